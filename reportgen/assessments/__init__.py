@@ -1,0 +1,1 @@
+"""One module per question: a history and settings in, a result or a reason out."""

@@ -1,0 +1,1 @@
+"""What a manifest may say, and how projects are found. Imports nothing heavy."""

@@ -1,0 +1,107 @@
+"""The manifest as a whole, and a project: a manifest with its place on disk."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from reportgen.manifest.base import NonNegative, Positive, Table
+from reportgen.manifest.inputs import Faults, Releases
+from reportgen.manifest.questions import Components, FixTime, Portability, ReleaseTiming
+from reportgen.manifest.tracker import Tracker
+
+
+class Reliability(Table):
+    model: str | None = None
+    """Use this growth model rather than the one with the lowest AIC."""
+    parameters: dict[str, float] | None = None
+    """Use these parameters of `model` rather than fitting them."""
+
+    @model_validator(mode="after")
+    def _parameters_need_a_model(self) -> Self:
+        if self.parameters is not None and self.model is None:
+            raise ValueError("parameters are given without a model; add the key model")
+        return self
+
+
+class Forecast(Table):
+    horizon: Positive | None = None
+    """How far ahead to forecast, in the data's unit. Default: about a quarter of a year."""
+
+
+class Upgrade(Table):
+    start: float | dt.date | None = Field(default=None, alias="from")
+    """When use begins: a date, or a time since the start of the data. Default: as_of."""
+    installed: str | None = None
+    """The version in use, from the release list."""
+    until: float | dt.date | None = None
+    """When use ends: a date, or a time since the start of the data. Default: a year on."""
+    failure_rate: Positive | None = None
+    """Failures that one fault causes you per unit of time. Assumed: 0.1 a year."""
+    update_cost: NonNegative | None = None
+    """The cost of one planned update. Assumed: 1."""
+    failure_cost: Positive | None = None
+    """The cost of one failure. Assumed: 1."""
+    emergency_cost: NonNegative | None = None
+    """The cost of an update forced by a failure. Assumed: 1.5 times update_cost."""
+    regression_cost: NonNegative = 0.0
+    """The expected cost of what an update breaks, added to every update."""
+
+
+class Gates(Table):
+    no_decay: bool = False
+    """Fail when faults are being reported significantly more often."""
+    max_forecast_faults: NonNegative | None = None
+    """A ceiling on the faults expected over the forecast horizon."""
+    max_median_fix_days: NonNegative | None = None
+    """A ceiling on the median time to fix, in days."""
+    max_open_critical: int | None = Field(default=None, ge=0)
+    """A ceiling on the critical faults still open."""
+    max_data_age_days: NonNegative | None = None
+    """A ceiling on the days from the end of the data to the day of the review."""
+
+
+class Manifest(Table):
+    """A reportgen manifest: one project's data and settings."""
+
+    name: str | None = None
+    """The project's name. Default: its folder's."""
+    credit: str | None = None
+    """Where the data comes from."""
+    simulated: bool = False
+    """Label the data as simulated wherever it shows."""
+    as_of: dt.date | None = None
+    """Report as of the end of this day. Default: the snapshot's date, else the data's last."""
+    faults: Faults
+    releases: Releases = Field(default_factory=Releases)
+    tracker: Tracker | None = None
+    reliability: Reliability = Field(default_factory=Reliability)
+    forecast: Forecast = Field(default_factory=Forecast)
+    upgrade: Upgrade = Field(default_factory=Upgrade)
+    fix_time: FixTime = Field(default_factory=FixTime)
+    portability: Portability | None = None
+    components: Components = Field(default_factory=Components)
+    release_timing: ReleaseTiming = Field(default_factory=ReleaseTiming)
+    gates: Gates = Field(default_factory=Gates)
+
+
+@dataclass(frozen=True)
+class Project:
+    slug: str
+    origin: Path  # the manifest, or the bare data file
+    manifest: Manifest
+
+    @property
+    def name(self) -> str:
+        return self.manifest.name or self.slug
+
+    def locate(self, path: str) -> Path:
+        return self.origin.parent / path
+
+    def data_files(self) -> list[Path]:
+        """Every file that the report depends on, beside the manifest."""
+        porting_log = self.manifest.portability.path if self.manifest.portability else None
+        named = (self.manifest.faults.path, self.manifest.releases.path, porting_log)
+        return [self.locate(path) for path in named if path]

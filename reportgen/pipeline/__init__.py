@@ -1,0 +1,1 @@
+"""Runs the steps for every project, caches them, and publishes the site."""

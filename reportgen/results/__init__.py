@@ -1,0 +1,1 @@
+"""The typed contents of report.json: assessments fill them, pages read them."""

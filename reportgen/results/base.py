@@ -1,0 +1,50 @@
+"""What all results share."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Result(BaseModel):
+    """Strict JSON: a value that does not exist is None, never NaN or infinity."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        json_schema_serialization_defaults_required=True,
+    )
+
+
+class Answered(Result):
+    status: Literal["ok"] = "ok"
+
+
+class Skipped(Result):
+    status: Literal["skipped"] = "skipped"
+    reason: str
+    """What is lacking, and how to supply it."""
+
+
+class Range(Result):
+    low: float
+    high: float | None
+    """None where the range has no upper end."""
+
+
+class Moment(Result):
+    time: float
+    """In the data's unit, since the start of the data."""
+    date: dt.date | None
+
+
+class Setting(Result):
+    """A figure that advice rests on."""
+
+    key: str
+    """Its manifest key, such as upgrade.update_cost."""
+    meaning: str
+    value: float
+    source: Literal["manifest", "data", "assumed"]

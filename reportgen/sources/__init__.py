@@ -1,0 +1,1 @@
+"""Files in, one tidy fault history out."""

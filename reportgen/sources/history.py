@@ -1,0 +1,86 @@
+"""One project's faults and releases as they stood on a date: all that assessments see."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from packaging.version import Version
+
+from reportgen.errors import Notice
+from reportgen.manifest.inputs import Kind
+from reportgen.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class Tickets:
+    """One row per fault, sorted by `opened`. Text that is not known is "".
+
+    opened       float   days since the start of the timeline
+    closed       float   likewise; NaN if open, or if the close date is missing or before `opened`
+    open         bool    so `~open & closed.isna()` are the faults left out of fix times
+    fixed        bool    closed, and not as won't fix, cannot reproduce or the like
+    severity     str     the tracker's word (its priority, where it has no severity)
+    critical     bool    that word means critical or blocker
+    platform     str     Windows, Linux, macOS, ...; "" also for "All"
+    reporter, assignee               str, never published
+    components, labels, versions     tuple[str, ...]
+    """
+
+    frame: pd.DataFrame
+    has_close_dates: bool
+
+
+@dataclass(frozen=True)
+class Periods:
+    lengths: NDArray[np.float64]
+    faults: NDArray[np.int64]
+    by_component: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Gaps:
+    gaps: NDArray[np.float64]
+    quiet: float = 0.0
+
+
+@dataclass(frozen=True)
+class Release:
+    name: str
+    version: Version | None  # for ordering; None where the name holds no version number
+    date: dt.date | None
+    prerelease: bool = False
+    security: bool = False
+
+
+@dataclass(frozen=True)
+class Accounting:
+    """rows = counted + the sum of excluded."""
+
+    file: str  # the name alone: reports hold no paths
+    layout: str  # such as "Jira CSV"
+    rows: int
+    counted: int
+    excluded: Mapping[str, int]
+    columns: Mapping[str, str]  # role -> the header it was read from
+
+
+@dataclass(frozen=True)
+class History:
+    faults: Tickets | Periods | Gaps
+    timeline: Timeline  # for tickets: days, from the day of the first fault (or `since`)
+    span: float  # the time watched; for tickets, up to the end of the day `as_of`
+    as_of: dt.date | None  # None when the timeline has no dates
+    data_until: dt.date | None  # the snapshot's date, else the data's last; at most `as_of`
+    accounting: Accounting
+    releases: tuple[Release, ...] = ()  # up to `as_of`, by date; those with no date come last
+    porting_log: Gaps | None = None  # in the unit of the timeline
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        if isinstance(self.faults, Tickets):
+            return "tickets"
+        return "counts" if isinstance(self.faults, Periods) else "intervals"
