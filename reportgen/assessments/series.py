@@ -18,7 +18,8 @@ def failure_data(history: History) -> FailureData:
         return Counts(faults.lengths, faults.faults)
     if isinstance(faults, Gaps):
         return Intervals(faults.gaps, faults.quiet)
-    return binned(faults.frame["opened"].to_numpy(), history.span, bin_days(history.span))
+    span = history.openings_span
+    return binned(faults.frame["opened"].to_numpy(), span, bin_days(span))
 
 
 def bin_days(span: float) -> int:

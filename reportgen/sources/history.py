@@ -72,6 +72,8 @@ class History:
     faults: Tickets | Periods | Gaps
     timeline: Timeline  # for tickets: days, from the day of the first fault (or `since`)
     span: float  # the time watched; for tickets, up to the end of the day `as_of`
+    # New faults are known up to here: `span`, unless the export was evidently cut by opening date.
+    openings_span: float
     as_of: dt.date | None  # None when the timeline has no dates
     data_until: dt.date | None  # the snapshot's date, else the data's last; at most `as_of`
     accounting: Accounting
