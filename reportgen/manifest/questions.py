@@ -1,20 +1,98 @@
 """The tables that tune fix time, portability, components and release timing."""
 
-from reportgen.manifest.base import Table
+import datetime as dt
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from reportgen.manifest.base import NonNegative, Positive, Table
+
+_CENTURY_DAYS = 36525
 
 
 class FixTime(Table):
-    pass
+    window_days: float | None = Field(default=None, ge=7, le=_CENTURY_DAYS)
+    """Compare faults opened in this many days with those before. Default: a year, at most half."""
+    settling_days: float | None = Field(default=None, ge=0, le=_CENTURY_DAYS)
+    """Leave this many recent days out of the trend models. Default: chosen from the fix times."""
 
 
 class Portability(Table):
+    """Declares the data, or part of it, to come from a port. It may be empty for intervals."""
+
     path: str | None = None
     """A porting log: the times between failures while porting."""
+    labels: tuple[str, ...] = ()
+    """The port's tickets have one of these labels."""
+    components: tuple[str, ...] = ()
+    """The port's tickets are in one of these components."""
+    platform: str | None = None
+    """The port's tickets are on this platform, such as Linux."""
+    since: dt.date | None = None
+    """The day porting began. Default: when its first ticket was opened."""
+    target_mtbf: Positive | None = None
+    """The mean time between failures to reach, in the data's unit. Assumed: twice today's."""
+    fix_cost: NonNegative | None = None
+    """The cost of a failure met while porting. Assumed: 1."""
+    field_cost: Positive | None = None
+    """The cost of a failure met in service. Assumed: 3 times fix_cost."""
+    porting_cost: NonNegative | None = None
+    """The cost of porting for one unit of time. Assumed: as much as the fixes have cost so far."""
+    service_time: Positive | None = None
+    """How long the port will be in service, in the data's unit. Assumed: as long as it took."""
+
+    @property
+    def filters_tickets(self) -> bool:
+        return bool(self.labels or self.components or self.platform or self.since)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.path and self.filters_tickets:
+            raise ValueError("both a porting log (path) and a ticket filter are given; keep one")
+        return self
 
 
 class Components(Table):
-    pass
+    platform: str | None = None
+    """The platform whose faults the network is given. Default: the one with the most."""
+    experienced_fixers: tuple[str, ...] | None = None
+    """Assignees as the data names them. Default: the most active, who made half of the fixes."""
+    experienced_reporters: tuple[str, ...] | None = None
+    """Reporters as the data names them. Default: the most active, who found half of the faults."""
+    gain: float = Field(default=1.0, ge=0.1, le=10)
+    """The steepness of the network's sigmoid."""
+    limit: int = Field(default=20, ge=2, le=50)
+    """The most components to show; the smallest are pooled into the last."""
 
 
 class ReleaseTiming(Table):
-    pass
+    """Efforts may be in any one unit, such as person-days."""
+
+    cycle_start: dt.date | NonNegative | None = None
+    """When this cycle began: a date, or a time since the start. Default: from the release list."""
+    previous_cycle_days: float | None = Field(default=None, ge=1, le=_CENTURY_DAYS)
+    """The length of the previous cycle. Default: from the release list."""
+    major_releases: int | None = Field(default=None, ge=1, le=10_000)
+    """The number of past major releases. Default: from the release list."""
+    major_digits: int = Field(default=2, ge=1, le=3)
+    """The leading numbers of a version that make it a major release: with 2, 3.5 is one."""
+    fix_effort: Positive | None = None
+    """The effort to fix a fault before the release. Assumed: 1, or a third of late_fix_effort."""
+    late_fix_effort: Positive | None = None
+    """The effort to fix a fault after the release. Assumed: 3 times fix_effort."""
+    daily_effort: NonNegative | None = None
+    """The effort that each day before the release takes. Assumed: 2 times fix_effort."""
+    new_share: float | None = Field(default=None, ge=0, lt=1)
+    """The share of components that are new in this release. Assumed: 0.1."""
+    support_days: float | None = Field(default=None, ge=1, le=_CENTURY_DAYS)
+    """How long a release is supported. Assumed: 365."""
+    longest_wait_days: float | None = Field(default=None, ge=1, le=_CENTURY_DAYS)
+    """The longest delay to consider. Assumed: 182."""
+    target_intensity: Positive | None = None
+    """The fault rate to reach, per unit of the data's time. Assumed: half of today's."""
+
+    @model_validator(mode="after")
+    def _late_fixes_cost_more(self) -> Self:
+        if self.fix_effort and self.late_fix_effort and self.late_fix_effort <= self.fix_effort:
+            raise ValueError("late_fix_effort must be greater than fix_effort")
+        return self
