@@ -1,7 +1,10 @@
 """The tables that say where the data is and how to read it."""
 
 import datetime as dt
-from typing import Literal
+import zoneinfo
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from reportgen.manifest.base import NonNegative, Positive, Table
 from reportgen.timeline import Unit
@@ -9,8 +12,63 @@ from reportgen.timeline import Unit
 Kind = Literal["tickets", "counts", "intervals"]
 
 
+def _check_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError('that is not a known encoding; use a name such as "cp1252"') from None
+    return name
+
+
+Encoding = Annotated[str, AfterValidator(_check_encoding)]
+Words = Annotated[list[str], Field(min_length=1)]
+
+
+class Columns(Table):
+    """The header of each column, where it is not recognised. "" means: use no column."""
+
+    id: str | None = None
+    """The ticket's key or number. Rows that share one are one ticket."""
+    opened: str | None = None
+    """The date on which the ticket was opened."""
+    closed: str | None = None
+    """The date on which it was resolved or closed."""
+    updated: str | None = None
+    """The date of its last change: picks the latest of repeated rows."""
+    status: str | None = None
+    """Its status, such as Open or Closed."""
+    resolution: str | None = None
+    """Why it was closed, such as Fixed or Duplicate."""
+    type: str | None = None
+    """Its type, such as Bug or Task."""
+    labels: str | None = None
+    """Its labels or tags."""
+    severity: str | None = None
+    """Its severity or priority."""
+    component: str | None = None
+    """The components of a ticket, or the component of a count."""
+    version: str | None = None
+    """The versions that it affects."""
+    platform: str | None = None
+    """The operating system or platform."""
+    reporter: str | None = None
+    """Who opened it. Never published."""
+    assignee: str | None = None
+    """Who it is assigned to. Never published."""
+    period: str | None = None
+    """For counts: the period's date or number."""
+    length: str | None = None
+    """For counts: the length of the period."""
+    faults: str | None = None
+    """For counts: the faults found in the period."""
+    gap: str | None = None
+    """For intervals: the time since the failure before."""
+
+
 class Faults(Table):
-    path: str
+    """The bug history."""
+
+    path: str = Field(min_length=1)
     """The data file, relative to the manifest."""
     kind: Kind | None = None
     """Detected from the columns when not given."""
@@ -20,10 +78,68 @@ class Faults(Table):
     """For counts and intervals: the date of time 0."""
     quiet: NonNegative = 0.0
     """For intervals: the time watched after the last failure."""
+    columns: Columns = Field(default_factory=Columns)
+    """The header of each column, where it is not recognised."""
+    encoding: Encoding | None = None
+    """The file's text encoding, such as "cp1252". Default: detected."""
+    sheet: str | None = None
+    """The sheet of a workbook. Default: the one whose headers are best recognised."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where a number such as 1,234 reads both ways."""
+    date_format: str | None = None
+    """One of day-first, month-first and year-first, or a pattern such as "%d/%m/%Y %H:%M"."""
+    timezone: str | None = None
+    """The zone of times that name none, such as "Europe/Berlin". Default: UTC."""
+    since: dt.date | None = Field(default=None, ge=dt.date(1970, 1, 1))
+    """Leave out tickets opened before this day."""
+    keep: Literal["bugs", "all"] = "bugs"
+    """With "all", tickets count whatever their type and resolution. Pull requests never do."""
+    types: Words | None = None
+    """The types that are faults. With labels, this replaces the default choice of bugs."""
+    labels: Words | None = None
+    """The labels that mark a fault. A ticket needs one of types or one of labels."""
+    require_labels: Words | None = None
+    """Keep only the faults that have one of these labels."""
+    exclude_labels: Words | None = None
+    """Leave out the tickets that have any of these labels."""
+    components: Words | None = None
+    """Keep only the faults in one of these components."""
+    versions: Words | None = None
+    """Keep only the faults that affect one of these versions. "3.4" also matches 3.4.6."""
+    exclude_resolutions: list[str] | None = None
+    """The resolutions that mean "no fault". Default: duplicate, invalid and not a bug."""
+    open_statuses: Words | None = None
+    """Your own statuses that mean open."""
+    closed_statuses: Words | None = None
+    """Your own statuses that mean closed."""
+    critical: Words | None = None
+    """The severities that count as critical. Default: blocker, critical, P0 and the like."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        zones = {zone.casefold(): zone for zone in zoneinfo.available_timezones()}
+        if name.strip().casefold() not in zones:
+            raise ValueError('that is not a known time zone; use a name such as "Europe/Berlin"')
+        return zones[name.strip().casefold()]
 
 
 class Releases(Table):
+    """When versions came out."""
+
     path: str | None = None
     """A release list with the columns version, date and, optionally, security."""
     every: Positive | None = None
     """The time between releases, where there is no list."""
+    date_format: str | None = None
+    """Of the release list, as under [faults]."""
+    encoding: Encoding | None = None
+    """The release list's text encoding. Default: detected."""
+
+    @model_validator(mode="after")
+    def _list_or_cadence(self) -> Self:
+        if self.path and self.every:
+            raise ValueError("both path and every are given; keep one of them")
+        return self

@@ -1,0 +1,85 @@
+"""Finding the projects that the command line names."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from reportgen.errors import InputError
+
+MANIFEST_NAME = "manifest.toml"
+
+
+@dataclass(frozen=True)
+class Found:
+    slug: str
+    origin: Path  # the manifest, or a bare data file
+
+
+def is_manifest(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def find_projects(paths: Sequence[Path]) -> list[Found]:
+    """The projects at or under `paths`, sorted by slug."""
+    by_slug: dict[str, Found] = {}
+    seen: set[str] = set()
+    for origin in (origin for path in paths for origin in _origins(Path(path))):
+        identity = os.path.realpath(origin)
+        if identity in seen:
+            continue
+        seen.add(identity)
+        found = Found(_slug(origin), origin)
+        other = by_slug.setdefault(found.slug.casefold(), found)
+        if other is not found:
+            raise InputError(
+                origin,
+                f'this project and {other.origin} would both be published as "{found.slug}"',
+                "Rename one of them.",
+            )
+    return [by_slug[slug] for slug in sorted(by_slug)]
+
+
+def _origins(path: Path) -> list[Path]:
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise InputError(
+            path, "there is no such file or folder", "Name a data file, a manifest or a folder."
+        ) from None
+    except OSError as error:
+        raise InputError(path, f"it cannot be read ({error.strerror})", "Check the path.") from None
+    if not path.is_dir():
+        return [path]
+    manifests = sorted(_manifests_under(path))
+    if not manifests:
+        raise InputError(
+            path,
+            f"there is no {MANIFEST_NAME} in this folder or under it",
+            "Name a data file instead, or write a manifest with: reportgen init FILE",
+        )
+    return manifests
+
+
+def _manifests_under(top: Path) -> Iterator[Path]:
+    visited: set[str] = set()
+    for folder, subfolders, files in os.walk(top, followlinks=True):
+        real = os.path.realpath(folder)
+        if real in visited:  # a link that leads back
+            subfolders.clear()
+            continue
+        visited.add(real)
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+        yield from (Path(folder, name) for name in files if name.lower() == MANIFEST_NAME)
+
+
+def _slug(origin: Path) -> str:
+    folder = origin.parent.resolve() if origin.parent.name in ("", "..") else origin.parent
+    slug = folder.name if is_manifest(origin) else origin.stem
+    if not slug.strip(". "):
+        raise InputError(
+            origin,
+            "the project has no name to publish it under",
+            "Give the data file, or the manifest's folder, a name with letters or digits.",
+        )
+    return slug

@@ -1,0 +1,59 @@
+"""Which text encoding a manifest or a data file is in."""
+
+import codecs
+import re
+from collections.abc import Callable
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = ("cp1252", "cp1250", "cp932", "euc_jp", "cp1251", "gb18030", "cp949", "big5")
+_OLD_WESTERN = ("mac_roman", "cp850")
+# What Western text lacks: long runs of accents, rare letters, and symbols inside words.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸ŸÐÞðþ]|[a-z][¡-¿‚„][a-z]|[a-z][ŠŽ]")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    even, odd = head[0:2000:2].count(0), head[1:2000:2].count(0)
+    if max(even, odd) > len(head[:2000]) / 8 and min(even, odd) <= max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def guess_encoding(sample: bytes, known_words: Callable[[str], int] = lambda _: 0) -> str:
+    """The likeliest encoding of whole lines that are not valid UTF-8.
+
+    `known_words` counts the words in a decoding that the caller recognises, which settles
+    files too short for statistics.
+    """
+    as_utf8 = sample.decode("utf-8", "replace")
+    damaged = as_utf8.count("\ufffd")
+    if sum(not character.isascii() for character in as_utf8) > 3 * damaged:
+        return "utf-8"
+    readings = {}
+    for name in _LEGACY + _OLD_WESTERN:
+        try:
+            readings[name] = sample.decode(name)
+        except UnicodeDecodeError:
+            continue
+    scores = {name: known_words(text) for name, text in readings.items()}
+    likeliest = [name for name in readings if scores[name] == max(scores.values())]
+    if len(likeliest) == 1 or (
+        likeliest[0] == "cp1252"
+        and not _NOT_WESTERN.search(readings["cp1252"].replace("\xa0", " "))
+    ):
+        return likeliest[0]
+
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    best = from_bytes(sample, cp_isolation=likeliest).best()
+    return best.encoding if best else likeliest[0]

@@ -1,0 +1,95 @@
+"""From a manifest's bytes to a checked project."""
+
+import difflib
+import tomllib
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from reportgen.errors import InputError
+from reportgen.manifest.discover import Found, is_manifest
+from reportgen.manifest.encoding import guess_encoding, marked_encoding
+from reportgen.manifest.inputs import Faults
+from reportgen.manifest.mistakes import explain_syntax, explain_value, place_of
+from reportgen.manifest.schema import Manifest, Project
+from reportgen.manifest.spelling import tidy
+
+MAX_MANIFEST_BYTES = 1_000_000
+
+
+def load_project(found: Found, *, require_data: bool = True) -> Project:
+    """Read and check a project's manifest. Before a first fetch, pass `require_data=False`."""
+    origin = found.origin
+    if not is_manifest(origin):
+        return Project(found.slug, origin, Manifest(faults=Faults(path=origin.name)))
+    text = _read_text(origin)
+    project = Project(found.slug, origin, _parse(origin, text))
+    if require_data:
+        _check_files(project, text)
+    return project
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_MANIFEST_BYTES + 1)
+    except OSError as error:
+        raise InputError(path, f"it cannot be read ({error.strerror})", "Check the file.") from None
+    if len(raw) > MAX_MANIFEST_BYTES:
+        raise InputError(path, "it is over 1 MB, too large for a manifest", "Check the file.")
+    try:
+        text = raw.decode(marked_encoding(raw) or "utf-8")
+    except UnicodeDecodeError:
+        text = raw.removeprefix(b"\xef\xbb\xbf").decode(guess_encoding(raw), "replace")
+    # Text pasted from a web page brings no-break spaces, which TOML refuses.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _parse(path: Path, text: str) -> Manifest:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise explain_syntax(path, text, error) from None
+    try:
+        return Manifest.model_validate(tidy(document, Manifest))
+    except ValidationError as error:
+        raise explain_value(path, text, error) from None
+
+
+def _check_files(project: Project, text: str) -> None:
+    manifest = project.manifest
+    named = {
+        "faults": manifest.faults.path,
+        "releases": manifest.releases.path,
+        "portability": manifest.portability.path if manifest.portability else None,
+    }
+    for table, name in named.items():
+        if not name:
+            continue
+        path = project.locate(name)
+        where = place_of(project.origin, text, (table, "path"))
+        try:
+            if path.is_file():
+                continue
+            if path.is_dir():
+                raise InputError(where, f"{name!r} is a folder", "Name the data file in it.")
+            beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
+        except OSError as error:
+            cause = f"{name!r} cannot be read ({error.strerror})"
+            raise InputError(where, cause, "Check the path.") from None
+        if table == "faults" and manifest.tracker:
+            remedy = "Download it with: reportgen fetch"
+        elif not name.isprintable():
+            remedy = "Write the path with / in place of \\."
+        elif near := _nearest_file(path.name, beside):
+            remedy = f"Did you mean {near!r}?"
+        else:
+            remedy = "Give the path from the manifest's folder."
+        raise InputError(where, f"there is no file {name!r}", remedy)
+
+
+def _nearest_file(name: str, names: list[str]) -> str | None:
+    by_case = {other.casefold(): other for other in names}
+    near = difflib.get_close_matches(name.casefold(), by_case, n=1, cutoff=0.7)
+    return by_case[near[0]] if near else None
