@@ -18,6 +18,8 @@ class Reliability(Table):
     """Use this growth model rather than the one with the lowest AIC."""
     parameters: dict[str, float] | None = None
     """Use these parameters of `model` rather than fitting them."""
+    target_intensity: Positive | None = None
+    """A fault rate to aim for, per unit of time. Assumed: half of today's."""
 
     @model_validator(mode="after")
     def _parameters_need_a_model(self) -> Self:

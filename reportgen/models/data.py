@@ -47,6 +47,10 @@ class Counts:
         complete = self.ends <= time * (1 + 1e-12)
         return Counts(self.lengths[complete], self.faults[complete])
 
+    def since(self, time: float) -> "Counts":
+        """The periods that end after `time`."""
+        return Counts(self.lengths[self.ends > time], self.faults[self.ends > time])
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Intervals:
@@ -80,6 +84,11 @@ class Intervals:
     def until(self, time: float) -> "Intervals":
         seen = self.times[self.times <= time]
         return Intervals(self.gaps[: len(seen)], time - (seen[-1] if len(seen) else 0.0))
+
+    def since(self, time: float) -> "Intervals":
+        seen = self.times[self.times >= time]
+        quiet = self.quiet if len(seen) else self.span - time
+        return Intervals(np.diff(seen, prepend=time), quiet)
 
 
 FailureData = Counts | Intervals

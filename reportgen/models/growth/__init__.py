@@ -1,0 +1,7 @@
+"""Reliability growth: faults as a non-homogeneous Poisson process with mean M(t)."""
+
+from reportgen.models.growth.curves import FINITE, MODELS
+from reportgen.models.growth.fit import Fit
+from reportgen.models.growth.fitting import fit_given, fit_growth, fit_many
+
+__all__ = ["FINITE", "MODELS", "Fit", "fit_given", "fit_growth", "fit_many"]

@@ -1,0 +1,69 @@
+"""Newton's method for many small problems at once, each with one or two unknowns in a box."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reportgen.models.data import Floats
+
+Rows = NDArray[np.intp]
+# (which problems, their points [problem, point, unknown]) -> values [problem, point].
+# It returns -inf, never NaN, where the function is not defined.
+Objective = Callable[[Rows, Floats], Floats]
+
+_PROBE = 2e-4
+_STENCILS = {
+    1: _PROBE * np.array([[1.0], [-1]]),
+    2: _PROBE * np.array([[1.0, 0], [0, 1], [-1, 0], [0, -1], [1, 1], [-1, -1]]),
+}
+# Long trial steps run down the ridges on which many likelihoods rise without a peak.
+_STEP_SIZES = np.array([3.0, 1.0, 0.4, 0.12, 0.02])[:, None]
+_LONGEST_STEP = 2.0
+_SMALLEST_GAIN = 1e-6
+_MOST_STEPS = 100
+
+
+def maximise(
+    objective: Objective, starts: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats]:
+    """Climb from each row of `starts`. Returns the points reached and their values."""
+    points = np.clip(starts, lower, upper)
+    rows = np.arange(len(points))
+    values = objective(rows, points[:, None])[:, 0]
+    rows = rows[np.isfinite(values)]
+    for _ in range(_MOST_STEPS):
+        if not len(rows):
+            break
+        here, height = points[rows], values[rows]
+        around = objective(rows, here[:, None] + _STENCILS[here.shape[1]])
+        slope, curvature = _derivatives(around - height[:, None])
+        free = ~((here <= lower) & (slope < 0) | (here >= upper) & (slope > 0))
+        step = _newton_step(slope * free, curvature * free[:, None] * free[:, :, None])
+        trials = np.clip(here[:, None] + _STEP_SIZES * step[:, None], lower, upper)
+        reached = objective(rows, trials)
+        best = (np.arange(len(rows)), reached.argmax(axis=1))
+        gain = reached[best] - height
+        points[rows] = np.where(gain[:, None] > 0, trials[best], here)
+        values[rows] = np.maximum(reached[best], height)
+        rows = rows[gain > _SMALLEST_GAIN]
+    return points, values
+
+
+def _derivatives(rise: Floats) -> tuple[Floats, Floats]:
+    """Central differences, from the function's rise at each point of the stencil."""
+    rise = np.maximum(rise, -1e6)
+    unknowns = 1 if rise.shape[1] == 2 else 2
+    ahead, behind = rise[:, :unknowns], rise[:, unknowns : 2 * unknowns]
+    curvature = (ahead + behind)[:, None] * np.eye(unknowns)
+    if unknowns == 2:
+        mixed = (rise[:, 4:].sum(axis=1) - rise[:, :4].sum(axis=1)) / 2
+        curvature[:, 0, 1] = curvature[:, 1, 0] = mixed
+    return (ahead - behind) / (2 * _PROBE), curvature / _PROBE**2
+
+
+def _newton_step(slope: Floats, curvature: Floats) -> Floats:
+    """Always uphill, since each curvature counts by its size alone."""
+    bends, axes = np.linalg.eigh(curvature)
+    along = (axes * slope[:, :, None]).sum(axis=1) / np.maximum(np.abs(bends), 1e-9)
+    return (axes * np.clip(along, -_LONGEST_STEP, _LONGEST_STEP)[:, None]).sum(axis=2)
