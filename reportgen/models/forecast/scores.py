@@ -1,0 +1,36 @@
+"""Scores for past forecasts, and how far they justify trusting the next."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.special import bdtr
+
+from reportgen.models.data import Floats
+
+FEWEST_RECORDS = 6
+_CHANCE = 0.05
+_CLEARLY_WORSE = 1.25
+_GOOD_COVERAGE = 0.8
+
+
+def error_ratio(expected: Floats, naive: Floats, actual: Floats) -> float | None:
+    """Absolute error over the naive guess's, unless that guess never erred."""
+    naive_error = float(np.abs(naive - actual).sum())
+    return float(np.abs(expected - actual).sum()) / naive_error if naive_error > 1e-6 else None
+
+
+def coverage(low: Floats, high: Floats, actual: Floats) -> float:
+    return float(np.mean((low <= actual) & (actual <= high)))
+
+
+def trust(
+    count: int, ratio: float | None, coverage_90: float | None
+) -> Literal["good", "fair", "poor", "untested"]:
+    if count < FEWEST_RECORDS or coverage_90 is None:
+        return "untested"
+    missed_too_often = bdtr(round(coverage_90 * count), count, 0.9) < _CHANCE
+    if missed_too_often or (ratio is not None and ratio > _CLEARLY_WORSE):
+        return "poor"
+    if coverage_90 >= _GOOD_COVERAGE and ratio is not None and ratio <= 1:
+        return "good"
+    return "fair"
