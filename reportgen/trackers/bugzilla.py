@@ -1,0 +1,111 @@
+"""Bugzilla 5 and later, and Mozilla's."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
+from reportgen.trackers.paging import by_id, iso
+
+_FIELDS = (
+    "id,creation_time,last_change_time,cf_last_resolved,is_open,status,resolution,type,"
+    "severity,priority,op_sys,keywords,component,version,creator,assigned_to"
+)
+_PAGE_SIZE = 500
+_HISTORIES_PER_REQUEST = 100
+_UNSET = ("---", "--", "unspecified", "Unspecified")
+
+
+class Bugzilla(Connector):
+    def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
+        bugs: list[Json] = []
+        for bugs in by_id(self.client, partial(self._search, since), position):
+            closed = self._close_times([bug for bug in bugs if not _is_open(bug)])
+            yield Page(
+                [self._ticket(bug, closed.get(bug["id"])) for bug in bugs],
+                max(utc_time(bug["last_change_time"]) for bug in bugs),
+                str(bugs[-1]["id"]),
+            )
+        # A product that is misspelt or hidden from us also gives an empty list.
+        if not bugs and not self._get("/product", names=self.project)["products"]:
+            remedy = f"Check its spelling. {self.client.sign_in_advice()}"
+            raise self.client.error(f"there is no product {self.project!r} to be seen", remedy)
+
+    def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+        return []  # Bugzilla's versions have no dates, and need not have been released
+
+    def _get(self, path: str, **query: Any) -> Json:
+        return self.client.get(self.client.url(path, query or None)).body
+
+    def _search(
+        self, since: dt.datetime | None, after: str | None, offset: int
+    ) -> tuple[list[Json], None]:
+        query: Json = {"product": self.project, "component": self.client.address.components}
+        if since:
+            query["last_change_time"] = iso(since)
+        if after:
+            query |= {"f1": "bug_id", "o1": "greaterthan", "v1": int(after)}
+        body = self._get(
+            "/bug", **query, order="bug_id", limit=_PAGE_SIZE, offset=offset, include_fields=_FIELDS
+        )
+        return objects(body["bugs"]), None
+
+    def _close_times(self, bugs: list[Json]) -> dict[int, dt.datetime | None]:
+        """Only Mozilla's Bugzilla has a close date; elsewhere it is in each bug's history."""
+        times = {bug["id"]: optional_time(bug.get("cf_last_resolved")) for bug in bugs}
+        wanted = [int(number) for number, time in times.items() if time is None]
+        while wanted:
+            batch = wanted[:_HISTORIES_PER_REQUEST]
+            histories = objects(self._get(f"/bug/{batch[0]}/history", ids=batch)["bugs"])
+            answered = {bug["id"]: _last_resolved(bug["history"]) for bug in histories}
+            times |= answered
+            # A server that takes one bug at a time answers for the first alone.
+            wanted = [number for number in wanted[1:] if number not in answered]
+        return times
+
+    def _ticket(self, bug: Json, closed: dt.datetime | None) -> TicketRecord:
+        return TicketRecord(
+            id=str(bug["id"]),
+            opened=utc_time(bug["creation_time"]),
+            open=_is_open(bug),
+            closed=closed,
+            state=word(bug.get("status")),
+            resolution=_choice(bug.get("resolution")),
+            type=_choice(bug.get("type")),
+            severity=_choice(bug.get("severity")),
+            priority=_choice(bug.get("priority")),
+            platform=_choice(bug.get("op_sys")),
+            reporter=self.pseudonym(bug.get("creator")),
+            assignee=self.pseudonym(bug.get("assigned_to")),
+            labels=words(bug.get("keywords")),
+            components=_choices(bug.get("component")),
+            versions=_choices(bug.get("version")),
+        )
+
+
+def _is_open(bug: Json) -> bool:
+    return bool(bug.get("is_open", not _choice(bug.get("resolution"))))
+
+
+def _last_resolved(history: list[Json]) -> dt.datetime | None:
+    """When it last went from no resolution to one. Verifying or relabelling it is not that."""
+    times = [
+        utc_time(event["when"])
+        for event in history
+        for change in event["changes"]
+        if change["field_name"] == "resolution"
+        and _choice(change.get("added"))
+        and not _choice(change.get("removed"))
+    ]
+    return max(times, default=None)
+
+
+def _choice(value: Any) -> str:
+    return "" if word(value) in _UNSET else word(value)
+
+
+def _choices(value: Any) -> tuple[str, ...]:
+    """Some installations allow several components or versions."""
+    return words(map(_choice, value if isinstance(value, list) else [value]))

@@ -1,0 +1,50 @@
+"""A first manifest for a tracker's URL. Nothing is downloaded."""
+
+import re
+
+from reportgen.trackers.address import NAMES, Address, parse_address
+from reportgen.trackers.credentials import token_variables
+
+
+def draft_manifest(url: str, kind: str | None = None) -> tuple[str, str]:
+    """A slug for the project, and the text of its manifest."""
+    address = parse_address(url, kind)
+    name = address.project.rsplit("/", 1)[-1] if address.kind != "bugzilla" else address.project
+    slug = re.sub(r"[^\w.]+", "-", name.lower()).strip("-.") or address.kind
+    return slug, _manifest(address, name)
+
+
+def _manifest(address: Address, name: str) -> str:
+    releases = {
+        "bugzilla": (
+            "\n# Bugzilla has no release dates. For upgrade advice, list them (version, date):\n"
+            '# [releases]\n# path = "releases.csv"\n'
+        ),
+        "jira": "",
+    }.get(address.kind, '# releases = "tags"  # for a project that tags versions but posts none\n')
+    return f"""\
+# `reportgen fetch` on this file downloads the tickets; `reportgen build` then works offline.
+name = {_quoted(name)}
+credit = {_quoted(f"{NAMES[address.kind]} tickets at {address.url}")}
+
+[faults]
+# Written by fetch. By default, faults are the tickets whose type or label says bug or defect.
+path = "snapshot.jsonl"
+
+[tracker]
+# Tokens never go in this file. For a private project or a higher rate limit, set
+# {token_variables(address.kind, address.api)} in the environment.
+kind = "{address.kind}"
+url = {_quoted(address.url)}
+{releases}
+# `reportgen check` fails when one of these does.
+# [gates]
+# no_decay = true
+# max_open_critical = 0
+# max_data_age_days = 14
+"""
+
+
+def _quoted(text: str) -> str:
+    escaped = (c if c.isprintable() and c not in '"\\' else f"\\U{ord(c):08x}" for c in text)
+    return f'"{"".join(escaped)}"'

@@ -1,0 +1,248 @@
+"""Bringing one project's snapshot up to date."""
+
+import datetime as dt
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import httpx
+
+from reportgen.errors import InputError
+from reportgen.manifest.schema import Project
+from reportgen.manifest.tracker import Tracker
+from reportgen.snapshot import ReleaseRecord, Snapshot, read_snapshot, write_snapshot
+from reportgen.trackers.address import NAMES, Address, parse_address
+from reportgen.trackers.bugzilla import Bugzilla
+from reportgen.trackers.client import Client, RefusedError
+from reportgen.trackers.connector import Connector
+from reportgen.trackers.credentials import credentials_for
+from reportgen.trackers.github import GitHub
+from reportgen.trackers.gitlab import GitLab
+from reportgen.trackers.jira import Jira
+from reportgen.trackers.journal import Download, Journal
+from reportgen.trackers.storage import snapshot_path, sole_writer
+from reportgen.trackers.waiting import Clock, longest_wait
+
+CONNECTORS: dict[str, Callable[[Client], Connector]] = {
+    "github": GitHub,
+    "gitlab": GitLab,
+    "jira": Jira,
+    "bugzilla": Bugzilla,
+}
+# Search indexes and replicas lag behind writes, so each update looks back this far.
+OVERLAP = dt.timedelta(minutes=10)
+
+
+@dataclass(frozen=True)
+class FetchOutcome:
+    path: Path
+    full: bool
+    tickets: int
+    added: int
+    changed: int
+    removed: int
+    releases: int
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        counts = (
+            f"{_count(self.tickets, 'ticket')} ({self.added:,} new, {self.changed:,} changed, "
+            f"{self.removed:,} gone) and {_count(self.releases, 'release')} in {self.path.name}"
+        )
+        return "; ".join((counts, *self.notes))
+
+
+def fetch_project(
+    project: Project,
+    *,
+    full: bool = False,
+    progress: Callable[[str], None] = lambda line: None,
+    environ: Mapping[str, str] = os.environ,
+    clock: Clock | None = None,
+) -> FetchOutcome:
+    """Update the snapshot, or raise InputError and leave it as it was."""
+    tracker, clock = project.manifest.tracker, clock or Clock()
+    if tracker is None:
+        raise InputError(project.origin, "there is no [tracker]", "Add one, with its url.")
+    try:
+        address = parse_address(tracker.url, tracker.kind, tracker.api_url)
+    except InputError as error:
+        raise InputError(f"{project.origin}, tracker.url", error.cause, error.remedy) from None
+    path = snapshot_path(project)
+    credentials = credentials_for(address.kind, address.api, environ)
+    progress(f"fetching {address.url} with {credentials.variable or 'no token'}")
+    if credentials.withheld:
+        progress(f"not for this host, so not sent: {', '.join(credentials.withheld)}")
+    try:
+        client = Client(address, credentials, clock, longest_wait(environ), progress)
+    except (OSError, ValueError, ImportError, httpx.InvalidURL):
+        remedy = "Check SSL_CERT_FILE, HTTPS_PROXY and ALL_PROXY."
+        raise InputError(address.url, "the network settings cannot be used", remedy) from None
+    try:
+        with closing(client), sole_writer(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            connector = CONNECTORS[address.kind](client)
+            return _Fetch(tracker, connector, path, clock, progress).run(full)
+    except OSError as error:
+        cause = f"the snapshot cannot be written ({error.strerror})"
+        raise InputError(path, cause, "Check the folder's permissions and free space.") from None
+
+
+class _Fetch:
+    def __init__(
+        self,
+        tracker: Tracker,
+        connector: Connector,
+        path: Path,
+        clock: Clock,
+        progress: Callable[[str], None],
+    ) -> None:
+        self.tracker, self.connector, self.path = tracker, connector, path
+        self.clock, self.progress = clock, progress
+        self.address: Address = connector.client.address
+        self.journal = Journal(path)
+
+    def run(self, full: bool) -> FetchOutcome:
+        previous = self._previous(full)
+        with self._explaining_failure():
+            download = self._tickets(None if full else self._changes_since(previous))
+            if download.since is None and previous.tickets and not download.tickets:
+                raise self._all_gone(previous)
+            releases = self._releases(previous.releases)
+        current = _merged(previous, download, releases)
+        write_snapshot(self.path, current)
+        self.journal.discard()
+        before = {ticket.id: ticket for ticket in previous.tickets}
+        after = {ticket.id: ticket for ticket in current.tickets}
+        return FetchOutcome(
+            path=self.path,
+            full=download.since is None,
+            tickets=len(after),
+            added=len(after.keys() - before.keys()),
+            changed=sum(before[key] != after[key] for key in before.keys() & after.keys()),
+            removed=len(before.keys() - after.keys()),
+            releases=len(releases),
+            notes=tuple(self.connector.notes),
+        )
+
+    def _previous(self, full: bool) -> Snapshot:
+        """The snapshot to build on; an empty one if there is none of this project."""
+        empty = Snapshot(self.address.kind, self.address.url, self.clock.now())
+        if not self.path.exists():
+            return empty
+        try:
+            previous = read_snapshot(self.path)
+        except InputError:
+            if full:
+                return empty
+            raise
+        if (previous.tracker, previous.url) != (empty.tracker, empty.url):
+            self.connector.notes.append("it replaces a snapshot taken from another address")
+            return empty
+        return previous
+
+    def _changes_since(self, previous: Snapshot) -> dt.datetime | None:
+        if previous.last_change is None or previous.last_full is None:
+            return None
+        age = (self.clock.now() - previous.last_full).days
+        if 0 < self.tracker.full_refresh_days <= age:
+            self.progress(f"the last full download was {age} days ago; making another")
+            return None
+        return previous.last_change - OVERLAP
+
+    def _tickets(self, since: dt.datetime | None) -> Download:
+        earlier = self.journal.recover()
+        # An unfinished full download serves whatever is asked for now.
+        if earlier and earlier.url == self.address.url and earlier.since in (None, since):
+            self.progress(f"resuming after {_count(len(earlier.tickets), 'ticket')}")
+            if self._resume(earlier):
+                return earlier
+        self.journal.discard()
+        download = Download(self.address.url, since, self.clock.now())
+        self._carry_on(download)
+        return download
+
+    def _resume(self, download: Download) -> bool:
+        position, now = download.position, self.clock.now()
+        try:
+            self._carry_on(download)
+        except RefusedError as refusal:
+            # Jira refuses to go on from a ticket that has since been deleted.
+            if refusal.status != 400 or download.position != position:
+                raise
+            self.progress("the server cannot go on from there; starting again")
+            return False
+        # Tickets from the earlier run may have changed since.
+        for page in self.connector.pages(download.started - OVERLAP, None):
+            download.add(page)
+        download.started = now
+        return True
+
+    def _carry_on(self, download: Download) -> None:
+        for page in self.connector.pages(download.since, download.position):
+            self.journal.record(download, page)
+            download.add(page)
+            self.progress(f"{_count(len(download.tickets), 'ticket')} downloaded")
+
+    def _releases(self, known: tuple[ReleaseRecord, ...]) -> tuple[ReleaseRecord, ...]:
+        if self.tracker.releases == "none":
+            return ()
+        self.progress(f"listing {self.tracker.releases}")
+        listing = (
+            self.connector.tags if self.tracker.releases == "tags" else self.connector.releases
+        )
+        try:
+            return tuple({release.name: release for release in listing(known)}.values())
+        except RefusedError as refusal:
+            remedy = f'{refusal.remedy} To do without releases, set releases = "none" in [tracker].'
+            raise InputError(refusal.where, refusal.cause, remedy) from None
+
+    def _all_gone(self, previous: Snapshot) -> InputError:
+        client = self.connector.client
+        cause = f"the tracker shows no tickets, where there were {len(previous.tickets):,}"
+        remedy = f"{client.sign_in_advice()} If they are really gone, delete the snapshot."
+        return client.error(cause, remedy)
+
+    @contextmanager
+    def _explaining_failure(self) -> Iterator[None]:
+        try:
+            try:
+                yield
+            except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+                cause = f"the reply is not what {NAMES[self.address.kind]} sends ({error!r})"
+                raise self.connector.client.error(cause, "Check the URL and kind.") from None
+            except httpx.InvalidURL:
+                cause = "the server sent a link that is not a web address"
+                raise self.connector.client.error(cause, "Check the URL and kind.") from None
+        except InputError as error:
+            remedy = error.remedy
+            if self.path.exists():
+                remedy += " The previous snapshot is unchanged."
+            if self.journal.path.exists():
+                remedy += " The next fetch resumes where this one stopped."
+            raise InputError(error.where, error.cause, remedy) from None
+
+
+def _merged(
+    previous: Snapshot, download: Download, releases: tuple[ReleaseRecord, ...]
+) -> Snapshot:
+    full = download.since is None
+    kept = {} if full else {ticket.id: ticket for ticket in previous.tickets}
+    last_change = download.last_change or previous.last_change
+    return Snapshot(
+        tracker=previous.tracker,
+        url=previous.url,
+        taken=download.started,
+        tickets=tuple((kept | download.tickets).values()),
+        releases=releases,
+        # No later than the start: a ticket may have changed just after its page was read.
+        last_change=min(last_change, download.started) if last_change else None,
+        last_full=download.started if full else previous.last_full,
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

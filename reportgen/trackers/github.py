@@ -1,0 +1,84 @@
+"""GitHub and GitHub Enterprise."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from urllib.parse import quote
+
+import httpx
+
+from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.trackers.client import RefusedError
+from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
+from reportgen.trackers.paging import by_last_change, by_link, iso
+
+_HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
+
+
+class GitHub(Connector):
+    def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
+        start = optional_time(position) or since
+        for items, reached in by_last_change(self.client, self._issues_since, start, _HEADERS):
+            yield Page(
+                [self._ticket(item) for item in items if "pull_request" not in item],
+                max((utc_time(item["updated_at"]) for item in items), default=None),
+                iso(reached) if reached else None,
+            )
+
+    def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+        found: list[ReleaseRecord] = []
+        try:
+            for item in self._listing("releases"):
+                if not item.get("draft"):
+                    found.append(_release(item))
+        except RefusedError as refusal:
+            if refusal.status != 422 or not found:
+                raise
+            self.notes.append(f"GitHub lists only the newest {len(found):,} releases")
+            return [*known, *found]
+        if not found:
+            self.notes.append('it has no releases; releases = "tags" under [tracker] uses its tags')
+        return found
+
+    def tags(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+        dates = {release.name: release.date for release in known}
+        return [
+            ReleaseRecord(word(tag), dates.get(word(tag)) or self._commit_date(tag))
+            for tag in self._listing("tags")
+        ]
+
+    def _issues_since(self, since: str | None) -> httpx.URL:
+        query = {"state": "all", "per_page": 100, "sort": "updated", "direction": "asc"}
+        window = {"since": since} if since else {}
+        return self.client.url(f"/repos/{self.project}/issues", {**query, **window})
+
+    def _listing(self, name: str) -> Iterator[Json]:
+        url = self.client.url(f"/repos/{self.project}/{name}", {"per_page": 100})
+        for reply in by_link(self.client, url, _HEADERS):
+            yield from objects(reply.body)
+
+    def _commit_date(self, tag: Json) -> dt.date:
+        sha = quote(tag["commit"]["sha"], safe="")
+        reply = self.client.get(self.client.url(f"/repos/{self.project}/commits/{sha}"), _HEADERS)
+        return utc_time(reply.body["commit"]["committer"]["date"]).date()
+
+    def _ticket(self, item: Json) -> TicketRecord:
+        assignees = item.get("assignees") or [item.get("assignee")]
+        return TicketRecord(
+            id=str(item["number"]),
+            opened=utc_time(item["created_at"]),
+            open=item["state"] != "closed",
+            closed=optional_time(item.get("closed_at")),
+            state=word(item["state"]),
+            resolution=word(item.get("state_reason")),
+            type=word(item.get("type")),
+            reporter=self.pseudonym(word(item.get("user"), "login")),
+            assignee=self.pseudonym(word(assignees[0], "login")),
+            labels=words(item.get("labels")),
+            versions=words([item.get("milestone")], "title"),
+        )
+
+
+def _release(item: Json) -> ReleaseRecord:
+    published = optional_time(item.get("published_at"))  # created_at is the commit's date
+    date = published.date() if published else None
+    return ReleaseRecord(word(item["tag_name"]), date, bool(item.get("prerelease")))

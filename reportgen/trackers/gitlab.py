@@ -1,0 +1,80 @@
+"""GitLab.com and self-managed GitLab."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from urllib.parse import quote
+
+import httpx
+
+from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
+from reportgen.trackers.paging import by_last_change, by_link, iso
+
+
+class GitLab(Connector):
+    def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
+        start = optional_time(position) or since
+        for items, reached in by_last_change(self.client, self._issues_since, start, {}):
+            yield Page(
+                [self._ticket(item) for item in items],
+                max((utc_time(item["updated_at"]) for item in items), default=None),
+                iso(reached) if reached else None,
+            )
+
+    def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+        found = [
+            ReleaseRecord(word(item["tag_name"]), _date(item.get("released_at")))
+            for item in self._listing("releases")
+            if not item.get("upcoming_release")
+        ]
+        if not found:
+            self.notes.append('it has no releases; releases = "tags" under [tracker] uses its tags')
+        return found
+
+    def tags(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+        return [
+            ReleaseRecord(word(tag), _date(word(tag.get("commit"), "committed_date")))
+            for tag in self._listing("repository/tags")
+        ]
+
+    def _url(self, name: str, **query: str) -> httpx.URL:
+        path = f"/projects/{quote(self.project, safe='')}/{name}"
+        return self.client.url(path, {"per_page": 100, **query})
+
+    def _issues_since(self, since: str | None) -> httpx.URL:
+        window = {"updated_after": since} if since else {}
+        return self._url(
+            "issues", state="all", scope="all", order_by="updated_at", sort="asc", **window
+        )
+
+    def _listing(self, name: str) -> Iterator[Json]:
+        for reply in by_link(self.client, self._url(name), {}):
+            yield from objects(reply.body)
+
+    def _ticket(self, item: Json) -> TicketRecord:
+        assignees = item.get("assignees") or [item.get("assignee")]
+        severity = word(item.get("severity"))
+        return TicketRecord(
+            id=str(item["iid"]),
+            opened=utc_time(item["created_at"]),
+            open=item["state"] != "closed",
+            closed=optional_time(item.get("closed_at")),
+            state=word(item["state"]),
+            resolution=_resolution(item),
+            type=word(item.get("type")),
+            severity="" if severity == "UNKNOWN" else severity,
+            reporter=self.pseudonym(word(item.get("author"), "username")),
+            assignee=self.pseudonym(word(assignees[0], "username")),
+            labels=words(item.get("labels")),
+            versions=words([item.get("milestone")], "title"),
+        )
+
+
+def _resolution(item: Json) -> str:
+    if word(item.get("_links"), "closed_as_duplicate_of"):
+        return "duplicate"
+    return "moved" if item.get("moved_to_id") else ""
+
+
+def _date(text: str | None) -> dt.date | None:
+    return utc_time(text).date() if text else None

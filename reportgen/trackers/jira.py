@@ -1,0 +1,117 @@
+"""Jira Cloud and Jira Data Center."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
+from reportgen.trackers.paging import by_id, repeating
+
+_FIELDS = (
+    "created,updated,resolutiondate,status,resolution,issuetype,priority,"
+    "labels,components,versions,reporter,assignee"
+)
+_PAGE_SIZE = 1000  # the server lowers it as it sees fit
+
+
+class Jira(Connector):
+    def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
+        if self.client.credentials.variable:
+            self._get("/2/myself")  # unlike a search, this fails on a bad token
+        if self._is_cloud:
+            listing = self._search_cloud(since, position)
+        else:
+            listing = by_id(self.client, partial(self._search_data_center, since), position)
+        for items in listing:
+            yield Page(
+                [self._ticket(item) for item in items],
+                max(utc_time(item["fields"]["updated"]) for item in items),
+                str(items[-1]["id"]),
+            )
+
+    def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+        return [
+            ReleaseRecord(word(version), _release_date(version))
+            for version in objects(self._get(f"/2/project/{self.project}/versions"))
+            if version.get("released")  # otherwise its date is a plan
+        ]
+
+    @cached_property
+    def _is_cloud(self) -> bool:
+        return self._get("/2/serverInfo").get("deploymentType") == "Cloud"
+
+    def _get(self, path: str, **query: Any) -> Any:
+        return self.client.get(self.client.url(path, query or None)).body
+
+    def _search_cloud(self, since: dt.datetime | None, after: str | None) -> Iterator[list[Json]]:
+        query = {"jql": self._jql(since, after), "fields": _FIELDS, "maxResults": _PAGE_SIZE}
+        tokens = set()
+        while True:
+            body = self._get("/3/search/jql", **query)
+            if items := objects(body["issues"]):
+                yield items
+            token = body.get("nextPageToken")
+            if not token or body.get("isLast"):
+                break
+            if token in tokens:
+                raise repeating(self.client)
+            tokens.add(token)
+            query["nextPageToken"] = token
+        if not items and not tokens:
+            # Cloud answers for a project we may not see as for an empty one; this is refused.
+            self.releases(())
+
+    def _search_data_center(
+        self, since: dt.datetime | None, after: str | None, offset: int
+    ) -> tuple[list[Json], int]:
+        jql = self._jql(since, after)
+        body = self._get(
+            "/2/search", jql=jql, fields=_FIELDS, maxResults=_PAGE_SIZE, startAt=offset
+        )
+        return objects(body["issues"]), int(body["total"])
+
+    def _jql(self, since: dt.datetime | None, after: str | None) -> str:
+        # The key is letters, digits and underscores; quoted, it may also be a word such as AND.
+        terms = [f'project = "{self.project}"']
+        if since:
+            # In milliseconds, since a written date is read in the account's own time zone.
+            terms.append(f"updated >= {int(since.timestamp()) * 1000}")
+        if after:
+            terms.append(f"id > {int(after)}")
+        return " AND ".join(terms) + " ORDER BY id ASC"
+
+    def _ticket(self, item: Json) -> TicketRecord:
+        key, fields = item["key"], item["fields"]
+        if not key.startswith(f"{self.project}-"):
+            # Carrying on would store each changed ticket under both its old key and its new one.
+            cause = f"the project's key has changed: a ticket is now {key}"
+            raise self.client.error(cause, "Put the new key in url under [tracker].")
+        status = fields.get("status") or {}
+        category = word(status.get("statusCategory"), "key")
+        resolved = fields.get("resolution") or fields.get("resolutiondate")
+        return TicketRecord(
+            id=key,
+            opened=utc_time(fields["created"]),
+            open=category != "done" if category not in ("", "undefined") else not resolved,
+            closed=optional_time(fields.get("resolutiondate")),
+            state=word(status),
+            resolution=word(fields.get("resolution")),
+            type=word(fields.get("issuetype")),
+            priority=word(fields.get("priority")),
+            reporter=self.pseudonym(_identity(fields.get("reporter"))),
+            assignee=self.pseudonym(_identity(fields.get("assignee"))),
+            labels=words(fields.get("labels")),
+            components=words(fields.get("components")),
+            versions=words(fields.get("versions")),
+        )
+
+
+def _identity(user: Json | None) -> str:
+    known_as = (word(user, key) for key in ("accountId", "key", "name", "displayName"))
+    return next(filter(None, known_as), "")
+
+
+def _release_date(version: Json) -> dt.date | None:
+    return dt.date.fromisoformat(version["releaseDate"]) if version.get("releaseDate") else None

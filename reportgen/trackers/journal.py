@@ -1,0 +1,98 @@
+"""The pages of an unfinished download, kept so that the next fetch can go on from there.
+
+One JSON line says what is being downloaded, and each further line is a page. It is not a snapshot,
+and `build` never reads it.
+"""
+
+import datetime as dt
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from reportgen.errors import InputError
+from reportgen.snapshot import (
+    TicketRecord,
+    json_line,
+    optional_time,
+    ticket_from_json,
+    ticket_to_json,
+    utc_time,
+)
+from reportgen.trackers.connector import Page
+
+_OPENING = b'{"reportgen_partial":'
+_DAMAGED = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
+
+
+@dataclass
+class Download:
+    url: str
+    since: dt.datetime | None  # None: everything
+    started: dt.datetime
+    tickets: dict[str, TicketRecord] = field(default_factory=dict)
+    last_change: dt.datetime | None = None
+    position: str | None = None
+
+    def add(self, page: Page) -> None:
+        self.tickets.update((ticket.id, ticket) for ticket in page.tickets)
+        self.last_change = max(filter(None, (self.last_change, page.last_change)), default=None)
+        self.position = page.position
+
+
+class Journal:
+    def __init__(self, snapshot: Path) -> None:
+        self.path = snapshot.with_name(f"{snapshot.name}.partial")
+        if self.path.is_symlink() or (self.path.exists() and not self._is_ours()):
+            cause = "fetch keeps its progress under this name, but this file is something else"
+            raise InputError(self.path, cause, "Move it away.")
+
+    def recover(self) -> Download | None:
+        """Up to the last whole page. Anything after that is cut from the file."""
+        if not self.path.exists():
+            return None
+        download, whole = None, 0
+        with self.path.open("r+b") as file:
+            for line in file:
+                try:
+                    if not line.endswith(b"\n"):
+                        break
+                    if download is None:
+                        download = _download_from(line)
+                    else:
+                        download.add(_page_from(line))
+                except _DAMAGED:
+                    break
+                whole += len(line)
+            file.truncate(whole)
+        return download if download and download.position else None
+
+    def record(self, download: Download, page: Page) -> None:
+        with self.path.open("ab") as file:
+            if file.tell() == 0:
+                what = {"url": download.url, "since": download.since, "started": download.started}
+                file.write(json_line({"reportgen_partial": 1, **what}))
+            tickets = [ticket_to_json(ticket) for ticket in page.tickets]
+            where = {"position": page.position, "last_change": page.last_change}
+            file.write(json_line({**where, "tickets": tickets}))
+
+    def discard(self) -> None:
+        self.path.unlink(missing_ok=True)
+
+    def _is_ours(self) -> bool:
+        if not self.path.is_file():
+            return False
+        with self.path.open("rb") as file:
+            return _OPENING.startswith(file.read(len(_OPENING)))
+
+
+def _download_from(line: bytes) -> Download:
+    record = json.loads(line)
+    if record["reportgen_partial"] != 1:
+        raise ValueError("another version wrote it")
+    return Download(record["url"], optional_time(record["since"]), utc_time(record["started"]))
+
+
+def _page_from(line: bytes) -> Page:
+    record = json.loads(line)
+    tickets = [ticket_from_json(ticket) for ticket in record["tickets"]]
+    return Page(tickets, optional_time(record["last_change"]), record["position"])
