@@ -1,0 +1,98 @@
+"""Tickets as times to fix, with the open ones censored."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from reportgen.models.data import Floats
+from reportgen.models.survival import Flags, Labels, Survival, kaplan_meier, log_rank
+from reportgen.results.base import Range
+from reportgen.results.fix_time import FixTimes, SeverityTest
+from reportgen.sources.history import Tickets
+
+LEVEL = 0.05
+# Big trackers make any difference significant, so one must also be this large a ratio of speeds.
+LEAST_RATIO = 1.25
+# The log-rank test is an approximation that needs this many fixes in a group.
+LEAST_FIXES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Fixes:
+    """Faults in order of opening, less those closed on an unknown date."""
+
+    rows: Labels  # positions among all the tickets
+    opened: Floats
+    days: Floats  # to the fix, or so far
+    closed: Flags
+    critical: Flags
+
+    @classmethod
+    def of(cls, tickets: Tickets, span: float) -> "Fixes":
+        frame = tickets.frame
+        opened, ended = frame["opened"].to_numpy(float), frame["closed"].to_numpy(float)
+        still_open = frame["open"].to_numpy(bool)
+        # Rounded, so that equal fix times tie however far from the start they lie.
+        days = np.maximum(np.where(still_open, span, ended) - opened, 0.0).round(8)
+        critical = frame["critical"].to_numpy(bool)
+        every = cls(np.arange(len(frame)), opened, days, ~still_open, critical)
+        return every[~np.isnan(days)]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, chosen: Flags | slice) -> "Fixes":
+        return Fixes(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    @property
+    def ends(self) -> Floats:
+        return self.opened + self.days
+
+    def opened_between(self, start: float, end: float) -> "Fixes":
+        first, last = np.searchsorted(self.opened, [start, end])
+        return self[first:last]
+
+    def survival(self) -> Survival:
+        return kaplan_meier(self.days, self.closed)
+
+    def median(self) -> float | None:
+        return self.survival().quantile(0.5)
+
+    def closed_only_median(self) -> float | None:
+        return float(np.median(self.days[self.closed])) if self.closed.any() else None
+
+    def summary(self) -> FixTimes:
+        curve = self.survival()
+        low, high = curve.median_interval()
+        return FixTimes(
+            faults=len(self),
+            open=int((~self.closed).sum()),
+            median_days=curve.quantile(0.5),
+            median_range=None if low is None else Range(low=low, high=high),
+            p90_days=curve.quantile(0.9),
+            within_7_days=curve.ended_by(7),
+            within_30_days=curve.ended_by(30),
+            within_90_days=curve.ended_by(90),
+        )
+
+
+def compare_groups(groups: dict[str, Fixes]) -> SeverityTest | None:
+    """The log-rank test over the groups that have enough faults; None with fewer than two."""
+    usable = {name: group for name, group in groups.items() if len(group) >= LEAST_FIXES}
+    if len(usable) < 2 or sum(group.closed.sum() for group in usable.values()) < LEAST_FIXES:
+        return None
+    names, members = list(usable), list(usable.values())
+    test = log_rank(
+        np.concatenate([group.days for group in members]),
+        np.concatenate([group.closed for group in members]),
+        np.repeat(np.arange(len(members)), [len(group) for group in members]),
+    )
+    matters = test.speeds.max() / test.speeds.min() >= LEAST_RATIO
+    return SeverityTest(
+        statistic=test.statistic,
+        degrees=test.degrees,
+        p_value=test.p_value,
+        separate=bool(test.p_value < LEVEL and matters),
+        fastest=names[test.speeds.argmax()],
+        slowest=names[test.speeds.argmin()],
+    )

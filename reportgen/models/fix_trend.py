@@ -1,0 +1,140 @@
+"""The running sum of weekly mean fix times as a growth curve with noise.
+
+Ω(t) = α·(1 − exp(−B(t) − σ·W(t))), with W a Wiener process and t in weeks:
+
+    exponential    B = βt
+    delayed-s      B = βt − ln(1 + βt)
+    inflection-s   B = βt + ln((1 + c·e^(−βt)) / (1 + c))
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import least_squares
+
+from reportgen.models.data import Floats
+
+Shape = Literal["exponential", "delayed-s", "inflection-s"]
+
+# The search runs over ln(α/Ω − 1), Ω the last sum. The likelihood rises without limit as this
+# goes to −∞, and levels off as it goes to +∞.
+_HEADROOM = np.linspace(-14.0, 9.0, 47)
+_LOG_INFLECTIONS = np.array([0.0, 0.3, 0.8, 1.5, 2.5, 4.0, 6.0, 9.0, 14.0])  # ln(1 + c)
+
+
+@dataclass(frozen=True)
+class TrendFit:
+    id: Shape
+    total: float
+    rate: float
+    inflection: float
+    noise: float
+    log_likelihood: float
+    bounded: bool
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        shared = {"total": self.total, "rate": self.rate, "noise": self.noise}
+        return shared | {"inflection": self.inflection} if self.id == "inflection-s" else shared
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.parameters) - 2 * self.log_likelihood
+
+    def expected(self, weeks: Floats) -> Floats:
+        """The expected mean fix time of the week that ends at each of `weeks` (1 or more)."""
+        before, after = (self._drift(t) - self.noise**2 * t / 2 for t in (weeks - 1, weeks))
+        return self.total * np.exp(-before) * -np.expm1(before - after)
+
+    def simulate(self, weeks: Floats, paths: int) -> Floats:
+        """Seeded paths of the weekly mean, a row each, at rising whole `weeks`."""
+        draws = np.random.default_rng(0).standard_normal((2, paths, len(weeks)))
+        skipped = np.diff(weeks, prepend=0.0) - 1
+        wiener = np.cumsum(draws[0] * np.sqrt(skipped) + draws[1], axis=1)
+        after = self._drift(weeks) + self.noise * wiener
+        before = self._drift(weeks - 1) + self.noise * (wiener - draws[1])
+        return self.total * np.exp(-before) * -np.expm1(before - after)
+
+    def _drift(self, weeks: Floats) -> Floats:
+        return _drift(self.id, self.rate * weeks, self.inflection)
+
+
+def fit_trends(weekly_means: ArrayLike) -> list[TrendFit]:
+    """The shapes whose likelihood has a maximum away from α = Ω, lowest AIC first."""
+    means = np.asarray(weekly_means, float)
+    if not means.sum() > 0:
+        return []
+    fits = (_fit(shape, np.cumsum(means)) for shape in get_args(Shape))
+    return sorted((fit for fit in fits if fit), key=lambda fit: fit.aic)
+
+
+def _fit(shape: Shape, sums: Floats) -> TrendFit | None:
+    weeks, reached = len(sums), np.r_[0.0, sums / sums[-1]]
+    progress = np.arange(weeks + 1) / weeks
+    inflected = shape == "inflection-s"
+
+    def misses(point: Floats) -> tuple[Floats, float, float]:
+        """ΔZ − ΔB, the mean of ln((α − Ω)/Ω) from the Jacobian, and β times the last week."""
+        headroom, inflection = math.exp(point[0]), math.expm1(point[2]) if inflected else 0.0
+        climbed = -np.log1p(-reached / (1 + headroom))
+        # B(T) lies close to Z(T) at any α, so searching their ratio removes a narrow ridge.
+        reach = _reach(shape, climbed[-1] * math.exp(point[1]), inflection)
+        gaps = climbed - _drift(shape, reach * progress, inflection)
+        return gaps[1:] - gaps[:-1], math.log1p(headroom) - climbed.sum() / weeks, reach
+
+    def scaled(point: Floats) -> Floats:
+        """With σ at its best, the likelihood rises as the sum of these squares falls."""
+        gaps, log_jacobian, _ = misses(point)
+        return gaps * (math.exp(log_jacobian) * weeks)
+
+    tails = [[0.0, c] for c in _LOG_INFLECTIONS] if inflected else [[0.0]]
+    grid = np.array([[[headroom, *tail] for tail in tails] for headroom in _HEADROOM])
+    squares = np.array([[(scaled(point) ** 2).sum() for point in row] for row in grid])
+    profile = np.r_[squares.min(axis=1), np.inf]
+    dips = 1 + np.flatnonzero((profile[1:-1] < profile[:-2]) & (profile[1:-1] <= profile[2:]))
+    size = grid.shape[2]
+    bounds = [_HEADROOM[0], -3.0, 0.0][:size], [_HEADROOM[-1], 3.0, 30.0][:size]
+    found = [
+        least_squares(scaled, grid[row, squares[row].argmin()], bounds=bounds, max_nfev=60)
+        for row in dips[np.argsort(profile[dips])][:2]
+    ]
+    interior = [result for result in found if result.x[0] > _HEADROOM[1]]
+    if not interior:
+        return None
+    best = min(interior, key=lambda result: result.cost).x
+    gaps, log_jacobian, reach = misses(best)
+    # Identical weeks fit exactly, which would make the likelihood infinite.
+    variance = max(float((gaps**2).mean()), (1e-6 * math.exp(-log_jacobian) / weeks) ** 2)
+    per_week = (math.log(2 * math.pi * variance) + 1) / 2 + log_jacobian + math.log(sums[-1])
+    limit = scaled(np.r_[_HEADROOM[-1], best[1:]])
+    return TrendFit(
+        id=shape,
+        total=float(sums[-1] * (1 + math.exp(best[0]))),
+        rate=float(reach / weeks),
+        inflection=math.expm1(best[2]) if inflected else 0.0,
+        noise=math.sqrt(variance),
+        log_likelihood=float(-weeks * per_week),
+        bounded=bool(best[0] < _HEADROOM[-6] and (scaled(best) ** 2).sum() < (limit**2).sum()),
+    )
+
+
+def _drift(shape: Shape, reach: Floats, inflection: float) -> Floats:
+    """B as a function of βt. The exponential shape is the inflected one with c = 0."""
+    if shape == "delayed-s":
+        return reach - np.log1p(reach)
+    # The first form is exact near zero; the second cannot overflow.
+    near = np.minimum(reach, 200.0)
+    return np.log1p(np.expm1(near) / (1 + inflection)) + (reach - near)
+
+
+def _reach(shape: Shape, drift: float, inflection: float) -> float:
+    """The βt at which B equals `drift`."""
+    if shape != "delayed-s":
+        return math.log1p((1 + inflection) * math.expm1(drift))
+    reach = drift + math.sqrt(2 * drift)
+    for _ in range(6):  # Newton's method, from above on a convex curve
+        reach -= (reach - math.log1p(reach) - drift) * (1 + reach) / reach
+    return reach

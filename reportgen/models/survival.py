@@ -1,0 +1,127 @@
+"""Times to an event when some have not had it yet: Kaplan–Meier and the log-rank test."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import chdtrc, ndtri, stdtr
+
+from reportgen.models.data import Floats
+
+Flags = NDArray[np.bool_]
+Labels = NDArray[np.intp]
+
+# A product of fractions that is exactly one half can come out a rounding error above it.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Survival:
+    """The share still waiting just after each time at which an event happened."""
+
+    times: Floats
+    waiting: Floats
+    log_variance: Floats  # Greenwood's variance of ln(waiting)
+    watched: float  # the longest duration, ended or not
+
+    def quantile(self, share: float) -> float | None:
+        """The first time by which `share` have had the event; None if it is not reached."""
+        return self._first(self.waiting <= 1 - share + _ROUNDING)
+
+    def ended_by(self, time: float) -> float | None:
+        """The share that has had the event; None if no one waiting was watched that long."""
+        if time > self.watched and not (len(self.waiting) and self.waiting[-1] == 0):
+            return None
+        passed = int(np.searchsorted(self.times, time, side="right"))
+        return 1 - float(self.waiting[passed - 1]) if passed else 0.0
+
+    def median_interval(self, level: float = 0.9) -> tuple[float | None, float | None]:
+        """Where the log-log confidence band crosses one half (Brookmeyer and Crowley)."""
+        some = self.waiting > 0
+        waiting = np.where(some, self.waiting, 0.5)
+        spread = ndtri(0.5 + level / 2) * np.sqrt(self.log_variance) / -np.log(waiting)
+        lower, upper = waiting ** np.exp(spread), waiting ** np.exp(-spread)
+        return self._first(~some | (lower <= 0.5)), self._first(some & (upper <= 0.5))
+
+    def _first(self, reached: Flags) -> float | None:
+        return float(self.times[reached.argmax()]) if reached.any() else None
+
+
+def kaplan_meier(durations: ArrayLike, ended: ArrayLike) -> Survival:
+    """`ended` is false where the duration is only the time waited so far."""
+    every = np.asarray(durations, float)
+    times, events = np.unique(every[np.asarray(ended, bool)], return_counts=True)
+    at_risk = _at_risk(every, times)
+    return Survival(
+        times=times,
+        waiting=np.cumprod(1 - events / at_risk, dtype=np.float64),
+        log_variance=np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1))),
+        watched=float(every.max(initial=0.0)),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class LogRank:
+    statistic: float
+    degrees: int
+    p_value: float
+    speeds: Floats  # each group's events over those expected were all groups alike
+
+
+def log_rank(durations: Floats, ended: Flags, groups: Labels) -> LogRank:
+    """Test whether groups 0, 1, ... have the event equally fast."""
+    times, events = np.unique(durations[ended], return_counts=True)
+    count = int(groups.max()) + 1
+    at_risk = np.array([_at_risk(durations[groups == group], times) for group in range(count)])
+    total = at_risk.sum(axis=0)
+    shares = at_risk / total
+    observed, expected = np.bincount(groups[ended], minlength=count), shares @ events
+    weights = events * (total - events) / np.maximum(total - 1, 1)
+    covariance = np.diag(shares @ weights) - (shares * weights) @ shares.T
+    # Groups that were never at risk together leave the covariance short of full rank.
+    variances, axes = np.linalg.eigh(covariance)
+    informative = variances > 1e-9 * max(variances[-1], 1.0)
+    gaps = ((observed - expected) @ axes)[informative]
+    statistic, degrees = float((gaps**2 / variances[informative]).sum()), len(gaps)
+    return LogRank(
+        statistic=statistic,
+        degrees=degrees,
+        p_value=float(chdtrc(degrees, statistic)) if degrees else 1.0,
+        # Half an event on each side keeps a group with none at a finite ratio.
+        speeds=(observed + 0.5) / (expected + 0.5),
+    )
+
+
+def compare_speeds(
+    durations: Floats, ended: Flags, second: Flags, batches: Labels
+) -> tuple[float, float]:
+    """The second group's event rate over the first's, and the p-value of their being equal.
+
+    Members of one batch may share their luck, which the log-rank variance ignores. So the
+    p-value is the larger of the plain one and one from the spread between batches.
+    """
+    plain = log_rank(durations, ended, second.astype(np.intp))
+    residuals = _score_residuals(durations, ended, second)
+    sums = np.bincount(np.unique(batches, return_inverse=True)[1], residuals)
+    spread = math.sqrt(((sums - sums.mean()) ** 2).sum())
+    p_value = plain.p_value
+    if len(sums) > 2 and spread > 0:
+        statistic = abs(sums.sum()) / spread * math.sqrt(1 - 2 / len(sums))
+        p_value = max(p_value, 2 * float(stdtr(len(sums) - 2, -statistic)))
+    return float(plain.speeds[1] / plain.speeds[0]), p_value
+
+
+def _score_residuals(durations: Floats, ended: Flags, second: Flags) -> Floats:
+    """Each member's part of the second group's observed less expected events (Lin and Wei)."""
+    times, events = np.unique(durations[ended], return_counts=True)
+    at_risk = _at_risk(durations, times)
+    share, hazard = _at_risk(durations[second], times) / at_risk, events / at_risk
+    passed = np.searchsorted(times, durations, side="right")
+    exposure = np.r_[0.0, np.cumsum(hazard)][passed]
+    shared_exposure = np.r_[0.0, np.cumsum(share * hazard)][passed]
+    return ended * (second - np.r_[0.0, share][passed]) - (second * exposure - shared_exposure)
+
+
+def _at_risk(durations: Floats, times: Floats) -> Floats:
+    return (len(durations) - np.searchsorted(np.sort(durations), times)).astype(float)
