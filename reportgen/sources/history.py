@@ -31,6 +31,8 @@ class Tickets:
 
     frame: pd.DataFrame
     has_close_dates: bool
+    # False where the file has no status and no close date; `open` is then False throughout.
+    knows_open: bool = True
 
 
 @dataclass(frozen=True)

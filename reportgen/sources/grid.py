@@ -1,0 +1,89 @@
+"""Rows of cells, from delimited text or a sheet, into a table: finding and following the header."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, islice
+from pathlib import Path
+
+from reportgen.errors import InputError
+from reportgen.sources import limits
+from reportgen.sources.knowledge import table
+from reportgen.sources.table import ITEM_END, ColumnBuilder, Table, Wanted, trimmed
+
+Row = list[str]
+# The header given to a file that is one bare column of numbers.
+NO_HEADER = "(no header)"
+
+
+def find_header(rows: Sequence[Row], wanted: Wanted) -> tuple[int, int]:
+    """The index of the header among the first rows, and how many of its cells are known."""
+    scores = [wanted.score(map(trimmed, row[: limits.MAX_COLUMNS])) for row in rows]
+    if max(scores, default=0) > 0:
+        best = scores.index(max(scores))
+        return best, scores[best]
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    return (filled.index(max(filled)) if filled else 0), 0
+
+
+def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: Wanted) -> Table:
+    rows = iter(rows)
+    top = list(islice(rows, limits.HEADER_ROWS))
+    if not any(trimmed(cell) for row in top for cell in row):
+        raise InputError(path, "it is empty", "Export the data again.")
+    index, score = find_header(top, wanted)
+    headers = [trimmed(cell) for cell in top[index]]
+    if len(headers) > limits.MAX_COLUMNS:
+        cause = f"it has more than {limits.MAX_COLUMNS:,} columns"
+        raise InputError(path, cause, "Export fewer fields, with one row to a line.")
+    if not score and len(headers) == 1 and re.fullmatch(r"[\d.,]+", headers[0]):
+        headers, index = [NO_HEADER], index - 1
+
+    kept = [h for h in dict.fromkeys(headers) if h == NO_HEADER or wanted.roles_of(h)]
+    pick, width = _picker(headers, kept), len(headers)
+    # Files joined end to end repeat the header, not always with the same columns.
+    sign = next((cell for cell in top[max(index, 0)] if trimmed(cell) in kept[-1:]), None)
+    builder, repeated, overlong, remarks = ColumnBuilder(path), 0, [], {}
+    totals = {word.strip().casefold() for word in table("words")["total"].split("|")}
+    for number, row in enumerate(chain(top[index + 1 :], rows), index + 2):
+        if not (row and row[0].strip(" \x1a")) and not trimmed("".join(row)):
+            continue
+        if sign in row and 2 * len(set(map(trimmed, row)).intersection(kept)) > len(kept):
+            pick, width = _picker([trimmed(cell) for cell in row], kept), len(row)
+            repeated += 1
+            continue
+        if row[0][:2] in ("# ", "//"):
+            remarks[number] = "comment"
+        elif row[0].casefold().rstrip(": ") in totals:
+            remarks[number] = "total row"
+        if len(row) < width:
+            row += [""] * (width - len(row))
+        elif len(row) > width and trimmed("".join(row[width:])) and number not in remarks:
+            overlong.append(number)
+        builder.add(number, pick(row))
+    columns, numbers = builder.finish()
+    return Table(
+        path,
+        file_format,
+        [header for header in dict.fromkeys(headers) if header],
+        columns,
+        numbers,
+        remarks=remarks,
+        repeated_headers=repeated,
+        overlong_rows=overlong,
+    )
+
+
+def _picker(headers: Row, kept: Sequence[str]) -> Callable[[Row], dict[str, str]]:
+    times = Counter(headers)
+    single = [(h, headers.index(h)) for h in kept if times[h] == 1]
+    # Jira gives a field with several values one column for each.
+    several = [(h, [i for i, x in enumerate(headers) if x == h]) for h in kept if times[h] > 1]
+
+    def pick(row: Row) -> dict[str, str]:
+        cells = {header: row[position] for header, position in single}
+        for header, positions in several:
+            cells[header] = "".join([row[i] + ITEM_END for i in positions if row[i]])
+        return cells
+
+    return pick

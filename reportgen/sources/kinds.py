@@ -1,0 +1,58 @@
+"""Whether a file holds tickets, counts or intervals, and which keys suit each."""
+
+from reportgen.errors import InputError
+from reportgen.manifest.inputs import Faults, Kind
+from reportgen.manifest.schema import Project
+from reportgen.sources.columns import Roles
+
+_ANY_KIND = {"path", "kind", "unit", "columns", "encoding", "sheet", "decimal", "date_format"}
+_KEYS: dict[Kind, set[str]] = {
+    "tickets": set(Faults.model_fields) - {"start", "quiet"},
+    "counts": _ANY_KIND | {"start", "components"},
+    "intervals": _ANY_KIND | {"start", "quiet", "timezone"},
+}
+_INSTEAD = {
+    "start": " To leave out early tickets, use since.",
+    "quiet": " To end later, use as_of.",
+}
+
+
+def detect_kind(roles: Roles) -> Kind:
+    named: tuple[tuple[str, Kind], ...] = (
+        ("opened", "tickets"),
+        ("faults", "counts"),
+        ("gap", "intervals"),
+    )
+    for role, kind in named:
+        if roles.named.get(role):
+            return kind
+    if roles.has("faults") and roles.has("length"):
+        return "counts"
+    if roles.has("status", "closed", "resolution", "type") and not roles.has("period"):
+        return "tickets"
+    if roles.has("opened") and not roles.has("gap"):
+        return "tickets"
+    if roles.has("gap"):
+        return "intervals"
+    return (
+        "counts" if any(_holds_numbers(roles, h) for h in roles.candidates("faults")) else "tickets"
+    )
+
+
+def check_keys(project: Project, kind: Kind) -> None:
+    """A key that would have no effect is a misunderstanding, not to be passed over."""
+    settings = project.manifest.faults
+    for key, field in Faults.model_fields.items():
+        if key not in _KEYS[kind] and getattr(settings, key) != field.default:
+            remedy = f"Remove it.{_INSTEAD.get(key, '') if kind == 'tickets' else ''}"
+            where = f"{project.origin}, [faults] {key}"
+            raise InputError(where, f"this key does not apply to {kind}", remedy)
+    if kind == "tickets" and settings.unit not in (None, "day"):
+        remedy = "Remove it, and give durations and rates in days."
+        raise InputError(f"{project.origin}, [faults] unit", "tickets always use days", remedy)
+
+
+def _holds_numbers(roles: Roles, header: str) -> bool:
+    """A log's "Fault" column describes each fault; it does not count them."""
+    worded = roles.table.columns[header].where(lambda cell: cell[:1].isalpha())
+    return bool(worded.mean() <= 0.5)

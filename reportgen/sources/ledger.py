@@ -1,0 +1,103 @@
+"""Every row of a ticket export, understood but not yet filtered or cut at a date."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reportgen.errors import Notice
+from reportgen.manifest.inputs import Faults
+from reportgen.sources.columns import Roles
+from reportgen.sources.dates import Dates
+from reportgen.sources.knowledge import is_nothing, says, tracker_of
+from reportgen.sources.states import Mask, States, read_states
+from reportgen.sources.table import Column
+from reportgen.sources.ticket_dates import TicketDates, read_ticket_dates
+from reportgen.sources.traits import Traits, read_traits
+from reportgen.sources.wording import one_line, some
+
+_PULL_REQUEST_URL = re.compile(r"/(pulls?|merge_requests)/\d+$")
+
+
+@dataclass(frozen=True)
+class Ledger:
+    rows: NDArray[np.int64]
+    row_word: str
+    ids: Column
+    opened: Dates
+    closed: Dates | None
+    date_order: str | None
+    states: States
+    traits: Traits
+    pull_request: Mask
+    repeated: Mask  # another row is the one kept for this id
+    conflicting: Mask  # repeated, yet opened at another time than that row
+    notices: tuple[Notice, ...]
+
+    def name_rows(self, mask: Mask) -> str:
+        """Such as "rows 4 (AB-3), 9 (AB-8)"."""
+        at = np.flatnonzero(mask)
+        ids = (one_line(self.ids[i], 30) for i in at[:5])
+        names = [
+            f"{self.rows[i]}{f' ({id_})' if id_ else ''}" for i, id_ in zip(at, ids, strict=False)
+        ]
+        return f"{self.row_word}{'s' if len(at) > 1 else ''} {some(names, total=len(at))}"
+
+
+def read_ledger(roles: Roles, settings: Faults) -> Ledger:
+    table = roles.table
+    tracker = tracker_of(table.headers)
+    ids = roles.take_or_blank("id")
+    dates = read_ticket_dates(roles, tracker, settings)
+    traits = read_traits(roles, tracker, settings)
+    closes = dates.closed.known | dates.closed.unreadable if dates.closed else None
+    pull_request = _pull_requests(roles, traits.type)
+    repeated, conflicting = _repeats(ids, dates, pull_request)
+    return Ledger(
+        rows=table.rows,
+        row_word=table.row_word,
+        ids=ids,
+        opened=dates.opened,
+        closed=dates.closed,
+        date_order=dates.order,
+        states=read_states(roles, closes, traits.labels, settings),
+        traits=traits,
+        pull_request=pull_request,
+        repeated=repeated,
+        conflicting=conflicting,
+        notices=dates.notices,
+    )
+
+
+def _pull_requests(roles: Roles, types: Column) -> Mask:
+    columns = roles.table.columns
+    found = types.where(lambda word: says(word, "pull_request"))
+    # A column headed "Pull request", in words, links a bug to its fix.
+    markers = (header for header in roles.candidates("pull_request") if " " not in header)
+    if column := roles.take("pull_request", markers):
+        found |= column.where(lambda cell: not is_nothing(cell) and not says(cell, "no"))
+    for header in roles.candidates("url")[:1]:
+        # In other trackers, a URL is whatever the reporter linked to.
+        if tracker_of(roles.table.headers).name in ("", "GitHub", "GitLab"):
+            found |= columns[header].where(_PULL_REQUEST_URL.search)
+    return found
+
+
+def _repeats(ids: Column, dates: TicketDates, pull_request: Mask) -> tuple[Mask, Mask]:
+    """Of the rows that share an id, keep the one changed last, else closed last, else the last."""
+    repeated, conflicting = np.zeros((2, len(ids.codes)), bool)
+    # GitLab numbers its merge requests apart from its issues.
+    eligible = dates.opened.known & ~pull_request
+    shared = np.bincount(ids.codes[eligible], minlength=len(ids.values)) > 1
+    shared[shared] = [not is_nothing(value) for value in ids.values[shared]]
+    at = np.flatnonzero(shared[ids.codes] & eligible)
+    if len(at) == 0:
+        return repeated, conflicting
+    recency = [np.nan_to_num(d.seconds[at]) for d in (dates.closed, dates.updated) if d is not None]
+    at = at[np.lexsort((at, *recency, ids.codes[at]))]
+    is_last = np.append(np.diff(ids.codes[at]) != 0, True)
+    kept = at[is_last][np.cumsum(is_last) - is_last]
+    repeated[at] = ~is_last
+    conflicting[at] = dates.opened.seconds[at] != dates.opened.seconds[kept]
+    return repeated, conflicting

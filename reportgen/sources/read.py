@@ -1,0 +1,150 @@
+"""A project's files, read once, and its history on any date."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from reportgen.errors import InputError, Notice
+from reportgen.manifest.inputs import Faults, Kind
+from reportgen.manifest.schema import Project
+from reportgen.snapshot import Snapshot, is_snapshot, read_snapshot
+from reportgen.sources import limits, signs, snapshots
+from reportgen.sources.columns import Roles, named_in, wanted_for_faults
+from reportgen.sources.counts import read_counts
+from reportgen.sources.files import read_table
+from reportgen.sources.history import Accounting, Gaps, History, Release
+from reportgen.sources.intervals import read_intervals
+from reportgen.sources.kinds import check_keys, detect_kind
+from reportgen.sources.knowledge import tracker_of
+from reportgen.sources.ledger import read_ledger
+from reportgen.sources.porting import DatedLog, read_porting_log
+from reportgen.sources.releases import read_releases, releases_at
+from reportgen.sources.selection import select, unmatched_filters
+from reportgen.sources.series import SeriesData
+from reportgen.sources.table import Table
+from reportgen.sources.ticket_history import TicketData
+from reportgen.sources.wording import one_line, some
+from reportgen.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class Source:
+    data: TicketData | SeriesData
+    layout: str
+    rows: int
+    repeated_headers: int
+    columns: Mapping[str, str]
+    releases: tuple[Release, ...]
+    porting_log: Gaps | DatedLog | None
+    notices: tuple[Notice, ...]  # about the files as a whole, whatever the date
+
+
+def read_source(project: Project) -> Source:
+    manifest, settings = project.manifest, project.manifest.faults
+    path, named = project.locate(settings.path), named_in(settings.columns)
+    snapshot = read_snapshot(path) if is_snapshot(path) else None
+    if snapshot:
+        table = snapshots.table_of(path, snapshot)
+    else:
+        table = read_table(path, wanted_for_faults(named), settings.encoding, settings.sheet)
+    if len(table) == 0:
+        remedy = "Check the search that it was exported from, and that you were signed in."
+        raise InputError(path, "it has no rows of data", remedy)
+    roles = Roles(table, named)
+    kind = settings.kind or detect_kind(roles)
+    check_keys(project, kind)
+    data, notices = _read_faults(kind, roles, settings, snapshot)
+
+    releases: list[Release] = []
+    if manifest.releases.path:
+        releases, more = _read_release_list(project.locate(manifest.releases.path), project)
+        notices += more
+    elif snapshot and not manifest.releases.every:
+        releases = snapshots.releases_of(snapshot)
+    porting_log = None
+    if manifest.portability and manifest.portability.path:
+        timeline = data.timeline if isinstance(data, SeriesData) else Timeline("day")
+        log = project.locate(manifest.portability.path)
+        porting_log, about_log = read_porting_log(log, timeline, settings)
+        notices += about_log
+    tracker = tracker_of(table.headers).name if kind == "tickets" and not snapshot else ""
+    return Source(
+        data=data,
+        layout=f"{tracker} {table.format}".strip(),
+        rows=len(table) + table.repeated_headers,
+        repeated_headers=table.repeated_headers,
+        columns=roles.used,
+        releases=tuple(releases),
+        porting_log=porting_log,
+        notices=(*table.notices, *notices),
+    )
+
+
+def history_at(source: Source, as_of: dt.date | None) -> History:
+    """The history at the end of `as_of`. Default: the snapshot's date, else the data's last."""
+    path = source.data.path
+    if as_of and as_of > limits.LAST_DAY:
+        cause = f"as_of is {as_of}, after the year {limits.LAST_DAY.year}"
+        raise InputError(path, cause, "Correct the year.")
+    view = source.data.at(as_of)
+    releases, about_releases = releases_at(source.releases, view.as_of)
+    log = source.porting_log
+    headers = {"repeated header": source.repeated_headers} if source.repeated_headers else {}
+    return History(
+        faults=view.faults,
+        timeline=view.timeline,
+        span=view.span,
+        openings_span=view.openings_span,
+        as_of=view.as_of,
+        data_until=view.data_until,
+        accounting=Accounting(
+            file=one_line(path.name),
+            layout=source.layout,
+            rows=source.rows,
+            counted=view.counted,
+            excluded=view.excluded | headers,
+            columns=source.columns,
+        ),
+        releases=releases,
+        porting_log=log.at(view.as_of) if isinstance(log, DatedLog) else log,
+        notices=(*source.notices, *view.notices, *about_releases),
+    )
+
+
+def _read_faults(
+    kind: Kind, roles: Roles, settings: Faults, snapshot: Snapshot | None
+) -> tuple[TicketData | SeriesData, list[Notice]]:
+    table = roles.table
+    if kind != "tickets":
+        series = (read_counts if kind == "counts" else read_intervals)(roles, settings)
+        if settings.start and series.timeline.unit_days is None:
+            message = "[faults] start is set but unit is not, so the report has no dates."
+            return series, [Notice("start-without-unit", message)]
+        return series, []
+    ledger = read_ledger(roles, settings)
+    notices = [*ledger.notices, *signs.cut_off_export(table), *_overlong_rows(table)]
+    if unmatched := unmatched_filters(ledger.traits, settings):
+        message = f"No ticket matches these filters under [faults]: {some(unmatched)}."
+        notices.append(Notice("unmatched-filter", message))
+    taken = snapshot.taken.date() if snapshot else None
+    if taken and not limits.FIRST_DAY <= taken <= limits.LAST_DAY:
+        cause = f"the snapshot is dated {taken}"
+        raise InputError(table.path, cause, "Set the machine's clock, and fetch again.")
+    return TicketData(table.path, ledger, select(ledger.traits, settings), settings, taken), notices
+
+
+def _read_release_list(path: Path, project: Project) -> tuple[list[Release], list[Notice]]:
+    if is_snapshot(path):
+        return snapshots.releases_of(read_snapshot(path)), []
+    return read_releases(path, project.manifest.releases)
+
+
+def _overlong_rows(table: Table) -> list[Notice]:
+    if not table.overlong_rows:
+        return []
+    message = (
+        f"These rows have more cells than the header: {some(map(str, table.overlong_rows), 5)}. "
+        "Their values may be in the wrong columns. Put quotes around text that holds a separator."
+    )
+    return [Notice("extra-cells", message)]

@@ -1,0 +1,39 @@
+"""A snapshot as a table, so that it meets the same filters and accounting as an export."""
+
+import datetime as dt
+from pathlib import Path
+
+from reportgen.errors import InputError
+from reportgen.snapshot import Snapshot
+from reportgen.sources.history import Release
+from reportgen.sources.releases import release_named
+from reportgen.sources.table import ITEM_END, ColumnBuilder, Table
+from reportgen.sources.wording import one_line
+
+_TRACKER_NAMES = {"github": "GitHub", "gitlab": "GitLab", "jira": "Jira", "bugzilla": "Bugzilla"}
+_WORDS = ("id", "state", "resolution", "type", "severity", "priority", "platform")
+_PEOPLE = ("reporter", "assignee")
+_LISTS = ("labels", "components", "versions")
+
+
+def table_of(path: Path, snapshot: Snapshot) -> Table:
+    if not snapshot.tickets:
+        cause = "the snapshot holds no tickets"
+        raise InputError(path, cause, "Check the address under [tracker], and fetch again.")
+    builder = ColumnBuilder(path)
+    for line, ticket in enumerate(snapshot.tickets, 2):
+        cells = {name: getattr(ticket, name) for name in _WORDS + _PEOPLE}
+        cells |= {name: "".join(x + ITEM_END for x in getattr(ticket, name)) for name in _LISTS}
+        cells |= {"opened": _text(ticket.opened), "closed": _text(ticket.closed)}
+        builder.add(line, cells | {"is_open": str(ticket.open)})
+    columns, lines = builder.finish()
+    name = f"{_TRACKER_NAMES.get(snapshot.tracker, 'Tracker')} snapshot"
+    return Table(path, name, list(columns), columns, lines, "line", reported_total=len(lines))
+
+
+def releases_of(snapshot: Snapshot) -> list[Release]:
+    return [release_named(one_line(r.name), r.date, r.prerelease) for r in snapshot.releases]
+
+
+def _text(moment: dt.datetime | None) -> str:
+    return moment.isoformat() if moment else ""

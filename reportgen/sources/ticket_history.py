@@ -1,0 +1,173 @@
+"""Tickets as they stood at the end of a day."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from reportgen.errors import InputError, Notice
+from reportgen.manifest.inputs import Faults
+from reportgen.sources import signs
+from reportgen.sources.date_values import DAY
+from reportgen.sources.dates import day_of, seconds_at
+from reportgen.sources.history import Tickets
+from reportgen.sources.ledger import Ledger
+from reportgen.sources.selection import Selection, Tally, seen_in
+from reportgen.sources.states import Mask
+from reportgen.sources.ticket_notices import about_rows, about_states
+from reportgen.sources.view import View
+from reportgen.sources.wording import some
+from reportgen.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class TicketData:
+    path: Path
+    ledger: Ledger
+    selection: Selection
+    settings: Faults
+    taken: dt.date | None = None  # a snapshot's date
+
+    def at(self, as_of: dt.date | None) -> View:
+        ledger, opened = self.ledger, self.ledger.opened.seconds
+        closed = ledger.closed.seconds if ledger.closed else np.full(len(opened), np.nan)
+        # A reopened ticket's old close date is no event.
+        closed = np.where(ledger.states.open | ledger.repeated, np.nan, closed)
+        moments = np.concatenate([opened, closed])
+        moments = moments[~np.isnan(moments)]
+        inferred = as_of is None and self.taken is None
+        as_of = as_of or self.taken or day_of(signs.stray_bounds(moments)[1])
+        end = seconds_at(as_of) + DAY
+        is_open = ledger.states.open | (closed >= end)
+
+        tally, notices = self._choose(as_of, is_open)
+        faults = tally.kept
+        if inferred:
+            notices += about_rows(ledger, "stray ending", (opened >= end) | (closed >= end))
+        has_close_dates = ledger.closed is not None and bool(
+            (closed[faults] < end).any() or is_open[faults].all()
+        )
+        notices += about_states(ledger, faults, is_open, has_close_dates)
+
+        openings_end = end
+        # Any ticket, fault or not, shows that the export was still running.
+        days = signs.active_days(opened[opened < end])
+        if inferred and signs.is_implausible_silence(days, end / DAY - days[-1] - 1):
+            openings_end = (days[-1] + 1) * DAY
+            notices.append(_openings_stop_early(day_of(days[-1] * DAY), as_of))
+        notices += signs.long_silences(opened[faults], openings_end)
+        notices += signs.bulk_import(opened[faults])
+
+        start = self.settings.since or day_of(opened[faults].min())
+        origin = seconds_at(start)
+        frame = self._frame(faults, is_open, np.where(is_open, np.nan, closed), origin)
+        return View(
+            faults=Tickets(frame, has_close_dates, ledger.states.known),
+            timeline=Timeline("day", start),
+            span=(end - origin) / DAY,
+            openings_span=float(openings_end - origin) / DAY,
+            as_of=as_of,
+            data_until=min(self.taken, as_of)
+            if self.taken
+            else day_of(moments[moments < end].max()),
+            counted=len(frame),
+            excluded=tally.excluded,
+            notices=notices,
+        )
+
+    def _choose(self, as_of: dt.date, is_open: Mask) -> tuple[Tally, list[Notice]]:
+        ledger, since, opened = self.ledger, self.settings.since, self.ledger.opened
+        tally = Tally(len(ledger.rows))
+        tally.exclude("after as_of", opened.seconds >= seconds_at(as_of) + DAY)
+        tally.exclude("pull request", ledger.pull_request)
+        repeated = tally.exclude("repeated", ledger.repeated)
+        impossible = tally.exclude("impossible date", opened.impossible)
+        unreadable = tally.exclude("unreadable date", ~opened.known)
+        notices = about_rows(ledger, "conflicting id", repeated & ledger.conflicting)
+        notices += about_rows(ledger, "impossible opening", impossible)
+        notices += about_rows(ledger, "unreadable opening", unreadable)
+        if since:
+            tally.exclude("before since", opened.seconds < seconds_at(since))
+        elif tally.kept.any():
+            first, _ = signs.stray_bounds(opened.seconds[tally.kept])
+            strays = tally.exclude("stray date", opened.seconds < first)
+            notices += about_rows(ledger, "stray opening", strays)
+
+        unmarked = self.selection.by_default and not (self.selection.classified & tally.kept).any()
+        self.selection.apply(tally)
+        for reason, mask in ledger.states.dismissed.items():
+            tally.exclude(reason, mask & ~is_open)
+        if not tally.kept.any():
+            raise self._no_faults(as_of, tally)
+        if unmarked and ledger.traits.labels.where(bool)[tally.kept].any():
+            message = (
+                "No type or label says bug, so every ticket counts as a fault. "
+                'Choose the faults with [faults] labels, or confirm with keep = "all".'
+            )
+            notices.append(Notice("all-tickets-counted", message))
+        return tally, notices
+
+    def _frame(
+        self, faults: Mask, is_open: Mask, closed: np.ndarray, origin: float
+    ) -> pd.DataFrame:
+        ledger, opened = self.ledger, self.ledger.opened.seconds
+        at = np.flatnonzero(faults)
+        at = at[np.argsort(opened[at], kind="stable")]
+        columns = {
+            "opened": pd.Series((opened[at] - origin) / DAY),
+            "closed": pd.Series(np.where(closed >= opened, (closed - origin) / DAY, np.nan)[at]),
+            "open": pd.Series(is_open[at]),
+            "fixed": pd.Series((~is_open & ~ledger.states.unfixed & ledger.states.known)[at]),
+        }
+        kinds = {"severity": str, "critical": bool, "platform": str, "reporter": str}
+        kinds |= {"assignee": str, "components": object, "labels": object, "versions": object}
+        for name, kind in kinds.items():
+            column = getattr(ledger.traits, name)
+            columns[name] = pd.Series(
+                pd.Series(column.values, dtype=kind).array.take(column.codes[at])
+            )
+        return pd.DataFrame(columns, copy=False)
+
+    def _no_faults(self, as_of: dt.date, tally: Tally) -> InputError:
+        traits, settings, opened = self.ledger.traits, self.settings, self.ledger.opened.seconds
+        ever = Tally(len(opened))
+        ever.exclude("", np.isnan(opened) | self.ledger.pull_request | self.ledger.repeated)
+        if settings.since:
+            ever.exclude("", opened < seconds_at(settings.since))
+        self.selection.apply(ever)
+        if ever.kept.any() and (first := day_of(opened[ever.kept].min())) > as_of:
+            cause = f"as_of is {as_of}, before the first fault on {first}"
+            return InputError(self.path, cause, "Choose a later date.")
+        reasons = some(f"{reason}: {number:,}" for reason, number in tally.excluded.items())
+        cause = f"no ticket counts as a fault ({reasons})"
+        seen = f"Types seen: {seen_in(traits.type)}. Labels seen: {seen_in(traits.labels)}"
+        last = list(tally.excluded)[-1]
+        if last == "not a bug":
+            cause = f"no ticket is a bug. {seen}"
+            remedy = (
+                'Choose the faults under [faults] with types = ["..."] or labels = ["..."], '
+                'or count every ticket with keep = "all".'
+            )
+        elif last in self.selection.filters:
+            if last in ("other component", "other version"):
+                column = traits.components if last == "other component" else traits.versions
+                seen = f"Values seen: {seen_in(column)}"
+            cause, remedy = f"{cause}. {seen}", "Correct the filters under [faults]."
+        elif last == "before since":
+            remedy = "Set [faults] since to an earlier day."
+        elif last in self.ledger.states.dismissed:
+            remedy = "To count them, set [faults] exclude_resolutions = []."
+        else:
+            remedy = "Export the project's issues, with their opening dates."
+        return InputError(self.path, cause, remedy)
+
+
+def _openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:
+    return Notice(
+        "openings-stop-early",
+        f"No ticket was opened after {last}, yet tickets were closed until {as_of}. "
+        f"The export seems cut by opening date, so new faults are counted only up to {last}. "
+        f"Export the later tickets too, or set as_of = {as_of} if there really were none.",
+    )
