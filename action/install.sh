@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Installs the action's own copy of reportgen, apart from any Python that the job uses.
+set -euo pipefail
+
+if [[ "${RUNNER_OS:-}" == Windows ]]; then
+  echo "::error title=reportgen::This action needs a Linux or macOS runner."
+  exit 2
+fi
+
+python="${INPUT_PYTHON:-}"
+if [[ -z "$python" ]]; then
+  bash "$GITHUB_ACTION_PATH/scripts/system-libraries.sh" runtime
+  venv="$RUNNER_TEMP/reportgen-venv"
+  python="$venv/bin/python"
+  # -I keeps Python from importing modules out of the repository being reported on.
+  "${BASE_PYTHON:-python3}" -I -m venv "$venv"
+  "$python" -I -m pip install --quiet --disable-pip-version-check \
+    --constraint "$GITHUB_ACTION_PATH/constraints.txt" "$GITHUB_ACTION_PATH"
+elif [[ "$python" == *$'\n'* ]] || ! "$python" -I -c "import reportgen"; then
+  echo "::error title=reportgen::The input python must name a Python that has reportgen installed."
+  exit 2
+fi
+echo "python=$python" >>"$GITHUB_OUTPUT"

@@ -1,0 +1,88 @@
+"""Talking to the Actions runner, in such a way that text never becomes a command."""
+
+import os
+import re
+import secrets
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NoReturn
+
+from reportgen.errors import InputError
+
+MAX_ANNOTATIONS = 10  # of each level in a step; the runner drops the rest unseen
+MAX_SUMMARY_BYTES = 1_000_000  # past 1 MiB the runner drops the whole summary
+
+
+def run_step(step: Callable[[], int]) -> NoReturn:
+    try:
+        sys.exit(step())
+    except InputError as error:
+        annotate("error", [("reportgen", str(error))])
+        sys.exit(2)
+
+
+def given(name: str) -> str:
+    """The action's input of that name."""
+    return os.environ.get(f"INPUT_{name.upper().replace('-', '_')}", "").strip()
+
+
+def is_on(name: str) -> bool:
+    """A value such as "yes" is refused: taken for false, it would turn gates off unseen."""
+    value = given(name).lower()
+    if value not in ("true", "false"):
+        raise InputError(f"input {name}", f"{given(name)!r} is not allowed", "Use true or false.")
+    return value == "true"
+
+
+def project_paths() -> list[Path]:
+    return [Path(line) for line in os.environ["PATHS"].split("\n")]
+
+
+def set_output(name: str, value: object) -> None:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    end = secrets.token_hex(16)
+    entry = f"{name}<<{end}\n{text}\n{end}\n" if re.search("[\r\n]", text) else f"{name}={text}\n"
+    with Path(os.environ["GITHUB_OUTPUT"]).open("a", encoding="utf-8") as file:
+        file.write(entry)
+
+
+def annotate(level: str, notes: Sequence[tuple[str, str]]) -> None:
+    """Each note is a title and a message."""
+    if len(notes) > MAX_ANNOTATIONS:
+        notes, rest = notes[: MAX_ANNOTATIONS - 1], notes[MAX_ANNOTATIONS - 1 :]
+        with plain_log():
+            print(*(f"{title}: {message}" for title, message in rest), sep="\n")
+        notes = [*notes, ("reportgen", f"The log has {len(rest)} more of these.")]
+    for title, message in notes:
+        title = _escaped(title[:200]).replace(":", "%3A").replace(",", "%2C")
+        print(f"::{level} title={title}::{_escaped(message[:4000])}", flush=True)
+
+
+@contextmanager
+def plain_log() -> Iterator[None]:
+    """While this lasts, the runner obeys no command that it finds in the log."""
+    token = secrets.token_hex(16)
+    print(f"::stop-commands::{token}", flush=True)
+    try:
+        yield
+    finally:
+        print(f"\n::{token}::", flush=True)
+
+
+def add_summary(markdown: str) -> None:
+    content = markdown.encode()
+    if len(content) > MAX_SUMMARY_BYTES:
+        whole_lines = content[:MAX_SUMMARY_BYTES].rpartition(b"\n")[0]
+        content = whole_lines + b"\n\nThe rest is in `summary.md` on the site.\n"
+    with Path(os.environ["GITHUB_STEP_SUMMARY"]).open("ab") as file:
+        file.write(content + b"\n")
+
+
+def as_markdown_text(text: str) -> str:
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
+
+
+def _escaped(text: str) -> str:
+    return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")

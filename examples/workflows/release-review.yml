@@ -1,0 +1,35 @@
+# For each version tag: drafts the release, attaches the health report, and publishes the release
+# if the [gates] in manifest.toml pass. If they do not, the draft and its PDF are left for review.
+# The upload comes before publishing because an immutable release takes no files afterwards.
+name: Release review
+
+on:
+  push:
+    tags: ["v*"]
+
+permissions: {}
+
+jobs:
+  review:
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+      issues: read
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - name: Draft the release, unless it exists
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          gh release view "$GITHUB_REF_NAME" >/dev/null ||
+            gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes
+      - uses: OWNER/reportgen@main
+        with:
+          fail-on-gates: true
+          release-tag: ${{ github.ref_name }}
+      - name: Publish the release
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: gh release edit "$GITHUB_REF_NAME" --draft=false

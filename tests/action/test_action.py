@@ -1,0 +1,179 @@
+"""The action's real steps, against a GitHub on loopback."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from reportgen.snapshot import read_snapshot
+from tests.action.job import TOKEN, Job
+from tests.trackers.loopback import Answer
+from tests.trackers.services import GitHub
+
+SPENT = Answer({"message": "API rate limit exceeded"}, 403, {"Retry-After": "3000"})
+ODD_NAME = "100%, done: $(touch pwned)\n::error::forged"
+
+
+@pytest.fixture
+def github():
+    with GitHub() as service:
+        service.fill(30)
+        yield service
+
+
+@pytest.fixture
+def job(tmp_path, github):
+    return Job(tmp_path, github)
+
+
+def manifest(github, top="", tables=""):
+    tracker = f'[tracker]\nkind = "github"\nurl = "{github.root}/acme/app"\n'
+    return f'{top}\n[faults]\npath = "snapshot.jsonl"\n{tracker}{tables}'
+
+
+def files(folder):
+    paths = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {path.relative_to(folder): path.read_bytes() for path in paths}
+
+
+def test_with_no_manifest_it_reports_on_its_own_repository(job, github):
+    job.write("manifest.toml", "packages = []  # another tool's file")
+    job.write("reportgen.py", "raise SystemExit('imported from the repository')")
+    result = job.run(release_tag="v1.0;touch pwned", title="$(touch pwned)")
+    assert result.status == 0, result.log
+
+    site = job.workspace / "site"
+    report = json.loads((site / "app/report.json").read_text())
+    assert report["data"]["faults"] == 24
+    assert result.outputs["site"] == str(site)
+    assert result.outputs["pdf"] == str(site / "app/report.pdf")
+    assert (result.outputs["verdict"], result.outputs["gates"]) == (report["verdict"], "none")
+    assert (site / "summary.md").read_text() in result.summary
+
+    call = job.gh_call()
+    assert call["arguments"][:3] == ["release", "upload", "v1.0;touch pwned"]
+    assert Path(call["arguments"][3]).name == "health-report.pdf"
+    assert (call["file"], call["token"], call["repository"]) == ("%PDF-", TOKEN, "acme/app")
+    assert not list(job.workspace.rglob("pwned"))
+
+    assert {it.headers["Authorization"] for it in github.requests} == {f"Bearer {TOKEN}"}
+    stored = b"".join([*files(site).values(), *files(job.caches).values()])
+    assert TOKEN.encode() not in stored + result.log.encode() + result.summary.encode()
+
+
+def test_the_cache_carries_a_download_from_run_to_run(job, github):
+    github.fill(550)
+    github.interfere = lambda request: SPENT if len(github.requests) > 4 else None
+    first = job.run(build="false", max_wait="0")
+    assert first.status == 2
+    assert "rate limit" in first.commands("error")[0]
+    assert "was not fetched" in first.summary
+
+    github.interfere = lambda request: None
+    job.new_runner()
+    second = job.run(build="false")
+    assert "resuming after 400 tickets" in second.log
+    (snapshot,) = Path(second.outputs["snapshots"]).iterdir()
+    assert len(read_snapshot(snapshot).tickets) == 550
+
+    job.new_runner()
+    github.requests.clear()
+    assert "550 tickets (0 new" in job.run(build="false").log
+    assert len(github.listings()) == 1
+
+
+def test_a_failed_gate_fails_the_job_only_when_asked(job, github):
+    gates = "[gates]\nmax_data_age_days = 1\n"
+    job.write("manifest.toml", manifest(github, f"name = {json.dumps(ODD_NAME)}", gates))
+    lenient = job.run(formats="json", today="2099-01-01")
+    assert (lenient.status, lenient.outputs["gates"]) == (0, "failed"), lenient.log
+    assert "title=100%25%2C done%3A $(touch pwned)" in lenient.commands("warning")[0]
+    assert lenient.commands("error") == []
+
+    strict = job.run(formats="json", today="2099-01-01", fail_on_gates="true", fetch="false")
+    assert strict.status == 1
+    assert "max_data_age_days" in strict.commands("error")[0]
+    assert job.run(formats="json", fail_on_gates="true").outputs["gates"] == "passed"
+
+
+def test_after_a_failed_fetch_the_old_snapshot_is_built_but_not_released(job, github):
+    job.run(build="false")
+    job.new_runner()
+    github.interfere = lambda request: Answer({"message": "Bad\n::error::forged"}, 401)
+    result = job.run(formats="json", release_tag="v1.0", fail_on_errors="false")
+    assert result.status == 2
+    assert (job.workspace / "site/app/report.json").exists()
+    assert job.gh_call() is None
+    assert all(command.startswith("::error title=") for command in result.commands("error"))
+
+
+def test_one_bad_project_fails_the_job_and_spares_the_others(job, github):
+    job.write("datasets/good/manifest.toml", manifest(github))
+    job.write("datasets/bad/manifest.toml", '[faults]\npath = "missing.csv"')
+    result = job.run(formats="json")
+    assert result.status == 2
+    assert "bad was not built" in result.commands("error")[0]
+    assert Path(result.outputs["site"], "good/report.json").exists()
+    assert result.outputs["gates"] == "failed"
+
+
+def test_a_site_left_by_an_earlier_build_is_not_announced(job):
+    old = {"verdict": "improving", "projects": [], "failed": []}
+    job.write("site/portfolio.json", json.dumps(old))
+    result = job.run(as_of="yesterday", fail_on_errors="false")
+    assert (result.status, result.outputs["site"], result.outputs["verdict"]) == (2, "", "")
+
+
+def test_shards_assemble_into_the_same_site_as_one_build(tmp_path, github):
+    def job_with(name, *artifacts):
+        job = Job(tmp_path / name, github)
+        for slug in ("one", "two"):
+            job.write(f"datasets/{slug}/manifest.toml", manifest(github))
+        for folder in map(Path, artifacts):
+            shutil.copytree(folder, job.temp / "reportgen" / folder.name, dirs_exist_ok=True)
+        return job
+
+    fetched = job_with("fetch").run(build="false").outputs
+    options = {"fetch": "false", "today": fetched["today"], "formats": "json"}
+    github.requests.clear()
+    shards = [
+        job_with(f"shard {index}", fetched["snapshots"]).run(shard=f"{index}/2", **options)
+        for index in (1, 2)
+    ]
+    assert [(shard.status, shard.outputs["site"]) for shard in shards] == [(0, "")] * 2
+    builds = [shard.outputs["builds"] for shard in shards]
+    assembled = job_with("assemble", fetched["snapshots"], *builds).run(**options).outputs
+    single = job_with("single", fetched["snapshots"]).run(**options).outputs
+    assert files(assembled["site"]) == files(single["site"])
+    assert files(assembled["builds"]).keys() == files(builds[0]).keys() | files(builds[1]).keys()
+    assert github.requests == []
+
+
+@pytest.mark.parametrize(
+    ("inputs", "message"),
+    [
+        ({"fail_on_gates": "yes"}, "Use true or false"),
+        ({"shard": "1/2"}, "fetch: false"),
+        ({"build": "false", "fail_on_gates": "true"}, "need a site"),
+        ({"path": "nowhere"}, "no such file"),
+        ({"python": "false"}, "has reportgen installed"),
+    ],
+)
+def test_bad_inputs_stop_it_before_it_fetches(job, github, inputs, message):
+    result = job.run(**inputs)
+    assert result.status == 2
+    assert message in result.commands("error")[0]
+    assert github.requests == []
+
+
+@pytest.mark.skipif(
+    not os.environ.get("REPORTGEN_TEST_INSTALL"),
+    reason="downloads every dependency; set REPORTGEN_TEST_INSTALL=1",
+)
+def test_it_installs_itself(job):
+    result = job.run(python="")
+    assert result.status == 0, result.log
+    assert (job.temp / "reportgen-venv/bin/reportgen").exists()
+    assert Path(result.outputs["pdf"]).read_bytes().startswith(b"%PDF")
