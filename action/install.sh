@@ -9,13 +9,13 @@ fi
 
 python="${INPUT_PYTHON:-}"
 if [[ -z "$python" ]]; then
-  bash "$GITHUB_ACTION_PATH/scripts/system-libraries.sh" runtime
+  # Out of the repository being reported on, or Python would import its modules.
+  cd "$GITHUB_ACTION_PATH"
+  PYTHON="$BASE_PYTHON" bash scripts/system-libraries.sh runtime
   venv="$RUNNER_TEMP/reportgen-venv"
   python="$venv/bin/python"
-  # -I keeps Python from importing modules out of the repository being reported on.
-  "${BASE_PYTHON:-python3}" -I -m venv "$venv"
-  "$python" -I -m pip install --quiet --disable-pip-version-check \
-    --constraint "$GITHUB_ACTION_PATH/constraints.txt" "$GITHUB_ACTION_PATH"
+  "$BASE_PYTHON" -m venv "$venv"
+  "$python" -m pip install --quiet --disable-pip-version-check --constraint constraints.txt .
 elif [[ "$python" == *$'\n'* ]] || ! "$python" -I -c "import reportgen"; then
   echo "::error title=reportgen::The input python must name a Python that has reportgen installed."
   exit 2

@@ -2,9 +2,9 @@
 
 import json
 import os
-import subprocess
 import sys
 from pathlib import Path
+from subprocess import PIPE, STDOUT, Popen
 from typing import Any
 
 from runner import (
@@ -14,42 +14,52 @@ from runner import (
     is_on,
     plain_log,
     project_paths,
+    report_errors,
     run_step,
     set_output,
 )
 
-from reportgen.errors import InputError
+from reportgen.pipeline.publish import LEDGER
 
 OPTIONS = ("formats", "as-of", "today", "shard", "title", "logo", "accent", "templates", "paper")
 
 
 def main() -> int:
     site = Path(given("out") or "site").resolve()
-    status = build(site)
+    before = last_written(site)
+    status, errors = build(site)
     set_output("failed", status != 0)
-    if given("shard") and status in (0, 2):
+    if last_written(site) != before:
+        announce(site, json.loads((site / "portfolio.json").read_bytes()))
         return 0
-    listing = site / "portfolio.json"
-    portfolio = json.loads(listing.read_bytes()) if listing.is_file() else {"failed": []}
-    # A build that fails without naming a project wrote nothing: any site there is an old one.
-    if status != 0 and not (status == 2 and portfolio["failed"]):
-        raise InputError("reportgen build", f"it ended with status {status}", "See the log.")
-    announce(site, portfolio)
-    return 0
+    # No site was written, so any that is there is an old one.
+    if status != 0:
+        errors = errors or [f"It ended with status {status}: see the log."]
+        report_errors([("The build failed", error) for error in errors])
+    return 0 if given("shard") and status == 2 else status
 
 
-def build(site: Path) -> int:
+def last_written(site: Path) -> int | None:
+    ledger = site / LEDGER  # the one file that every build writes anew
+    return ledger.stat().st_mtime_ns if ledger.is_file() else None
+
+
+def build(site: Path) -> tuple[int, list[str]]:
+    """The exit status, and the errors that were printed."""
     options = [f"--{name}={given(name)}" for name in OPTIONS if given(name)]
     # -P keeps Python from importing modules out of the repository being reported on.
-    command = [sys.executable, "-P", "-m", "reportgen", "build"]
-    command += [f"--out={site}", f"--cache-dir={os.environ['BUILDS']}", *options]
+    command = [sys.executable, "-P", "-m", "reportgen", "build", f"--out={site}", *options]
+    command += [f"--cache-dir={os.environ['BUILDS']}", "--", *map(str, project_paths())]
     environ = dict(os.environ)
     if sys.platform == "darwin":  # where Homebrew puts Pango
         environ.setdefault("DYLD_FALLBACK_LIBRARY_PATH", "/opt/homebrew/lib:/usr/local/lib")
-    with plain_log():
-        # One stream, so that nothing can arrive after the runner obeys commands again.
-        paths = map(str, project_paths())
-        return subprocess.call([*command, "--", *paths], env=environ, stderr=subprocess.STDOUT)
+    errors = []
+    with plain_log(), Popen(command, env=environ, stdout=PIPE, stderr=STDOUT, text=True) as process:
+        for line in process.stdout or ():
+            print(line, end="", flush=True)
+            if line.startswith("Error: "):
+                errors.append(line.removeprefix("Error: ").strip())
+    return process.returncode, errors
 
 
 def announce(site: Path, portfolio: dict[str, Any]) -> None:

@@ -80,6 +80,13 @@ def add_summary(markdown: str) -> None:
         file.write(content + b"\n")
 
 
+def report_errors(errors: Sequence[tuple[str, str]]) -> None:
+    """As annotations and in the summary."""
+    annotate("error", errors)
+    lines = (f"- **{as_markdown_text(title)}.** {as_markdown_text(why)}\n" for title, why in errors)
+    add_summary("".join(lines))
+
+
 def as_markdown_text(text: str) -> str:
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
 

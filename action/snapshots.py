@@ -13,16 +13,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from runner import (
-    add_summary,
-    annotate,
-    as_markdown_text,
-    is_on,
-    plain_log,
-    project_paths,
-    run_step,
-    set_output,
-)
+from runner import is_on, plain_log, project_paths, report_errors, run_step, set_output
 
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
@@ -48,10 +39,7 @@ def update() -> int:
                 log(fetch_project(project, full=is_on("full"), progress=log).summary)
             except InputError as error:
                 errors.append((f"{project.slug} was not fetched", str(error)))
-    annotate("error", errors)
-    lines = (f"- **{as_markdown_text(title)}.** {as_markdown_text(why)}\n" for title, why in errors)
-    if errors:
-        add_summary("".join(lines))
+    report_errors(errors)
     set_output("failed", bool(errors))
     return 0
 

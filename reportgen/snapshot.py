@@ -30,9 +30,11 @@ from typing import Any
 from reportgen.errors import InputError
 
 VERSION = 1
+# How an unfinished download begins. Known here so that it cannot pass for some other JSON export.
+UNFINISHED = b'{"reportgen_partial":'
 
 _MARKER = "reportgen_snapshot"
-_OPENING = re.compile(rb'(\xef\xbb\xbf)?\{\s*"%s"\s*:' % _MARKER.encode())
+_OPENING = re.compile(rb'(\xef\xbb\xbf)?\{\s*"reportgen_(snapshot|partial)"\s*:')
 _WORDS = ("state", "resolution", "type", "severity", "priority", "platform", "reporter", "assignee")
 _LISTS = ("labels", "components", "versions")
 _REFETCH = "Restore it from version control, or run `reportgen fetch --full`."
@@ -79,7 +81,7 @@ class Snapshot:
 
 
 def is_snapshot(path: Path) -> bool:
-    """Whether the file begins as a snapshot does, be it whole, damaged or of a later version."""
+    """Whether `fetch` wrote the file, be it whole, unfinished, damaged or of a later version."""
     try:
         if not path.is_file():
             return False
@@ -89,10 +91,14 @@ def is_snapshot(path: Path) -> bool:
         return False
 
 
-def check_version(path: Path) -> None:
-    """Refuse a snapshot that a later reportgen wrote."""
+def check_format(path: Path) -> None:
+    """Refuse an unfinished download, and a snapshot that a later reportgen wrote."""
     with path.open("rb") as file:
-        found = re.match(rb"[^:]*:\s*(\d+)", file.read(64))
+        opening = file.read(64)
+    if opening.startswith(UNFINISHED):
+        remedy = "Finish it with `reportgen fetch`, and use the snapshot that gives."
+        raise InputError(path, "this is an unfinished download", remedy)
+    found = re.match(rb"[^:]*:\s*(\d+)", opening)
     if found and int(found[1]) > VERSION:
         cause = f"this snapshot has format version {int(found[1])}, newer than {VERSION}"
         raise InputError(path, cause, "Upgrade reportgen to read it.")
@@ -101,7 +107,7 @@ def check_version(path: Path) -> None:
 def read_snapshot(path: Path) -> Snapshot:
     if not is_snapshot(path):
         raise InputError(path, "there is no snapshot here", "Run `reportgen fetch`.")
-    check_version(path)
+    check_format(path)
     tickets: list[TicketRecord] = []
     releases: list[ReleaseRecord] = []
     number, end = 1, None

@@ -1,7 +1,7 @@
 """The pages of an unfinished download, kept so that the next fetch can go on from there.
 
 One JSON line says what is being downloaded, and each further line is a page. It is not a snapshot,
-and `build` never reads it.
+and `build` refuses it.
 """
 
 import datetime as dt
@@ -11,6 +11,7 @@ from pathlib import Path
 
 from reportgen.errors import InputError
 from reportgen.snapshot import (
+    UNFINISHED,
     TicketRecord,
     json_line,
     optional_time,
@@ -20,7 +21,6 @@ from reportgen.snapshot import (
 )
 from reportgen.trackers.connector import Page
 
-_OPENING = b'{"reportgen_partial":'
 _DAMAGED = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
 
 
@@ -82,7 +82,7 @@ class Journal:
         if not self.path.is_file():
             return False
         with self.path.open("rb") as file:
-            return _OPENING.startswith(file.read(len(_OPENING)))
+            return UNFINISHED.startswith(file.read(len(UNFINISHED)))
 
 
 def _download_from(line: bytes) -> Download:

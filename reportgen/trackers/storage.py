@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Project
-from reportgen.snapshot import check_version, is_snapshot
+from reportgen.snapshot import check_format, is_snapshot
 
 
 def snapshot_path(project: Project) -> Path:
@@ -32,7 +32,7 @@ def snapshot_path(project: Project) -> Path:
         if not is_snapshot(path):
             cause = f"{path.name} is not a snapshot, so fetch will not overwrite it"
             raise InputError(where, cause, remedy)
-        check_version(path)
+        check_format(path)
     return path
 
 

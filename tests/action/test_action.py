@@ -120,9 +120,11 @@ def test_one_bad_project_fails_the_job_and_spares_the_others(job, github):
 
 
 def test_a_site_left_by_an_earlier_build_is_not_announced(job):
-    old = {"verdict": "improving", "projects": [], "failed": []}
+    old = {"verdict": "improving", "projects": [], "failed": [{"slug": "old", "error": "old"}]}
     job.write("site/portfolio.json", json.dumps(old))
-    result = job.run(as_of="yesterday", fail_on_errors="false")
+    job.write("manifest.toml", '[faults]\npath = "missing.csv"')
+    result = job.run(fail_on_errors="false")
+    assert "missing.csv" in result.commands("error")[0]
     assert (result.status, result.outputs["site"], result.outputs["verdict"]) == (2, "", "")
 
 

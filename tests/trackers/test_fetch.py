@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.snapshot import ReleaseRecord, is_snapshot
+from reportgen.snapshot import ReleaseRecord
 from tests.trackers import services
 from tests.trackers.loopback import Answer
 
@@ -106,7 +106,7 @@ def test_a_failed_first_fetch_leaves_no_snapshot_and_resumes(site):
     fail_after_pages(site, 8)
     with pytest.raises(InputError, match="resumes where this one stopped"):
         site.fetch()
-    assert not any(map(is_snapshot, site.folder.iterdir()))
+    assert not site.path.exists()
 
     site.service.interfere = lambda request: None
     site.close_ticket(3)
