@@ -154,7 +154,7 @@ runs:
         SNAPSHOTS: ${{ steps.prepare.outputs.snapshots }}
         INPUT_FETCH: ${{ inputs.fetch }}
         INPUT_FULL: ${{ inputs.full }}
-        GH_TOKEN: ${{ inputs.token }}
+        INPUT_TOKEN: ${{ inputs.token }}
         REPORTGEN_MAX_WAIT: ${{ inputs.max-wait }}
       run: exec "$PYTHON" "$GITHUB_ACTION_PATH/action/snapshots.py" update
 

@@ -6,11 +6,20 @@ import os
 import secrets
 from pathlib import Path
 
-from runner import given, is_on, plain_log, run_step, set_output
+from runner import given, is_on, own_api, plain_log, run_step, set_output
 from snapshots import tracked_projects
 
 from reportgen.errors import InputError
-from reportgen.trackers.describe import draft_manifest
+
+OWN_MANIFEST = """\
+credit = "GitHub issues at {url}"
+[faults]
+path = "snapshot.jsonl"
+[tracker]
+kind = "github"
+url = "{url}"
+api_url = "{api}"
+"""
 
 
 def main() -> int:
@@ -46,10 +55,10 @@ def default_path() -> Path:
     if names_faults(Path("manifest.toml")):
         return Path("manifest.toml")
     url = f"{os.environ['GITHUB_SERVER_URL']}/{os.environ['GITHUB_REPOSITORY']}"
-    slug, text = draft_manifest(url, "github")
+    slug = url.rsplit("/", 1)[-1].lower().lstrip(".")
     manifest = Path(os.environ["RUNNER_TEMP"], "reportgen-own", slug, "manifest.toml")
     manifest.parent.mkdir(parents=True, exist_ok=True)
-    manifest.write_text(text, encoding="utf-8")
+    manifest.write_text(OWN_MANIFEST.format(url=url, api=own_api()), encoding="utf-8")
     return manifest
 
 

@@ -36,6 +36,11 @@ def is_on(name: str) -> bool:
     return value == "true"
 
 
+def own_api() -> str:
+    """The API of the GitHub server that runs the job."""
+    return os.environ["GITHUB_API_URL"]
+
+
 def project_paths() -> list[Path]:
     return [Path(line) for line in os.environ["PATHS"].split("\n")]
 

@@ -13,7 +13,16 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from runner import is_on, plain_log, project_paths, report_errors, run_step, set_output
+from runner import (
+    given,
+    is_on,
+    own_api,
+    plain_log,
+    project_paths,
+    report_errors,
+    run_step,
+    set_output,
+)
 
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
@@ -31,12 +40,15 @@ def update() -> int:
     for project in projects:
         with suppress(InputError):  # fetching reports the same error
             restore(project)
+    # A pair of its own, so that a GITHUB_HOST set for another server cannot draw this token.
+    environ = os.environ | {"GITHUB_TOKEN_INPUT": given("token"), "GITHUB_HOST_INPUT": own_api()}
     errors = []
     with plain_log():
         for project in projects if is_on("fetch") else ():
             log = partial(print, f"{project.slug}:", flush=True)
             try:
-                log(fetch_project(project, full=is_on("full"), progress=log).summary)
+                outcome = fetch_project(project, full=is_on("full"), progress=log, environ=environ)
+                log(outcome.summary)
             except InputError as error:
                 errors.append((f"{project.slug} was not fetched", str(error)))
     report_errors(errors)

@@ -15,7 +15,7 @@ import httpx
 from reportgen.errors import InputError
 from reportgen.manifest.tracker import TrackerKind
 
-_GITHUB_HOSTS = ("GITHUB_HOST", "GITHUB_SERVER_URL")  # Actions sets the second
+_GITHUB_HOSTS = ("GITHUB_HOST", "GITHUB_API_URL", "GITHUB_SERVER_URL")  # Actions sets the last two
 # tracker -> (token variable, the variables that may name its host, its host when none does)
 _STANDARD: dict[TrackerKind, list[tuple[str, tuple[str, ...], str]]] = {
     "github": [

@@ -66,6 +66,7 @@ class Job:
             "GITHUB_ACTIONS": "true",
             "GITHUB_ACTION_PATH": str(ROOT),
             "GITHUB_SERVER_URL": server.root,
+            "GITHUB_API_URL": f"{server.root}/api/v3",
             "GITHUB_REPOSITORY": "acme/app",
             "GITHUB_OUTPUT": str(folder / "output"),
             "GITHUB_STEP_SUMMARY": str(folder / "summary"),

@@ -84,6 +84,15 @@ def test_the_cache_carries_a_download_from_run_to_run(job, github):
     assert len(github.listings()) == 1
 
 
+def test_the_jobs_token_goes_to_no_other_server(job):
+    with GitHub() as other:
+        other.fill(3)
+        job.write("manifest.toml", manifest(other))
+        job.environ["GITHUB_HOST"] = other.host
+        assert job.run(build="false").status == 0
+    assert {request.headers["Authorization"] for request in other.requests} == {None}
+
+
 def test_a_failed_gate_fails_the_job_only_when_asked(job, github):
     gates = "[gates]\nmax_data_age_days = 1\n"
     job.write("manifest.toml", manifest(github, f"name = {json.dumps(ODD_NAME)}", gates))

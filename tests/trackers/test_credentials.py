@@ -12,6 +12,7 @@ from tests.trackers import services
 from tests.trackers.loopback import Answer, Server
 
 GITHUB, GITLAB = {"GITHUB_TOKEN": "t"}, {"GITLAB_TOKEN": "t"}
+ON_ACTIONS = GITHUB | {"GITHUB_API_URL": "https://api.github.com"}
 ON_ENTERPRISE = GITHUB | {"GITHUB_SERVER_URL": "https://git.example"}
 TWO_JIRAS = {
     "JIRA_TOKEN": "t",
@@ -28,6 +29,7 @@ TWO_JIRAS = {
         ("github", "https://api.github.com", GITHUB, "GITHUB_TOKEN"),
         ("github", "https://api.github.com", GITHUB | {"GH_TOKEN": "u"}, "GH_TOKEN"),
         ("github", "https://api.github.com", GITHUB | {"GITHUB_HOST": ""}, "GITHUB_TOKEN"),
+        ("github", "https://api.github.com", ON_ACTIONS, "GITHUB_TOKEN"),
         ("github", "https://api.github.com.example", GITHUB, ""),
         ("github", "https://api.github.com:8443", GITHUB, ""),
         ("github", "https://git.example/api/v3", GITHUB, ""),

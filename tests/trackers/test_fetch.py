@@ -74,6 +74,7 @@ def test_tickets_edited_during_a_download_displace_no_others(site):
         if request.path == site.service.listing and len(site.service.listings()) == 2:
             site.close_ticket(3)
             site.close_ticket(6)
+            site.close_ticket(348)  # seen in this download, though the edits before it may not be
 
     site.service.interfere = edit
     site.fetch()
