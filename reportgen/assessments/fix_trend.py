@@ -75,6 +75,7 @@ def assess(
         cutoff_rule=rule,
         weeks=last - first,
         filled_weeks=last - first - len(seen),
+        well_founded=fits[0].bounded and rule != "half" and 2 * len(seen) > last - first,
         curve=curve,
         forecast=curve[-1],
     )

@@ -89,13 +89,11 @@ def assess(history: History, settings: Portability | None) -> PortabilityResult 
     )
 
 
-def _log(
-    history: History, settings: Portability | None
-) -> tuple[Source, Gaps, float | None] | Skipped:
-    """The port's failures, and the time on the history's timeline at which they end, if known."""
+def _log(history: History, settings: Portability | None) -> tuple[Source, Gaps, float] | Skipped:
+    """The port's failures, and when they end. A separate log is taken to be up to date."""
     faults = history.faults
     if history.porting_log is not None:
-        return "porting_log", history.porting_log, None
+        return "porting_log", history.porting_log, history.span
     if isinstance(faults, Gaps):
         return "intervals", faults, history.span
     if isinstance(faults, Tickets) and settings and settings.filters_tickets:

@@ -20,10 +20,9 @@ _TARGET_REACH = 10
 
 
 def plan(
-    history: History, settings: Portability, data: Intervals, fit: Hazard, end: float | None
+    history: History, settings: Portability, data: Intervals, fit: Hazard, now: float
 ) -> tuple[TargetPlan, CostPlan, list[Setting]]:
-    """`end` is where the log ends on the timeline. A separate log is taken to be up to date."""
-    now = history.span if end is None else end
+    """`now` is where the log ends on the history's timeline."""
     far = look_ahead(fit, data, _TARGET_REACH * data.total)
     today = 1 / float(far.rates[0] or fit.rate(data.total))
     target = setting(

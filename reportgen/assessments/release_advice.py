@@ -19,6 +19,7 @@ _MOST_WAITS = 182
 # Rates are means over four weeks, so that one holiday week does not set them.
 _RATE_DAYS = 28.0
 _STEADY = 0.1
+_SMALL_REGRET = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +74,7 @@ def advise(
         action, release = "on_schedule", cycle.due
     now, later = forecast.rate(0.0, _RATE_DAYS), forecast.rate(support, _RATE_DAYS)
     expected = float(forecast.by(support))
+    regret = float((spread.max(axis=1) - spread[:, best]).max())
     rates = np.diff(forecast.faults) / np.maximum(np.diff(forecast.days), 1e-9) * future.unit_days
     # It must stay there: a dip at the year's end is not a target reached.
     above = np.flatnonzero((rates > target) & (np.diff(forecast.days) > 1e-6))
@@ -86,8 +88,8 @@ def advise(
         saving_range=Range(low=lowest[best] + 0.0, high=highest[best] + 0.0),
         earliest=future.moment(days[bests.min()]),
         latest=future.moment(days[bests.max()]),
-        firm=bool(((bests > 0) == (best > 0)).all()),
-        regret=(spread.max(axis=1) - spread[:, best]).max(),
+        firm=regret <= _SMALL_REGRET * efforts.late_fix * expected,
+        regret=regret,
         rate=_rate(now, later),
         rate_now=now * future.unit_days,
         rate_after_support=later * future.unit_days,

@@ -1,18 +1,21 @@
 """The current release cycle and the one before, from the manifest or the release list."""
 
 import datetime as dt
+import itertools
 from dataclasses import dataclass
 from typing import Literal
 
 from reportgen.assessments.series import moment
 from reportgen.assessments.settings import setting
 from reportgen.manifest.questions import ReleaseTiming
-from reportgen.results.base import Setting, Skipped
+from reportgen.results.base import Range, Setting, Skipped
 from reportgen.results.release_timing import Cycle
 from reportgen.sources.history import History, Release
 
 Series = tuple[int, ...]
 Basis = Literal["manifest", "prerelease", "release", "data_start"]
+
+_RECENT_CYCLES = 5
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> 
     elif marks:
         basis, start, before = "release", marks[-1], marks[-2] if len(marks) > 1 else None
     found = (marks[-1].time - before.time) * unit_days if before else None
+    if basis == "prerelease":
+        pairs = [(previews[series], end) for series, end in majors.items() if series in previews]
+    else:
+        pairs = list(itertools.pairwise(marks))
+    lengths = [(end.time - first.time) * unit_days for first, end in pairs[-_RECENT_CYCLES:]]
 
     if settings.cycle_start is not None:
         given = settings.cycle_start
@@ -70,6 +78,7 @@ def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> 
             release=start.name or None,
             elapsed_days=elapsed,
             previous_days=previous.value,
+            recent_days=Range(low=min(lengths), high=max(lengths)) if len(lengths) > 1 else None,
             due=moment(history, due) if known else None,
             overdue=known and due < history.span,
         ),

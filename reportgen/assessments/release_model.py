@@ -120,7 +120,8 @@ def _between(history: History, start: float, end: float, unit_days: float) -> Fa
         return None
     part: FailureData
     if isinstance(history.faults, Tickets):
-        part = binned(history.faults.frame["opened"].to_numpy() - start, days, bin_days(days))
+        opened = history.faults.frame["opened"].to_numpy()
+        part = binned(opened[opened < end] - start, days, bin_days(days))
     elif isinstance(data := failure_data(history), Intervals):
         times = data.times[(data.times >= start) & (data.times <= end)]
         gaps = np.diff(np.r_[start, times, end]) * unit_days

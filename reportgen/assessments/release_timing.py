@@ -18,6 +18,9 @@ from reportgen.results.base import Setting, Skipped
 from reportgen.results.release_timing import Advice, CycleModel, ReleaseTimingResult
 from reportgen.sources.history import History
 
+# With the assumed daily effort, waiting pays once the fault rate is to fall by about 40%.
+_LATE_RATIO = 5
+
 
 def assess(
     history: History, settings: ReleaseTiming, outlook: Outlook | None, influence: float | None
@@ -50,7 +53,12 @@ def assess(
     new_share = setting(
         "release_timing.new_share", "share of new components", settings.new_share, 0.1
     )
-    used = fix, late_fix, daily, support, longest = _advice_settings(settings)
+    usual_rate = (
+        fit.data.total / fit.data.span
+        if isinstance(fit, CycleFit)
+        else data.total / (data.span * unit_days)
+    )
+    used = fix, late_fix, daily, support, longest = _advice_settings(settings, usual_rate)
     efforts = Efforts(fix.value, late_fix.value, daily.value)
 
     advice: Advice | Skipped = Skipped(
@@ -88,17 +96,19 @@ def assess(
     )
 
 
-def _advice_settings(settings: ReleaseTiming) -> list[Setting]:
+def _advice_settings(settings: ReleaseTiming, faults_a_day: float) -> list[Setting]:
     def read(key: str, meaning: str, assumed: float) -> Setting:
         return setting(f"release_timing.{key}", meaning, getattr(settings, key), assumed)
 
     # Assumed efforts follow the ones given, so that they are in the user's unit.
     late = settings.late_fix_effort
-    fix = read("fix_effort", "effort of a fix before release", late / 3 if late else 1)
+    fix = read("fix_effort", "effort of a fix before release", late / _LATE_RATIO if late else 1)
+    # A fixed figure would dwarf a small project's fixes and vanish beside a large one's.
+    daily = float(f"{fix.value * faults_a_day:.2g}")
     return [
         fix,
-        read("late_fix_effort", "effort of a fix after release", 3 * fix.value),
-        read("daily_effort", "effort of each day's delay", 2 * fix.value),
+        read("late_fix_effort", "effort of a fix after release", _LATE_RATIO * fix.value),
+        read("daily_effort", "effort of each day's delay", daily),
         read("support_days", "days a release is supported", 365),
         read("longest_wait_days", "longest delay considered, in days", 182),
     ]

@@ -77,11 +77,11 @@ class ReleaseTiming(Table):
     major_digits: int = Field(default=2, ge=1, le=3)
     """The leading numbers of a version that make it a major release: with 2, 3.5 is one."""
     fix_effort: Positive | None = None
-    """The effort to fix a fault before the release. Assumed: 1, or a third of late_fix_effort."""
+    """The effort to fix a fault before the release. Assumed: 1, or a fifth of late_fix_effort."""
     late_fix_effort: Positive | None = None
-    """The effort to fix a fault after the release. Assumed: 3 times fix_effort."""
+    """The effort to fix a fault after the release. Assumed: 5 times fix_effort."""
     daily_effort: NonNegative | None = None
-    """The effort that each day before the release takes. Assumed: 2 times fix_effort."""
+    """The effort of each day before the release. Assumed: as much as an average day's fixes."""
     new_share: float | None = Field(default=None, ge=0, lt=1)
     """The share of components that are new in this release. Assumed: 0.1."""
     support_days: float | None = Field(default=None, ge=1, le=_CENTURY_DAYS)

@@ -154,6 +154,9 @@ class FixTimeTrend(Answered):
     weeks: int
     filled_weeks: int
     """Training weeks with no closed fault, filled in from their neighbours."""
+    well_founded: bool = True
+    """False where the best fit is unbounded, the cut-off was held to half, or most weeks are
+    filled in. The forecast is then no figure to quote."""
     curve: list[TrendPoint]
     forecast: TrendPoint
     """13 weeks after the end of the data."""

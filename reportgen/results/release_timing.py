@@ -13,6 +13,8 @@ class Cycle(Result):
     """The name of that release."""
     elapsed_days: float
     previous_days: float
+    recent_days: Range | None = None
+    """The shortest and longest of the last five cycles: how far to trust `due`."""
     due: Moment | None
     """The start plus the previous cycle's length; None where either is only assumed."""
     overdue: bool
@@ -60,9 +62,9 @@ class Advice(Answered):
     """With `latest`, the best dates over the ends of the forecast's interval."""
     latest: Moment
     firm: bool
-    """Whether to wait is the same at every end of the forecast's interval."""
+    """`regret` is at most a twentieth of the effort of supporting a release made now."""
     regret: float
-    """The most effort that following the advice loses at any of those ends."""
+    """The most effort that following the advice loses at an end of the forecast's interval."""
     rate: Literal["falling", "steady", "rising"]
     """The forecast rate at the end of support against today's; steady is within a tenth."""
     rate_now: float
