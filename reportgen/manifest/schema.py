@@ -1,12 +1,14 @@
 """The manifest as a whole, and a project: a manifest with its place on disk."""
 
 import datetime as dt
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from pydantic import Field, model_validator
 
+from reportgen.errors import InputError
 from reportgen.manifest.base import NonNegative, Positive, Table
 from reportgen.manifest.inputs import Faults, Releases
 from reportgen.manifest.questions import Components, FixTime, Portability, ReleaseTiming
@@ -34,11 +36,11 @@ class Forecast(Table):
 
 
 class Upgrade(Table):
-    start: float | dt.date | None = Field(default=None, alias="from")
+    start: NonNegative | dt.date | None = Field(default=None, alias="from")
     """When use begins: a date, or a time since the start of the data. Default: as_of."""
     installed: str | None = None
     """The version in use, from the release list."""
-    until: float | dt.date | None = None
+    until: NonNegative | dt.date | None = None
     """When use ends: a date, or a time since the start of the data. Default: a year on."""
     failure_rate: Positive | None = None
     """Failures that one fault causes you per unit of time. Assumed: 0.1 a year."""
@@ -48,8 +50,8 @@ class Upgrade(Table):
     """The cost of one failure. Assumed: 1."""
     emergency_cost: NonNegative | None = None
     """The cost of an update forced by a failure. Assumed: 1.5 times update_cost."""
-    regression_cost: NonNegative = 0.0
-    """The expected cost of what an update breaks, added to every update."""
+    regression_cost: NonNegative | None = None
+    """The expected cost of what an update breaks, added to every update. Assumed: 0."""
 
 
 class Gates(Table):
@@ -107,3 +109,15 @@ class Project:
         porting_log = self.manifest.portability.path if self.manifest.portability else None
         named = (self.manifest.faults.path, self.manifest.releases.path, porting_log)
         return [self.locate(path) for path in named if path]
+
+    def digest(self) -> str:
+        """SHA-256 over the contents of the manifest and the data files."""
+        whole = hashlib.sha256()
+        for path in dict.fromkeys([self.origin, *self.data_files()]):
+            try:
+                with path.open("rb") as file:
+                    whole.update(hashlib.file_digest(file, "sha256").digest())
+            except OSError as error:
+                cause = f"it cannot be read ({error.strerror})"
+                raise InputError(path, cause, "Check the path and its permissions.") from error
+        return whole.hexdigest()

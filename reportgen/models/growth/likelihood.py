@@ -67,7 +67,9 @@ def sample_of(datasets: Sequence[FailureData], most: int | None = None) -> Sampl
     """With `most`, the data is merged into about that many periods: enough for a rough search."""
     observed = [_observations(data) for data in datasets]
     exact = not isinstance(datasets[0], Counts)
-    frames = [_frame(*seen, data.span, exact) for seen, data in zip(observed, datasets, strict=True)]
+    frames = [
+        _frame(*seen, data.span, exact) for seen, data in zip(observed, datasets, strict=True)
+    ]
     if most is not None and max(len(weights) for _, weights in observed) > most:
         observed = [_merged(*seen, exact, most) for seen in observed]
         exact = False

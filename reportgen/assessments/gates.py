@@ -1,0 +1,96 @@
+"""Release gates. One that cannot be evaluated is `unknown`, which never counts as a pass."""
+
+import datetime as dt
+from typing import Literal
+
+from reportgen.assessments.core import Core
+from reportgen.assessments.verdict import misleading
+from reportgen.manifest.schema import Gates
+from reportgen.results.base import Skipped
+from reportgen.results.card import GateResult
+
+Outcome = Literal["passed", "failed", "unknown"]
+
+
+def evaluate(gates: Gates, core: Core, today: dt.date | None) -> list[GateResult]:
+    """`today` is the day of the review, which only the gate on the data's age needs."""
+    results = [_no_decay(core)] if gates.no_decay else []
+    if gates.max_forecast_faults is not None:
+        results.append(_forecast(core, gates.max_forecast_faults))
+    if gates.max_median_fix_days is not None:
+        results.append(_median_fix(core, gates.max_median_fix_days))
+    if gates.max_open_critical is not None:
+        results.append(_open_critical(core, gates.max_open_critical))
+    doubts = misleading(core.notices)
+    results = [_doubted(result, doubts[0]) if doubts else result for result in results]
+    if gates.max_data_age_days is not None:
+        results.append(_data_age(core, gates.max_data_age_days, today))
+    return results
+
+
+def _doubted(result: GateResult, doubt: str) -> GateResult:
+    if result.outcome != "passed":
+        return result
+    return result.model_copy(update={"outcome": "unknown", "text": f"{result.text} {doubt}"})
+
+
+def _no_decay(core: Core) -> GateResult:
+    trend = core.recent
+    outcome: Outcome
+    if not trend.testable:
+        outcome, text = "unknown", "too few recent faults or periods to test for one"
+    elif trend.direction == "decay":
+        outcome, text = "failed", f"reports are rising (trend statistic {trend.corrected:+.1f})"
+    else:
+        outcome, text = "passed", f"no significant rise (trend statistic {trend.corrected:+.1f})"
+    return GateResult(
+        key="no_decay",
+        outcome=outcome,
+        value=trend.corrected if trend.testable else None,
+        limit=None,
+        text=f"No reliability decay: {text}.",
+    )
+
+
+def _forecast(core: Core, limit: float) -> GateResult:
+    key, title = "max_forecast_faults", "Faults forecast"
+    if isinstance(core.forecast, Skipped):
+        return _unknown(key, title, limit, core.forecast.reason)
+    return _ceiling(key, title, core.forecast.expected, limit)
+
+
+def _median_fix(core: Core, limit: float) -> GateResult:
+    key, title = "max_median_fix_days", "Median days to fix"
+    if isinstance(core.fix_time, Skipped):
+        return _unknown(key, title, limit, core.fix_time.reason)
+    if core.fix_time.median_days is None:
+        return _unknown(key, title, limit, "Fewer than half of the faults have been closed.")
+    return _ceiling(key, title, core.fix_time.median_days, limit)
+
+
+def _open_critical(core: Core, limit: int) -> GateResult:
+    key, title = "max_open_critical", "Open critical faults"
+    if core.data.open_critical is None:
+        why = "It needs tickets with a severity or priority, and a status or close date."
+        return _unknown(key, title, limit, why)
+    return _ceiling(key, title, core.data.open_critical, limit)
+
+
+def _data_age(core: Core, limit: float, today: dt.date | None) -> GateResult:
+    key, title = "max_data_age_days", "Age of the data in days"
+    if core.data.until is None or today is None:
+        return _unknown(key, title, limit, "The data has no dates. Set faults.start and unit.")
+    return _ceiling(key, f"{title}, on {today}", max((today - core.data.until).days, 0), limit)
+
+
+def _ceiling(key: str, title: str, value: float, limit: float) -> GateResult:
+    # Enough digits that a value just past the limit does not print as the limit.
+    digits = next((n for n in range(1, 7) if (round(value, n) > limit) == (value > limit)), 9)
+    text = f"{title}: {round(value, digits):,.10g} (limit {limit:,.10g})."
+    outcome: Outcome = "passed" if value <= limit else "failed"
+    return GateResult(key=key, outcome=outcome, value=value, limit=limit, text=text)
+
+
+def _unknown(key: str, title: str, limit: float, why: str) -> GateResult:
+    text = f"{title}: not known (limit {limit:,.10g}). {why}"
+    return GateResult(key=key, outcome="unknown", value=None, limit=limit, text=text)

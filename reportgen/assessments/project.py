@@ -1,0 +1,72 @@
+"""Reads one project and asks every question of it."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from reportgen.assessments import (
+    components,
+    gates,
+    platforms,
+    portability,
+    release_timing,
+    reliability,
+    since,
+    upgrade,
+)
+from reportgen.assessments.core import assess_core
+from reportgen.errors import InputError
+from reportgen.manifest.schema import Project
+from reportgen.results.components import ComponentsResult
+from reportgen.results.reliability import ReliabilityResult
+from reportgen.results.report import Report
+from reportgen.sources.read import history_at, read_source
+from reportgen.version import __version__
+
+
+def assess_project(
+    project: Project, as_of: dt.date | None = None, today: dt.date | None = None
+) -> Report:
+    manifest = project.manifest
+    source = read_source(project)
+    history = history_at(source, as_of or manifest.as_of)
+    with _naming_the_manifest(project):
+        core = assess_core(history, manifest)
+        growth, curve = reliability.assess(history, manifest.reliability)
+        remaining = growth.remaining if isinstance(growth, ReliabilityResult) else None
+        parts = components.assess(history, manifest.components)
+        influence = parts.influence if isinstance(parts, ComponentsResult) else None
+        return Report(
+            version=__version__,
+            inputs_sha256=project.digest(),
+            name=project.name,
+            credit=manifest.credit,
+            simulated=manifest.simulated,
+            as_of=history.as_of,
+            verdict=core.verdict,
+            verdict_reasons=core.reasons,
+            warnings=core.notices,
+            gates=gates.evaluate(manifest.gates, core, today),
+            data=core.data,
+            reliability=growth,
+            forecast=core.forecast,
+            fix_time=core.fix_time,
+            portability=portability.assess(history, manifest.portability),
+            platforms=platforms.assess(history),
+            components=parts,
+            release_timing=release_timing.assess(
+                history, manifest.release_timing, core.outlook, influence
+            ),
+            upgrade=upgrade.assess(history, manifest, core.outlook, curve, remaining),
+            since=since.assess(history, manifest, core, partial(history_at, source)),
+        )
+
+
+@contextmanager
+def _naming_the_manifest(project: Project) -> Iterator[None]:
+    """An assessment knows the key that is wrong, but not the file that holds it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{project.origin}, {error.where}", error.cause, error.remedy) from error

@@ -1,0 +1,55 @@
+"""What changed since last time, found by rewinding the history, so that nothing is stored."""
+
+import datetime as dt
+from collections.abc import Callable
+
+from reportgen.assessments.core import Core, assess_core
+from reportgen.assessments.offers import listed_releases, main_line
+from reportgen.errors import InputError
+from reportgen.manifest.schema import Manifest
+from reportgen.results.base import Skipped
+from reportgen.results.fix_time import FixTimeResult
+from reportgen.results.forecast import ForecastResult
+from reportgen.results.report import SinceResult, Standing
+from reportgen.sources.history import History
+from reportgen.timeline import QUARTER_DAYS
+
+# A release marks "last time" if enough has happened since, and it is not long past.
+_RELEASE_AGE_DAYS = range(28, 184)
+
+
+def assess(
+    history: History, manifest: Manifest, now: Core, rewind: Callable[[dt.date], History]
+) -> SinceResult | Skipped:
+    if history.as_of is None:
+        return Skipped(reason="The data has no dates to rewind. Set faults.start and unit.")
+    # An export cut by opening date says nothing of its last, silent days.
+    end = history.as_of - dt.timedelta(days=round(history.span - history.openings_span))
+    release, day = None, end - dt.timedelta(days=QUARTER_DAYS)
+    for listed in main_line(listed_releases(history)):
+        if (end - listed.date).days in _RELEASE_AGE_DAYS:
+            release, day = listed.name, listed.date
+    try:
+        earlier = rewind(day)
+    except InputError:  # the data had not begun
+        return Skipped(reason="The history is too short to compare with an earlier date.")
+    horizon = now.forecast.horizon if isinstance(now.forecast, ForecastResult) else None
+    then = assess_core(earlier, manifest, horizon)
+    return SinceResult(
+        release=release, then=_standing(then, day), now=_standing(now, history.as_of)
+    )
+
+
+def _standing(core: Core, as_of: dt.date) -> Standing:
+    forecast, fix_time = core.forecast, core.fix_time
+    return Standing(
+        as_of=as_of,
+        verdict=core.verdict,
+        faults=core.data.faults,
+        open=core.data.open,
+        open_critical=core.data.open_critical,
+        expected=forecast.expected if isinstance(forecast, ForecastResult) else None,
+        recent_median_days=fix_time.recent_median_days
+        if isinstance(fix_time, FixTimeResult)
+        else None,
+    )

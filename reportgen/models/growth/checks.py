@@ -1,0 +1,55 @@
+"""How well a fitted curve describes the data, and how well it would have predicted them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from reportgen.models.data import Counts, FailureData, Floats
+from reportgen.models.growth.fit import Fit
+from reportgen.models.growth.fitting import fit_many
+from reportgen.models.trend import in_blocks
+
+_BLOCKS = 24
+_FEWEST_EXPECTED = 5  # per block, for the chi-squared approximation
+_REFITS = 16
+
+
+@dataclass(frozen=True)
+class Goodness:
+    dispersion: float  # 1 when the scatter about the curve is Poisson
+    p_value: float
+
+
+def goodness_of_fit(data: FailureData, fit: Fit) -> Goodness | None:
+    """Pearson's test on blocks of time. None when there are too few faults for one."""
+    ends = in_blocks(data, _BLOCKS).ends
+    ends[-1] = data.span
+    total = float(fit.mean(data.span))
+    cuts, covered = [], 0.0
+    for end, expected in zip(ends, fit.mean(ends), strict=True):
+        if min(expected - covered, total - expected) >= _FEWEST_EXPECTED:
+            cuts.append(end)
+            covered = expected
+    cuts.append(data.span)
+    freedom = len(cuts) - len(fit.model.names)
+    if freedom < 1:
+        return None
+    seen, due = np.diff(data.found_by(cuts), prepend=0), np.diff(fit.mean(cuts), prepend=0)
+    pearson = float(((seen - due) ** 2 / due).sum())
+    return Goodness(pearson / freedom, float(chdtrc(freedom, pearson)))
+
+
+def predicted_relative_error(data: FailureData, model_id: str) -> tuple[Floats, Floats]:
+    """Refit on the data up to each time, and compare its prediction of the final total.
+
+    A refit whose pole comes before the end predicts nothing, and is left out.
+    """
+    times = np.linspace(0.25, 1, _REFITS) * data.span
+    if isinstance(data, Counts):
+        times = np.unique(data.ends[np.searchsorted(data.ends, times * (1 - 1e-12))])
+        times = times[times > data.ends[0]]
+    refits = fit_many([data.until(time) for time in times], model_id)
+    predicted = np.array([fit.mean(data.span) if fit else np.inf for fit in refits])
+    made = np.isfinite(predicted)
+    return times[made], predicted[made] / data.total - 1

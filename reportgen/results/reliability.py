@@ -1,0 +1,102 @@
+"""Is it getting more reliable? Rates are per unit of the data's time."""
+
+from typing import Literal
+
+from reportgen.results.base import Answered, Moment, Range, Result, Setting
+
+
+class TrendResult(Result):
+    laplace: float
+    """The plain Laplace statistic; negative means that faults are thinning out."""
+    corrected: float
+    """The statistic after allowing for bursts. `direction` rests on this one."""
+    p_value: float
+    direction: Literal["growth", "stable", "decay"]
+    testable: bool
+    """False when there are too few faults or periods; `direction` is then stable."""
+
+
+class RecentTrend(TrendResult):
+    since: Moment
+    whole_history: bool
+    faults: int
+    earlier_rate: float
+    """In the first half of this stretch."""
+    later_rate: float
+
+
+class GrowthFit(Result):
+    id: str
+    log_likelihood: float
+    aic: float
+    bic: float
+    bounded: bool
+    """Whether the data puts an upper limit on the total, after allowing for bursts."""
+    parameters: dict[str, float]
+    """In an unbounded fit, `total` only draws the curve: it estimates nothing."""
+
+
+class FitCheck(Result):
+    dispersion: float
+    """The scatter about the curve, as a multiple of what chance alone gives."""
+    p_value: float
+    passed: bool
+
+
+class RateChange(Result):
+    at: Moment
+    rate_before: float
+    rate_after: float
+
+
+class Period(Result):
+    start: float
+    end: float
+    faults: int
+    cumulative: int
+
+
+class CurvePoint(Result):
+    time: float
+    cumulative: float
+    intensity: float
+    mtbf: float | None
+    cumulative_mtbf: float | None
+
+
+class TimedValue(Result):
+    time: float
+    value: float
+
+
+class ReliabilityResult(Answered):
+    best: str
+    """The curve that the measures come from: the pinned one, else the lowest AIC."""
+    pinned: Literal["model", "parameters"] | None
+    remaining: float | None
+    """Faults that the curve expects still to be found; None if it is unbounded."""
+    remaining_range: Range | None
+    """95% profile-likelihood interval, as are the other ranges."""
+    trend: TrendResult
+    recent: RecentTrend
+    models: list[GrowthFit]
+    """Best first, by AIC."""
+    fit_check: FitCheck | None
+    change: RateChange | None
+    now: Moment
+    intensity: float
+    intensity_range: Range | None
+    mtbf: float | None
+    mtbf_range: Range | None
+    cumulative_mtbf: float | None
+    target: Setting
+    target_reached: Moment | None
+    """When the curve falls to the target; None if it does not within the data's own length."""
+    periods: list[Period]
+    curve: list[CurvePoint]
+    """Runs a little past `now`."""
+    reliability: list[TimedValue]
+    """The chance of no new fault, by time from now."""
+    laplace_curve: list[TimedValue]
+    relative_error: list[TimedValue]
+    """The error in the final total predicted by a refit on the data up to each time."""

@@ -1,0 +1,88 @@
+"""When should a user upgrade? Costs are in the unit of the manifest's costs."""
+
+from typing import Literal
+
+from reportgen.results.base import Answered, Moment, Range, Result, Setting
+
+
+class PolicyResult(Result):
+    cost: float
+    updates: int
+    """The number planned, when no failure intervenes."""
+
+
+class Policies(Result):
+    restart: PolicyResult
+    emergency: PolicyResult
+
+
+class EmergencyCase(PolicyResult):
+    faults_left: float
+    """Supposed to be in the last release of the period."""
+
+
+class Step(Result):
+    at: Moment
+    version: str | None
+    """None for a release that is only expected."""
+    take: bool
+    security: bool
+    fixes: float
+    """Faults fixed between the release in use at the start and this one."""
+
+
+class Savings(Result):
+    over_always: float
+    over_never: float
+
+
+class Scenario(Result):
+    """At one end of the forecast's 90% range."""
+
+    updates: int
+    first_update: Moment | None
+    """In the plan that would then be best."""
+    savings: Savings
+    """Of the recommended plan."""
+
+
+class Cadence(Result):
+    fix_rate: float
+    gap: float | None
+    """The best time between updates at that rate; None if nothing is being fixed."""
+    gap_range: Range | None
+    """Over the forecast's 90% range."""
+    same_advice: Range
+    """The update costs at which this gap costs at most 10% more than the best one."""
+    break_even: float | None
+    """The update cost under which this gap beats never updating in the period."""
+
+
+class UpgradeResult(Answered):
+    basis: Literal["releases", "every", "cadence"]
+    """A release list; releases at a set interval; or neither, so updates at any time."""
+    source: Literal["forecast", "curve"]
+    """Where future fixes come from: the lead forecast, or the pinned growth curve."""
+    start: Moment
+    end: Moment
+    installed: str | None
+    installed_assumed: bool
+    update_now_from: str | None
+    """With no installed version given: the newest one from which to update at once."""
+    release_gap: float | None
+    action: Literal["update-now", "wait", "stay"]
+    steps: list[Step]
+    policies: Policies
+    level_known: bool
+    """If not, costs rest on the middle case of `emergency_cases`. Savings never depend on it."""
+    emergency_cases: list[EmergencyCase]
+    savings: Savings
+    if_fewer: Scenario | None
+    if_more: Scenario | None
+    same_advice: Range
+    """The update costs at which the first update stays the same."""
+    break_even: float | None
+    """The update cost under which the first release on offer is worth it; None: at any cost."""
+    cadence: Cadence
+    settings: list[Setting]
+    notes: list[str]
