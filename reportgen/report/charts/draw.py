@@ -1,0 +1,170 @@
+"""Plots as Altair charts. All have one size, which suits a phone and half a printed page."""
+
+import json
+import unicodedata
+from typing import Any
+
+import altair as alt
+
+from reportgen.report.charts.plot import Bars, Colour, Plot, Series
+from reportgen.report.charts.scales import Scale
+from reportgen.report.style import FONT_STACK
+
+WIDTH, HEIGHT = 360, 176
+LEFT, RIGHT, TOP, BOTTOM = 38, 16, 14, 20
+_TITLE_ROOM = 14
+_FONT_SIZE = 11.5
+_BAR_LABEL_ROOM, _BAR_LABEL_COLUMNS, _BAR_VALUE_ROOM, _BAR_ROW = 132, 22, 62, 26
+
+Spec = dict[str, Any]
+
+
+def x_title(plot: Plot) -> str:
+    timeline = plot.x.timeline
+    if timeline and timeline.date_at(0) is None:
+        return f"{timeline.unit.capitalize()}s since the start"
+    return plot.x.label
+
+
+def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
+    title = x_title(plot)
+    x = alt.X("x:Q", scale=_scale(across), axis=_axis(across, title=title or None, grid=False))
+    y = alt.Y("y:Q", scale=_scale(up), axis=_axis(up, title=None, domain=False, ticks=False))
+    data: dict[str, list[Spec]] = {}
+
+    def layer(rows: list[Spec]) -> alt.Chart:
+        name = f"layer{len(data)}"
+        data[name] = rows
+        return alt.Chart(alt.NamedData(name))
+
+    layers = [
+        _marked(layer(rows), series).encode(x=x, y=y)
+        for series in plot.series
+        if (rows := _rows(series, across, up))
+    ]
+    if plot.levels:
+        levels = layer([{"y": level} for level in plot.levels])
+        layers.append(levels.mark_rule(color=Colour.LABEL.value, strokeWidth=0.7).encode(y=y))
+    for marker, align in zip(plot.markers, _alignments(plot, across), strict=True):
+        place = layer([{"x": marker.x, "text": marker.label}]).encode(x=x)
+        layers += [
+            place.mark_rule(color=Colour.LABEL.value, strokeWidth=0.7, strokeDash=[2, 2]),
+            place.mark_text(y=-4, baseline="alphabetic", align=align).encode(text="text:N"),
+        ]
+    bottom = BOTTOM + _TITLE_ROOM * bool(title)
+    return _finished(layers, data, HEIGHT, left=LEFT, right=RIGHT, top=TOP, bottom=bottom)
+
+
+def bars_height(bars: Bars) -> int:
+    return min(_BAR_ROW * len(bars.bars) + 8, HEIGHT)
+
+
+def bars_spec(bars: Bars) -> Spec:
+    rows = [
+        {"row": row, "zero": 0, "value": bar.value, "colour": bar.colour.value}
+        | {"label": _shortened(bar.label), "text": str(bar.text)}
+        for row, bar in enumerate(bars.bars)
+    ]
+    base = alt.Chart(alt.NamedData("bars")).encode(y=alt.Y("row:O", axis=None))
+    length = alt.X("value:Q", axis=None, scale=alt.Scale(nice=False))
+    layers = [
+        base.mark_bar(height={"band": 0.66}).encode(
+            x=length, color=alt.Color("colour:N", scale=None)
+        ),
+        base.mark_text(align="right", x=-7, color=Colour.INK.value).encode(text="label:N"),
+        base.mark_text(align="left", dx=5).encode(x=length, text="text:N"),
+    ]
+    room = {"left": _BAR_LABEL_ROOM, "right": _BAR_VALUE_ROOM, "top": 4, "bottom": 4}
+    return _finished(layers, {"bars": rows}, bars_height(bars), **room)
+
+
+def _rows(series: Series, across: Scale, up: Scale) -> list[Spec]:
+    rows: list[Spec] = []
+    for point in series.points:
+        y, high, x, start = point.y, point.high, point.x, point.start
+        # Drawn at the edge, a value off the scale would pass for a real one.
+        if y is not None and y > up.high * (1 + 1e-9) + 1e-12 and series.mark != "bars":
+            y = None
+        if y is None and series.mark not in ("line", "dashed", "thin"):
+            continue
+        if start is not None and series.mark in ("bars", "ranges"):
+            inset = (x - start) * (0.07 if series.mark == "bars" else 0.2)
+            x, start = x - inset, start + inset
+        elif start is not None:
+            x = (x + start) / 2
+        top = (0 if series.mark == "bars" else y) if high is None else high
+        clamped = [None if v is None else min(max(v, up.low), up.high) for v in (y, top)]
+        rows.append({"x": max(x, across.low), "x2": start, "y": clamped[0], "y2": clamped[1]})
+    return rows if any(row["y"] is not None for row in rows) else []
+
+
+def _marked(chart: alt.Chart, series: Series) -> alt.Chart:
+    colour = series.colour.value
+    match series.mark:
+        case "bars":
+            return chart.mark_rect(color=colour).encode(x2="x2:Q", y2="y2:Q")
+        case "ranges":
+            return chart.mark_rect(color=colour, opacity=0.28).encode(x2="x2:Q", y2="y2:Q")
+        case "band":
+            return chart.mark_area(color=colour, opacity=0.18).encode(y2="y2:Q")
+        case "dots" | "rings":
+            size = 11 if len(series.points) > 45 else 26
+            filled = series.mark == "dots"
+            return chart.mark_point(
+                color=colour, filled=filled, size=size, opacity=1, strokeWidth=1
+            )
+    width = 0.9 if series.mark == "thin" else 1.9
+    dash = [4, 3] if series.mark == "dashed" else alt.Undefined
+    return chart.mark_line(color=colour, strokeWidth=width, strokeDash=dash, strokeJoin="round")
+
+
+def _alignments(plot: Plot, across: Scale) -> list[Any]:
+    """Labels lean away from each other and from the edges."""
+    shares = [across.share(marker.x) for marker in plot.markers]
+    if len(shares) == 2 and min(shares) > 0.2 and abs(shares[0] - shares[1]) < 0.3:
+        return ["right", "left"] if shares[0] <= shares[1] else ["left", "right"]
+    return ["left" if share < 0.12 else "right" if share > 0.9 else "center" for share in shares]
+
+
+def _scale(scale: Scale) -> alt.Scale:
+    kind: Any = "log" if scale.log else "linear"
+    return alt.Scale(type=kind, domain=[scale.low, scale.high], nice=False, zero=False)
+
+
+def _axis(scale: Scale, **look: Any) -> alt.Axis:
+    values = list(scale.ticks)
+    labels = f"{json.dumps(list(scale.ticks.values()))}[indexof({json.dumps(values)}, datum.value)]"
+    return alt.Axis(values=values, labelExpr=labels, tickCount=100, **look)
+
+
+def _shortened(label: str) -> str:
+    """Cut by columns rather than by a font's measure, so that every machine cuts alike."""
+    columns = 0.0
+    for position, character in enumerate(label):
+        wide = unicodedata.east_asian_width(character) in "WF" or character in "MW@"
+        columns += (
+            2.05 if wide else 1.5 if character in "mw" else 1.25 if character.isupper() else 1
+        )
+        if columns > _BAR_LABEL_COLUMNS and position < len(label) - 1:
+            return label[: position - 1] + "…"
+    return label
+
+
+def _finished(layers: list[Any], data: Spec, height: int, **padding: int) -> Spec:
+    text = {"font": FONT_STACK, "fontSize": _FONT_SIZE, "color": Colour.LABEL.value}
+    axis = {
+        f"{part}{key[0].upper()}{key[1:]}": text[key] for part in ("label", "title") for key in text
+    }
+    axis |= {"gridColor": Colour.GRID.value, "titleFontWeight": 400, "titlePadding": 3}
+    axis |= {"domainColor": Colour.DATA.value, "tickColor": Colour.DATA.value, "tickSize": 3}
+    axis |= {"labelFlush": False, "labelOverlap": False, "labelPadding": 3}
+    chart = alt.LayerChart(
+        layer=layers,
+        width=WIDTH - padding["left"] - padding["right"],
+        height=height - padding["top"] - padding["bottom"],
+        padding=padding,
+        autosize="none",
+        background="transparent",
+        config={"axis": axis, "text": text, "view": {"stroke": None}, "aria": False},
+    )
+    return chart.to_dict(validate=False) | {"datasets": data}

@@ -1,0 +1,106 @@
+"""What a chart shows, apart from how it is drawn. Its picture, hover text and CSV all come from this."""
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reportgen.timeline import Timeline
+
+
+class Colour(enum.StrEnum):
+    """After Okabe and Ito's colour-blind-safe set. report.css has the dark counterparts."""
+
+    DATA = "#aab4bf"
+    INK = "#2b3744"
+    MODEL = "#0072b2"
+    FORECAST = "#d55e00"
+    GREEN = "#009e73"
+    PURPLE = "#b8639a"
+    SKY = "#56b4e9"
+    LABEL = "#566270"
+    GRID = "#e3e7eb"
+
+
+CATEGORIES = (Colour.FORECAST, Colour.MODEL, Colour.GREEN, Colour.PURPLE, Colour.SKY)
+
+Mark = Literal["line", "dashed", "thin", "dots", "rings", "bars", "band", "ranges"]
+
+
+@dataclass(frozen=True)
+class Point:
+    x: float
+    y: float | None  # the lower end, for a band or range; None leaves a gap
+    high: float | None = None
+    start: float | None = None  # a bar or range covers start to x
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    mark: Mark
+    colour: Colour
+    points: Sequence[Point]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str = ""
+    # "days" is logarithmic, with ticks at an hour, a day, a week and so on.
+    scale: Literal["linear", "percent", "log", "days"] = "linear"
+    timeline: Timeline | None = None  # values are times on this
+    top: float | None = None  # values past this are not drawn
+
+
+@dataclass(frozen=True)
+class Marker:
+    x: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    markers: Sequence[Marker] = ()
+    levels: Sequence[float] = ()
+
+    @property
+    def has_data(self) -> bool:
+        return len({p.x for series in self.series for p in series.points if p.y is not None}) > 1
+
+    @property
+    def units(self) -> str:
+        return self.y.label
+
+    @property
+    def legend(self) -> list[tuple[str, str, str]]:
+        """Each series' label, mark and colour name."""
+        drawn = (s for s in self.series if any(point.y is not None for point in s.points))
+        entries = list(dict.fromkeys((s.label, s.mark, s.colour.name.lower()) for s in drawn))
+        return entries if len(entries) > 1 else []
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    value: float
+    text: str
+    colour: Colour = Colour.MODEL
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Horizontal bars, each labelled with its value."""
+
+    units: str
+    bars: Sequence[Bar]
+    legend: Sequence[tuple[str, str, str]] = ()
+
+    @property
+    def has_data(self) -> bool:
+        return any(bar.value for bar in self.bars)
+
+
+Chart = Plot | Bars

@@ -1,0 +1,86 @@
+"""Jinja templates, the user's own first, and the files that pages refer to."""
+
+import traceback
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from reportgen.errors import InputError
+from reportgen.report import words
+from reportgen.report.accent import readable_on
+from reportgen.report.plain_text import markdown
+from reportgen.report.portfolio_page import sparkline
+from reportgen.report.style import ASSETS, FONT_STACK, TEMPLATES, Style
+from reportgen.results.card import WORST_FIRST, verdict_label
+from reportgen.version import __version__
+
+_RENDERED_ASSETS = ("report.css", "screen.css", "print.css", "custom.css", "report.js")
+
+
+class Templates:
+    def __init__(self, style: Style) -> None:
+        self.style = style
+        self._environment = _environment(style)
+
+    def render(self, name: str, **context: Any) -> str:
+        try:
+            return self._environment.get_template(name).render(context)
+        except (jinja2.TemplateError, RecursionError) as error:
+            if self.style.templates is None:
+                raise
+            remedy = 'Correct the template. To build on ours, extend "default/NAME".'
+            raise InputError(self._place_of(error) or name, str(error), remedy) from error
+
+    def assets(self) -> dict[str, bytes]:
+        """By path in the site."""
+        files = {}
+        for folder in reversed(self.style.folders):
+            for path in sorted(
+                path for kind in ("fonts", "static") for path in (folder / kind).rglob("*")
+            ):
+                if path.is_file():
+                    files[path.relative_to(folder).as_posix()] = path.read_bytes()
+        files |= {name: self.render(name).encode() for name in _RENDERED_ASSETS}
+        if self.style.logo and self.style.logo_asset:
+            files[self.style.logo_asset] = self.style.logo.read_bytes()
+        return {f"{ASSETS}/{name}": content for name, content in files.items()}
+
+    def _place_of(self, error: BaseException) -> str | None:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if frame.filename.startswith(str(self.style.templates))]
+        return f"{own[-1].filename}, line {own[-1].lineno}" if own else None
+
+
+@cache
+def _environment(style: Style) -> jinja2.Environment:
+    """Kept for the next project. Jinja itself notices a template that has changed."""
+    shipped = jinja2.FileSystemLoader(TEMPLATES)
+    environment = jinja2.Environment(
+        loader=jinja2.ChoiceLoader(
+            [jinja2.FileSystemLoader(style.folders), jinja2.PrefixLoader({"default": shipped})]
+        ),
+        autoescape=jinja2.select_autoescape(("html", "svg")),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "date": words.date,
+        "number": words.number,
+        "plural": words.plural,
+        "verdict": verdict_label,
+        "markdown": markdown,
+        "sparkline": sparkline,
+        "readable_on": readable_on,
+    }
+    environment.tests["figure"] = lambda cell: isinstance(cell, words.Shown)
+    environment.globals |= {
+        "style": style,
+        "assets": ASSETS,
+        "font_stack": FONT_STACK,
+        "version": __version__,
+        "verdicts": WORST_FIRST,
+    }
+    return environment

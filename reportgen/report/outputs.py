@@ -1,0 +1,75 @@
+"""The files of one project, and those of the portfolio, by name."""
+
+from collections.abc import Collection
+from functools import partial
+
+from reportgen.errors import Notice
+from reportgen.report.charts import values
+from reportgen.report.html import Templates
+from reportgen.report.pdf import to_pdf
+from reportgen.report.plain_text import as_csv, as_json
+from reportgen.report.portfolio_page import card_of, portfolio_page
+from reportgen.report.project_page import ProjectPage, project_page
+from reportgen.report.style import Style
+from reportgen.results.card import Card, Portfolio
+from reportgen.results.report import Report
+
+_MISSING_FONT = Notice(
+    "missing-font",
+    "Some characters are in no installed font, and show as boxes in the PDF. For Japanese or "
+    "Chinese, install Noto Sans CJK (apt-get install fonts-noto-cjk) and build again.",
+)
+
+
+def project_files(
+    report: Report, slug: str, formats: Collection[str], style: Style
+) -> tuple[dict[str, bytes], Card]:
+    files: dict[str, bytes] = {}
+    if "html" in formats or "pdf" in formats:
+        from reportgen.report.charts.svg import render  # Altair is slow to import
+
+        templates, page = Templates(style), project_page(report)
+        drawings = {figure.id: render(figure.chart) for figure in page.figures}
+        html = partial(templates.render, "project.html", drawings=drawings, formats=formats)
+        if "pdf" in formats:
+            pdf = to_pdf(html(page=page, pdf=True), "project/", templates.assets())
+            files["report.pdf"] = pdf.content
+            if pdf.lacks_glyphs:
+                report = report.model_copy(update={"warnings": [*report.warnings, _MISSING_FONT]})
+                page = project_page(report)
+        if "html" in formats:
+            files["index.html"] = html(page=page, pdf=False).encode()
+            files["badge.svg"] = templates.render("badge.svg", report=report).encode()
+            files |= _csv_files(page)
+    if "json" in formats:
+        files["report.json"] = as_json(report)
+    return files, card_of(report, slug)
+
+
+def portfolio_files(
+    portfolio: Portfolio, formats: Collection[str], style: Style
+) -> dict[str, bytes]:
+    templates, page = Templates(style), portfolio_page(portfolio)
+    html = partial(templates.render, "index.html", page=page, formats=formats)
+    files = {
+        "portfolio.json": as_json(portfolio),
+        "summary.md": templates.render("summary.md", page=page).encode(),
+    }
+    if "pdf" in formats:
+        files["portfolio.pdf"] = to_pdf(html(pdf=True), "", templates.assets()).content
+    if "html" in formats:
+        files |= {**templates.assets(), "index.html": html(pdf=False).encode()}
+    return files
+
+
+def _csv_files(page: ProjectPage) -> dict[str, bytes]:
+    tables: dict[str, list[list[values.Cell]]] = {
+        **{figure.id: values.table(figure.chart) for figure in page.figures},
+        **{table.id: [[*table.header], *([*row] for row in table.rows)] for table in page.tables},
+    }
+    if page.report.simulated:
+        tables = {
+            name: [[*header, "data"], *([*row, "simulated"] for row in rows)]
+            for name, (header, *rows) in tables.items()
+        }
+    return {f"{name}.csv": as_csv(rows) for name, rows in tables.items()}

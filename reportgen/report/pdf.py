@@ -1,0 +1,79 @@
+"""HTML to PDF. It may load the report's own assets and nothing else."""
+
+import contextlib
+import io
+import logging
+import mimetypes
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import unquote
+
+from reportgen.errors import InputError
+
+# Never contacted: it only gives relative links something to resolve against.
+_SITE = "https://site.invalid/"
+_INSTALL = {
+    "darwin": "brew install pango, then export DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib",
+    "win32": "pacman -S mingw-w64-ucrt-x86_64-pango in MSYS2, then set "
+    r"WEASYPRINT_DLL_DIRECTORIES=C:\msys64\ucrt64\bin",
+    "linux": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 "
+    "(on Fedora: sudo dnf install pango)",
+}
+
+
+@dataclass(frozen=True)
+class Pdf:
+    content: bytes
+    lacks_glyphs: bool  # some character is in no installed font
+
+
+def to_pdf(html: str, path: str, assets: Mapping[str, bytes]) -> Pdf:
+    """`path` is where the page would stand in the site, whose `assets` it may use."""
+    weasyprint = _weasyprint()
+
+    class OwnAssets(weasyprint.urls.URLFetcher):  # type: ignore[name-defined, misc]
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url.startswith("data:"):
+                return super().fetch(url, headers)
+            name = unquote(url.removeprefix(_SITE))
+            if name not in assets:
+                raise ValueError("it is not one of the report's own files")
+            kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+            return weasyprint.urls.URLFetcherResponse(url, assets[name], {"Content-Type": kind})
+
+    with _log_of("weasyprint") as log:
+        document = weasyprint.HTML(string=html, base_url=_SITE + path, url_fetcher=OwnAssets())
+        fonts = weasyprint.text.fonts.FontConfiguration()
+        content = document.write_pdf(font_config=fonts, pdf_variant="pdf/ua-1")
+    # WeasyPrint only logs a missing or broken image, and goes on without it.
+    for record in log:
+        if record.levelno >= logging.ERROR:
+            cause = record.getMessage().replace(_SITE, "")
+            remedy = "Check the logo. Files that your templates use belong in their static/ folder."
+            raise InputError("the PDF", cause, remedy)
+    return Pdf(content, any(".notdef" in record.getMessage() for record in log))
+
+
+def _weasyprint() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # it prints its own advice on failure
+            import weasyprint
+    except OSError as error:
+        command = _INSTALL.get(sys.platform, _INSTALL["linux"])
+        remedy = f"Run: {command}. Or build without PDFs: --formats html,json."
+        raise InputError("the PDF", "the Pango library is not installed", remedy) from error
+    return weasyprint
+
+
+@contextlib.contextmanager
+def _log_of(name: str) -> Iterator[list[logging.LogRecord]]:
+    records: list[logging.LogRecord] = []
+    handler = logging.Handler(logging.WARNING)
+    handler.emit = records.append  # type: ignore[assignment, method-assign]
+    logging.getLogger(name).addHandler(handler)
+    try:
+        yield records
+    finally:
+        logging.getLogger(name).removeHandler(handler)

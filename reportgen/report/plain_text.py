@@ -1,0 +1,54 @@
+"""CSV, Markdown and JSON, in which users' text must stay text."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pydantic import BaseModel
+
+from reportgen.report.words import Shown
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_MARKDOWN = re.compile(r"[\\`*_\[\]|~$#!]|:(?=\S)|(?<=www)\.")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def as_csv(rows: Iterable[Sequence[str | float | None]]) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_cell(cell) for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _cell(cell: str | float | None) -> str:
+    if isinstance(cell, Shown):
+        cell = cell.value
+    if cell is None:
+        return ""
+    if not isinstance(cell, str):
+        return f"{cell:.7g}"
+    cell = cell.replace("\u00a0", " ")
+    return f"'{cell}" if _FORMULA_START.match(cell) else cell
+
+
+def markdown(text: str) -> str:
+    """One line with no markup, links or mentions."""
+    escaped = _MARKDOWN.sub(r"\\\g<0>", " ".join(text.split()).translate(_ENTITIES))
+    return escaped.replace("@", "@&#8203;")
+
+
+def as_json(model: BaseModel) -> bytes:
+    tree = _rounded(model.model_dump(mode="json"))
+    return (json.dumps(tree, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def _rounded(value: Any) -> Any:
+    """The last digits of a float are noise, and would make diffs of reports unreadable."""
+    if isinstance(value, float):
+        return float(f"{value:.10g}")
+    if isinstance(value, dict):
+        return {key: _rounded(each) for key, each in value.items()}
+    return [_rounded(each) for each in value] if isinstance(value, list) else value

@@ -1,0 +1,126 @@
+"""The index: each project in one row, and the upgrades recommended across them."""
+
+import datetime as dt
+from collections import Counter
+from dataclasses import dataclass
+
+from reportgen.report import words
+from reportgen.report.charts.scales import date_ticks
+from reportgen.report.project_page import clock_of, shown_name
+from reportgen.report.sections import reliability, upgrade
+from reportgen.report.sections.shared import rests_on_assumptions
+from reportgen.results.base import Skipped
+from reportgen.results.card import WORST_FIRST, Card, Portfolio, Verdict
+from reportgen.results.report import Report
+from reportgen.timeline import YEAR_DAYS, Timeline
+
+_TRENDS = {"good": "Falling", "bad": "Rising", "neutral": "No clear change", "unknown": "Too few"}
+_TIMELINE_ROWS = 40
+
+
+def card_of(report: Report, slug: str) -> Card:
+    clock = clock_of(report)
+    growth, coming, fixing, plan = (
+        report.reliability,
+        report.forecast,
+        report.fix_time,
+        report.upgrade,
+    )
+    forecast, fix_time, action, expected, median = "–", "–", "–", None, None
+    rates, upgrades = [], []
+    if not isinstance(growth, Skipped):
+        rates = [float(f"{p.faults / (p.end - p.start):.3g}") for p in growth.periods]
+    if not isinstance(coming, Skipped):
+        expected = coming.expected
+        spread = f"{words.estimate(coming.low)}–{words.estimate(coming.high)}"
+        forecast = f"{words.estimate(expected)} ({spread}) in {clock.duration(coming.horizon)}"
+    if not isinstance(fixing, Skipped):
+        median = fixing.recent_median_days
+        fix_time = words.days(median) + f", {fixing.direction}" * fixing.direction_tested
+    if not isinstance(plan, Skipped):
+        action = upgrade.action(plan, clock) + " (assumed costs)" * rests_on_assumptions(
+            plan.settings
+        )
+        upgrades = [step.at.date for step in upgrade.taken(plan) if step.at.date]
+    return Card(
+        slug=slug,
+        name=shown_name(report),
+        simulated=report.simulated,
+        as_of=report.as_of,
+        verdict=report.verdict,
+        faults=report.data.faults,
+        trend=_TRENDS[reliability.signal(report)],
+        rates=rates,
+        forecast=forecast,
+        expected=expected,
+        fix_time=fix_time,
+        recent_median_days=median,
+        action=action,
+        upgrades=upgrades,
+        gates=report.gates,
+        warnings=report.warnings,
+    )
+
+
+def sparkline(rates: list[float]) -> str:
+    """The points of a polyline in a box of 96 by 24."""
+    top, steps = max(rates) or 1, max(len(rates) - 1, 1)
+    return " ".join(
+        f"{1 + 94 * i / steps:.1f},{23 - 22 * rate / top:.1f}" for i, rate in enumerate(rates)
+    )
+
+
+@dataclass(frozen=True)
+class UpgradeTimeline:
+    """Places are percentages of the width."""
+
+    relative: bool  # each project is placed from its own date, as the dates are far apart
+    ticks: list[tuple[float, str]]
+    rows: list[tuple[Card, list[tuple[float, dt.date]]]]
+    left_out: int
+
+
+@dataclass(frozen=True)
+class PortfolioPage:
+    portfolio: Portfolio
+    counts: list[tuple[Verdict, int]]
+    timeline: UpgradeTimeline | None
+
+
+def portfolio_page(portfolio: Portfolio) -> PortfolioPage:
+    counts = Counter(card.verdict for card in portfolio.projects)
+    return PortfolioPage(
+        portfolio,
+        [(verdict, counts[verdict]) for verdict in WORST_FIRST if counts[verdict]],
+        _timeline(portfolio.projects),
+    )
+
+
+def _timeline(cards: list[Card]) -> UpgradeTimeline | None:
+    starts = {c.slug: min(c.as_of, c.upgrades[0]) for c in cards if c.upgrades and c.as_of}
+    if not starts:
+        return None
+    first = min(starts.values())
+    relative = (max(starts.values()) - first).days > YEAR_DAYS
+
+    def offset(card: Card, day: dt.date) -> int:
+        return (day - (starts[card.slug] if relative else first)).days
+
+    planned = [card for card in cards if card.slug in starts]
+    shown = sorted(planned, key=lambda card: offset(card, card.upgrades[0]))[:_TIMELINE_ROWS]
+    length = max(YEAR_DAYS, *(offset(card, card.upgrades[-1]) for card in shown))
+    if relative:
+        step = 3 * round(length / YEAR_DAYS)
+        months = range(0, int(length / YEAR_DAYS * 12), step)
+        ticks = {month * YEAR_DAYS / 12: f"+{month} mo" if month else "now" for month in months}
+    else:
+        ticks = date_ticks(Timeline("day", first), 0, length * 0.85)
+    return UpgradeTimeline(
+        relative,
+        [(round(100 * time / length, 1), label) for time, label in ticks.items()],
+        [
+            (c, [(round(100 * offset(c, day) / length, 1), day) for day in c.upgrades])
+            for c in shown
+        ],
+        len(planned) - len(shown),
+    )

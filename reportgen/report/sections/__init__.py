@@ -1,0 +1,1 @@
+"""One module per question: its answer in words, and its evidence."""

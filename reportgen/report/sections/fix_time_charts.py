@@ -1,0 +1,171 @@
+"""The charts of the section on fix time."""
+
+from reportgen.report.charts.plot import (
+    CATEGORIES,
+    Axis,
+    Bar,
+    Bars,
+    Colour,
+    Marker,
+    Plot,
+    Point,
+    Series,
+)
+from reportgen.report.page import Figure
+from reportgen.report.sections.shared import points
+from reportgen.report.words import Clock, count, days, percent
+from reportgen.results.base import Skipped
+from reportgen.results.fix_time import FixTimeResult
+
+_MOST_SEVERITIES = 3
+
+
+def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
+    known = [quarter for quarter in result.quarters if quarter.times.median_days is not None]
+    if not known:
+        return None
+    medians = points((q.start.time, q.times.median_days) for q in result.quarters)
+    closed_only = points((q.start.time, q.closed_only_median_days) for q in result.quarters)
+    return Figure(
+        "fix-time-medians",
+        f"Faults from {known[-1].label} took a median of {days(known[-1].times.median_days)}",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis("Median fix time by quarter opened, log scale", "days"),
+            [
+                Series("Closed faults only", "line", Colour.DATA, closed_only),
+                Series("All faults", "dots", Colour.MODEL, medians),
+            ],
+        ),
+        "A quarter has no dot until half of its faults have closed." * (len(known) < len(medians)),
+    )
+
+
+def resolved(result: FixTimeResult) -> Figure:
+    curve = [point for point in result.resolved_curve if point.days >= 1 / 24]
+    if isinstance(result.comparison, Skipped):
+        series = [
+            Series("All faults", "line", Colour.MODEL, points((p.days, p.resolved) for p in curve))
+        ]
+        share, faults = result.overall.within_30_days, "faults"
+    else:
+        series = [
+            Series(
+                "Earlier faults", "line", Colour.DATA, points((p.days, p.earlier) for p in curve)
+            ),
+            Series(
+                "Recent faults", "line", Colour.MODEL, points((p.days, p.recent) for p in curve)
+            ),
+        ]
+        share, faults = result.comparison.recent.within_30_days, "recent faults"
+    title = f"{percent(share)} of {faults} close within 30 days".capitalize()
+    return Figure(
+        "share-closed",
+        "No fault has been watched for 30 days yet" if share is None else title,
+        Plot(
+            Axis("Time since opening, log scale", "days"), Axis("Share closed", "percent"), series
+        ),
+    )
+
+
+def backlog(result: FixTimeResult, clock: Clock) -> Figure | None:
+    series, change = result.backlog.series, result.backlog.change
+    if not any(point.open for point in series):
+        return None
+    lines = [
+        Series("Open", "line", Colour.MODEL, points((p.time, p.open) for p in series)),
+        Series(
+            "Over 90 days old",
+            "line",
+            Colour.DATA,
+            points((p.time, p.older_than_90_days) for p in series),
+        ),
+    ]
+    if result.open_critical is not None:
+        lines.append(
+            Series(
+                "Critical", "line", Colour.FORECAST, points((p.time, p.critical) for p in series)
+            )
+        )
+    moved = (
+        f"{'grew' if change > 0 else 'shrank'} by {count(abs(change))}" if change else "held level"
+    )
+    return Figure(
+        "backlog",
+        f"The backlog {moved} in the last {days(result.backlog.change_days)}",
+        Plot(Axis(timeline=clock.timeline), Axis("Open faults"), lines),
+    )
+
+
+def ages(result: FixTimeResult) -> Figure | None:
+    if result.backlog.median_age_days is None:
+        return None
+    bars = []
+    for band in result.backlog.ages:
+        if band.to_days is None:
+            label = f"Over {count(band.from_days)} days"
+        else:
+            label = f"{count(band.from_days)} to {count(band.to_days)} days"
+        bars.append(Bar(label, band.open, count(band.open)))
+    title = f"Half of the open faults are older than {days(result.backlog.median_age_days)}"
+    return Figure(
+        "backlog-age", title.replace("than under", "than"), Bars("Open faults by age", bars)
+    )
+
+
+def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
+    test = result.severity_test
+    if isinstance(test, Skipped):
+        return None
+    largest = sorted(result.severities, key=lambda severity: -severity.times.faults)
+    named = [s for s in largest if s.name in (test.fastest, test.slowest)]
+    shown = [*named, *(s for s in largest if s not in named)][:_MOST_SEVERITIES]
+    series = [
+        Series(
+            severity.name, "thin", colour, points((p.time, p.days) for p in severity.moving_average)
+        )
+        for severity, colour in zip(shown, CATEGORIES, strict=False)
+    ]
+    title = f"{test.fastest} faults close soonest, {test.slowest} latest"
+    return Figure(
+        "fix-time-moving-average",
+        title if test.separate else "Severities close at much the same speed",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis("Mean fix time over four weeks, log scale", "days"),
+            series,
+        ),
+        "Closed faults only, so the most recent weeks look quicker than they will turn out.",
+    )
+
+
+def model_trend(result: FixTimeResult, clock: Clock) -> Figure | None:
+    trend = result.trend
+    if isinstance(trend, Skipped):
+        return None
+    cutoff, curve = trend.cutoff.time, trend.curve
+    seen = points((point.time, point.days) for point in result.moving_average)
+    expected = points((point.time, point.expected) for point in curve)
+    trained = [point for point in expected if point.x <= cutoff]
+    return Figure(
+        "fix-time-trend",
+        f"The model expects a mean fix time of {days(trend.forecast.expected)}"
+        if trend.well_founded
+        else "The model's forecast is too weakly founded to quote",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis("Mean days to fix, closed faults"),
+            [
+                Series(
+                    "90% band", "band", Colour.MODEL, [Point(p.time, p.low, p.high) for p in curve]
+                ),
+                Series(
+                    "Sample path", "thin", Colour.SKY, points((p.time, p.paths[0]) for p in curve)
+                ),
+                Series("Observed", "dots", Colour.DATA, seen),
+                Series("Model", "line", Colour.MODEL, trained),
+                Series("Forecast", "dashed", Colour.FORECAST, expected[max(len(trained) - 1, 0) :]),
+            ],
+            [Marker(cutoff, "training ends")],
+        ),
+    )

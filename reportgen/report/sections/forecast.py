@@ -1,0 +1,155 @@
+"""How many faults to expect, and how far to trust that."""
+
+from reportgen.report import words
+from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
+from reportgen.report.page import Answer, Figure, Section, Text, figures, sentences
+from reportgen.report.sections import shared
+from reportgen.report.words import Clock, estimate
+from reportgen.results.base import Skipped
+from reportgen.results.forecast import Backtest, ForecastResult
+from reportgen.results.report import Report
+
+_NAMES = "forecast", "Forecast", "How many faults come next?"
+_PERIODS_BEFORE = 11
+
+
+def section(report: Report, clock: Clock) -> Section:
+    result = report.forecast
+    if isinstance(result, Skipped):
+        return shared.skipped(*_NAMES, result)
+    answer = Answer(
+        headline(result, clock),
+        sentences(
+            f"The 90% range is {estimate(result.low)} to {estimate(result.high)}.", trust(result)
+        ),
+    )
+    previous = None
+    if result.previous is not None:
+        previous = (
+            f"The {clock.duration(result.horizon)} before brought {estimate(result.previous)}."
+        )
+    explanation = sentences(
+        f"It covers {clock.when(result.start)} to {clock.until(result.end)}, and is based on "
+        f"{result.method}.",
+        f"There is an even chance of {estimate(result.likely_low)} to {estimate(result.likely_high)}.",
+        previous,
+        _record(result.backtest),
+    )
+    charts = figures(_path_figure(result, clock), _record_figure(result.backtest, clock))
+    return Section(*_NAMES, answer, [Text(explanation, "The forecast."), charts])
+
+
+def headline(result: ForecastResult, clock: Clock) -> str:
+    faults = words.plural(estimate(result.expected), "new fault")
+    return f"Expect about {faults} in the next {clock.duration(result.horizon).removeprefix('1 ')}"
+
+
+def trust(result: ForecastResult) -> str:
+    record = result.backtest
+    if record.trust == "untested":
+        return "The history is too short to test this method on, so treat it as a rough guide."
+    held = round((record.coverage_90 or 0) * record.count)
+    advice = {
+        "good": "It has a good record here",
+        "fair": "It has a fair record here",
+        "poor": "Treat it with caution",
+    }[record.trust]
+    return f"{advice}: {held} of {record.count} past ranges held{_against_naive(record)}."
+
+
+def _against_naive(record: Backtest) -> str:
+    if record.error_ratio is None:
+        return ""
+    if abs(record.error_ratio - 1) < 0.03:
+        return ", with errors the same as repeating the last period"
+    size = words.percent(abs(record.error_ratio - 1))
+    way = "smaller" if record.error_ratio < 1 else "larger"
+    return f", with errors {size} {way} than repeating the last period"
+
+
+def _record(record: Backtest) -> str | None:
+    if record.typical_error is None:
+        return None
+    return (
+        f"Run at {words.plural(record.count, 'earlier date')}, each time on the data known then, "
+        f"the same method missed by {words.plural(estimate(record.typical_error), 'fault')} on "
+        f"average. Its 50% ranges held {words.percent(record.coverage_50)} of the time and its "
+        f"90% ranges {words.percent(record.coverage_90)}."
+    )
+
+
+def outlook_figure(report: Report, clock: Clock) -> Figure | None:
+    """For the first page: the forecast beside the periods before it."""
+    result = report.forecast
+    if isinstance(result, Skipped):
+        return None
+    start, end, record = result.start.time, result.end.time, result.backtest
+    before = []
+    if record.horizon == result.horizon:
+        before = [
+            Point(past.origin + record.horizon, past.actual, start=past.origin)
+            for past in record.records[-_PERIODS_BEFORE:]
+        ]
+    if not before and result.previous is not None:
+        before = [Point(start, result.previous, start=start - result.horizon)]
+    if not before:
+        return None
+    series = [
+        Series("Reported", "bars", Colour.DATA, before),
+        Series(
+            "90% range", "ranges", Colour.FORECAST, [Point(end, result.low, result.high, start)]
+        ),
+        Series("Forecast", "dots", Colour.FORECAST, [Point(end, result.expected, start=start)]),
+    ]
+    units = Axis(f"Faults per {clock.duration(result.horizon).removeprefix('1 ')}")
+    plot = Plot(Axis(timeline=clock.timeline), units, series, [Marker(start, "now")])
+    return Figure("outlook", headline(result, clock), plot)
+
+
+def _path_figure(result: ForecastResult, clock: Clock) -> Figure:
+    path = result.path
+    series = [
+        Series("90% range", "band", Colour.FORECAST, [Point(p.time, p.low, p.high) for p in path]),
+        Series(
+            "50% range",
+            "band",
+            Colour.FORECAST,
+            [Point(p.time, p.likely_low, p.likely_high) for p in path],
+        ),
+        Series("Expected", "dashed", Colour.FORECAST, [Point(p.time, p.expected) for p in path]),
+    ]
+    return Figure(
+        "forecast",
+        f"{estimate(result.low)} to {estimate(result.high)} new faults by {clock.until(result.end)}",
+        Plot(Axis(timeline=clock.timeline), Axis("New faults, cumulative"), series),
+        "The outer band should hold what happens nine times in ten, the inner one half the time.",
+    )
+
+
+def _record_figure(record: Backtest, clock: Clock) -> Figure | None:
+    def over_periods(low: str, high: str | None = None) -> list[Point]:
+        return [
+            Point(
+                past.origin + record.horizon,
+                getattr(past, low),
+                getattr(past, high) if high else None,
+                start=past.origin,
+            )
+            for past in record.records
+        ]
+
+    held = round((record.coverage_90 or 0) * record.count)
+    return Figure(
+        "track-record",
+        f"Past 90% ranges held {held} times out of {record.count}",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis(f"Faults per {clock.duration(record.horizon).removeprefix('1 ')}"),
+            [
+                Series("90% range", "ranges", Colour.FORECAST, over_periods("low", "high")),
+                Series("Forecast", "rings", Colour.FORECAST, over_periods("expected")),
+                Series("What happened", "dots", Colour.INK, over_periods("actual")),
+            ],
+        ),
+        "Each forecast used only what was known when its period began.",
+    )

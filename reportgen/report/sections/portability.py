@@ -1,0 +1,165 @@
+"""Is the port stable?"""
+
+from reportgen.report import words
+from reportgen.report.charts.plot import Axis, Colour, Plot, Series
+from reportgen.report.page import (
+    Answer,
+    Block,
+    Fact,
+    Facts,
+    Figure,
+    Section,
+    Text,
+    Tone,
+    figures,
+    sentences,
+)
+from reportgen.report.sections import shared
+from reportgen.report.sections.shared import points
+from reportgen.report.words import Clock, number, percent, plural
+from reportgen.results.base import Skipped
+from reportgen.results.portability import PortabilityResult
+from reportgen.results.report import Report
+
+_NAMES = "portability", "Portability", "Is the port stable?"
+_DIRECTIONS: dict[str, tuple[str, Tone]] = {
+    "growth": ("The port is settling", "good"),
+    "stable": ("The port shows no clear sign of settling", "neutral"),
+    "decay": ("The port is failing more often", "bad"),
+}
+
+
+def section(report: Report, clock: Clock) -> Section:
+    result = report.portability
+    if isinstance(result, Skipped):
+        return shared.skipped(*_NAMES, result)
+    failures = Axis("Failure number")
+    errors = points((point.failure, point.value) for point in result.relative_errors)
+    survival = points((point.ahead, point.reliability) for point in result.reliability_curve)
+    laplace = points((point.failure, point.value) for point in result.laplace_curve)
+    charts = [
+        _gaps_figure(result, clock),
+        shared.no_failure_figure("port-reliability", clock, survival, "failure"),
+        shared.laplace_figure("port-laplace", failures, laplace),
+        shared.relative_error_figure("port-relative-error", failures, errors, "the end date"),
+    ]
+    blocks: list[Block] = [_facts(result, clock), Text(_model(result, clock), "The model.")]
+    if not result.is_port:
+        text = "If it is, add a [portability] table to the manifest. "
+        answer = Answer("This data is not marked as a port", text + _mtbf(result, clock), "unknown")
+        return Section(*_NAMES, answer, [*blocks, figures(*charts)])
+    headline, tone = _DIRECTIONS[result.direction]
+    answer = Answer(headline, sentences(_mtbf(result, clock), _target(result, clock)), tone)
+    blocks += [Text(_least_cost(result, clock), "How much longer."), figures(*charts)]
+    return Section(*_NAMES, answer, blocks)
+
+
+def _mtbf(result: PortabilityResult, clock: Clock) -> str:
+    lately = f"The last {result.recent_failures} failures came {clock.duration(result.recent_mtbf)} apart"
+    if result.mtbf is None:
+        return f"{lately}; the model sets no date for the next."
+    return f"{lately}, and the model expects the next after {clock.duration(result.mtbf)}."
+
+
+def _target(result: PortabilityResult, clock: Clock) -> str:
+    target = result.target
+    assumed = any(s.key.endswith("target_mtbf") and s.source == "assumed" for s in result.settings)
+    goal = f"the {'assumed ' * assumed}target of {clock.duration(target.mtbf)} between failures"
+    if target.case == "reached":
+        return f"That meets {goal}."
+    if target.case == "never" or target.more_time is None:
+        best = (
+            f": it gets no further than {clock.duration(target.best_mtbf)}"
+            if target.best_mtbf
+            else ""
+        )
+        return f"More porting is not expected to reach {goal}{best}."
+    return f"Reaching {goal} should take about {clock.duration(target.more_time)} more."
+
+
+def _facts(result: PortabilityResult, clock: Clock) -> Facts:
+    facts = [
+        Fact("Failures", words.count(result.failures), f"In {clock.duration(result.duration)}.")
+    ]
+    if result.mtbf is not None:
+        detail = f"Mean time between failures. At the start: {clock.duration(result.first_mtbf)}."
+        facts.append(Fact("MTBF now", clock.duration(result.mtbf), detail))
+    if result.upstream_importance is not None and (span := result.importance_range):
+        detail = (
+            f"High suggests a stable port. 90% range {percent(span.low)} to {percent(span.high)}."
+        )
+        facts.append(Fact("Upstream importance", percent(result.upstream_importance), detail))
+    if result.upstream_hazard_share is not None:
+        detail = (
+            f"Of today's risk of failure; your own code has {percent(result.own_hazard_share)}."
+        )
+        facts.append(Fact("Upstream share", percent(result.upstream_hazard_share), detail))
+    return Facts(facts)
+
+
+def _model(result: PortabilityResult, clock: Clock) -> str:
+    likelihood = result.likelihood
+    parts = ["A hazard-rate model is fitted to the gaps between failures, in two ways."]
+    if result.is_port:
+        parts.append(
+            "It splits the risk between the upstream code and your own from the timing alone, "
+            "which the data pins down only weakly."
+        )
+    if result.fits_agree:
+        parts.append("The two fits agree on the next gap to within a factor of two.")
+    else:
+        parts.append("The two fits disagree on the next gap, so trust neither far.")
+    if likelihood.constant_aic <= likelihood.aic:
+        parts.append("A constant failure rate describes the gaps just as well.")
+    return sentences(*parts)
+
+
+def _least_cost(result: PortabilityResult, clock: Clock) -> str:
+    plan = result.least_cost
+    basis = "On assumed costs" if shared.rests_on_assumptions(result.settings) else "On your costs"
+    if plan.case == "stop":
+        advice = f"{basis}, it is cheapest to stop porting now."
+    else:
+        advice = (
+            f"{basis}, it is cheapest to go on for {'at least' if plan.case == 'at_limit' else 'about'} "
+            f"{clock.duration(plan.more_time)}, or {plural(plan.more_failures, 'more failure')}, "
+            f"which saves {number(plan.saving)}."
+        )
+    if plan.break_even_porting_cost is None:
+        return f"{advice} Going on would not pay even if it were free."
+    limit = number(plan.break_even_porting_cost)
+    return f"{advice} Going on pays if porting costs less than {limit} per {clock.timeline.unit}."
+
+
+def _gaps_figure(result: PortabilityResult, clock: Clock) -> Figure:
+    gaps = result.gaps
+    first, last = (clock.duration(point.least_squares) for point in (gaps[0], gaps[-1]))
+    title = f"The fitted gap between failures went from {first} to {last}"
+    return Figure(
+        "port-mtbf",
+        f"The fitted gap between failures stays at {last}" if first == last else title,
+        Plot(
+            Axis("Failure number"),
+            Axis(
+                f"{clock.timeline.unit.capitalize()}s between failures",
+                top=1.2 * max(p.observed for p in gaps),
+            ),
+            [
+                Series(
+                    "Observed", "dots", Colour.DATA, points((p.failure, p.observed) for p in gaps)
+                ),
+                Series(
+                    "Least squares",
+                    "line",
+                    Colour.MODEL,
+                    points((p.failure, p.least_squares) for p in gaps),
+                ),
+                Series(
+                    "Likelihood",
+                    "dashed",
+                    Colour.GREEN,
+                    points((p.failure, p.likelihood) for p in gaps),
+                ),
+            ],
+        ),
+    )

@@ -1,0 +1,273 @@
+"""When should the maintainers release?"""
+
+from reportgen.report import words
+from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
+from reportgen.report.page import Answer, Block, Figure, Section, Text, figures, sentences
+from reportgen.report.sections import shared
+from reportgen.report.sections.shared import points
+from reportgen.report.words import Clock, days, estimate, number, percent
+from reportgen.results.base import Range, Skipped
+from reportgen.results.release_timing import (
+    Advice,
+    CycleModel,
+    EffortRange,
+    Optimum,
+    ReleaseTimingResult,
+)
+from reportgen.results.report import Report
+
+_NAMES = "release-timing", "Release timing", "When should maintainers release?"
+_EFFORTS = {
+    "fix_effort": "an early fix",
+    "late_fix_effort": "a late fix",
+    "daily_effort": "a day's delay",
+}
+
+
+def section(report: Report, clock: Clock) -> Section:
+    result = report.release_timing
+    if isinstance(result, Skipped):
+        return shared.skipped(*_NAMES, result)
+    advice, model = result.advice, result.model
+    blocks: list[Block] = []
+    if isinstance(advice, Skipped):
+        answer = Answer("No release advice", advice.reason, "unknown")
+    else:
+        answer = Answer(_headline(advice, clock), _why(result, advice, clock))
+        blocks += [
+            Text(_reasoning(result, advice, clock), "The advice."),
+            Text(_firmness(advice, clock), "How firm it is."),
+        ]
+    textbook = model.reason if isinstance(model, Skipped) else _model(model, clock)
+    blocks += [
+        Text(sentences(_cycle(result, clock), textbook), "The effort model."),
+        figures(
+            None if isinstance(advice, Skipped) else _saving_figure(advice, clock),
+            None if isinstance(model, Skipped) else _effort_figure(result, model, clock),
+        ),
+    ]
+    return Section(*_NAMES, answer, blocks)
+
+
+def _headline(advice: Advice, clock: Clock) -> str:
+    if advice.action == "on_schedule":
+        return "Keep to the schedule: a delay gains nothing"
+    if advice.action == "when_ready":
+        return "Release when ready: waiting gains nothing"
+    if advice.at_limit:
+        return f"Hold the release, and review on {clock.when(advice.release)}"
+    return f"Hold the release until about {clock.when(advice.release)}"
+
+
+def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
+    assumed = shared.rests_on_assumptions(result.settings)
+    basis = "On assumed efforts" if assumed else "On your efforts"
+    doubt = None if advice.firm else "The forecast is too uncertain to make this firm."
+    if advice.action == "wait":
+        spread = advice.saving_range
+        gain = (
+            f"{basis}, waiting saves about {number(advice.saving)} units of effort (range "
+            f"{number(spread.low)} to {number(spread.high)}), as the fault rate is falling."
+        )
+        return sentences(gain, doubt)
+    rate = {
+        "falling": "is not falling fast enough to pay for a delay",
+        "steady": "is steady, so a later release would meet as many faults",
+        "rising": "is rising, so a later release would meet more faults",
+    }[advice.rate]
+    due = None
+    if advice.action == "on_schedule":
+        due = f"A cycle as long as the last ends on {clock.when(advice.release)}."
+    return sentences(
+        f"The forecast fault rate {rate}{' (on assumed efforts)' * assumed}.", due, doubt
+    )
+
+
+def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
+    now = advice.faults_if_now
+    month = advice.month_delay_cost
+    target = "The forecast rate does not reach the target rate within that time."
+    if reached := advice.target_reached:
+        met = reached.time <= result.now.time
+        target = (
+            "The target rate is met."
+            if met
+            else f"It reaches the target rate around {clock.when(reached)}."
+        )
+    return sentences(
+        "A fault costs more after a release than before it, and each day of delay costs too. "
+        "So waiting pays only if the release would then meet fewer faults.",
+        f"Released now, it would meet about {estimate(now.expected)} while supported (90% range "
+        f"{estimate(now.low)} to {estimate(now.high)}), as the forecast rate goes from "
+        f"{clock.rate_figure(advice.rate_now)} to {clock.rate(advice.rate_after_support)}.",
+        target,
+        f"A 30-day delay {'costs' if month >= 0 else 'saves'} about {number(abs(month))} units of effort.",
+    )
+
+
+def _firmness(advice: Advice, clock: Clock) -> str:
+    parts = []
+    if advice.break_even_daily_effort is None:
+        parts.append("Waiting would not pay even if a day's delay were free.")
+    else:
+        parts.append(
+            f"Waiting is worth it if a day costs less than {number(advice.break_even_daily_effort)}."
+        )
+    if advice.action != "wait" and advice.break_even_fall is not None:
+        parts.append(
+            f"It would start to pay if the rate fell by {percent(advice.break_even_fall)} over the support period."
+        )
+    ranges = [
+        f"{words.costs_between(_within_reason(effort))} for {_EFFORTS[effort.key.rpartition('.')[2]]}"
+        for effort in advice.effort_ranges
+    ]
+    if ranges:
+        parts.append(
+            f"Changing one at a time, the advice holds for any effort {words.listing(ranges)}."
+        )
+    if advice.earliest == advice.latest:
+        parts.append("It holds across the forecast's 90% range.")
+    else:
+        parts.append(
+            f"Across the forecast's 90% range the best date runs from {clock.when(advice.earliest)} to "
+            f"{clock.when(advice.latest)}, and following the advice loses at most {number(advice.regret)}."
+        )
+    return sentences(*parts)
+
+
+def _within_reason(effort: EffortRange) -> Range:
+    """A limit a hundred times the effort is no limit that anyone will meet."""
+    far = effort.range.high is not None and effort.range.high > 100 * effort.value > 0
+    return Range(low=effort.range.low, high=None) if far else effort.range
+
+
+def _cycle(result: ReleaseTimingResult, clock: Clock) -> str:
+    cycle = result.cycle
+    mark = {"manifest": "", "data_start": ", with the data"}.get(
+        cycle.basis, f", with {cycle.release}"
+    )
+    before = f"; the one before took {days(cycle.previous_days)}" if cycle.due else ""
+    if (spread := cycle.recent_days) and spread.high and spread.high > spread.low:
+        before += f", and recent ones {words.between(days(spread.low), days(spread.high))}"
+    return f"This cycle began on {clock.when(cycle.start)}{mark}{before}.".replace(
+        f"on {clock.timeline.unit} ", f"at {clock.timeline.unit} "
+    )
+
+
+def _optimum(optimum: Optimum, clock: Clock) -> str:
+    if optimum.release is None:
+        return "cannot be given"
+    if optimum.case == "at_start":
+        return "is the cycle's first day, as faults come too slowly to pay for any testing"
+    when = clock.when(optimum.release)
+    if optimum.case == "at_limit":
+        return f"lies beyond {when}, the end of the range searched"
+    edge = ", just before the penalty for lateness begins" * (optimum.case == "at_previous_cycle")
+    return f"is {when}{edge}{', which is already past' * optimum.already_past}"
+
+
+def _model(model: CycleModel, clock: Clock) -> str:
+    cycle = (
+        "this cycle"
+        if model.fitted_to == "this_cycle"
+        else "the previous cycle, as this one is young"
+    )
+    parts = [f"As a second opinion, a logarithmic Poisson curve is fitted to {cycle}."]
+    if model.decay < 0:
+        pole = f", and the curve breaks down near {clock.when(model.pole)}" if model.pole else ""
+        parts.append(f"Its fault rate is rising (reliability decay){pole}.")
+    if model.optimum.case == "pole":
+        parts.append("So it gives no date of least effort.")
+    else:
+        parts.append(f"Its date of least effort {_optimum(model.optimum, clock)}.")
+        if model.set_by_penalty:
+            parts.append("That date is set mostly by a penalty for outlasting the previous cycle.")
+    if model.life_cycle.case != "pole":
+        parts.append(
+            f"Counting the whole support period instead, the date {_optimum(model.life_cycle, clock)}."
+        )
+    target, goal = model.target, f"the target rate of {clock.rate(model.target.intensity)}"
+    if target.case == "ahead" and target.when:
+        parts.append(f"It reaches {goal} around {clock.when(target.when)}.")
+    else:
+        cases = {"reached": "It already meets {}.", "never": "It never reaches {}."}
+        parts.append(cases.get(target.case, "It is over ten years from {}.").format(goal))
+    return sentences(*parts)
+
+
+def _saving_figure(advice: Advice, clock: Clock) -> Figure:
+    curve = advice.curve
+    waits = advice.action == "wait"
+    return Figure(
+        "release-saving",
+        f"Waiting {days(advice.wait_days)} saves the most"
+        if waits
+        else "No delay is expected to pay for itself",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis("Effort saved by releasing then rather than now"),
+            [
+                Series(
+                    "Forecast's 90% range",
+                    "band",
+                    Colour.FORECAST,
+                    [Point(p.time, p.low, p.high) for p in curve],
+                ),
+                Series(
+                    "Expected", "dashed", Colour.FORECAST, points((p.time, p.saving) for p in curve)
+                ),
+            ],
+            [Marker(advice.release.time, "best")] if waits else [],
+            levels=(0,),
+        ),
+    )
+
+
+def _effort_figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Figure | None:
+    optimum = model.optimum
+    if optimum.release is None or optimum.effort is None or not optimum.curve:
+        return _cycle_figure(model)
+    last = optimum.curve[-1].time
+    life_cycle = points((p.time, p.effort) for p in model.life_cycle.curve if p.time <= last)
+    top = 1.3 * max(optimum.curve[0].effort, optimum.effort, *(p.y or 0 for p in life_cycle), 1)
+    return Figure(
+        "release-effort",
+        f"The effort model is lowest at {clock.when(optimum.release)}",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis("Expected effort, by release date", top=top),
+            [
+                Series(
+                    "This cycle",
+                    "line",
+                    Colour.MODEL,
+                    points((p.time, p.effort) for p in optimum.curve),
+                ),
+                Series("Life cycle", "line", Colour.GREEN, life_cycle),
+                Series("Lowest", "dots", Colour.INK, [Point(optimum.release.time, optimum.effort)]),
+            ],
+            [Marker(result.now.time, "now")] if result.now.time <= last else [],
+        ),
+    )
+
+
+def _cycle_figure(model: CycleModel) -> Figure:
+    return Figure(
+        "release-cycle",
+        "Faults are speeding up in this cycle, so effort has no lowest point",
+        Plot(
+            Axis("Days into the cycle"),
+            Axis("Faults, cumulative"),
+            [
+                Series(
+                    "Reported", "dots", Colour.DATA, points((p.day, p.observed) for p in model.fit)
+                ),
+                Series(
+                    "Fitted curve",
+                    "line",
+                    Colour.MODEL,
+                    points((p.day, p.fitted) for p in model.fit),
+                ),
+            ],
+        ),
+    )

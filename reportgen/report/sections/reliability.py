@@ -1,0 +1,258 @@
+"""Is it getting more reliable?"""
+
+from reportgen.report import words
+from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
+from reportgen.report.page import (
+    Answer,
+    Block,
+    Fact,
+    Facts,
+    Figure,
+    Section,
+    Text,
+    Tone,
+    figures,
+    sentences,
+)
+from reportgen.report.sections import shared
+from reportgen.report.sections.shared import points
+from reportgen.report.words import Clock
+from reportgen.results.base import Skipped
+from reportgen.results.reliability import ReliabilityResult
+from reportgen.results.report import Report
+
+_NAMES = "reliability", "Reliability", "Is it getting more reliable?"
+_HEADLINES: dict[Tone, str] = {
+    "good": "Fault reports are falling",
+    "bad": "Fault reports are rising",
+    "neutral": "No clear change in fault reports",
+    "unknown": "Too few reports to tell",
+}
+# Curves this close in AIC describe the data about equally well.
+_RIVAL_AIC = 2
+
+
+def signal(report: Report) -> Tone:
+    return next(reason.signal for reason in report.verdict_reasons if reason.topic == "reports")
+
+
+def section(report: Report, clock: Clock) -> Section:
+    result = report.reliability
+    if isinstance(result, Skipped):
+        return shared.skipped(*_NAMES, result)
+    tone = signal(report)
+    answer = Answer(_HEADLINES[tone], sentences(_rates(result, clock), _remaining(result)), tone)
+    time = Axis(timeline=clock.timeline)
+    errors = points((point.time, point.value) for point in result.relative_error)
+    blocks: list[Block] = [
+        _facts(result, clock),
+        Text(_trend(result, clock), "The trend."),
+        Text(_curve(result, clock), "The curve."),
+        figures(
+            _rate_figure(result, clock),
+            _cumulative_figure(result, clock),
+            _mtbf_figure(result, clock),
+            shared.no_failure_figure(
+                "reliability", clock, points((p.time, p.value) for p in result.reliability), "fault"
+            ),
+            shared.laplace_figure(
+                "laplace", time, points((p.time, p.value) for p in result.laplace_curve)
+            ),
+            shared.relative_error_figure("relative-error", time, errors, "today's total"),
+        ),
+    ]
+    return Section(*_NAMES, answer, blocks)
+
+
+def _rates(result: ReliabilityResult, clock: Clock) -> str:
+    recent = result.recent
+    later, earlier = clock.rate(recent.later_rate), clock.rate_figure(recent.earlier_rate)
+    if not recent.faults:
+        return "No fault was reported in the last two years."
+    if recent.whole_history:
+        return f"Faults came at {later} in the second half of the history, against {earlier} in the first."
+    return f"Faults came at {later} in the last year, against {earlier} the year before."
+
+
+def _remaining(result: ReliabilityResult) -> str:
+    if result.remaining is None or result.remaining_range is None:
+        return "The data cannot yet show how many faults remain."
+    if (result.remaining_range.high or 1) < 1:
+        return "The fitted curve expects hardly any more reports, which need not mean no faults."
+    doubt = result.fit_check is not None and not result.fit_check.passed
+    return (
+        f"The fitted curve leaves about {words.estimate(result.remaining)} still to be reported "
+        f"(95% range {shared.span_of(result.remaining_range)})"
+        + (", but it fits poorly, so treat that as a rough guide." if doubt else ".")
+    )
+
+
+def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
+    rates, mtbfs = result.intensity_range, result.mtbf_range
+    rate_range = "By the fitted curve."
+    if rates and rates.high is not None:
+        rate_range += (
+            f" 95% range {clock.rate_figure(rates.low)} to {clock.rate_figure(rates.high)}."
+        )
+    facts = [Fact("Fault rate now", clock.rate(result.intensity), rate_range)]
+    if result.mtbf is not None and result.mtbf < clock.span:
+        detail = f" 95% range {clock.durations(mtbfs)}." if mtbfs else ""
+        facts.append(
+            Fact("MTBF now", clock.duration(result.mtbf), f"Mean time between faults.{detail}")
+        )
+    if result.remaining is not None and result.remaining_range is not None:
+        detail = f"Still to be reported. 95% range {shared.span_of(result.remaining_range)}."
+        facts.append(Fact("Faults remaining", f"about {words.estimate(result.remaining)}", detail))
+    else:
+        facts.append(Fact("Faults remaining", "Not known", "The data sets no upper limit."))
+    reached = result.target_reached
+    if reached is None:
+        when = "Not in sight"
+    else:
+        when = "Reached" if reached.time <= result.now.time else clock.when(reached)
+    assumed = ", assumed: half of today's" if result.target.source == "assumed" else ""
+    detail = f"When the curve falls to {clock.rate(result.target.value)}{assumed}."
+    return Facts([*facts, Fact("Target rate", when, detail)])
+
+
+def _trend(result: ReliabilityResult, clock: Clock) -> str:
+    moves = {"growth": "a real fall", "decay": "a real rise", "stable": "no change beyond chance"}
+    recent, whole = result.recent, result.trend
+    if not whole.testable:
+        return "There are too few faults or periods to test for a trend."
+    parts = []
+    if not recent.whole_history and recent.testable:
+        parts.append(
+            f"The last two years show {moves[recent.direction]} ({words.p_value(recent.p_value)})."
+        )
+    parts += [
+        f"The whole history shows {moves[whole.direction]} ({words.p_value(whole.p_value)}).",
+        "Here p is how often a steady but bursty project would show as much; under 0.05 counts.",
+    ]
+    if change := result.change:
+        parts.append(
+            f"The rate changed abruptly around {clock.when(change.at)}, from "
+            f"{clock.rate_figure(change.rate_before)} to {clock.rate(change.rate_after)}. "
+            "A launch, an import or a change of process can do that."
+        )
+    return sentences(*parts)
+
+
+def _curve(result: ReliabilityResult, clock: Clock) -> str:
+    if result.pinned == "parameters":
+        choice = (
+            f"The manifest pins the {result.best} curve and its parameters, so they are assumed."
+        )
+    elif result.pinned:
+        choice = f"The manifest pins the {result.best} curve."
+    else:
+        choice = (
+            f"Of {len(result.models)} growth curves, {result.best} has the lowest AIC, a score "
+            "that weighs closeness of fit against complexity."
+        )
+    if result.fit_check is None:
+        check = "There are too few faults to check how well it fits."
+    elif result.fit_check.passed:
+        check = f"The data is consistent with it ({words.p_value(result.fit_check.p_value)})."
+    else:
+        check = (
+            f"The data strays from it {words.number(result.fit_check.dispersion)} times as much "
+            "as chance explains, so it is an outline of the past, and its ranges are widened. "
+            "Plan with the forecast instead."
+        )
+    best = next(fit for fit in result.models if fit.id == result.best)
+    rivals = [f.id for f in result.models if f.aic < best.aic + _RIVAL_AIC and not f.bounded]
+    doubt = None
+    if result.remaining is not None and rivals:
+        doubt = (
+            f"Curves that fit about as well ({words.listing(rivals)}) set no limit on the total."
+        )
+    return sentences(choice, check, doubt)
+
+
+def _fitted(result: ReliabilityResult, measure: str, factor: float = 1) -> list[Series]:
+    curve = points((point.time, getattr(point, measure) * factor) for point in result.curve)
+    now = result.now.time
+    return [
+        Series("Fitted curve", "line", Colour.MODEL, [p for p in curve if p.x <= now]),
+        Series("Extended", "dashed", Colour.FORECAST, [p for p in curve if p.x >= now]),
+    ]
+
+
+def _rate_figure(result: ReliabilityResult, clock: Clock) -> Figure:
+    unit, factor = clock.rate_unit
+    bars = [
+        Point(p.end, factor * p.faults / (p.end - p.start), start=p.start) for p in result.periods
+    ]
+    peak = max(bars, key=lambda bar: bar.y or 0)
+    middle = ((peak.start or 0) + peak.x) / 2
+    day = clock.timeline.date_at(middle)
+    if len({round(bar.y or 0, 9) for bar in bars}) == 1:
+        title = "Reports have come at an even rate"
+    elif day:
+        title = f"Reports peaked around {words.MONTHS[day.month - 1]} {day.year}"
+    else:
+        part = ("early in", "in the middle of", "late in")[int(3 * middle / result.now.time)]
+        title = f"Reports peaked {part} the history"
+    return Figure(
+        "fault-rate",
+        title,
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis(f"Faults per {unit} (intensity)", top=1.3 * (peak.y or 1)),
+            [Series("Reported", "bars", Colour.DATA, bars), *_fitted(result, "intensity", factor)],
+            [Marker(result.change.at.time, "abrupt change")] if result.change else [],
+        ),
+    )
+
+
+def _cumulative_figure(result: ReliabilityResult, clock: Clock) -> Figure:
+    total = result.periods[-1].cumulative
+    seen = points((period.end, period.cumulative) for period in result.periods)
+    ending = "no end in sight yet" if result.remaining is None else "and the curve levels off"
+    return Figure(
+        "cumulative-faults",
+        f"{words.count(total)} faults so far, {'with ' * (result.remaining is None)}{ending}",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis("Faults, cumulative", top=2 * total),
+            [Series("Reported", "dots", Colour.DATA, seen), *_fitted(result, "cumulative")],
+        ),
+    )
+
+
+def _mtbf_figure(result: ReliabilityResult, clock: Clock) -> Figure | None:
+    if result.cumulative_mtbf is None:
+        return None
+    past = [point for point in result.curve if point.time <= result.now.time]
+    seen = [
+        Point(p.end, (p.end - p.start) / p.faults, start=p.start)
+        for p in result.periods
+        if p.faults
+    ]
+
+    def line(label: str, measure: str, colour: Colour) -> Series:
+        values = ((point.time, getattr(point, measure)) for point in past)
+        return Series(
+            label, "line", colour, points((t, v) for t, v in values if v and v < clock.span)
+        )
+
+    average = clock.duration(result.cumulative_mtbf)
+    if result.mtbf is None or result.mtbf >= clock.span:
+        title = f"A fault every {average} on average, and now hardly any"
+    else:
+        title = f"A fault every {clock.duration(result.mtbf)} now, and {average} on average"
+    return Figure(
+        "mtbf",
+        title,
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis(f"MTBF in {clock.timeline.unit}s, log scale", "log"),
+            [
+                Series("Observed", "dots", Colour.DATA, seen),
+                line("At the time", "mtbf", Colour.MODEL),
+                line("Cumulative", "cumulative_mtbf", Colour.GREEN),
+            ],
+        ),
+        "MTBF is the mean time between faults: higher is better.",
+    )

@@ -1,0 +1,90 @@
+"""Pieces that several sections use."""
+
+from collections.abc import Iterable, Sequence
+
+from reportgen.report import words
+from reportgen.report.charts.plot import Axis, Colour, Plot, Point, Series
+from reportgen.report.page import Answer, Figure, Section
+from reportgen.results.base import Range, Setting, Skipped
+
+LAPLACE_LIMIT = 1.96
+
+
+def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
+    return Section(section_id, label, title, Answer("Not assessed", why.reason, "unknown"))
+
+
+def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
+    return [Point(x, y) for x, y in pairs]
+
+
+def rests_on_assumptions(settings: Sequence[Setting]) -> bool:
+    return any(setting.source == "assumed" and setting.value for setting in settings)
+
+
+def span_of(span: Range) -> str:
+    if span.high is None:
+        return f"at least {words.estimate(span.low)}"
+    return f"{words.estimate(span.low)} to {words.estimate(span.high)}"
+
+
+def laplace_figure(figure_id: str, across: Axis, curve: Sequence[Point]) -> Figure | None:
+    if not curve or curve[-1].y is None:
+        return None
+    if abs(curve[-1].y) < LAPLACE_LIMIT:
+        title = "Over the whole history, faults came evenly"
+    else:
+        title = f"Over the whole history, faults lean {'early' if curve[-1].y < 0 else 'late'}"
+    line = Series("Laplace statistic", "line", Colour.MODEL, curve)
+    return Figure(
+        figure_id,
+        title,
+        Plot(
+            across, Axis("Laplace trend statistic"), [line], levels=(-LAPLACE_LIMIT, LAPLACE_LIMIT)
+        ),
+        "Below the two lines, faults are thinning out; above, thickening. Bursts alone can push "
+        "it past them, so the verdict uses a stricter test.",
+    )
+
+
+def relative_error_figure(
+    figure_id: str, across: Axis, errors: Sequence[Point], target: str
+) -> Figure | None:
+    if not errors:
+        return None
+    halfway = min(errors, key=lambda point: abs(point.x - errors[-1].x / 2))
+    miss = abs(halfway.y or 0)
+    size = words.percent(miss) if miss < 10 else "over tenfold"
+    line = Series("Error", "line", Colour.MODEL, errors)
+    return Figure(
+        figure_id,
+        f"Fitted about halfway, the curve missed {target} by {size}",
+        Plot(across, Axis("Predicted relative error", "percent", top=2), [line], levels=(0,)),
+        f"The curve is refitted at each point and asked for {target}. Near zero is good."
+        + " Errors over 200% are off the chart." * any((point.y or 0) > 2 for point in errors),
+    )
+
+
+def no_failure_figure(
+    figure_id: str, clock: words.Clock, curve: Sequence[Point], noun: str
+) -> Figure | None:
+    if len(curve) < 2:
+        return None
+    even = next((i for i, point in enumerate(curve) if (point.y or 0) <= 0.5), None)
+    if even:
+        before, after = curve[even - 1], curve[even]
+        above, below = before.y or 0, after.y or 0
+        time = before.x + (after.x - before.x) * (above - 0.5) / (above - below)
+        title = f"An even chance of {clock.duration(time)} without a new {noun}"
+    else:
+        title = f"The next {clock.duration(curve[-1].x)} may well pass without a {noun}"
+    return Figure(
+        figure_id,
+        title,
+        Plot(
+            Axis(f"{clock.timeline.unit.capitalize()}s from now"),
+            Axis(f"Chance of no new {noun}", "percent"),
+            [Series("Reliability", "line", Colour.MODEL, curve)],
+        ),
+        "This is reliability in the statistician's sense, by the fitted curve.",
+    )

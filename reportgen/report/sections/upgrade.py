@@ -1,0 +1,230 @@
+"""When should users upgrade?"""
+
+from reportgen.report import words
+from reportgen.report.charts.plot import Axis, Bar, Bars, Colour, Plot, Point, Series
+from reportgen.report.page import Answer, Block, Figure, Section, Table, Text, figures, sentences
+from reportgen.report.sections import shared
+from reportgen.report.words import Clock, estimate, number, plural
+from reportgen.results.base import Skipped
+from reportgen.results.report import Report
+from reportgen.results.upgrade import Step, UpgradeResult
+
+_NAMES = "upgrade", "Upgrade timing", "When should users upgrade?"
+
+
+def section(report: Report, clock: Clock) -> Section:
+    plan = report.upgrade
+    if isinstance(plan, Skipped):
+        return shared.skipped(*_NAMES, plan)
+    blocks: list[Block] = [
+        Text(sentences(_reasoning(plan, clock), *plan.notes), "The plan."),
+        Text(_firmness(plan, clock), "How firm it is."),
+        Text(_emergency(plan), "If a failure forces an update."),
+        figures(_plan_figure(plan, clock), _cost_figure(plan)),
+    ]
+    if plan.basis != "cadence" and plan.steps:
+        blocks.append(_steps_table(plan, clock))
+    answer = Answer(action(plan, clock), sentences(_next_steps(plan, clock), _savings(plan)))
+    return Section(*_NAMES, answer, blocks)
+
+
+def taken(plan: UpgradeResult) -> list[Step]:
+    return [step for step in plan.steps if step.take]
+
+
+def action(plan: UpgradeResult, clock: Clock) -> str:
+    steps = taken(plan)
+    if not steps:
+        on = f" on {plan.installed}" if plan.installed else ""
+        return f"Stay{on}: no update pays before {clock.until(plan.end)}"
+    first = steps[0]
+    if plan.basis == "cadence" and plan.cadence.gap is not None:
+        if plan.cadence.gap < (plan.end.time - plan.start.time) / 365:
+            return "Update as often as you can"
+        return f"Update about every {clock.duration(plan.cadence.gap).removeprefix('1 ')}"
+    if plan.action == "update-now":
+        now = "now" if abs(plan.start.time - clock.span) < 1e-9 else f"on {clock.when(plan.start)}"
+        return f"Update to {first.version} {now}"
+    if first.version:
+        return f"Wait, then update to {first.version} on {clock.when(first.at)}"
+    return f"Wait, then update around {clock.when(first.at)}"
+
+
+def _next_steps(plan: UpgradeResult, clock: Clock) -> str | None:
+    steps, cadence = taken(plan), plan.cadence
+    if plan.basis == "cadence":
+        if not steps or cadence.gap_range is None:
+            return None
+        return f"Across the forecast's range, the best gap is {clock.durations(cadence.gap_range)}."
+    opening = None
+    if plan.action == "update-now":
+        fixes = f"{plan.installed} lacks about {estimate(steps[0].fixes)} of its fixes"
+        opening = f"{fixes}, and a security fix." if steps[0].security else f"{fixes}."
+    elif plan.installed_assumed:
+        opening = f"This assumes you run the newest, {plan.installed}" + (
+            f"; on {plan.update_now_from} or older, update now." if plan.update_now_from else "."
+        )
+    elif plan.steps and plan.steps[0].at.time <= plan.start.time:
+        opening = (
+            f"Skip {plan.steps[0].version} for now: it brings too few fixes over {plan.installed}."
+        )
+    if not steps:
+        return opening
+    share = f"{len(steps)} of the {plural(len(plan.steps), 'release')}"
+    if len(steps) == len(plan.steps):
+        share = "every release"
+    return sentences(opening, f"Take {share} due by {clock.until(plan.end)}.")
+
+
+def _savings(plan: UpgradeResult) -> str | None:
+    savings = {
+        "taking every release": plan.savings.over_always,
+        "never updating": plan.savings.over_never,
+    }
+    if plan.basis == "cadence":
+        del savings["taking every release"]
+    parts = [f"{number(saved)} against {other}" for other, saved in savings.items() if saved > 1e-9]
+    update = next(s.value for s in plan.settings if s.key == "upgrade.update_cost")
+    basis = "On assumed costs" if shared.rests_on_assumptions(plan.settings) else "On your costs"
+    if not parts:
+        return f"{basis}, where an update costs {number(update, 4)}."
+    return f"{basis}, where an update costs {number(update, 4)}, that saves {' and '.join(parts)}."
+
+
+def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
+    cadence = plan.cadence
+    source = "the forecast" if plan.source == "forecast" else "the pinned curve"
+    rhythm = None
+    if plan.basis == "cadence":
+        rhythm = "With no release list, an update is taken to be possible at any time."
+    elif plan.release_gap:
+        rhythm = (
+            f"A release is expected every {clock.duration(plan.release_gap).removeprefix('1 ')}."
+        )
+    rule = None
+    if cadence.gap and cadence.gap < plan.end.time - plan.start.time:
+        rule = f"At that rate, the best gap between updates is about {clock.duration(cadence.gap)}."
+    return sentences(
+        "Each update has a cost, and so has running faults that are already fixed; the plan has "
+        f"the lowest sum from {clock.when(plan.start)} to {clock.until(plan.end)}.",
+        rhythm,
+        f"By {source}, fixes will come at about {clock.rate(cadence.fix_rate)}.",
+        rule,
+    )
+
+
+def _firmness(plan: UpgradeResult, clock: Clock) -> str:
+    cadence = plan.cadence
+    if plan.basis == "cadence" and cadence.break_even is not None and taken(plan):
+        costs = (
+            "This gap costs within 10% of the best for any update cost "
+            f"{words.costs_between(cadence.same_advice)}. It beats never updating if an update "
+            f"costs less than {number(cadence.break_even)}."
+        )
+    else:
+        costs = f"The first step stays the same for any update cost {words.costs_between(plan.same_advice)}."
+        if plan.steps and plan.basis != "cadence":
+            costs = sentences(costs, _break_even(plan))
+    scaling = "Doubling the failure cost or rate has the same effect as halving the update cost."
+    if plan.if_fewer is None or plan.if_more is None:
+        return sentences(costs, scaling)
+    fewer, more = plan.if_fewer, plan.if_more
+    updates = " to ".join(dict.fromkeys(map(str, sorted((fewer.updates, more.updates)))))
+    return sentences(
+        costs,
+        scaling,
+        f"Across the forecast's 90% range the best plan has {plural(updates, 'update')}",
+    ) + (
+        f", and this one saves {number(fewer.savings.over_never)} to "
+        f"{number(more.savings.over_never)} against never updating."
+        if more.savings.over_never > 1e-9
+        else "."
+    )
+
+
+def _break_even(plan: UpgradeResult) -> str:
+    name = plan.steps[0].version or "the next release"
+    if plan.break_even is None:
+        return f"For its security fix, {name} is needed at any cost."
+    if plan.break_even == 0:
+        return f"Taking {name} would not pay even if updates were free."
+    return f"Taking {name} is worth it if an update costs less than {number(plan.break_even)}."
+
+
+def _emergency(plan: UpgradeResult) -> str:
+    opening = "If you update whenever a failure strikes, fewer updates may need planning"
+    if plan.level_known:
+        restart, emergency = plan.policies.restart, plan.policies.emergency
+        return (
+            f"{opening}: {emergency.updates}, at an expected total cost of "
+            f"{number(emergency.cost, 4)}, against {restart.updates} and "
+            f"{number(restart.cost, 4)} if you only restart."
+        )
+    cases = plan.emergency_cases
+    counts = sorted({case.updates for case in cases})
+    planned = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+    return (
+        f"{opening}. How many depends on the faults left, which the data cannot show. Assuming "
+        f"anything from {estimate(cases[0].faults_left)} to {estimate(cases[-1].faults_left)}, "
+        f"plan {planned}."
+    )
+
+
+def _plan_figure(plan: UpgradeResult, clock: Clock) -> Figure | None:
+    if not plan.steps or not plan.steps[-1].fixes:
+        return None
+    never, lacking, updates = ([Point(plan.start.time, 0)], [Point(plan.start.time, 0)], [])
+    held = offered = 0.0
+    for step in plan.steps:
+        time = step.at.time
+        never += [Point(time, offered), Point(time, step.fixes)]
+        lacking.append(Point(time, offered - held))
+        offered = step.fixes
+        if step.take:
+            held = step.fixes
+            updates.append(Point(time, 0))
+        lacking.append(Point(time, offered - held))
+    never.append(Point(plan.end.time, offered))
+    lacking.append(Point(plan.end.time, offered - held))
+    worst = max(point.y or 0 for point in lacking)
+    title = f"With {plural(len(updates), 'update')}, you lack at most about {estimate(worst)} fixes"
+    return Figure(
+        "upgrade-plan",
+        title if worst else "Taking every release, you never lack a released fix",
+        Plot(
+            Axis(timeline=clock.timeline),
+            Axis("Released fixes that you lack"),
+            [
+                Series("Never updating", "line", Colour.DATA, never),
+                Series("The plan", "line", Colour.MODEL, lacking),
+                Series("Update", "dots", Colour.FORECAST, updates),
+            ],
+        ),
+    )
+
+
+def _cost_figure(plan: UpgradeResult) -> Figure:
+    always = "At every chance" if plan.basis == "cadence" else "Every release"
+    extras = {"The plan": 0.0, always: plan.savings.over_always, "Never": plan.savings.over_never}
+    bars = [
+        Bar(name, max(extra, 0), f"+{number(extra)}" if extra > 1e-9 else "lowest")
+        for name, extra in extras.items()
+    ]
+    never_worse = plan.savings.over_never > plan.savings.over_always
+    return Figure(
+        "upgrade-costs",
+        f"Updating too {'seldom' if never_worse else 'often'} is the dearer mistake",
+        Bars("Expected cost above the plan's", bars),
+        "Security releases are taken in every case." * any(step.security for step in plan.steps),
+    )
+
+
+def _steps_table(plan: UpgradeResult, clock: Clock) -> Table:
+    rows, held = [], 0.0
+    for step in plan.steps:
+        advice = "Take (security)" if step.security else "Take" if step.take else "Skip"
+        when = clock.when(step.at) if step.version else f"around {clock.when(step.at)}"
+        rows.append((when, step.version or "expected", advice, estimate(step.fixes - held)))
+        held = step.fixes if step.take else held
+    header = ("When", "Release", "Advice", "Fixes gained")
+    return Table("upgrade-steps", "Release by release", header, rows, most=12)

@@ -1,0 +1,49 @@
+"""What users may change about the look of a site. Imports nothing heavy."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from reportgen.errors import InputError
+
+_PACKAGE = Path(__file__).parent.parent
+# The wheel carries the templates inside the package; a checkout keeps them beside it.
+_SHIPPED = _PACKAGE / "_templates"
+TEMPLATES = _SHIPPED if _SHIPPED.is_dir() else _PACKAGE.parent / "templates"
+
+ASSETS = "reportgen-assets"
+FONT = "Source Sans 3"
+FONT_STACK = f"'{FONT}', 'Noto Sans CJK JP', 'Hiragino Sans', 'Yu Gothic', sans-serif"
+DEFAULT_TITLE = "Project health"
+DEFAULT_ACCENT = "#1b5e9b"
+_LOGO_TYPES = (".svg", ".png", ".jpg", ".jpeg")
+
+
+@dataclass(frozen=True)
+class Style:
+    title: str = DEFAULT_TITLE
+    logo: Path | None = None
+    accent: str = DEFAULT_ACCENT
+    templates: Path | None = None
+    paper: str = "a4"
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", self.accent):
+            cause = f"{self.accent!r} is not a colour"
+            raise InputError("--accent", cause, f"Write it like '{DEFAULT_ACCENT}'.")
+        if self.paper not in ("a4", "letter"):
+            raise InputError("--paper", f"{self.paper!r} is not a size", "Use a4 or letter.")
+        if self.logo and not (self.logo.is_file() and self.logo.suffix.lower() in _LOGO_TYPES):
+            raise InputError(self.logo, "no such image", "Give --logo an SVG, PNG or JPEG file.")
+        if self.templates and not self.templates.is_dir():
+            remedy = "Give --templates the folder that holds your templates."
+            raise InputError(self.templates, "no such folder", remedy)
+
+    @property
+    def folders(self) -> list[Path]:
+        """Where templates are looked for, the user's own first."""
+        return [self.templates, TEMPLATES] if self.templates else [TEMPLATES]
+
+    @property
+    def logo_asset(self) -> str | None:
+        return f"logo{self.logo.suffix.lower()}" if self.logo else None

@@ -1,0 +1,170 @@
+"""Numbers, dates and durations as a reader would say them, rounded to what the data supports."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from reportgen.results.base import Moment, Range
+from reportgen.timeline import YEAR_DAYS, Timeline
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_MONTH_DAYS = YEAR_DAYS / 12
+
+
+class Shown(str):
+    """A number as text. It keeps its exact value for CSV files."""
+
+    value: float | None
+
+    def __new__(cls, text: str, value: float | None) -> Self:
+        shown = super().__new__(cls, text.replace("-", "−"))
+        shown.value = value
+        return shown
+
+
+def number(value: float | None, digits: int = 2, missing: str = "–") -> Shown:
+    """To `digits` significant digits."""
+    if value is None:
+        return Shown(missing, None)
+    if value and not 1e-6 <= abs(value) < 1e12:
+        return Shown(f"{value:.{digits - 1}e}", value)
+    places = digits - 1 - math.floor(math.log10(abs(value))) if value else 0
+    text = f"{round(value, places) + 0.0:,.{max(places, 0)}f}"
+    return Shown(text.rstrip("0").rstrip(".") if "." in text else text, value)
+
+
+def fixed(value: float, places: int) -> Shown:
+    return Shown(f"{round(value, places) + 0.0:,.{places}f}", value)
+
+
+def count(value: float | None) -> Shown:
+    return Shown("–", None) if value is None else fixed(value, 0)
+
+
+def estimate(value: float) -> Shown:
+    """A number of faults that is not an exact count."""
+    if value < 3:
+        return Shown(number(round(value, 1)), value)
+    return count(value) if value < 1000 else number(value, 3)
+
+
+def percent(share: float | None, missing: str = "–") -> Shown:
+    """Never a false 0% or 100%."""
+    if share is None:
+        return Shown(missing, None)
+    if 0 < share < 0.005 or 0.995 <= share < 1:
+        return Shown("under 1%" if share < 0.5 else "over 99%", share)
+    return Shown(f"{share:,.0%}", share)
+
+
+def p_value(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {number(value)}"
+
+
+def plural(amount: float | str, noun: str) -> str:
+    text = amount if isinstance(amount, str) else count(amount)
+    return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
+
+
+def listing(names: Sequence[str], most: int = 4) -> str:
+    shown = (
+        list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    )
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def date(day: dt.date) -> str:
+    return f"{day.day}\u00a0{MONTHS[day.month - 1]}\u00a0{day.year}"
+
+
+def days(length: float | None, missing: str = "not reached") -> str:
+    """A fix time. These stay in days up to two years, so that they compare at a glance."""
+    if length is None:
+        return missing
+    if length < 1 / 24:
+        return "under an hour"
+    if length < 1:
+        return plural(length * 24, "hour")
+    if length > 2 * YEAR_DAYS:
+        return plural(number(length / YEAR_DAYS), "year")
+    return plural(number(length) if length < 10 else count(length), "day")
+
+
+def between(low: str, high: str) -> str:
+    """Such as "3 to 9 days", where both ends share a unit."""
+    (first, _, first_unit), (_, _, second_unit) = low.partition(" "), high.partition(" ")
+    same_unit = first_unit.rstrip("s") == second_unit.rstrip("s")
+    return f"{first if same_unit else low} to {high}"
+
+
+def costs_between(span: Range) -> str:
+    if span.high is None:
+        return f"of {number(span.low)} or more" if span.low else "at all"
+    return (
+        f"from {number(span.low)} to {number(span.high)}"
+        if span.low
+        else f"up to {number(span.high)}"
+    )
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Words for the times and rates of one report."""
+
+    timeline: Timeline
+    span: float
+
+    def when(self, moment: Moment) -> str:
+        if moment.date:
+            return date(moment.date)
+        return f"{self.timeline.unit} {number(moment.time, 4 if moment.time >= 100 else 3)}"
+
+    def until(self, moment: Moment) -> str:
+        """The last day of a stretch that ends at `moment`, which is often a midnight."""
+        day = self.timeline.date_at(moment.time - 1e-6)
+        return date(day) if day else self.when(moment)
+
+    def duration(self, length: float) -> str:
+        unit, unit_days = self.timeline.unit, self.timeline.unit_days
+        # Undated seconds and hours are usually test time, which calendar words would misstate.
+        if unit_days is None or (unit_days < 1 and self.timeline.start is None):
+            return plural(number(length, 3 if length >= 100 else 2), unit)
+        in_days = length * unit_days
+        if in_days >= 1.9 * YEAR_DAYS:
+            return plural(number(in_days / YEAR_DAYS), "year")
+        if in_days >= 110 or (unit_days > 28 and in_days >= 28):
+            return plural(number(in_days / _MONTH_DAYS), "month")
+        if in_days >= 21:
+            return plural(in_days / 7, "week")
+        if in_days < 1 / 24:
+            return plural(number(in_days * 1440), "minute")
+        return days(in_days)
+
+    def durations(self, span: Range) -> str:
+        if span.high is None:
+            return f"at least {self.duration(span.low)}"
+        return between(self.duration(span.low), self.duration(span.high))
+
+    @property
+    def rate_unit(self) -> tuple[str, float]:
+        """The unit that rates are told in, and how many of the data's units it holds."""
+        unit = self.timeline.unit
+        if unit == "day" and self.span >= 140:
+            return ("month", _MONTH_DAYS) if self.span >= 730 else ("week", 7)
+        if unit in ("second", "minute"):
+            return "hour", 3600 if unit == "second" else 60
+        return unit, 1
+
+    def rate_figure(self, rate: float) -> Shown:
+        scaled = rate * self.rate_unit[1]
+        return (
+            Shown("under 0.001", scaled)
+            if 0 < scaled < 0.001
+            else number(scaled, 2 + (scaled >= 100))
+        )
+
+    def rate(self, rate: float) -> str:
+        unit = self.rate_unit[0]
+        return f"{self.rate_figure(rate)} {'an' if unit == 'hour' else 'a'} {unit}"
