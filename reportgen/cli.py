@@ -1,0 +1,200 @@
+"""The command line. Each command imports what it needs, so that --help and errors are quick."""
+
+import enum
+import json
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reportgen.console import say, show_results, tell
+from reportgen.errors import InputError
+from reportgen.report.style import DEFAULT_ACCENT, DEFAULT_TITLE
+from reportgen.version import __version__
+
+GATE_FAILED, BAD_INPUT = 1, 2
+_DEFAULT_PATHS = [Path("datasets")]
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _option(description: str, metavar: str | None = None) -> object:
+    return typer.Option(help=description, metavar=metavar)
+
+
+Paths = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="[PATH]...",
+        help="Data files, manifests, or folders to search for manifest.toml. Default: datasets.",
+    ),
+]
+AsOf = Annotated[str | None, _option("Report as of this day, hiding later events.", "DATE")]
+Today = Annotated[str | None, _option("The day of the review, for the data age gate.", "DATE")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"reportgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _reportgen(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Project health reports from a bug history. Start with: reportgen build bugs.csv"""
+
+
+@app.command()
+def build(
+    paths: Paths = None,
+    out: Annotated[Path, _option("Where the site goes.", "DIR")] = Path("site"),
+    formats: Annotated[str, _option("What to write.", "LIST")] = "html,pdf,json",
+    as_of: AsOf = None,
+    today: Today = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Projects at once. Default: one a core.")
+    ] = None,
+    cache_dir: Annotated[Path | None, _option("Default: your user cache folder.", "DIR")] = None,
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="Build everything afresh.")] = False,
+    shard: Annotated[str | None, _option("Only fill the cache, for share I of N.", "I/N")] = None,
+    title: Annotated[str, _option("The site's title.", "TEXT")] = DEFAULT_TITLE,
+    logo: Annotated[Path | None, _option("An SVG, PNG or JPEG logo.", "FILE")] = None,
+    accent: Annotated[str, _option("The accent colour.", "#RRGGBB")] = DEFAULT_ACCENT,
+    templates: Annotated[Path | None, _option("Templates that override ours.", "DIR")] = None,
+    paper: Annotated[str, _option("The PDF's paper size.", "a4|letter")] = "a4",
+) -> None:
+    """Assess every project and write the site and PDFs."""
+    from reportgen.pipeline import site
+    from reportgen.pipeline.workers import available_cores
+
+    result = site.build(
+        paths or _DEFAULT_PATHS,
+        out,
+        formats=formats,
+        as_of=as_of,
+        today=today,
+        jobs=jobs or available_cores(),
+        cache_dir=cache_dir,
+        cache=not no_cache,
+        shard=shard,
+        title=title,
+        logo=logo,
+        accent=accent,
+        templates=templates,
+        paper=paper,
+        progress=tell,
+    )
+    if result.cards:
+        show_results(result)
+    if result.out:
+        index = result.out / "index.html"
+        say(f"Open {index}" if index.exists() else f"The reports are in {result.out}")
+    elif result.cards:
+        say(f"Shard {shard} is in the cache. Build without --shard to write the site.")
+    for error in result.failed.values():
+        tell(f"Error: {error}")
+    raise typer.Exit(BAD_INPUT if result.failed else 0)
+
+
+@app.command()
+def check(paths: Paths = None, as_of: AsOf = None, today: Today = None) -> None:
+    """Validate the inputs and evaluate the gates. Exits 1 if a gate does not pass."""
+    from reportgen.pipeline.check import check_projects
+
+    status = 0
+    for slug, report in check_projects(paths or _DEFAULT_PATHS, as_of, today):
+        if isinstance(report, str):
+            tell(f"Error: {report}")
+            status = BAD_INPUT
+            continue
+        gates = "" if report.gates else "; no gates are set"
+        say(f"Checked {slug}: {report.data.faults:,} faults, {report.verdict}{gates}")
+        for warning in report.warnings:
+            say(f"  WARNING  {warning.message}")
+        for gate in report.gates:
+            say(f"  {gate.outcome.upper():8} {gate.key}: {gate.text}")
+            status = max(status, 0 if gate.outcome == "passed" else GATE_FAILED)
+    raise typer.Exit(status)
+
+
+@app.command()
+def init(
+    source: Annotated[
+        str, typer.Argument(metavar="FILE-OR-URL", help="An export, or a tracker project's URL.")
+    ],
+    out: Annotated[
+        Path | None, _option("Default: manifest.toml, beside the file or in this folder.", "FILE")
+    ] = None,
+    tracker: Annotated[
+        str | None, _option("github, gitlab, jira or bugzilla, if the URL does not tell.", "KIND")
+    ] = None,
+) -> None:
+    """Write a commented manifest. Never overwrites one."""
+    from reportgen.pipeline.init import is_url, write_manifest
+
+    manifest = write_manifest(source, out, tracker)
+    fetching = f"reportgen fetch {manifest} && " if is_url(source) else ""
+    say(f"Wrote {manifest}. Read it, then run: {fetching}reportgen build {manifest}")
+
+
+@app.command()
+def fetch(
+    paths: Paths = None,
+    full: Annotated[bool, typer.Option("--full", help="Download everything again.")] = False,
+) -> None:
+    """Update each project's snapshot from its tracker. Only this uses the network."""
+    from reportgen.manifest.discover import find_projects
+    from reportgen.manifest.load import load_project
+    from reportgen.trackers.fetch import fetch_project
+
+    status = 0
+    for found in find_projects(paths or _DEFAULT_PATHS):
+        try:
+            project = load_project(found, require_data=False)
+            if project.manifest.tracker is None:
+                say(f"Skipped {found.slug}: its manifest has no [tracker] table")
+                continue
+            say(f"Fetched {found.slug}: {fetch_project(project, full=full, progress=tell).summary}")
+        except InputError as error:
+            tell(f"Error: {error}")
+            status = BAD_INPUT
+    raise typer.Exit(status)
+
+
+class _Document(enum.StrEnum):
+    manifest = enum.auto()
+    report = enum.auto()
+    portfolio = enum.auto()
+
+
+@app.command()
+def schema(document: _Document) -> None:
+    """Print the JSON Schema of the manifest, report.json or portfolio.json."""
+    from reportgen.pipeline.schemas import json_schema
+
+    print(json.dumps(json_schema(document), indent=1))
+
+
+def main() -> None:
+    # The arrays are small: threads inside NumPy would only fight the worker processes.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        app(prog_name="reportgen")
+    except InputError as error:
+        tell(f"Error: {error}")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,49 @@
+"""What the command line prints. Text from users' files is never read as markup or commands."""
+
+import re
+import sys
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reportgen.pipeline.site import BuildResult
+
+_MOST_ROWS = 30
+
+
+def one_line(text: str) -> str:
+    """With no control characters, and nothing that GitHub Actions takes for a command."""
+    flat = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+    return re.sub(r"^(\s*):(?=:)", r"\1: ", flat).replace("##[", "## [")
+
+
+def say(text: str) -> None:
+    print(one_line(text), flush=True)
+
+
+def tell(text: str) -> None:
+    """Progress and errors, which stay out of piped output."""
+    print(one_line(text), file=sys.stderr, flush=True)
+
+
+def show_results(result: "BuildResult") -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from reportgen.results.card import verdict_label
+
+    table = Table("Project", "Verdict", "Faults", "Forecast", "Next", box=None, pad_edge=False)
+    table.columns[2].justify = "right"
+    for card in result.cards[:_MOST_ROWS]:
+        verdict = verdict_label(card.verdict) + (", gate failed" if card.failed_gates else "")
+        cells = (card.slug, verdict, f"{card.faults:,}", card.forecast, card.action)
+        # A cell can wrap to the start of a line.
+        table.add_row(*(Text(one_line(cell).replace("::", ": :")) for cell in cells))
+    print()
+    Console(width=None if sys.stdout.isatty() else 150).print(table)
+    if len(result.cards) > _MOST_ROWS:
+        say(f"and {len(result.cards) - _MOST_ROWS} more")
+    print()
+    for card in result.cards[:_MOST_ROWS]:
+        for warning in card.warnings:
+            say(f"Warning for {card.slug}: {warning.message}")

@@ -1,0 +1,34 @@
+"""`reportgen init`: a first manifest for an export or a tracker."""
+
+from pathlib import Path
+
+from reportgen.errors import InputError
+
+
+def is_url(source: str) -> bool:
+    return "://" in source
+
+
+def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
+    folder = Path() if is_url(source) else Path(source).parent
+    target = out or folder
+    if target.is_dir() or target.suffix != ".toml":
+        target /= "manifest.toml"
+    if target.exists():
+        raise InputError(target, "it exists already", "Edit it, or name another with --out.")
+    if is_url(source):
+        from reportgen.trackers import describe as trackers
+
+        text = trackers.draft_manifest(source, tracker)[1]
+    else:
+        from reportgen.sources import describe as sources
+
+        text = sources.draft_manifest(Path(source), target.parent)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with target.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        cause = f"it cannot be written ({error.strerror})"
+        raise InputError(target, cause, "Name another place with --out.") from error
+    return target

@@ -1,0 +1,55 @@
+"""Cache keys: hashes of everything that an output depends on, and of nothing else."""
+
+import hashlib
+import sys
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+from reportgen.manifest.schema import Project
+from reportgen.pipeline.options import Options, review_day
+from reportgen.results.card import Portfolio
+
+_PACKAGE = Path(__file__).parent.parent
+_LIBRARIES = (
+    *("numpy", "scipy", "pandas", "pydantic", "packaging", "tzdata"),
+    *("babel", "charset-normalizer", "python-calamine"),
+    *("jinja2", "altair", "vl-convert-python", "weasyprint", "pydyf", "fonttools"),
+)
+
+
+class Keys:
+    def __init__(self, options: Options) -> None:
+        style = options.style
+        self._options = options
+        self._shared = _hash(
+            sys.version_info[:2],
+            [version(library) for library in _LIBRARIES],
+            *_contents(_PACKAGE, "*.py"),
+            *(part for folder in style.folders for part in _contents(folder, "*")),
+            style.logo and style.logo.read_bytes(),
+            (style.title, style.accent, style.paper, style.logo_asset, sorted(options.formats)),
+        )
+
+    def of_project(self, project: Project) -> str:
+        dates = self._options.as_of, review_day(project, self._options.today)
+        return _hash(self._shared, project.slug, project.origin.name, project.digest(), dates)
+
+    def of_portfolio(self, portfolio: Portfolio) -> str:
+        return _hash(self._shared, portfolio.model_dump_json())
+
+
+def _contents(folder: Path, pattern: str) -> Iterator[object]:
+    for path in sorted(folder.rglob(pattern)):
+        if path.is_file():
+            yield path.relative_to(folder).as_posix()
+            yield path.read_bytes()
+
+
+def _hash(*parts: object) -> str:
+    whole = hashlib.sha256()
+    for part in parts:
+        whole.update(
+            hashlib.sha256(part if isinstance(part, bytes) else ascii(part).encode()).digest()
+        )
+    return whole.hexdigest()

@@ -1,0 +1,51 @@
+"""What one build is asked to do."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass, field
+
+from reportgen.errors import InputError
+from reportgen.manifest.schema import Project
+from reportgen.report.style import Style
+
+FORMATS = ("html", "pdf", "json")
+
+
+@dataclass(frozen=True)
+class Options:
+    """With a project's files, these decide every byte of its output."""
+
+    formats: frozenset[str] = frozenset(FORMATS)
+    as_of: dt.date | None = None
+    today: dt.date | None = None
+    style: Style = field(default_factory=Style)
+
+    def __post_init__(self) -> None:
+        unknown = sorted(self.formats - set(FORMATS))
+        if unknown or not self.formats:
+            cause = f"{unknown[0]!r} is not a format" if unknown else "no format is named"
+            raise InputError("--formats", cause, f"Choose from {', '.join(FORMATS)}.")
+
+
+def review_day(project: Project, today: dt.date | None) -> dt.date | None:
+    """The clock is read only for a gate on the data's age, and only if no day is given."""
+    if project.manifest.gates.max_data_age_days is None:
+        return None
+    return today or dt.datetime.now(dt.UTC).date()
+
+
+def parse_day(flag: str, value: dt.date | str | None) -> dt.date | None:
+    if isinstance(value, dt.datetime):
+        return value.date()
+    try:
+        return dt.date.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise InputError(flag, f"{value!r} is not a date", "Write it like 2025-06-30.") from None
+
+
+def parse_shard(value: str) -> slice:
+    """The projects, in order of slug, that shard I of N builds."""
+    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", value)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise InputError("--shard", f"{value!r} is not a shard", "Write I/N, with I from 1 to N.")
+    return slice(int(match[1]) - 1, None, int(match[2]))

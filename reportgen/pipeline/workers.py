@@ -1,0 +1,80 @@
+"""Runs tasks in worker processes, such that a worker that dies fails its own task only."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from typing import Self
+
+Task = Callable[[], None]
+
+
+class Workers:
+    """One single-process executor per job: a shared pool would fail every task in flight."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+        self._executors = [_executor() for _ in range(jobs if jobs > 1 else 0)]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for executor in self._executors:
+            executor.shutdown(wait=False, cancel_futures=True)
+
+    def run(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, BaseException | None]]:
+        """Each task's name and what it raised, in order of finishing."""
+        if not self._executors:
+            yield from ((name, _attempt(task)) for name, task in tasks.items())
+            return
+        waiting, idle = deque(tasks), list(range(self._jobs))
+        running: dict[Future[None], tuple[str, int]] = {}
+        while waiting or running:
+            while waiting and idle:
+                name, slot = waiting.popleft(), idle.pop()
+                running[self._submit(slot, tasks[name])] = name, slot
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                name, slot = running.pop(future)
+                idle.append(slot)
+                yield name, future.exception()
+
+    def _submit(self, slot: int, task: Task) -> Future[None]:
+        try:
+            return self._executors[slot].submit(task)
+        except BrokenExecutor:
+            self._executors[slot].shutdown(wait=False)
+            self._executors[slot] = _executor()
+            return self._executors[slot].submit(task)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _attempt(task: Task) -> Exception | None:
+    try:
+        task()
+    except Exception as error:  # reported as that project's failure
+        return error
+    return None
+
+
+def _executor() -> ProcessPoolExecutor:
+    # Not forked: the chart renderer's threads do not survive a fork.
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+
+
+def _follow_parent() -> None:
+    """End with the parent, even if it is killed, and on Ctrl-C without a traceback."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
