@@ -74,7 +74,7 @@ class Faults(Table):
     """Detected from the columns when not given."""
     unit: Unit | None = None
     """Of lengths and gaps, and of every duration and rate in the manifest. Tickets use days."""
-    start: dt.date | None = None
+    start: dt.date | None = Field(default=None, ge=dt.date(1900, 1, 1))
     """For counts and intervals: the date of time 0."""
     quiet: NonNegative = 0.0
     """For intervals: the time watched after the last failure."""

@@ -1,6 +1,7 @@
 """From a manifest's bytes to a checked project."""
 
 import difflib
+import re
 import tomllib
 from pathlib import Path
 
@@ -39,11 +40,21 @@ def _read_text(path: Path) -> str:
         raise InputError(path, "it is over 1 MB, too large for a manifest", "Check the file.")
     try:
         text = raw.decode(marked_encoding(raw) or "utf-8")
-    except UnicodeDecodeError:
-        text = raw.removeprefix(b"\xef\xbb\xbf").decode(guess_encoding(raw), "replace")
+    except UnicodeDecodeError as error:
+        text = _legacy_text(path, raw, error.start)
     # Text pasted from a web page brings no-break spaces, which TOML refuses.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _legacy_text(path: Path, raw: bytes, position: int) -> str:
+    """A few words are too little to tell most encodings apart; Western text and kana show."""
+    encoding = guess_encoding(raw)
+    text = raw.decode(encoding, "replace")
+    if not marked_encoding(raw) and (encoding == "cp1252" or re.search("[ぁ-ヶ]{2}", text)):
+        return text
+    line = raw.count(b"\n", 0, position) + 1
+    raise InputError(f"{path}, line {line}", "this text is not UTF-8", "Save the file as UTF-8.")
 
 
 def _parse(path: Path, text: str) -> Manifest:

@@ -35,6 +35,7 @@ _EXPECTED = {
     "bool": ("true or false", "Write one of them, without quotes."),
     "string_type": ("text", "Put it in quotes."),
     "list": ("a list", 'Write it as ["one", "two"].'),
+    "tuple": ("a list", 'Write it as ["one", "two"].'),
     "dict": ("a table", "Write it as { key = value }."),
     "model": ("a table", "Put its name in [single brackets] on a line, with its keys below."),
 }

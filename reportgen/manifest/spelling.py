@@ -44,7 +44,7 @@ def _tidy_value(key: str, value: Any, annotation: Any) -> Any:
     if dt.date in parts and (match := _YEAR_FIRST.fullmatch(text)):
         return "{}-{:0>2}-{:0>2}".format(*match.groups())
     for part in parts:
-        if get_origin(part) is list:
+        if get_origin(part) in (list, tuple):
             return [text]
         if get_origin(part) is Literal:
             for choice in get_args(part):

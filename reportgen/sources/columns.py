@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Columns
-from reportgen.sources.knowledge import is_nothing, roles_of, same_name, table
+from reportgen.sources.knowledge import is_nothing, roles_of, same_name, table, tracker_of
 from reportgen.sources.table import Column, Table, Wanted
 from reportgen.sources.wording import one_line, quoted, some
 
@@ -27,6 +27,7 @@ class Roles:
     def __init__(self, table: Table, named: Mapping[str, str]) -> None:
         self.table = table
         self.named = {role: self._locate(role, name) for role, name in named.items()}
+        self.tracker = tracker_of(table.headers, table.tracker)
         self.used: dict[str, str] = {}
 
     def candidates(self, role: str) -> list[str]:
@@ -43,7 +44,7 @@ class Roles:
     def take(self, role: str, headers: Iterable[str] | None = None) -> Column | None:
         """The likeliest column that holds anything."""
         for header in self.candidates(role) if headers is None else headers:
-            column = self.table.columns[header]
+            column = self.table.columns[header].distinct()
             if not all(map(is_nothing, column.values)):
                 self.note(role, header)
                 return column

@@ -85,7 +85,7 @@ def _periods(
             moments, period = np.unique(dates.seconds[at], return_inverse=True)
             days = [day_of(moment) for moment in moments]
         elif roles.has("length"):
-            period = pd.factorize(table.columns[marker].codes[at])[0]
+            period = pd.factorize(table.columns[marker].distinct().codes[at])[0]
         else:
             period = _numbered_periods(table, marker, at, settings)
         again = pd.DataFrame({"period": period, "component": components}).duplicated().to_numpy()
@@ -115,7 +115,7 @@ def _periods_by_position(table: Table, at: Indices, components: Indices) -> Indi
 
 
 def _numbered_periods(table: Table, marker: str, at: Indices, settings: Faults) -> Indices:
-    column = table.columns[marker]
+    column = table.columns[marker].distinct()
     if not column.where(lambda cell: cell.replace(".0", "").isdigit())[at].all():
         return pd.factorize(column.codes[at])[0]  # names, such as "Sprint 4"
     numbers = read_numbers(table, marker, at, settings.decimal, whole=True)
@@ -123,7 +123,7 @@ def _numbered_periods(table: Table, marker: str, at: Indices, settings: Faults) 
     if (skips := np.diff(distinct) != 1).any():
         index = at[np.argmax(period == np.argmax(skips) + 1)]
         raise _bad_period(table, marker, index, "does not follow the one before")
-    return period
+    return period.astype(np.intp)
 
 
 def _bad_period(table: Table, marker: str, index: np.intp, problem: str) -> InputError:

@@ -42,12 +42,15 @@ def read_values(values: NDArray[np.object_], *, months: bool = False) -> Reading
         *(np.zeros(size, bool) for _ in range(3)),
     )
     for first in range(0, size, _BLOCK):
-        texts = np.array([_clean(value) for value in values[first : first + _BLOCK]], object)
-        shapes = Column.of([text.encode().translate(_TO_SHAPE) for text in texts])
+        lines = _lines_of(values[first : first + _BLOCK])
+        texts = np.array(lines.split("\n"), object)
+        shapes = Column.of(lines.encode().translate(_TO_SHAPE).decode().split("\n"))
         sizes = np.bincount(shapes.codes)
         groups = np.split(np.argsort(shapes.codes, kind="stable"), np.cumsum(sizes)[:-1])
         for code in np.argsort(-sizes, kind="stable")[:_MOST_SHAPES]:
-            written, members = shapes.values[code].decode(), groups[code]
+            written, members = shapes.values[code], groups[code]
+            if len(written) > _LONGEST_DATE:
+                continue
             if number := re.fullmatch(r"(0{5}|0{9,10}|0{12,13}|0{15,19})([.,]0+)?", written):
                 _read_numbers(texts[members], len(number[1]), readings, members + first)
             elif "0" in written and (shape := analyse(written)) and (shape.has_day or months):
@@ -55,16 +58,14 @@ def read_values(values: NDArray[np.object_], *, months: bool = False) -> Reading
     return readings
 
 
-def _clean(text: str) -> str:
-    if len(text) > _LONGEST_DATE:
-        return ""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.encode(errors="replace").decode())
-    if text[-1:] == ITEM_END:
-        return text.partition(ITEM_END)[0].strip()
-    if text[:1] == "/":
-        return _MILLISECOND_WRAPPER.sub(r"\1", text)
-    return text
+def _lines_of(values: NDArray[np.object_]) -> str:
+    """One value to a line, so that all can be cleaned at once."""
+    lines = "\n".join(values)
+    if ITEM_END in lines or lines.count("\n") >= len(values):
+        lines = "\n".join(" ".join(value.partition(ITEM_END)[0].split()) for value in values)
+    if not lines.isascii():
+        lines = unicodedata.normalize("NFKC", lines.encode(errors="replace").decode())
+    return _MILLISECOND_WRAPPER.sub(r"\1", lines).replace("\0", "")
 
 
 def _read_numbers(

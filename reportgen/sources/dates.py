@@ -155,7 +155,8 @@ def _finish(
     if settings.timezone and "utc" not in header.lower():
         local = local & ~np.isnan(seconds)
         seconds[local] = _to_utc(seconds[local], settings.timezone)
-    return Dates(*(values[column.codes] for values in (seconds, timed, impossible, unreadable)))
+    codes = column.codes
+    return Dates(seconds[codes], timed[codes], impossible[codes], unreadable[codes])
 
 
 def _apply_pattern(
@@ -173,7 +174,7 @@ def _apply_pattern(
         )
     except (ValueError, re.error):
         raise _bad_format(table, settings) from None
-    fits = ~stamps.isna()
+    fits = np.asarray(stamps.notna())
     seconds[fits] = stamps[fits].tz_localize(None).as_unit("s").to_numpy().astype(np.int64)
     timed = bool(re.search("%[HI]", pattern))
     readings.timed[fits] = timed

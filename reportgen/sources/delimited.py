@@ -50,7 +50,7 @@ def _lines(path: Path, file: TextIO) -> Iterator[str]:
         if len(line) == limits.MAX_LINE_CHARACTERS:
             cause = f"a line is longer than {limits.MAX_LINE_CHARACTERS:,} characters"
             raise InputError(path, cause, "Export again without descriptions and comments.")
-        yield line
+        yield line.replace("\0", "")
 
 
 def _strict_rows(path: Path, file: TextIO, separator: str) -> Iterator[Row]:
@@ -65,9 +65,11 @@ def _strict_rows(path: Path, file: TextIO, separator: str) -> Iterator[Row]:
 def _lenient_rows(path: Path, file: TextIO, separator: str) -> Iterator[Row]:
     """Forgive stray quotes, unless one swallows the rows after it."""
     # Tab-separated files are often written with no quoting at all, so quotes are mere text.
-    quoting = csv.QUOTE_NONE if separator == "\t" else csv.QUOTE_MINIMAL
     reader = csv.reader(
-        _lines(path, file), delimiter=separator, skipinitialspace=True, quoting=quoting
+        _lines(path, file),
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_NONE if separator == "\t" else csv.QUOTE_MINIMAL,
     )
     number, width = 0, 1
     try:

@@ -25,7 +25,7 @@ _OTHER_FORMATS = (
     (rb"version https://git-lfs", "a Git LFS pointer", "Get the data with: git lfs pull"),
     (rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|rss|table)", "a web page or XML", _EXPORT),
 )
-_JSON_OPENING = re.compile(r'[\s\ufeff]*(\{\s*["}\']|\[\s*([\[{\]]|$))')
+_JSON_OPENING = re.compile(r'(?:[\s\ufeff]|(?://|```).*\n)*(\{\s*["}\']|\[\s*([\[{\]]|$))')
 
 
 def read_table(

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 
 from reportgen.errors import InputError
@@ -14,11 +15,13 @@ from reportgen.sources.table import ITEM_END, ColumnBuilder, Table, Wanted, trim
 Row = list[str]
 # The header given to a file that is one bare column of numbers.
 NO_HEADER = "(no header)"
+# Converters from JSON spread a list over labels/0/name, labels/1/name, ...
+_LIST_ITEM = re.compile(r"(labels|tags|components|versions)[./_\[ ]+\d+\]?(?:[./_]+name)?", re.I)
 
 
 def find_header(rows: Sequence[Row], wanted: Wanted) -> tuple[int, int]:
     """The index of the header among the first rows, and how many of its cells are known."""
-    scores = [wanted.score(map(trimmed, row[: limits.MAX_COLUMNS])) for row in rows]
+    scores = [wanted.score(_headers(row[: limits.MAX_COLUMNS])) for row in rows]
     if max(scores, default=0) > 0:
         best = scores.index(max(scores))
         return best, scores[best]
@@ -32,7 +35,7 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: Wanted) 
     if not any(trimmed(cell) for row in top for cell in row):
         raise InputError(path, "it is empty", "Export the data again.")
     index, score = find_header(top, wanted)
-    headers = [trimmed(cell) for cell in top[index]]
+    headers = _headers(top[index])
     if len(headers) > limits.MAX_COLUMNS:
         cause = f"it has more than {limits.MAX_COLUMNS:,} columns"
         raise InputError(path, cause, "Export fewer fields, with one row to a line.")
@@ -40,19 +43,20 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: Wanted) 
         headers, index = [NO_HEADER], index - 1
 
     kept = [h for h in dict.fromkeys(headers) if h == NO_HEADER or wanted.roles_of(h)]
-    pick, width = _picker(headers, kept), len(headers)
+    builder = ColumnBuilder(path)
+    pick, width = _follow(builder, headers, kept), len(headers)
     # Files joined end to end repeat the header, not always with the same columns.
     sign = next((cell for cell in top[max(index, 0)] if trimmed(cell) in kept[-1:]), None)
-    builder, repeated, overlong, remarks = ColumnBuilder(path), 0, [], {}
+    repeated, overlong, remarks = 0, [], {}
     totals = {word.strip().casefold() for word in table("words")["total"].split("|")}
     for number, row in enumerate(chain(top[index + 1 :], rows), index + 2):
         if not (row and row[0].strip(" \x1a")) and not trimmed("".join(row)):
             continue
         if sign in row and 2 * len(set(map(trimmed, row)).intersection(kept)) > len(kept):
-            pick, width = _picker([trimmed(cell) for cell in row], kept), len(row)
+            pick, width = _follow(builder, _headers(row), kept), len(row)
             repeated += 1
             continue
-        if row[0][:2] in ("# ", "//"):
+        if row[0][:2] in ("# ", "//", "``"):
             remarks[number] = "comment"
         elif row[0].casefold().rstrip(": ") in totals:
             remarks[number] = "total row"
@@ -74,16 +78,25 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: Wanted) 
     )
 
 
-def _picker(headers: Row, kept: Sequence[str]) -> Callable[[Row], dict[str, str]]:
-    times = Counter(headers)
-    single = [(h, headers.index(h)) for h in kept if times[h] == 1]
-    # Jira gives a field with several values one column for each.
-    several = [(h, [i for i, x in enumerate(headers) if x == h]) for h in kept if times[h] > 1]
+def _headers(row: Row) -> Row:
+    return [item[1] if (item := _LIST_ITEM.fullmatch(cell)) else cell for cell in map(trimmed, row)]
 
-    def pick(row: Row) -> dict[str, str]:
-        cells = {header: row[position] for header, position in single}
-        for header, positions in several:
-            cells[header] = "".join([row[i] + ITEM_END for i in positions if row[i]])
+
+def _follow(builder: ColumnBuilder, headers: Row, kept: Row) -> Callable[[Row], Sequence[str]]:
+    """Tell the builder of a header, and give the function that picks a row's cells under it."""
+    times = Counter(headers)
+    single, several = [h for h in kept if times[h] == 1], [h for h in kept if times[h] > 1]
+    builder.set_headers(single + several)
+    positions = [headers.index(header) for header in single]
+    # Jira gives a field with several values one column for each.
+    lists = [[i for i, other in enumerate(headers) if other == header] for header in several]
+    if len(single) > 1 and not several:
+        return itemgetter(*positions)
+
+    def pick(row: Row) -> Row:
+        cells = [row[position] for position in positions]
+        for items in lists:
+            cells.append("".join([row[i] + ITEM_END for i in items if row[i]]))
         return cells
 
     return pick

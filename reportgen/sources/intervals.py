@@ -57,11 +57,11 @@ def data_rows(table: Table, header: str) -> Tally:
     for column in table.columns.values():
         tally.exclude("total row", column.where(lambda cell: says(cell, "total")))
         digits |= column.where(lambda cell: any(map(str.isdigit, cell[:100])))
-    for remark in sorted(set(table.remarks.values())):
-        numbers = [number for number, kind in table.remarks.items() if kind == remark]
-        tally.exclude(remark, np.isin(table.rows, numbers))
-    hint = table.columns[header].where(lambda cell: cell[:1] in "([" and cell)
-    tally.exclude("hint row", hint & ~digits & (np.arange(len(table)) == 0))
+    for remark, rows in table.remark_rows().items():
+        tally.exclude(remark, rows)
+    hint = table.columns[header].where(lambda cell: cell[:1] in "([-" or says(cell, "unit"))
+    hint &= table.columns[header].where(bool) & ~digits
+    tally.exclude("hint row", hint & (np.arange(len(table)) == 0))
     if not tally.kept.any():
         raise InputError(table.path, "it has no rows of numbers", "Add the data under the header.")
     return tally

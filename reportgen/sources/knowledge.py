@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -18,6 +18,8 @@ _CUSTOM_FIELD = re.compile(
     r"(?:custom field|campo personalizado|champ personnalisé) \((.+)\)", re.I
 )
 _REMARK = re.compile(r"\s*[(\[（][^(\[（]*[)\]）]$")
+_SUBJECT = re.compile(r"^(bug|issue|ticket|defect|fault)")
+_AFTER_SUBJECT = ("opened", "date", "closed", "resolution", "labels", "severity", "component")
 _LONGEST_HEADER = 120
 _SECOND_BEST = 1000
 
@@ -27,6 +29,8 @@ class Tracker:
     name: str = ""
     advice: str = "Add a column named opened, with the date of each report."
     one_component: bool = False
+    labels_mark_bugs: bool = True
+    urls_are_own: bool = True
 
 
 def plain(text: str) -> str:
@@ -58,12 +62,18 @@ def words(meaning: str) -> frozenset[str]:
     return frozenset(fold(word) for word in table("words")[meaning].split("|"))
 
 
+@lru_cache(maxsize=20_000)
 def says(text: str, *meanings: str) -> bool:
     return any(fold(text) in words(meaning) for meaning in meanings)
 
 
 def is_nothing(text: str) -> bool:
     return not text or fold(text) in words("nothing")
+
+
+def is_flag(values: Collection[str]) -> bool:
+    """Whether a column holds yes and no, as "closed" may."""
+    return all(says(value, "yes", "no") for value in values if value) and any(values)
 
 
 @cache
@@ -84,14 +94,21 @@ def roles_of(header: str) -> dict[str, int]:
         return _ranks()[fold(header)]
     custom = _CUSTOM_FIELD.fullmatch(header)
     inner = custom[1] if custom else _REMARK.sub("", header)
-    return {role: rank + _SECOND_BEST for role, rank in _ranks().get(fold(inner), {}).items()}
+    ranks = _ranks().get(fold(inner))
+    if ranks is None:
+        # "Bug creation date" is a creation date, but a "bug type" is no ticket type.
+        bare = _ranks().get(_SUBJECT.sub("", fold(inner)), {})
+        ranks = {role: rank for role, rank in bare.items() if role in _AFTER_SUBJECT}
+    return {role: rank + _SECOND_BEST for role, rank in ranks.items()}
 
 
-def tracker_of(headers: Iterable[str]) -> Tracker:
+def tracker_of(headers: Iterable[str], name: str = "") -> Tracker:
+    """The tracker of that name, else the one whose headers these are."""
     present = {fold(_WRAPPING.sub("", header[:_LONGEST_HEADER])) for header in headers}
     for entry in table("trackers")["tracker"]:
-        if any(all(fold(header) in present for header in sign) for sign in entry["signs"]):
-            return Tracker(entry["name"], entry["advice"], entry.get("one_component", False))
+        signed = any(all(fold(header) in present for header in sign) for sign in entry["signs"])
+        if fold(name) == fold(entry["name"]) if name else signed:
+            return Tracker(**{key: value for key, value in entry.items() if key != "signs"})
     return Tracker()
 
 

@@ -25,8 +25,13 @@ def items_of(cell: str, *, split: bool = True) -> tuple[str, ...]:
         items = [item for _, item in re.findall(r"""(["'])(.*?)\1""", cell)]
     else:
         items = re.split(r"[,;|\n](?![^()]{0,80}\))", cell) if split else [cell]
-    cleaned = (one_line(item) for item in items)
-    return tuple(dict.fromkeys(item for item in cleaned if not is_nothing(item)))
+    return tuple(dict.fromkeys(filter(None, map(_item, items))))
+
+
+@lru_cache(maxsize=20_000)
+def _item(text: str) -> str:
+    item = one_line(text)
+    return "" if is_nothing(item) else item
 
 
 @lru_cache(maxsize=20_000)
@@ -41,7 +46,7 @@ def _parts(label: str) -> tuple[str, str]:
 
 
 def under(prefixes: str, labels: Iterable[str]) -> list[str]:
-    return [rest for prefix, rest in map(_parts, labels) if says(prefix, prefixes)]
+    return [rest for prefix, rest in map(_parts, labels) if prefix and says(prefix, prefixes)]
 
 
 @lru_cache(maxsize=20_000)
@@ -76,15 +81,21 @@ def is_critical(severity: str) -> bool:
     return says(severity, "critical") or any(says(token, "critical") for token in tokens)
 
 
-def resolutions_in(labels: tuple[str, ...]) -> list[str]:
-    """The labels that may say why a ticket was closed."""
-    return [*labels, *under("resolution_prefix", labels), *under("type_prefix", labels)]
+def resolutions_in(label: str) -> list[str]:
+    """The ways in which a label may say why a ticket was closed."""
+    return [label, *under("resolution_prefix", [label]), *under("type_prefix", [label])]
 
 
 def platform_in(labels: tuple[str, ...]) -> str:
-    bare = (label for label in labels if any(p.fullmatch(label) for p in _platforms().values()))
-    found = {platform_named(name) for name in (*under("platform_prefix", labels), *bare)}
+    found = set(map(_platform_of, labels)) - {""}
     return found.pop() if len(found) == 1 else ""
+
+
+@lru_cache(maxsize=20_000)
+def _platform_of(label: str) -> str:
+    if any(pattern.fullmatch(label) for pattern in _platforms().values()):
+        return platform_named(label)
+    return "".join(map(platform_named, under("platform_prefix", [label])))
 
 
 def platform_named(text: str, *, free_text: bool = False) -> str:

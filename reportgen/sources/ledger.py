@@ -10,7 +10,7 @@ from reportgen.errors import Notice
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.columns import Roles
 from reportgen.sources.dates import Dates
-from reportgen.sources.knowledge import is_nothing, says, tracker_of
+from reportgen.sources.knowledge import is_nothing, says
 from reportgen.sources.states import Mask, States, read_states
 from reportgen.sources.table import Column
 from reportgen.sources.ticket_dates import TicketDates, read_ticket_dates
@@ -24,7 +24,8 @@ _PULL_REQUEST_URL = re.compile(r"/(pulls?|merge_requests)/\d+$")
 class Ledger:
     rows: NDArray[np.int64]
     row_word: str
-    ids: Column
+    ids: Column  # as people quote them
+    remarks: dict[str, Mask]  # comments and totals
     opened: Dates
     closed: Dates | None
     date_order: str | None
@@ -47,17 +48,19 @@ class Ledger:
 
 def read_ledger(roles: Roles, settings: Faults) -> Ledger:
     table = roles.table
-    tracker = tracker_of(table.headers)
     ids = roles.take_or_blank("id")
-    dates = read_ticket_dates(roles, tracker, settings)
-    traits = read_traits(roles, tracker, settings)
+    uses = np.bincount(ids.codes, minlength=len(ids.values))
+    dates = read_ticket_dates(roles, settings, need_updated=any(ids.values[uses > 1]))
+    traits = read_traits(roles, settings)
+    numbers = roles.candidates("number")
     closes = dates.closed.known | dates.closed.unreadable if dates.closed else None
     pull_request = _pull_requests(roles, traits.type)
     repeated, conflicting = _repeats(ids, dates, pull_request)
     return Ledger(
         rows=table.rows,
         row_word=table.row_word,
-        ids=ids,
+        ids=table.columns[numbers[0]] if numbers else ids,
+        remarks=table.remark_rows(),
         opened=dates.opened,
         closed=dates.closed,
         date_order=dates.order,
@@ -78,8 +81,7 @@ def _pull_requests(roles: Roles, types: Column) -> Mask:
     if column := roles.take("pull_request", markers):
         found |= column.where(lambda cell: not is_nothing(cell) and not says(cell, "no"))
     for header in roles.candidates("url")[:1]:
-        # In other trackers, a URL is whatever the reporter linked to.
-        if tracker_of(roles.table.headers).name in ("", "GitHub", "GitLab"):
+        if roles.tracker.urls_are_own:
             found |= columns[header].where(_PULL_REQUEST_URL.search)
     return found
 

@@ -34,8 +34,10 @@ def read_numbers(
     if len(readings) == 2 and not np.isnan(readings[","]).any() and mark == ".":
         differ = readings["."] != readings[","]
         if whole:
-            # 1.234 faults can only be a thousand and more, but 3.000 may be three.
-            numbers = readings[","] if (numbers % 1).any() else numbers
+            # Among counts, 1.234 and 1.000 are thousands, unless every count is written 3.000.
+            padded = differ.all() and table.separator != ";" and not (numbers % 1).any()
+            if table.separator and not padded:
+                numbers = np.maximum(numbers, readings[","])
         elif differ.any() and _may_be_grouped(table, column.values[codes[differ]]):
             index = at[np.argmax(differ)]
             cause = f"{quoted(column[index])} may have a decimal mark or a thousands separator"

@@ -1,11 +1,13 @@
 """A project's files, read once, and its history on any date."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.errors import InputError, Notice
+from reportgen.manifest.discover import is_manifest
 from reportgen.manifest.inputs import Faults, Kind
 from reportgen.manifest.schema import Project
 from reportgen.snapshot import Snapshot, is_snapshot, read_snapshot
@@ -16,7 +18,6 @@ from reportgen.sources.files import read_table
 from reportgen.sources.history import Accounting, Gaps, History, Release
 from reportgen.sources.intervals import read_intervals
 from reportgen.sources.kinds import check_keys, detect_kind
-from reportgen.sources.knowledge import tracker_of
 from reportgen.sources.ledger import read_ledger
 from reportgen.sources.porting import DatedLog, read_porting_log
 from reportgen.sources.releases import read_releases, releases_at
@@ -30,10 +31,12 @@ from reportgen.timeline import Timeline
 
 @dataclass(frozen=True)
 class Source:
+    origin: Path  # the manifest, or the bare data file
     data: TicketData | SeriesData
     layout: str
     rows: int
     repeated_headers: int
+    headers: tuple[str, ...]
     columns: Mapping[str, str]
     releases: tuple[Release, ...]
     porting_log: Gaps | DatedLog | None
@@ -41,6 +44,11 @@ class Source:
 
 
 def read_source(project: Project) -> Source:
+    with _pointing_to_init(project.origin):
+        return _read_source(project)
+
+
+def _read_source(project: Project) -> Source:
     manifest, settings = project.manifest, project.manifest.faults
     path, named = project.locate(settings.path), named_in(settings.columns)
     snapshot = read_snapshot(path) if is_snapshot(path) else None
@@ -68,12 +76,14 @@ def read_source(project: Project) -> Source:
         log = project.locate(manifest.portability.path)
         porting_log, about_log = read_porting_log(log, timeline, settings)
         notices += about_log
-    tracker = tracker_of(table.headers).name if kind == "tickets" and not snapshot else ""
+    tracker = roles.tracker.name if kind == "tickets" else ""
     return Source(
+        origin=project.origin,
         data=data,
         layout=f"{tracker} {table.format}".strip(),
         rows=len(table) + table.repeated_headers,
         repeated_headers=table.repeated_headers,
+        headers=tuple(table.headers),
         columns=roles.used,
         releases=tuple(releases),
         porting_log=porting_log,
@@ -87,7 +97,8 @@ def history_at(source: Source, as_of: dt.date | None) -> History:
     if as_of and as_of > limits.LAST_DAY:
         cause = f"as_of is {as_of}, after the year {limits.LAST_DAY.year}"
         raise InputError(path, cause, "Correct the year.")
-    view = source.data.at(as_of)
+    with _pointing_to_init(source.origin):
+        view = source.data.at(as_of)
     releases, about_releases = releases_at(source.releases, view.as_of)
     log = source.porting_log
     headers = {"repeated header": source.repeated_headers} if source.repeated_headers else {}
@@ -112,6 +123,18 @@ def history_at(source: Source, as_of: dt.date | None) -> History:
     )
 
 
+@contextmanager
+def _pointing_to_init(origin: Path) -> Iterator[None]:
+    """A remedy that names a key is of no use until there is a manifest."""
+    try:
+        yield
+    except InputError as error:
+        if not is_manifest(origin) and "[faults" in error.remedy:
+            remedy = f"{error.remedy} Settings go in a manifest, which reportgen init FILE writes."
+            raise type(error)(error.where, error.cause, remedy) from None
+        raise
+
+
 def _read_faults(
     kind: Kind, roles: Roles, settings: Faults, snapshot: Snapshot | None
 ) -> tuple[TicketData | SeriesData, list[Notice]]:
@@ -131,7 +154,9 @@ def _read_faults(
     if taken and not limits.FIRST_DAY <= taken <= limits.LAST_DAY:
         cause = f"the snapshot is dated {taken}"
         raise InputError(table.path, cause, "Set the machine's clock, and fetch again.")
-    return TicketData(table.path, ledger, select(ledger.traits, settings), settings, taken), notices
+    return TicketData(
+        table.path, ledger, select(ledger.traits, roles.tracker, settings), settings, taken
+    ), notices
 
 
 def _read_release_list(path: Path, project: Project) -> tuple[list[Release], list[Notice]]:

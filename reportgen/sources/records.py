@@ -19,9 +19,11 @@ _NAME_KEYS = ("login", "username", "name", "displayName", "title", "value", "$da
 _DETAILS = frozenset(
     {"comments", "history", "changelog", "attachments", "assets", "labels", "events"}
 )
+# An object with one of these may be a record itself, rather than a wrapper.
+_RECORD_ROLES = frozenset({"opened", "date", "id", "status", "release"})
 _TOTAL_KEYS = ("total", "total_count", "totalCount")
 _DEEPEST_WRAPPING = 8
-_BETWEEN_VALUES = re.compile(r"[\s,\ufeff\x1a\x1e]*")
+_BETWEEN_VALUES = re.compile(r"(?:[\s,\ufeff\x1a\x1e]+|(?://|```).*)*")
 # Numbers stay as they were written; raw line breaks in strings are forgiven.
 _DECODER = json.JSONDecoder(
     parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False
@@ -47,6 +49,7 @@ class _Reader:
         self.keeps = lru_cache(maxsize=10_000)(lambda key: bool(wanted.roles_of(key)))
         self.keys: dict[str, Any] = {}
         self.total: int | None = None
+        self.unwrapped = False
 
     def read(self, text: str) -> Table:
         builder, number = ColumnBuilder(self.path), 0
@@ -55,7 +58,9 @@ class _Reader:
                 return self._read_grid(text)
             for record in self._unwrap(value):
                 number += 1
-                builder.add(number, self._flatten(record) if isinstance(record, dict) else {})
+                builder.add_record(
+                    number, self._flatten(record) if isinstance(record, dict) else {}
+                )
         columns, numbers = builder.finish()
         headers = [trimmed(key) for key in self.keys]
         return Table(
@@ -67,30 +72,28 @@ class _Reader:
         return tabulate(self.path, "JSON", rows, self.wanted)
 
     def _unwrap(self, value: Any) -> list[Any]:
+        """The records in a top-level value. The first record met shows that none is wrapped."""
         if isinstance(value, list):
             return value
-        if not isinstance(value, dict):
+        if not isinstance(value, dict) or self.unwrapped:
             return [value]
-        lists = list(_lists_in(value, _DEEPEST_WRAPPING))
-        if not lists:
-            return [value]
-        own = self._score([value])
-        if own > 3:
-            return [value]
-        score = max(self._score(items) for items in lists)
-        if own and score <= own and (own > 1 or any(lists)):
+        own = self._roles([value])
+        lists = [(self._roles(items), items) for items in _lists_in(value, _DEEPEST_WRAPPING)]
+        best = max((len(roles) for roles, _ in lists), default=-1)
+        if best < 0 or (own & _RECORD_ROLES and best <= len(own)):
+            self.unwrapped = bool(own & _RECORD_ROLES)
             return [value]
         total = next((value[key] for key in _TOTAL_KEYS if key in value), None)
-        if isinstance(total, str) and re.fullmatch(r"\d{1,12}", total):
+        if isinstance(total, str) and re.fullmatch(r"[0-9]{1,12}", total):
             self.total = int(total)
-        # Such as {"open": [...], "closed": [...]}: lists that are equally good belong together.
-        best = [items for items in lists if self._score(items) >= max(score - 1, min(score, 2))]
-        return [record for items in best for record in items]
+        # Such as {"open": [...], "closed": [...]}: lists that are about as good belong together.
+        enough = max(best - 1, min(best, 2))
+        return [record for roles, items in lists if len(roles) >= enough for record in items]
 
-    def _score(self, records: list[Any]) -> int:
+    def _roles(self, records: list[Any]) -> set[str]:
         sample = (record for record in records[:20] if isinstance(record, dict))
-        roles = (self.wanted.roles_of(k) for r in sample for k in _fields(r) if self.keeps(k))
-        return len({min(found) for found in roles})
+        keys = {key for record in sample for key in _fields(record) if self.keeps(key)}
+        return {min(self.wanted.roles_of(key)) for key in keys}
 
     def _flatten(self, record: dict[str, Any]) -> dict[str, str]:
         fields = _fields(record)

@@ -15,7 +15,7 @@ from reportgen.sources.columns import RELEASE_ROLES, Roles
 from reportgen.sources.dates import DateSettings, day_of, read_dates
 from reportgen.sources.files import read_table
 from reportgen.sources.history import Release
-from reportgen.sources.knowledge import is_nothing, says
+from reportgen.sources.knowledge import is_flag, is_nothing, says
 from reportgen.sources.table import Wanted
 from reportgen.sources.traits import word_of
 from reportgen.sources.versions import parse_version
@@ -31,7 +31,7 @@ def release_named(
 
 def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[Notice]]:
     table = read_table(path, Wanted(RELEASE_ROLES), settings.encoding)
-    if len(table) == 0:
+    if len(table) == 0 and (table.format == "JSON" or Wanted(RELEASE_ROLES).score(table.headers)):
         return [], [Notice("no-releases", f"The release list {path.name} is empty.")]
     if len(table) > limits.MAX_RELEASES:
         cause = f"it has more than {limits.MAX_RELEASES:,} releases"
@@ -39,7 +39,7 @@ def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[N
     roles = Roles(table, {})
     names = roles.take("release")
     # Jira's "released" is a flag beside the date.
-    flags = [h for h in roles.candidates("is_released") if _is_flag(table.columns[h].values)]
+    flags = [h for h in roles.candidates("is_released") if is_flag(table.columns[h].values)]
     dated = [header for header in roles.candidates("released") if header not in flags]
     if names is None or not dated:
         missing = "version" if names is None else "date"
@@ -125,7 +125,3 @@ def _identity(release: Release) -> object:
 
 def _order(release: Release) -> tuple[dt.date, Version, str]:
     return release.date or dt.date.max, release.version or Version("0"), release.name
-
-
-def _is_flag(values: Iterable[str]) -> bool:
-    return all(says(value, "yes", "no") for value in values if value) and any(values)

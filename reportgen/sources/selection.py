@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reportgen.errors import Notice
 from reportgen.manifest.inputs import Faults
-from reportgen.sources.knowledge import same_name, says
+from reportgen.sources.knowledge import Tracker, same_name, says
 from reportgen.sources.labels import says_bug
 from reportgen.sources.states import Mask
 from reportgen.sources.table import Column
 from reportgen.sources.traits import Traits
 from reportgen.sources.wording import quoted, some
+
+_FEW_BUGS = 0.05
 
 
 class Tally:
@@ -35,23 +38,38 @@ class Selection:
     """The part of the choice that does not depend on the date."""
 
     bug: Mask  # its type or label says so
-    classified: Mask  # its type or label shows that this project marks its bugs
+    typed: Mask  # it has a type that means something
+    labelled: Mask  # it has labels that could have said bug
     enhancement: Mask
-    by_default: bool  # whether the three above apply
+    by_default: bool  # whether the masks above apply
     filters: dict[str, Mask]  # the manifest's, by the reason they give
 
-    def apply(self, tally: Tally) -> None:
-        if self.by_default:
-            if (self.classified & tally.kept).any():
-                tally.exclude("not a bug", ~self.bug)
-            tally.exclude("not a bug", self.enhancement)
+    def apply(self, tally: Tally) -> list[Notice]:
+        notices = self._choose_bugs(tally) if self.by_default else []
         for reason, mask in self.filters.items():
             tally.exclude(reason, mask)
+        return notices
+
+    def _choose_bugs(self, tally: Tally) -> list[Notice]:
+        tickets = tally.kept
+        bugs, typed = int((self.bug & tickets).sum()), (self.typed & tickets).any()
+        if bugs or typed:
+            tally.exclude("not a bug", ~self.bug)
+        tally.exclude("not a bug", self.enhancement)
+        remedy = 'Choose the faults with [faults] labels, or count all with keep = "all".'
+        if not typed and not bugs and (self.labelled & tickets).any():
+            message = f"No type or label says bug, so every ticket counts as a fault. {remedy}"
+            return [Notice("all-tickets-counted", message)]
+        if not typed and 0 < bugs < _FEW_BUGS * tickets.sum():
+            message = f"A label says bug on only {bugs:,} of {tickets.sum():,} tickets. {remedy}"
+            return [Notice("few-bug-labels", message)]
+        return []
 
 
-def select(traits: Traits, settings: Faults) -> Selection:
+def select(traits: Traits, tracker: Tracker, settings: Faults) -> Selection:
     bug = traits.type.where(lambda word: says_bug(word) or says(word, "bug_type"))
-    bug |= traits.labels.where(lambda labels: any(map(says_bug, labels)))
+    if tracker.labels_mark_bugs:
+        bug |= traits.labels.holding(says_bug)
     typed = traits.type.where(lambda word: word and not says(word, "neutral_type"))
     filters = {}
     chosen = bool(settings.types or settings.labels)
@@ -71,7 +89,8 @@ def select(traits: Traits, settings: Faults) -> Selection:
         filters["other version"] = ~traits.versions.where(_any_version_of(settings.versions))
     return Selection(
         bug=bug,
-        classified=bug | typed,
+        typed=typed,
+        labelled=traits.labels.where(bool) & tracker.labels_mark_bugs,
         enhancement=traits.severity.where(lambda word: says(word, "not_a_bug_severity")),
         by_default=settings.keep == "bugs" and not chosen,
         filters=filters,
@@ -96,13 +115,17 @@ def unmatched_filters(traits: Traits, settings: Faults) -> list[str]:
     ]
 
 
-def seen_in(column: Column) -> str:
-    """The commonest values of a column, for a message."""
+def commonest(column: Column) -> list[str]:
+    """The names in a column of names or of lists of them, the most frequent first."""
     times: Counter[str] = Counter()
     for value, number in zip(column.values, np.bincount(column.codes), strict=False):
         for name in value if isinstance(value, tuple) else (value,):
             times[name] += int(number)
-    return some(quoted(name) for name, number in times.most_common() if name and number) or "none"
+    return [name for name, number in times.most_common() if name and number]
+
+
+def seen_in(column: Column) -> str:
+    return some(map(quoted, commonest(column))) or "none"
 
 
 def _any_of(wanted: list[str] | None) -> Callable[[Iterable[str]], bool]:

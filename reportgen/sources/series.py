@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from reportgen.errors import InputError, Notice
 from reportgen.sources.history import Gaps, Periods
+from reportgen.sources.limits import LAST_DAY
 from reportgen.sources.view import View
 from reportgen.timeline import Timeline
 
@@ -27,6 +28,9 @@ class SeriesData:
     def at(self, as_of: dt.date | None) -> View:
         faults, notices = self.faults, []
         last_day = self._day_ending(_span(faults))
+        if self.timeline.start and self.timeline.unit_days and (last_day or dt.date.max) > LAST_DAY:
+            cause = f"from its start on {self.timeline.start}, it runs past {LAST_DAY.year}"
+            raise InputError(self.path, cause, "Check [faults] start and unit.")
         if last_day is None and as_of is not None:
             message = (
                 f"The data has no dates, so as_of ({as_of}) was not applied. "

@@ -10,7 +10,6 @@ from reportgen.sources.releases import release_named
 from reportgen.sources.table import ITEM_END, ColumnBuilder, Table
 from reportgen.sources.wording import one_line
 
-_TRACKER_NAMES = {"github": "GitHub", "gitlab": "GitLab", "jira": "Jira", "bugzilla": "Bugzilla"}
 _WORDS = ("id", "state", "resolution", "type", "severity", "priority", "platform")
 _PEOPLE = ("reporter", "assignee")
 _LISTS = ("labels", "components", "versions")
@@ -25,10 +24,18 @@ def table_of(path: Path, snapshot: Snapshot) -> Table:
         cells = {name: getattr(ticket, name) for name in _WORDS + _PEOPLE}
         cells |= {name: "".join(x + ITEM_END for x in getattr(ticket, name)) for name in _LISTS}
         cells |= {"opened": _text(ticket.opened), "closed": _text(ticket.closed)}
-        builder.add(line, cells | {"is_open": str(ticket.open)})
+        builder.add_record(line, cells | {"is_open": str(ticket.open)})
     columns, lines = builder.finish()
-    name = f"{_TRACKER_NAMES.get(snapshot.tracker, 'Tracker')} snapshot"
-    return Table(path, name, list(columns), columns, lines, "line", reported_total=len(lines))
+    return Table(
+        path,
+        "snapshot",
+        list(columns),
+        columns,
+        lines,
+        "line",
+        tracker=snapshot.tracker,
+        reported_total=len(lines),
+    )
 
 
 def releases_of(snapshot: Snapshot) -> list[Release]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.columns import Roles
-from reportgen.sources.knowledge import fold, says
+from reportgen.sources.knowledge import fold, is_flag, says
 from reportgen.sources.labels import resolutions_in
 from reportgen.sources.table import Column
 from reportgen.sources.traits import word_of
@@ -66,7 +66,7 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
         decided |= says_open | says_closed
 
     def closed_as(test: Callable[[str], bool]) -> Mask:
-        by_label = labels.where(lambda names: any(map(test, resolutions_in(names))))
+        by_label = labels.holding(lambda label: any(map(test, resolutions_in(label))))
         # A label counts only where the resolution field says nothing more exact.
         vague = resolution.where(lambda word: fold(word) in ("", "completed", "notplanned"))
         by_status = status.where(lambda word: any(map(test, _halves(word))))
@@ -100,9 +100,5 @@ def _halves(status: str) -> list[str]:
 
 def _flag(roles: Roles, role: str) -> Column:
     columns = roles.table.columns
-    flags = (
-        header
-        for header in roles.candidates(role)
-        if all(says(word, "yes", "no") for word in columns[header].values if word)
-    )
+    flags = (header for header in roles.candidates(role) if is_flag(columns[header].values))
     return roles.take(role, flags) or Column.blank(len(roles.table))

@@ -1,7 +1,9 @@
 """The columns of a file that may matter, as text, whatever the file's format."""
 
+from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +17,15 @@ from reportgen.sources.knowledge import roles_of, same_name
 
 # Ends each item of a cell that is a list: a JSON array, or a header that repeats.
 ITEM_END = "\x1f"
-_BATCH_ROWS = 20_000
+_BATCH_ROWS = 1000  # small enough to stay in the processor's cache
 _PADDING = " \t\r\n\xa0\u3000\u202f\u2009\u200b\u200e\u200f\ufeff\x00\x1a"
 
 
 @dataclass(frozen=True)
 class Column:
-    """Each distinct value once, so that work on a million rows is mostly work on a few values."""
+    """Values, and for each row a code, so that work on a million rows is work on a few values."""
 
-    codes: NDArray[np.intp]
+    codes: NDArray[np.signedinteger[Any]]
     values: NDArray[np.object_]
 
     @classmethod
@@ -44,8 +46,15 @@ class Column:
         converted = Column.of([convert(value) for value in self.values])
         return Column(converted.codes[self.codes], converted.values)
 
-    def cells(self) -> NDArray[np.object_]:
-        return self.values[self.codes]
+    def distinct(self) -> "Column":
+        """With each value once: as read, a value comes again in every batch of rows."""
+        merged = Column.of(self.values)
+        return Column(merged.codes.astype(np.int32)[self.codes], merged.values)
+
+    def holding(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
+        """In a column of lists: the rows with an item that passes."""
+        remembered = cache(test)
+        return self.where(lambda items: any(map(remembered, items)))
 
     def __getitem__(self, index: int | np.integer[Any]) -> Any:
         return self.values[self.codes[index]]
@@ -77,6 +86,7 @@ class Table:
     rows: NDArray[np.int64]  # each row's number, as a spreadsheet would show it
     row_word: str = "row"
     separator: str = ""
+    tracker: str = ""  # where the file says so itself
     remarks: Mapping[int, str] = field(
         default_factory=dict
     )  # by row number: "total row" or "comment"
@@ -88,6 +98,12 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def remark_rows(self) -> dict[str, NDArray[np.bool_]]:
+        return {
+            kind: np.isin(self.rows, [number for number, k in self.remarks.items() if k == kind])
+            for kind in sorted(set(self.remarks.values()))
+        }
+
     def place(self, index: int | np.integer[Any]) -> str:
         return f"{self.path}, {self.row_word} {self.rows[index]}"
 
@@ -97,19 +113,36 @@ class ColumnBuilder:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._numbers: list[int] = []
-        self._batch: list[Mapping[str, str]] = []
-        self._pieces: dict[str, list[tuple[int, Column]]] = {}
+        self._numbers = array("q")
+        self._headers: Sequence[str] = ()
+        self._batch: list[Sequence[str]] = []
+        self._codes: dict[str, list[tuple[int, NDArray[np.int32]]]] = {}
+        self._values: dict[str, list[str]] = {}
 
-    def add(self, number: int, cells: Mapping[str, str]) -> None:
+    def set_headers(self, headers: Sequence[str]) -> None:
+        """Name the cells of the rows that follow."""
+        self._flush()
+        self._headers = headers
+
+    def add(self, number: int, cells: Sequence[str]) -> None:
         self._numbers.append(number)
         self._batch.append(cells)
         if len(self._batch) == _BATCH_ROWS:
             self._flush()
 
+    def add_record(self, number: int, record: Mapping[str, str]) -> None:
+        if new := [key for key in record if key not in self._headers]:
+            self.set_headers([*self._headers, *new])
+        self.add(number, [record.get(header, "") for header in self._headers])
+
     def finish(self) -> tuple[dict[str, Column], NDArray[np.int64]]:
         self._flush()
-        columns = {header: self._join(self._pieces.pop(header)) for header in list(self._pieces)}
+        columns = {}
+        for header in list(self._codes):
+            codes = np.zeros(len(self._numbers), np.int32)
+            for first, piece in self._codes.pop(header):
+                codes[first : first + len(piece)] = piece
+            columns[header] = Column(codes, np.array(self._values.pop(header), object))
         return columns, np.array(self._numbers, np.int64)
 
     def _flush(self) -> None:
@@ -117,19 +150,12 @@ class ColumnBuilder:
             cause = f"it has more than {limits.MAX_ROWS:,} rows"
             raise InputError(self._path, cause, "Export one project, or fewer years.")
         first = len(self._numbers) - len(self._batch)
-        for header in sorted(set().union(*self._batch)):
-            codes, values = pd.factorize(np.array([r.get(header, "") for r in self._batch], object))
-            piece = Column(codes.astype(np.int16), values)
-            self._pieces.setdefault(header, []).append((first, piece))
-        self._batch = []
-
-    def _join(self, pieces: list[tuple[int, Column]]) -> Column:
-        codes, values = np.zeros(len(self._numbers), np.intp), [""]
-        for first, piece in pieces:
-            codes[first : first + len(piece.codes)] = piece.codes.astype(np.intp) + len(values)
+        for header, cells in zip(self._headers, zip(*self._batch, strict=True), strict=False):
+            piece, values = Column.of(cells), self._values.setdefault(header, [""])
+            codes = (piece.codes + len(values)).astype(np.int32)
+            self._codes.setdefault(header, []).append((first, codes))
             values += [value.strip(_PADDING) for value in piece.values]
-        merged = Column.of(values)
-        return Column(merged.codes[codes], merged.values)
+        self._batch = []
 
 
 def trimmed(text: str) -> str:

@@ -9,8 +9,8 @@ from reportgen.manifest.inputs import Faults
 from reportgen.sources import limits
 from reportgen.sources.columns import Roles
 from reportgen.sources.date_values import DAY
-from reportgen.sources.dates import Dates, DateSettings, read_dates
-from reportgen.sources.knowledge import Tracker, says
+from reportgen.sources.dates import AmbiguousDatesError, Dates, DateSettings, read_dates
+from reportgen.sources.knowledge import is_flag
 from reportgen.sources.wording import quoted
 
 
@@ -23,19 +23,25 @@ class TicketDates:
     notices: tuple[Notice, ...]
 
 
-def read_ticket_dates(roles: Roles, tracker: Tracker, settings: Faults) -> TicketDates:
+def read_ticket_dates(roles: Roles, settings: Faults, *, need_updated: bool) -> TicketDates:
+    """Dates of last change are read only to choose among repeats or to settle day and month."""
+    try:
+        return _read(roles, settings, need_updated)
+    except AmbiguousDatesError:
+        return _read(roles, settings, need_updated=True)
+
+
+def _read(roles: Roles, settings: Faults, need_updated: bool) -> TicketDates:
     table = roles.table
     openings = roles.candidates("opened") + (
         [] if "opened" in roles.named else roles.candidates("date")
     )
     if not openings:
-        raise _no_opening_date(roles, tracker)
+        raise _no_opening_date(roles)
     closings = [
-        header
-        for header in roles.candidates("closed")
-        if not _is_flag(table.columns[header].values[:10])
+        header for header in roles.candidates("closed") if not is_flag(table.columns[header].values)
     ]
-    changes = roles.candidates("updated")[:1]
+    changes = roles.candidates("updated")[:1] if need_updated else []
     dates, order = read_dates(
         table, openings + closings + changes, DateSettings(settings.date_format, settings.timezone)
     )
@@ -63,11 +69,6 @@ def read_ticket_dates(roles: Roles, tracker: Tracker, settings: Faults) -> Ticke
     return TicketDates(opened, closed, dates[changes[0]] if changes else None, order, notices)
 
 
-def _is_flag(values: np.ndarray) -> bool:
-    filled = [value for value in values if value]
-    return bool(filled) and all(says(value, "yes", "no") for value in filled)
-
-
 def _first_known(columns: list[Dates]) -> Dates:
     """Azure DevOps has both Resolved Date and Closed Date, and a bug may skip either."""
     merged = columns[0]
@@ -89,7 +90,8 @@ def _same_day_is_no_earlier(closed: Dates, opened: Dates) -> Dates:
     return Dates(seconds, closed.timed, closed.impossible, closed.unreadable)
 
 
-def _no_opening_date(roles: Roles, tracker: Tracker) -> InputError:
+def _no_opening_date(roles: Roles) -> InputError:
+    tracker = roles.tracker
     cause = f"no column gives the opening date of each ticket (it has {roles.headers_seen()})"
     if changed := roles.candidates("updated"):
         cause += f". {quoted(changed[0])} is the date of the last change, not of the opening"

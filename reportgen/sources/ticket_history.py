@@ -57,6 +57,9 @@ class TicketData:
         if inferred and signs.is_implausible_silence(days, end / DAY - days[-1] - 1):
             openings_end = (days[-1] + 1) * DAY
             notices.append(_openings_stop_early(day_of(days[-1] * DAY), as_of))
+        if self.taken and as_of > self.taken:
+            openings_end = seconds_at(self.taken) + DAY
+            notices.append(_snapshot_ends_early(self.taken, as_of))
         notices += signs.long_silences(opened[faults], openings_end)
         notices += signs.bulk_import(opened[faults])
 
@@ -83,6 +86,8 @@ class TicketData:
         tally.exclude("after as_of", opened.seconds >= seconds_at(as_of) + DAY)
         tally.exclude("pull request", ledger.pull_request)
         repeated = tally.exclude("repeated", ledger.repeated)
+        for remark, rows in ledger.remarks.items():
+            tally.exclude(remark, rows & ~opened.known)
         impossible = tally.exclude("impossible date", opened.impossible)
         unreadable = tally.exclude("unreadable date", ~opened.known)
         notices = about_rows(ledger, "conflicting id", repeated & ledger.conflicting)
@@ -95,18 +100,11 @@ class TicketData:
             strays = tally.exclude("stray date", opened.seconds < first)
             notices += about_rows(ledger, "stray opening", strays)
 
-        unmarked = self.selection.by_default and not (self.selection.classified & tally.kept).any()
-        self.selection.apply(tally)
+        notices += self.selection.apply(tally)
         for reason, mask in ledger.states.dismissed.items():
             tally.exclude(reason, mask & ~is_open)
         if not tally.kept.any():
             raise self._no_faults(as_of, tally)
-        if unmarked and ledger.traits.labels.where(bool)[tally.kept].any():
-            message = (
-                "No type or label says bug, so every ticket counts as a fault. "
-                'Choose the faults with [faults] labels, or confirm with keep = "all".'
-            )
-            notices.append(Notice("all-tickets-counted", message))
         return tally, notices
 
     def _frame(
@@ -162,6 +160,14 @@ class TicketData:
         else:
             remedy = "Export the project's issues, with their opening dates."
         return InputError(self.path, cause, remedy)
+
+
+def _snapshot_ends_early(taken: dt.date, as_of: dt.date) -> Notice:
+    return Notice(
+        "data-ends-early",
+        f"The snapshot was taken on {taken}, before as_of ({as_of}). "
+        "New faults are counted only up to then. To update it, run: reportgen fetch",
+    )
 
 
 def _openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:

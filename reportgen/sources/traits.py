@@ -29,7 +29,7 @@ class Traits:
     assignee: Column
 
 
-def read_traits(roles: Roles, tracker: Tracker, settings: Faults) -> Traits:
+def read_traits(roles: Roles, settings: Faults) -> Traits:
     labels = roles.take_or_blank("labels").recode(items_of)
 
     def from_labels(role: str, convert: Callable[[tuple[str, ...]], Any]) -> Column:
@@ -40,7 +40,7 @@ def read_traits(roles: Roles, tracker: Tracker, settings: Faults) -> Traits:
         return column
 
     if column := roles.take("component"):
-        components = column.recode(lambda cell: _components(cell, tracker))
+        components = column.recode(lambda cell: _components(cell, roles.tracker))
     else:
         components = from_labels("component", conventions.components_in)
     if column := roles.take("severity"):
