@@ -17,6 +17,7 @@ from reportgen.timeline import QUARTER_DAYS, Timeline
 
 _PATH_STEPS = 26
 _MOST_RECORDS = 24
+_FARTHEST = 10_000  # times the length of the history
 # With no calendar to go by, the history is this many horizons long: enough for a track record.
 _HORIZONS_PER_HISTORY = 8
 _CALENDAR_QUARTERS = {"day": 91.0, "week": 13.0, "month": 3.0, "quarter": 1.0, "year": 0.25}
@@ -33,6 +34,9 @@ def assess(
         return Skipped(reason=reason), None
     if horizon is None:
         horizon = default_horizon(data, history.timeline)
+    if horizon > _FARTHEST * data.span:
+        reason = "The horizon is far longer than the history; lower it under [forecast]."
+        return Skipped(reason=reason), None
     outlook = forecast(data, history.timeline)
     ahead = np.linspace(0, horizon, _PATH_STEPS + 1)
     path = [
@@ -44,7 +48,7 @@ def assess(
         start=moment(history, data.span),
         end=moment(history, data.span + horizon),
         previous=_previous(data, horizon),
-        method=_method(outlook),
+        method=_method(outlook.recent_weight),
         path=path,
         backtest=_backtest(data, history.timeline, horizon),
         **path[-1].model_dump(exclude={"time"}),
@@ -122,8 +126,12 @@ def _previous(data: FailureData, horizon: float) -> float | None:
     return round(data.total - (float(data.found_by(start)) if start > 0 else 0.0), 6)
 
 
-def _method(outlook: LeadForecast) -> str:
-    return "a blend of the recent rate, the longer-run rate and a growth curve"
+def _method(recent_weight: float) -> str:
+    if recent_weight >= 0.75:
+        return "the recent rate of faults, more than their long-run course"
+    if recent_weight <= 0.25:
+        return "the long-run course of faults, more than their recent rate"
+    return "a blend of the recent rate of faults and their long-run course"
 
 
 def _backtest(data: FailureData, timeline: Timeline, horizon: float) -> Backtest:
@@ -136,6 +144,8 @@ def _backtest(data: FailureData, timeline: Timeline, horizon: float) -> Backtest
     ratio = scores.error_ratio(column("expected"), column("naive"), actual)
     error = held_50 = held_90 = None
     if records:
+        # Counted periods are not split, so past forecasts may not match the horizon exactly.
+        horizon = round(float(np.median(np.diff(np.r_[column("origin"), data.span]))), 9)
         error = float(np.abs(column("expected") - actual).mean())
         held_50 = scores.coverage(column("likely_low"), column("likely_high"), actual)
         held_90 = scores.coverage(column("low"), column("high"), actual)
@@ -147,7 +157,7 @@ def _backtest(data: FailureData, timeline: Timeline, horizon: float) -> Backtest
         typical_error=error,
         coverage_50=held_50,
         coverage_90=held_90,
-        trust=scores.trust(len(records), ratio, held_90),
+        trust=scores.trust(len(records), actual.sum(), ratio, held_90),
     )
 
 

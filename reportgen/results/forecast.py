@@ -40,7 +40,7 @@ class Backtest(Result):
     horizon: float
     """How far ahead each past forecast looked, in the data's unit."""
     records: list[PastForecast]
-    """Oldest first. Their periods do not overlap, and the last ends where the data ends."""
+    """Oldest first, at most 24. Each runs to the next origin, the last to the end of the data."""
     count: int
     error_ratio: float | None
     """Absolute error over the naive guess's; below 1 is better. None if that guess never erred."""
@@ -52,7 +52,8 @@ class Backtest(Result):
     trust: Trust
     """untested: too short a history for six past forecasts. poor: the 90% intervals missed more
     often than chance explains, or the error was over 1.25 of the naive guess's. good: they held
-    at least 80% of the time and the error was at most the naive guess's. fair: the rest."""
+    at least 80% of the time and the error was at most the naive guess's. fair: the rest. The
+    error does not count if the records hold fewer than 20 faults, so those are never good."""
 
 
 class ForecastResult(Answered):

@@ -20,12 +20,15 @@ class WorkingClock:
     pace: float
     """The rate of reports in a holiday, as a share of the rate around it."""
 
-    def __call__(self, times: Floats) -> Floats:
+    def between(self, start: float, ends: Floats) -> Floats:
+        """The working time from `start` to each of `ends`."""
         if not len(self.bounds):
-            return times
+            return ends - start
         lengths = self.bounds[:, 1] - self.bounds[:, 0]
-        rested = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths)])
-        return times - (1 - self.pace) * np.interp(times, self.bounds.ravel(), rested.ravel())
+        marks = self.bounds.ravel()
+        rested = np.column_stack([np.cumsum(lengths) - lengths, np.cumsum(lengths)]).ravel()
+        on_holiday = np.interp(ends, marks, rested) - np.interp(start, marks, rested)
+        return ends - start - (1 - self.pace) * on_holiday
 
 
 def working_clock(data: FailureData, holidays: Sequence[tuple[float, float]]) -> WorkingClock:

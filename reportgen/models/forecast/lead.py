@@ -1,53 +1,62 @@
 """The lead forecast: simple forecasts, weighted by how each has done on this history."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from reportgen.models.data import FailureData, Floats
 from reportgen.models.forecast.design import SHIPPED, Design
 from reportgen.models.forecast.holidays import WorkingClock, working_clock
-from reportgen.models.forecast.parts import Part, falling_curve, level
-from reportgen.models.forecast.steps import LEAD_STEPS, in_steps
+from reportgen.models.forecast.parts import Indices, Part, RecentRate, growth_curve, recent_rate
+from reportgen.models.forecast.spread import Spread, root_error
+from reportgen.models.forecast.steps import Steps, in_steps
+
+# Past errors lose half their weight in this many steps.
+_MEMORY_STEPS = 52
+# Keeps the weights finite when a part has never erred.
+_LEAST_ERROR = 0.1
+_GRID_RATIO = 1.05
 
 
 @dataclass(frozen=True, eq=False)
 class LeadForecast:
+    """An `Outlook`: faults to come, cumulative from the end of the data."""
+
     span: float
-    lead: float
     clock: WorkingClock
     parts: tuple[Part, ...]
     weights: Floats
     evidence: float
-    scale: float
-    freedom: float
-    design: Design
+    spread: Spread
+
+    @property
+    def recent_weight(self) -> float:
+        """The share of the forecast that follows the recent rate; the rest follows the curve."""
+        return float(self.weights @ [isinstance(part, RecentRate) for part in self.parts])
 
     def expected(self, ahead: Floats) -> Floats:
-        ahead = np.asarray(ahead, float)
-        worked = self.clock(self.span + ahead.ravel()) - self.clock(np.array([self.span]))
-        last = np.full(worked.shape, -1)
-        each = np.array([part.expected(last, worked) for part in self.parts])
-        return (self.weights @ each).reshape(ahead.shape)
+        worked = self._worked(ahead)
+        return self._expected(worked.ravel()).reshape(worked.shape)
 
     def quantile(self, ahead: Floats, level: float) -> Floats:
-        mu = self.expected(ahead)
-        p = self.design.power
-        sd = self.scale * _sd(mu, ahead, self.evidence, self.lead, self.design)
-        return np.maximum(
-            np.maximum((mu + 0.375) ** p + p * stdtrit(self.freedom, level) * sd, 0) ** (1 / p)
-            - 0.375,
-            0,
-        )
+        worked = self._worked(ahead)
+        # Far ahead, the spread outgrows the estimate and a low quantile would turn down. Faults
+        # found stay found, so it is held at its peak, on a grid that is the same for every call.
+        first = self.spread.lead / 100
+        count = math.ceil(math.log(worked.max(initial=first) / first, _GRID_RATIO)) + 1
+        grid = first * _GRID_RATIO ** np.arange(count)
+        values = self.spread.quantile(self._expected(grid), grid, self.evidence, level)
+        held = np.maximum.accumulate(values)
+        return np.asarray(np.interp(worked, np.r_[0.0, grid], np.r_[0.0, held]))
 
+    def _worked(self, ahead: Floats) -> Floats:
+        return np.asarray(self.clock.between(self.span, self.span + np.asarray(ahead, float)))
 
-def _sd(mu, ahead, evidence, lead, design):
-    return np.sqrt(
-        (mu + 0.375) * (1 + ahead / evidence)
-        + (design.drift * mu) ** 2 * (ahead / lead) ** design.growth
-    ) * (mu + 0.375) ** (design.power - 1)
+    def _expected(self, worked: Floats) -> Floats:
+        last = np.full(len(worked), -1)
+        return self.weights @ np.array([part.expected(last, worked) for part in self.parts])
 
 
 def lead_forecast(
@@ -56,42 +65,59 @@ def lead_forecast(
     holidays: Sequence[tuple[float, float]] = (),
     design: Design = SHIPPED,
 ) -> LeadForecast:
-    steps = in_steps(data, quarter, design)
+    """Forecast from the end of `data`.
+
+    `quarter` is a quarter of a year in the data's unit, if that is calendar time. `holidays`
+    are the starts and ends of slack times, past and to come, in order.
+    """
+    steps = in_steps(data, quarter)
     clock = working_clock(data, holidays if design.holidays else ())
-    edges, lead = clock(steps.edges) - clock(np.zeros(1)), LEAD_STEPS * steps.width
-    parts: list[Part] = [
-        level(edges, steps.trimmed, h * steps.width, design.shrink) for h in design.half_lives
-    ]
-    prior = np.ones(len(parts))
+    edges = clock.between(0, steps.edges)
+    faults = steps.trimmed if design.trim_bursts else steps.faults
+    parts: list[Part] = [recent_rate(edges, faults, h * steps.width) for h in design.half_lives]
     if design.curve:
-        parts.append(falling_curve(edges, steps.trimmed))
-        prior = np.r_[prior, design.curve_prior]
-    ends = steps.edges[1:]
-    until = np.searchsorted(ends, ends + lead * (1 - 1e-6))
-    origins = np.flatnonzero((until < len(ends)) & (ends >= lead / 2))
-    until = until[origins]
+        parts.append(growth_curve(edges, faults))
+
+    origins, until, worth = _trials(steps)
     ahead = edges[1:][until] - edges[1:][origins]
     found = np.cumsum(steps.faults)
     actual = found[until] - found[origins]
-    each = np.array([part.expected(origins, ahead) for part in parts])
-    worth = (
-        np.diff(steps.edges)[origins]
-        / lead
-        * 0.5 ** ((data.span - ends[until]) / (design.memory * steps.width))
-    )
-    worth = np.minimum(worth, 1)
-    errors = np.abs(np.sqrt(actual + 0.375) - np.sqrt(each + 0.375)) @ worth + 0.1
-    weights = prior * (errors.min() / errors) ** (design.sharpness * worth.sum())
+    forecasts = np.array([part.expected(origins, ahead) for part in parts])
+
+    # The likelihood of each part's past errors under a Laplace law of its own scale.
+    errors = root_error(forecasts, actual) @ worth + _LEAST_ERROR
+    weights = (errors.min() / errors) ** (design.sharpness * worth.sum())
+    weights *= _credibility(parts, steps.width, design.credible_faults)
     weights /= weights.sum()
-    evidence = 1 / (weights @ np.array([part.evidence**-0.5 for part in parts])) ** 2
-    mu = weights @ each
-    p = design.power
-    z = (
-        np.abs((actual + 0.375) ** p - (mu + 0.375) ** p)
-        / p
-        / _sd(mu, ahead, evidence[origins], lead, design)
+
+    # The parts share their data, so their standard errors add.
+    evidence = (weights @ np.array([part.evidence**-0.5 for part in parts])) ** -2
+    spread = Spread(steps.lead, design.drift).learnt(
+        weights @ forecasts, actual, ahead, evidence[origins], worth
     )
-    scale = (np.minimum(z, 6) @ worth * 1.25 + 1.5 * 1.2) / (worth.sum() + 1.5)
-    return LeadForecast(
-        data.span, lead, clock, tuple(parts), weights, evidence[-1], scale, 4 + worth.sum(), design
-    )
+    return LeadForecast(data.span, clock, tuple(parts), weights, float(evidence[-1]), spread)
+
+
+def _trials(steps: Steps) -> tuple[Indices, Indices, Floats]:
+    """Each past stretch of one lead time: the step before it, its last step, and its worth.
+
+    Stretches overlap, so each is worth a part of an independent trial, and less as it ages.
+    """
+    ends = steps.edges[1:]
+    until = np.searchsorted(ends, ends + steps.lead * (1 - 1e-6))
+    origins = np.flatnonzero((until < len(ends)) & (ends >= steps.lead / 2))
+    until = until[origins]
+    share = np.minimum(np.diff(steps.edges)[origins] / steps.lead, 1)
+    age = (ends[-1] - ends[until]) / steps.width
+    return origins, until, share * 0.5 ** (age / _MEMORY_STEPS)
+
+
+def _credibility(parts: Sequence[Part], step: float, credible_faults: float) -> Floats:
+    """Discount a recent rate that rests on few faults: it is mostly noise.
+
+    The faults are counted at the highest rate of any part, as a sudden silence is evidence too.
+    """
+    rate = max(part.expected(np.array([-1]), np.array([step]))[0] for part in parts) / step
+    behind = rate * np.array([part.evidence[-1] for part in parts])
+    recent = [isinstance(part, RecentRate) for part in parts]
+    return np.where(recent, behind / (behind + credible_faults), 1.0)

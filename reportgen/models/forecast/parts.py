@@ -4,7 +4,6 @@ Each is fitted at the end of every step in one pass, from the steps up to there 
 """
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,80 +12,77 @@ from reportgen.models.data import Floats
 
 Indices = NDArray[np.intp]
 
-# Jeffreys' prior: a silent stretch shows that the rate is low, not that it is zero.
+# Jeffreys' prior: a silent history shows that the rate is low, not that it is zero.
 _UNSEEN_FAULTS = 0.5
-# How far the curves' rates fall over the history: by e^-x, or to 1/(1 + x).
-_EXPONENTIAL_FALLS = np.geomspace(0.1, 20, 16)
-_LOGARITHMIC_FALLS = np.geomspace(0.1, 2000, 16)
-
-
-class Part(Protocol):
-    @property
-    def evidence(self) -> Floats:
-        """At each step, the length of a plain average that would be as precise."""
-
-    def expected(self, steps: Indices, ahead: Floats) -> Floats:
-        """Faults in the time `ahead` of the end of each of `steps`."""
+# How far the curves' rates fall over the history: to e^-x of the first, or to 1/(1 + x).
+_EXPONENTIAL_FALLS = np.geomspace(0.1, 20, 48)
+_LOGARITHMIC_FALLS = np.geomspace(0.1, 2000, 48)
+# The constant rate counts for as much as this many of the falling shapes.
+_CONSTANT_PRIOR = 12.0
+# It counts for more until there are about this many steps: a handful cannot show a shape.
+_STEPS_FOR_A_SHAPE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
-    """The recent rate, carried forward."""
+class RecentRate:
+    """An exponentially weighted rate, carried forward."""
 
     rates: Floats
     evidence: Floats
+    """At each step, the length of a plain average that would be as precise."""
 
     def expected(self, steps: Indices, ahead: Floats) -> Floats:
+        """Faults in the time `ahead` of the end of each of `steps`."""
         return self.rates[steps] * ahead
 
 
-def level(edges: Floats, faults: Floats, half_life: float, shrink: float = 0.0) -> Level:
+def recent_rate(edges: Floats, faults: Floats, half_life: float) -> RecentRate:
     ends, lengths = edges[1:], np.diff(edges)
     watched = _discounted(lengths, ends, half_life)
-    evidence = watched**2 / _discounted(lengths, ends, half_life / 2)
-    long = (_discounted(faults, ends, half_life * 4) + _UNSEEN_FAULTS) / _discounted(
-        lengths, ends, half_life * 4
-    )
-    if not shrink:
-        return Level(
-            (_discounted(faults, ends, half_life) + _UNSEEN_FAULTS * watched / ends) / watched,
-            evidence,
-        )
-    return Level(
-        (_discounted(faults, ends, half_life) + shrink) / (watched + shrink / long), evidence
-    )
+    rates = _discounted(faults, ends, half_life) / watched + _UNSEEN_FAULTS / ends
+    return RecentRate(rates, watched**2 / _discounted(lengths, ends, half_life / 2))
 
 
 def _discounted(values: Floats, times: Floats, half_life: float) -> Floats:
     """Running sums in which a value loses half its weight every `half_life`."""
     age = times * np.log(2) / half_life
-    with np.errstate(divide="ignore"):  # log(0) is -inf, which adds nothing
+    with np.errstate(divide="ignore"):  # ln 0 is -inf, which adds nothing
         return np.exp(np.logaddexp.accumulate(np.log(values) + age) - age)
 
 
 @dataclass(frozen=True, eq=False)
-class FallingCurve:
-    """Exponential and logarithmic Poisson growth curves, averaged by their likelihood."""
+class GrowthCurve:
+    """Constant, exponential and logarithmic Poisson curves, averaged by their likelihood.
+
+    None of them rises: a rising rate cannot be carried forward for years, and is left to the
+    recent rate to follow.
+    """
 
     ends: Floats
     sizes: Floats
     """Steps by shapes: each shape's fitted multiplier times its share of the likelihood."""
-    evidence: Floats
+
+    @property
+    def evidence(self) -> Floats:
+        # The end of a fitted line has four times the variance of the mean of the same data.
+        return self.ends / 4
 
     def expected(self, steps: Indices, ahead: Floats) -> Floats:
         span = self.ends[-1]
-        return (self.sizes[steps] * _gains(self.ends[steps] / span, ahead / span)).sum(axis=-1)
+        return (self.sizes[steps] * _gains(self.ends[steps] / span, ahead / span)).sum(axis=1)
 
 
-def falling_curve(edges: Floats, faults: Floats) -> FallingCurve:
-    ends, span = edges[1:], edges[-1]
-    gains = _gains(edges[:-1] / span, np.diff(edges) / span)
+def growth_curve(edges: Floats, faults: Floats) -> GrowthCurve:
+    lengths, span = np.diff(edges), edges[-1]
+    gains = _gains(edges[:-1] / span, lengths / span)
     reached, found = np.cumsum(gains, axis=0), np.cumsum(faults)[:, None]
     fit = np.cumsum(faults[:, None] * np.log(gains), axis=0) - found * np.log(reached)
+    fit /= _dispersion(lengths, faults)[:, None]
+    seen = np.arange(1, len(faults) + 1)
+    fit[:, 0] += np.log(_CONSTANT_PRIOR * (1 + (_STEPS_FOR_A_SHAPE / seen) ** 2))
     shares = np.exp(fit - fit.max(axis=1, keepdims=True))
     shares /= shares.sum(axis=1, keepdims=True)
-    # The end of a fitted slope is a quarter as precise as the mean of the same data.
-    return FallingCurve(ends, shares * (found + _UNSEEN_FAULTS) / reached, ends / 4)
+    return GrowthCurve(edges[1:], shares * (found + _UNSEEN_FAULTS) / reached)
 
 
 def _gains(start: Floats, length: Floats) -> Floats:
@@ -94,4 +90,15 @@ def _gains(start: Floats, length: Floats) -> Floats:
     start, length = start[:, None], length[:, None]
     exponential = np.exp(-_EXPONENTIAL_FALLS * start) * -np.expm1(-_EXPONENTIAL_FALLS * length)
     logarithmic = np.log1p(_LOGARITHMIC_FALLS * length / (1 + _LOGARITHMIC_FALLS * start))
-    return np.hstack([exponential, logarithmic])
+    return np.hstack([length, exponential, logarithmic])
+
+
+def _dispersion(lengths: Floats, faults: Floats) -> Floats:
+    """Variance over mean up to each step, from neighbouring steps, so that trend is left out."""
+    pairs = faults[1:] + faults[:-1]
+    contrast = faults[1:] * lengths[:-1] - faults[:-1] * lengths[1:]
+    chi_squared = contrast**2 / (lengths[1:] * lengths[:-1] * np.maximum(pairs, 1))
+    return np.maximum(np.cumsum(np.r_[1.0, chi_squared]) / np.cumsum(np.r_[1, pairs > 0]), 1)
+
+
+Part = RecentRate | GrowthCurve

@@ -7,7 +7,9 @@ from scipy.special import bdtr
 
 from reportgen.models.data import Floats
 
-FEWEST_RECORDS = 6
+_FEWEST_RECORDS = 6
+# With fewer faults than this to predict, the error ratio is luck.
+_FEWEST_FAULTS = 20
 _CHANCE = 0.05
 _CLEARLY_WORSE = 1.25
 _GOOD_COVERAGE = 0.8
@@ -24,10 +26,12 @@ def coverage(low: Floats, high: Floats, actual: Floats) -> float:
 
 
 def trust(
-    count: int, ratio: float | None, coverage_90: float | None
+    count: int, faults: float, ratio: float | None, coverage_90: float | None
 ) -> Literal["good", "fair", "poor", "untested"]:
-    if count < FEWEST_RECORDS or coverage_90 is None:
+    if count < _FEWEST_RECORDS or coverage_90 is None:
         return "untested"
+    if faults < _FEWEST_FAULTS:
+        ratio = None
     missed_too_often = bdtr(round(coverage_90 * count), count, 0.9) < _CHANCE
     if missed_too_often or (ratio is not None and ratio > _CLEARLY_WORSE):
         return "poor"

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.models.data import Counts, FailureData, Floats
-from reportgen.models.forecast.design import Design
 
-# The method weighs its parts by how well they forecast this many steps ahead.
+# The method judges itself by its errors this many steps ahead: a quarter, in weeks.
 LEAD_STEPS = 13
+# A short history gets shorter steps, so that it still has errors to learn from.
+_FEWEST_LEADS = 4
+_FEWEST_PERIODS_PER_LEAD = 3
 # Exact failure times are counted in periods this much finer than a step, as days are to weeks.
 _PERIODS_PER_STEP = 7
 _MOST_STEPS = 2000
+_BURST_NEIGHBOURS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,21 +27,27 @@ class Steps:
     trimmed: Floats
     """`faults`, less the excess of isolated bursts."""
 
+    @property
+    def lead(self) -> float:
+        return LEAD_STEPS * self.width
 
-def in_steps(data: FailureData, quarter: float | None, design: Design) -> Steps:
-    lead = min(quarter or math.inf, data.span * design.span_share)
+
+def in_steps(data: FailureData, quarter: float | None) -> Steps:
+    lead = min(quarter or math.inf, data.span / _FEWEST_LEADS)
     if isinstance(data, Counts):
-        lead = max(lead, 3 * float(np.median(data.lengths)))
+        lead = max(lead, _FEWEST_PERIODS_PER_LEAD * float(np.median(data.lengths)))
     width = lead / LEAD_STEPS
     periods = data if isinstance(data, Counts) else _counted(data, width / _PERIODS_PER_STEP)
 
+    trimmed = _without_bursts(periods)
+    if periods.lengths[-1] > 1.5 * width:
+        # A whole busy month at the end may as well be the new normal.
+        trimmed[-1] = periods.faults[-1]
+
     ends = np.r_[0.0, periods.ends]
-    steps_back = np.arange(min(math.ceil(data.span / width), _MOST_STEPS))
-    chosen = np.unique(np.r_[0, np.searchsorted(ends, data.span - (steps_back + 1e-6) * width)])
-    chosen = np.unique(np.r_[chosen, len(ends) - 1].clip(max=len(ends) - 1))
-    trimmed = periods.faults
-    if design.trim_bursts:
-        trimmed = _without_bursts(periods, lead, design)
+    # A hair more than whole steps, so that rounding cannot pass over a period's end.
+    back = (np.arange(min(math.ceil(data.span / width), _MOST_STEPS)) + 1e-6) * width
+    chosen = np.unique(np.r_[0, np.searchsorted(ends[:-1], data.span - back), len(ends) - 1])
     return Steps(
         width,
         ends[chosen],
@@ -53,14 +62,21 @@ def _counted(data: FailureData, length: float) -> Counts:
     return Counts(np.diff(edges), np.diff(np.r_[0.0, data.found_by(edges[1:])]))
 
 
-def _without_bursts(periods: Counts, lead: float, design: Design) -> Floats:
-    rank, times, plus = design.burst
-    rates = periods.faults / periods.lengths
-    size = min(max(round(lead / float(np.median(periods.lengths))), 12), len(rates))
-    if size < 4:
-        return periods.faults
-    # Blocks are counted back from the end; the earliest overlaps its neighbour to be full.
-    starts = np.arange(len(rates) - size, -size, -size).clip(min=0)
-    runner_up = np.sort(rates[starts[:, None] + np.arange(size)])[:, -min(int(rank), size)]
-    ceiling = np.repeat(runner_up, size)[: len(rates)][::-1]
-    return np.minimum(periods.faults, times * ceiling * periods.lengths + plus)
+def _without_bursts(periods: Counts) -> Floats:
+    """Cap each period at two faults plus twice the rate of a busy, but not the busiest, neighbour.
+
+    Only periods with faults are neighbours, so regular batches are not taken for bursts.
+    """
+    trimmed = periods.faults.copy()
+    active = np.flatnonzero(trimmed)
+    size = min(_BURST_NEIGHBOURS, len(active))
+    if size < 2:
+        return trimmed
+    lengths = periods.lengths[active]
+    # Blocks are counted back from the end; the earliest overlaps the next to be full.
+    starts = np.arange(len(active) - size, -size, -size).clip(min=0)
+    blocks = np.sort((trimmed[active] / lengths)[starts[:, None] + np.arange(size)])
+    busy = blocks[:, -3 if size == _BURST_NEIGHBOURS else -2]
+    ceiling = 2 + 2 * np.repeat(busy, size)[: len(active)][::-1] * lengths
+    trimmed[active] = np.minimum(trimmed[active], ceiling)
+    return trimmed
