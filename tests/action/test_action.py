@@ -155,10 +155,10 @@ def test_shards_assemble_into_the_same_site_as_one_build(tmp_path, github):
     ]
     assert [(shard.status, shard.outputs["site"]) for shard in shards] == [(0, "")] * 2
     builds = [shard.outputs["builds"] for shard in shards]
-    assembled = job_with("assemble", fetched["snapshots"], *builds).run(**options).outputs
+    assembled = job_with("assemble", fetched["snapshots"], *builds).run(**options)
     single = job_with("single", fetched["snapshots"]).run(**options).outputs
-    assert files(assembled["site"]) == files(single["site"])
-    assert files(assembled["builds"]).keys() == files(builds[0]).keys() | files(builds[1]).keys()
+    assert files(assembled.outputs["site"]) == files(single["site"])
+    assert "Unchanged: 2 of 2" in assembled.log
     assert github.requests == []
 
 
