@@ -148,6 +148,6 @@ def _describe(key: Key, problems: list[ErrorDetails]) -> tuple[str, str]:
     ]
     if expected:
         names = " or ".join(dict.fromkeys(name for name, _ in expected))
-        return f"{shown} is not {names}", expected[-1][1]
+        return f"{shown} is not {names}", expected[0][1]
     rule = re.sub(r"^\w+ should", "It should", problem["msg"]).replace(" after validation", "")
     return f"{shown} is not allowed", f"{rule}."

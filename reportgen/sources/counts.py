@@ -56,7 +56,7 @@ def read_counts(roles: Roles, settings: Faults) -> SeriesData:
         return np.bincount(period[rows], counts[rows], len(lengths)).astype(np.int64)
 
     by_component = {
-        names.values[code]: total(components == code)
+        str(names.values[code]): total(components == code)
         for code in pd.unique(components)
         if names.values[code]
     }
@@ -71,7 +71,9 @@ def _periods(
     """Each row's period, each period's length, and the timeline."""
     table = roles.table
     timeline = Timeline(settings.unit or "period", settings.start)
-    marker = next((h for role in ("period", "date") for h in roles.candidates(role)), None)
+    marker = next(
+        (h for role in ("period", "date", "opened") for h in roles.candidates(role)), None
+    )
     if marker is None:
         period = _periods_by_position(table, at, components)
     else:
@@ -111,13 +113,13 @@ def _periods_by_position(table: Table, at: Indices, components: Indices) -> Indi
             f"this row's component has {sizes.min()} periods, and another has {sizes.max()}",
             "Give every component a row for every period, or add a column named period.",
         )
-    return pd.Series(components).groupby(components).cumcount().to_numpy(np.intp)
+    return pd.Series(components).groupby(components).cumcount().to_numpy().astype(np.intp)
 
 
 def _numbered_periods(table: Table, marker: str, at: Indices, settings: Faults) -> Indices:
     column = table.columns[marker].distinct()
     if not column.where(lambda cell: cell.replace(".0", "").isdigit())[at].all():
-        return pd.factorize(column.codes[at])[0]  # names, such as "Sprint 4"
+        return pd.factorize(column.codes[at])[0].astype(np.intp)  # names, such as "Sprint 4"
     numbers = read_numbers(table, marker, at, settings.decimal, whole=True)
     distinct, period = np.unique(numbers, return_inverse=True)
     if (skips := np.diff(distinct) != 1).any():

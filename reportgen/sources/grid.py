@@ -15,6 +15,7 @@ from reportgen.sources.table import ITEM_END, ColumnBuilder, Table, Wanted, trim
 Row = list[str]
 # The header given to a file that is one bare column of numbers.
 NO_HEADER = "(no header)"
+_DATE = re.compile(r"\s*(\d{1,4}[-/. ]\w+\.?[-/. ]\d|\d{9})")
 # Converters from JSON spread a list over labels/0/name, labels/1/name, ...
 _LIST_ITEM = re.compile(r"(labels|tags|components|versions)[./_\[ ]+\d+\]?(?:[./_]+name)?", re.I)
 
@@ -23,7 +24,9 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> tuple[int, int]:
     """The index of the header among the first rows, and how many of its cells are known."""
     scores = [wanted.score(_headers(row[: limits.MAX_COLUMNS])) for row in rows]
     if max(scores, default=0) > 0:
-        best = scores.index(max(scores))
+        # A ticket can hold words such as Closed and Module, but a header holds no date.
+        known = (index for index, score in enumerate(scores) if score)
+        best = max(known, key=lambda index: (not _holds_date(rows[index]), scores[index]))
         return best, scores[best]
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     return (filled.index(max(filled)) if filled else 0), 0
@@ -52,7 +55,7 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: Wanted) 
     for number, row in enumerate(chain(top[index + 1 :], rows), index + 2):
         if not (row and row[0].strip(" \x1a")) and not trimmed("".join(row)):
             continue
-        if sign in row and 2 * len(set(map(trimmed, row)).intersection(kept)) > len(kept):
+        if sign in row and _repeats_header(row, kept):
             pick, width = _follow(builder, _headers(row), kept), len(row)
             repeated += 1
             continue
@@ -76,6 +79,14 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: Wanted) 
         repeated_headers=repeated,
         overlong_rows=overlong,
     )
+
+
+def _holds_date(row: Row) -> bool:
+    return any(_DATE.match(cell) for cell in row)
+
+
+def _repeats_header(row: Row, kept: Row) -> bool:
+    return 2 * len(set(_headers(row)).intersection(kept)) > len(kept) and not _holds_date(row)
 
 
 def _headers(row: Row) -> Row:

@@ -28,15 +28,13 @@ def detect_kind(roles: Roles) -> Kind:
             return kind
     if roles.has("faults") and roles.has("length"):
         return "counts"
-    if roles.has("status", "closed", "resolution", "type") and not roles.has("period"):
-        return "tickets"
-    if roles.has("opened") and not roles.has("gap"):
+    tracked = roles.has("status", "closed", "resolution", "type") and not roles.has("period")
+    if tracked or (roles.has("opened") and roles.has("id")):
         return "tickets"
     if roles.has("gap"):
         return "intervals"
-    return (
-        "counts" if any(_holds_numbers(roles, h) for h in roles.candidates("faults")) else "tickets"
-    )
+    counted = any(_holds_numbers(roles, header) for header in roles.candidates("faults"))
+    return "counts" if counted else "tickets"
 
 
 def check_keys(project: Project, kind: Kind) -> None:

@@ -32,27 +32,34 @@ class Traits:
 def read_traits(roles: Roles, settings: Faults) -> Traits:
     labels = roles.take_or_blank("labels").recode(items_of)
 
-    def from_labels(role: str, convert: Callable[[tuple[str, ...]], Any]) -> Column:
-        switched_off = roles.named.get(role) == ""
-        column = labels.recode(lambda names: convert(() if switched_off else names))
-        if any(column.values):
-            roles.used[role] = roles.used["labels"]
-        return column
+    def trait(
+        role: str,
+        of_cell: Callable[[str], Any],
+        of_labels: Callable[[tuple[str, ...]], Any],
+        column: Column | None = None,
+    ) -> Column:
+        """From its column, unless the labels know more tickets: GitLab's is for incidents only."""
+        own = (column or roles.take_or_blank(role)).recode(of_cell)
+        known = own.where(bool).sum()
+        if role in roles.named or known > len(roles.table) / 2:
+            return own
+        conventional = labels.recode(of_labels)
+        if conventional.where(bool).sum() <= known:
+            return own
+        roles.used[role] = roles.used["labels"]
+        return conventional
 
-    if column := roles.take("component"):
-        components = column.recode(lambda cell: _components(cell, roles.tracker))
-    else:
-        components = from_labels("component", conventions.components_in)
-    if column := roles.take("severity"):
-        severity = column.recode(word_of)
-    else:
-        severity = from_labels("severity", conventions.severity_in)
-    if column := roles.take("platform"):
-        platform = column.recode(conventions.platform_named)
-    elif "platform" not in roles.named and (column := roles.take("environment")):
-        platform = column.recode(lambda text: conventions.platform_named(text, free_text=True))
-    else:
-        platform = from_labels("platform", conventions.platform_in)
+    components = trait(
+        "component", lambda cell: _components(cell, roles.tracker), conventions.components_in
+    )
+    severity = trait("severity", word_of, conventions.severity_in)
+    free_text = not roles.has("platform") and "platform" not in roles.named
+    platform = trait(
+        "platform",
+        lambda text: conventions.platform_named(text, free_text=free_text),
+        conventions.platform_in,
+        roles.take("platform", roles.candidates("environment")) if free_text else None,
+    )
 
     critical = {fold(word) for word in settings.critical or ()}
     severity = severity.recode(one_spelling())

@@ -4,10 +4,11 @@ import dataclasses
 import datetime as dt
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
@@ -18,7 +19,16 @@ from reportgen.sources.knowledge import same_name
 from reportgen.sources.table import Table, Wanted
 from reportgen.sources.wording import quoted, some
 
-_SAVE_AS_CSV = "Save the sheet as CSV."
+# RuntimeError is zipfile's word for a password or an unknown compression.
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
+)
 
 
 def read_workbook(path: Path, wanted: Wanted, sheet: str | None) -> Table:
@@ -29,8 +39,7 @@ def read_workbook(path: Path, wanted: Wanted, sheet: str | None) -> Table:
             return _read(path, CalamineWorkbook.from_filelike(file), wanted, sheet)
     except BaseException as error:
         # The Rust reader reports some damage as a panic, which is not an Exception.
-        damage = (CalamineError, zipfile.BadZipFile, ValueError, OverflowError, NotImplementedError)
-        if not isinstance(error, damage) and type(error).__name__ != "PanicException":
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
             raise
         cause = "it is an archive, or a workbook that is damaged or has a password"
         raise InputError(path, cause, "Unpack it, or save the sheet as CSV.") from None
@@ -39,21 +48,28 @@ def read_workbook(path: Path, wanted: Wanted, sheet: str | None) -> Table:
 def _check_size(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
-            raise InputError(path, "the workbook is over 1 GB when unpacked", _SAVE_AS_CSV)
+            raise InputError(
+                path, "the workbook is over 1 GB when unpacked", "Save the sheet as CSV."
+            )
         for name in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                continue
-            with archive.open(name) as member:
-                extent = re.search(
-                    rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', member.read(4096)
-                )
-            if extent:
-                letters = enumerate(reversed(extent[1]))
-                columns = sum((letter - ord("@")) * 26**place for place, letter in letters)
-                # The reader fills the whole rectangle, however few cells hold a value.
-                if columns * int(extent[2]) > limits.MAX_WORKBOOK_CELLS:
-                    cause = f"a sheet spans more than {limits.MAX_WORKBOOK_CELLS:,} cells"
-                    raise InputError(path, cause, _SAVE_AS_CSV)
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                with archive.open(name) as sheet:
+                    # The reader fills the whole rectangle, however few cells hold a value.
+                    if _cells_spanned(sheet) > limits.MAX_WORKBOOK_CELLS:
+                        cause = f"a sheet spans more than {limits.MAX_WORKBOOK_CELLS:,} cells"
+                        raise InputError(path, cause, "Delete stray cells far from the table.")
+
+
+def _cells_spanned(sheet: IO[bytes]) -> int:
+    """From the cells with values: the extent that a sheet declares includes formatted ones."""
+    columns = rows = 0
+    while block := sheet.read(1 << 22):
+        for letters in set(re.findall(rb'<c r="([A-Z]{1,3})\d+"[^>]*(?<!/)>', block)):
+            places = enumerate(reversed(letters))
+            columns = max(columns, sum((letter - ord("@")) * 26**n for n, letter in places))
+        numbers = re.findall(rb'<c r="[A-Z]+(\d{1,9})"[^>]*(?<!/)>', block)
+        rows = max([rows, *map(int, numbers)])
+    return columns * rows
 
 
 def _read(path: Path, book: CalamineWorkbook, wanted: Wanted, named: str | None) -> Table:

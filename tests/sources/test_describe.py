@@ -1,0 +1,50 @@
+import re
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from reportgen.errors import InputError
+from reportgen.sources.describe import draft_manifest
+
+ROOT = Path(__file__).parents[2]
+FILES = [
+    *sorted(path for path in (ROOT / "tests/inputs").iterdir() if path.is_file()),
+    ROOT / "datasets/tomcat-5/faults.csv",
+    ROOT / "datasets/musa-system-1/intervals.csv",
+]
+
+
+def write(folder, text):
+    (folder / "manifest.toml").write_text(text, "utf-8")
+    return folder
+
+
+@pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+def test_a_draft_reads_as_the_bare_file_does(tmp_path, load, path):
+    draft, bare = draft_manifest(path, tmp_path), load(path)
+    assert load(write(tmp_path, draft)).accounting == bare.accounting
+    above, columns = draft.split("[faults.columns]")
+    named = re.sub(r"# (?!path)(\w+ = )", r"\1", columns)
+    assert load(write(tmp_path, f"{above}[faults.columns]{named}")).span == bare.span
+
+
+@pytest.mark.parametrize(
+    ("name", "choice", "counted"),
+    [
+        ("day-or-month.csv", 'date_format = "month-first"', 6),
+        ("no-bugs-among-types.csv", "types", 14),
+    ],
+)
+def test_a_draft_asks_rather_than_guesses(tmp_path, load, inputs, name, choice, counted):
+    draft = draft_manifest(inputs / "refused" / name, tmp_path)
+    assert "TO DECIDE" in draft
+    with pytest.raises(InputError):
+        load(write(tmp_path, draft))
+    assert load(write(tmp_path, draft.replace(f"# {choice}", choice))).accounting.counted == counted
+
+
+def test_an_odd_file_name(tmp_path, inputs):
+    path = shutil.copy(inputs / "plain.csv", tmp_path / "l'été #1.csv")
+    assert tomllib.loads(draft_manifest(path, tmp_path))["faults"]["path"] == path.name
