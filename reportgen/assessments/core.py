@@ -38,10 +38,12 @@ def assess_core(history: History, manifest: Manifest, horizon: float | None = No
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon)
     fixing = fix_time.assess(history, manifest.fix_time)
     decided, reasons = verdict.decide(recent, fixing, notices)
-    return Core(_summary(history), notices, recent, coming, outlook, fixing, decided, reasons)
+    return Core(
+        _summary(history, manifest), notices, recent, coming, outlook, fixing, decided, reasons
+    )
 
 
-def _summary(history: History) -> DataSummary:
+def _summary(history: History, manifest: Manifest) -> DataSummary:
     accounting, faults = history.accounting, history.faults
     still_open = open_critical = None
     if isinstance(faults, Tickets) and faults.knows_open:
@@ -64,6 +66,7 @@ def _summary(history: History) -> DataSummary:
         unit=history.timeline.unit,
         start=history.timeline.start,
         span=history.span,
+        port_declared=manifest.portability is not None,
         file=accounting.file,
         layout=accounting.layout,
         columns=dict(accounting.columns),

@@ -34,7 +34,7 @@ def assess_project(
     with _naming_the_manifest(project):
         core = assess_core(history, manifest)
         growth, curve = reliability.assess(history, manifest.reliability)
-        remaining = growth.remaining if isinstance(growth, ReliabilityResult) else None
+        remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         parts = components.assess(history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
         return Report(

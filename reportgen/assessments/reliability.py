@@ -34,6 +34,7 @@ from reportgen.sources.history import History
 _FEWEST_FAULTS = 3
 _RECENT_DAYS = 728  # two years, in whole weeks
 _POINTS = 80
+_BARS = 48
 _BEYOND = 0.08  # how far past the data a curve is drawn, as a share of the data's length
 
 
@@ -175,7 +176,12 @@ def _summary(fit: Fit, data: FailureData, bounded: bool) -> GrowthFit:
 
 
 def _periods(data: FailureData) -> list[Period]:
-    blocks = in_blocks(data, 60 if isinstance(data, Counts) else min(max(data.total // 3, 6), 60))
+    if isinstance(data, Counts):
+        # Equally many periods in each bar, counted back from the end.
+        ends = data.ends[:: -math.ceil(len(data.ends) / _BARS)][::-1]
+        blocks = Counts(np.diff(ends, prepend=0), np.diff(data.found_by(ends), prepend=0).round())
+    else:
+        blocks = in_blocks(data, min(max(data.total // 4, 6), _BARS))
     rows = zip(blocks.ends, blocks.lengths, blocks.faults, np.cumsum(blocks.faults), strict=True)
     return [
         Period(start=end - length, end=end, faults=int(faults), cumulative=int(cumulative))

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 from reportgen.assessments.core import Core, assess_core
 from reportgen.assessments.offers import listed_releases, main_line
+from reportgen.assessments.verdict import misleading
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Manifest
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
 from reportgen.results.report import SinceResult, Standing
-from reportgen.sources.history import History
+from reportgen.sources.history import History, Tickets
 from reportgen.timeline import QUARTER_DAYS
 
 # A release marks "last time" if enough has happened since, and it is not long past.
@@ -23,6 +24,8 @@ def assess(
 ) -> SinceResult | Skipped:
     if history.as_of is None:
         return Skipped(reason="The data has no dates to rewind. Set faults.start and unit.")
+    if misleading(now.notices):
+        return Skipped(reason="The export is incomplete, so its past would mislead. Export it all.")
     # An export cut by opening date says nothing of its last, silent days.
     end = history.as_of - dt.timedelta(days=round(history.span - history.openings_span))
     release, day = None, end - dt.timedelta(days=QUARTER_DAYS)
@@ -34,10 +37,10 @@ def assess(
     except InputError:  # the data had not begun
         return Skipped(reason="The history is too short to compare with an earlier date.")
     horizon = now.forecast.horizon if isinstance(now.forecast, ForecastResult) else None
-    then = assess_core(earlier, manifest, horizon)
-    return SinceResult(
-        release=release, then=_standing(then, day), now=_standing(now, history.as_of)
-    )
+    then = _standing(assess_core(earlier, manifest, horizon), day)
+    if isinstance(history.faults, Tickets) and not history.faults.has_close_dates:
+        then = then.model_copy(update={"open": None, "open_critical": None})  # cannot be rewound
+    return SinceResult(release=release, then=then, now=_standing(now, history.as_of))
 
 
 def _standing(core: Core, as_of: dt.date) -> Standing:

@@ -190,7 +190,7 @@ def _plan(
 def _savings(schedule: model.Schedule, costs: model.Costs, plan: model.Plan) -> Savings:
     planned = model.cost_of(schedule, costs, plan.taken)
     always = tuple(range(1, len(schedule.faults)))
-    never = tuple(np.flatnonzero(schedule.required))
+    never = tuple(np.flatnonzero(schedule.required).tolist())
     return Savings(
         over_always=model.cost_of(schedule, costs, always) - planned,
         over_never=model.cost_of(schedule, costs, never) - planned,

@@ -23,23 +23,25 @@ _MISLEADING = {
 def decide(
     recent: RecentTrend, fix_time: FixTimeResult | Skipped, notices: Iterable[Notice]
 ) -> tuple[Verdict, list[Reason]]:
-    reports, fixes = _reports(recent), _fixes(fix_time)
     doubts = misleading(notices)
-    signals = {reports.signal, fixes.signal}
     # Leaving out open faults can only flatter a project, so bad news from such an export stands.
-    only_flatters = set(doubts) <= {_MISLEADING["no-open-faults"]}
+    believed = {"bad"} if doubts == [_MISLEADING["no-open-faults"]] else set()
+    reports, fixes = (
+        reason
+        if not doubts or reason.signal in believed
+        else reason.model_copy(update={"signal": "unknown"})
+        for reason in (_reports(recent), _fixes(fix_time))
+    )
+    signals = {reports.signal, fixes.signal}
     verdict: Verdict
-    if "bad" in signals and only_flatters:
+    if "bad" in signals:
         verdict = "worsening" if reports.signal == "bad" and fixes.signal != "good" else "watch"
-    elif doubts or reports.signal == "unknown":
+    elif reports.signal == "unknown":
         verdict = "not-enough-evidence"
     else:
         verdict = "improving" if "good" in signals else "steady"
-    return verdict, [
-        reports,
-        fixes,
-        *(Reason(topic="data", signal="unknown", text=text) for text in doubts),
-    ]
+    about_data = [Reason(topic="data", signal="unknown", text=text) for text in doubts]
+    return verdict, [*about_data, reports, fixes]
 
 
 def misleading(notices: Iterable[Notice]) -> list[str]:

@@ -53,9 +53,9 @@ class Cache:
         """Remove the entries that no build has used for 30 days."""
         for path in self.folder.iterdir():
             with contextlib.suppress(OSError):  # another build got there first
-                if _OWN_FILE.fullmatch(path.name):
-                    if time.time() - path.stat().st_mtime > _KEPT_SECONDS:
-                        path.unlink()
+                unused = time.time() - path.stat().st_mtime > _KEPT_SECONDS
+                if unused and _OWN_FILE.fullmatch(path.name):
+                    path.unlink()
 
 
 def _seal(key: str, files: Mapping[str, bytes]) -> bytes:

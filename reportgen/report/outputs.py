@@ -1,6 +1,6 @@
 """The files of one project, and those of the portfolio, by name."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from reportgen.errors import Notice
@@ -63,9 +63,9 @@ def portfolio_files(
 
 
 def _csv_files(page: ProjectPage) -> dict[str, bytes]:
-    tables: dict[str, list[list[values.Cell]]] = {
+    tables: dict[str, list[Sequence[values.Cell]]] = {
         **{figure.id: values.table(figure.chart) for figure in page.figures},
-        **{table.id: [[*table.header], *([*row] for row in table.rows)] for table in page.tables},
+        **{table.id: [table.header, *table.rows] for table in page.tables},
     }
     if page.report.simulated:
         tables = {

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
 from reportgen.report.project_page import clock_of, shown_name
-from reportgen.report.sections import reliability, upgrade
-from reportgen.report.sections.shared import rests_on_assumptions
+from reportgen.report.sections import upgrade
+from reportgen.report.sections.shared import rests_on_assumptions, signal
 from reportgen.results.base import Skipped
 from reportgen.results.card import WORST_FIRST, Card, Portfolio, Verdict
 from reportgen.results.report import Report
 from reportgen.timeline import YEAR_DAYS, Timeline
 
-_TRENDS = {"good": "Falling", "bad": "Rising", "neutral": "No clear change", "unknown": "Too few"}
+_TRENDS = {"good": "Falling", "bad": "Rising", "neutral": "No clear change", "unknown": "Not known"}
 _TIMELINE_ROWS = 40
 
 
@@ -36,7 +36,9 @@ def card_of(report: Report, slug: str) -> Card:
         forecast = f"{words.estimate(expected)} ({spread}) in {clock.duration(coming.horizon)}"
     if not isinstance(fixing, Skipped):
         median = fixing.recent_median_days
-        fix_time = words.days(median) + f", {fixing.direction}" * fixing.direction_tested
+        fix_time = words.days(median, "Over half still open") + f", {fixing.direction}" * (
+            signal(report, "fixes") != "unknown"
+        )
     if not isinstance(plan, Skipped):
         action = upgrade.action(plan, clock) + " (assumed costs)" * rests_on_assumptions(
             plan.settings
@@ -49,7 +51,7 @@ def card_of(report: Report, slug: str) -> Card:
         as_of=report.as_of,
         verdict=report.verdict,
         faults=report.data.faults,
-        trend=_TRENDS[reliability.signal(report)],
+        trend=_TRENDS[signal(report, "reports")],
         rates=rates,
         forecast=forecast,
         expected=expected,

@@ -1,6 +1,6 @@
 """A project's page: the decision first, then the evidence, then the record."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from reportgen.report import words
@@ -109,8 +109,13 @@ def _byline(report: Report, clock: Clock) -> str:
 
 def _port(report: Report, section: Section) -> Answer:
     """With no port to judge, the comparison of platforms is the nearest answer."""
-    if isinstance(report.portability, Skipped) and not isinstance(report.platforms, Skipped):
-        return Answer("No port is declared", parts.platform_findings(report.platforms), "unknown")
+    if isinstance(report.portability, Skipped) and not report.data.port_declared:
+        text = (
+            "If you are porting it, name the port's failures under [portability] in the manifest."
+        )
+        if not isinstance(report.platforms, Skipped):
+            text = parts.platform_findings(report.platforms)
+        return Answer("No port is declared", text, "unknown")
     assert section.answer
     return section.answer
 
@@ -121,7 +126,7 @@ def _since(report: Report) -> str | None:
         return None
     then, now = since.then, since.now
     changes = [words.plural(now.faults - then.faults, "new fault")]
-    pairs = {
+    pairs: dict[str, tuple[float | None, float | None, Callable[[float], str]]] = {
         "open": (then.open, now.open, count),
         "open critical": (then.open_critical, now.open_critical, count),
         "forecast": (then.expected, now.expected, words.estimate),

@@ -101,11 +101,9 @@ def between(low: str, high: str) -> str:
 
 def costs_between(span: Range) -> str:
     if span.high is None:
-        return f"of {number(span.low)} or more" if span.low else "at all"
+        return f"at least {number(span.low)}" if span.low else "anything"
     return (
-        f"from {number(span.low)} to {number(span.high)}"
-        if span.low
-        else f"up to {number(span.high)}"
+        f"{number(span.low)} to {number(span.high)}" if span.low else f"up to {number(span.high)}"
     )
 
 

@@ -100,3 +100,8 @@ class ReliabilityResult(Answered):
     laplace_curve: list[TimedValue]
     relative_error: list[TimedValue]
     """The error in the final total predicted by a refit on the data up to each time."""
+
+    @property
+    def credible_remaining(self) -> float | None:
+        """`remaining`, where the curve has also passed its check against the data."""
+        return self.remaining if self.fit_check and self.fit_check.passed else None

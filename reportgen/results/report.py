@@ -40,6 +40,8 @@ class DataSummary(Result):
     start: dt.date | None
     """The date of time 0."""
     span: float
+    port_declared: bool
+    """Whether the manifest has a [portability] table."""
     file: str
     layout: str
     columns: dict[str, str]

@@ -85,4 +85,4 @@ def _would_spike(model: GrowthModel, data: FailureData) -> bool:
     """With fewer distinct failure times than parameters, the likelihood may be infinite."""
     if isinstance(data, Counts):
         return False
-    return 1 + np.count_nonzero(data.gaps[1:]) < len(model.names)
+    return 1 + int(np.count_nonzero(data.gaps[1:])) < len(model.names)

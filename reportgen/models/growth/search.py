@@ -39,13 +39,13 @@ class Search:
             return np.empty((len(sets), 0)), self.sample.shape_likelihood(model, sets, ())[:, 0]
         starts = self._starts(model)
         each = starts.shape[1]
-        points, values = _climb(model, self._medium, np.repeat(sets, each), np.vstack(starts))
+        points, values = _climb(model, self._medium, np.repeat(sets, each), np.concatenate(starts))
         winners = sets * each + values.reshape(-1, each).argmax(axis=1)
         if self._medium.weights.shape == self.sample.weights.shape:
             return points[winners], values[winners]
         # Merging can hide a low peak beside a ridge, so the central start runs again too.
         finalists = np.stack([points[winners], starts[:, each // 2]], axis=1)
-        points, values = _climb(model, self.sample, np.repeat(sets, 2), np.vstack(finalists))
+        points, values = _climb(model, self.sample, np.repeat(sets, 2), np.concatenate(finalists))
         winners = sets * 2 + values.reshape(-1, 2).argmax(axis=1)
         return points[winners], values[winners]
 

@@ -1,4 +1,4 @@
-"""What a chart shows, apart from how it is drawn. Its picture, hover text and CSV all come from this."""
+"""What a chart shows. Its picture, hover text and CSV all come from this."""
 
 import enum
 from collections.abc import Sequence
@@ -75,7 +75,7 @@ class Plot:
         return self.y.label
 
     @property
-    def legend(self) -> list[tuple[str, str, str]]:
+    def legend(self) -> Sequence[tuple[str, str, str]]:
         """Each series' label, mark and colour name."""
         drawn = (s for s in self.series if any(point.y is not None for point in s.points))
         entries = list(dict.fromkeys((s.label, s.mark, s.colour.name.lower()) for s in drawn))

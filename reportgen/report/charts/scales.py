@@ -10,6 +10,7 @@ from reportgen.report.charts.plot import Axis, Plot
 from reportgen.timeline import Timeline
 
 _DAY_TICKS = {1 / 24: "1 h", 1.0: "1 d", 7.0: "1 wk", 30.0: "1 mo", 365.0: "1 yr", 3650.0: "10 yr"}
+_FINER_DAY_TICKS = {0.25: "6 h", 3.0: "3 d", 14.0: "2 wk", 91.0: "3 mo", 1095.0: "3 yr"}
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,7 @@ def _scale(axis: Axis, values: Sequence[float], upright: bool) -> Scale:
     if axis.top is not None:
         low, high = min(low, axis.top), min(high, axis.top)
     if axis.scale == "days":
-        low = max((tick for tick in _DAY_TICKS if tick <= low), default=1 / 24)
-        high = max(high * 1.15, low * 30)
-        return Scale(
-            low, high, True, {t: text for t, text in _DAY_TICKS.items() if low <= t <= high}
-        )
+        return _days(low, high)
     if axis.scale == "log":
         return _logarithmic([value for value in values if value > 0] or [1.0])
     if upright:
@@ -66,12 +63,21 @@ def _round_step(rough: float) -> float:
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.85)
 
 
+def _days(low: float, high: float) -> Scale:
+    ticks = _DAY_TICKS if high > 60 * low else _DAY_TICKS | _FINER_DAY_TICKS
+    bottom = max((tick for tick in ticks if tick <= low), default=min(ticks))
+    top = max(high * 1.15, bottom * 5)
+    return Scale(bottom, top, True, {t: ticks[t] for t in sorted(ticks) if bottom <= t <= top})
+
+
 def _logarithmic(values: Sequence[float]) -> Scale:
-    top = math.ceil(math.log10(max(values)) + 1e-9)
-    bottom = min(max(math.floor(math.log10(min(values))), top - 6), top - 1)
-    factors = (1, 2, 5) if top - bottom == 1 else (1,)
-    ticks = [f * 10.0**power for power in range(bottom, top) for f in factors] + [10.0**top]
-    return Scale(ticks[0], ticks[-1], True, {t: _label(t, Axis(), t >= 10_000) for t in ticks})
+    high = max(values)
+    low = min(max(min(values), high / 1e6), high / 2)
+    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)
+    steps = [factor * 10.0**power for power in powers for factor in (1, 2, 5)]
+    bottom, top = max(s for s in steps if s <= low), min(s for s in steps if s >= high)
+    ticks = [t for t in (steps if top <= 100 * bottom else steps[::3]) if bottom <= t <= top]
+    return Scale(bottom, top, True, {t: _label(t, Axis(), t >= 10_000) for t in ticks})
 
 
 def _label(value: float, axis: Axis, large: bool) -> str:
@@ -102,4 +108,5 @@ def date_ticks(timeline: Timeline, low: float, high: float) -> dict[float, str]:
         days = [dt.date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
         labels = [f"{words.MONTHS[day.month - 1]} " * (step < 12) + str(day.year) for day in days]
     ticks = zip(map(timeline.time_of, days), labels, strict=True)
-    return {time: label for time, label in ticks if low <= time <= high}
+    # A long label at the very end would run off the chart.
+    return {t: label for t, label in ticks if low <= t <= high - (high - low) * 0.005 * len(label)}

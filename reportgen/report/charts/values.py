@@ -1,6 +1,7 @@
 """A chart's values as text: for hovering, for readers who cannot see it, and for CSV."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Bars, Chart, Plot, Point, Series
@@ -10,9 +11,9 @@ _MOST_STRIPS = 48
 Cell = str | float | None
 
 
-def table(chart: Chart) -> list[list[Cell]]:
+def table(chart: Chart) -> list[Sequence[Cell]]:
     if isinstance(chart, Bars):
-        return [["name", chart.units], *([bar.label, bar.value] for bar in chart.bars)]
+        return [("name", chart.units), *((bar.label, bar.value) for bar in chart.bars)]
 
     def place(x: float | None) -> Cell:
         moment = chart.x.timeline.moment_at(x) if chart.x.timeline and x is not None else None
@@ -50,7 +51,7 @@ def strips(plot: Plot, across: Scale) -> Iterator[tuple[float, float, str]]:
                 anchors.append((share, point))
     anchors.sort(key=lambda anchor: anchor[0])
     shares = [share for share, _ in anchors]
-    edges = [0, *((a + b) / 2 for a, b in zip(shares, shares[1:], strict=False)), 1]
+    edges = [0, *((a + b) / 2 for a, b in pairwise(shares)), 1]
     for (share, anchor), left, right in zip(anchors, edges, edges[1:], strict=False):
         lines = [_place(plot, anchor)]
         for series, points in placed:

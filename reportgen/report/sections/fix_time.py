@@ -21,10 +21,11 @@ from reportgen.results.fix_time import FixTimeResult, FixTimes
 from reportgen.results.report import Report
 
 _NAMES = "fix-time", "Fix time", "Are fixes getting faster?"
-_DIRECTIONS: dict[str, tuple[str, Tone]] = {
-    "faster": ("Fixes are getting faster", "good"),
-    "stable": ("No clear change in fix times", "neutral"),
-    "slower": ("Fixes are getting slower", "bad"),
+_HEADLINES: dict[Tone, str] = {
+    "good": "Fixes are getting faster",
+    "neutral": "No clear change in fix times",
+    "bad": "Fixes are getting slower",
+    "unknown": "Too few fixes to show a change",
 }
 _COLUMNS = ("Faults", "Open", "Median days", "90% by day", "In 7 days", "In 30", "In 90")
 
@@ -33,9 +34,10 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.fix_time
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    headline, tone = _DIRECTIONS[result.direction]
-    if not result.direction_tested:
-        headline, tone = "Too few fixes to show a change", "unknown"
+    tone = shared.signal(report, "fixes")
+    headline = (
+        "The export cannot show it" if shared.export_misleads(report, tone) else _HEADLINES[tone]
+    )
     blocks: list[Block] = [
         _facts(result),
         Text(_method(result), "Open faults count too."),
@@ -84,7 +86,10 @@ def _median(times: FixTimes, faults: str) -> str:
     if times.median_days is None:
         if times.within_90_days is None:
             return f"Fewer than half of {faults} have closed"
-        return f"Of {faults}, {percent(times.within_90_days)} close within 90 days and fewer than half so far"
+        return (
+            f"Of {faults}, {percent(times.within_90_days)} close within 90 days, and over half "
+            "are still open"
+        )
     within = days(times.median_days).replace("under an", "an")
     return f"Half of {faults} close within {within}" + (
         f" ({_range(times)})" if _range(times) else ""
@@ -188,7 +193,8 @@ def _model(result: FixTimeResult, clock: Clock) -> str:
         )
     return (
         f"The best of three stochastic models, {trend.best}, is trained on faults opened up to "
-        f"{clock.when(trend.cutoff)}, since later ones may still close or reopen. {forecast} It sees "
+        f"{clock.when(trend.cutoff)}, since later ones may still close or reopen. {forecast} "
+        "It sees "
         "only closed faults and can only end in decline, so the answer above does not rest on it."
     )
 

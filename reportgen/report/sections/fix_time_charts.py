@@ -156,13 +156,11 @@ def model_trend(result: FixTimeResult, clock: Clock) -> Figure | None:
             Axis(timeline=clock.timeline),
             Axis("Mean days to fix, closed faults"),
             [
+                Series("90%", "band", Colour.MODEL, [Point(p.time, p.low, p.high) for p in curve]),
                 Series(
-                    "90% band", "band", Colour.MODEL, [Point(p.time, p.low, p.high) for p in curve]
+                    "Sample", "thin", Colour.SKY, points((p.time, p.paths[0]) for p in curve[::4])
                 ),
-                Series(
-                    "Sample path", "thin", Colour.SKY, points((p.time, p.paths[0]) for p in curve)
-                ),
-                Series("Observed", "dots", Colour.DATA, seen),
+                Series("Seen", "dots", Colour.DATA, seen),
                 Series("Model", "line", Colour.MODEL, trained),
                 Series("Forecast", "dashed", Colour.FORECAST, expected[max(len(trained) - 1, 0) :]),
             ],

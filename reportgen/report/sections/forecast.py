@@ -31,7 +31,8 @@ def section(report: Report, clock: Clock) -> Section:
     explanation = sentences(
         f"It covers {clock.when(result.start)} to {clock.until(result.end)}, and is based on "
         f"{result.method}.",
-        f"There is an even chance of {estimate(result.likely_low)} to {estimate(result.likely_high)}.",
+        f"There is an even chance of {estimate(result.likely_low)} to "
+        f"{estimate(result.likely_high)}.",
         previous,
         _record(result.backtest),
     )
@@ -61,10 +62,10 @@ def _against_naive(record: Backtest) -> str:
     if record.error_ratio is None:
         return ""
     if abs(record.error_ratio - 1) < 0.03:
-        return ", with errors the same as repeating the last period"
+        return ", and it erred as much as guessing “same as last time”"
     size = words.percent(abs(record.error_ratio - 1))
-    way = "smaller" if record.error_ratio < 1 else "larger"
-    return f", with errors {size} {way} than repeating the last period"
+    way = "less" if record.error_ratio < 1 else "more"
+    return f", and it erred {size} {way} than guessing “same as last time”"
 
 
 def _record(record: Backtest) -> str | None:
@@ -120,7 +121,8 @@ def _path_figure(result: ForecastResult, clock: Clock) -> Figure:
     ]
     return Figure(
         "forecast",
-        f"{estimate(result.low)} to {estimate(result.high)} new faults by {clock.until(result.end)}",
+        f"{estimate(result.low)} to {estimate(result.high)} new faults by "
+        f"{clock.until(result.end)}",
         Plot(Axis(timeline=clock.timeline), Axis("New faults, cumulative"), series),
         "The outer band should hold what happens nine times in ten, the inner one half the time.",
     )

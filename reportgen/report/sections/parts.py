@@ -1,5 +1,8 @@
 """Where are the faults? By component, and by platform."""
 
+import math
+from itertools import pairwise
+
 from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Section, Table, Text, figures, sentences
 from reportgen.report.sections import shared
@@ -12,7 +15,7 @@ from reportgen.results.report import Report
 
 _COMPONENTS = "components", "Components", "Which components need attention?"
 _PLATFORMS = "platforms", "Platforms", "How do the platforms compare?"
-_MOST_BARS, _MOST_LINES = 9, 3
+_MOST_BARS, _MOST_LINES, _MOST_PERIODS = 9, 3, 16
 _CHANGE_COLUMNS = ("Earlier", "Recent", "Trend")
 
 
@@ -24,7 +27,7 @@ def components_section(report: Report, clock: Clock) -> Section:
     answer = Answer(
         f"Heating up: {listing(hot, 3)}" if hot else "No component is clearly heating up",
         sentences(
-            f"{largest.name} has the most faults: {percent(largest.share)} of the "
+            f"The most faults are in {largest.name}: {percent(largest.share)} of the "
             f"{count(result.named)} that name a component.",
             f"Cooling down: {listing(cool)}." if cool else None,
         ),
@@ -92,7 +95,8 @@ def platform_findings(result: PlatformsResult) -> str:
     elif result.fix_time_p_value is not None:
         speed = "Fix times are much the same on each."
     return sentences(
-        f"{percent(largest.share)} of the {count(result.named)} faults that name a platform are on {largest.name}.",
+        f"{percent(largest.share)} of the {count(result.named)} faults that name a platform "
+        f"are on {largest.name}.",
         f"Reports are rising on {listing(rising)}." if rising else None,
         speed,
     )
@@ -111,7 +115,10 @@ def _windows(windows: Windows | None, clock: Clock) -> str | None:
     if windows is None:
         return None
     length = clock.duration(windows.end.time - windows.recent_start.time)
-    return f"Recent is the last {length}; earlier, the stretch from {clock.when(windows.earlier_start)} until then."
+    return (
+        f"Recent is the last {length}; earlier, the stretch from "
+        f"{clock.when(windows.earlier_start)} until then."
+    )
 
 
 def _network(result: ComponentsResult) -> str:
@@ -149,7 +156,7 @@ def _importance_figure(result: ComponentsResult) -> Figure:
     hot = any(bar.colour == Colour.FORECAST for bar in bars)
     return Figure(
         "component-importance",
-        f"{max(bars, key=lambda bar: bar.value).label} weighs most on reliability",
+        f"The weightiest component is {max(bars, key=lambda bar: bar.value).label}",
         Bars(
             "Importance, from 0 to 1" if trained else "Share of faults",
             bars,
@@ -163,25 +170,19 @@ def _heat_figure(result: ComponentsResult, clock: Clock) -> Figure:
     shown = sorted(
         parts, key=lambda part: (part.name not in result.heating_up, -part.change.recent)
     )
-    (unit, factor), ends = clock.rate_unit, result.period_ends
-    periods = list(zip([0.0, *ends], ends, strict=False))
     series = [
-        Series(
-            part.name,
-            "line",
-            colour,
-            [
-                Point(end, factor * faults / (end - start), start=start)
-                for (start, end), faults in zip(periods, part.series, strict=True)
-            ],
-        )
+        Series(part.name, "line", colour, _rates(part, result.period_ends, clock))
         for part, colour in zip(shown[:_MOST_LINES], CATEGORIES, strict=False)
     ]
+    unit = clock.rate_unit[0]
     first = shown[0]
     if first.name in result.heating_up:
-        title = f"{first.name} went from {count(first.change.earlier)} faults to {count(first.change.recent)}"
+        title = (
+            f"Faults in {first.name} went from {count(first.change.earlier)} to "
+            f"{count(first.change.recent)}"
+        )
     elif first.change.recent:
-        title = f"{first.name} has had the most faults lately"
+        title = f"Lately, the most faults are in {first.name}"
     else:
         title = "No component has had a fault lately"
     return Figure(
@@ -189,3 +190,17 @@ def _heat_figure(result: ComponentsResult, clock: Clock) -> Figure:
         title,
         Plot(Axis(timeline=clock.timeline), Axis(f"Faults per {unit}"), series),
     )
+
+
+def _rates(part: Component, ends: list[float], clock: Clock) -> list[Point]:
+    """Over a few long periods: one component's counts are too small for many short ones."""
+    edges, step = [0.0, *ends], math.ceil(len(ends) / _MOST_PERIODS)
+    cuts = [0, *reversed(range(len(ends), 0, -step))]
+    return [
+        Point(
+            edges[last],
+            clock.rate_unit[1] * sum(part.series[first:last]) / (edges[last] - edges[first]),
+            start=edges[first],
+        )
+        for first, last in pairwise(cuts)
+    ]

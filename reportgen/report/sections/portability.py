@@ -55,7 +55,10 @@ def section(report: Report, clock: Clock) -> Section:
 
 
 def _mtbf(result: PortabilityResult, clock: Clock) -> str:
-    lately = f"The last {result.recent_failures} failures came {clock.duration(result.recent_mtbf)} apart"
+    lately = (
+        f"The last {result.recent_failures} failures came {clock.duration(result.recent_mtbf)} "
+        "apart"
+    )
     if result.mtbf is None:
         return f"{lately}; the model sets no date for the next."
     return f"{lately}, and the model expects the next after {clock.duration(result.mtbf)}."
@@ -121,7 +124,8 @@ def _least_cost(result: PortabilityResult, clock: Clock) -> str:
         advice = f"{basis}, it is cheapest to stop porting now."
     else:
         advice = (
-            f"{basis}, it is cheapest to go on for {'at least' if plan.case == 'at_limit' else 'about'} "
+            f"{basis}, it is cheapest to go on for "
+            f"{'at least' if plan.case == 'at_limit' else 'about'} "
             f"{clock.duration(plan.more_time)}, or {plural(plan.more_failures, 'more failure')}, "
             f"which saves {number(plan.saving)}."
         )

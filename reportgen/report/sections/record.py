@@ -88,9 +88,12 @@ def methods_section(report: Report, clock: Clock) -> Section:
         ]
         blocks += [
             Text(
-                "Faults are taken to arrive at random, with M(t) expected by time t. For most curves "
-                "M(t) = total × G(t), where G is a distribution function; each is fitted by maximum "
-                "likelihood. AIC = 2 × parameters − 2 × log-likelihood, and BIC is a stricter form; "
+                "Faults are taken to arrive at random, with M(t) expected by time t. For most "
+                "curves "
+                "M(t) = total × G(t), where G is a distribution function; each is fitted by "
+                "maximum "
+                "likelihood. AIC = 2 × parameters − 2 × log-likelihood, and BIC is a stricter "
+                "form; "
                 "lower is better, and differences under 2 mean little.",
                 "Growth curves.",
             ),
@@ -105,7 +108,8 @@ def methods_section(report: Report, clock: Clock) -> Section:
                     f"Parameters (time in {clock.timeline.unit}s)",
                 ),
                 rows,
-                "“No limit”: the data does not bound the total, so the curve holds only near the data.",
+                "“No limit”: the data does not bound the total, so the curve holds only near "
+                "the data.",
             ),
         ]
     if others := _other_models(report):
@@ -118,7 +122,8 @@ def methods_section(report: Report, clock: Clock) -> Section:
 
 def _parameters(parameters: Mapping[str, float | None], bounded: bool = True) -> str:
     return ", ".join(
-        f"{name.replace('_', ' ')} {'no limit' if name == 'total' and not bounded else number(value, 4)}"
+        f"{name.replace('_', ' ')} "
+        f"{'no limit' if name == 'total' and not bounded else number(value, 4)}"
         for name, value in parameters.items()
         if value is not None
     )

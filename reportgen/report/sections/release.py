@@ -18,9 +18,9 @@ from reportgen.results.report import Report
 
 _NAMES = "release-timing", "Release timing", "When should maintainers release?"
 _EFFORTS = {
-    "fix_effort": "an early fix",
-    "late_fix_effort": "a late fix",
-    "daily_effort": "a day's delay",
+    "release_timing.fix_effort": "an early fix",
+    "release_timing.late_fix_effort": "a late fix",
+    "release_timing.daily_effort": "a day's delay",
 }
 
 
@@ -94,14 +94,20 @@ def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str
             if met
             else f"It reaches the target rate around {clock.when(reached)}."
         )
+    rate = f"stays near {clock.rate(advice.rate_now)}"
+    if advice.rate != "steady":
+        rate = (
+            f"goes from {clock.rate_figure(advice.rate_now)} to "
+            f"{clock.rate(advice.rate_after_support)}"
+        )
     return sentences(
         "A fault costs more after a release than before it, and each day of delay costs too. "
         "So waiting pays only if the release would then meet fewer faults.",
         f"Released now, it would meet about {estimate(now.expected)} while supported (90% range "
-        f"{estimate(now.low)} to {estimate(now.high)}), as the forecast rate goes from "
-        f"{clock.rate_figure(advice.rate_now)} to {clock.rate(advice.rate_after_support)}.",
+        f"{estimate(now.low)} to {estimate(now.high)}), as the forecast rate {rate}.",
         target,
-        f"A 30-day delay {'costs' if month >= 0 else 'saves'} about {number(abs(month))} units of effort.",
+        f"A 30-day delay {'costs' if month >= 0 else 'saves'} about {number(abs(month))} units "
+        "of effort.",
     )
 
 
@@ -111,26 +117,28 @@ def _firmness(advice: Advice, clock: Clock) -> str:
         parts.append("Waiting would not pay even if a day's delay were free.")
     else:
         parts.append(
-            f"Waiting is worth it if a day costs less than {number(advice.break_even_daily_effort)}."
+            "Waiting is worth it if a day costs less than "
+            f"{number(advice.break_even_daily_effort)}."
         )
     if advice.action != "wait" and advice.break_even_fall is not None:
         parts.append(
-            f"It would start to pay if the rate fell by {percent(advice.break_even_fall)} over the support period."
+            f"It would start to pay if the rate fell by {percent(advice.break_even_fall)} over "
+            "the support period."
         )
     ranges = [
-        f"{words.costs_between(_within_reason(effort))} for {_EFFORTS[effort.key.rpartition('.')[2]]}"
+        f"{_EFFORTS[effort.key]} takes {words.costs_between(_within_reason(effort))}"
         for effort in advice.effort_ranges
     ]
     if ranges:
-        parts.append(
-            f"Changing one at a time, the advice holds for any effort {words.listing(ranges)}."
-        )
+        parts.append(f"Changing one effort at a time, the advice holds if {words.listing(ranges)}.")
     if advice.earliest == advice.latest:
         parts.append("It holds across the forecast's 90% range.")
     else:
         parts.append(
-            f"Across the forecast's 90% range the best date runs from {clock.when(advice.earliest)} to "
-            f"{clock.when(advice.latest)}, and following the advice loses at most {number(advice.regret)}."
+            "Across the forecast's 90% range the best date runs from "
+            f"{clock.when(advice.earliest)} to "
+            f"{clock.when(advice.latest)}, and following the advice loses at most "
+            f"{number(advice.regret)}."
         )
     return sentences(*parts)
 
@@ -184,7 +192,8 @@ def _model(model: CycleModel, clock: Clock) -> str:
             parts.append("That date is set mostly by a penalty for outlasting the previous cycle.")
     if model.life_cycle.case != "pole":
         parts.append(
-            f"Counting the whole support period instead, the date {_optimum(model.life_cycle, clock)}."
+            "Counting the whole support period instead, the date "
+            f"{_optimum(model.life_cycle, clock)}."
         )
     target, goal = model.target, f"the target rate of {clock.rate(model.target.intensity)}"
     if target.case == "ahead" and target.when:

@@ -32,16 +32,15 @@ _HEADLINES: dict[Tone, str] = {
 _RIVAL_AIC = 2
 
 
-def signal(report: Report) -> Tone:
-    return next(reason.signal for reason in report.verdict_reasons if reason.topic == "reports")
-
-
 def section(report: Report, clock: Clock) -> Section:
     result = report.reliability
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    tone = signal(report)
-    answer = Answer(_HEADLINES[tone], sentences(_rates(result, clock), _remaining(result)), tone)
+    tone = shared.signal(report, "reports")
+    headline = (
+        "The export cannot show it" if shared.export_misleads(report, tone) else _HEADLINES[tone]
+    )
+    answer = Answer(headline, sentences(_rates(result, clock), _remaining(result)), tone)
     time = Axis(timeline=clock.timeline)
     errors = points((point.time, point.value) for point in result.relative_error)
     blocks: list[Block] = [
@@ -70,20 +69,23 @@ def _rates(result: ReliabilityResult, clock: Clock) -> str:
     if not recent.faults:
         return "No fault was reported in the last two years."
     if recent.whole_history:
-        return f"Faults came at {later} in the second half of the history, against {earlier} in the first."
+        return (
+            f"Faults came at {later} in the second half of the history, against {earlier} in "
+            "the first."
+        )
     return f"Faults came at {later} in the last year, against {earlier} the year before."
 
 
 def _remaining(result: ReliabilityResult) -> str:
     if result.remaining is None or result.remaining_range is None:
         return "The data cannot yet show how many faults remain."
+    if result.credible_remaining is None:
+        return "No growth curve is borne out well enough to say how many faults remain."
     if (result.remaining_range.high or 1) < 1:
         return "The fitted curve expects hardly any more reports, which need not mean no faults."
-    doubt = result.fit_check is not None and not result.fit_check.passed
     return (
         f"The fitted curve leaves about {words.estimate(result.remaining)} still to be reported "
-        f"(95% range {shared.span_of(result.remaining_range)})"
-        + (", but it fits poorly, so treat that as a rough guide." if doubt else ".")
+        f"(95% range {shared.span_of(result.remaining_range)})."
     )
 
 
@@ -100,11 +102,14 @@ def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
         facts.append(
             Fact("MTBF now", clock.duration(result.mtbf), f"Mean time between faults.{detail}")
         )
-    if result.remaining is not None and result.remaining_range is not None:
+    if result.remaining is None or result.remaining_range is None:
+        facts.append(Fact("Faults remaining", "Not known", "The data sets no upper limit."))
+    elif result.credible_remaining is None:
+        detail = f"The curve says {shared.span_of(result.remaining_range)}, but is not borne out."
+        facts.append(Fact("Faults remaining", "Unreliable", detail))
+    else:
         detail = f"Still to be reported. 95% range {shared.span_of(result.remaining_range)}."
         facts.append(Fact("Faults remaining", f"about {words.estimate(result.remaining)}", detail))
-    else:
-        facts.append(Fact("Faults remaining", "Not known", "The data sets no upper limit."))
     reached = result.target_reached
     if reached is None:
         when = "Not in sight"
@@ -209,10 +214,12 @@ def _rate_figure(result: ReliabilityResult, clock: Clock) -> Figure:
 def _cumulative_figure(result: ReliabilityResult, clock: Clock) -> Figure:
     total = result.periods[-1].cumulative
     seen = points((period.end, period.cumulative) for period in result.periods)
-    ending = "no end in sight yet" if result.remaining is None else "and the curve levels off"
+    ending = (
+        "with no sure end in sight" if result.credible_remaining is None else "and levelling off"
+    )
     return Figure(
         "cumulative-faults",
-        f"{words.count(total)} faults so far, {'with ' * (result.remaining is None)}{ending}",
+        f"{words.count(total)} faults so far, {ending}",
         Plot(
             Axis(timeline=clock.timeline),
             Axis("Faults, cumulative", top=2 * total),

@@ -4,14 +4,24 @@ from collections.abc import Iterable, Sequence
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Plot, Point, Series
-from reportgen.report.page import Answer, Figure, Section
+from reportgen.report.page import Answer, Figure, Section, Tone
 from reportgen.results.base import Range, Setting, Skipped
+from reportgen.results.report import Report
 
 LAPLACE_LIMIT = 1.96
 
 
 def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
     return Section(section_id, label, title, Answer("Not assessed", why.reason, "unknown"))
+
+
+def signal(report: Report, topic: str) -> Tone:
+    return next(reason.signal for reason in report.verdict_reasons if reason.topic == topic)
+
+
+def export_misleads(report: Report, tone: Tone) -> bool:
+    """Whether an answer is unknown because of what the export leaves out."""
+    return tone == "unknown" and any(reason.topic == "data" for reason in report.verdict_reasons)
 
 
 def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:

@@ -36,7 +36,7 @@ def action(plan: UpgradeResult, clock: Clock) -> str:
     steps = taken(plan)
     if not steps:
         on = f" on {plan.installed}" if plan.installed else ""
-        return f"Stay{on}: no update pays before {clock.until(plan.end)}"
+        return f"Stay{on}: no update pays within {clock.duration(plan.end.time - plan.start.time)}"
     first = steps[0]
     if plan.basis == "cadence" and plan.cadence.gap is not None:
         if plan.cadence.gap < (plan.end.time - plan.start.time) / 365:
@@ -87,7 +87,7 @@ def _savings(plan: UpgradeResult) -> str | None:
     update = next(s.value for s in plan.settings if s.key == "upgrade.update_cost")
     basis = "On assumed costs" if shared.rests_on_assumptions(plan.settings) else "On your costs"
     if not parts:
-        return f"{basis}, where an update costs {number(update, 4)}."
+        return f"{basis}, no other plan is cheaper."
     return f"{basis}, where an update costs {number(update, 4)}, that saves {' and '.join(parts)}."
 
 
@@ -117,12 +117,15 @@ def _firmness(plan: UpgradeResult, clock: Clock) -> str:
     cadence = plan.cadence
     if plan.basis == "cadence" and cadence.break_even is not None and taken(plan):
         costs = (
-            "This gap costs within 10% of the best for any update cost "
+            "This gap stays within 10% of the best if an update costs "
             f"{words.costs_between(cadence.same_advice)}. It beats never updating if an update "
             f"costs less than {number(cadence.break_even)}."
         )
     else:
-        costs = f"The first step stays the same for any update cost {words.costs_between(plan.same_advice)}."
+        costs = (
+            "The first step stays the same if an update costs "
+            f"{words.costs_between(plan.same_advice)}."
+        )
         if plan.steps and plan.basis != "cadence":
             costs = sentences(costs, _break_even(plan))
     scaling = "Doubling the failure cost or rate has the same effect as halving the update cost."
