@@ -12,7 +12,7 @@ from reportgen.manifest.inputs import Columns, Faults
 from reportgen.manifest.schema import Manifest, Project
 from reportgen.sources.dates import AmbiguousDatesError
 from reportgen.sources.history import History
-from reportgen.sources.read import Source, history_at, read_source
+from reportgen.sources.read import NEEDS_MANIFEST, Source, history_at, read_source
 from reportgen.sources.selection import commonest
 from reportgen.sources.ticket_history import TicketData
 from reportgen.sources.wording import count, one_line
@@ -23,9 +23,27 @@ _WIDTH = 96
 def draft_manifest(data_file: Path, manifest_dir: Path) -> str:
     """The text of a manifest in `manifest_dir`. It reads the file just as no manifest would.
 
-    Where the file needs a decision (the order of day and month, or which types are faults), the
-    draft asks for it. Any other problem with the file is raised.
+    Where a setting is needed (the order of day and month, which types are faults, which column
+    holds the date), the draft asks for it under "TO DECIDE". A problem that no setting can mend
+    is raised.
     """
+    try:
+        return _draft(data_file, manifest_dir)
+    except InputError as error:
+        if "[faults" not in error.remedy:
+            raise
+        remedy = error.remedy.removesuffix(NEEDS_MANIFEST)
+        lines = [f"name = {_toml(one_line(data_file.stem))}", ""]
+        lines += _comment(f"TO DECIDE: {error.cause}. {remedy}")
+        lines += ["[faults]", f"path = {_toml(_relative(data_file, manifest_dir))}"]
+        lines += ["", "[faults.columns]"]
+        lines += [
+            f'# {role} = "HEADER"' for role in ("opened", "closed", "length", "faults", "gap")
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def _draft(data_file: Path, manifest_dir: Path) -> str:
     ambiguous = False
     try:
         source = _read(data_file)

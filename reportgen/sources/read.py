@@ -28,6 +28,8 @@ from reportgen.sources.ticket_history import TicketData
 from reportgen.sources.wording import one_line, some
 from reportgen.timeline import Timeline
 
+NEEDS_MANIFEST = " Settings go in a manifest, which reportgen init FILE writes."
+
 
 @dataclass(frozen=True)
 class Source:
@@ -130,8 +132,7 @@ def _pointing_to_init(origin: Path) -> Iterator[None]:
         yield
     except InputError as error:
         if not is_manifest(origin) and "[faults" in error.remedy:
-            remedy = f"{error.remedy} Settings go in a manifest, which reportgen init FILE writes."
-            raise type(error)(error.where, error.cause, remedy) from None
+            raise type(error)(error.where, error.cause, error.remedy + NEEDS_MANIFEST) from None
         raise
 
 

@@ -95,6 +95,8 @@ def _no_opening_date(roles: Roles) -> InputError:
     cause = f"no column gives the opening date of each ticket (it has {roles.headers_seen()})"
     if changed := roles.candidates("updated"):
         cause += f". {quoted(changed[0])} is the date of the last change, not of the opening"
+        if tracker.name:  # its headers are understood, so the column is really not there
+            return InputError(roles.table.path, cause, tracker.advice)
     remedy = f'{tracker.advice} If it is there, name it under [faults.columns]: opened = "HEADER".'
     if not tracker.name:
         remedy += " Counts need the columns length and faults; intervals need gap."

@@ -49,7 +49,7 @@ class TicketData:
         has_close_dates = ledger.closed is not None and bool(
             (closed[faults] < end).any() or is_open[faults].all()
         )
-        notices += about_states(ledger, faults, is_open, has_close_dates)
+        notices += about_states(ledger, faults, is_open)
 
         openings_end = end
         # Any ticket, fault or not, shows that the export was still running.

@@ -65,9 +65,7 @@ def about_rows(ledger: Ledger, problem: str, mask: Mask) -> list[Notice]:
     return [Notice(code, f"{what} in {ledger.name_rows(mask)}. {consequence}")]
 
 
-def about_states(
-    ledger: Ledger, faults: Mask, is_open: Mask, has_close_dates: bool
-) -> list[Notice]:
+def about_states(ledger: Ledger, faults: Mask, is_open: Mask) -> list[Notice]:
     states, closed, notices = ledger.states, ledger.closed, []
     if not states.known:
         message = (
@@ -76,11 +74,9 @@ def about_states(
         return [Notice("no-status", message)]
     if closed is not None:
         ended = faults & ~is_open
-        if has_close_dates:
-            early = closed.seconds < ledger.opened.seconds
-            notices += about_rows(ledger, "closed early", ended & early)
-            undated = ~closed.known & ~closed.impossible
-            notices += about_rows(ledger, "closed undated", ended & undated)
+        early, undated = closed.seconds < ledger.opened.seconds, ~closed.known & ~closed.impossible
+        notices += about_rows(ledger, "closed early", ended & early)
+        notices += about_rows(ledger, "closed undated", ended & undated)
         notices += about_rows(ledger, "impossible close", ended & closed.impossible)
         unsure = faults & is_open & closed.impossible & ~states.status.where(bool)
         notices += about_rows(ledger, "impossible close, open", unsure)

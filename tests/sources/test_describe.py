@@ -48,3 +48,16 @@ def test_a_draft_asks_rather_than_guesses(tmp_path, load, inputs, name, choice, 
 def test_an_odd_file_name(tmp_path, inputs):
     path = shutil.copy(inputs / "plain.csv", tmp_path / "l'été #1.csv")
     assert tomllib.loads(draft_manifest(path, tmp_path))["faults"]["path"] == path.name
+
+
+def test_unknown_headers_give_a_draft_to_fill_in(tmp_path, load):
+    (tmp_path / "log.csv").write_text("Wat,Wanneer\nx,2025-01-03")
+    draft = draft_manifest(tmp_path / "log.csv", tmp_path)
+    assert "TO DECIDE" in draft and '"Wanneer"' in draft
+    filled = draft.replace('# opened = "HEADER"', 'opened = "Wanneer"')
+    assert load(write(tmp_path, filled)).accounting.counted == 1
+
+
+def test_an_export_that_no_setting_can_mend_gives_no_draft(tmp_path, inputs):
+    with pytest.raises(InputError, match="Add the Opened column"):
+        draft_manifest(inputs / "refused/bugzilla-default-columns.csv", tmp_path)
