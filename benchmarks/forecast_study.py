@@ -25,6 +25,7 @@ VARIANTS = {
     "without trimming bursts": replace(SHIPPED, trim_bursts=False),
     "without weighting by past error": replace(SHIPPED, sharpness=0),
     "without discounting thin evidence": replace(SHIPPED, credible_faults=0),
+    "without discounting old faults in the curve": replace(SHIPPED, curve_half_life=np.inf),
     "with a third part, a 26-week rate": replace(SHIPPED, half_lives=(3, 26)),
     "the growth curve alone": replace(SHIPPED, half_lives=()),
     "a 6.5-week rate alone": replace(SHIPPED, half_lives=(6.5,), curve=False),
@@ -138,10 +139,11 @@ def summary(scores: Floats) -> list[str]:
     """Means over projects; the error has a 90% interval from resampling the projects."""
     errors = scores[:, 0]
     resampled = np.random.default_rng(0).choice(np.log(errors), (4000, len(errors))).mean(axis=1)
+    error, interval = geometric_mean(errors), geometric_mean(scores[:, 1])
     low, high = np.exp(np.quantile(resampled, [0.05, 0.95]))
     return [
-        f"{geometric_mean(errors):.3f} ({low:.2f}–{high:.2f})",
-        f"{geometric_mean(scores[:, 1]):.2f}",
+        f"{error:.3f} ({low:.2f}–{high:.2f})" if error < 100 else "over 100",
+        f"{interval:.2f}" if interval < 100 else "over 100",
         *(f"{share:.0%}" for share in scores[:, 2:].mean(axis=0)),
     ]
 

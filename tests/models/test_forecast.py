@@ -121,13 +121,13 @@ def test_the_recent_rate_is_a_weighted_average():
     assert recent_rate(np.r_[0, ends], faults, 3).rates[24] == pytest.approx(by_hand)
 
 
-@pytest.mark.parametrize("fit", [growth_curve, lambda *data: recent_rate(*data, 3)])
+@pytest.mark.parametrize("fit", [growth_curve, recent_rate])
 def test_a_part_is_fitted_at_each_step_without_later_faults(fit):
     faults = np.random.default_rng(8).poisson(6, 60).astype(float)
     other = np.r_[faults[:30], 10 * faults[30:]]
     steps, ahead = np.arange(30), np.full(30, 13.0)
-    first, second = (fit(np.arange(61.0), each).expected(steps, ahead) for each in (faults, other))
-    assert first == pytest.approx(second)
+    first, second = (fit(np.arange(61.0), each, 10) for each in (faults, other))
+    assert first.expected(steps, ahead) == pytest.approx(second.expected(steps, ahead))
 
 
 def test_the_unit_of_time_does_not_matter():

@@ -11,6 +11,8 @@ class Design:
     """One weighted recent rate for each."""
     curve: bool = True
     """Whether a growth curve over the whole history competes with those rates."""
+    curve_half_life: float = 104.0
+    """Older faults count for less in the curve's likelihood."""
     sharpness: float = 1.0
     """How strongly past error decides the weights; 0 ignores it."""
     credible_faults: float = 20.0

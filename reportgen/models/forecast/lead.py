@@ -76,7 +76,7 @@ def lead_forecast(
     faults = steps.trimmed if design.trim_bursts else steps.faults
     parts: list[Part] = [recent_rate(edges, faults, h * steps.width) for h in design.half_lives]
     if design.curve:
-        parts.append(growth_curve(edges, faults))
+        parts.append(growth_curve(edges, faults, design.curve_half_life * steps.width))
 
     origins, until, worth = _trials(steps)
     ahead = edges[1:][until] - edges[1:][origins]

@@ -45,9 +45,9 @@ def recent_rate(edges: Floats, faults: Floats, half_life: float) -> RecentRate:
 
 def _discounted(values: Floats, times: Floats, half_life: float) -> Floats:
     """Running sums in which a value loses half its weight every `half_life`."""
-    age = times * np.log(2) / half_life
-    with np.errstate(divide="ignore"):  # ln 0 is -inf, which adds nothing
-        return np.exp(np.logaddexp.accumulate(np.log(values) + age) - age)
+    # The cap keeps the weights from underflowing; only steps too old to matter reach it.
+    weights = 0.5 ** np.minimum((times[-1] - times) / half_life, 900)
+    return (np.cumsum(weights * values.T, axis=-1) / weights).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,17 +72,20 @@ class GrowthCurve:
         return (self.sizes[steps] * _gains(self.ends[steps] / span, ahead / span)).sum(axis=1)
 
 
-def growth_curve(edges: Floats, faults: Floats) -> GrowthCurve:
+def growth_curve(edges: Floats, faults: Floats, half_life: float) -> GrowthCurve:
     lengths, span = np.diff(edges), edges[-1]
     gains = _gains(edges[:-1] / span, lengths / span)
-    reached, found = np.cumsum(gains, axis=0), np.cumsum(faults)[:, None]
-    fit = np.cumsum(faults[:, None] * np.log(gains), axis=0) - found * np.log(reached)
+    reached = _discounted(gains, edges[1:], half_life)
+    found = _discounted(faults[:, None], edges[1:], half_life)
+    fit = _discounted(faults[:, None] * np.log(gains), edges[1:], half_life)
+    fit -= found * np.log(reached)
     fit /= _dispersion(lengths, faults)[:, None]
     seen = np.arange(1, len(faults) + 1)
     fit[:, 0] += np.log(_CONSTANT_PRIOR * (1 + (_STEPS_FOR_A_SHAPE / seen) ** 2))
     shares = np.exp(fit - fit.max(axis=1, keepdims=True))
     shares /= shares.sum(axis=1, keepdims=True)
-    return GrowthCurve(edges[1:], shares * (found + _UNSEEN_FAULTS) / reached)
+    sizes = found / reached + _UNSEEN_FAULTS / np.cumsum(gains, axis=0)
+    return GrowthCurve(edges[1:], shares * sizes)
 
 
 def _gains(start: Floats, length: Floats) -> Floats:
