@@ -146,7 +146,9 @@ def init(
 
     manifest = write_manifest(source, out, tracker)
     fetching = f"reportgen fetch {manifest} && " if is_url(source) else ""
-    say(f"Wrote {manifest}. Read it, then run: {fetching}reportgen build {manifest}")
+    undecided = "TO DECIDE" in manifest.read_text(encoding="utf-8")
+    first = "Settle the lines marked TO DECIDE" if undecided else "Read it"
+    say(f"Wrote {manifest}. {first}, then run: {fetching}reportgen build {manifest}")
 
 
 @app.command()

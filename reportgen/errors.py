@@ -16,7 +16,7 @@ class InputError(Exception):
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning that the report carries. docs/reading-the-report.md explains each code."""
+    """A warning that the report carries. The docs explain each code."""
 
     code: str
     message: str

@@ -22,3 +22,10 @@ def corpus():
     if not folder:
         pytest.skip("set REPORTGEN_CORPUS to a folder of real projects")
     return Path(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -3,7 +3,7 @@
 Planted, so that a report can be checked against it:
 
 - reports come in bursts, rise for two years and then ease;
-- the share of the component "plugins" grows through the last year;
+- the share of the component "plugins" jumps in the last half year;
 - graver faults are fixed sooner, and all fixes quicken over time;
 - the failures of a port (label "port") thin out.
 """
@@ -93,7 +93,7 @@ def person(first: int, last: int) -> str:
 
 def ticket(opened: dt.datetime, of_port: bool) -> dict[str, str]:
     years = years_in(opened)
-    shares = COMPONENTS | {"plugins": 5 + 60 * max(0, years - 2.9)}
+    shares = COMPONENTS | {"plugins": 5 + 140 * (years > 3.45)}
     components = {pick(shares) for _ in range(int(pick({"0": 6, "1": 82, "2": 12})))}
     severity = pick({name: share for name, (share, _) in SEVERITIES.items()})
     days = SEVERITIES[severity][1] * math.exp(0.5 - 0.25 * years + 1.2 * normal())

@@ -16,9 +16,13 @@ _BULK_TIMES_USUAL = 10
 _BULK_AGE_DAYS = 30
 
 
+def all_closed(fixes: Fixes) -> bool:
+    return len(fixes) >= _LEAST_FAULTS and bool(fixes.closed.all())
+
+
 def lacks_open_faults(history: History, fixes: Fixes) -> bool:
     """No fault is open, although the fix times and the recent arrivals say several should be."""
-    if len(fixes) < _LEAST_FAULTS or not fixes.closed.all():
+    if not all_closed(fixes):
         return False
     ages = history.span - fixes.opened
     still_waiting = 1 - np.searchsorted(np.sort(fixes.days), ages, side="right") / len(fixes)

@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.assessments import fix_direction, fix_trend
 from reportgen.assessments.backlog import backlog
-from reportgen.assessments.fix_quirks import bulk_close_days, lacks_open_faults
+from reportgen.assessments.fix_quirks import all_closed, bulk_close_days, lacks_open_faults
 from reportgen.assessments.fixes import LEAST_FIXES, Fixes, compare_groups
 from reportgen.assessments.groups import OTHERS, split
 from reportgen.assessments.series import moment
@@ -16,7 +16,6 @@ from reportgen.manifest.questions import FixTime
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import (
     Comparison,
-    FixTimeHeadline,
     FixTimeResult,
     Quarter,
     ResolvedPoint,
@@ -85,21 +84,6 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
     )
 
 
-def headline(history: History, settings: FixTime | None = None) -> FixTimeHeadline | None:
-    """The figures that `assess` leads with, cheaply. None unless the data is tickets."""
-    tickets = history.faults
-    if not isinstance(tickets, Tickets):
-        return None
-    fixes = Fixes.of(tickets, history.span)
-    start = history.openings_span - fix_direction.window_days(history, settings or FixTime())
-    return FixTimeHeadline(
-        median_days=fixes.median(),
-        recent_median_days=fixes.opened_between(start, math.inf).median(),
-        open=int(tickets.frame["open"].sum()),
-        open_critical=_open_critical(tickets),
-    )
-
-
 def notices(history: History) -> list[Notice]:
     tickets = history.faults
     if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
@@ -112,6 +96,12 @@ def notices(history: History) -> list[Notice]:
             "they are. Export the open tickets too."
         )
         found.append(Notice("no-open-faults", message))
+    elif all_closed(fixes):
+        message = (
+            f"None of the {len(tickets.frame):,} faults is open. That is possible at this pace of "
+            "fixing, but check that the export includes open tickets."
+        )
+        found.append(Notice("all-closed", message))
     if bulk := bulk_close_days(fixes):
         day = max(bulk, key=lambda day: bulk[day])
         others = sum(bulk.values()) - bulk[day]

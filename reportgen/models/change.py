@@ -29,7 +29,11 @@ def abrupt_change(data: FailureData) -> Change | None:
     side = min(_SIDE, len(blocks.lengths) // 3)
     if side < _FEWEST_SIDE:
         return None
-    shares = blocks.lengths / blocks.lengths.mean()
+    # Each block's share of the faults if the history's overall drift were all there is.
+    middles = (blocks.ends - blocks.lengths / 2) / blocks.span
+    drift = np.polyfit(middles, np.log((blocks.faults + 0.5) / blocks.lengths), 1)[0]
+    shares = blocks.lengths * np.exp(drift * middles)
+    shares /= shares.mean()
     # On this scale a Poisson count has a variance of 1/4, whatever its mean.
     windows = sliding_window_view(np.sqrt(blocks.faults / shares + 3 / 8), 2 * side)
     before, after = windows[:, :side], windows[:, side:]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import stdtr, xlogy
 
 from reportgen.models.data import Counts, FailureData, Floats
 
@@ -16,6 +16,8 @@ LEVEL = 0.05
 _BLOCKS = 8
 _FEWEST_BLOCKS = 3
 _FEWEST_FAULTS = 5
+# Bursts are skewed, which without this margin lifts false alarms from 5% to about 6%.
+_SAFETY = 1.2
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,15 @@ def trend_test(data: FailureData) -> Trend:
     freedom = len(blocks.lengths) - 2
     if len(blocks.lengths) < _FEWEST_BLOCKS or data.total < _FEWEST_FAULTS:
         return Trend(plain, 0.0, 1.0, "stable", testable=False)
-    poisson = float(laplace_curve(blocks)[1][-1])
-    corrected = poisson / math.sqrt(max(_scatter(blocks) / freedom, 1e-9))
-    # A trend must pass both tests: few blocks can look smooth by luck.
-    p_value = max(2 * float(stdtr(freedom, -abs(corrected))), math.erfc(abs(poisson) / 2**0.5))
-    corrected = math.copysign(min(abs(corrected), abs(poisson)), poisson)
-    direction: Direction = "stable" if p_value >= LEVEL else "growth" if poisson < 0 else "decay"
+    gain, scatter = _against_steady(blocks)
+    dispersion = max(_SAFETY * scatter / freedom, 1e-9)
+    # A trend must pass the Poisson test too: few blocks can look smooth by luck.
+    p_value = max(
+        2 * float(stdtr(freedom, -abs(gain) / math.sqrt(dispersion))),
+        math.erfc(abs(gain) / math.sqrt(2)),
+    )
+    corrected = gain / math.sqrt(max(dispersion, 1))
+    direction: Direction = "stable" if p_value >= LEVEL else "growth" if gain < 0 else "decay"
     return Trend(plain, corrected, p_value, direction, testable=True)
 
 
@@ -72,14 +77,18 @@ def in_blocks(data: FailureData, most: int) -> Counts:
     return Counts(np.diff(ends, prepend=0), np.round(np.diff(data.found_by(ends), prepend=0)))
 
 
-def _scatter(blocks: Counts) -> float:
-    """Pearson's statistic about the closer of a straight and an exponential trend."""
+def _against_steady(blocks: Counts) -> tuple[float, float]:
+    """For the best exponential trend: the signed root of the deviance it saves, and its scatter.
+
+    The Laplace statistic is the score test of this same trend.
+    """
+    faults, shares = blocks.faults, blocks.lengths / blocks.span
     middles = (blocks.ends - blocks.lengths / 2) / blocks.span - 0.5
-    shares = blocks.lengths / blocks.span
-    steady = blocks.total * shares
-    about_line = ((blocks.faults - steady) ** 2 / steady).sum() - laplace_curve(blocks)[1][-1] ** 2
-    slopes = np.sinh(np.linspace(-4, 4, 801))[:, None]
-    curves = shares * np.exp(slopes * middles)
+    slopes = np.sinh(np.linspace(-4, 4, 1601))
+    curves = shares * np.exp(slopes[:, None] * middles)
     curves *= blocks.total / curves.sum(axis=1, keepdims=True)
-    about_curve = ((blocks.faults - curves) ** 2 / curves).sum(axis=1).min()
-    return float(min(about_line, about_curve))
+    deviances = 2 * xlogy(faults, faults / curves).sum(axis=1)
+    best, steady = int(deviances.argmin()), len(slopes) // 2
+    pearson = ((faults - curves[best]) ** 2 / curves[best]).sum()
+    gain = math.copysign(math.sqrt(deviances[steady] - deviances[best]), slopes[best])
+    return gain, float(max(pearson, deviances[best]))

@@ -20,14 +20,6 @@ class FixTimes(Result):
     within_90_days: float | None
 
 
-class FixTimeHeadline(Result):
-    median_days: float | None
-    recent_median_days: float | None
-    open: int
-    open_critical: int | None
-    """None where the data has no severities."""
-
-
 class Comparison(Answered):
     """Faults opened in the recent window against those opened in the window before it."""
 

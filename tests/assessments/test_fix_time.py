@@ -154,18 +154,10 @@ def test_a_silent_year_is_filled_and_counted():
     assert assess(tickets(opened, 1 + opened % 5, SPAN)).trend.filled_weeks == 52
 
 
-def test_the_headline_equals_the_full_assessment():
-    history = tickets(*process(3), SPAN, severity="blocker")
-    headline = fix_time.headline(history).model_dump()
-    assert headline == assess(history).model_dump(include=set(headline))
-
-
-def test_without_close_dates_only_the_open_count_stands():
+def test_without_close_dates_there_is_no_fix_time():
     history = tickets([0, 1, 2], [np.nan, np.inf, np.nan], 5)
     assert "close dates" in assess(history).reason
-    assert (fix_time.headline(history).median_days, fix_time.headline(history).open) == (None, 1)
     assert assess(counts([1], [3])).status == "skipped"
-    assert fix_time.headline(counts([1], [3])) is None
 
 
 @given(
@@ -186,4 +178,4 @@ def test_any_tickets_are_all_accounted_for(rows, repeats):
     else:
         assert result.overall.faults + result.left_out == len(opened)
         assert result.backlog.series[-1].open == result.open
-    assert set(codes(history)) <= {"no-open-faults", "bulk-close"}
+    assert set(codes(history)) <= {"no-open-faults", "all-closed", "bulk-close"}

@@ -54,7 +54,13 @@ def profile_interval(
         return min(float(height[0] - values[0]), 1e9)
 
     step = 1 / math.sqrt(data.total)
-    low, high = (_crossing(drop, PEAK_MARGIN * dispersion, side * step) for side in (-1, 1))
+    margin = PEAK_MARGIN * dispersion
+    # Asked of the limiting curve, since a walk would end only at the edge of the search.
+    endless = (
+        measure == "remaining" and model.limit and height - search.best(model.limit)[1] <= margin
+    )
+    low = _crossing(drop, margin, -step)
+    high = math.inf if endless else _crossing(drop, margin, step)
     return math.exp(centre + low), math.exp(centre + high)
 
 

@@ -22,12 +22,13 @@ def table(chart: Chart) -> list[Sequence[Cell]]:
     timeline = chart.x.timeline
     across = chart.x.label if timeline is None else "date" if timeline.start else timeline.unit
     header: list[Cell] = ["series", "from", across, chart.units, "upper end"]
-    return [header] + [
+    rows: list[Sequence[Cell]] = [
         [series.label, place(point.start), place(point.x), point.y, point.high]
         for series in chart.series
         for point in series.points
         if point.y is not None
     ]
+    return [header, *rows]
 
 
 def description(chart: Chart) -> str:

@@ -17,10 +17,13 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.forecast
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
+    rising = shared.signal(report, "reports") == "bad"
     answer = Answer(
         headline(result, clock),
         sentences(
-            f"The 90% range is {estimate(result.low)} to {estimate(result.high)}.", trust(result)
+            f"The 90% range is {estimate(result.low)} to {estimate(result.high)}.",
+            trust(result),
+            "If reports keep rising, it will be too low." if rising else None,
         ),
     )
     previous = None

@@ -173,7 +173,8 @@ def _formulas(report: Report) -> str:
     formulas = {
         "Fix time: the running sum of weekly means is total × (1 − exp(−B(t) − noise × W(t))), "
         "with W a random walk.": report.fix_time,
-        "Hazard before failure k: w1 × (1 − α·exp(−αk))^(k−1) + w2 × (N − k + 1).": report.portability,
+        "Hazard before failure k: w1 × (1 − α·exp(−αk))^(k−1) + w2 × "
+        "(N − k + 1).": report.portability,
         "Release cycle: M(t) = ln(λ0 × (θ − P) × t + 1) / (θ − P). Only θ − P is identified, so P "
         "moves θ and never the curve.": report.release_timing,
     }

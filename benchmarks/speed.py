@@ -1,0 +1,145 @@
+"""Measures the targets in docs/performance.md, on Linux.
+
+    python -m benchmarks.speed [fitter project rebuild workers portfolio tickets startup]
+
+REPORTGEN_CORPUS names a folder of real projects; without it the bundled datasets stand in.
+"""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+CORPUS = Path(os.environ.get("REPORTGEN_CORPUS", "datasets")).resolve()
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float  # the peak of its largest process
+    log: str
+
+
+def run(*arguments: object, status: int = 0) -> Run:
+    command = [sys.executable, "-m", *map(str, arguments)]
+    with tempfile.TemporaryFile("w+") as log:
+        start, peak = time.perf_counter(), 0
+        process = subprocess.Popen(command, stdout=log, stderr=log)
+        while process.poll() is None:
+            peak = max(peak, _peak_kilobytes(process.pid))
+            time.sleep(0.01)
+        seconds = time.perf_counter() - start
+        log.seek(0)
+        if process.returncode != status:
+            sys.exit(log.read())
+        return Run(seconds, peak / 1024, log.read())
+
+
+def _peak_kilobytes(pid: int) -> int:
+    try:
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        status = Path(f"/proc/{pid}/status").read_text()
+        own = int(status.partition("VmHWM:")[2].split()[0])
+    except (OSError, IndexError):  # it has just ended
+        return 0
+    return max([own, *(_peak_kilobytes(int(child)) for child in children)])
+
+
+def build(projects: Path, scratch: Path, *options: object) -> Run:
+    return run("reportgen", "build", projects, "--out", scratch / "site", *options)
+
+
+def fitter(scratch: Path) -> str:
+    from benchmarks.fitter import measure
+
+    return measure()
+
+
+def project(scratch: Path) -> str:
+    from benchmarks.floor import prepare
+
+    seconds, ratios = [], []
+    for manifest in sorted(CORPUS.glob("*/manifest.toml")):
+        prepare(manifest, scratch / "floor")
+        seconds.append(build(manifest, scratch, "--no-cache").seconds)
+        ratios.append(seconds[-1] / run("benchmarks.floor", scratch / "floor").seconds)
+    return (
+        f"median {statistics.median(seconds):.1f} s (at most {max(seconds):.1f}), "
+        f"{statistics.median(ratios):.2f} times the floor (at most {max(ratios):.2f})"
+    )
+
+
+def rebuild(scratch: Path) -> str:
+    projects = shutil.copytree(CORPUS, scratch / "projects", copy_function=shutil.copyfile)
+    one = sorted(projects.glob("*/manifest.toml"))[0]
+    parts = []
+    for name, path in (("one project", one), ("all", projects)):
+        cold, warm = (build(path, scratch, "--cache-dir", scratch / name) for _ in range(2))
+        share = warm.seconds / cold.seconds
+        parts.append(f"{name}: {warm.seconds:.2f} s against {cold.seconds:.1f} s ({share:.1%})")
+    one.write_text("simulated = true\n" + one.read_text())
+    edited = build(projects, scratch, "--cache-dir", scratch / "all")
+    parts.append(f"after one edit: {edited.log.count('Built ')} rebuilt, {edited.seconds:.1f} s")
+    return "; ".join(parts)
+
+
+def workers(scratch: Path) -> str:
+    one, two = (build(CORPUS, scratch, "--no-cache", "--jobs", jobs).seconds for jobs in (1, 2))
+    return f"{two:.1f} s against {one:.1f} s, {one / two:.2f} times"
+
+
+def portfolio(scratch: Path) -> str:
+    from benchmarks.simulated import write_project
+
+    runs = {}
+    for size in (20, 200):
+        for number in range(size):
+            write_project(scratch / "projects" / f"p{number}", 2000, seed=number)
+        runs[size] = build(scratch / "projects", scratch, "--no-cache", "--jobs", 2)
+    each = (runs[200].seconds - runs[20].seconds) / 180
+    measured = "; ".join(f"{n}: {r.seconds:.0f} s, {r.megabytes:.0f} MB" for n, r in runs.items())
+    return f"{measured}; so 1,000 would take {(runs[200].seconds + 800 * each) / 60:.0f} minutes"
+
+
+def tickets(scratch: Path) -> str:
+    from benchmarks.simulated import write_project
+
+    parts = []
+    for size in (100_000, 1_000_000):
+        done = build(write_project(scratch / "big", size), scratch, "--no-cache")
+        page, pdf = (
+            (scratch / "site/big" / name).stat().st_size for name in ("index.html", "report.pdf")
+        )
+        parts.append(
+            f"{size:,}: {done.seconds:.0f} s, {done.megabytes:.0f} MB, "
+            f"page {page / 1000:.0f} kB, PDF {pdf / 1000:.0f} kB"
+        )
+    return "; ".join(parts)
+
+
+def startup(scratch: Path) -> str:
+    (scratch / "manifest.toml").write_text('[faults]\npaht = "faults.csv"\n')
+    helped = statistics.median(run("reportgen", "--help").seconds for _ in range(9))
+    refused = statistics.median(
+        run("reportgen", "build", scratch, "--no-cache", status=2).seconds for _ in range(9)
+    )
+    return f"--help {helped:.2f} s, a manifest error {refused:.2f} s"
+
+
+BENCHMARKS: dict[str, Callable[[Path], str]] = {
+    each.__name__: each for each in (fitter, project, rebuild, workers, portfolio, tickets, startup)
+}
+
+if __name__ == "__main__":
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # as the command line does, so also for rivals
+    if not set(sys.argv[1:]) <= BENCHMARKS.keys():
+        sys.exit(__doc__)
+    for chosen in sys.argv[1:] or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as folder:
+            print(f"{chosen}: {BENCHMARKS[chosen](Path(folder))}", flush=True)

@@ -1,0 +1,173 @@
+"""The site in real Chromium."""
+
+import os
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import quote, unquote, urldefrag
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import sync_playwright
+
+from reportgen.report.outputs import portfolio_files
+from reportgen.report.style import Style
+from reportgen.results.card import Portfolio
+from tests.projects import read_json
+from tests.report.awkward import COMPONENTS, NAME, SLUGS
+
+pytestmark = pytest.mark.xdist_group("site")
+PAGES = ["index.html", *(f"{quote(slug)}/index.html" for slug in SLUGS)]
+MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (
+        os.environ.get("REPORTGEN_CHROMIUM", ""),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        MAC_CHROME,
+    )
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "no Chromium found: run make test, or set REPORTGEN_CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def served(site):
+    handler = partial(SimpleHTTPRequestHandler, directory=site.parent.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/sub/path/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser, site):
+    opened = []
+
+    def open_page(name, **options):
+        opened.append(browser.new_page(**options))
+        opened[-1].goto(f"{site.as_uri()}/{name}")
+        return opened[-1]
+
+    yield open_page
+    for page in opened:
+        page.close()
+
+
+@pytest.mark.parametrize("scheme", ["file", "http"])
+def test_no_errors_no_outside_requests_and_no_broken_links(browser, site, served, scheme):
+    base = served if scheme == "http" else site.as_uri() + "/"
+    page, problems = browser.new_page(), []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("dialog", lambda dialog: problems.append(dialog.message) or dialog.dismiss())
+    page.on("requestfailed", lambda request: problems.append(request.url))
+    page.on("request", lambda request: request.url.startswith(base) or problems.append(request.url))
+    for name in PAGES:
+        page.goto(base + name, wait_until="load")
+        ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
+        assert len(ids) == len(set(ids))
+        for link in page.eval_on_selector_all("a", "all => all.map(each => each.href)"):
+            url, fragment = urldefrag(link)
+            assert url.startswith(base)
+            assert (site / unquote(url.removeprefix(base))).is_file()
+            assert not fragment or fragment in ids
+    assert problems == []
+    page.close()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_phone_needs_no_sideways_scroll_and_no_label_is_cut(visit, name):
+    page = visit(name, viewport={"width": 375, "height": 700})
+    page.evaluate("document.fonts.ready")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    cut = """all => all.filter(text => {
+        const box = text.getBoundingClientRect(), chart = text.closest("svg").getBoundingClientRect();
+        return box.width && (box.left < chart.left - 1 || box.right > chart.right + 1);
+    }).map(text => text.textContent)"""
+    assert page.eval_on_selector_all(".chart text", cut) == []
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize(
+    "name", ["index.html", "simulated-gateway/index.html", "odd%20%231/index.html"]
+)
+def test_axe_finds_nothing_serious(visit, name, theme):
+    found = Axe().run(visit(name, color_scheme=theme)).response["violations"]
+    serious = [each for each in found if each["impact"] in ("serious", "critical")]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
+
+
+def test_charts_follow_the_dark_theme(visit):
+    fills = "all => all.map(each => getComputedStyle(each).fill)"
+    light, dark = (
+        set(visit(PAGES[1], color_scheme=theme).eval_on_selector_all(".chart [fill^='#']", fills))
+        for theme in ("light", "dark")
+    )
+    assert light
+    assert not light & dark
+
+
+def test_without_javascript_everything_is_there(visit):
+    page = visit("simulated-gateway/index.html", java_script_enabled=False)
+    assert page.locator(".big .verdict").is_visible()
+    assert page.locator("svg.chart").count() == page.locator("figure a.csv").count() > 20
+    assert "Reported" in page.locator(".hover title").first.text_content()
+    index = visit("index.html", java_script_enabled=False)
+    assert index.locator("#projects tbody tr:visible").count() == len(SLUGS)
+    assert not index.locator(".filters").is_visible()
+
+
+def test_values_show_on_hover_and_by_keyboard(visit):
+    page = visit("ie9/index.html")
+    page.locator("#chart-outlook .hover rect").last.hover()
+    assert "Forecast: " in page.locator(".tooltip").inner_text()
+    page.locator("#chart-outlook svg").press("ArrowRight")
+    assert "Reported: " in page.locator(".tooltip").inner_text()
+
+
+def test_awkward_names_stay_text(visit):
+    page = visit("odd%20%231/index.html")
+    assert page.locator("h1").inner_text() == NAME
+    assert page.locator("script").count() == 1
+    assert set(COMPONENTS) <= set(
+        page.locator("#chart-component-importance text").all_text_contents()
+    )
+    assert set(COMPONENTS) == set(page.locator("#table-components tbody th").all_text_contents())
+    assert "<script>alert(1)</script>" in visit("index.html").locator("#failed").inner_text()
+
+
+def test_an_index_of_500_projects_sorts_and_filters(browser, site, tmp_path):
+    cards = Portfolio.model_validate(read_json(site / "portfolio.json")).projects
+    many = [
+        cards[n % len(cards)].model_copy(
+            update={"slug": f"p{n}", "name": f"Project {n}", "expected": n * 37 % 500}
+        )
+        for n in range(500)
+    ]
+    for name, content in portfolio_files(Portfolio.of(many, []), {"html"}, Style()).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+    page = browser.new_page()
+    page.goto((tmp_path / "index.html").as_uri())
+    for expected in (range(500), range(499, -1, -1)):
+        page.get_by_role("button", name="Forecast faults").press("Enter")
+        keys = page.eval_on_selector_all(
+            "[data-label='Forecast faults']", "all => all.map(each => +each.dataset.sort)"
+        )
+        assert keys == list(expected)
+    page.get_by_label("Find").fill("project 49")
+    assert page.locator("#projects tbody tr:visible").count() == 11
+    page.get_by_label("Find").fill("")
+    page.get_by_label("Verdict").select_option("worsening")
+    assert page.locator("#projects tbody tr:visible").count() == sum(
+        card.verdict == "worsening" for card in many
+    )
+    page.close()

@@ -1,0 +1,122 @@
+import pytest
+from pypdf import PdfReader
+
+import reportgen
+from reportgen.report.pdf import to_pdf
+from reportgen.results.card import verdict_label
+from tests.projects import counts, read_json, tickets, write_project
+from tests.report.awkward import COMPONENTS, SLUGS
+
+pytestmark = pytest.mark.xdist_group("site")
+
+
+def text_of(page):
+    return " ".join(page.extract_text().replace("ﬁ", "fi").replace("ﬀ", "ff").split())
+
+
+def bookmarks(reader, outline=None):
+    for item in reader.outline if outline is None else outline:
+        if isinstance(item, list):
+            yield from bookmarks(reader, item)
+        else:
+            yield item.title, reader.get_destination_page_number(item)
+
+
+@pytest.mark.parametrize("slug", SLUGS)
+def test_page_one_stands_alone_and_the_rest_is_navigable(site, slug):
+    reader, report = PdfReader(site / slug / "report.pdf"), read_json(site / slug / "report.json")
+    pages = [text_of(page) for page in reader.pages]
+    assert len(pages) <= 12
+    for expected in (
+        verdict_label(report["verdict"]),
+        "Is it getting more reliable?",
+        "Are fixes getting faster?",
+        "Is the port stable?",
+        "When should users upgrade?",
+        report["inputs_sha256"][:12],
+        report["version"],
+        report["as_of"] or "undated",
+        *(gate["text"] for gate in report["gates"]),
+    ):
+        assert expected in pages[0]
+    marks = dict(bookmarks(reader))
+    assert marks["Contents"] == 1
+    for title in ("Is it getting more reliable?", "Data and assumptions", "Methods"):
+        assert title in pages[marks[title]]
+    assert all(f"Page {n} of {len(pages)}" in text for n, text in enumerate(pages, start=1))
+    assert not any(page.images for page in reader.pages)
+    assert reader.root_object["/MarkInfo"]["/Marked"]
+
+
+def test_every_chart_has_a_text_alternative(site):
+    def figures(node):
+        node = node.get_object()
+        if isinstance(node, list):
+            return [figure for child in node for figure in figures(child)]
+        if not isinstance(node, dict):
+            return []
+        return (
+            [node.get("/Alt")]
+            if node.get("/S") == "/Figure"
+            else figures(node["/K"])
+            if "/K" in node
+            else []
+        )
+
+    alternatives = figures(PdfReader(site / "ie9" / "report.pdf").root_object["/StructTreeRoot"])
+    assert len(alternatives) == (site / "ie9" / "index.html").read_text().count("<figure")
+    assert all(alternatives)
+
+
+def test_japanese_and_markup_render_as_text(site):
+    text = " ".join(text_of(page) for page in PdfReader(site / "odd #1" / "report.pdf").pages)
+    assert all(name in text for name in (*COMPONENTS, "認証基盤"))
+    assert read_json(site / "odd #1" / "report.json")["warnings"] == []
+
+
+def test_the_portfolio_lists_every_project_and_failure(site):
+    text = " ".join(text_of(page) for page in PdfReader(site / "portfolio.pdf").pages)
+    for expected in ("Internet Explorer 9", "Gateway (simulated)", "認証基盤", "broken failed"):
+        assert expected in text
+
+
+def test_a_crowded_first_page_still_fits_on_letter_paper(tmp_path):
+    rows = [row for row in tickets(per_day=2) if row["closed"]][:1000]
+    for row in rows[:60]:
+        row["opened"] = "2021-01-04 00:00:00"
+    rows[70]["closed"], rows[71]["opened"] = "2020-01-01 00:00:00", "soon"
+    gates = (
+        "[gates]\nno_decay = true\nmax_forecast_faults = 999\nmax_median_fix_days = "
+        "99\nmax_open_critical = 9\nmax_data_age_days = 9"
+    )
+    name = 'name = "A project with a name so long that it needs a second line to be shown in full"'
+    project = write_project(
+        tmp_path / "p",
+        rows,
+        name,
+        f'{gates}\n[portability]\nplatform = "Linux"',
+        releases=["1.0,2021-03-01,", "1.1,,", "2.0,2021-09-01,"],
+    )
+    assert reportgen.build(project, tmp_path / "site", formats="pdf,json", paper="letter").built
+    assert len(read_json(tmp_path / "site" / "p" / "report.json")["warnings"]) > 3
+    reader = PdfReader(tmp_path / "site" / "p" / "report.pdf")
+    assert dict(bookmarks(reader))["Contents"] == 1
+    assert list(reader.pages[0].mediabox) == [0, 0, 612, 792]
+
+
+def test_a_character_in_no_font_is_a_warning(tmp_path):
+    project = write_project(tmp_path / "p", counts(0), r'name = "a\U0010FFF0"')
+    reportgen.build(project, tmp_path / "site")
+    assert [w["code"] for w in read_json(tmp_path / "site" / "p" / "report.json")["warnings"]] == [
+        "missing-font"
+    ]
+
+
+@pytest.mark.parametrize("source", ["missing.png", "broken.png", "{folder}/local.svg"])
+def test_an_image_that_is_missing_broken_or_foreign_is_a_failure(tmp_path, source):
+    (tmp_path / "local.svg").write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>'
+    )
+    html = f'<title>t</title><img alt="x" src="{source.format(folder=tmp_path.as_uri())}">'
+    with pytest.raises(reportgen.InputError, match="Failed to load image"):
+        to_pdf(html, "", {"broken.png": b"not a picture"})
