@@ -17,7 +17,7 @@ def write_project(folder: Path, tickets: int, seed: int = 0) -> Path:
     closed = opened + rng.lognormal(2.5, 1.6, tickets)
     start = pd.Timestamp("2015-01-05")
 
-    def stamps(days: np.ndarray) -> pd.DatetimeIndex:
+    def stamps(days: np.ndarray) -> pd.Index:
         return (start + pd.to_timedelta(days, "D")).floor("s").where(days < opened[-1] + 1)
 
     def named(prefix: str, kinds: int) -> np.ndarray:

@@ -5,6 +5,7 @@
 REPORTGEN_CORPUS names a folder of real projects; without it the bundled datasets stand in.
 """
 
+import compileall
 import os
 import shutil
 import statistics
@@ -140,6 +141,7 @@ if __name__ == "__main__":
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # as the command line does, so also for rivals
     if not set(sys.argv[1:]) <= BENCHMARKS.keys():
         sys.exit(__doc__)
+    compileall.compile_dir("reportgen", quiet=1)  # as installing it does
     for chosen in sys.argv[1:] or BENCHMARKS:
         with tempfile.TemporaryDirectory() as folder:
             print(f"{chosen}: {BENCHMARKS[chosen](Path(folder))}", flush=True)

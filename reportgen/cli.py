@@ -77,8 +77,9 @@ def build(
 ) -> None:
     """Assess every project and write the site and PDFs."""
     from reportgen.pipeline import site
-    from reportgen.pipeline.workers import available_cores
+    from reportgen.pipeline.workers import available_cores, collect_garbage_less_often
 
+    collect_garbage_less_often()
     result = site.build(
         paths or _DEFAULT_PATHS,
         out,
@@ -193,6 +194,7 @@ def main() -> None:
     # The arrays are small: threads inside NumPy would only fight the worker processes.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them slows the start
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -19,6 +19,8 @@ from reportgen.results.reliability import RecentTrend
 from reportgen.results.report import DataSummary, Reason
 from reportgen.sources.history import Gaps, History, Tickets
 
+_SUSPICIONS = {*verdict.MISLEADING, "all-closed"}
+
 
 @dataclass(frozen=True)
 class Core:
@@ -34,6 +36,8 @@ class Core:
 
 def assess_core(history: History, manifest: Manifest, horizon: float | None = None) -> Core:
     notices = [*history.notices, *fix_time.notices(history)]
+    if manifest.complete_export:
+        notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     recent = recent_trend(history)
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon)
     fixing = fix_time.assess(history, manifest.fix_time)

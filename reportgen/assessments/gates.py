@@ -10,6 +10,7 @@ from reportgen.results.base import Skipped
 from reportgen.results.card import GateResult
 
 Outcome = Literal["passed", "failed", "unknown"]
+_DOUBT = "The export looks incomplete; if it is not, set complete_export = true."
 
 
 def evaluate(gates: Gates, core: Core, today: dt.date | None) -> list[GateResult]:
@@ -21,17 +22,17 @@ def evaluate(gates: Gates, core: Core, today: dt.date | None) -> list[GateResult
         results.append(_median_fix(core, gates.max_median_fix_days))
     if gates.max_open_critical is not None:
         results.append(_open_critical(core, gates.max_open_critical))
-    doubts = misleading(core.notices)
-    results = [_doubted(result, doubts[0]) if doubts else result for result in results]
+    if misleading(core.notices):
+        results = [_doubted(result) for result in results]
     if gates.max_data_age_days is not None:
         results.append(_data_age(core, gates.max_data_age_days, today))
     return results
 
 
-def _doubted(result: GateResult, doubt: str) -> GateResult:
+def _doubted(result: GateResult) -> GateResult:
     if result.outcome != "passed":
         return result
-    return result.model_copy(update={"outcome": "unknown", "text": f"{result.text} {doubt}"})
+    return result.model_copy(update={"outcome": "unknown", "text": f"{result.text} {_DOUBT}"})
 
 
 def _no_decay(core: Core) -> GateResult:

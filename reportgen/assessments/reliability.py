@@ -178,7 +178,8 @@ def _summary(fit: Fit, data: FailureData, bounded: bool) -> GrowthFit:
 def _periods(data: FailureData) -> list[Period]:
     if isinstance(data, Counts):
         # Equally many periods in each bar, counted back from the end.
-        ends = data.ends[:: -math.ceil(len(data.ends) / _BARS)][::-1]
+        each = math.ceil(len(data.ends) / _BARS)
+        ends = data.ends[each - 1 :][::-each][::-1]
         blocks = Counts(np.diff(ends, prepend=0), np.diff(data.found_by(ends), prepend=0).round())
     else:
         blocks = in_blocks(data, min(max(data.total // 4, 6), _BARS))

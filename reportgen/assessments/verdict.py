@@ -11,8 +11,8 @@ from reportgen.results.report import Reason
 
 FEWEST_RECENT_FAULTS = 20
 # Exports whose missing tickets would by themselves look like a trend.
-_MISLEADING = {
-    "no-open-faults": "The export holds almost no open faults, so recent ones are missing and "
+MISLEADING = {
+    "no-open-faults": "The export holds no open faults, so recent ones are missing and "
     "any improvement may be an illusion.",
     "open-only": "The export holds open tickets only, so older faults are missing and any rise "
     "may be an illusion.",
@@ -25,7 +25,7 @@ def decide(
 ) -> tuple[Verdict, list[Reason]]:
     doubts = misleading(notices)
     # Leaving out open faults can only flatter a project, so bad news from such an export stands.
-    believed = {"bad"} if doubts == [_MISLEADING["no-open-faults"]] else set()
+    believed = {"bad"} if doubts == [MISLEADING["no-open-faults"]] else set()
     reports, fixes = (
         reason
         if not doubts or reason.signal in believed
@@ -46,7 +46,7 @@ def decide(
 
 def misleading(notices: Iterable[Notice]) -> list[str]:
     """Why no verdict or gate should take this export at its word."""
-    return [_MISLEADING[notice.code] for notice in notices if notice.code in _MISLEADING]
+    return [MISLEADING[notice.code] for notice in notices if notice.code in MISLEADING]
 
 
 def _reports(recent: RecentTrend) -> Reason:

@@ -76,6 +76,8 @@ class Manifest(Table):
     """Where the data comes from."""
     simulated: bool = False
     """Label the data as simulated wherever it shows."""
+    complete_export: bool = False
+    """The export leaves nothing out, so drop the warnings that suspect it does."""
     as_of: dt.date | None = None
     """Report as of the end of this day. Default: the snapshot's date, else the data's last."""
     faults: Faults

@@ -3,6 +3,7 @@
 import hashlib
 import sys
 from collections.abc import Iterator
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
@@ -20,15 +21,19 @@ _LIBRARIES = (
 
 class Keys:
     def __init__(self, options: Options) -> None:
-        style = options.style
         self._options = options
-        self._shared = _hash(
+
+    @cached_property
+    def _shared(self) -> str:
+        style = self._options.style
+        formats = sorted(self._options.formats)
+        return _hash(
             sys.version_info[:2],
             [version(library) for library in _LIBRARIES],
             *_contents(_PACKAGE, "*.py"),
             *(part for folder in style.folders for part in _contents(folder, "*")),
             style.logo and style.logo.read_bytes(),
-            (style.title, style.accent, style.paper, style.logo_asset, sorted(options.formats)),
+            (style.title, style.accent, style.paper, style.logo_asset, formats),
         )
 
     def of_project(self, project: Project) -> str:

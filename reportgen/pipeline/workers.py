@@ -1,5 +1,6 @@
 """Runs tasks in worker processes, such that a worker that dies fails its own task only."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -51,6 +52,11 @@ class Workers:
             return self._executors[slot].submit(task)
 
 
+def collect_garbage_less_often() -> None:
+    """PDF layout makes millions of objects, and Python's default rescans them over and over."""
+    gc.set_threshold(100_000, 5, 5)
+
+
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -65,11 +71,12 @@ def _attempt(task: Task) -> Exception | None:
 
 def _executor() -> ProcessPoolExecutor:
     # Not forked: the chart renderer's threads do not survive a fork.
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
 
 
-def _follow_parent() -> None:
+def _start_worker() -> None:
     """End with the parent, even if it is killed, and on Ctrl-C without a traceback."""
+    collect_garbage_less_often()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     def watch() -> None:

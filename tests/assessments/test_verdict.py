@@ -43,6 +43,14 @@ def test_an_export_without_open_faults_earns_no_good_verdict_and_passes_no_gate(
     report = assess(write_project(tmp_path, closed, tables="[gates]\nmax_open_critical = 0"))
     assert report.verdict == "not-enough-evidence"
     assert [gate.outcome for gate in report.gates] == ["unknown"]
+    vouched = assess(
+        write_project(tmp_path, closed, "complete_export = true", "[gates]\nmax_open_critical = 0")
+    )
+    assert (vouched.verdict, vouched.gates[0].outcome, vouched.warnings) == (
+        "improving",
+        "passed",
+        [],
+    )
 
 
 def test_a_quiet_export_without_open_faults_is_only_queried(tmp_path):

@@ -89,7 +89,8 @@ def test_a_phone_needs_no_sideways_scroll_and_no_label_is_cut(visit, name):
     page.evaluate("document.fonts.ready")
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     cut = """all => all.filter(text => {
-        const box = text.getBoundingClientRect(), chart = text.closest("svg").getBoundingClientRect();
+        const box = text.getBoundingClientRect();
+        const chart = text.closest("svg").getBoundingClientRect();
         return box.width && (box.left < chart.left - 1 || box.right > chart.right + 1);
     }).map(text => text.textContent)"""
     assert page.eval_on_selector_all(".chart text", cut) == []

@@ -1,5 +1,7 @@
 """How many faults to expect, and how far to trust that."""
 
+import math
+
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.page import Answer, Figure, Section, Text, figures, sentences
@@ -45,7 +47,15 @@ def section(report: Report, clock: Clock) -> Section:
 
 def headline(result: ForecastResult, clock: Clock) -> str:
     faults = words.plural(estimate(result.expected), "new fault")
-    return f"Expect about {faults} in the next {clock.duration(result.horizon).removeprefix('1 ')}"
+    length = clock.duration(result.horizon).removeprefix("1 ")
+    if _starts_now(result, clock):
+        return f"Expect about {faults} in the next {length}"
+    return f"Expect about {faults} in the {length} from {clock.when(result.start)}"
+
+
+def _starts_now(result: ForecastResult, clock: Clock) -> bool:
+    """Not so where the export's openings stop before the report's date."""
+    return math.isclose(result.start.time, clock.span)
 
 
 def trust(result: ForecastResult) -> str:
@@ -106,7 +116,12 @@ def outlook_figure(report: Report, clock: Clock) -> Figure | None:
         Series("Forecast", "dots", Colour.FORECAST, [Point(end, result.expected, start=start)]),
     ]
     units = Axis(f"Faults per {clock.duration(result.horizon).removeprefix('1 ')}")
-    plot = Plot(Axis(timeline=clock.timeline), units, series, [Marker(start, "now")])
+    plot = Plot(
+        Axis(timeline=clock.timeline),
+        units,
+        series,
+        [Marker(start, "now" if _starts_now(result, clock) else "data ends")],
+    )
     return Figure("outlook", headline(result, clock), plot)
 
 
