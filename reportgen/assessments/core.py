@@ -51,10 +51,7 @@ def _summary(history: History, manifest: Manifest) -> DataSummary:
     accounting, faults = history.accounting, history.faults
     still_open = open_critical = None
     if isinstance(faults, Tickets) and faults.knows_open:
-        frame = faults.frame
-        still_open = int(frame["open"].sum())
-        if (frame["severity"] != "").any():
-            open_critical = int((frame["open"] & frame["critical"]).sum())
+        still_open, open_critical = int(faults.frame["open"].sum()), faults.open_critical
     first, last = _first_and_last(history)
     return DataSummary(
         kind=history.kind,

@@ -55,7 +55,7 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
         direction=fix_direction.direction(comparison),
         direction_tested=isinstance(comparison, Comparison),
         open=overall.open,
-        open_critical=_open_critical(tickets),
+        open_critical=tickets.open_critical,
         left_out=len(tickets.frame) - len(fixes),
         overall=overall,
         recent=recent,
@@ -113,12 +113,6 @@ def notices(history: History) -> list[Notice]:
         )
         found.append(Notice("bulk-close", message))
     return found
-
-
-def _open_critical(tickets: Tickets) -> int | None:
-    frame = tickets.frame
-    known = frame["critical"].any() or (frame["severity"] != "").any()
-    return int((frame["open"] & frame["critical"]).sum()) if known else None
 
 
 def _by_severity(tickets: Tickets, fixes: Fixes) -> dict[str, Fixes]:

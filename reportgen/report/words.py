@@ -60,7 +60,7 @@ def percent(share: float | None, missing: str = "–") -> Shown:
 
 
 def p_value(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {number(value)}"
+    return "p\u00a0<\u00a00.001" if value < 0.001 else f"p\u00a0=\u00a0{number(value)}"
 
 
 def plural(amount: float | str, noun: str) -> str:

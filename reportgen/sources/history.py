@@ -34,6 +34,13 @@ class Tickets:
     # False where the file has no status and no close date; `open` is then False throughout.
     knows_open: bool = True
 
+    @property
+    def open_critical(self) -> int | None:
+        """None where the data does not tell which faults are open, or which are critical."""
+        frame = self.frame
+        known = self.knows_open and (frame["critical"].any() or (frame["severity"] != "").any())
+        return int((frame["open"] & frame["critical"]).sum()) if known else None
+
 
 @dataclass(frozen=True)
 class Periods:

@@ -3,15 +3,13 @@
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Section, Text, figures, sentences
-from reportgen.report.sections import shared
+from reportgen.report.sections import effort_model, shared
 from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock, days, estimate, number, percent
 from reportgen.results.base import Range, Skipped
 from reportgen.results.release_timing import (
     Advice,
-    CycleModel,
     EffortRange,
-    Optimum,
     ReleaseTimingResult,
 )
 from reportgen.results.report import Report
@@ -38,12 +36,12 @@ def section(report: Report, clock: Clock) -> Section:
             Text(_reasoning(result, advice, clock), "The advice."),
             Text(_firmness(advice, clock), "How firm it is."),
         ]
-    textbook = model.reason if isinstance(model, Skipped) else _model(model, clock)
+    textbook = model.reason if isinstance(model, Skipped) else effort_model.findings(model, clock)
     blocks += [
-        Text(sentences(_cycle(result, clock), textbook), "The effort model."),
+        Text(sentences(effort_model.about_cycle(result, clock), textbook), "The effort model."),
         figures(
             None if isinstance(advice, Skipped) else _saving_figure(advice, clock),
-            None if isinstance(model, Skipped) else _effort_figure(result, model, clock),
+            None if isinstance(model, Skipped) else effort_model.figure(result, model, clock),
         ),
     ]
     return Section(*_NAMES, answer, blocks)
@@ -149,61 +147,6 @@ def _within_reason(effort: EffortRange) -> Range:
     return Range(low=effort.range.low, high=None) if far else effort.range
 
 
-def _cycle(result: ReleaseTimingResult, clock: Clock) -> str:
-    cycle = result.cycle
-    mark = {"manifest": "", "data_start": ", with the data"}.get(
-        cycle.basis, f", with {cycle.release}"
-    )
-    before = f"; the one before took {days(cycle.previous_days)}" if cycle.due else ""
-    if (spread := cycle.recent_days) and spread.high and spread.high > spread.low:
-        before += f", and recent ones {words.between(days(spread.low), days(spread.high))}"
-    return f"This cycle began on {clock.when(cycle.start)}{mark}{before}.".replace(
-        f"on {clock.timeline.unit} ", f"at {clock.timeline.unit} "
-    )
-
-
-def _optimum(optimum: Optimum, clock: Clock) -> str:
-    if optimum.release is None:
-        return "cannot be given"
-    if optimum.case == "at_start":
-        return "is the cycle's first day, as faults come too slowly to pay for any testing"
-    when = clock.when(optimum.release)
-    if optimum.case == "at_limit":
-        return f"lies beyond {when}, the end of the range searched"
-    edge = ", just before the penalty for lateness begins" * (optimum.case == "at_previous_cycle")
-    return f"is {when}{edge}{', which is already past' * optimum.already_past}"
-
-
-def _model(model: CycleModel, clock: Clock) -> str:
-    cycle = (
-        "this cycle"
-        if model.fitted_to == "this_cycle"
-        else "the previous cycle, as this one is young"
-    )
-    parts = [f"As a second opinion, a logarithmic Poisson curve is fitted to {cycle}."]
-    if model.decay < 0:
-        pole = f", and the curve breaks down near {clock.when(model.pole)}" if model.pole else ""
-        parts.append(f"Its fault rate is rising (reliability decay){pole}.")
-    if model.optimum.case == "pole":
-        parts.append("So it gives no date of least effort.")
-    else:
-        parts.append(f"Its date of least effort {_optimum(model.optimum, clock)}.")
-        if model.set_by_penalty:
-            parts.append("That date is set mostly by a penalty for outlasting the previous cycle.")
-    if model.life_cycle.case != "pole":
-        parts.append(
-            "Counting the whole support period instead, the date "
-            f"{_optimum(model.life_cycle, clock)}."
-        )
-    target, goal = model.target, f"the target rate of {clock.rate(model.target.intensity)}"
-    if target.case == "ahead" and target.when:
-        parts.append(f"It reaches {goal} around {clock.when(target.when)}.")
-    else:
-        cases = {"reached": "It already meets {}.", "never": "It never reaches {}."}
-        parts.append(cases.get(target.case, "It is over ten years from {}.").format(goal))
-    return sentences(*parts)
-
-
 def _saving_figure(advice: Advice, clock: Clock) -> Figure:
     curve = advice.curve
     waits = advice.action == "wait"
@@ -228,55 +171,5 @@ def _saving_figure(advice: Advice, clock: Clock) -> Figure:
             ],
             [Marker(advice.release.time, "best")] if waits else [],
             levels=(0,),
-        ),
-    )
-
-
-def _effort_figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Figure | None:
-    optimum = model.optimum
-    if optimum.release is None or optimum.effort is None or not optimum.curve:
-        return _cycle_figure(model)
-    last = optimum.curve[-1].time
-    life_cycle = points((p.time, p.effort) for p in model.life_cycle.curve if p.time <= last)
-    top = 1.3 * max(optimum.curve[0].effort, optimum.effort, *(p.y or 0 for p in life_cycle), 1)
-    return Figure(
-        "release-effort",
-        f"The effort model is lowest at {clock.when(optimum.release)}",
-        Plot(
-            Axis(timeline=clock.timeline),
-            Axis("Expected effort, by release date", top=top),
-            [
-                Series(
-                    "This cycle",
-                    "line",
-                    Colour.MODEL,
-                    points((p.time, p.effort) for p in optimum.curve),
-                ),
-                Series("Life cycle", "line", Colour.GREEN, life_cycle),
-                Series("Lowest", "dots", Colour.INK, [Point(optimum.release.time, optimum.effort)]),
-            ],
-            [Marker(result.now.time, "now")] if result.now.time <= last else [],
-        ),
-    )
-
-
-def _cycle_figure(model: CycleModel) -> Figure:
-    return Figure(
-        "release-cycle",
-        "Faults are speeding up in this cycle, so effort has no lowest point",
-        Plot(
-            Axis("Days into the cycle"),
-            Axis("Faults, cumulative"),
-            [
-                Series(
-                    "Reported", "dots", Colour.DATA, points((p.day, p.observed) for p in model.fit)
-                ),
-                Series(
-                    "Fitted curve",
-                    "line",
-                    Colour.MODEL,
-                    points((p.day, p.fitted) for p in model.fit),
-                ),
-            ],
         ),
     )

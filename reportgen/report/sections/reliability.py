@@ -1,20 +1,19 @@
 """Is it getting more reliable?"""
 
 from reportgen.report import words
-from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
+from reportgen.report.charts.plot import Axis
 from reportgen.report.page import (
     Answer,
     Block,
     Fact,
     Facts,
-    Figure,
     Section,
     Text,
     Tone,
     figures,
     sentences,
 )
-from reportgen.report.sections import shared
+from reportgen.report.sections import reliability_charts, shared
 from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock
 from reportgen.results.base import Skipped
@@ -48,9 +47,9 @@ def section(report: Report, clock: Clock) -> Section:
         Text(_trend(result, clock), "The trend."),
         Text(_curve(result, clock), "The curve."),
         figures(
-            _rate_figure(result, clock),
-            _cumulative_figure(result, clock),
-            _mtbf_figure(result, clock),
+            reliability_charts.rate(result, clock),
+            reliability_charts.cumulative(result, clock),
+            reliability_charts.mtbf(result, clock),
             shared.no_failure_figure(
                 "reliability", clock, points((p.time, p.value) for p in result.reliability), "fault"
             ),
@@ -173,93 +172,3 @@ def _curve(result: ReliabilityResult, clock: Clock) -> str:
             f"Curves that fit about as well ({words.listing(rivals)}) set no limit on the total."
         )
     return sentences(choice, check, doubt)
-
-
-def _fitted(result: ReliabilityResult, measure: str, factor: float = 1) -> list[Series]:
-    curve = points((point.time, getattr(point, measure) * factor) for point in result.curve)
-    now = result.now.time
-    return [
-        Series("Fitted curve", "line", Colour.MODEL, [p for p in curve if p.x <= now]),
-        Series("Extended", "dashed", Colour.FORECAST, [p for p in curve if p.x >= now]),
-    ]
-
-
-def _rate_figure(result: ReliabilityResult, clock: Clock) -> Figure:
-    unit, factor = clock.rate_unit
-    bars = [
-        Point(p.end, factor * p.faults / (p.end - p.start), start=p.start) for p in result.periods
-    ]
-    peak = max(bars, key=lambda bar: bar.y or 0)
-    middle = ((peak.start or 0) + peak.x) / 2
-    day = clock.timeline.date_at(middle)
-    if len({round(bar.y or 0, 9) for bar in bars}) == 1:
-        title = "Reports have come at an even rate"
-    elif day:
-        title = f"Reports peaked around {words.MONTHS[day.month - 1]} {day.year}"
-    else:
-        part = ("early in", "in the middle of", "late in")[int(3 * middle / result.now.time)]
-        title = f"Reports peaked {part} the history"
-    return Figure(
-        "fault-rate",
-        title,
-        Plot(
-            Axis(timeline=clock.timeline),
-            Axis(f"Faults per {unit} (intensity)", top=1.3 * (peak.y or 1)),
-            [Series("Reported", "bars", Colour.DATA, bars), *_fitted(result, "intensity", factor)],
-            [Marker(result.change.at.time, "abrupt change")] if result.change else [],
-        ),
-    )
-
-
-def _cumulative_figure(result: ReliabilityResult, clock: Clock) -> Figure:
-    total = result.periods[-1].cumulative
-    seen = points((period.end, period.cumulative) for period in result.periods)
-    ending = (
-        "with no sure end in sight" if result.credible_remaining is None else "and levelling off"
-    )
-    return Figure(
-        "cumulative-faults",
-        f"{words.count(total)} faults so far, {ending}",
-        Plot(
-            Axis(timeline=clock.timeline),
-            Axis("Faults, cumulative", top=2 * total),
-            [Series("Reported", "dots", Colour.DATA, seen), *_fitted(result, "cumulative")],
-        ),
-    )
-
-
-def _mtbf_figure(result: ReliabilityResult, clock: Clock) -> Figure | None:
-    if result.cumulative_mtbf is None:
-        return None
-    past = [point for point in result.curve if point.time <= result.now.time]
-    seen = [
-        Point(p.end, (p.end - p.start) / p.faults, start=p.start)
-        for p in result.periods
-        if p.faults
-    ]
-
-    def line(label: str, measure: str, colour: Colour) -> Series:
-        values = ((point.time, getattr(point, measure)) for point in past)
-        return Series(
-            label, "line", colour, points((t, v) for t, v in values if v and v < clock.span)
-        )
-
-    average = clock.duration(result.cumulative_mtbf)
-    if result.mtbf is None or result.mtbf >= clock.span:
-        title = f"A fault every {average} on average, and now hardly any"
-    else:
-        title = f"A fault every {clock.duration(result.mtbf)} now, and {average} on average"
-    return Figure(
-        "mtbf",
-        title,
-        Plot(
-            Axis(timeline=clock.timeline),
-            Axis(f"MTBF in {clock.timeline.unit}s, log scale", "log"),
-            [
-                Series("Observed", "dots", Colour.DATA, seen),
-                line("At the time", "mtbf", Colour.MODEL),
-                line("Cumulative", "cumulative_mtbf", Colour.GREEN),
-            ],
-        ),
-        "MTBF is the mean time between faults: higher is better.",
-    )
