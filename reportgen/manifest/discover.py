@@ -44,9 +44,10 @@ def _origins(path: Path) -> list[Path]:
     try:
         path.stat()
     except (FileNotFoundError, NotADirectoryError, ValueError):
-        raise InputError(
-            path, "there is no such file or folder", "Name a data file, a manifest or a folder."
-        ) from None
+        remedy = "Name a data file, a manifest or a folder."
+        if str(path).startswith(("http:", "https:")):
+            remedy = "For a tracker, run reportgen init URL and then reportgen fetch."
+        raise InputError(path, "there is no such file or folder", remedy) from None
     except OSError as error:
         raise InputError(path, f"it cannot be read ({error.strerror})", "Check the path.") from None
     if not path.is_dir():

@@ -112,7 +112,7 @@ class Faults(Table):
     """Your own statuses that mean open."""
     closed_statuses: Words | None = None
     """Your own statuses that mean closed."""
-    critical: Words | None = None
+    critical: list[str] | None = None
     """The severities that count as critical. Default: blocker, critical, P0 and the like."""
 
     @field_validator("timezone")

@@ -18,6 +18,7 @@ Key = tuple[str, ...]
 _SYNTAX_REMEDIES = (
     (r"[“”‘’„]", 'Use straight quotes: "like this".'),
     (r"\\", "Write paths with / in place of \\, or put the text in 'single quotes'."),
+    (r"^installed\s*=", 'Put the version in quotes: installed = "2.1.1".'),
     (r"=\s*\d+[-/.]\d+[-/.]\d+", "Write a real date as year-month-day, such as 2025-01-31."),
     (r"=\s*-?\d+,\d", "Write numbers with a decimal point, such as 1.5."),
     (r"=\s*-?\.\d", "Put a digit before the decimal point, such as 0.5."),
@@ -29,7 +30,10 @@ _SYNTAX_REMEDIES = (
 # By the start of pydantic's name for the error.
 _EXPECTED = {
     "date": ("a date", "Write it as year-month-day, such as 2025-01-31."),
-    "float": ("a number", "Write it with digits and a decimal point, such as 1.5."),
+    "float": (
+        "a number",
+        "Write it with digits alone, such as 1.5. For tickets, times are in days.",
+    ),
     "finite": ("a finite number", "Write it with digits and a decimal point, such as 1.5."),
     "int": ("a whole number", "Write it with digits alone, such as 3."),
     "bool": ("true or false", "Write one of them, without quotes."),

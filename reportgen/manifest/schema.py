@@ -60,7 +60,7 @@ class Gates(Table):
     max_forecast_faults: NonNegative | None = None
     """A ceiling on the faults expected over the forecast horizon."""
     max_median_fix_days: NonNegative | None = None
-    """A ceiling on the median time to fix, in days."""
+    """A ceiling on the median days to fix a recent fault."""
     max_open_critical: int | None = Field(default=None, ge=0)
     """A ceiling on the critical faults still open."""
     max_data_age_days: NonNegative | None = None

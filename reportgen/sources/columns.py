@@ -9,7 +9,8 @@ from reportgen.sources.knowledge import is_nothing, roles_of, same_name, table, 
 from reportgen.sources.table import Column, Table, Wanted
 from reportgen.sources.wording import one_line, quoted, some
 
-RELEASE_ROLES = frozenset({"release", "released", "security", "prerelease", "draft", "is_released"})
+_RELEASE_ONLY = frozenset({"release", "released", "security", "prerelease", "draft", "is_released"})
+RELEASE_ROLES = _RELEASE_ONLY | {"status"}
 
 
 def named_in(columns: Columns) -> dict[str, str]:
@@ -17,7 +18,7 @@ def named_in(columns: Columns) -> dict[str, str]:
 
 
 def wanted_for_faults(named: Mapping[str, str]) -> Wanted:
-    roles = frozenset(table("headers")) - RELEASE_ROLES
+    roles = frozenset(table("headers")) - _RELEASE_ONLY
     return Wanted(roles, frozenset(same_name(header) for header in named.values() if header))
 
 

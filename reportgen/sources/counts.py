@@ -85,7 +85,8 @@ def _periods(
             raise _bad_period(table, marker, at[np.argmin(dates.known[at])], "is not a date")
         if dated:
             moments, period = np.unique(dates.seconds[at], return_inverse=True)
-            days = [day_of(moment) for moment in moments]
+            before = dt.timedelta(days=6 if fold(marker) == fold("week ending") else 0)
+            days = [day_of(moment) - before for moment in moments]
         elif roles.has("length"):
             period = pd.factorize(table.columns[marker].distinct().codes[at])[0]
         else:
@@ -99,7 +100,11 @@ def _periods(
         timeline = Timeline(unit or "period", settings.start or (days[0] if dated else None))
     if not roles.has("length"):
         if marker is None and len(table.headers) > len(roles.used):
-            required(roles, "length", "counts")  # one of the other columns may be the time
+            raise InputError(  # one of the other columns may be the time
+                table.path,
+                f"counts need a column named length or period (it has {roles.headers_seen()})",
+                'Name it under [faults.columns]: length = "HEADER" or period = "HEADER".',
+            )
         return period, np.ones(period.max() + 1), timeline
     return period, _stated_lengths(roles, at, period, settings), timeline
 

@@ -18,6 +18,22 @@ from reportgen.sources.ticket_history import TicketData
 from reportgen.sources.wording import count, one_line
 
 _WIDTH = 96
+_OPTIONAL_TABLES = """
+# For advice on when to upgrade and when to release:
+# [releases]
+# path = "releases.csv"  # with the columns version, date and, if known, security
+
+# Your own costs, in any one unit. Until you give them, they are assumed.
+# [upgrade]
+# update_cost = 1
+# failure_cost = 1
+# failure_rate = 0.0003  # failures that one unfixed fault causes you, per day or other unit
+
+# What reportgen check requires:
+# [gates]
+# no_decay = true
+# max_open_critical = 0
+"""
 
 
 def draft_manifest(data_file: Path, manifest_dir: Path) -> str:
@@ -72,11 +88,7 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
         for role, header in source.columns.items()
         if role in Columns.model_fields and header in source.headers
     ]
-    lines += ["", "# For advice on when to upgrade and when to release:", "# [releases]"]
-    lines.append(
-        '# path = "releases.csv"  # with the columns version, date and, if known, security'
-    )
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n" + _OPTIONAL_TABLES
 
 
 def _read(data_file: Path, **settings: Any) -> Source:

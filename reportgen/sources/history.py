@@ -33,12 +33,14 @@ class Tickets:
     has_close_dates: bool
     # False where the file has no status and no close date; `open` is then False throughout.
     knows_open: bool = True
+    # False where it is not clear which severities, if any, are the critical ones.
+    knows_critical: bool = True
 
     @property
     def open_critical(self) -> int | None:
         """None where the data does not tell which faults are open, or which are critical."""
         frame = self.frame
-        known = self.knows_open and (frame["critical"].any() or (frame["severity"] != "").any())
+        known = self.knows_open and self.knows_critical
         return int((frame["open"] & frame["critical"]).sum()) if known else None
 
 
@@ -74,6 +76,7 @@ class Accounting:
     counted: int
     excluded: Mapping[str, int]
     columns: Mapping[str, str]  # role -> the header it was read from
+    other_types: tuple[str, ...] = ()  # of the tickets that are not bugs, commonest first
 
 
 @dataclass(frozen=True)

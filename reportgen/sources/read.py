@@ -118,6 +118,7 @@ def history_at(source: Source, as_of: dt.date | None) -> History:
             counted=view.counted,
             excluded=view.excluded | headers,
             columns=source.columns,
+            other_types=view.other_types,
         ),
         releases=releases,
         porting_log=log.at(view.as_of) if isinstance(log, DatedLog) else log,

@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime as dt
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -58,7 +59,8 @@ def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[N
     def flag(role: str) -> np.ndarray:
         return roles.take_or_blank(role).where(lambda w: not is_nothing(w) and not says(w, "no"))
 
-    unreleased = flag("draft")
+    planned = roles.take_or_blank("status").where(lambda word: says(word, "unreleased"))
+    unreleased = flag("draft") | planned
     if flags:
         unreleased |= table.columns[flags[0]].where(lambda word: says(word, "no"))
     names = names.recode(word_of)
@@ -73,6 +75,8 @@ def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[N
         )
         for i in np.flatnonzero(~unreleased & ~nameless)
     ]
+    if _numbers_do_not_tell_apart(releases):
+        releases = [dataclasses.replace(release, version=None) for release in releases]
     notices = list(table.notices)
     problems = (
         (nameless & ~unreleased, "name no version and were left out"),
@@ -86,6 +90,16 @@ def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[N
             message = f"In {path.name}, these {table.row_word}s {problem}: {rows}."
             notices.append(Notice("release-rows", message))
     return releases, notices
+
+
+def _numbers_do_not_tell_apart(releases: list[Release]) -> bool:
+    """As in "Spring 2025" and "Autumn 2025", which are then ordered by date."""
+    finals = [release for release in releases if release.version and not release.prerelease]
+    wordings = {
+        (release.version, re.sub(r"[\W\d_]", "", release.name.lower())) for release in finals
+    }
+    worded = [version for version, words in wordings if len(words) > 1]
+    return len(worded) > 1 and len(worded) >= 1.5 * len(set(worded))
 
 
 def releases_at(

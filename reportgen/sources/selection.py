@@ -104,6 +104,7 @@ def unmatched_filters(traits: Traits, settings: Faults) -> list[str]:
         ("labels", traits.labels.values, _any_of),
         ("require_labels", traits.labels.values, _any_of),
         ("exclude_labels", traits.labels.values, _any_of),
+        ("critical", [(word,) for word in traits.severity.values], _any_of),
         ("components", traits.components.values, _any_of),
         ("versions", traits.versions.values, _any_version_of),
     )

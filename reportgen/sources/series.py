@@ -49,6 +49,12 @@ class SeriesData:
                     "Nothing is known of the time between, and forecasts start where the data ends."
                 )
                 notices.append(Notice("data-ends-early", message))
+        if isinstance(faults, Periods) and _looks_cumulative(faults.faults):
+            message = (
+                "The counts never fall, as if they were running totals. They are read as the new "
+                "faults of each period; if they are totals, give the differences instead."
+            )
+            notices.append(Notice("running-totals", message))
         counted = int(self.rows[: len(_steps(faults))].sum())
         hidden = int(self.rows.sum()) - counted
         return View(
@@ -89,6 +95,11 @@ class SeriesData:
         if limit >= _span(faults):
             return faults
         return Gaps(steps[:kept], limit - float(ends[kept - 1]))
+
+
+def _looks_cumulative(counts: NDArray[np.int64]) -> bool:
+    rises = np.diff(counts)
+    return bool((rises >= 0).all() and (rises > 0).sum() >= 5)
 
 
 def _steps(faults: Periods | Gaps) -> NDArray[np.float64]:

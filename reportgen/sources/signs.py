@@ -44,6 +44,17 @@ def stray_bounds(moments: Seconds) -> tuple[float, float]:
     return float(ordered[first]), float(ordered[last])
 
 
+def lone_late(opened: Seconds, moments: Seconds, end: float) -> NDArray[np.bool_]:
+    """The last one or two openings, if nothing at all happened for half a year before them."""
+    days = active_days(moments[moments < end])
+    for at in range(len(days) - 1, max(len(days) - 5, 0), -1):
+        silence = days[at] - days[at - 1]
+        if silence > _YEAR / 2 and is_implausible_silence(days[:at], silence):
+            late = (opened >= days[at] * DAY) & (opened < end)
+            return late & (late.sum() <= 2)
+    return np.zeros(len(opened), bool)
+
+
 def is_implausible_silence(days: NDArray[np.float64], silence: float) -> bool:
     """Whether `silence` days with no ticket are out of all keeping with the active `days` before.
 

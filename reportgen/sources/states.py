@@ -89,7 +89,7 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
         unfixed=duplicate | invalid | closed_as(lambda word: says(word, "unfixed")),
         dismissed=dismissed,
         status=status,
-        guessed=~decided & status.where(bool) & (closes is None),
+        guessed=~decided & status.where(bool),
     )
 
 

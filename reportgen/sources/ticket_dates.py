@@ -1,5 +1,6 @@
 """When each ticket was opened, closed and last changed."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,6 +113,8 @@ def _unreadable(roles: Roles, header: str, dates: Dates, role: str) -> InputErro
     text = table.columns[header][index]
     if "e+" in text.lower():
         remedy = "A spreadsheet has rounded these numbers. Use the original export."
+    elif re.fullmatch(r"\d\d?[-/ .]+[^\W\d]{3,9}\.?|[^\W\d]{3,9}[-/ .]+\d\d?|\d\d?/\d\d?", text):
+        remedy = "These dates have no year. Export them with one."
     elif dates.unreadable.any():
         remedy = (
             'Set [faults] date_format to a pattern such as "%d/%m/%Y %H:%M", '

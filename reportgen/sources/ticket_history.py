@@ -14,9 +14,11 @@ from reportgen.sources.date_values import DAY
 from reportgen.sources.dates import day_of, seconds_at
 from reportgen.sources.history import Tickets
 from reportgen.sources.ledger import Ledger
-from reportgen.sources.selection import Selection, Tally, seen_in
+from reportgen.sources.selection import Selection, Tally, commonest, seen_in
 from reportgen.sources.states import Mask
+from reportgen.sources.table import Column
 from reportgen.sources.ticket_notices import about_rows, about_states
+from reportgen.sources.traits import knows_critical
 from reportgen.sources.view import View
 from reportgen.sources.wording import some
 from reportgen.timeline import Timeline
@@ -46,6 +48,7 @@ class TicketData:
         faults = tally.kept
         if inferred:
             notices += about_rows(ledger, "stray ending", (opened >= end) | (closed >= end))
+            notices += about_rows(ledger, "late opening", signs.lone_late(opened, moments, end))
         has_close_dates = ledger.closed is not None and bool(
             (closed[faults] < end).any() or is_open[faults].all()
         )
@@ -67,7 +70,12 @@ class TicketData:
         origin = seconds_at(start)
         frame = self._frame(faults, is_open, np.where(is_open, np.nan, closed), origin)
         return View(
-            faults=Tickets(frame, has_close_dates, ledger.states.known),
+            faults=Tickets(
+                frame,
+                has_close_dates,
+                ledger.states.known,
+                knows_critical(ledger.traits, self.settings),
+            ),
             timeline=Timeline("day", start),
             span=(end - origin) / DAY,
             openings_span=float(openings_end - origin) / DAY,
@@ -78,7 +86,13 @@ class TicketData:
             counted=len(frame),
             excluded=tally.excluded,
             notices=notices,
+            other_types=self._other_types(opened < end) if "not a bug" in tally.excluded else (),
         )
+
+    def _other_types(self, visible: Mask) -> tuple[str, ...]:
+        types = self.ledger.traits.type
+        others = Column(types.codes[visible & ~self.selection.bug], types.values)
+        return tuple(commonest(others)[:8])
 
     def _choose(self, as_of: dt.date, is_open: Mask) -> tuple[Tally, list[Notice]]:
         ledger, since, opened = self.ledger, self.settings.since, self.ledger.opened

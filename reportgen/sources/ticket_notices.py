@@ -34,6 +34,12 @@ _ABOUT_ROWS = {
         "A date is years after all the others",
         "It is taken for a typo, and the report ends before it. To count it, set as_of.",
     ),
+    "late opening": (
+        "late-dates",
+        "The opening date is many months after everything else",
+        "If the year is mistyped, correct it: the silence before it counts as a time without "
+        "faults.",
+    ),
     "conflicting id": (
         "conflicting-ids",
         "An id is used again with another opening date",

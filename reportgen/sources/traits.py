@@ -8,7 +8,7 @@ from typing import Any
 from reportgen.manifest.inputs import Faults
 from reportgen.sources import labels as conventions
 from reportgen.sources.columns import Roles
-from reportgen.sources.knowledge import Tracker, fold, is_nothing, same_name
+from reportgen.sources.knowledge import Tracker, fold, is_nothing, same_name, says
 from reportgen.sources.labels import items_of
 from reportgen.sources.table import ITEM_END, Column
 from reportgen.sources.wording import one_line
@@ -71,12 +71,24 @@ def read_traits(roles: Roles, settings: Faults) -> Traits:
         versions=roles.take_or_blank("version").recode(items_of),
         severity=severity,
         critical=severity.recode(
-            lambda word: fold(word) in critical if critical else conventions.is_critical(word)
+            lambda word: (
+                conventions.is_critical(word)
+                if settings.critical is None
+                else fold(word) in critical
+            )
         ),
         platform=platform.recode(one_spelling()),
         reporter=roles.take_or_blank("reporter").recode(word_of),
         assignee=roles.take_or_blank("assignee").recode(word_of),
     )
+
+
+def knows_critical(traits: Traits, settings: Faults) -> bool:
+    """On a scale such as 1 to 4 or A to C, finding none critical would be a guess."""
+    if traits.critical.where(bool).any() or settings.critical == []:
+        return True
+    lesser = traits.severity.where(lambda word: says(word, "lesser_severity"))
+    return settings.critical is None and bool(lesser.any())
 
 
 def word_of(cell: str) -> str:

@@ -19,3 +19,4 @@ class View:
     counted: int
     excluded: dict[str, int]
     notices: list[Notice]
+    other_types: tuple[str, ...] = ()

@@ -26,7 +26,7 @@ def test_a_draft_reads_as_the_bare_file_does(tmp_path, load, path):
     draft, bare = draft_manifest(path, tmp_path), load(path)
     assert load(write(tmp_path, draft)).accounting == bare.accounting
     above, columns = draft.split("[faults.columns]")
-    named = re.sub(r"# (?!path)(\w+ = )", r"\1", columns)
+    named = re.sub(r"# (?!path)(\w+ = |\[upgrade|\[gates)", r"\1", columns)
     assert load(write(tmp_path, f"{above}[faults.columns]{named}")).span == bare.span
 
 

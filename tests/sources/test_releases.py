@@ -82,3 +82,24 @@ def test_a_planned_jira_version_is_no_release(read):
 )
 def test_bad_lists(refusal, listed, phrase):
     assert phrase in refusal(BUGS, TABLE, releases=listed)
+
+
+ONE_TICKET = "id,opened\n1,2026-12-01\n"
+
+
+def test_a_version_marked_unreleased_is_left_out(read):
+    listed = "Version,Release date,Status\n1.0,2025-01-15,Released\n2.0,2026-01-15,Unreleased\n"
+    history = read(ONE_TICKET, '[releases]\npath = "listed.csv"', listed=listed)
+    assert [release.name for release in history.releases] == ["1.0"]
+
+
+def test_named_releases_that_share_a_year_stay_apart(read):
+    listed = (
+        "version,date\nSpring 2025,2025-04-15\nAutumn 2025,2025-10-15\nSpring 2026,2026-04-15\n"
+    )
+    history = read(ONE_TICKET, '[releases]\npath = "listed.csv"', listed=listed)
+    assert [release.name for release in history.releases] == [
+        "Spring 2025",
+        "Autumn 2025",
+        "Spring 2026",
+    ]

@@ -113,3 +113,14 @@ def test_porting_logs(read, refusal):
     assert list(read(counts, weeks, "2025-01-31", log=dated).porting_log.gaps) == [0, 2]
     assert "Set [faults] unit" in refusal(counts, table, log=dated)
     assert "gap or date" in refusal(counts, table, log="x\n1")
+
+
+def test_running_totals_are_queried(read):
+    rows = "".join(
+        f"{week},{total}\n" for week, total in enumerate([12, 25, 36, 50, 61, 69, 69], 1)
+    )
+    assert [notice.code for notice in read(f"week,faults\n{rows}").notices] == ["running-totals"]
+
+
+def test_a_week_ending_on_a_date_ends_there(read):
+    assert str(read("Week ending,New bugs\n2026-06-05,4\n2026-06-12,2\n").as_of) == "2026-06-12"

@@ -250,3 +250,9 @@ def test_snapshot(tmp_path, load):
     assert len(load(path, "2025-01-05").releases) == 1
     later = load(path, "2025-01-25")
     assert (later.openings_span, list(notices(later))) == (20, ["data-ends-early"])
+
+
+def test_the_types_that_are_not_bugs_are_named(read):
+    types = ["Bug", "Incidencia", "Story", "Story"]
+    rows = "type,opened\n" + "".join(f"{kind},2025-01-13\n" for kind in types)
+    assert read(rows).accounting.other_types == ("Story", "Incidencia")
