@@ -3,6 +3,7 @@
 import enum
 import json
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -14,7 +15,7 @@ from reportgen.errors import InputError
 from reportgen.report.style import DEFAULT_ACCENT, DEFAULT_TITLE
 from reportgen.version import __version__
 
-GATE_FAILED, BAD_INPUT = 1, 2
+GATE_FAILED, BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _DEFAULT_PATHS = [Path("datasets")]
 
 app = typer.Typer(
@@ -197,8 +198,14 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them slows the start
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    # So that a terminated command cleans up as an interrupted one does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="reportgen")
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:
+            tell("Interrupted. Nothing was left half written.")
+        raise
     except InputError as error:
         tell(f"Error: {error}")
         sys.exit(BAD_INPUT)

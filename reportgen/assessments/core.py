@@ -1,6 +1,7 @@
 """The assessments that the verdict and the gates rest on. They are cheap enough to rerun."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,8 +35,15 @@ class Core:
     reasons: list[Reason]
 
 
-def assess_core(history: History, manifest: Manifest, horizon: float | None = None) -> Core:
+def assess_core(
+    history: History,
+    manifest: Manifest,
+    horizon: float | None = None,
+    inherited: Sequence[Notice] = (),
+) -> Core:
+    """`inherited` are warnings that only the unrewound data could raise."""
     notices = [*history.notices, *fix_time.notices(history)]
+    notices += [new for new in inherited if all(new.code != old.code for old in notices)]
     if manifest.complete_export:
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     recent = recent_trend(history)
@@ -58,6 +66,7 @@ def _summary(history: History, manifest: Manifest) -> DataSummary:
         rows=accounting.rows,
         counted=accounting.counted,
         excluded=dict(accounting.excluded),
+        other_types=list(accounting.other_types),
         faults=failure_data(history).total,
         open=still_open,
         open_critical=open_critical,

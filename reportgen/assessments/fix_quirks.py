@@ -6,8 +6,8 @@ from reportgen.assessments.fixes import Fixes
 from reportgen.models.data import Floats
 from reportgen.sources.history import History
 
-# A real tracker with no open fault is suspect once its fix times predict this many.
-_EXPECTED_OPEN = 5
+# An export is suspect once its fix times predict this many open faults for each it has, plus one.
+_EXPECTED_PER_OPEN = 5
 _LEAST_FAULTS = 30
 
 _BULK_LEAST = 30
@@ -16,17 +16,24 @@ _BULK_TIMES_USUAL = 10
 _BULK_AGE_DAYS = 30
 
 
-def all_closed(fixes: Fixes) -> bool:
-    return len(fixes) >= _LEAST_FAULTS and bool(fixes.closed.all())
-
-
 def lacks_open_faults(history: History, fixes: Fixes) -> bool:
-    """No fault is open, although the fix times and the recent arrivals say several should be."""
-    if not all_closed(fixes):
-        return False
+    """Far fewer faults are open than the fix times and the recent arrivals predict."""
+    return _expected_open(history, fixes) >= _EXPECTED_PER_OPEN * (int((~fixes.closed).sum()) + 1)
+
+
+def all_closed_by_luck(history: History, fixes: Fixes) -> bool:
+    """None is open, although one might well have been."""
+    return bool(fixes.closed.all()) and _expected_open(history, fixes) >= 0.5
+
+
+def _expected_open(history: History, fixes: Fixes) -> float:
+    # A bulk close empties the backlog, so only what came after it can be expected open.
+    fixes = fixes[fixes.opened > max(bulk_close_days(fixes), default=-1)]
+    done = np.sort(fixes.days[fixes.closed])
+    if len(done) < _LEAST_FAULTS:
+        return 0.0
     ages = history.span - fixes.opened
-    still_waiting = 1 - np.searchsorted(np.sort(fixes.days), ages, side="right") / len(fixes)
-    return bool(still_waiting.sum() >= _EXPECTED_OPEN)
+    return float((1 - np.searchsorted(done, ages, side="right") / len(done)).sum())
 
 
 def bulk_close_days(fixes: Fixes) -> dict[int, int]:

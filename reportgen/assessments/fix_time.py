@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.assessments import fix_direction, fix_trend
 from reportgen.assessments.backlog import backlog
-from reportgen.assessments.fix_quirks import all_closed, bulk_close_days, lacks_open_faults
+from reportgen.assessments.fix_quirks import all_closed_by_luck, bulk_close_days, lacks_open_faults
 from reportgen.assessments.fixes import LEAST_FIXES, Fixes, compare_groups
 from reportgen.assessments.groups import OTHERS, split
 from reportgen.assessments.series import moment
@@ -90,13 +90,15 @@ def notices(history: History) -> list[Notice]:
         return []
     fixes, found = Fixes.of(tickets, history.span), []
     if lacks_open_faults(history, fixes):
+        still_open = int(tickets.frame["open"].sum())
         message = (
-            f"None of the {len(tickets.frame):,} faults is open, so the export seems to hold "
-            "closed tickets only. Recent faults are then undercounted and fixes look faster than "
-            "they are. Export the open tickets too."
+            f"{f'Only {still_open:,}' if still_open else 'None'} of the {len(tickets.frame):,} "
+            f"faults {'are' if still_open > 1 else 'is'} open, so the export seems to leave "
+            "out open tickets. Recent faults are then "
+            "undercounted and fixes look faster than they are. Export the open tickets too."
         )
         found.append(Notice("no-open-faults", message))
-    elif all_closed(fixes):
+    elif all_closed_by_luck(history, fixes):
         message = (
             f"None of the {len(tickets.frame):,} faults is open. That is possible at this pace of "
             "fixing, but check that the export includes open tickets."

@@ -64,15 +64,23 @@ def _median_fix(core: Core, limit: float) -> GateResult:
     key, title = "max_median_fix_days", "Median days to fix"
     if isinstance(core.fix_time, Skipped):
         return _unknown(key, title, limit, core.fix_time.reason)
-    if core.fix_time.median_days is None:
-        return _unknown(key, title, limit, "Fewer than half of the faults have been closed.")
-    return _ceiling(key, title, core.fix_time.median_days, limit)
+    result = core.fix_time
+    if result.headline.median_days is not None:
+        return _ceiling(key, title, result.headline.median_days, limit)
+    overall = result.headline is result.overall
+    if any(p.days >= limit and (overall or p.recent is not None) for p in result.resolved_curve):
+        text = f"{title}: over half are still open past the limit of {limit:,.10g}."
+        return GateResult(key=key, outcome="failed", value=None, limit=limit, text=text)
+    return _unknown(key, title, limit, "Fewer than half of the faults have been closed.")
 
 
 def _open_critical(core: Core, limit: int) -> GateResult:
     key, title = "max_open_critical", "Open critical faults"
     if core.data.open_critical is None:
-        why = "It needs tickets with a severity or priority, and a status or close date."
+        why = (
+            "It needs a status or close date, and severities; name your critical ones in "
+            "faults.critical."
+        )
         return _unknown(key, title, limit, why)
     return _ceiling(key, title, core.data.open_critical, limit)
 
@@ -81,7 +89,11 @@ def _data_age(core: Core, limit: float, today: dt.date | None) -> GateResult:
     key, title = "max_data_age_days", "Age of the data in days"
     if core.data.until is None or today is None:
         return _unknown(key, title, limit, "The data has no dates. Set faults.start and unit.")
-    return _ceiling(key, f"{title}, on {today}", max((today - core.data.until).days, 0), limit)
+    age = (today - core.data.until).days
+    if age < -1:  # a day's grace for time zones
+        why = f"The data runs to {core.data.until}, after {today}. Look for a mistyped date."
+        return _unknown(key, title, limit, why)
+    return _ceiling(key, f"{title}, on {today}", max(age, 0), limit)
 
 
 def _ceiling(key: str, title: str, value: float, limit: float) -> GateResult:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from packaging.version import Version
 
@@ -85,35 +85,57 @@ def from_list(
     line = main_line(listed)
     out = [release for release in listed if release.time <= start]
     current, notes = _installed(listed, installed, out)
-    later, highest = [], current.version
-    if target := _target([release for release in out if release.version > current.version]):
-        later.append(Offer(start, max(target.time, current.time), target.name, target.security))
-        highest = target.version
-    built = later[0].built if later else current.time
-    fix_due = False
-    for release in (release for release in listed if start < release.time < end):
-        # A fix made on a side branch is taken to be in the next main release.
-        fix_due |= release.security and release.version > current.version
-        if release in line and release.version > highest:
-            later.append(Offer(release.time, max(release.time, built), release.name, fix_due))
-            fix_due = False
+    running = Offer(start, _built(current, line), current.name)
+    if running.built < current.time:
+        notes.append(
+            f"{current.name} is a maintenance release. It is taken to lack every fix made since "
+            "its series was the newest, although some will have been backported."
+        )
 
+    later, highest, fix_due = [], current.version, False
+    if target := _target([release for release in out if release.version > current.version]):
+        later.append(Offer(start, _built(target, line), target.name, target.security))
+        highest = target.version
+    for release in (release for release in listed if start < release.time < end):
+        # A fix on a branch that the user may have left is taken to be in the next main release.
+        fix_due |= release.security and release.version > current.version
+        if release.version > highest and (release in line or release.security):
+            later.append(Offer(release.time, _built(release, line), release.name, fix_due))
+            highest, fix_due = release.version, False
+
+    gap, first, about_rhythm = _rhythm(line, now)
+    if gap is not None:
+        if first <= start:  # use begins after releases that are themselves only expected
+            newest = Offer(start, start - (start - first) % gap)
+            if installed is None:
+                running = newest
+            else:
+                later = [replace(newest, security=any(offer.security for offer in later))]
+            first = newest.built + gap
+        expected = _expected(first, gap, end)
+        later += [replace(offer, security=fix_due) for offer in expected[:1]] + expected[1:]
+    return Offers(running, later, gap, notes + about_rhythm)
+
+
+def _built(release: Listed, line: list[Listed]) -> float:
+    """A maintenance release holds the fixes of the main release that it descends from."""
+    ancestors = [main.time for main in line if main.version <= release.version]
+    return min(release.time, ancestors[-1] if ancestors else line[0].time)
+
+
+def _rhythm(line: list[Listed], now: float) -> tuple[float | None, float, list[str]]:
+    """The usual gap between releases, when the next is due, and any caveat."""
     recent = line[-_RECENT_GAPS - 1 :]
-    gap = (recent[-1].time - recent[0].time) / (len(recent) - 1) if len(recent) > 1 else None
-    if gap is None:
-        notes.append("One release shows no rhythm, so no future releases are planned for.")
-    else:
-        known_until = max(now, start)
-        first = line[-1].time + gap
-        if first <= known_until:
-            if now - line[-1].time > 3 * gap:
-                notes.append(
-                    f"The newest release, {line[-1].name}, is over three times the usual gap old. "
-                    "The list may be out of date, and the expected releases may not come."
-                )
-            first = known_until + gap / 2
-        later += _expected(first, gap, end)
-    return Offers(Offer(start, current.time, current.name), later, gap, notes)
+    if len(recent) < 2:
+        return None, now, ["One release shows no rhythm, so no future releases are planned for."]
+    last = recent[-1]
+    gap = (last.time - recent[0].time) / (len(recent) - 1)
+    stale = (
+        f"The newest release, {last.name}, is over three times the usual gap old. "
+        "The list may be out of date, and the expected releases may not come."
+    )
+    due = last.time + gap if last.time + gap > now else now + gap / 2
+    return gap, due, [stale] if now - last.time > 3 * gap else []
 
 
 def _installed(
@@ -122,9 +144,9 @@ def _installed(
     if name is None:
         return max(out, key=lambda release: release.version, default=listed[0]), []
     version, _ = parse_version(name)
-    for release in listed:
-        if release.name == name or release.version == version:
-            return release, []
+    named = [release for release in listed if release.name == name]
+    if same := named or [release for release in listed if release.version == version]:
+        return same[0], []
     if version is None:
         raise InputError(
             "key upgrade.installed",
@@ -145,18 +167,13 @@ def _target(newer: list[Listed]) -> Listed | None:
     urgent = [release for release in newer if release.security]
     if not urgent:
         return max(newer, key=lambda release: release.version, default=None)
-    fixed_on = urgent[-1].date
-    first = min(
-        (release for release in urgent if (fixed_on - release.date).days <= _SAME_FIX_DAYS),
-        key=lambda release: (-release.version.major, -release.version.minor, release.date),
-    )
+    fixes = [fix for fix in urgent if (urgent[-1].date - fix.date).days <= _SAME_FIX_DAYS]
     safe = [
         release
         for release in newer
-        if release.date >= fixed_on or (release.date >= first.date and release in urgent)
+        if any(release.version >= fix.version and release.date >= fix.date for fix in fixes)
     ]
-    best = max(safe, key=lambda release: release.version)
-    return Listed(best.name, best.version, best.date, best.time, security=True)
+    return replace(max(safe, key=lambda release: release.version), security=True)
 
 
 def _expected(first: float, gap: float, end: float) -> list[Offer]:

@@ -7,6 +7,7 @@ from functools import partial
 
 from reportgen.assessments import (
     components,
+    fix_time,
     gates,
     platforms,
     portability,
@@ -16,12 +17,14 @@ from reportgen.assessments import (
     upgrade,
 )
 from reportgen.assessments.core import assess_core
-from reportgen.errors import InputError
+from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Project
 from reportgen.results.components import ComponentsResult
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
-from reportgen.sources.read import history_at, read_source
+from reportgen.sources.history import History
+from reportgen.sources.read import Source, history_at, read_source
+from reportgen.timeline import YEAR_DAYS
 from reportgen.version import __version__
 
 
@@ -30,9 +33,11 @@ def assess_project(
 ) -> Report:
     manifest = project.manifest
     source = read_source(project)
-    history = history_at(source, as_of or manifest.as_of)
+    as_of = as_of or manifest.as_of
+    history = history_at(source, as_of)
+    inherited = _hidden_by_rewinding(source, history) if as_of else []
     with _naming_the_manifest(project):
-        core = assess_core(history, manifest)
+        core = assess_core(history, manifest, inherited=inherited)
         growth, curve = reliability.assess(history, manifest.reliability)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         parts = components.assess(history, manifest.components)
@@ -61,6 +66,17 @@ def assess_project(
             upgrade=upgrade.assess(history, manifest, core.outlook, curve, remaining),
             since=since.assess(history, manifest, core, partial(history_at, source)),
         )
+
+
+def _hidden_by_rewinding(source: Source, history: History) -> list[Notice]:
+    """Rewinding reopens some tickets, but not those that the export left out."""
+    whole = history_at(source, None)
+    if (
+        not (whole.as_of and history.as_of)
+        or not 0 < (whole.as_of - history.as_of).days < YEAR_DAYS
+    ):
+        return []
+    return [notice for notice in fix_time.notices(whole) if notice.code == "no-open-faults"]
 
 
 @contextmanager

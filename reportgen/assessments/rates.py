@@ -69,7 +69,8 @@ def _windows(history: History, earlier: float, recent: float, end: float) -> Win
 
 def _changes(pairs: list[Pair]) -> list[RateChange]:
     tested = [at for at, (old, new) in enumerate(pairs) if old.total + new.total >= _LEAST_FAULTS]
-    adjusted = holm(np.array([rate_change_p_value(*pairs[at]) for at in tested]))
+    others = {at: [w for other in tested if other != at for w in pairs[other]] for at in tested}
+    adjusted = holm(np.array([rate_change_p_value(*pairs[at], others[at]) for at in tested]))
     p_values = dict(zip(tested, adjusted.tolist(), strict=True))
     return [_change(*pair, p_values.get(at)) for at, pair in enumerate(pairs)]
 

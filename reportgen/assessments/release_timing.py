@@ -20,6 +20,7 @@ from reportgen.sources.history import History
 
 # With the assumed daily effort, waiting pays once the fault rate is to fall by about 40%.
 _LATE_RATIO = 5
+_FEWEST_FOR_ADVICE = 10
 
 
 def assess(
@@ -38,7 +39,8 @@ def assess(
     if isinstance(cycles, Skipped):
         return cycles
     fit = fit_cycle(history, cycles, unit_days)
-    future = Future(history, outlook, unit_days) if outlook else None
+    enough = data.total >= _FEWEST_FOR_ADVICE
+    future = Future(history, outlook, unit_days) if outlook and enough else None
     if future is None and isinstance(fit, Skipped):
         return fit
 
@@ -62,7 +64,8 @@ def assess(
     efforts = Efforts(fix.value, late_fix.value, daily.value)
 
     advice: Advice | Skipped = Skipped(
-        reason="Release advice needs a forecast of faults; supply a longer history."
+        reason=f"Release advice needs a forecast from {_FEWEST_FOR_ADVICE} faults or more; "
+        "supply a longer history."
     )
     if future:
         advice = advise(

@@ -16,7 +16,7 @@ from reportgen.models.growth.checks import goodness_of_fit, predicted_relative_e
 from reportgen.models.growth.fit import PEAK_MARGIN
 from reportgen.models.growth.fitting import ranked
 from reportgen.models.growth.profile import profile_interval
-from reportgen.models.trend import LEVEL, in_blocks, laplace_curve, trend_test
+from reportgen.models.trend import LEVEL, Trend, in_blocks, laplace_curve, trend_test
 from reportgen.results.base import Range, Skipped
 from reportgen.results.reliability import (
     CurvePoint,
@@ -33,6 +33,7 @@ from reportgen.sources.history import History
 
 _FEWEST_FAULTS = 3
 _RECENT_DAYS = 728  # two years, in whole weeks
+_RIVAL_AIC = 4  # curves this close to the best describe the data about as well
 _POINTS = 80
 _BARS = 48
 _BEYOND = 0.08  # how far past the data a curve is drawn, as a share of the data's length
@@ -63,15 +64,22 @@ def recent_trend(history: History) -> RecentTrend:
     recent = data.since(data.span - window) if data.span > 1.5 * window else data
     if not trend_test(recent).testable and isinstance(recent, Counts) and len(recent.faults) < 4:
         recent = data  # yearly counts, say
-    earlier = float(recent.found_by(recent.span / 2))
+    trend, start = trend_test(recent), data.span - recent.span
+    split = trend.step or recent.span / 2
+    earlier = float(recent.found_by(split))
     return RecentTrend(
-        **asdict(trend_test(recent)),
-        since=moment(history, data.span - recent.span),
+        **_trend_result(trend).model_dump(),
+        since=moment(history, start),
         whole_history=recent is data,
         faults=recent.total,
-        earlier_rate=2 * earlier / recent.span,
-        later_rate=2 * (recent.total - earlier) / recent.span,
+        step=moment(history, start + split) if trend.step else None,
+        earlier_rate=earlier / split,
+        later_rate=(recent.total - earlier) / (recent.span - split),
     )
+
+
+def _trend_result(trend: Trend) -> TrendResult:
+    return TrendResult.model_validate(trend, from_attributes=True)
 
 
 def _given_fit(data: FailureData, settings: Reliability) -> Fit | None:
@@ -113,12 +121,21 @@ def _measure(
     closest = goodness_of_fit(data, fits[0])
     dispersion = max(closest.dispersion, 1.0) if closest else 1.0
     bounded = {fit.id for fit in fits if fit.peak_height > PEAK_MARGIN * dispersion}
+    rivals = [best]
+    if settings.model is None:
+        rivals = [fit for fit in fits if fit.aic <= best.aic + _RIVAL_AIC * dispersion]
     remaining = None
     if best.id in bounded:
-        remaining = _range(*profile_interval(data, best.model, "remaining", dispersion))
-        if remaining.high is None:
-            bounded.remove(best.id)
-            remaining = None
+        # One curve's interval leaves out the larger doubt, which is over the curve.
+        lows, highs = zip(
+            *(
+                profile_interval(data, fit.model, "remaining", dispersion)
+                for fit in rivals
+                if fit.id in bounded
+            ),
+            strict=True,
+        )
+        remaining = _range(min(lows), max(highs))
     rates = profile_interval(data, best.model, "intensity", dispersion) if fitted else None
     intensity = float(best.intensity(now))
     target = setting(
@@ -134,7 +151,8 @@ def _measure(
         pinned=None if settings.model is None else "model" if fitted else "parameters",
         remaining=float(best.remaining(now)) if remaining else None,
         remaining_range=remaining,
-        trend=TrendResult(**asdict(trend_test(data))),
+        endless_rivals=[f.id for f in rivals if f.id not in bounded and f is not best],
+        trend=_trend_result(trend_test(data)),
         recent=recent_trend(history),
         models=[_summary(fit, data, fit.id in bounded) for fit in fits],
         fit_check=FitCheck(**asdict(goodness), passed=goodness.p_value >= LEVEL)
@@ -176,13 +194,17 @@ def _summary(fit: Fit, data: FailureData, bounded: bool) -> GrowthFit:
 
 
 def _periods(data: FailureData) -> list[Period]:
+    bars = min(max(data.total // 3, 8), _BARS)
     if isinstance(data, Counts):
         # Equally many periods in each bar, counted back from the end.
-        each = math.ceil(len(data.ends) / _BARS)
+        each = math.ceil(len(data.ends) / bars)
         ends = data.ends[each - 1 :][::-each][::-1]
+        lengths = np.diff(ends, prepend=0)
+        if len(ends) > 2 and lengths[-1] < 0.6 * lengths.mean():  # its rate would be mostly noise
+            ends = np.delete(ends, -2)
         blocks = Counts(np.diff(ends, prepend=0), np.diff(data.found_by(ends), prepend=0).round())
     else:
-        blocks = in_blocks(data, min(max(data.total // 4, 6), _BARS))
+        blocks = in_blocks(data, bars)
     rows = zip(blocks.ends, blocks.lengths, blocks.faults, np.cumsum(blocks.faults), strict=True)
     return [
         Period(start=end - length, end=end, faults=int(faults), cumulative=int(cumulative))

@@ -52,7 +52,7 @@ def _standing(core: Core, as_of: dt.date) -> Standing:
         open=core.data.open,
         open_critical=core.data.open_critical,
         expected=forecast.expected if isinstance(forecast, ForecastResult) else None,
-        recent_median_days=fix_time.recent_median_days
+        recent_median_days=fix_time.headline.median_days
         if isinstance(fix_time, FixTimeResult)
         else None,
     )

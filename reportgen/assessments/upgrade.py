@@ -37,6 +37,7 @@ _LEVELS = (0.25, 1.0, 4.0)
 # A gap this many times the best one, or its inverse, costs 10% more.
 _NEAR_BEST = 1.1 + math.sqrt(1.1**2 - 1)
 _OLDER_VERSIONS_TRIED = 24
+_FEWEST_FAULTS = 5
 
 FixedBy = Callable[[Floats], Floats]
 
@@ -57,10 +58,10 @@ def assess(
     if curve and curve.model.finite and (pinned.parameters or (pinned.model and remaining)):
         left = float(curve.remaining(max(_built(offers)[-1], 0)))
         return _plan(history, terms, basis, offers, _on_curve(curve), None, left)
-    if outlook is None or not failure_data(history).total:
+    if outlook is None or failure_data(history).total < _FEWEST_FAULTS:
         return Skipped(
-            reason="A plan needs a forecast of faults, and this history is too thin for one. "
-            "Supply a longer one, or pin a curve under [reliability]."
+            reason=f"A plan needs at least {_FEWEST_FAULTS} faults to forecast from. "
+            "Supply a longer history, or pin a curve under [reliability]."
         )
     fixes = fixes_to_date(history, outlook)
     if remaining is not None:
@@ -153,7 +154,7 @@ def _plan(
         start=moment(history, terms.start),
         end=moment(history, terms.end),
         installed=offers.installed.name,
-        installed_assumed=basis == "releases" and terms.installed is None,
+        installed_assumed=offers.installed.name is not None and terms.installed is None,
         update_now_from=None,
         release_gap=offers.gap,
         action="update-now" if at_once else "wait" if plan.taken else "stay",
@@ -183,7 +184,7 @@ def _plan(
         break_even=_finite(model.break_even(schedule, costs)),
         cadence=_cadence(terms, during, extremes),
         settings=terms.settings,
-        notes=[*offers.notes, *_notes(offers, fixes)],
+        notes=[*offers.notes, *_notes(history, offers, fixes)],
     )
 
 
@@ -227,18 +228,22 @@ def _update_now_from(history: History, terms: Terms, fixes: FixesToDate) -> str 
     return None
 
 
-def _notes(offers: Offers, fixes: FixesToDate | None) -> list[str]:
+def _notes(history: History, offers: Offers, fixes: FixesToDate | None) -> list[str]:
     notes = []
     if fixes and fixes.fix_times is None:
         notes.append("The data has no fix dates, so each fault is taken as fixed when found.")
     elif fixes and fixes.share < 0.95:
         notes.append(
-            f"Fixes are expected to run at {fixes.share:.0%} of new faults, as in the last year."
+            f"Fixes are expected to run at {fixes.share:.0%} of new faults, as they have lately."
         )
     if offers.installed.built < 0:
         notes.append(
             f"{offers.installed.name} is older than the bug history, so it lacks more fixes than "
             "are counted here."
+        )
+    if undated := [r.name for r in history.releases if r.security and r.date is None]:
+        notes.append(
+            f"Security releases with no date are not in the plan: {', '.join(undated[:5])}."
         )
     return notes
 

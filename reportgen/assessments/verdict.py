@@ -12,10 +12,11 @@ from reportgen.results.report import Reason
 FEWEST_RECENT_FAULTS = 20
 # Exports whose missing tickets would by themselves look like a trend.
 MISLEADING = {
-    "no-open-faults": "The export holds no open faults, so recent ones are missing and "
+    "no-open-faults": "The export lacks its open faults, so recent ones are missing and "
     "any improvement may be an illusion.",
     "open-only": "The export holds open tickets only, so older faults are missing and any rise "
     "may be an illusion.",
+    "late-dates": "The last date looks mistyped, so the silence before it may be an illusion.",
     "cut-off-export": "The export looks cut off at a row limit, so its trend may be an illusion.",
 }
 
@@ -60,6 +61,8 @@ def _reports(recent: RecentTrend) -> Reason:
     if not recent.testable:
         text = "The history has too few periods to show a trend."
         return Reason(topic="reports", signal="unknown", text=text)
+    if recent.step:
+        when = " lately"
     if recent.direction == "growth":
         text = f"Fault reports have fallen{when}. That can mean better software, or fewer users."
         return Reason(topic="reports", signal="good", text=text)

@@ -12,12 +12,13 @@ from reportgen.models.data import Counts, FailureData, Floats
 Direction = Literal["growth", "stable", "decay"]
 
 LEVEL = 0.05
+_STEP_SHARE = 0.3  # of the level, spent on looking for a step
 # Few, long blocks: bursts inside one count as noise, however they are correlated.
 _BLOCKS = 8
 _FEWEST_BLOCKS = 3
 _FEWEST_FAULTS = 5
 # Bursts are skewed, which without this margin lifts false alarms from 5% to about 6%.
-_SAFETY = 1.2
+_SAFETY = 1.1
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Trend:
     p_value: float
     direction: Direction
     testable: bool
+    step: float | None = None  # when the rate jumped, if that is what was found
 
 
 def laplace_curve(data: FailureData) -> tuple[Floats, Floats]:
@@ -48,13 +50,25 @@ def laplace_curve(data: FailureData) -> tuple[Floats, Floats]:
 
 
 def trend_test(data: FailureData) -> Trend:
-    """Two-sided at LEVEL, against the scatter of long blocks about their own trend."""
+    """Two-sided at LEVEL: a gradual trend, or else a step in the later half."""
     curve = laplace_curve(data)[1]
     plain = float(curve[-1]) if len(curve) else 0.0
     blocks = in_blocks(data, _BLOCKS)
-    freedom = len(blocks.lengths) - 2
     if len(blocks.lengths) < _FEWEST_BLOCKS or data.total < _FEWEST_FAULTS:
         return Trend(plain, 0.0, 1.0, "stable", testable=False)
+    statistic, p_value = _gradual(blocks)
+    p_value, step = min(p_value / (1 - _STEP_SHARE), 1.0), None
+    # To a gradual trend a surge looks like scatter, however large it is.
+    jump, jump_p_value, time = _step(blocks)
+    already_found = p_value < LEVEL and jump * statistic > 0
+    if jump_p_value / _STEP_SHARE < LEVEL and not already_found:
+        statistic, p_value, step = jump, jump_p_value / _STEP_SHARE, time
+    direction: Direction = "stable" if p_value >= LEVEL else "growth" if statistic < 0 else "decay"
+    return Trend(plain, statistic, p_value, direction, testable=True, step=step)
+
+
+def _gradual(blocks: Counts) -> tuple[float, float]:
+    freedom = len(blocks.lengths) - 2
     gain, scatter = _against_steady(blocks)
     dispersion = max(_SAFETY * scatter / freedom, 1e-9)
     # A trend must pass the Poisson test too: few blocks can look smooth by luck.
@@ -62,9 +76,24 @@ def trend_test(data: FailureData) -> Trend:
         2 * float(stdtr(freedom, -abs(gain) / math.sqrt(dispersion))),
         math.erfc(abs(gain) / math.sqrt(2)),
     )
-    corrected = gain / math.sqrt(max(dispersion, 1))
-    direction: Direction = "stable" if p_value >= LEVEL else "growth" if gain < 0 else "decay"
-    return Trend(plain, corrected, p_value, direction, testable=True)
+    return gain / math.sqrt(max(dispersion, 1)), p_value
+
+
+def _step(blocks: Counts) -> tuple[float, float, float]:
+    """The clearest step: its t statistic, its p-value over all places tried, and its time."""
+    count, shares = len(blocks.lengths), blocks.lengths / blocks.lengths.mean()
+    roots = np.sqrt(blocks.faults / shares + 3 / 8)  # Poisson variance: 1 / (4·share)
+    places = range((count + 1) // 2, count)
+    statistics = []
+    for place in places:
+        sides = slice(place), slice(place, count)
+        means = [np.average(roots[side], weights=shares[side]) for side in sides]
+        scatter = shares @ (roots - np.repeat(means, [place, count - place])) ** 2 / (count - 2)
+        variance = max(scatter, 1 / 4) * sum(1 / shares[side].sum() for side in sides)
+        statistics.append(float(means[1] - means[0]) / math.sqrt(variance))
+    best = int(np.abs(statistics).argmax())
+    p_value = 2 * len(places) * float(stdtr(count - 2, -abs(statistics[best])))
+    return statistics[best], p_value, float(blocks.ends[places[best] - 1])
 
 
 def in_blocks(data: FailureData, most: int) -> Counts:

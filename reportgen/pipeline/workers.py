@@ -25,7 +25,7 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         for executor in self._executors:
-            executor.shutdown(wait=False, cancel_futures=True)
+            executor.shutdown(cancel_futures=True)
 
     def run(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, BaseException | None]]:
         """Each task's name and what it raised, in order of finishing."""

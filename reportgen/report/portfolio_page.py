@@ -8,7 +8,7 @@ from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
 from reportgen.report.project_page import clock_of, shown_name
 from reportgen.report.sections import upgrade
-from reportgen.report.sections.shared import rests_on_assumptions, signal
+from reportgen.report.sections.shared import assumed, signal
 from reportgen.results.base import Skipped
 from reportgen.results.card import WORST_FIRST, Card, Portfolio, Verdict
 from reportgen.results.report import Report
@@ -35,13 +35,13 @@ def card_of(report: Report, slug: str) -> Card:
         spread = f"{words.estimate(coming.low)}–{words.estimate(coming.high)}"
         forecast = f"{words.estimate(expected)} ({spread}) in {clock.duration(coming.horizon)}"
     if not isinstance(fixing, Skipped):
-        median = fixing.recent_median_days
+        median = fixing.headline.median_days
         fix_time = words.days(median, "Over half still open") + f", {fixing.direction}" * (
             signal(report, "fixes") != "unknown"
         )
     if not isinstance(plan, Skipped):
-        action = upgrade.action(plan, clock) + " (assumed costs)" * rests_on_assumptions(
-            plan.settings
+        action = upgrade.action(plan, clock) + (
+            " (assumed costs)" if assumed(plan.settings) else ""
         )
         upgrades = [step.at.date for step in upgrade.taken(plan) if step.at.date]
     return Card(

@@ -13,6 +13,7 @@ from reportgen.report.sections import (
     record,
     release,
     reliability,
+    shared,
     upgrade,
 )
 from reportgen.report.words import Clock, count, number
@@ -35,9 +36,9 @@ _QUESTIONS = (
 _ASSUMED = {
     "upgrade.update_cost": "an update costs {}",
     "upgrade.failure_cost": "a failure costs {}",
-    "release_timing.fix_effort": "an early fix takes {} of effort",
-    "release_timing.late_fix_effort": "a late fix takes {}",
-    "release_timing.daily_effort": "a day's delay takes {}",
+    "release_timing.fix_effort": "an early fix takes an effort of {}",
+    "release_timing.late_fix_effort": "a late fix, {}",
+    "release_timing.daily_effort": "a day's delay, {}",
     "release_timing.support_days": "a release is supported for {} days",
 }
 
@@ -110,9 +111,7 @@ def _byline(report: Report, clock: Clock) -> str:
 def _port(report: Report, section: Section) -> Answer:
     """With no port to judge, the comparison of platforms is the nearest answer."""
     if isinstance(report.portability, Skipped) and not report.data.port_declared:
-        text = (
-            "If you are porting it, name the port's failures under [portability] in the manifest."
-        )
+        text = "The data covers no port to another platform."
         if not isinstance(report.platforms, Skipped):
             text = parts.platform_findings(report.platforms)
         return Answer("No port is declared", text, "unknown")
@@ -144,14 +143,16 @@ def _since(report: Report) -> str | None:
         "the same" if then.verdict == now.verdict else f"“{verdict_label(then.verdict).lower()}”"
     )
     when = (
-        f"{since.release} ({words.date(then.as_of)})" if since.release else words.date(then.as_of)
+        f"release {since.release} ({words.date(then.as_of)})"
+        if since.release
+        else words.date(then.as_of)
     )
     return sentences(f"Since {when}: {'; '.join(changes)}.", f"The verdict then was {verdict}.")
 
 
 def _assumed(report: Report, clock: Clock) -> str | None:
     phrases = []
-    assumed = [s for s in record.all_settings(report) if s.source == "assumed" and s.value]
+    assumed = shared.assumed(record.all_settings(report))
     for setting in assumed:
         if setting.key == "upgrade.failure_rate":
             phrases.append(f"each fault fails once in {clock.duration(1 / setting.value)}")

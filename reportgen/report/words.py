@@ -101,7 +101,7 @@ def between(low: str, high: str) -> str:
 
 def costs_between(span: Range) -> str:
     if span.high is None:
-        return f"at least {number(span.low)}" if span.low else "anything"
+        return f"at least {number(span.low)}" if span.low else "any amount"
     return (
         f"{number(span.low)} to {number(span.high)}" if span.low else f"up to {number(span.high)}"
     )

@@ -184,3 +184,8 @@ class FixTimeResult(Answered):
     models: list[FixTimeModel]
     """Best first; empty where `trend` is skipped."""
     trend: FixTimeTrend | Skipped
+
+    @property
+    def headline(self) -> FixTimes:
+        """The recent faults where there are enough of them, else all."""
+        return self.overall if isinstance(self.comparison, Skipped) else self.comparison.recent

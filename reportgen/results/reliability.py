@@ -20,8 +20,10 @@ class RecentTrend(TrendResult):
     since: Moment
     whole_history: bool
     faults: int
+    step: Moment | None
+    """When the rate jumped, where `direction` comes from a step rather than a gradual trend."""
     earlier_rate: float
-    """In the first half of this stretch."""
+    """Before `step`, or else in the first half of this stretch."""
     later_rate: float
 
 
@@ -76,7 +78,9 @@ class ReliabilityResult(Answered):
     remaining: float | None
     """Faults that the curve expects still to be found; None if it is unbounded."""
     remaining_range: Range | None
-    """95% profile-likelihood interval, as are the other ranges."""
+    """Spans the 95% profile-likelihood intervals of the bounded curves that fit about as well."""
+    endless_rivals: list[str]
+    """The curves that fit about as well as `best` and set no limit on the total."""
     trend: TrendResult
     recent: RecentTrend
     models: list[GrowthFit]
@@ -86,6 +90,7 @@ class ReliabilityResult(Answered):
     now: Moment
     intensity: float
     intensity_range: Range | None
+    """The 95% profile-likelihood interval under `best`, as is `mtbf_range`."""
     mtbf: float | None
     mtbf_range: Range | None
     cumulative_mtbf: float | None
@@ -103,5 +108,6 @@ class ReliabilityResult(Answered):
 
     @property
     def credible_remaining(self) -> float | None:
-        """`remaining`, where the curve has also passed its check against the data."""
-        return self.remaining if self.fit_check and self.fit_check.passed else None
+        """`remaining`, where the curve passes its check and no close rival disputes a limit."""
+        checked = self.fit_check is not None and self.fit_check.passed
+        return self.remaining if checked and not self.endless_rivals else None

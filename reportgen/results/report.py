@@ -25,11 +25,13 @@ class DataSummary(Result):
     """Rows read: `counted` plus all of `excluded`."""
     counted: int
     excluded: dict[str, int]
+    other_types: list[str]
+    """The commonest types among the rows excluded as not a bug."""
     faults: int
     open: int | None
     """None for counts and intervals."""
     open_critical: int | None
-    """None where the data has no severities."""
+    """None where the data does not show which severities are critical."""
     first: dt.date | None
     """The first opening date, in UTC. None where the data has no dates or no faults."""
     last: dt.date | None

@@ -31,7 +31,11 @@ def tickets(opened, days, span, releases=(), **columns):
     )
     frame["critical"] = frame["severity"] == "blocker"
     frame = frame.sort_values("opened", kind="stable", ignore_index=True)
-    faults = Tickets(frame, has_close_dates=bool(frame["closed"].notna().any()))
+    faults = Tickets(
+        frame,
+        has_close_dates=bool(frame["closed"].notna().any()),
+        knows_critical="severity" in columns,
+    )
     return _history(faults, Timeline("day", START), span, releases)
 
 

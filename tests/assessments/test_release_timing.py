@@ -137,7 +137,7 @@ def test_the_forecast_is_carried_over_days_with_no_known_openings():
 
 @given(st.floats(0.1, 50), st.floats(10, 2000), st.floats(0.05, 20))
 def test_the_advice_holds_exactly_over_its_stated_range(rate, half_life, factor):
-    history, outlook = counts([5, 5], [1, 1], "week"), Fading(7 * rate, half_life / 7)
+    history, outlook = counts([5, 5], [5, 5], "week"), Fading(7 * rate, half_life / 7)
     efforts = {"fix_effort": 1, "late_fix_effort": 25, "daily_effort": 40}
     advice = assess(history, outlook, **efforts).advice
     for one in advice.effort_ranges:
@@ -152,7 +152,7 @@ def test_the_advice_holds_exactly_over_its_stated_range(rate, half_life, factor)
 @given(st.lists(st.sampled_from([0, 0, 1, 5, 400]), min_size=3, max_size=30), st.integers(0, 2))
 def test_any_counts_give_short_series(faults, rate):
     result = assess(counts(np.ones(len(faults)), faults), Fading(rate))
-    assert result.status == ("ok" if any(faults) else "skipped")
+    assert result.status == ("ok" if sum(faults) >= 10 else "skipped")
     assert longest_list(result) <= 200
 
 

@@ -79,12 +79,37 @@ def test_the_break_even_is_where_the_advice_turns(tmp_path):
         (["1.9.5,2023-05-01,yes"], "1.9.5"),  # 2.1.0 is higher, but older than the fix
         (["2.1.1,2023-04-29,yes", "1.9.5,2023-05-01,yes"], "2.1.1"),
         (["1.9.5,2023-05-01,yes", "2.2.0,2023-06-01,"], "2.2.0"),
+        (["2.1.1,2023-04-25,yes", "2.2.0,2023-04-27,", "1.9.5,2023-05-01,yes"], "2.2.0"),
     ],
 )
 def test_a_security_fix_is_installed_at_any_cost(tmp_path, later, target):
     result = plan(tmp_path, RELEASES + later, 'installed = "1.9.4"\nupdate_cost = 1e6')
     assert [(step.version, step.security) for step in result.steps if step.take] == [(target, True)]
     assert result.break_even is None
+
+
+def test_a_late_maintenance_release_does_not_hold_the_main_lines_fixes(tmp_path):
+    early, late = (
+        plan(tmp_path, [*RELEASES, "1.9.5,2023-05-01,"], f'installed = "{v}"')
+        for v in ("1.9.4", "1.9.5")
+    )
+    assert (late.action, late.steps[0].fixes) == ("update-now", early.steps[0].fixes)
+    assert "maintenance release" in late.notes[0]
+
+
+def test_a_security_fix_on_a_side_branch_during_the_period_is_not_dropped(tmp_path):
+    result = plan(
+        tmp_path,
+        [*RELEASES, "1.9.5,2023-05-01,yes"],
+        'installed = "1.9.4"\nfrom = 2023-02-01\nupdate_cost = 1e6',
+    )
+    assert [step.security for step in result.steps if step.take] == [True]
+
+
+def test_use_that_begins_later_starts_from_the_release_expected_by_then(tmp_path):
+    later = "from = 2025-06-01\nupdate_cost = 0.1"
+    assert plan(tmp_path, RELEASES, later).installed is None
+    assert plan(tmp_path, RELEASES, f'{later}\ninstalled = "2.1.0"').action == "update-now"
 
 
 def test_a_version_newer_than_the_list_is_never_downgraded(tmp_path):

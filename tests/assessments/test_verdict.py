@@ -32,6 +32,32 @@ def test_planted_histories_get_their_verdict(tmp_path, planted, verdict):
     assert assess(write_project(tmp_path, tickets(**{"per_day": 1} | planted))).verdict == verdict
 
 
+@pytest.mark.parametrize("monthly", [[30] * 21 + [150] * 3, [10] * 3 + [100] * 3])
+def test_a_surge_is_not_taken_for_scatter(tmp_path, monthly):
+    folder = write_project(
+        tmp_path, counts(*monthly), tables="[gates]\nno_decay = true", faults='unit = "month"'
+    )
+    report = assess(folder)
+    assert (report.verdict, report.gates[0].outcome) == ("worsening", "failed")
+    assert report.reliability.recent.later_rate == pytest.approx(monthly[-1])
+
+
+def test_a_component_that_surged_late_in_the_window_is_heating_up(tmp_path):
+    rows = tickets(per_day=1, components=tuple("abcdefghij"))
+    surge = [
+        row | {"id": f"s{row['id']}", "component": "c"}
+        for row in tickets(seed=1, per_day=1)
+        if row["opened"] > "2023-04-23"
+    ]
+    assert assess(write_project(tmp_path, rows)).components.heating_up == []
+    assert assess(write_project(tmp_path, rows + surge)).components.heating_up == ["c"]
+
+
+def test_a_steady_history_gets_no_count_of_faults_remaining(tmp_path):
+    for seed in range(5):
+        assert assess(write_project(tmp_path, tickets(seed))).reliability.credible_remaining is None
+
+
 def test_recent_years_decide_rather_than_the_whole_life(tmp_path):
     monthly = counts(*range(1, 100), *range(100, 52, -2))
     report = assess(write_project(tmp_path, monthly, faults='unit = "month"'))
@@ -53,6 +79,55 @@ def test_an_export_without_open_faults_earns_no_good_verdict_and_passes_no_gate(
     )
 
 
+def test_neither_rewinding_nor_one_open_ticket_hides_missing_open_faults(tmp_path):
+    rows = tickets(per_day=3)
+    closed = [ticket for ticket in rows if ticket["closed"]]
+    for report in (
+        assess(write_project(tmp_path, closed), dt.date(2023, 6, 1)),
+        assess(write_project(tmp_path, [*closed, rows[-1]])),
+    ):
+        assert report.data.open > 0
+        assert report.verdict == "not-enough-evidence"
+
+
+def test_a_year_mistyped_into_the_future_earns_no_verdict_and_no_fresh_data(tmp_path):
+    rows = tickets()
+    rows[-1] |= {"opened": "2024-06-20 10:00:00", "closed": ""}
+    report = assess(
+        write_project(tmp_path, rows, tables="[gates]\nmax_data_age_days = 9"),
+        today=dt.date(2023, 7, 1),
+    )
+    assert (report.verdict, report.gates[0].outcome) == ("not-enough-evidence", "unknown")
+    assert f"row {len(rows) + 1} " in next(
+        w.message for w in report.warnings if w.code == "late-dates"
+    )
+
+
+@pytest.mark.parametrize(
+    ("scale", "setting", "outcome"),
+    [
+        ("123", "", "unknown"),
+        ("123", 'critical = ["1"]', "failed"),
+        ("123", 'critical = ["one"]', "unknown"),
+        ("123", "critical = []", "passed"),
+        (["major", "minor", "trivial"], "", "passed"),
+    ],
+)
+def test_the_critical_gate_does_not_guess_at_an_unknown_scale(tmp_path, scale, setting, outcome):
+    rows = [row | {"severity": scale[row["id"] % 3]} for row in tickets(per_day=1)]
+    report = assess(
+        write_project(tmp_path, rows, tables="[gates]\nmax_open_critical = 0", faults=setting)
+    )
+    assert report.gates[0].outcome == outcome
+
+
+def test_the_fix_time_gate_fails_when_most_recent_faults_stay_open(tmp_path):
+    rows = [row | {"closed": ""} if row["opened"] > "2022-09" else row for row in tickets()]
+    report = assess(write_project(tmp_path, rows, tables="[gates]\nmax_median_fix_days = 60"))
+    assert report.fix_time.median_days < 60
+    assert report.gates[0].outcome == "failed"
+
+
 def test_a_quiet_export_without_open_faults_is_only_queried(tmp_path):
     closed = [ticket for ticket in tickets(per_day=0.1) if ticket["closed"]]
     assert [w.code for w in assess(write_project(tmp_path, closed)).warnings] == ["all-closed"]
@@ -63,7 +138,7 @@ def test_gates_pass_at_their_limit_and_fail_past_it(tmp_path):
     free = assess(write_project(tmp_path, rows))
     values = [
         free.forecast.expected,
-        free.fix_time.median_days,
+        free.fix_time.recent_median_days,
         sum(not row["closed"] and row["severity"] == "critical" for row in rows),
         (today - free.as_of).days,
     ]

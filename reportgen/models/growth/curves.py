@@ -145,7 +145,7 @@ GAMMA = GrowthModel(
     ("total", "shape", "rate"),
     hazard=_gamma_hazard,
     log_rate=_gamma_log_rate,
-    axes=(Axis(-5, 10, (-2, -1, -0.4, 0, 0.4, 1, 2, 3, 5)), _RATE_AXIS),
+    axes=(Axis(-5, 16, (-2, -1, -0.4, 0, 0.4, 1, 2, 3, 5)), _RATE_AXIS),
     shape_at=lambda frame, x, y: (np.exp(x), np.exp(x + y) / frame.mean),
     limit=POWER_LAW,
 )

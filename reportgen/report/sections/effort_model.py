@@ -60,7 +60,7 @@ def findings(model: CycleModel, clock: Clock) -> str:
         )
     target, goal = model.target, f"the target rate of {clock.rate(model.target.intensity)}"
     if target.case == "ahead" and target.when:
-        parts.append(f"It reaches {goal} around {clock.when(target.when)}.")
+        parts.append(f"This curve reaches {goal} around {clock.when(target.when)}.")
     else:
         cases = {"reached": "It already meets {}.", "never": "It never reaches {}."}
         parts.append(cases.get(target.case, "It is over ten years from {}.").format(goal))

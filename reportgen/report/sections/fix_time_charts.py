@@ -61,7 +61,7 @@ def resolved(result: FixTimeResult) -> Figure:
     title = f"{percent(share)} of {faults} close within 30 days".capitalize()
     return Figure(
         "share-closed",
-        "No fault has been watched for 30 days yet" if share is None else title,
+        f"It is too soon to say how many {faults} close in 30 days" if share is None else title,
         Plot(
             Axis("Time since opening, log scale", "days"), Axis("Share closed", "percent"), series
         ),

@@ -13,6 +13,7 @@ from reportgen.results.report import Report
 
 _NAMES = "forecast", "Forecast", "How many faults come next?"
 _PERIODS_BEFORE = 11
+_FEWEST_BARS = 3
 
 
 def section(report: Report, clock: Clock) -> Section:
@@ -104,8 +105,12 @@ def outlook_figure(report: Report, clock: Clock) -> Figure | None:
             Point(past.origin + record.horizon, past.actual, start=past.origin)
             for past in record.records[-_PERIODS_BEFORE:]
         ]
-    if not before and result.previous is not None:
-        before = [Point(start, result.previous, start=start - result.horizon)]
+    if len(before) < _FEWEST_BARS and not isinstance(report.reliability, Skipped):
+        # A short history: its own periods, each at the pace of a whole horizon.
+        before = [
+            Point(p.end, p.faults * result.horizon / (p.end - p.start), start=p.start)
+            for p in report.reliability.periods
+        ]
     if not before:
         return None
     series = [

@@ -66,7 +66,7 @@ def _mtbf(result: PortabilityResult, clock: Clock) -> str:
 
 def _target(result: PortabilityResult, clock: Clock) -> str:
     target = result.target
-    assumed = any(s.key.endswith("target_mtbf") and s.source == "assumed" for s in result.settings)
+    assumed = any(s.key.endswith("target_mtbf") for s in shared.assumed(result.settings))
     goal = f"the {'assumed ' * assumed}target of {clock.duration(target.mtbf)} between failures"
     if target.case == "reached":
         return f"That meets {goal}."
@@ -119,7 +119,7 @@ def _model(result: PortabilityResult, clock: Clock) -> str:
 
 def _least_cost(result: PortabilityResult, clock: Clock) -> str:
     plan = result.least_cost
-    basis = "On assumed costs" if shared.rests_on_assumptions(result.settings) else "On your costs"
+    basis = "On assumed costs" if shared.assumed(result.settings) else "On your costs"
     if plan.case == "stop":
         advice = f"{basis}, it is cheapest to stop porting now."
     else:

@@ -34,7 +34,13 @@ def data_section(report: Report, clock: Clock) -> Section:
     blocks: list[Block] = [
         Text(summary),
         Text(f"{columns}.", "Columns used:"),
-        Table("rows", "Every row accounted for", ("What became of it", "Rows"), rows),
+        Table(
+            "rows",
+            "Every row accounted for",
+            ("What became of it", "Rows"),
+            rows,
+            f"Types that are not bugs: {', '.join(data.other_types)}." if data.other_types else "",
+        ),
         *(Text(f"{warning.message} ({warning.code})", "Warning.") for warning in report.warnings),
     ]
     if settings := all_settings(report):

@@ -58,7 +58,7 @@ def _headline(advice: Advice, clock: Clock) -> str:
 
 
 def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
-    assumed = shared.rests_on_assumptions(result.settings)
+    assumed = bool(shared.assumed(result.settings))
     basis = "On assumed efforts" if assumed else "On your efforts"
     doubt = None if advice.firm else "The forecast is too uncertain to make this firm."
     if advice.action == "wait":
@@ -70,12 +70,12 @@ def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
         return sentences(gain, doubt)
     rate = {
         "falling": "is not falling fast enough to pay for a delay",
-        "steady": "is steady, so a later release would meet as many faults",
+        "steady": "does not fall, so a later release would meet no fewer faults",
         "rising": "is rising, so a later release would meet more faults",
     }[advice.rate]
     due = None
     if advice.action == "on_schedule":
-        due = f"A cycle as long as the last ends on {clock.when(advice.release)}."
+        due = f"If this cycle is as long as the last, it ends on {clock.when(advice.release)}."
     return sentences(
         f"The forecast fault rate {rate}{' (on assumed efforts)' * assumed}.", due, doubt
     )
@@ -90,7 +90,7 @@ def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str
         target = (
             "The target rate is met."
             if met
-            else f"It reaches the target rate around {clock.when(reached)}."
+            else f"The forecast reaches the target rate around {clock.when(reached)}."
         )
     rate = f"stays near {clock.rate(advice.rate_now)}"
     if advice.rate != "steady":
@@ -148,8 +148,9 @@ def _within_reason(effort: EffortRange) -> Range:
 
 
 def _saving_figure(advice: Advice, clock: Clock) -> Figure:
-    curve = advice.curve
     waits = advice.action == "wait"
+    # Losses from far longer waits would flatten the saving out of sight.
+    curve = [p for p in advice.curve if not waits or p.wait_days <= max(3 * advice.wait_days, 30)]
     return Figure(
         "release-saving",
         f"Waiting {days(advice.wait_days)} saves the most"

@@ -17,6 +17,7 @@ from reportgen.report.sections import reliability_charts, shared
 from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock
 from reportgen.results.base import Skipped
+from reportgen.results.forecast import ForecastResult
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
 
@@ -27,8 +28,6 @@ _HEADLINES: dict[Tone, str] = {
     "neutral": "No clear change in fault reports",
     "unknown": "Too few reports to tell",
 }
-# Curves this close in AIC describe the data about equally well.
-_RIVAL_AIC = 2
 
 
 def section(report: Report, clock: Clock) -> Section:
@@ -39,7 +38,9 @@ def section(report: Report, clock: Clock) -> Section:
     headline = (
         "The export cannot show it" if shared.export_misleads(report, tone) else _HEADLINES[tone]
     )
-    answer = Answer(headline, sentences(_rates(result, clock), _remaining(result)), tone)
+    answer = Answer(
+        headline, sentences(_rates(result, clock), _remaining(result, report.forecast)), tone
+    )
     time = Axis(timeline=clock.timeline)
     errors = points((point.time, point.value) for point in result.relative_error)
     blocks: list[Block] = [
@@ -67,6 +68,11 @@ def _rates(result: ReliabilityResult, clock: Clock) -> str:
     later, earlier = clock.rate(recent.later_rate), clock.rate_figure(recent.earlier_rate)
     if not recent.faults:
         return "No fault was reported in the last two years."
+    if recent.step:
+        return (
+            f"Faults have come at {later} since {clock.when(recent.step)}, against {earlier} "
+            "before."
+        )
     if recent.whole_history:
         return (
             f"Faults came at {later} in the second half of the history, against {earlier} in "
@@ -75,16 +81,19 @@ def _rates(result: ReliabilityResult, clock: Clock) -> str:
     return f"Faults came at {later} in the last year, against {earlier} the year before."
 
 
-def _remaining(result: ReliabilityResult) -> str:
-    if result.remaining is None or result.remaining_range is None:
+def _remaining(result: ReliabilityResult, forecast: ForecastResult | Skipped) -> str:
+    if result.remaining is None or result.remaining_range is None or result.endless_rivals:
         return "The data cannot yet show how many faults remain."
     if result.credible_remaining is None:
-        return "No growth curve is borne out well enough to say how many faults remain."
+        return "No growth curve fits well enough to say how many faults remain."
     if (result.remaining_range.high or 1) < 1:
         return "The fitted curve expects hardly any more reports, which need not mean no faults."
+    exceeded = not isinstance(forecast, Skipped) and forecast.expected > result.remaining
     return (
-        f"The fitted curve leaves about {words.estimate(result.remaining)} still to be reported "
-        f"(95% range {shared.span_of(result.remaining_range)})."
+        "If reports die away as the fitted curve assumes, about "
+        f"{words.estimate(result.remaining)} "
+        f"are still to come ({shared.span_of(result.remaining_range)})"
+        + ("; the forecast does not assume that." if exceeded else ".")
     )
 
 
@@ -101,13 +110,13 @@ def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
         facts.append(
             Fact("MTBF now", clock.duration(result.mtbf), f"Mean time between faults.{detail}")
         )
-    if result.remaining is None or result.remaining_range is None:
+    if result.remaining is None or result.remaining_range is None or result.endless_rivals:
         facts.append(Fact("Faults remaining", "Not known", "The data sets no upper limit."))
     elif result.credible_remaining is None:
-        detail = f"The curve says {shared.span_of(result.remaining_range)}, but is not borne out."
+        detail = f"The curves say {shared.span_of(result.remaining_range)}, but are not borne out."
         facts.append(Fact("Faults remaining", "Unreliable", detail))
     else:
-        detail = f"Still to be reported. 95% range {shared.span_of(result.remaining_range)}."
+        detail = f"The closest curves allow {shared.span_of(result.remaining_range)}."
         facts.append(Fact("Faults remaining", f"about {words.estimate(result.remaining)}", detail))
     reached = result.target_reached
     if reached is None:
@@ -115,7 +124,7 @@ def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
     else:
         when = "Reached" if reached.time <= result.now.time else clock.when(reached)
     assumed = ", assumed: half of today's" if result.target.source == "assumed" else ""
-    detail = f"When the curve falls to {clock.rate(result.target.value)}{assumed}."
+    detail = f"When this curve falls to {clock.rate(result.target.value)}{assumed}."
     return Facts([*facts, Fact("Target rate", when, detail)])
 
 
@@ -164,8 +173,7 @@ def _curve(result: ReliabilityResult, clock: Clock) -> str:
             "as chance explains, so it is an outline of the past, and its ranges are widened. "
             "Plan with the forecast instead."
         )
-    best = next(fit for fit in result.models if fit.id == result.best)
-    rivals = [f.id for f in result.models if f.aic < best.aic + _RIVAL_AIC and not f.bounded]
+    rivals = result.endless_rivals
     doubt = None
     if result.remaining is not None and rivals:
         doubt = (

@@ -9,6 +9,8 @@ from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock
 from reportgen.results.reliability import ReliabilityResult
 
+_FEW = 50  # faults, among which the busiest period is a matter of luck
+
 
 def _fitted(result: ReliabilityResult, measure: str, factor: float = 1) -> list[Series]:
     curve = points((point.time, getattr(point, measure) * factor) for point in result.curve)
@@ -29,6 +31,10 @@ def rate(result: ReliabilityResult, clock: Clock) -> Figure:
     day = clock.timeline.date_at(middle)
     if len({round(bar.y or 0, 9) for bar in bars}) == 1:
         title = "Reports have come at an even rate"
+    elif result.trend.direction == "stable" and (
+        result.periods[-1].cumulative < _FEW or result.best == "constant"
+    ):
+        title = "Reports show no peak beyond chance"
     elif day:
         title = f"Reports peaked around {words.MONTHS[day.month - 1]} {day.year}"
     else:
@@ -67,10 +73,11 @@ def mtbf(result: ReliabilityResult, clock: Clock) -> Figure | None:
     if result.cumulative_mtbf is None:
         return None
     past = [point for point in result.curve if point.time <= result.now.time]
+    # An empty period lengthens the gap that ends in the next one.
+    busy = [period for period in result.periods if period.faults]
+    starts = [0.0, *(period.end for period in busy)]
     seen = [
-        Point(p.end, (p.end - p.start) / p.faults, start=p.start)
-        for p in result.periods
-        if p.faults
+        Point(p.end, (p.end - s) / p.faults, start=s) for p, s in zip(busy, starts, strict=False)
     ]
 
     def line(label: str, measure: str, colour: Colour) -> Series:

@@ -9,6 +9,7 @@ from reportgen.results.base import Range, Setting, Skipped
 from reportgen.results.report import Report
 
 LAPLACE_LIMIT = 1.96
+_NOT_IN_ADVICE = ("upgrade.emergency_cost", "release_timing.longest_wait_days")
 
 
 def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
@@ -28,8 +29,13 @@ def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
     return [Point(x, y) for x, y in pairs]
 
 
-def rests_on_assumptions(settings: Sequence[Setting]) -> bool:
-    return any(setting.source == "assumed" and setting.value for setting in settings)
+def assumed(settings: Sequence[Setting]) -> list[Setting]:
+    """The defaults that the advice rests on."""
+    return [
+        setting
+        for setting in settings
+        if setting.source == "assumed" and setting.value and setting.key not in _NOT_IN_ADVICE
+    ]
 
 
 def span_of(span: Range) -> str:

@@ -32,18 +32,19 @@ def taken(plan: UpgradeResult) -> list[Step]:
 
 
 def action(plan: UpgradeResult, clock: Clock) -> str:
-    steps = taken(plan)
+    steps, period = taken(plan), plan.end.time - plan.start.time
     if not steps:
         on = f" on {plan.installed}" if plan.installed else ""
-        return f"Stay{on}: no update pays within {clock.duration(plan.end.time - plan.start.time)}"
+        why = "no update pays" if plan.steps else "no release is expected"
+        return f"Stay{on}: {why} within {clock.duration(period)}"
     first = steps[0]
     if plan.basis == "cadence" and plan.cadence.gap is not None:
-        if plan.cadence.gap < (plan.end.time - plan.start.time) / 365:
+        if plan.cadence.gap < period / len(plan.steps):
             return "Update as often as you can"
         return f"Update about every {clock.duration(plan.cadence.gap).removeprefix('1 ')}"
     if plan.action == "update-now":
         now = "now" if abs(plan.start.time - clock.span) < 1e-9 else f"on {clock.when(plan.start)}"
-        return f"Update to {first.version} {now}"
+        return f"Update to {first.version or 'the newest release'} {now}"
     if first.version:
         return f"Wait, then update to {first.version} on {clock.when(first.at)}"
     return f"Wait, then update around {clock.when(first.at)}"
@@ -57,15 +58,17 @@ def _next_steps(plan: UpgradeResult, clock: Clock) -> str | None:
         return f"Across the forecast's range, the best gap is {clock.durations(cadence.gap_range)}."
     opening = None
     if plan.action == "update-now":
-        fixes = f"{plan.installed} lacks about {estimate(steps[0].fixes)} of its fixes"
-        opening = f"{fixes}, and a security fix." if steps[0].security else f"{fixes}."
+        lacks = [f"about {estimate(steps[0].fixes)} fixes"] * (steps[0].fixes >= 1)
+        lacks += ["a security fix"] * steps[0].security
+        opening = f"Your version, {plan.installed}, lacks {' and '.join(lacks) or 'a fix'}."
     elif plan.installed_assumed:
         opening = f"This assumes you run the newest, {plan.installed}" + (
             f"; on {plan.update_now_from} or older, update now." if plan.update_now_from else "."
         )
     elif plan.steps and plan.steps[0].at.time <= plan.start.time:
         opening = (
-            f"Skip {plan.steps[0].version} for now: it brings too few fixes over {plan.installed}."
+            f"Skip {plan.steps[0].version or 'the newest release'} for now: it brings too few "
+            f"fixes over {plan.installed}."
         )
     if not steps:
         return opening
@@ -84,10 +87,13 @@ def _savings(plan: UpgradeResult) -> str | None:
         del savings["taking every release"]
     parts = [f"{number(saved)} against {other}" for other, saved in savings.items() if saved > 1e-9]
     update = next(s.value for s in plan.settings if s.key == "upgrade.update_cost")
-    basis = "On assumed costs" if shared.rests_on_assumptions(plan.settings) else "On your costs"
+    basis = "On assumed costs" if shared.assumed(plan.settings) else "On your costs"
     if not parts:
         return f"{basis}, no other plan is cheaper."
-    return f"{basis}, where an update costs {number(update, 4)}, that saves {' and '.join(parts)}."
+    return (
+        f"{basis}, in units where an update costs {number(update, 4)}, that saves "
+        f"{' and '.join(parts)}."
+    )
 
 
 def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
@@ -95,13 +101,16 @@ def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
     source = "the forecast" if plan.source == "forecast" else "the pinned curve"
     rhythm = None
     if plan.basis == "cadence":
-        rhythm = "With no release list, an update is taken to be possible at any time."
+        rhythm = (
+            f"With no release list, an update is taken to be possible at {len(plan.steps)} "
+            "evenly spaced times."
+        )
     elif plan.release_gap:
         rhythm = (
             f"A release is expected every {clock.duration(plan.release_gap).removeprefix('1 ')}."
         )
     rule = None
-    if cadence.gap and cadence.gap < plan.end.time - plan.start.time:
+    if cadence.gap and taken(plan):
         rule = f"At that rate, the best gap between updates is about {clock.duration(cadence.gap)}."
     return sentences(
         "Each update has a cost, and so has running faults that are already fixed; the plan has "
@@ -149,24 +158,26 @@ def _break_even(plan: UpgradeResult) -> str:
     if plan.break_even is None:
         return f"For its security fix, {name} is needed at any cost."
     if plan.break_even == 0:
-        return f"Taking {name} would not pay even if updates were free."
+        return f"Taking {name} would not pay even if installing it were free."
     return f"Taking {name} is worth it if an update costs less than {number(plan.break_even)}."
 
 
 def _emergency(plan: UpgradeResult) -> str:
-    opening = "If you update whenever a failure strikes, fewer updates may need planning"
+    opening = (
+        "The plan assumes that you restart after a failure. If instead each failure forces an "
+        "update"
+    )
     if plan.level_known:
         restart, emergency = plan.policies.restart, plan.policies.emergency
         return (
-            f"{opening}: {emergency.updates}, at an expected total cost of "
-            f"{number(emergency.cost, 4)}, against {restart.updates} and "
-            f"{number(restart.cost, 4)} if you only restart."
+            f"{opening}, schedule {plural(emergency.updates, 'update')} beside those. The expected "
+            f"total cost is then {number(emergency.cost, 3)} rather than {number(restart.cost, 3)}."
         )
     cases = plan.emergency_cases
     counts = sorted({case.updates for case in cases})
     planned = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     return (
-        f"{opening}. How many depends on the faults left, which the data cannot show. Assuming "
-        f"anything from {estimate(cases[0].faults_left)} to {estimate(cases[-1].faults_left)}, "
-        f"plan {planned}."
+        f"{opening}, schedule {plural(planned, 'update')} beside those. That depends on how many "
+        "faults are left, which the data cannot show; it is assumed to be anything from "
+        f"{estimate(cases[0].faults_left)} to {estimate(cases[-1].faults_left)}."
     )
