@@ -91,8 +91,13 @@ def rebuild(scratch: Path) -> str:
 
 
 def workers(scratch: Path) -> str:
-    one, two = (build(CORPUS, scratch, "--no-cache", "--jobs", jobs).seconds for jobs in (1, 2))
-    return f"{two:.1f} s against {one:.1f} s, {one / two:.2f} times"
+    pairs = [
+        [build(CORPUS, scratch, "--no-cache", "--jobs", jobs).seconds for jobs in (1, 2)]
+        for _ in range(3)
+    ]
+    return "; ".join(
+        f"{two:.1f} s against {one:.1f} s, {one / two:.2f} times" for one, two in pairs
+    )
 
 
 def portfolio(scratch: Path) -> str:

@@ -1,5 +1,7 @@
 """The work that a worker does. The heavy libraries load here, so a cached build never does."""
 
+import gc
+
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.cache import Cache
 from reportgen.pipeline.options import Options, review_day
@@ -15,6 +17,7 @@ def build_project(project: Project, options: Options, cache: Cache, key: str) ->
     report = assess_project(project, options.as_of, review_day(project, options.today))
     files, card = project_files(report, project.slug, options.formats, options.style)
     cache.put(key, {**files, CARD: card.model_dump_json().encode()})
+    gc.collect()  # a laid-out PDF is full of cycles, which would pile up over many projects
 
 
 def build_portfolio(portfolio: Portfolio, options: Options, cache: Cache, key: str) -> None:

@@ -1,5 +1,6 @@
 """Runs tasks in worker processes, such that a worker that dies fails its own task only."""
 
+import contextlib
 import gc
 import multiprocessing
 import os
@@ -7,10 +8,19 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
 from typing import Self
 
 Task = Callable[[], None]
+# The renderers keep about a megabyte per project, so a worker is replaced after this many.
+_TASKS_PER_WORKER = 40
 
 
 class Workers:
@@ -18,14 +28,16 @@ class Workers:
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
+        self._tasks_given = [0] * jobs
         self._executors = [_executor() for _ in range(jobs if jobs > 1 else 0)]
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for executor in self._executors:
-            executor.shutdown(cancel_futures=True)
+        with ThreadPoolExecutor() as closing:  # together, as each takes a moment to exit
+            for executor in self._executors:
+                closing.submit(executor.shutdown, cancel_futures=True)
 
     def run(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, BaseException | None]]:
         """Each task's name and what it raised, in order of finishing."""
@@ -44,12 +56,13 @@ class Workers:
                 yield name, future.exception()
 
     def _submit(self, slot: int, task: Task) -> Future[None]:
-        try:
-            return self._executors[slot].submit(task)
-        except BrokenExecutor:
-            self._executors[slot].shutdown(wait=False)
-            self._executors[slot] = _executor()
-            return self._executors[slot].submit(task)
+        self._tasks_given[slot] += 1
+        if self._tasks_given[slot] % _TASKS_PER_WORKER:
+            with contextlib.suppress(BrokenExecutor):
+                return self._executors[slot].submit(task)
+        self._executors[slot].shutdown()
+        self._executors[slot] = _executor()
+        return self._executors[slot].submit(task)
 
 
 def collect_garbage_less_often() -> None:

@@ -60,6 +60,8 @@ def percent(share: float | None, missing: str = "–") -> Shown:
 
 
 def p_value(value: float) -> str:
+    if value > 0.9:
+        return "p\u00a0>\u00a00.9"
     return "p\u00a0<\u00a00.001" if value < 0.001 else f"p\u00a0=\u00a0{number(value)}"
 
 

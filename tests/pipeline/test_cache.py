@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from functools import partial
 
@@ -148,6 +149,15 @@ def test_shards_workers_time_zones_and_folders_change_no_byte(tmp_path):
     single, assembled = files_in(tmp_path / "single"), files_in(tmp_path / "site")
     assert "log/report.pdf" in single
     assert [name for name in single | assembled if single.get(name) != assembled.get(name)] == []
+
+
+def test_a_worker_is_replaced_before_it_grows(tmp_path):
+    record = partial(subprocess.call, "echo $PPID >> workers", shell=True, cwd=tmp_path)
+    with Workers(2) as workers:
+        assert not any(error for _, error in workers.run(dict.fromkeys(range(130), record)))
+    served = Counter((tmp_path / "workers").read_text().split())
+    assert served.total() == 130
+    assert max(served.values()) <= 40
 
 
 def test_a_worker_that_dies_fails_only_its_own_task():

@@ -51,15 +51,28 @@ def render(chart: Chart) -> Drawing:
                 for left, right, text in values.strips(chart, across)
             ]
     svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
-    marks = svg[svg.index(">") + 1 : svg.rindex("</svg>")]
-    # Only inside tags: between them is users' text, which Vega has escaped.
-    marks = _TAG.sub(lambda tag: _LONG_DECIMALS.sub(r"\1", _UNSEEN.sub("", tag[0])), marks)
+    marks = _tidied(svg[svg.index(">") + 1 : svg.rindex("</svg>")])
     hover = "".join(
         f'<rect x="{x:.1f}" y="{y:.0f}" width="{w:.1f}" height="{h:.0f}">'
         f"<title>{escape(text)}</title></rect>"
         for x, y, w, h, text in areas
     )
     return Drawing(draw.WIDTH, height, Markup(marks), Markup(hover), values.description(chart))
+
+
+def _tidied(marks: str) -> str:
+    """Changes tags only: between them is users' text, which Vega has escaped."""
+    groups_kept: list[bool] = []
+
+    def tidy(match: re.Match[str]) -> str:
+        tag = _LONG_DECIMALS.sub(r"\1", _UNSEEN.sub("", match[0]))
+        if tag == "</g>":
+            return tag * groups_kept.pop()
+        if tag.startswith("<g") and not tag.endswith("/>"):
+            groups_kept.append(tag != "<g>")
+        return "" if tag in ("<g>", "<g/>") else tag
+
+    return _TAG.sub(tidy, marks)
 
 
 @cache

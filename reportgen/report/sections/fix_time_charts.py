@@ -18,11 +18,13 @@ from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult
 
 _MOST_SEVERITIES = 3
+_FEWEST_QUARTERS = 4
+_MOVING_AVERAGE_DAYS = 1095  # over longer, the lines are a tangle
 
 
 def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
     known = [quarter for quarter in result.quarters if quarter.times.median_days is not None]
-    if not known:
+    if not known or len(result.quarters) < _FEWEST_QUARTERS:
         return None
     medians = points((q.start.time, q.times.median_days) for q in result.quarters)
     closed_only = points((q.start.time, q.closed_only_median_days) for q in result.quarters)
@@ -122,11 +124,18 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
     shown = [*named, *(s for s in largest if s not in named)][:_MOST_SEVERITIES]
     series = [
         Series(
-            severity.name, "thin", colour, points((p.time, p.days) for p in severity.moving_average)
+            severity.name,
+            "thin",
+            colour,
+            points(
+                (p.time, p.days)
+                for p in severity.moving_average
+                if p.time > clock.span - _MOVING_AVERAGE_DAYS
+            ),
         )
         for severity, colour in zip(shown, CATEGORIES, strict=False)
     ]
-    title = f"{test.fastest} faults close soonest, {test.slowest} latest"
+    title = f"Overall, {test.fastest} faults close soonest, {test.slowest} latest"
     return Figure(
         "fix-time-moving-average",
         title if test.separate else "Severities close at much the same speed",

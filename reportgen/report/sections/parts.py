@@ -16,6 +16,7 @@ from reportgen.results.report import Report
 _COMPONENTS = "components", "Components", "Which components need attention?"
 _PLATFORMS = "platforms", "Platforms", "How do the platforms compare?"
 _MOST_BARS, _MOST_LINES, _MOST_PERIODS = 9, 3, 16
+_FEWEST_FOR_LINES = 40
 _CHANGE_COLUMNS = ("Earlier", "Recent", "Trend")
 
 
@@ -27,7 +28,7 @@ def components_section(report: Report, clock: Clock) -> Section:
     answer = Answer(
         f"Heating up: {listing(hot, 3)}" if hot else "No component is clearly heating up",
         sentences(
-            f"The most faults are in {largest.name}: {percent(largest.share)} of the "
+            f"No component has more faults than {largest.name}: {percent(largest.share)} of the "
             f"{count(result.named)} that name a component.",
             f"Cooling down: {listing(cool)}." if cool else None,
         ),
@@ -165,7 +166,9 @@ def _importance_figure(result: ComponentsResult) -> Figure:
     )
 
 
-def _heat_figure(result: ComponentsResult, clock: Clock) -> Figure:
+def _heat_figure(result: ComponentsResult, clock: Clock) -> Figure | None:
+    if result.named < _FEWEST_FOR_LINES:
+        return None
     parts = [part for part in result.components if not part.pooled]
     shown = sorted(
         parts, key=lambda part: (part.name not in result.heating_up, -part.change.recent)

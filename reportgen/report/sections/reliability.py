@@ -57,7 +57,7 @@ def section(report: Report, clock: Clock) -> Section:
             shared.laplace_figure(
                 "laplace", time, points((p.time, p.value) for p in result.laplace_curve)
             ),
-            shared.relative_error_figure("relative-error", time, errors, "today's total"),
+            shared.relative_error_figure("relative-error", time, errors, "the total"),
         ),
     ]
     return Section(*_NAMES, answer, blocks)

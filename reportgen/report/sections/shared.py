@@ -48,7 +48,7 @@ def laplace_figure(figure_id: str, across: Axis, curve: Sequence[Point]) -> Figu
     if not curve or curve[-1].y is None:
         return None
     if abs(curve[-1].y) < LAPLACE_LIMIT:
-        title = "Over the whole history, faults came evenly"
+        title = "Overall, faults lean neither early nor late"
     else:
         title = f"Over the whole history, faults lean {'early' if curve[-1].y < 0 else 'late'}"
     line = Series("Laplace statistic", "line", Colour.MODEL, curve)
@@ -74,7 +74,7 @@ def relative_error_figure(
     line = Series("Error", "line", Colour.MODEL, errors)
     return Figure(
         figure_id,
-        f"Fitted about halfway, the curve missed {target} by {size}",
+        f"At halfway, the curve missed {target} by {size}",
         Plot(across, Axis("Predicted relative error", "percent", top=2), [line], levels=(0,)),
         f"The curve is refitted at each point and asked for {target}. Near zero is good."
         + " Errors over 200% are off the chart." * any((point.y or 0) > 2 for point in errors),

@@ -33,15 +33,15 @@ def taken(plan: UpgradeResult) -> list[Step]:
 
 def action(plan: UpgradeResult, clock: Clock) -> str:
     steps, period = taken(plan), plan.end.time - plan.start.time
+    if plan.basis == "cadence" and (gap := plan.cadence.gap) is not None and gap < 10 * period:
+        if gap < period / len(plan.steps):
+            return "Update as often as you can"
+        return f"Update about every {clock.duration(gap).removeprefix('1 ')}"
     if not steps:
         on = f" on {plan.installed}" if plan.installed else ""
         why = "no update pays" if plan.steps else "no release is expected"
         return f"Stay{on}: {why} within {clock.duration(period)}"
     first = steps[0]
-    if plan.basis == "cadence" and plan.cadence.gap is not None:
-        if plan.cadence.gap < period / len(plan.steps):
-            return "Update as often as you can"
-        return f"Update about every {clock.duration(plan.cadence.gap).removeprefix('1 ')}"
     if plan.action == "update-now":
         now = "now" if abs(plan.start.time - clock.span) < 1e-9 else f"on {clock.when(plan.start)}"
         return f"Update to {first.version or 'the newest release'} {now}"
@@ -53,7 +53,9 @@ def action(plan: UpgradeResult, clock: Clock) -> str:
 def _next_steps(plan: UpgradeResult, clock: Clock) -> str | None:
     steps, cadence = taken(plan), plan.cadence
     if plan.basis == "cadence":
-        if not steps or cadence.gap_range is None:
+        if not steps:
+            return f"No update pays for itself by {clock.until(plan.end)}."
+        if cadence.gap_range is None:
             return None
         return f"Across the forecast's range, the best gap is {clock.durations(cadence.gap_range)}."
     opening = None
