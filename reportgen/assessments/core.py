@@ -46,6 +46,8 @@ def assess_core(
     notices += [new for new in inherited if all(new.code != old.code for old in notices)]
     if manifest.complete_export:
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
+    # The first page has room for a few, and those that bear on the verdict must be among them.
+    notices.sort(key=lambda notice: notice.code not in verdict.MISLEADING)
     recent = recent_trend(history)
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon)
     fixing = fix_time.assess(history, manifest.fix_time)
