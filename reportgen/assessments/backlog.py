@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from reportgen.assessments.fixes import Fixes
+from reportgen.assessments.series import finite
 from reportgen.models.data import Floats
 from reportgen.results.fix_time import AgeBand, Backlog, BacklogPoint
 from reportgen.sources.history import History
@@ -36,7 +37,7 @@ def backlog(history: History, fixes: Fixes, change_days: float) -> Backlog:
         ages=[
             AgeBand(
                 from_days=low,
-                to_days=high if math.isfinite(high) else None,
+                to_days=finite(high),
                 open=len(part),
                 critical=int(part.critical.sum()),
             )

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.assessments import fix_time, forecast, verdict
-from reportgen.assessments.reliability import recent_trend
 from reportgen.assessments.series import failure_data
+from reportgen.assessments.trend import recent_trend
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models.outlook import Outlook

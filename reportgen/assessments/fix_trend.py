@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.fixes import Fixes
-from reportgen.assessments.series import moment
+from reportgen.assessments.series import evenly_spaced, moment
 from reportgen.manifest.questions import FixTime
 from reportgen.models.data import Floats
 from reportgen.models.fix_trend import TrendFit, fit_trends
@@ -126,4 +126,4 @@ def _weekly(fixes: Fixes, weeks: int) -> tuple[Floats, Floats]:
 
 
 def _spread(first: int, last: int) -> Labels:
-    return np.unique(np.linspace(first, last, _POINTS).round().astype(np.intp))
+    return evenly_spaced(first, last, _POINTS)

@@ -7,6 +7,7 @@ import numpy as np
 
 from reportgen.assessments.groups import matching
 from reportgen.assessments.porting_plan import plan
+from reportgen.assessments.series import evenly_spaced
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals
 from reportgen.models.hazard import Hazard, runs
@@ -158,5 +159,5 @@ def _laplace_points(data: Intervals) -> list[FailurePoint]:
     values = laplace_curve(data)[1]
     # The statistic is undefined only for the first few failures.
     first = data.total - len(values) + 1
-    shown = np.unique(np.linspace(0, len(values) - 1, _POINTS).round().astype(int))
+    shown = evenly_spaced(0, len(values) - 1, _POINTS)
     return [FailurePoint(failure=first + int(at), value=values[at]) for at in shown]

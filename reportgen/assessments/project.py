@@ -38,7 +38,7 @@ def assess_project(
     inherited = _hidden_by_rewinding(source, history) if as_of else []
     with _naming_the_manifest(project):
         core = assess_core(history, manifest, inherited=inherited)
-        growth, curve = reliability.assess(history, manifest.reliability)
+        growth, curve = reliability.assess(history, manifest.reliability, core.recent)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         parts = components.assess(history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.release_cycle import Cycles
-from reportgen.assessments.series import bin_days, binned, failure_data, moment
+from reportgen.assessments.series import bin_days, binned, evenly_spaced, failure_data, moment
 from reportgen.models.data import Counts, FailureData, Intervals
 from reportgen.models.growth import fit_growth
 from reportgen.models.release_effort import (
@@ -87,7 +87,7 @@ def describe(
     life_cycle = life_cycle_optimum(curve, efforts, max(previous, today) + support_days)
     now, data = fit.intensity(today), fit.data
     days = np.r_[0.0, data.ends if isinstance(data, Counts) else np.r_[data.times, data.span]]
-    days = np.unique(days[np.linspace(0, len(days) - 1, 150).round().astype(int)])
+    days = np.unique(days[evenly_spaced(0, len(days) - 1, 150)])
     return CycleModel(
         fitted_to=fit.fitted_to,
         faults=data.total,

@@ -1,12 +1,13 @@
-"""Is it getting more reliable? Growth curves, their measures, and the trend."""
+"""Is it getting more reliable? Growth curves and their measures."""
 
 import math
 from dataclasses import asdict
 
 import numpy as np
 
-from reportgen.assessments.series import failure_data, moment
+from reportgen.assessments.series import evenly_spaced, failure_data, finite, moment
 from reportgen.assessments.settings import setting
+from reportgen.assessments.trend import whole_trend
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Reliability
 from reportgen.models.change import abrupt_change
@@ -16,7 +17,7 @@ from reportgen.models.growth.checks import goodness_of_fit, predicted_relative_e
 from reportgen.models.growth.fit import PEAK_MARGIN
 from reportgen.models.growth.fitting import ranked
 from reportgen.models.growth.profile import profile_interval
-from reportgen.models.trend import LEVEL, Trend, in_blocks, laplace_curve, trend_test
+from reportgen.models.trend import LEVEL, in_blocks, laplace_curve
 from reportgen.results.base import Range, Skipped
 from reportgen.results.reliability import (
     CurvePoint,
@@ -27,12 +28,10 @@ from reportgen.results.reliability import (
     RecentTrend,
     ReliabilityResult,
     TimedValue,
-    TrendResult,
 )
 from reportgen.sources.history import History
 
 _FEWEST_FAULTS = 3
-_RECENT_DAYS = 728  # two years, in whole weeks
 _RIVAL_AIC = 4  # curves this close to the best describe the data about as well
 _POINTS = 80
 _BARS = 48
@@ -40,7 +39,7 @@ _BEYOND = 0.08  # how far past the data a curve is drawn, as a share of the data
 
 
 def assess(
-    history: History, settings: Reliability
+    history: History, settings: Reliability, recent: RecentTrend
 ) -> tuple[ReliabilityResult | Skipped, Fit | None]:
     """The result, and the curve that its measures come from."""
     data = failure_data(history)
@@ -54,32 +53,7 @@ def assess(
     if best is None:
         reason = f"The {settings.model} curve cannot be fitted to so few distinct failure times."
         return Skipped(reason=f"{reason} Remove reliability.model from the manifest."), None
-    return _measure(history, data, settings, fits, best), best
-
-
-def recent_trend(history: History) -> RecentTrend:
-    """The last two years: over a long life, a project's early growth would drown them."""
-    data = failure_data(history)
-    window = _RECENT_DAYS / (history.timeline.unit_days or 1e-300)
-    recent = data.since(data.span - window) if data.span > 1.5 * window else data
-    if not trend_test(recent).testable and isinstance(recent, Counts) and len(recent.faults) < 4:
-        recent = data  # yearly counts, say
-    trend, start = trend_test(recent), data.span - recent.span
-    split = trend.step or recent.span / 2
-    earlier = float(recent.found_by(split))
-    return RecentTrend(
-        **_trend_result(trend).model_dump(),
-        since=moment(history, start),
-        whole_history=recent is data,
-        faults=recent.total,
-        step=moment(history, start + split) if trend.step else None,
-        earlier_rate=earlier / split,
-        later_rate=(recent.total - earlier) / (recent.span - split),
-    )
-
-
-def _trend_result(trend: Trend) -> TrendResult:
-    return TrendResult.model_validate(trend, from_attributes=True)
+    return _measure(history, data, settings, fits, best, recent), best
 
 
 def _given_fit(data: FailureData, settings: Reliability) -> Fit | None:
@@ -114,7 +88,12 @@ def _lack(data: FailureData) -> str | None:
 
 
 def _measure(
-    history: History, data: FailureData, settings: Reliability, fits: list[Fit], best: Fit
+    history: History,
+    data: FailureData,
+    settings: Reliability,
+    fits: list[Fit],
+    best: Fit,
+    recent: RecentTrend,
 ) -> ReliabilityResult:
     now, fitted = data.span, settings.parameters is None
     # Bursts make the likelihood look surer than it is; the closest curve says by how much.
@@ -145,15 +124,16 @@ def _measure(
         intensity / 2,
     )
     reached = best.time_to_intensity(target.value, now, 2 * now)
-    goodness, change = goodness_of_fit(data, best), abrupt_change(data)
+    goodness = closest if best is fits[0] else goodness_of_fit(data, best)
+    change = abrupt_change(data)
     return ReliabilityResult(
         best=best.id,
         pinned=None if settings.model is None else "model" if fitted else "parameters",
         remaining=float(best.remaining(now)) if remaining else None,
         remaining_range=remaining,
         endless_rivals=[f.id for f in rivals if f.id not in bounded and f is not best],
-        trend=_trend_result(trend_test(data)),
-        recent=recent_trend(history),
+        trend=whole_trend(data),
+        recent=recent,
         models=[_summary(fit, data, fit.id in bounded) for fit in fits],
         fit_check=FitCheck(**asdict(goodness), passed=goodness.p_value >= LEVEL)
         if goodness
@@ -241,7 +221,7 @@ def _reliability(fit: Fit, now: float, intensity: float) -> list[TimedValue]:
 
 
 def _timed(times: Floats, values: Floats) -> list[TimedValue]:
-    kept = np.unique(np.linspace(0, len(times) - 1, min(len(times), _POINTS)).round().astype(int))
+    kept = evenly_spaced(0, len(times) - 1, min(len(times), _POINTS))
     return [TimedValue(time=times[index], value=values[index]) for index in kept]
 
 
@@ -251,7 +231,7 @@ def _ratio(top: float, bottom: float) -> float | None:
 
 
 def _range(low: float, high: float) -> Range:
-    return Range(low=low, high=high if math.isfinite(high) else None)
+    return Range(low=low, high=finite(high))
 
 
 def _mtbf_range(lowest_rate: float, highest_rate: float) -> Range | None:

@@ -1,8 +1,9 @@
-"""A history as the arrays that the models take."""
+"""A history as the arrays that the models take, and their output as results hold it."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reportgen.models.data import Counts, FailureData, Floats, Intervals
 from reportgen.results.base import Moment
@@ -34,3 +35,13 @@ def binned(times: Floats, span: float, width: float) -> Counts:
 
 def moment(history: History, time: float) -> Moment:
     return Moment(time=time, date=history.timeline.date_at(time))
+
+
+def evenly_spaced(first: int, last: int, most: int) -> NDArray[np.intp]:
+    """At most `most` positions from `first` to `last`, to keep a result's series short."""
+    return np.unique(np.linspace(first, last, most).round().astype(np.intp))
+
+
+def finite(value: float) -> float | None:
+    """Results hold None where the mathematics gives infinity."""
+    return value if math.isfinite(value) else None

@@ -10,7 +10,7 @@ import numpy as np
 from reportgen.assessments import offers as offering
 from reportgen.assessments.fixes_to_date import FixesToDate, fixes_to_date
 from reportgen.assessments.offers import Offers
-from reportgen.assessments.series import failure_data, moment
+from reportgen.assessments.series import failure_data, finite, moment
 from reportgen.assessments.upgrade_terms import Terms, terms_of
 from reportgen.manifest.schema import Manifest
 from reportgen.models import upgrade as model
@@ -180,8 +180,8 @@ def _plan(
         savings=_savings(schedule, costs, plan),
         if_fewer=scenario(0.05),
         if_more=scenario(0.95),
-        same_advice=Range(low=low, high=_finite(high)),
-        break_even=_finite(model.break_even(schedule, costs)),
+        same_advice=Range(low=low, high=finite(high)),
+        break_even=finite(model.break_even(schedule, costs)),
         cadence=_cadence(terms, during, extremes),
         settings=terms.settings,
         notes=[*offers.notes, *_notes(history, offers, fixes)],
@@ -200,14 +200,14 @@ def _savings(schedule: model.Schedule, costs: model.Costs, plan: model.Plan) -> 
 
 def _cadence(terms: Terms, fixed: float, most_and_fewest: list[float]) -> Cadence:
     costs, length = terms.costs, terms.end - terms.start
-    gap = _finite(model.best_gap(costs, fixed / length))
+    gap = finite(model.best_gap(costs, fixed / length))
     ends = [model.best_gap(costs, each / length) for each in most_and_fewest]
     whole = costs.update + costs.regression
     loss = costs.failure * costs.failure_rate * fixed
     return Cadence(
         fix_rate=fixed / length,
         gap=gap,
-        gap_range=Range(low=ends[0], high=_finite(ends[1]))
+        gap_range=Range(low=ends[0], high=finite(ends[1]))
         if ends and math.isfinite(ends[0])
         else None,
         same_advice=Range(
@@ -246,7 +246,3 @@ def _notes(history: History, offers: Offers, fixes: FixesToDate | None) -> list[
             f"Security releases with no date are not in the plan: {', '.join(undated[:5])}."
         )
     return notes
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

@@ -35,9 +35,7 @@ def section(report: Report, clock: Clock) -> Section:
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
     tone = shared.signal(report, "fixes")
-    headline = (
-        "The export cannot show it" if shared.export_misleads(report, tone) else _HEADLINES[tone]
-    )
+    headline = shared.headline(report, tone, _HEADLINES)
     blocks: list[Block] = [
         _facts(result),
         Text(_method(result), "Open faults count too."),

@@ -35,9 +35,7 @@ def section(report: Report, clock: Clock) -> Section:
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
     tone = shared.signal(report, "reports")
-    headline = (
-        "The export cannot show it" if shared.export_misleads(report, tone) else _HEADLINES[tone]
-    )
+    headline = shared.headline(report, tone, _HEADLINES)
     answer = Answer(
         headline, sentences(_rates(result, clock), _remaining(result, report.forecast)), tone
     )

@@ -1,6 +1,6 @@
 """Pieces that several sections use."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Plot, Point, Series
@@ -20,9 +20,10 @@ def signal(report: Report, topic: str) -> Tone:
     return next(reason.signal for reason in report.verdict_reasons if reason.topic == topic)
 
 
-def export_misleads(report: Report, tone: Tone) -> bool:
-    """Whether an answer is unknown because of what the export leaves out."""
-    return tone == "unknown" and any(reason.topic == "data" for reason in report.verdict_reasons)
+def headline(report: Report, tone: Tone, headlines: Mapping[Tone, str]) -> str:
+    """An answer may be unknown for want of data, or because of what the export leaves out."""
+    misleads = any(reason.topic == "data" for reason in report.verdict_reasons)
+    return "The export cannot show it" if tone == "unknown" and misleads else headlines[tone]
 
 
 def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
