@@ -113,22 +113,22 @@ def _open(result: FixTimeResult) -> str:
     critical = (
         "" if result.open_critical is None else f", {count(result.open_critical)} of them critical"
     )
-    return f"{count(result.open)} {'is' if result.open == 1 else 'are'} still open{critical}."
+    return (
+        f"In all, {count(result.open)} {'is' if result.open == 1 else 'are'} still open{critical}."
+    )
 
 
 def _facts(result: FixTimeResult) -> Facts:
     overall, backlog = result.overall, result.backlog
-    change = (
-        "No change"
-        if not backlog.change
-        else f"{count(abs(backlog.change))} {'more' if backlog.change > 0 else 'fewer'}"
-    )
-    ago = f"{'since' if not backlog.change else 'than'} {days(backlog.change_days)} ago"
+    moved = f"{'Up' if backlog.change > 0 else 'Down'} {count(abs(backlog.change))}"
+    change = moved if backlog.change else "No change"
     spread = f" {_range(overall)}." if _range(overall) else ""
     facts = [
         Fact("Median fix time", days(overall.median_days), f"Over all faults.{spread}"),
         Fact("Closed in 30 days", percent(overall.within_30_days, "Not known"), "Over all faults."),
-        Fact("Open faults", count(result.open), f"{change} {ago}."),
+        Fact(
+            "Open faults", count(result.open), f"{change} in the last {days(backlog.change_days)}."
+        ),
     ]
     if backlog.median_age_days is not None:
         detail = f"Of the open faults. The oldest: {days(backlog.oldest_days)}."

@@ -138,7 +138,7 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
     title = f"Overall, {test.fastest} faults close soonest, {test.slowest} latest"
     return Figure(
         "fix-time-moving-average",
-        title if test.separate else "Severities close at much the same speed",
+        title if test.separate else "Severities show no clear difference in speed",
         Plot(
             Axis(timeline=clock.timeline),
             Axis("Mean fix time over four weeks, log scale", "days"),

@@ -28,7 +28,7 @@ def components_section(report: Report, clock: Clock) -> Section:
     answer = Answer(
         f"Heating up: {listing(hot, 3)}" if hot else "No component is clearly heating up",
         sentences(
-            f"No component has more faults than {largest.name}: {percent(largest.share)} of the "
+            f"The largest share is in {largest.name}: {percent(largest.share)} of the "
             f"{count(result.named)} that name a component.",
             f"Cooling down: {listing(cool)}." if cool else None,
         ),
@@ -94,7 +94,7 @@ def platform_findings(result: PlatformsResult) -> str:
     if result.slowest:
         speed = f"Fixes are slowest on {result.slowest} and fastest on {result.fastest}."
     elif result.fix_time_p_value is not None:
-        speed = "Fix times are much the same on each."
+        speed = "Fix times do not differ clearly between platforms."
     return sentences(
         f"{percent(largest.share)} of the {count(result.named)} faults that name a platform "
         f"are on {largest.name}.",
