@@ -7,7 +7,7 @@ from scipy.stats import poisson
 
 from benchmarks.forecast_trials import Trial
 from reportgen.assessments.forecast import figures, forecast
-from reportgen.assessments.series import bin_days
+from reportgen.assessments.shared.series import bin_days
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.forecast.design import Design
 from reportgen.models.growth import Fit, fit_many

@@ -10,19 +10,19 @@ if TYPE_CHECKING:
 _MOST_ROWS = 30
 
 
-def one_line(text: str) -> str:
+def printable(text: str) -> str:
     """With no control characters, and nothing that GitHub Actions takes for a command."""
     flat = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
     return re.sub(r"^(\s*):(?=:)", r"\1: ", flat).replace("##[", "## [")
 
 
 def say(text: str) -> None:
-    print(one_line(text), flush=True)
+    print(printable(text), flush=True)
 
 
 def tell(text: str) -> None:
     """Progress and errors, which stay out of piped output."""
-    print(one_line(text), file=sys.stderr, flush=True)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def show_results(result: "BuildResult") -> None:
@@ -30,7 +30,7 @@ def show_results(result: "BuildResult") -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from reportgen.results.card import verdict_label
+    from reportgen.results.verdict import verdict_label
 
     table = Table("Project", "Verdict", "Faults", "Forecast", "Next", box=None, pad_edge=False)
     table.columns[2].justify = "right"
@@ -38,7 +38,7 @@ def show_results(result: "BuildResult") -> None:
         verdict = verdict_label(card.verdict) + (", gate failed" if card.failed_gates else "")
         cells = (card.slug, verdict, f"{card.faults:,}", card.forecast, card.action)
         # A cell can wrap to the start of a line.
-        table.add_row(*(Text(one_line(cell).replace("::", ": :")) for cell in cells))
+        table.add_row(*(Text(printable(cell).replace("::", ": :")) for cell in cells))
     print()
     Console(width=None if sys.stdout.isatty() else 150).print(table)
     if len(result.cards) > _MOST_ROWS:

@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from reportgen.assessments.series import binned, failure_data, moment
+from reportgen.assessments.shared.series import binned, failure_data, moment
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.forecast import LeadForecast, lead_forecast, scores
 from reportgen.models.forecast.design import SHIPPED, Design
-from reportgen.models.outlook import Outlook
+from reportgen.models.forecast.outlook import Outlook
 from reportgen.results.base import Skipped
 from reportgen.results.forecast import Backtest, ForecastPoint, ForecastResult, PastForecast
 from reportgen.sources.history import History, Tickets

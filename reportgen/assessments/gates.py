@@ -3,29 +3,29 @@
 import datetime as dt
 from typing import Literal
 
-from reportgen.assessments.core import Core
+from reportgen.assessments.evidence import Evidence
 from reportgen.assessments.verdict import misleading
 from reportgen.manifest.schema import Gates
 from reportgen.results.base import Skipped
-from reportgen.results.card import GateResult
+from reportgen.results.gates import GateResult
 
 Outcome = Literal["passed", "failed", "unknown"]
 _DOUBT = "The export looks incomplete; if it is not, set complete_export = true."
 
 
-def evaluate(gates: Gates, core: Core, today: dt.date | None) -> list[GateResult]:
+def evaluate(gates: Gates, evidence: Evidence, today: dt.date | None) -> list[GateResult]:
     """`today` is the day of the review, which only the gate on the data's age needs."""
-    results = [_no_decay(core)] if gates.no_decay else []
+    results = [_no_decay(evidence)] if gates.no_decay else []
     if gates.max_forecast_faults is not None:
-        results.append(_forecast(core, gates.max_forecast_faults))
+        results.append(_forecast(evidence, gates.max_forecast_faults))
     if gates.max_median_fix_days is not None:
-        results.append(_median_fix(core, gates.max_median_fix_days))
+        results.append(_median_fix(evidence, gates.max_median_fix_days))
     if gates.max_open_critical is not None:
-        results.append(_open_critical(core, gates.max_open_critical))
-    if misleading(core.notices):
+        results.append(_open_critical(evidence, gates.max_open_critical))
+    if misleading(evidence.notices):
         results = [_doubted(result) for result in results]
     if gates.max_data_age_days is not None:
-        results.append(_data_age(core, gates.max_data_age_days, today))
+        results.append(_data_age(evidence, gates.max_data_age_days, today))
     return results
 
 
@@ -35,8 +35,8 @@ def _doubted(result: GateResult) -> GateResult:
     return result.model_copy(update={"outcome": "unknown", "text": f"{result.text} {_DOUBT}"})
 
 
-def _no_decay(core: Core) -> GateResult:
-    trend = core.recent
+def _no_decay(evidence: Evidence) -> GateResult:
+    trend = evidence.recent
     outcome: Outcome
     if not trend.testable:
         outcome, text = "unknown", "too few recent faults or periods to test for one"
@@ -53,18 +53,18 @@ def _no_decay(core: Core) -> GateResult:
     )
 
 
-def _forecast(core: Core, limit: float) -> GateResult:
+def _forecast(evidence: Evidence, limit: float) -> GateResult:
     key, title = "max_forecast_faults", "Faults forecast"
-    if isinstance(core.forecast, Skipped):
-        return _unknown(key, title, limit, core.forecast.reason)
-    return _ceiling(key, title, core.forecast.expected, limit)
+    if isinstance(evidence.forecast, Skipped):
+        return _unknown(key, title, limit, evidence.forecast.reason)
+    return _ceiling(key, title, evidence.forecast.expected, limit)
 
 
-def _median_fix(core: Core, limit: float) -> GateResult:
+def _median_fix(evidence: Evidence, limit: float) -> GateResult:
     key, title = "max_median_fix_days", "Median days to fix"
-    if isinstance(core.fix_time, Skipped):
-        return _unknown(key, title, limit, core.fix_time.reason)
-    result = core.fix_time
+    if isinstance(evidence.fix_time, Skipped):
+        return _unknown(key, title, limit, evidence.fix_time.reason)
+    result = evidence.fix_time
     if result.headline.median_days is not None:
         return _ceiling(key, title, result.headline.median_days, limit)
     overall = result.headline is result.overall
@@ -74,24 +74,24 @@ def _median_fix(core: Core, limit: float) -> GateResult:
     return _unknown(key, title, limit, "Fewer than half of the faults have been closed.")
 
 
-def _open_critical(core: Core, limit: int) -> GateResult:
+def _open_critical(evidence: Evidence, limit: int) -> GateResult:
     key, title = "max_open_critical", "Open critical faults"
-    if core.data.open_critical is None:
+    if evidence.data.open_critical is None:
         why = (
             "It needs a status or close date, and severities; name your critical ones in "
             "faults.critical."
         )
         return _unknown(key, title, limit, why)
-    return _ceiling(key, title, core.data.open_critical, limit)
+    return _ceiling(key, title, evidence.data.open_critical, limit)
 
 
-def _data_age(core: Core, limit: float, today: dt.date | None) -> GateResult:
+def _data_age(evidence: Evidence, limit: float, today: dt.date | None) -> GateResult:
     key, title = "max_data_age_days", "Age of the data in days"
-    if core.data.until is None or today is None:
+    if evidence.data.until is None or today is None:
         return _unknown(key, title, limit, "The data has no dates. Set faults.start and unit.")
-    age = (today - core.data.until).days
+    age = (today - evidence.data.until).days
     if age < -1:  # a day's grace for time zones
-        why = f"The data runs to {core.data.until}, after {today}. Look for a mistyped date."
+        why = f"The data runs to {evidence.data.until}, after {today}. Look for a mistyped date."
         return _unknown(key, title, limit, why)
     return _ceiling(key, f"{title}, on {today}", max(age, 0), limit)
 

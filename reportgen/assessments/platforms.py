@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from reportgen.assessments.fixes import Fixes, compare_groups
-from reportgen.assessments.groups import OTHERS, split
-from reportgen.assessments.rates import period_edges, ticket_changes
+from reportgen.assessments.fix_time.durations import Fixes, compare_groups
+from reportgen.assessments.shared.groups import OTHERS, split
+from reportgen.assessments.shared.rate_changes import period_edges, ticket_changes
 from reportgen.results.base import Skipped
 from reportgen.results.platforms import Platform, PlatformsResult
 from reportgen.sources.history import History, Tickets

@@ -16,7 +16,7 @@ from reportgen.assessments import (
     since,
     upgrade,
 )
-from reportgen.assessments.core import assess_core
+from reportgen.assessments.evidence import gather_evidence
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Project
 from reportgen.results.components import ComponentsResult
@@ -37,8 +37,8 @@ def assess_project(
     history = history_at(source, as_of)
     inherited = _hidden_by_rewinding(source, history) if as_of else []
     with _naming_the_manifest(project):
-        core = assess_core(history, manifest, inherited=inherited)
-        growth, curve = reliability.assess(history, manifest.reliability, core.recent)
+        evidence = gather_evidence(history, manifest, inherited=inherited)
+        growth, curve = reliability.assess(history, manifest.reliability, evidence.recent)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         parts = components.assess(history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
@@ -49,22 +49,22 @@ def assess_project(
             credit=manifest.credit,
             simulated=manifest.simulated,
             as_of=history.as_of,
-            verdict=core.verdict,
-            verdict_reasons=core.reasons,
-            warnings=core.notices,
-            gates=gates.evaluate(manifest.gates, core, today),
-            data=core.data,
+            verdict=evidence.verdict,
+            verdict_reasons=evidence.reasons,
+            warnings=evidence.notices,
+            gates=gates.evaluate(manifest.gates, evidence, today),
+            data=evidence.data,
             reliability=growth,
-            forecast=core.forecast,
-            fix_time=core.fix_time,
+            forecast=evidence.forecast,
+            fix_time=evidence.fix_time,
             portability=portability.assess(history, manifest.portability),
             platforms=platforms.assess(history),
             components=parts,
             release_timing=release_timing.assess(
-                history, manifest.release_timing, core.outlook, influence
+                history, manifest.release_timing, evidence.outlook, influence
             ),
-            upgrade=upgrade.assess(history, manifest, core.outlook, curve, remaining),
-            since=since.assess(history, manifest, core, partial(history_at, source)),
+            upgrade=upgrade.assess(history, manifest, evidence.outlook, curve, remaining),
+            since=since.assess(history, manifest, evidence, partial(history_at, source)),
         )
 
 

@@ -3,15 +3,15 @@
 import datetime as dt
 from collections.abc import Callable
 
-from reportgen.assessments.core import Core, assess_core
-from reportgen.assessments.offers import listed_releases, main_line
+from reportgen.assessments.evidence import Evidence, gather_evidence
+from reportgen.assessments.upgrade.candidates import listed_releases, main_line
 from reportgen.assessments.verdict import misleading
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Manifest
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
-from reportgen.results.report import SinceResult, Standing
+from reportgen.results.since import SinceResult, Standing
 from reportgen.sources.history import History, Tickets
 from reportgen.timeline import QUARTER_DAYS
 
@@ -20,7 +20,7 @@ _RELEASE_AGE_DAYS = range(28, 184)
 
 
 def assess(
-    history: History, manifest: Manifest, now: Core, rewind: Callable[[dt.date], History]
+    history: History, manifest: Manifest, now: Evidence, rewind: Callable[[dt.date], History]
 ) -> SinceResult | Skipped:
     if history.as_of is None:
         return Skipped(reason="The data has no dates to rewind. Set faults.start and unit.")
@@ -37,20 +37,20 @@ def assess(
     except InputError:  # the data had not begun
         return Skipped(reason="The history is too short to compare with an earlier date.")
     horizon = now.forecast.horizon if isinstance(now.forecast, ForecastResult) else None
-    then = _standing(assess_core(earlier, manifest, horizon), day)
+    then = _standing(gather_evidence(earlier, manifest, horizon), day)
     if isinstance(history.faults, Tickets) and not history.faults.has_close_dates:
         then = then.model_copy(update={"open": None, "open_critical": None})  # cannot be rewound
     return SinceResult(release=release, then=then, now=_standing(now, history.as_of))
 
 
-def _standing(core: Core, as_of: dt.date) -> Standing:
-    forecast, fix_time = core.forecast, core.fix_time
+def _standing(evidence: Evidence, as_of: dt.date) -> Standing:
+    forecast, fix_time = evidence.forecast, evidence.fix_time
     return Standing(
         as_of=as_of,
-        verdict=core.verdict,
-        faults=core.data.faults,
-        open=core.data.open,
-        open_critical=core.data.open_critical,
+        verdict=evidence.verdict,
+        faults=evidence.data.faults,
+        open=evidence.data.open,
+        open_critical=evidence.data.open_critical,
         expected=forecast.expected if isinstance(forecast, ForecastResult) else None,
         recent_median_days=fix_time.headline.median_days
         if isinstance(fix_time, FixTimeResult)

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 from reportgen.errors import Notice
 from reportgen.results.base import Skipped
-from reportgen.results.card import Verdict
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.reliability import RecentTrend
-from reportgen.results.report import Reason
+from reportgen.results.verdict import Reason, Verdict
 
 FEWEST_RECENT_FAULTS = 20
 # Exports whose missing tickets would by themselves look like a trend.

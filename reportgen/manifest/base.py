@@ -8,7 +8,7 @@ Positive = Annotated[float, Field(gt=0, le=1e15)]
 NonNegative = Annotated[float, Field(ge=0, le=1e15)]
 
 
-class Table(BaseModel):
+class ManifestTable(BaseModel):
     """A field's docstring becomes its description in the JSON Schema."""
 
     model_config = ConfigDict(

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from reportgen.manifest.base import NonNegative, Positive, Table
+from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.timeline import Unit
 
 Kind = Literal["tickets", "counts", "intervals"]
@@ -24,7 +24,7 @@ Encoding = Annotated[str, AfterValidator(_check_encoding)]
 Words = Annotated[list[str], Field(min_length=1)]
 
 
-class Columns(Table):
+class Columns(ManifestTable):
     """The header of each column, where it is not recognised. "" means: use no column."""
 
     id: str | None = None
@@ -65,7 +65,7 @@ class Columns(Table):
     """For intervals: the time since the failure before."""
 
 
-class Faults(Table):
+class Faults(ManifestTable):
     """The bug history."""
 
     path: str = Field(min_length=1)
@@ -126,7 +126,7 @@ class Faults(Table):
         return zones[name.strip().casefold()]
 
 
-class Releases(Table):
+class Releases(ManifestTable):
     """When versions came out."""
 
     path: str | None = None

@@ -5,19 +5,19 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from reportgen.manifest.base import NonNegative, Positive, Table
+from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 
 _CENTURY_DAYS = 36525
 
 
-class FixTime(Table):
+class FixTime(ManifestTable):
     window_days: float | None = Field(default=None, ge=7, le=_CENTURY_DAYS)
     """Compare faults opened in this many days with those before. Default: a year, at most half."""
     settling_days: float | None = Field(default=None, ge=0, le=_CENTURY_DAYS)
     """Leave this many recent days out of the trend models. Default: chosen from the fix times."""
 
 
-class Portability(Table):
+class Portability(ManifestTable):
     """Declares the data, or part of it, to come from a port. It may be empty for intervals."""
 
     path: str | None = None
@@ -52,7 +52,7 @@ class Portability(Table):
         return self
 
 
-class Components(Table):
+class Components(ManifestTable):
     platform: str | None = None
     """The platform whose faults the network is given. Default: the one with the most."""
     experienced_fixers: tuple[str, ...] | None = None
@@ -65,7 +65,7 @@ class Components(Table):
     """The most components to show; the smallest are pooled into the last."""
 
 
-class ReleaseTiming(Table):
+class ReleaseTiming(ManifestTable):
     """Efforts may be in any one unit, such as person-days."""
 
     cycle_start: dt.date | NonNegative | None = None

@@ -9,13 +9,13 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from reportgen.errors import InputError
-from reportgen.manifest.base import NonNegative, Positive, Table
+from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.manifest.inputs import Faults, Releases
 from reportgen.manifest.questions import Components, FixTime, Portability, ReleaseTiming
 from reportgen.manifest.tracker import Tracker
 
 
-class Reliability(Table):
+class Reliability(ManifestTable):
     model: str | None = None
     """Use this growth model rather than the one with the lowest AIC."""
     parameters: dict[str, float] | None = None
@@ -30,12 +30,12 @@ class Reliability(Table):
         return self
 
 
-class Forecast(Table):
+class Forecast(ManifestTable):
     horizon: Positive | None = None
     """How far ahead to forecast, in the data's unit. Default: about a quarter of a year."""
 
 
-class Upgrade(Table):
+class Upgrade(ManifestTable):
     start: NonNegative | dt.date | None = Field(default=None, alias="from")
     """When use begins: a date, or a time since the start of the data. Default: as_of."""
     installed: str | None = None
@@ -54,7 +54,7 @@ class Upgrade(Table):
     """The expected cost of what an update breaks, added to every update. Assumed: 0."""
 
 
-class Gates(Table):
+class Gates(ManifestTable):
     no_decay: bool = False
     """Fail when faults are being reported significantly more often."""
     max_forecast_faults: NonNegative | None = None
@@ -67,7 +67,7 @@ class Gates(Table):
     """A ceiling on the days from the end of the data to the day of the review."""
 
 
-class Manifest(Table):
+class Manifest(ManifestTable):
     """A reportgen manifest: one project's data and settings."""
 
     name: str | None = None

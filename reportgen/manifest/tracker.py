@@ -4,12 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from reportgen.manifest.base import Table
+from reportgen.manifest.base import ManifestTable
 
 TrackerKind = Literal["github", "gitlab", "jira", "bugzilla"]
 
 
-class Tracker(Table):
+class Tracker(ManifestTable):
     """Where `reportgen fetch` gets the snapshot. Tokens are set in the environment alone."""
 
     url: str

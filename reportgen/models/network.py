@@ -12,7 +12,7 @@ _EPOCHS = 600
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Perceptron:
     """f(x) = 1/(1 + e^(−gain·x)) in both layers. The last row of each matrix is its bias."""
 
     first: Floats
@@ -37,7 +37,7 @@ class Network:
         return expit(self.gain * (inputs @ weights[:-1] + weights[-1]))
 
 
-def train(inputs: Floats, targets: Floats, gain: float = 1.0) -> Network:
+def train(inputs: Floats, targets: Floats, gain: float = 1.0) -> Perceptron:
     """One row per sample, all in [0, 1]. The same data always gives the same network."""
     random = np.random.default_rng(0)
     shapes = (inputs.shape[1] + 1, HIDDEN_UNITS), (HIDDEN_UNITS + 1, targets.shape[1])
@@ -45,7 +45,7 @@ def train(inputs: Floats, targets: Floats, gain: float = 1.0) -> Network:
     # Starting at each target's mean spares small components a long slide down the sigmoid.
     means = np.clip(targets.mean(axis=0), 1e-3, 1 - 1e-3)
     weights[1][-1] = np.log(means / (1 - means)) / gain - weights[1][:-1].sum(axis=0) / 2
-    network = Network(weights[0], weights[1], gain)
+    network = Perceptron(weights[0], weights[1], gain)
 
     # Adam's steps: plain ones would need tens of thousands of epochs.
     drifts, sizes = ([np.zeros(shape) for shape in shapes] for _ in range(2))

@@ -17,11 +17,11 @@ def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
     if target.exists():
         raise InputError(target, "it exists already", "Edit it, or name another with --out.")
     if is_url(source):
-        from reportgen.trackers import describe as trackers
+        from reportgen.trackers import draft_manifest as trackers
 
         text = trackers.draft_manifest(source, tracker)[1]
     else:
-        from reportgen.sources import describe as sources
+        from reportgen.sources import draft_manifest as sources
 
         text = sources.draft_manifest(Path(source), target.parent)
     try:

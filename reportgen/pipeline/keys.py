@@ -9,7 +9,7 @@ from pathlib import Path
 
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.options import Options, review_day
-from reportgen.results.card import Portfolio
+from reportgen.results.portfolio import Portfolio
 
 _PACKAGE = Path(__file__).parent.parent
 _LIBRARIES = (

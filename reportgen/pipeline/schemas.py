@@ -3,7 +3,7 @@
 from typing import Any
 
 from reportgen.manifest.schema import Manifest
-from reportgen.results.card import Portfolio
+from reportgen.results.portfolio import Portfolio
 from reportgen.results.report import Report
 
 

@@ -19,7 +19,7 @@ from reportgen.pipeline.keys import Keys
 from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
 from reportgen.pipeline.workers import Task, Workers
 from reportgen.report.style import ASSETS, DEFAULT_ACCENT, DEFAULT_TITLE, Style
-from reportgen.results.card import Card, Failure, Portfolio
+from reportgen.results.portfolio import Card, Failure, Portfolio
 
 PathLike = str | os.PathLike[str]
 _SITE_NAMES = {ASSETS, "index.html", "portfolio.pdf", "portfolio.json", "summary.md"}

@@ -5,7 +5,7 @@ import gc
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.cache import Cache
 from reportgen.pipeline.options import Options, review_day
-from reportgen.results.card import Portfolio
+from reportgen.results.portfolio import Portfolio
 
 CARD = ".card.json"  # kept in a project's cache entry, and not published
 

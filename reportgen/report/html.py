@@ -12,7 +12,7 @@ from reportgen.report.accent import readable_on
 from reportgen.report.plain_text import markdown
 from reportgen.report.portfolio_page import sparkline
 from reportgen.report.style import ASSETS, FONT_STACK, TEMPLATES, Style
-from reportgen.results.card import WORST_FIRST, verdict_label
+from reportgen.results.verdict import WORST_FIRST, verdict_label
 from reportgen.version import __version__
 
 _RENDERED_ASSETS = ("report.css", "screen.css", "print.css", "custom.css", "report.js")

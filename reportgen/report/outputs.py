@@ -11,7 +11,7 @@ from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
 from reportgen.report.project_page import ProjectPage, project_page
 from reportgen.report.style import Style
-from reportgen.results.card import Card, Portfolio
+from reportgen.results.portfolio import Card, Portfolio
 from reportgen.results.report import Report
 
 _MISSING_FONT = Notice(

@@ -10,8 +10,9 @@ from reportgen.report.project_page import clock_of, shown_name
 from reportgen.report.sections import upgrade
 from reportgen.report.sections.shared import assumed, signal
 from reportgen.results.base import Skipped
-from reportgen.results.card import WORST_FIRST, Card, Portfolio, Verdict
+from reportgen.results.portfolio import Card, Portfolio
 from reportgen.results.report import Report
+from reportgen.results.verdict import WORST_FIRST, Verdict
 from reportgen.timeline import YEAR_DAYS, Timeline
 
 _TRENDS = {"good": "Falling", "bad": "Rising", "neutral": "No clear change", "unknown": "Not known"}
@@ -43,7 +44,7 @@ def card_of(report: Report, slug: str) -> Card:
         action = upgrade.action(plan, clock) + (
             " (assumed costs)" if assumed(plan.settings) else ""
         )
-        upgrades = [step.at.date for step in upgrade.taken(plan) if step.at.date]
+        upgrades = [step.at.date for step in plan.taken if step.at.date]
     return Card(
         slug=slug,
         name=shown_name(report),

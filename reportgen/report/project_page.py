@@ -1,24 +1,26 @@
 """A project's page: the decision first, then the evidence, then the record."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reportgen.report import words
-from reportgen.report.page import Answer, Figure, Section, Table, sentences
+from reportgen.report.page import Answer, Figure, Section, Table
 from reportgen.report.sections import (
+    components,
+    data,
     fix_time,
     forecast,
-    parts,
+    methods,
+    platforms,
     portability,
-    record,
-    release,
+    release_timing,
     reliability,
     shared,
+    since,
     upgrade,
 )
-from reportgen.report.words import Clock, count, number
+from reportgen.report.words import Clock, number
 from reportgen.results.base import Skipped
-from reportgen.results.card import verdict_label
 from reportgen.results.report import Report
 from reportgen.timeline import Timeline
 
@@ -27,9 +29,9 @@ _QUESTIONS = (
     forecast.section,
     fix_time.section,
     portability.section,
-    parts.platforms_section,
-    parts.components_section,
-    release.section,
+    platforms.section,
+    components.section,
+    release_timing.section,
     upgrade.section,
 )
 # How the first page names the assumptions that its advice rests on.
@@ -90,12 +92,12 @@ def project_page(report: Report) -> ProjectPage:
         questions=questions,
         sections=[
             *evidence,
-            record.data_section(report, clock),
-            record.methods_section(report, clock),
+            data.section(report, clock),
+            methods.section(report, clock),
         ],
         port=_port(report, questions["portability"]),
         outlook=forecast.outlook_figure(report, clock),
-        since=_since(report),
+        since=since.summary(report),
         assumed=_assumed(report, clock),
     )
 
@@ -113,46 +115,15 @@ def _port(report: Report, section: Section) -> Answer:
     if isinstance(report.portability, Skipped) and not report.data.port_declared:
         text = "The data covers no port to another platform."
         if not isinstance(report.platforms, Skipped):
-            text = parts.platform_findings(report.platforms)
+            text = platforms.platform_findings(report.platforms)
         return Answer("No port is declared", text, "unknown")
     assert section.answer
     return section.answer
 
 
-def _since(report: Report) -> str | None:
-    since = report.since
-    if isinstance(since, Skipped):
-        return None
-    then, now = since.then, since.now
-    changes = [words.plural(now.faults - then.faults, "new fault")]
-    pairs: dict[str, tuple[float | None, float | None, Callable[[float], str]]] = {
-        "open": (then.open, now.open, count),
-        "open critical": (then.open_critical, now.open_critical, count),
-        "forecast": (then.expected, now.expected, words.estimate),
-        "recent median fix time": (then.recent_median_days, now.recent_median_days, words.days),
-    }
-    for name, (old, new, say) in pairs.items():
-        if old is not None and new is not None:
-            same = say(old) == say(new)
-            changes.append(
-                f"{name} still {say(new)}"
-                if same
-                else f"{name} from {words.between(say(old), say(new))}"
-            )
-    verdict = (
-        "the same" if then.verdict == now.verdict else f"“{verdict_label(then.verdict).lower()}”"
-    )
-    when = (
-        f"release {since.release} ({words.date(then.as_of)})"
-        if since.release
-        else words.date(then.as_of)
-    )
-    return sentences(f"Since {when}: {'; '.join(changes)}.", f"The verdict then was {verdict}.")
-
-
 def _assumed(report: Report, clock: Clock) -> str | None:
     phrases = []
-    assumed = shared.assumed(record.all_settings(report))
+    assumed = shared.assumed(data.all_settings(report))
     for setting in assumed:
         if setting.key == "upgrade.failure_rate":
             phrases.append(f"each fault fails once in {clock.duration(1 / setting.value)}")

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from reportgen.results.base import Answered, Result, Skipped
-from reportgen.results.rates import RateChange, Windows
+from reportgen.results.rate_changes import RateChange, Windows
 
 
 class Component(Result):

@@ -2,7 +2,7 @@
 
 from reportgen.results.base import Answered, Result
 from reportgen.results.fix_time import FixTimes
-from reportgen.results.rates import RateChange, Windows
+from reportgen.results.rate_changes import RateChange, Windows
 
 
 class Platform(Result):

@@ -38,7 +38,7 @@ class EffortRange(Result):
     range: Range
 
 
-class Faults(Result):
+class FaultEstimate(Result):
     expected: float
     low: float
     high: float
@@ -78,7 +78,7 @@ class Advice(Answered):
     break_even_daily_effort: float | None
     """Waiting pays if a day costs less than this; None where it would not pay even if free."""
     effort_ranges: list[EffortRange]
-    faults_if_now: Faults
+    faults_if_now: FaultEstimate
     """Faults in the support period of a release made now, with the 90% interval."""
     faults_if_waiting: float
     """Expected in the support period after `wait_days`."""

@@ -45,7 +45,7 @@ class FitCheck(Result):
     passed: bool
 
 
-class RateChange(Result):
+class AbruptChange(Result):
     at: Moment
     rate_before: float
     rate_after: float
@@ -86,7 +86,7 @@ class ReliabilityResult(Answered):
     models: list[GrowthFit]
     """Best first, by AIC."""
     fit_check: FitCheck | None
-    change: RateChange | None
+    change: AbruptChange | None
     now: Moment
     intensity: float
     intensity_range: Range | None

@@ -86,3 +86,8 @@ class UpgradeResult(Answered):
     cadence: Cadence
     settings: list[Setting]
     notes: list[str]
+
+    @property
+    def taken(self) -> list[Step]:
+        """The releases that the plan installs, in order."""
+        return [step for step in self.steps if step.take]

@@ -98,3 +98,17 @@ class History:
         if isinstance(self.faults, Tickets):
             return "tickets"
         return "counts" if isinstance(self.faults, Periods) else "intervals"
+
+
+@dataclass(frozen=True)
+class FaultsAsOf:
+    faults: Tickets | Periods | Gaps
+    timeline: Timeline
+    span: float
+    openings_span: float
+    as_of: dt.date | None
+    data_until: dt.date | None
+    counted: int
+    excluded: dict[str, int]
+    notices: list[Notice]
+    other_types: tuple[str, ...] = ()

@@ -3,7 +3,7 @@
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Faults, Kind
 from reportgen.manifest.schema import Project
-from reportgen.sources.columns import Roles
+from reportgen.sources.cells.columns import Roles
 
 _ANY_KIND = {"path", "kind", "unit", "columns", "encoding", "sheet", "decimal", "date_format"}
 _KEYS: dict[Kind, set[str]] = {

@@ -11,22 +11,24 @@ from reportgen.manifest.discover import is_manifest
 from reportgen.manifest.inputs import Faults, Kind
 from reportgen.manifest.schema import Project
 from reportgen.snapshot import Snapshot, is_snapshot, read_snapshot
-from reportgen.sources import limits, signs, snapshots
-from reportgen.sources.columns import Roles, named_in, wanted_for_faults
-from reportgen.sources.counts import read_counts
-from reportgen.sources.files import read_table
+from reportgen.sources import limits
+from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
+from reportgen.sources.formats import snapshots
+from reportgen.sources.formats.files import read_table
+from reportgen.sources.formats.table import RawTable
 from reportgen.sources.history import Accounting, Gaps, History, Release
-from reportgen.sources.intervals import read_intervals
 from reportgen.sources.kinds import check_keys, detect_kind
-from reportgen.sources.ledger import read_ledger
-from reportgen.sources.porting import DatedLog, read_porting_log
-from reportgen.sources.releases import read_releases, releases_at
-from reportgen.sources.selection import select, unmatched_filters
-from reportgen.sources.series import SeriesData
-from reportgen.sources.table import Table
-from reportgen.sources.ticket_history import TicketData
-from reportgen.sources.wording import one_line, some
+from reportgen.sources.releases.lists import read_releases, releases_at, releases_of
+from reportgen.sources.series.as_of import SeriesData
+from reportgen.sources.series.counts import read_counts
+from reportgen.sources.series.intervals import read_intervals
+from reportgen.sources.series.porting_log import DatedLog, read_porting_log
+from reportgen.sources.tickets import export_checks
+from reportgen.sources.tickets.as_of import TicketData
+from reportgen.sources.tickets.parsing import parse_tickets
+from reportgen.sources.tickets.selection import select, unmatched_filters
 from reportgen.timeline import Timeline
+from reportgen.wording import one_line, some
 
 NEEDS_MANIFEST = " Settings go in a manifest, which reportgen init FILE writes."
 
@@ -71,7 +73,7 @@ def _read_source(project: Project) -> Source:
         releases, more = _read_release_list(project.locate(manifest.releases.path), project)
         notices += more
     elif snapshot and not manifest.releases.every:
-        releases = snapshots.releases_of(snapshot)
+        releases = releases_of(snapshot)
     porting_log = None
     if manifest.portability and manifest.portability.path:
         timeline = data.timeline if isinstance(data, SeriesData) else Timeline("day")
@@ -147,9 +149,9 @@ def _read_faults(
             message = "[faults] start is set but unit is not, so the report has no dates."
             return series, [Notice("start-without-unit", message)]
         return series, []
-    ledger = read_ledger(roles, settings)
-    notices = [*ledger.notices, *signs.cut_off_export(table), *_overlong_rows(table)]
-    if unmatched := unmatched_filters(ledger.traits, settings):
+    parsed = parse_tickets(roles, settings)
+    notices = [*parsed.notices, *export_checks.cut_off_export(table), *_overlong_rows(table)]
+    if unmatched := unmatched_filters(parsed.attributes, settings):
         message = f"No ticket matches these filters under [faults]: {some(unmatched)}."
         notices.append(Notice("unmatched-filter", message))
     taken = snapshot.taken.date() if snapshot else None
@@ -157,17 +159,17 @@ def _read_faults(
         cause = f"the snapshot is dated {taken}"
         raise InputError(table.path, cause, "Set the machine's clock, and fetch again.")
     return TicketData(
-        table.path, ledger, select(ledger.traits, roles.tracker, settings), settings, taken
+        table.path, parsed, select(parsed.attributes, roles.tracker, settings), settings, taken
     ), notices
 
 
 def _read_release_list(path: Path, project: Project) -> tuple[list[Release], list[Notice]]:
     if is_snapshot(path):
-        return snapshots.releases_of(read_snapshot(path)), []
+        return releases_of(read_snapshot(path)), []
     return read_releases(path, project.manifest.releases)
 
 
-def _overlong_rows(table: Table) -> list[Notice]:
+def _overlong_rows(table: RawTable) -> list[Notice]:
     if not table.overlong_rows:
         return []
     message = (

@@ -11,7 +11,7 @@ import httpx
 from reportgen.errors import InputError
 from reportgen.trackers.address import Address, origin
 from reportgen.trackers.credentials import Credentials, is_loopback, sign_in_advice
-from reportgen.trackers.waiting import Clock, is_throttled, requested_wait, spell_duration
+from reportgen.trackers.waiting import WallClock, is_throttled, requested_wait, spell_duration
 from reportgen.version import __version__
 
 TIMEOUT = httpx.Timeout(120, connect=15)
@@ -42,7 +42,7 @@ class Client:
         self,
         address: Address,
         credentials: Credentials,
-        clock: Clock,
+        clock: WallClock,
         longest_wait: float,
         progress: Callable[[str], None],
     ) -> None:

@@ -23,7 +23,7 @@ from reportgen.trackers.gitlab import GitLab
 from reportgen.trackers.jira import Jira
 from reportgen.trackers.journal import Download, Journal
 from reportgen.trackers.storage import snapshot_path, sole_writer
-from reportgen.trackers.waiting import Clock, longest_wait
+from reportgen.trackers.waiting import WallClock, longest_wait
 
 CONNECTORS: dict[str, Callable[[Client], Connector]] = {
     "github": GitHub,
@@ -61,10 +61,10 @@ def fetch_project(
     full: bool = False,
     progress: Callable[[str], None] = lambda line: None,
     environ: Mapping[str, str] = os.environ,
-    clock: Clock | None = None,
+    clock: WallClock | None = None,
 ) -> FetchOutcome:
     """Update the snapshot, or raise InputError and leave it as it was."""
-    tracker, clock = project.manifest.tracker, clock or Clock()
+    tracker, clock = project.manifest.tracker, clock or WallClock()
     if tracker is None:
         raise InputError(project.origin, "there is no [tracker]", "Add one, with its url.")
     try:
@@ -97,7 +97,7 @@ class _Fetch:
         tracker: Tracker,
         connector: Connector,
         path: Path,
-        clock: Clock,
+        clock: WallClock,
         progress: Callable[[str], None],
     ) -> None:
         self.tracker, self.connector, self.path = tracker, connector, path

@@ -15,7 +15,7 @@ from reportgen.snapshot import utc_time
 _LIMIT_WORDS = re.compile(r"rate.?limit|too many requests|abuse detection", re.IGNORECASE)
 
 
-class Clock:
+class WallClock:
     def now(self) -> dt.datetime:
         return dt.datetime.now(dt.UTC).replace(microsecond=0)
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.assessments import fix_direction, fix_time
-from reportgen.assessments.fixes import Fixes, compare_groups
+from reportgen.assessments import fix_time
+from reportgen.assessments.fix_time import direction
+from reportgen.assessments.fix_time.durations import Fixes, compare_groups
 from reportgen.manifest.questions import FixTime
 from tests.assessments.planted import counts, longest_list, tickets
 
@@ -26,8 +27,8 @@ def assess(history, **settings):
 
 
 def comparison(history):
-    windows = fix_direction.windows(history, Fixes.of(history.faults, history.span), 365)
-    return fix_direction.compare(history, windows)
+    windows = direction.cohorts(history, Fixes.of(history.faults, history.span), 365)
+    return direction.compare(history, windows)
 
 
 def codes(history):
@@ -50,7 +51,7 @@ def test_a_dozen_faults_give_the_median_and_say_what_the_rest_needs():
 @pytest.mark.parametrize(("change", "direction"), [(1, "stable"), (2, "slower"), (0.5, "faster")])
 def test_planted_directions_are_recovered(change, direction):
     found = [comparison(tickets(*process(seed, change, 3000), SPAN)) for seed in range(10)]
-    assert [fix_direction.direction(one) for one in found] == [direction] * 10
+    assert [direction.direction(one) for one in found] == [direction] * 10
 
 
 def test_censoring_removes_the_bias_of_closed_only_times():
@@ -72,7 +73,7 @@ def test_steady_censored_histories_hold_the_level(faults):
 def test_a_significant_but_small_change_is_stable():
     found = comparison(tickets(*process(0, 1.15, 100_000), SPAN))
     assert found.p_value < 0.001
-    assert fix_direction.direction(found) == "stable"
+    assert direction.direction(found) == "stable"
 
 
 def test_an_export_of_closed_tickets_warns_and_does_not_look_faster():

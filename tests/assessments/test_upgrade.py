@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from packaging.version import Version
 
 from reportgen import InputError
-from reportgen.assessments.offers import Listed, from_list
+from reportgen.assessments.upgrade.candidates import DatedRelease, from_list
 from tests.projects import assess, tickets, write_project
 from tests.published import IE9
 
@@ -150,7 +150,7 @@ def test_bad_settings_name_the_file_and_key(tmp_path, settings, key):
 )
 def test_offers_only_ever_go_up(releases, start, data):
     listed = [
-        Listed(
+        DatedRelease(
             f"{a}.{b}", Version(f"{a}.{b}"), dt.date(2020, 1, 1) + dt.timedelta(day), day, security
         )
         for (a, b), (day, security) in releases.items()

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from reportgen.models.fix_trend import fit_trends
+from reportgen.models.fix_time_trend import fit_trends
 
 WEEKS = [92, 110, 71, 85, 98, 60, 77, 52, 69, 48, 57, 41, 50, 33, 44, 29, 36, 27, 30, 19, 26, 18]
 WEEKS += [21, 14]

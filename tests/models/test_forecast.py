@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from reportgen.models.data import Counts, Intervals
 from reportgen.models.forecast import lead_forecast, scores
 from reportgen.models.forecast.design import SHIPPED
-from reportgen.models.forecast.parts import growth_curve, recent_rate
+from reportgen.models.forecast.predictors import growth_curve, recent_rate
 
 QUARTER = np.array([13.0])
 LEVELS = (0.05, 0.25, 0.75, 0.95)

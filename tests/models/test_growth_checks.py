@@ -7,11 +7,11 @@ import pytest
 from scipy import optimize, stats
 
 from reportgen import Counts, Intervals, fit_growth
-from reportgen.models.change import abrupt_change
 from reportgen.models.growth import MODELS
 from reportgen.models.growth.checks import goodness_of_fit, predicted_relative_error
 from reportgen.models.growth.profile import profile_interval
-from reportgen.models.trend import LEVEL, laplace_curve, trend_test
+from reportgen.models.trend.change_point import abrupt_change
+from reportgen.models.trend.laplace import LEVEL, laplace_curve, trend_test
 from tests.published import IE9, load
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
 
-from reportgen.models.network import Network, train
+from reportgen.models.network import Perceptron, train
 
 TIME = np.linspace(0.02, 1, 50)[:, None]
 INPUTS = np.hstack([TIME, TIME**2])
@@ -11,7 +11,7 @@ TARGETS = np.hstack([TIME, 0.5 * TIME**2, 0.05 * np.sqrt(TIME)])
 
 def test_back_propagation_equals_numerical_slopes():
     def network(weights):
-        return Network(weights[:12].reshape(3, 4), weights[12:].reshape(5, 3), gain=1.7)
+        return Perceptron(weights[:12].reshape(3, 4), weights[12:].reshape(5, 3), gain=1.7)
 
     def error(weights):
         return ((network(weights).outputs(INPUTS) - TARGETS) ** 2).sum() / 2

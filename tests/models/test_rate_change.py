@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from reportgen.models.data import Counts
-from reportgen.models.rate_change import holm, rate_change_p_value
+from reportgen.models.trend.rate_change import holm, rate_change_p_value
 
 
 def test_even_counts_get_the_exact_binomial_test():

@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.models.release_effort import Efforts
-from reportgen.models.release_wait import Forecast, Waits, break_even_fall
+from reportgen.models.release.effort import Efforts
+from reportgen.models.release.wait import FaultPath, Waits, break_even_fall
 
 DAYS, WAITS = np.arange(600.0), np.arange(183.0)
 EFFORTS = Efforts(fix=1, late_fix=3, daily=2)
 
 
 def fading(total, life):
-    return Forecast(DAYS, total * -np.expm1(-DAYS / life))
+    return FaultPath(DAYS, total * -np.expm1(-DAYS / life))
 
 
 def test_faults_that_run_out_give_the_classical_optimum():
@@ -25,7 +25,7 @@ def test_faults_that_run_out_give_the_classical_optimum():
 @given(st.floats(0, 1e4), st.floats(1.01, 1e6), st.floats(0, 100))
 def test_waiting_never_pays_at_a_steady_rate(rate, late_fix, daily):
     waits, efforts = (
-        Waits.under(Forecast(DAYS, rate * DAYS), WAITS, 365),
+        Waits.under(FaultPath(DAYS, rate * DAYS), WAITS, 365),
         Efforts(1, late_fix, daily),
     )
     assert waits.best(efforts) == 0
@@ -51,6 +51,6 @@ def test_the_advice_turns_at_the_break_even_fall():
 
 
 def test_both_scenarios_reach_the_total():
-    level, drift = Forecast(DAYS, 2 * DAYS).reaching(365, 365)
+    level, drift = FaultPath(DAYS, 2 * DAYS).reaching(365, 365)
     assert (level.by(365), drift.by(365)) == pytest.approx((365, 365))
     assert (level.rate(0, 1), drift.rate(0, 1)) == pytest.approx((1, 2), rel=0.01)

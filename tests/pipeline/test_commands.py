@@ -9,7 +9,7 @@ import venv
 import pytest
 
 import reportgen
-from reportgen.console import one_line
+from reportgen.console import printable
 from reportgen.pipeline.schemas import json_schema
 from tests.projects import DATASETS, ROOT, counts, files_in, read_json, run, tickets, write_project
 
@@ -101,7 +101,7 @@ def test_check_prints_each_gate_and_writes_nothing(tmp_path, rows, gate, status,
 
 
 def test_printed_text_cannot_be_a_workflow_command():
-    assert one_line(" ::error::x\n::stop\x1b[0m ##[group]") == " : :error::x ::stop [0m ## [group]"
+    assert printable(" ::error::x\n::stop\x1b[0m ##[group]") == " : :error::x ::stop [0m ## [group]"
 
 
 def test_without_pango_the_error_names_the_install_command(tmp_path):

@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from reportgen.report.outputs import portfolio_files
 from reportgen.report.style import Style
-from reportgen.results.card import Portfolio
+from reportgen.results.portfolio import Portfolio
 from tests.projects import read_json
 from tests.report.awkward import COMPONENTS, NAME, SLUGS
 

@@ -3,7 +3,7 @@ from pypdf import PdfReader
 
 import reportgen
 from reportgen.report.pdf import to_pdf
-from reportgen.results.card import verdict_label
+from reportgen.results.verdict import verdict_label
 from tests.projects import counts, read_json, tickets, write_project
 from tests.report.awkward import COMPONENTS, SLUGS
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.sources.describe import draft_manifest
+from reportgen.sources.draft_manifest import draft_manifest
 
 ROOT = Path(__file__).parents[2]
 FILES = [

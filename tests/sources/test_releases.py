@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from reportgen.sources.versions import parse_version
+from reportgen.sources.releases.version_numbers import parse_version
 
 BUGS = "opened,closed\n2025-01-01,2025-12-31"
 TABLE = '[releases]\npath = "releases.csv"'

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from reportgen.snapshot import ReleaseRecord, Snapshot, TicketRecord, write_snapshot
-from reportgen.sources.signs import is_implausible_silence
+from reportgen.sources.tickets.export_checks import is_implausible_silence
 
 START = dt.date(2024, 1, 1)
 MIXED = """id,type,labels,component,version,opened,resolution

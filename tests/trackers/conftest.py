@@ -6,11 +6,11 @@ import pytest
 from reportgen.manifest.schema import Manifest, Project
 from reportgen.snapshot import read_snapshot
 from reportgen.trackers.fetch import fetch_project
-from reportgen.trackers.waiting import Clock
+from reportgen.trackers.waiting import WallClock
 from tests.trackers import services
 
 
-class StoppedClock(Clock):
+class StoppedClock(WallClock):
     def __init__(self):
         self.time = dt.datetime(2026, 1, 1, tzinfo=dt.UTC)
         self.sleeps = []

@@ -9,7 +9,13 @@ import numpy as np
 from reportgen.models.data import FailureData, Floats
 from reportgen.models.forecast.design import SHIPPED, Design
 from reportgen.models.forecast.holidays import WorkingClock, working_clock
-from reportgen.models.forecast.parts import Indices, Part, RecentRate, growth_curve, recent_rate
+from reportgen.models.forecast.predictors import (
+    Indices,
+    Predictor,
+    RecentRate,
+    growth_curve,
+    recent_rate,
+)
 from reportgen.models.forecast.spread import Spread, root_error
 from reportgen.models.forecast.steps import Steps, in_steps
 
@@ -26,7 +32,7 @@ class LeadForecast:
 
     span: float
     clock: WorkingClock
-    parts: tuple[Part, ...]
+    parts: tuple[Predictor, ...]
     weights: Floats
     evidence: float
     spread: Spread
@@ -74,7 +80,9 @@ def lead_forecast(
     clock = working_clock(data, holidays if design.holidays else ())
     edges = clock.between(0, steps.edges)
     faults = steps.trimmed if design.trim_bursts else steps.faults
-    parts: list[Part] = [recent_rate(edges, faults, h * steps.width) for h in design.half_lives]
+    parts: list[Predictor] = [
+        recent_rate(edges, faults, h * steps.width) for h in design.half_lives
+    ]
     if design.curve:
         parts.append(growth_curve(edges, faults, design.curve_half_life * steps.width))
 
@@ -112,7 +120,7 @@ def _trials(steps: Steps) -> tuple[Indices, Indices, Floats]:
     return origins, until, share * 0.5 ** (age / _MEMORY_STEPS)
 
 
-def _credibility(parts: Sequence[Part], step: float, credible_faults: float) -> Floats:
+def _credibility(parts: Sequence[Predictor], step: float, credible_faults: float) -> Floats:
     """Discount a recent rate that rests on few faults: it is mostly noise.
 
     The faults are counted at the highest rate of any part, as a sudden silence is evidence too.

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.growth.fit import Fit
 from reportgen.models.growth.fitting import fit_many
-from reportgen.models.trend import in_blocks
+from reportgen.models.trend.laplace import in_blocks
 
 _BLOCKS = 24
 _FEWEST_EXPECTED = 5  # per block, for the chi-squared approximation

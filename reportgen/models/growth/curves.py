@@ -23,7 +23,7 @@ class Frame(NamedTuple):
     log_spread: Floats
 
 
-class Axis(NamedTuple):
+class SearchAxis(NamedTuple):
     lower: float
     upper: float
     grid: tuple[float, ...]
@@ -37,7 +37,7 @@ class GrowthModel:
     names: tuple[str, ...]  # of the parameters that users see
     hazard: Callable[..., Floats]  # H(t, *shape)
     log_rate: Callable[..., Floats]  # ln(M'(t) / size)
-    axes: tuple[Axis, ...]
+    axes: tuple[SearchAxis, ...]
     shape_at: Callable[..., Shape]  # (frame, *search coordinates)
     # The curve that a finite model becomes as its total grows without bound.
     limit: "GrowthModel | None" = None
@@ -74,7 +74,7 @@ POWER_LAW = GrowthModel(
     ("scale", "exponent"),
     hazard=lambda t, exponent, span: (t / span) ** exponent,
     log_rate=lambda t, exponent, span: np.log(exponent / span) + (exponent - 1) * np.log(t / span),
-    axes=(Axis(-3.5, 6, (-2, -1, 0, 1, 2, 4)),),
+    axes=(SearchAxis(-3.5, 6, (-2, -1, 0, 1, 2, 4)),),
     shape_at=lambda frame, x: (np.exp(x), frame.span),
     to_named=lambda size, exponent, span: (span * size ** (-1 / exponent), exponent),
     from_named=lambda scale, exponent: (1.0, exponent, scale),
@@ -88,7 +88,7 @@ def _log_poisson(lowest: float) -> GrowthModel:
         ("initial_intensity", "decay"),
         hazard=lambda t, phi: np.log1p(_nonzero(phi) * t) / _nonzero(phi),
         log_rate=lambda t, phi: -np.log1p(phi * t),
-        axes=(Axis(lowest, 40, (-6, -3, -1, 0.2, 1, 3, 6, 12)),),
+        axes=(SearchAxis(lowest, 40, (-6, -3, -1, 0.2, 1, 3, 6, 12)),),
         shape_at=lambda frame, x: (np.expm1(x) / frame.span,),
         to_named=lambda size, phi: (size, phi / size),
         from_named=lambda initial_intensity, decay: (initial_intensity, initial_intensity * decay),
@@ -102,7 +102,7 @@ _RISING_EXPONENTIAL = GrowthModel(
     ("size", "rate"),
     hazard=lambda t, rate: np.expm1(rate * t) / rate,
     log_rate=lambda t, rate: rate * t,
-    axes=(Axis(-16, 6.4, (-3, -1, 0, 1, 2, 4)),),
+    axes=(SearchAxis(-16, 6.4, (-3, -1, 0, 1, 2, 4)),),
     shape_at=lambda frame, x: (np.exp(x) / frame.span,),
 )
 _QUADRATIC = GrowthModel(
@@ -114,7 +114,7 @@ _QUADRATIC = GrowthModel(
     shape_at=lambda frame: (),
 )
 
-_RATE_AXIS = Axis(-25, 6, (-6, -3, -2, -1, -0.4, 0, 0.4))
+_RATE_AXIS = SearchAxis(-25, 6, (-6, -3, -2, -1, -0.4, 0, 0.4))
 
 EXPONENTIAL = GrowthModel(
     "exponential",
@@ -145,7 +145,7 @@ GAMMA = GrowthModel(
     ("total", "shape", "rate"),
     hazard=_gamma_hazard,
     log_rate=_gamma_log_rate,
-    axes=(Axis(-5, 16, (-2, -1, -0.4, 0, 0.4, 1, 2, 3, 5)), _RATE_AXIS),
+    axes=(SearchAxis(-5, 16, (-2, -1, -0.4, 0, 0.4, 1, 2, 3, 5)), _RATE_AXIS),
     shape_at=lambda frame, x, y: (np.exp(x), np.exp(x + y) / frame.mean),
     limit=POWER_LAW,
 )
@@ -166,17 +166,20 @@ PARETO = GrowthModel(
     ("total", "shape", "scale"),
     hazard=lambda t, shape, scale: shape * np.log1p(t / scale),
     log_rate=lambda t, shape, scale: np.log(shape / scale) - (shape + 1) * np.log1p(t / scale),
-    axes=(Axis(-16, 16, (-4, -2, -1, 0, 1, 2, 4)), Axis(-20, 25, (-4, -2, -1, 0, 1, 2, 4, 7))),
+    axes=(
+        SearchAxis(-16, 16, (-4, -2, -1, 0, 1, 2, 4)),
+        SearchAxis(-20, 25, (-4, -2, -1, 0, 1, 2, 4, 7)),
+    ),
     shape_at=lambda frame, x, y: (np.exp(x), frame.mean * (1 + np.exp(x)) * np.exp(-y)),
     limit=_log_poisson(lowest=0),
 )
 
 
-def _location_scale_axes(law: laws.Law) -> tuple[Axis, Axis]:
+def _location_scale_axes(law: laws.Law) -> tuple[SearchAxis, SearchAxis]:
     """z at the faults' mean time, and ln(their spread / scale)."""
     return (
-        Axis(*law.reach, (-4, -3, -2, -1.2, -0.6, 0, 0.6, 1.2, 2, 3, 4)),
-        Axis(-11, 7, (-5, -4, -3, -2.3, -1.7, -1.2, -0.8, -0.4, 0, 0.5, 1, 2)),
+        SearchAxis(*law.reach, (-4, -3, -2, -1.2, -0.6, 0, 0.6, 1.2, 2, 3, 4)),
+        SearchAxis(-11, 7, (-5, -4, -3, -2.3, -1.7, -1.2, -0.8, -0.4, 0, 0.5, 1, 2)),
     )
 
 

@@ -1,0 +1,102 @@
+"""The assessments that the verdict and the gates rest on. They are cheap enough to rerun."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.assessments import fix_time, forecast, verdict
+from reportgen.assessments.reliability.trend import recent_trend
+from reportgen.assessments.shared.series import failure_data
+from reportgen.errors import Notice
+from reportgen.manifest.schema import Manifest
+from reportgen.models.forecast.outlook import Outlook
+from reportgen.results.base import Skipped
+from reportgen.results.data import DataSummary
+from reportgen.results.fix_time import FixTimeResult
+from reportgen.results.forecast import ForecastResult
+from reportgen.results.reliability import RecentTrend
+from reportgen.results.verdict import Reason, Verdict
+from reportgen.sources.history import Gaps, History, Tickets
+
+_SUSPICIONS = {*verdict.MISLEADING, "all-closed"}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    data: DataSummary
+    notices: list[Notice]
+    recent: RecentTrend
+    forecast: ForecastResult | Skipped
+    outlook: Outlook | None
+    fix_time: FixTimeResult | Skipped
+    verdict: Verdict
+    reasons: list[Reason]
+
+
+def gather_evidence(
+    history: History,
+    manifest: Manifest,
+    horizon: float | None = None,
+    inherited: Sequence[Notice] = (),
+) -> Evidence:
+    """`inherited` are warnings that only the unrewound data could raise."""
+    notices = [*history.notices, *fix_time.notices(history)]
+    notices += [new for new in inherited if all(new.code != old.code for old in notices)]
+    if manifest.complete_export:
+        notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
+    # The first page has room for a few, and those that bear on the verdict must be among them.
+    notices.sort(key=lambda notice: notice.code not in verdict.MISLEADING)
+    recent = recent_trend(history)
+    coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon)
+    fixing = fix_time.assess(history, manifest.fix_time)
+    decided, reasons = verdict.decide(recent, fixing, notices)
+    return Evidence(
+        _summary(history, manifest), notices, recent, coming, outlook, fixing, decided, reasons
+    )
+
+
+def _summary(history: History, manifest: Manifest) -> DataSummary:
+    accounting, faults = history.accounting, history.faults
+    still_open = open_critical = None
+    if isinstance(faults, Tickets) and faults.knows_open:
+        still_open, open_critical = int(faults.frame["open"].sum()), faults.open_critical
+    first, last = _first_and_last(history)
+    return DataSummary(
+        kind=history.kind,
+        rows=accounting.rows,
+        counted=accounting.counted,
+        excluded=dict(accounting.excluded),
+        other_types=list(accounting.other_types),
+        faults=failure_data(history).total,
+        open=still_open,
+        open_critical=open_critical,
+        first=first,
+        last=last,
+        until=history.data_until,
+        unit=history.timeline.unit,
+        start=history.timeline.start,
+        span=history.span,
+        port_declared=manifest.portability is not None,
+        file=accounting.file,
+        layout=accounting.layout,
+        columns=dict(accounting.columns),
+    )
+
+
+def _first_and_last(history: History) -> tuple[dt.date | None, dt.date | None]:
+    """For counts, the first and last days of the periods that hold a fault."""
+    faults = history.faults
+    if isinstance(faults, Tickets):
+        times = faults.frame["opened"].to_numpy()
+    elif isinstance(faults, Gaps):
+        times = np.cumsum(faults.gaps)
+    else:
+        ends, held = np.cumsum(faults.lengths), faults.faults > 0
+        times = np.r_[(ends - faults.lengths)[held], ends[held] * (1 - 1e-9)]
+    first, last = (
+        history.timeline.date_at(float(pick(times))) if len(times) else None
+        for pick in (np.min, np.max)
+    )
+    return first, min(last, history.as_of) if last and history.as_of else last

@@ -1,0 +1,5 @@
+"""Are fixes getting faster?"""
+
+from reportgen.assessments.fix_time.assessment import assess, notices
+
+__all__ = ["assess", "notices"]

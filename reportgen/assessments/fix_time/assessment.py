@@ -1,0 +1,181 @@
+"""How long fixes take, by Kaplan–Meier with the open faults censored."""
+
+import datetime as dt
+import math
+
+import numpy as np
+
+from reportgen.assessments.fix_time import trend_models
+from reportgen.assessments.fix_time.backlog import backlog
+from reportgen.assessments.fix_time.direction import (
+    Cohorts,
+    cohorts,
+    compare,
+    direction,
+    window_days,
+)
+from reportgen.assessments.fix_time.durations import LEAST_FIXES, Fixes, compare_groups
+from reportgen.assessments.fix_time.export_checks import (
+    all_closed_by_luck,
+    bulk_close_days,
+    lacks_open_faults,
+)
+from reportgen.assessments.shared.groups import OTHERS, split
+from reportgen.assessments.shared.series import moment
+from reportgen.errors import Notice
+from reportgen.manifest.questions import FixTime
+from reportgen.results.base import Skipped
+from reportgen.results.fix_time import (
+    Comparison,
+    FixTimeResult,
+    Quarter,
+    ResolvedPoint,
+    Severity,
+)
+from reportgen.sources.history import History, Tickets
+
+_MOST_SEVERITIES = 6
+_MOST_QUARTERS = 160
+_NOT_SET = "Not set"
+
+
+def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
+    tickets = history.faults
+    if not isinstance(tickets, Tickets):
+        return Skipped(reason="Fix time needs tickets with the dates they were opened and closed.")
+    fixes = Fixes.of(tickets, history.span)
+    if not tickets.has_close_dates or not len(fixes):
+        return Skipped(
+            reason="Fix time needs close dates; export the Resolved or Closed column, or name it "
+            "under [faults.columns]."
+        )
+    window = window_days(history, settings)
+    recent_start = history.openings_span - window
+    overall, recent = fixes.summary(), fixes.opened_between(recent_start, math.inf).summary()
+    compared = cohorts(history, fixes, window)
+    comparison = compare(history, compared)
+    severities = _by_severity(tickets, fixes)
+    test = compare_groups(
+        {name: part for name, part in severities.items() if name not in (_NOT_SET, OTHERS)}
+    )
+    models, trend = trend_models.assess(history, fixes, settings)
+    return FixTimeResult(
+        median_days=overall.median_days,
+        recent_median_days=recent.median_days,
+        closed_only_median_days=fixes.closed_only_median(),
+        direction=direction(comparison),
+        direction_tested=isinstance(comparison, Comparison),
+        open=overall.open,
+        open_critical=tickets.open_critical,
+        left_out=len(tickets.frame) - len(fixes),
+        overall=overall,
+        recent=recent,
+        recent_start=moment(history, recent_start),
+        comparison=comparison,
+        resolved_curve=_resolved(fixes, compared if isinstance(comparison, Comparison) else None),
+        quarters=_quarters(history, fixes),
+        severities=[
+            Severity(
+                name=name,
+                critical=bool(part.critical.all()),
+                times=part.summary(),
+                moving_average=trend_models.moving_average(history, part),
+            )
+            for name, part in severities.items()
+        ],
+        severity_test=test
+        or Skipped(
+            reason=f"Comparing severities needs two with {LEAST_FIXES} faults each, and "
+            f"{LEAST_FIXES} fixes; export more tickets, with the Severity or Priority column."
+        ),
+        backlog=backlog(history, fixes, window),
+        moving_average=trend_models.moving_average(history, fixes),
+        models=models,
+        trend=trend,
+    )
+
+
+def notices(history: History) -> list[Notice]:
+    tickets = history.faults
+    if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
+        return []
+    fixes, found = Fixes.of(tickets, history.span), []
+    if lacks_open_faults(history, fixes):
+        still_open = int(tickets.frame["open"].sum())
+        message = (
+            f"{f'Only {still_open:,}' if still_open else 'None'} of the {len(tickets.frame):,} "
+            f"faults {'are' if still_open > 1 else 'is'} open, so the export seems to leave "
+            "out open tickets. Recent faults are then "
+            "undercounted and fixes look faster than they are. Export the open tickets too."
+        )
+        found.append(Notice("no-open-faults", message))
+    elif all_closed_by_luck(history, fixes):
+        message = (
+            f"None of the {len(tickets.frame):,} faults is open. That is possible at this pace of "
+            "fixing, but check that the export includes open tickets."
+        )
+        found.append(Notice("all-closed", message))
+    if bulk := bulk_close_days(fixes):
+        day = max(bulk, key=lambda day: bulk[day])
+        others = sum(bulk.values()) - bulk[day]
+        more = f", and {others:,} more on other such days" if others else ""
+        message = (
+            f"{bulk[day]:,} faults were closed on {history.timeline.date_at(day)}{more}. That "
+            "looks like a clean-up or a migration, so their fix times say little about when they "
+            "were fixed. The test of whether fixes are getting faster does not count them as fixed."
+        )
+        found.append(Notice("bulk-close", message))
+    return found
+
+
+def _by_severity(tickets: Tickets, fixes: Fixes) -> dict[str, Fixes]:
+    groups = split(tickets.frame["severity"].iloc[fixes.rows], _MOST_SEVERITIES)
+    parts = {name: fixes[chosen] for name, chosen in groups.members.items()}
+    if parts and not groups.named.all():
+        parts.setdefault(_NOT_SET, fixes[~groups.named])
+    return dict(sorted(parts.items(), key=lambda part: not part[1].critical.all()))
+
+
+def _resolved(fixes: Fixes, compared: Cohorts | None) -> list[ResolvedPoint]:
+    overall = fixes.survival()
+    recent, earlier = (
+        (compared.recent.survival(), compared.earlier.survival()) if compared else (None, None)
+    )
+    oldest = max(overall.watched, 1.0)
+    return [
+        ResolvedPoint(
+            days=days,
+            resolved=overall.ended_by(min(days, overall.watched)) or 0.0,
+            recent=recent.ended_by(days) if recent else None,
+            earlier=earlier.ended_by(days) if earlier else None,
+        )
+        for days in np.geomspace(0.1, oldest, 80)
+    ]
+
+
+def _quarters(history: History, fixes: Fixes) -> list[Quarter]:
+    """The calendar quarters in which any fault was opened."""
+    timeline = history.timeline
+    first, last = timeline.date_at(fixes.opened[0]), timeline.date_at(fixes.opened[-1])
+    if first is None or last is None:
+        return []
+
+    def start_of(number: int) -> float:
+        return timeline.time_of(dt.date(number // 4, number % 4 * 3 + 1, 1))
+
+    oldest, newest = (day.year * 4 + (day.month - 1) // 3 for day in (first, last))
+    parts = {
+        number: fixes.opened_between(start_of(number), start_of(number + 1))
+        for number in range(oldest, newest + 1)[-_MOST_QUARTERS:]
+    }
+    return [
+        Quarter(
+            label=f"{number // 4} Q{number % 4 + 1}",
+            start=moment(history, start_of(number)),
+            times=part.summary(),
+            closed_only_median_days=part.closed_only_median(),
+            critical_median_days=part[part.critical].median(),
+        )
+        for number, part in parts.items()
+        if len(part)
+    ]

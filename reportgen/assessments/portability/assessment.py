@@ -1,0 +1,163 @@
+"""Whether a port is settling, by the hazard-rate model."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from reportgen.assessments.portability.plan import plan
+from reportgen.assessments.shared.groups import matching
+from reportgen.assessments.shared.series import evenly_spaced
+from reportgen.manifest.questions import Portability
+from reportgen.models.data import Intervals
+from reportgen.models.porting.hazard import Hazard, runs
+from reportgen.models.porting.hazard_fit import MOST_OWN_FAULTS, fit_hazard, importance_interval
+from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead, relative_errors
+from reportgen.models.trend.laplace import laplace_curve, trend_test
+from reportgen.results.base import Range, Skipped
+from reportgen.results.portability import (
+    FailurePoint,
+    GapPoint,
+    HazardParameters,
+    LikelihoodFit,
+    PortabilityResult,
+    ReliabilityPoint,
+)
+from reportgen.sources.history import Gaps, History, Tickets
+
+Source = Literal["intervals", "porting_log", "tickets"]
+
+_POINTS = 200
+_RECENT_FAILURES = 10
+
+
+def assess(history: History, settings: Portability | None) -> PortabilityResult | Skipped:
+    log = _log(history, settings)
+    if isinstance(log, Skipped):
+        return log
+    source, gaps, end = log
+    if len(gaps.gaps) < LEAST_FAILURES or np.count_nonzero(gaps.gaps) < LEAST_FAILURES // 2:
+        return Skipped(
+            reason=f"Portability needs {LEAST_FAILURES} failures, at {LEAST_FAILURES // 2} or "
+            f"more different times, and has {len(gaps.gaps)}; "
+            + ("widen the filter under [portability]." if source == "tickets" else "log more.")
+        )
+    data, is_port = Intervals(gaps.gaps, gaps.quiet), settings is not None
+    fit, likely = fit_hazard(data, "least_squares"), fit_hazard(data, "likelihood")
+    mtbf, likely_mtbf = _next_mtbf(fit, data), _next_mtbf(likely, data)
+    today = data.total + (mtbf is not None)
+    upstream_share = float(fit.upstream(today) / fit.rate(today))
+    target, least_cost, used = plan(history, settings or Portability(), data, fit, end)
+    trend = trend_test(data)
+    return PortabilityResult(
+        source=source,
+        is_port=is_port,
+        failures=data.total,
+        duration=data.span,
+        sse=fit.squared_error(data),
+        parameters=_parameters(fit),
+        own_faults_bound=_bound(fit, data.total),
+        upstream_importance=fit.upstream_importance if is_port else None,
+        importance_range=_importance_range(data, fit, likely) if is_port else None,
+        upstream_hazard_share=upstream_share if is_port else None,
+        own_hazard_share=1 - upstream_share if is_port else None,
+        mtbf=mtbf,
+        first_mtbf=float(1 / fit.rate(1)),
+        recent_mtbf=(data.gaps[-_RECENT_FAILURES:].sum() + data.quiet) / _RECENT_FAILURES,
+        recent_failures=_RECENT_FAILURES,
+        fits_agree=0.5 <= mtbf / likely_mtbf <= 2 if mtbf and likely_mtbf else mtbf == likely_mtbf,
+        likelihood=LikelihoodFit(
+            parameters=_parameters(likely),
+            log_likelihood=likely.log_likelihood(data),
+            aic=8 - 2 * likely.log_likelihood(data),
+            constant_aic=2 - 2 * data.total * (math.log(data.total / data.span) - 1),
+            sse=likely.squared_error(data),
+            mtbf=likely_mtbf,
+            upstream_importance=likely.upstream_importance if is_port else None,
+        ),
+        direction=trend.direction,
+        laplace=trend.laplace,
+        gaps=_gap_points(data, fit, likely),
+        reliability_curve=[
+            ReliabilityPoint(ahead=ahead, reliability=float(fit.reliability(today, ahead)))
+            for ahead in (np.linspace(0, 4 * mtbf, 61) if mtbf else [])
+        ],
+        laplace_curve=_laplace_points(data),
+        relative_errors=[FailurePoint(failure=k, value=miss) for k, miss in relative_errors(data)],
+        target=target,
+        least_cost=least_cost,
+        settings=used,
+    )
+
+
+def _log(history: History, settings: Portability | None) -> tuple[Source, Gaps, float] | Skipped:
+    """The port's failures, and when they end. A separate log is taken to be up to date."""
+    faults = history.faults
+    if history.porting_log is not None:
+        return "porting_log", history.porting_log, history.span
+    if isinstance(faults, Gaps):
+        return "intervals", faults, history.span
+    if isinstance(faults, Tickets) and settings and settings.filters_tickets:
+        return "tickets", _ticket_gaps(history, faults, settings), history.openings_span
+    choose = ", or choose its tickets there by labels, components, platform or since"
+    return Skipped(
+        reason="Portability needs the times between a port's failures; name a porting log as path "
+        f"under [portability]{choose if isinstance(faults, Tickets) else ''}."
+    )
+
+
+def _ticket_gaps(history: History, tickets: Tickets, settings: Portability) -> Gaps:
+    frame = tickets.frame
+    chosen = np.ones(len(frame), bool)
+    platforms = (settings.platform,) if settings.platform else ()
+    filters = {"labels": settings.labels, "components": settings.components, "platform": platforms}
+    for column, wanted in filters.items():
+        if wanted:
+            chosen &= matching(frame[column], wanted)
+    times = frame["opened"].to_numpy()[chosen]
+    if settings.since:
+        start = history.timeline.time_of(settings.since)
+        times = np.r_[start, times[times >= start]]
+    return Gaps(np.diff(times), max(history.openings_span - times[-1], 0.0) if len(times) else 0.0)
+
+
+def _next_mtbf(fit: Hazard, data: Intervals) -> float | None:
+    rate = float(look_ahead(fit, data, 0).rates[0])
+    return 1 / rate if rate else None
+
+
+def _parameters(fit: Hazard) -> HazardParameters:
+    return HazardParameters(
+        upstream_rate=fit.upstream_rate,
+        own_rate=fit.own_rate,
+        settling=fit.settling,
+        own_faults=fit.own_faults,
+    )
+
+
+def _bound(fit: Hazard, failures: int) -> Literal["lower", "upper"] | None:
+    if fit.own_faults < failures + 1e-6:
+        return "lower"
+    return "upper" if fit.own_faults > MOST_OWN_FAULTS * failures / 2 else None
+
+
+def _importance_range(data: Intervals, fit: Hazard, likely: Hazard) -> Range:
+    ends = (*importance_interval(data, likely), fit.upstream_importance, likely.upstream_importance)
+    return Range(low=min(ends), high=max(ends))
+
+
+def _gap_points(data: Intervals, fit: Hazard, likely: Hazard) -> list[GapPoint]:
+    numbers, _, gaps = runs(data.gaps, _POINTS)
+    columns = zip(numbers, gaps, 1 / fit.rate(numbers), 1 / likely.rate(numbers), strict=True)
+    return [
+        GapPoint(failure=number, observed=gap, least_squares=first, likelihood=second)
+        for number, gap, first, second in columns
+    ]
+
+
+def _laplace_points(data: Intervals) -> list[FailurePoint]:
+    values = laplace_curve(data)[1]
+    # The statistic is undefined only for the first few failures.
+    first = data.total - len(values) + 1
+    shown = evenly_spaced(0, len(values) - 1, _POINTS)
+    return [FailurePoint(failure=first + int(at), value=values[at]) for at in shown]

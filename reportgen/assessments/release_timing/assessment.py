@@ -1,0 +1,117 @@
+"""When to release: advice from the lead forecast, beside the paper's effort curve."""
+
+from reportgen.assessments.release_timing.advice import Future, advise
+from reportgen.assessments.release_timing.cycle import find_cycles
+from reportgen.assessments.release_timing.effort_model import (
+    LEAST_DAYS,
+    CycleClock,
+    CycleFit,
+    describe,
+    fit_cycle,
+)
+from reportgen.assessments.shared.series import failure_data, moment
+from reportgen.assessments.shared.settings import setting
+from reportgen.manifest.questions import ReleaseTiming
+from reportgen.models.forecast.outlook import Outlook
+from reportgen.models.release.effort import Efforts
+from reportgen.results.base import Setting, Skipped
+from reportgen.results.release_timing import Advice, CycleModel, ReleaseTimingResult
+from reportgen.sources.history import History
+
+# With the assumed daily effort, waiting pays once the fault rate is to fall by about 40%.
+_LATE_RATIO = 5
+_FEWEST_FOR_ADVICE = 10
+
+
+def assess(
+    history: History, settings: ReleaseTiming, outlook: Outlook | None, influence: float | None
+) -> ReleaseTimingResult | Skipped:
+    unit_days = history.timeline.unit_days
+    if unit_days is None:
+        return Skipped(reason="Release timing counts in days; set faults.unit, such as week.")
+    data = failure_data(history)
+    if history.span * unit_days < LEAST_DAYS or not data.total:
+        return Skipped(
+            reason=f"Release timing needs faults over at least {LEAST_DAYS} days of calendar "
+            "time; supply a longer history."
+        )
+    cycles = find_cycles(history, settings, unit_days)
+    if isinstance(cycles, Skipped):
+        return cycles
+    fit = fit_cycle(history, cycles, unit_days)
+    enough = data.total >= _FEWEST_FOR_ADVICE
+    future = Future(history, outlook, unit_days) if outlook and enough else None
+    if future is None and isinstance(fit, Skipped):
+        return fit
+
+    fitted = fit.intensity(cycles.current.elapsed_days) if isinstance(fit, CycleFit) else None
+    daily_rate = future.rate_now() if future else fitted
+    target = setting(
+        "release_timing.target_intensity",
+        "fault rate to reach",
+        settings.target_intensity,
+        (daily_rate * unit_days if daily_rate else data.total / data.span) / 2,
+    )
+    new_share = setting(
+        "release_timing.new_share", "share of new components", settings.new_share, 0.1
+    )
+    usual_rate = (
+        fit.data.total / fit.data.span
+        if isinstance(fit, CycleFit)
+        else data.total / (data.span * unit_days)
+    )
+    used = fix, late_fix, daily, support, longest = _advice_settings(settings, usual_rate)
+    efforts = Efforts(fix.value, late_fix.value, daily.value)
+
+    advice: Advice | Skipped = Skipped(
+        reason=f"Release advice needs a forecast from {_FEWEST_FOR_ADVICE} faults or more; "
+        "supply a longer history."
+    )
+    if future:
+        advice = advise(
+            future,
+            cycles.current,
+            efforts,
+            support=support.value,
+            longest=longest.value,
+            target=target.value,
+        )
+    model: CycleModel | Skipped = (
+        fit
+        if isinstance(fit, Skipped)
+        else describe(
+            fit,
+            CycleClock(history, cycles, unit_days),
+            efforts,
+            new_share=new_share.value,
+            support_days=support.value,
+            target=target.value,
+            influence=influence,
+        )
+    )
+    return ReleaseTimingResult(
+        now=moment(history, history.span),
+        cycle=cycles.current,
+        advice=advice,
+        model=model,
+        settings=used,
+        model_settings=[cycles.previous_days, cycles.majors, new_share, target],
+    )
+
+
+def _advice_settings(settings: ReleaseTiming, faults_a_day: float) -> list[Setting]:
+    def read(key: str, meaning: str, assumed: float) -> Setting:
+        return setting(f"release_timing.{key}", meaning, getattr(settings, key), assumed)
+
+    # Assumed efforts follow the ones given, so that they are in the user's unit.
+    late = settings.late_fix_effort
+    fix = read("fix_effort", "effort of a fix before release", late / _LATE_RATIO if late else 1)
+    # A fixed figure would dwarf a small project's fixes and vanish beside a large one's.
+    daily = float(f"{fix.value * faults_a_day:.2g}")
+    return [
+        fix,
+        read("late_fix_effort", "effort of a fix after release", _LATE_RATIO * fix.value),
+        read("daily_effort", "effort of each day's delay", daily),
+        read("support_days", "days a release is supported", 365),
+        read("longest_wait_days", "longest delay considered, in days", 182),
+    ]

@@ -1,0 +1,1 @@
+"""The hazard-rate model of a port (Nakamichi, Tamura and Yamada)."""

@@ -1,0 +1,1 @@
+"""The effort of releasing sooner or later."""

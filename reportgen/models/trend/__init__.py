@@ -1,0 +1,1 @@
+"""Tests of whether a fault rate has changed."""

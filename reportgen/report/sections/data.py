@@ -1,0 +1,67 @@
+"""What was read, and what was assumed."""
+
+from reportgen.report import words
+from reportgen.report.page import Block, Section, Table, Text, sentences
+from reportgen.report.words import Clock, count, number
+from reportgen.results.base import Setting, Skipped
+from reportgen.results.report import Report
+
+_SOURCES = {"assumed": "Assumed", "manifest": "Manifest", "data": "From the data"}
+
+
+def section(report: Report, clock: Clock) -> Section:
+    data = report.data
+    dates = (
+        f", from {words.date(data.first)} to {words.date(data.last)}"
+        if data.first and data.last
+        else ""
+    )
+    columns = "; ".join(
+        f"{role.replace('_', ' ')} from “{header}”" for role, header in data.columns.items()
+    )
+    summary = sentences(
+        "This data is simulated: it describes no real project." if report.simulated else None,
+        f"{data.file} was read as {data.layout}: {words.plural(data.faults, 'fault')}{dates}.",
+        f"Source: {report.credit.rstrip('.')}." if report.credit else None,
+    )
+    rows = [
+        ("Counted", count(data.counted)),
+        *((f"Excluded: {reason}", count(rows)) for reason, rows in data.excluded.items()),
+        ("Read in all", count(data.rows)),
+    ]
+    blocks: list[Block] = [
+        Text(summary),
+        Text(f"{columns}.", "Columns used:"),
+        Table(
+            "rows",
+            "Every row accounted for",
+            ("What became of it", "Rows"),
+            rows,
+            f"Types that are not bugs: {', '.join(data.other_types)}." if data.other_types else "",
+        ),
+        *(Text(f"{warning.message} ({warning.code})", "Warning.") for warning in report.warnings),
+    ]
+    if settings := all_settings(report):
+        table = [
+            (s.meaning[0].upper() + s.meaning[1:], number(s.value, 3), _SOURCES[s.source], s.key)
+            for s in settings
+        ]
+        note = (
+            "An assumed figure stands in for one that only you know. Set its key in the manifest."
+        )
+        header = ("Figure", "Value", "Source", "Manifest key")
+        blocks.append(
+            Table("assumptions", "What the advice rests on", header, table, note, most=40)
+        )
+    return Section("data", "Data and assumptions", "Data and assumptions", None, blocks)
+
+
+def all_settings(report: Report) -> list[Setting]:
+    settings = []
+    if not isinstance(report.upgrade, Skipped):
+        settings += report.upgrade.settings
+    if not isinstance(report.release_timing, Skipped):
+        settings += [*report.release_timing.settings, *report.release_timing.model_settings]
+    if not isinstance(report.portability, Skipped) and report.portability.is_port:
+        settings += report.portability.settings
+    return settings

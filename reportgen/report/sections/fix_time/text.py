@@ -1,0 +1,209 @@
+"""Are fixes getting faster?"""
+
+from reportgen.report import words
+from reportgen.report.page import (
+    Answer,
+    Block,
+    Fact,
+    Facts,
+    Section,
+    Table,
+    Text,
+    Tone,
+    figures,
+    sentences,
+)
+from reportgen.report.sections import shared
+from reportgen.report.sections.fix_time import charts
+from reportgen.report.words import Clock, count, days, number, percent
+from reportgen.results.base import Skipped
+from reportgen.results.fix_time import FixTimeResult, FixTimes
+from reportgen.results.report import Report
+
+_NAMES = "fix-time", "Fix time", "Are fixes getting faster?"
+_HEADLINES: dict[Tone, str] = {
+    "good": "Fixes are getting faster",
+    "neutral": "No clear change in fix times",
+    "bad": "Fixes are getting slower",
+    "unknown": "Too few fixes to show a change",
+}
+_COLUMNS = ("Faults", "Open", "Median days", "90% by day", "In 7 days", "In 30", "In 90")
+
+
+def section(report: Report, clock: Clock) -> Section:
+    result = report.fix_time
+    if isinstance(result, Skipped):
+        return shared.skipped(*_NAMES, result)
+    tone = shared.signal(report, "fixes")
+    headline = shared.headline(report, tone, _HEADLINES)
+    blocks: list[Block] = [
+        _facts(result),
+        Text(_method(result), "Open faults count too."),
+        figures(
+            charts.by_quarter(result, clock),
+            charts.resolved(result),
+            charts.backlog(result, clock),
+            charts.ages(result),
+            charts.by_severity(result, clock),
+            charts.model_trend(result, clock),
+        ),
+        Text(_severities(result), "By severity."),
+        Text(_model(result, clock), "The trend model."),
+    ]
+    if len(result.severities) > 1:
+        rows = [(severity.name, *_cells(severity.times)) for severity in result.severities]
+        blocks.append(
+            Table("fix-time-by-severity", "Fix time by severity", ("Severity", *_COLUMNS), rows)
+        )
+    rows = [(quarter.label, *_cells(quarter.times)) for quarter in reversed(result.quarters)]
+    note = "“Not reached”: too few of these faults have closed yet."
+    blocks.append(
+        Table(
+            "fix-time-by-quarter",
+            "Fix time by quarter opened",
+            ("Quarter", *_COLUMNS),
+            rows,
+            note,
+            most=6,
+        )
+    )
+    answer = Answer(headline, sentences(_medians(result, clock), _open(result)), tone)
+    return Section(*_NAMES, answer, blocks)
+
+
+def _range(times: FixTimes) -> str:
+    span = times.median_range
+    if span is None:
+        return ""
+    if span.high is None:
+        return f"90% range {days(span.low)} or more"
+    return f"90% range {words.between(days(span.low), days(span.high))}"
+
+
+def _median(times: FixTimes, faults: str) -> str:
+    if times.median_days is None:
+        if times.within_90_days is None:
+            return f"Fewer than half of {faults} have closed"
+        return (
+            f"Of {faults}, {percent(times.within_90_days)} close within 90 days, and over half "
+            "are still open"
+        )
+    within = days(times.median_days).replace("under an", "an")
+    return f"Half of {faults} close within {within}" + (
+        f" ({_range(times)})" if _range(times) else ""
+    )
+
+
+def _medians(result: FixTimeResult, clock: Clock) -> str:
+    comparison = result.comparison
+    if isinstance(comparison, Skipped):
+        return f"{_median(result.overall, 'all faults')}."
+    recent = _median(
+        comparison.recent, f"the faults opened since {clock.when(comparison.recent_start)}"
+    )
+    window, earlier = clock.duration(comparison.window_days), comparison.earlier.median_days
+    if earlier is None:
+        return f"{recent}; of those from the {window} before, fewer than half have closed."
+    return f"{recent}; in the {window} before, the median was {days(earlier)}."
+
+
+def _open(result: FixTimeResult) -> str:
+    if not result.open:
+        return "The data holds no open faults."
+    critical = (
+        "" if result.open_critical is None else f", {count(result.open_critical)} of them critical"
+    )
+    return (
+        f"In all, {count(result.open)} {'is' if result.open == 1 else 'are'} still open{critical}."
+    )
+
+
+def _facts(result: FixTimeResult) -> Facts:
+    overall, backlog = result.overall, result.backlog
+    moved = f"{'Up' if backlog.change > 0 else 'Down'} {count(abs(backlog.change))}"
+    change = moved if backlog.change else "No change"
+    spread = f" {_range(overall)}." if _range(overall) else ""
+    facts = [
+        Fact("Median fix time", days(overall.median_days), f"Over all faults.{spread}"),
+        Fact("Closed in 30 days", percent(overall.within_30_days, "Not known"), "Over all faults."),
+        Fact(
+            "Open faults", count(result.open), f"{change} in the last {days(backlog.change_days)}."
+        ),
+    ]
+    if backlog.median_age_days is not None:
+        detail = f"Of the open faults. The oldest: {days(backlog.oldest_days)}."
+        facts.append(Fact("Median age", days(backlog.median_age_days), detail))
+    return Facts(facts)
+
+
+def _method(result: FixTimeResult) -> str:
+    comparison, parts = result.comparison, []
+    parts.append(
+        "Recent faults that have closed are the quick ones, so closed faults alone always flatter. "
+        "These figures use the Kaplan–Meier method, which counts an open fault as taking at least "
+        "its age so far."
+    )
+    if (
+        days(result.closed_only_median_days) != days(result.median_days)
+        and result.closed_only_median_days is not None
+    ):
+        parts.append(
+            f"Ignoring them would give a median of {days(result.closed_only_median_days)}."
+        )
+    if isinstance(comparison, Skipped):
+        parts.append(comparison.reason)
+    else:
+        parts.append(
+            f"Recent faults close at {number(comparison.speed_ratio)} times the earlier pace "
+            f"({words.p_value(comparison.p_value)}); a change is called only when it is both "
+            "significant and large."
+        )
+        if comparison.closed_only:
+            parts.append("As the export lacks open faults, only equally quick fixes are compared.")
+    if result.left_out:
+        parts.append(f"Left out for want of a usable close date: {count(result.left_out)}.")
+    return sentences(*parts)
+
+
+def _severities(result: FixTimeResult) -> str:
+    test = result.severity_test
+    if isinstance(test, Skipped):
+        return test.reason
+    evidence = f"(log-rank test, {words.p_value(test.p_value)})"
+    if not test.separate:
+        return f"Severities do not differ by enough to read them apart {evidence}."
+    return (
+        f"Severities close at different speeds {evidence}, so read them apart: {test.fastest} "
+        f"is the fastest and {test.slowest} the slowest."
+    )
+
+
+def _model(result: FixTimeResult, clock: Clock) -> str:
+    trend = result.trend
+    if isinstance(trend, Skipped):
+        return trend.reason
+    ahead = trend.forecast
+    forecast = "The data pins it down too weakly to quote a forecast."
+    if trend.well_founded:
+        forecast = (
+            f"For faults opened 13 weeks from now it expects a mean of {days(ahead.expected)} "
+            f"(90% range {words.between(days(ahead.low), days(ahead.high))})."
+        )
+    return (
+        f"The best of three stochastic models, {trend.best}, is trained on faults opened up to "
+        f"{clock.when(trend.cutoff)}, since later ones may still close or reopen. {forecast} "
+        "It sees "
+        "only closed faults and can only end in decline, so the answer above does not rest on it."
+    )
+
+
+def _cells(times: FixTimes) -> tuple[str, ...]:
+    return (
+        count(times.faults),
+        count(times.open),
+        *(
+            number(d, 3 if d and d >= 100 else 2, "not reached")
+            for d in (times.median_days, times.p90_days)
+        ),
+        *map(percent, (times.within_7_days, times.within_30_days, times.within_90_days)),
+    )

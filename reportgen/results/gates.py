@@ -1,0 +1,14 @@
+"""The outcome of a release gate."""
+
+from typing import Literal
+
+from reportgen.results.base import Result
+
+
+class GateResult(Result):
+    key: str
+    outcome: Literal["passed", "failed", "unknown"]
+    """unknown: it could not be evaluated, which counts as a failure."""
+    value: float | None
+    limit: float | None
+    text: str

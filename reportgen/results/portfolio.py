@@ -1,0 +1,63 @@
+"""portfolio.json: the few facts per project that the index, summary and command line show."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import ConfigDict, Field
+
+from reportgen.errors import Notice
+from reportgen.results.base import Result
+from reportgen.results.gates import GateResult
+from reportgen.results.verdict import WORST_FIRST, Verdict
+
+
+class Card(Result):
+    slug: str
+    name: str
+    simulated: bool
+    as_of: dt.date | None
+    verdict: Verdict
+    faults: int
+    trend: str
+    rates: list[float]
+    forecast: str
+    expected: float | None
+    fix_time: str
+    recent_median_days: float | None
+    action: str
+    upgrades: list[dt.date]
+    gates: list[GateResult]
+    warnings: list[Notice]
+
+    @property
+    def failed_gates(self) -> int:
+        return sum(gate.outcome != "passed" for gate in self.gates)
+
+
+class Failure(Result):
+    slug: str
+    error: str
+
+
+class Portfolio(Result):
+    """All projects of one build, worst first."""
+
+    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True)
+
+    schema_version: Literal[1] = Field(default=1, alias="schema")
+    verdict: Verdict | None
+    """The worst of them."""
+    projects: list[Card]
+    failed: list[Failure]
+
+    @classmethod
+    def of(cls, cards: list[Card], failed: list[Failure]) -> "Portfolio":
+        def urgency(card: Card) -> tuple[int, int, str]:
+            return WORST_FIRST.index(card.verdict), -card.failed_gates, card.slug
+
+        cards = sorted(cards, key=urgency)
+        return cls(
+            verdict=cards[0].verdict if cards else None,
+            projects=cards,
+            failed=sorted(failed, key=lambda failure: failure.slug),
+        )

@@ -1,0 +1,18 @@
+"""The verdict on a project, and the reasons for it."""
+
+from typing import Literal, get_args
+
+from reportgen.results.base import Result
+
+Verdict = Literal["worsening", "watch", "not-enough-evidence", "steady", "improving"]
+WORST_FIRST: tuple[Verdict, ...] = get_args(Verdict)
+
+
+def verdict_label(verdict: Verdict) -> str:
+    return verdict.replace("-", " ").capitalize()
+
+
+class Reason(Result):
+    topic: Literal["reports", "fixes", "data"]
+    signal: Literal["good", "neutral", "bad", "unknown"]
+    text: str

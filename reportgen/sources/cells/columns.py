@@ -1,0 +1,74 @@
+"""Which column plays which role."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+
+from reportgen.errors import InputError
+from reportgen.manifest.inputs import Columns
+from reportgen.sources.formats.table import Column, RawTable, WantedColumns
+from reportgen.sources.vocabulary import is_nothing, roles_of, same_name, table, tracker_of
+from reportgen.wording import one_line, quoted, some
+
+_RELEASE_ONLY = frozenset({"release", "released", "security", "prerelease", "draft", "is_released"})
+RELEASE_ROLES = _RELEASE_ONLY | {"status"}
+
+
+def named_in(columns: Columns) -> dict[str, str]:
+    return {role: header for role, header in columns if header is not None}
+
+
+def wanted_for_faults(named: Mapping[str, str]) -> WantedColumns:
+    roles = frozenset(table("headers")) - _RELEASE_ONLY
+    return WantedColumns(roles, frozenset(same_name(header) for header in named.values() if header))
+
+
+class Roles:
+    """Finds each role's column, and remembers the choice for the report."""
+
+    def __init__(self, table: RawTable, named: Mapping[str, str]) -> None:
+        self.table = table
+        self.named = {role: self._locate(role, name) for role, name in named.items()}
+        self.tracker = tracker_of(table.headers, table.tracker)
+        self.used: dict[str, str] = {}
+
+    def candidates(self, role: str) -> list[str]:
+        """The headers that may have this role, the likeliest first."""
+        if role in self.named:
+            return [self.named[role]] if self.named[role] else []
+        free = (header for header in self.table.columns if header not in self.named.values())
+        known = [header for header in free if role in roles_of(header)]
+        return sorted(known, key=lambda header: roles_of(header)[role])
+
+    def has(self, *roles: str) -> bool:
+        return any(self.candidates(role) for role in roles)
+
+    def take(self, role: str, headers: Iterable[str] | None = None) -> Column | None:
+        """The likeliest column that holds anything."""
+        for header in self.candidates(role) if headers is None else headers:
+            column = self.table.columns[header].distinct()
+            if not all(map(is_nothing, column.values)):
+                self.note(role, header)
+                return column
+        return None
+
+    def take_or_blank(self, role: str) -> Column:
+        return self.take(role) or Column.blank(len(self.table))
+
+    def note(self, role: str, *headers: str) -> None:
+        self.used[role.replace("_", " ")] = ", ".join(one_line(header) for header in headers)
+
+    def headers_seen(self) -> str:
+        return some(map(quoted, self.table.headers), 20) or "none"
+
+    def _locate(self, role: str, name: str) -> str:
+        if not name or name in self.table.columns:
+            return name
+        for header in self.table.columns:
+            if same_name(header) == same_name(name):
+                return header
+        near = difflib.get_close_matches(name, [h[:200] for h in self.table.headers], n=1)
+        raise InputError(
+            self.table.path,
+            f"[faults.columns] {role} names {quoted(name)}, but there is no such column",
+            f"Did you mean {quoted(near[0])}?" if near else f"It has: {self.headers_seen()}.",
+        )

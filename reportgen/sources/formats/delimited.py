@@ -1,0 +1,101 @@
+"""CSV and its relatives, whatever the separator."""
+
+import csv
+import dataclasses
+import io
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from reportgen.errors import InputError
+from reportgen.sources import limits
+from reportgen.sources.formats.rows import Row, find_header, tabulate
+from reportgen.sources.formats.table import RawTable, WantedColumns
+
+_SEPARATORS = (",", ";", "\t", "|")
+_SAMPLE_CHARACTERS = 1_000_000
+
+
+class _LooseQuoteError(Exception):
+    pass
+
+
+def read_delimited(path: Path, file: TextIO, wanted: WantedColumns) -> RawTable:
+    csv.field_size_limit(limits.MAX_LINE_CHARACTERS)
+    sample = file.read(_SAMPLE_CHARACTERS)
+    separator = max(_SEPARATORS, key=lambda candidate: _fitness(sample, candidate, wanted))
+    file_format = "TSV" if separator == "\t" else "CSV"
+    try:
+        table = tabulate(path, file_format, _strict_rows(path, file, separator), wanted)
+    except _LooseQuoteError:
+        table = tabulate(path, file_format, _lenient_rows(path, file, separator), wanted)
+    return dataclasses.replace(table, separator=separator)
+
+
+def _fitness(sample: str, separator: str, wanted: WantedColumns) -> tuple[int, bool, int]:
+    """Known headers first; then rows that fit the header, so that 3,5 under "gap" is one cell."""
+    reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = list(islice(reader, limits.HEADER_ROWS))
+    if not rows:
+        return 0, False, 0
+    index, score = find_header(rows, wanted)
+    width = len(rows[index])
+    return score, not score or all(len(row) <= width for row in rows[index:]), width
+
+
+def _lines(path: Path, file: TextIO) -> Iterator[str]:
+    file.seek(0)
+    while line := file.readline(limits.MAX_LINE_CHARACTERS):
+        if len(line) == limits.MAX_LINE_CHARACTERS:
+            cause = f"a line is longer than {limits.MAX_LINE_CHARACTERS:,} characters"
+            raise InputError(path, cause, "Export again without descriptions and comments.")
+        yield line.replace("\0", "")
+
+
+def _strict_rows(path: Path, file: TextIO, separator: str) -> Iterator[Row]:
+    try:
+        yield from csv.reader(
+            _lines(path, file), delimiter=separator, skipinitialspace=True, strict=True
+        )
+    except csv.Error:
+        raise _LooseQuoteError from None
+
+
+def _lenient_rows(path: Path, file: TextIO, separator: str) -> Iterator[Row]:
+    """Forgive stray quotes, unless one swallows the rows after it."""
+    # Tab-separated files are often written with no quoting at all, so quotes are mere text.
+    reader = csv.reader(
+        _lines(path, file),
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_NONE if separator == "\t" else csv.QUOTE_MINIMAL,
+    )
+    number, width = 0, 1
+    try:
+        for number, row in enumerate(reader, 1):
+            if any(_holds_a_row(cell, separator, width) for cell in row if "\n" in cell):
+                raise _unclosed_quote(path, number)
+            width = max(width, len(row))
+            yield [_unquoted(cell) for cell in row] if separator == "\t" else row
+    except csv.Error:
+        raise _unclosed_quote(path, number + 1) from None
+
+
+def _holds_a_row(cell: str, separator: str, width: int) -> bool:
+    _, *later = cell.split("\n")
+    whole = any(line.count(separator) == width - 1 for line in later)
+    return whole or (separator in cell.split("\n")[0] and separator in later[0] and len(later) == 1)
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def _unclosed_quote(path: Path, number: int) -> InputError:
+    return InputError(
+        f"{path}, row {number}",
+        "a quotation mark opens a cell and is not closed, so the rows after it cannot be read",
+        "Close or remove it, or export the file again.",
+    )

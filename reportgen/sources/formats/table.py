@@ -1,0 +1,163 @@
+"""The columns of a file that may matter, as text, whatever the file's format."""
+
+from array import array
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import DTypeLike, NDArray
+
+from reportgen.errors import InputError, Notice
+from reportgen.sources import limits
+from reportgen.sources.vocabulary import roles_of, same_name
+
+Mask = NDArray[np.bool_]  # one flag per row
+# Ends each item of a cell that is a list: a JSON array, or a header that repeats.
+ITEM_END = "\x1f"
+_BATCH_ROWS = 1000  # small enough to stay in the processor's cache
+_PADDING = " \t\r\n\xa0\u3000\u202f\u2009\u200b\u200e\u200f\ufeff\x00\x1a"
+
+
+@dataclass(frozen=True)
+class Column:
+    """Values, and for each row a code, so that work on a million rows is work on a few values."""
+
+    codes: NDArray[np.signedinteger[Any]]
+    values: NDArray[np.object_]
+
+    @classmethod
+    def of(cls, cells: Sequence[Any] | NDArray[np.object_]) -> "Column":
+        return cls(*pd.factorize(np.fromiter(cells, object, len(cells))))
+
+    @classmethod
+    def blank(cls, rows: int) -> "Column":
+        return cls(np.zeros(rows, np.intp), np.array([""], object))
+
+    def map(self, convert: Callable[[Any], Any], dtype: DTypeLike = object) -> NDArray[Any]:
+        return np.fromiter(map(convert, self.values), dtype, len(self.values))[self.codes]
+
+    def where(self, test: Callable[[Any], object]) -> NDArray[np.bool_]:
+        return self.map(lambda value: bool(test(value)), bool)
+
+    def recode(self, convert: Callable[[Any], Any]) -> "Column":
+        converted = Column.of([convert(value) for value in self.values])
+        return Column(converted.codes[self.codes], converted.values)
+
+    def distinct(self) -> "Column":
+        """With each value once: as read, a value comes again in every batch of rows."""
+        merged = Column.of(self.values)
+        return Column(merged.codes.astype(np.int32)[self.codes], merged.values)
+
+    def holding(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
+        """In a column of lists: the rows with an item that passes."""
+        remembered = cache(test)
+        return self.where(lambda items: any(map(remembered, items)))
+
+    def __getitem__(self, index: int | np.integer[Any]) -> Any:
+        return self.values[self.codes[index]]
+
+
+@dataclass(frozen=True)
+class WantedColumns:
+    """Which columns to keep: those known in one of `roles`, and those that the manifest names."""
+
+    roles: frozenset[str]
+    named: frozenset[str] = frozenset()  # through `same_name`
+
+    def roles_of(self, header: str) -> set[str]:
+        if self.named and same_name(header[:200]) in self.named:
+            return {f"named {header}"}
+        return set(self.roles & roles_of(header).keys())
+
+    def score(self, headers: Iterable[str]) -> int:
+        """How much a row looks like the header."""
+        return len({min(roles) for header in headers if (roles := self.roles_of(header))})
+
+
+@dataclass(frozen=True)
+class RawTable:
+    path: Path
+    format: str  # CSV, JSON, ...
+    headers: Sequence[str]  # all of them, kept or not
+    columns: Mapping[str, Column]
+    rows: NDArray[np.int64]  # each row's number, as a spreadsheet would show it
+    row_word: str = "row"
+    separator: str = ""
+    tracker: str = ""  # where the file says so itself
+    remarks: Mapping[int, str] = field(
+        default_factory=dict
+    )  # by row number: "total row" or "comment"
+    repeated_headers: int = 0
+    overlong_rows: Sequence[int] = ()  # with more cells than the header
+    reported_total: int | None = None  # how many records the tracker said there were
+    notices: tuple[Notice, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def remark_rows(self) -> dict[str, NDArray[np.bool_]]:
+        return {
+            kind: np.isin(self.rows, [number for number, k in self.remarks.items() if k == kind])
+            for kind in sorted(set(self.remarks.values()))
+        }
+
+    def place(self, index: int | np.integer[Any]) -> str:
+        return f"{self.path}, {self.row_word} {self.rows[index]}"
+
+
+class ColumnBuilder:
+    """Gathers rows in batches, keeping one copy of each value in a batch."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._numbers = array("q")
+        self._headers: Sequence[str] = ()
+        self._batch: list[Sequence[str]] = []
+        self._codes: dict[str, list[tuple[int, NDArray[np.int32]]]] = {}
+        self._values: dict[str, list[str]] = {}
+
+    def set_headers(self, headers: Sequence[str]) -> None:
+        """Name the cells of the rows that follow."""
+        self._flush()
+        self._headers = headers
+
+    def add(self, number: int, cells: Sequence[str]) -> None:
+        self._numbers.append(number)
+        self._batch.append(cells)
+        if len(self._batch) == _BATCH_ROWS:
+            self._flush()
+
+    def add_record(self, number: int, record: Mapping[str, str]) -> None:
+        if new := [key for key in record if key not in self._headers]:
+            self.set_headers([*self._headers, *new])
+        self.add(number, [record.get(header, "") for header in self._headers])
+
+    def finish(self) -> tuple[dict[str, Column], NDArray[np.int64]]:
+        self._flush()
+        columns = {}
+        for header in list(self._codes):
+            codes = np.zeros(len(self._numbers), np.int32)
+            for first, piece in self._codes.pop(header):
+                codes[first : first + len(piece)] = piece
+            columns[header] = Column(codes, np.array(self._values.pop(header), object))
+        return columns, np.array(self._numbers, np.int64)
+
+    def _flush(self) -> None:
+        if len(self._numbers) > limits.MAX_ROWS:
+            cause = f"it has more than {limits.MAX_ROWS:,} rows"
+            raise InputError(self._path, cause, "Export one project, or fewer years.")
+        first = len(self._numbers) - len(self._batch)
+        for header, cells in zip(self._headers, zip(*self._batch, strict=True), strict=False):
+            piece, values = Column.of(cells), self._values.setdefault(header, [""])
+            codes = (piece.codes + len(values)).astype(np.int32)
+            self._codes.setdefault(header, []).append((first, codes))
+            values += [value.strip(_PADDING) for value in piece.values]
+        self._batch = []
+
+
+def trimmed(text: str) -> str:
+    return text.strip(_PADDING)

@@ -1,0 +1,1 @@
+"""Release lists and version numbers."""

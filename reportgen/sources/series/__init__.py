@@ -1,0 +1,1 @@
+"""Fault counts, times between failures, and porting logs."""

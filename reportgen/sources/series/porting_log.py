@@ -1,0 +1,61 @@
+"""A porting log: gaps between failures, or the dates of failures."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reportgen.errors import InputError, Notice
+from reportgen.manifest.inputs import Faults
+from reportgen.sources.cells.columns import Roles, wanted_for_faults
+from reportgen.sources.cells.date_values import DAY
+from reportgen.sources.cells.dates import DateSettings, read_dates, seconds_at
+from reportgen.sources.formats.files import read_table
+from reportgen.sources.formats.rows import NO_HEADER
+from reportgen.sources.history import Gaps
+from reportgen.sources.series.intervals import read_intervals
+from reportgen.timeline import Timeline
+from reportgen.wording import quoted
+
+
+@dataclass(frozen=True)
+class DatedLog:
+    """Porting is taken to begin on the day of the first failure, and to end with the last."""
+
+    seconds: NDArray[np.float64]  # sorted
+    unit_days: float
+
+    def at(self, as_of: dt.date | None) -> Gaps | None:
+        seconds = self.seconds[self.seconds < seconds_at(as_of) + DAY] if as_of else self.seconds
+        if len(seconds) == 0:
+            return None
+        return Gaps(np.diff(seconds, prepend=seconds[0] // DAY * DAY) / DAY / self.unit_days)
+
+
+def read_porting_log(
+    path: Path, timeline: Timeline, settings: Faults
+) -> tuple[Gaps | DatedLog, tuple[Notice, ...]]:
+    table = read_table(path, wanted_for_faults({}))
+    roles = Roles(table, {})
+    if len(table) == 0:
+        raise InputError(path, "the porting log has no rows", "Add a row for each failure.")
+    if roles.has("gap") or NO_HEADER in table.columns:
+        gaps = read_intervals(roles, Faults(path=path.name, decimal=settings.decimal)).faults
+        assert isinstance(gaps, Gaps)
+        return gaps, table.notices
+    headers = roles.candidates("opened") + roles.candidates("date")
+    if not headers:
+        cause = f"a porting log needs a column named gap or date (it has {roles.headers_seen()})"
+        raise InputError(path, cause, "Give the time since the failure before, or each one's date.")
+    if timeline.unit_days is None:
+        cause = "the porting log has dates, but the faults have no unit of time"
+        raise InputError(path, cause, "Set [faults] unit.")
+    header = headers[0]
+    dates = read_dates(table, [header], DateSettings(settings.date_format, settings.timezone))[0]
+    if not dates[header].known.all():
+        index = np.argmin(dates[header].known)
+        cause = f"{quoted(table.columns[header][index])} is not a usable date"
+        raise InputError(table.place(index), cause, "Write it as 2025-01-31 14:05.")
+    return DatedLog(np.sort(dates[header].seconds), timeline.unit_days), table.notices

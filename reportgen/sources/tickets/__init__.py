@@ -1,0 +1,1 @@
+"""A table of tickets in, the faults as of a date out."""

@@ -1,0 +1,199 @@
+"""Tickets as they stood at the end of a day."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from reportgen.errors import InputError, Notice
+from reportgen.manifest.inputs import Faults
+from reportgen.sources.cells.date_values import DAY
+from reportgen.sources.cells.dates import day_of, seconds_at
+from reportgen.sources.cells.names import commonest, seen_in
+from reportgen.sources.formats.table import Column, Mask
+from reportgen.sources.history import FaultsAsOf, Tickets
+from reportgen.sources.tally import Tally
+from reportgen.sources.tickets import export_checks
+from reportgen.sources.tickets.attributes import knows_critical
+from reportgen.sources.tickets.parsing import ParsedTickets
+from reportgen.sources.tickets.row_warnings import about_rows, about_states
+from reportgen.sources.tickets.selection import Selection
+from reportgen.timeline import Timeline
+from reportgen.wording import some
+
+
+@dataclass(frozen=True)
+class TicketData:
+    path: Path
+    parsed: ParsedTickets
+    selection: Selection
+    settings: Faults
+    taken: dt.date | None = None  # a snapshot's date
+
+    def at(self, as_of: dt.date | None) -> FaultsAsOf:
+        parsed, opened = self.parsed, self.parsed.opened.seconds
+        closed = parsed.closed.seconds if parsed.closed else np.full(len(opened), np.nan)
+        # A reopened ticket's old close date is no event.
+        closed = np.where(parsed.states.open | parsed.repeated, np.nan, closed)
+        moments = np.concatenate([opened, closed])
+        moments = moments[~np.isnan(moments)]
+        inferred = as_of is None and self.taken is None
+        as_of = as_of or self.taken or day_of(export_checks.stray_bounds(moments)[1])
+        end = seconds_at(as_of) + DAY
+        is_open = parsed.states.open | (closed >= end)
+
+        tally, notices = self._choose(as_of, is_open)
+        faults = tally.kept
+        if inferred:
+            notices += about_rows(parsed, "stray ending", (opened >= end) | (closed >= end))
+            notices += about_rows(
+                parsed, "late opening", export_checks.lone_late(opened, moments, end)
+            )
+        has_close_dates = parsed.closed is not None and bool(
+            (closed[faults] < end).any() or is_open[faults].all()
+        )
+        notices += about_states(parsed, faults, is_open)
+
+        openings_end = end
+        # Any ticket, fault or not, shows that the export was still running.
+        days = export_checks.active_days(opened[opened < end])
+        if inferred and export_checks.is_implausible_silence(days, end / DAY - days[-1] - 1):
+            openings_end = (days[-1] + 1) * DAY
+            notices.append(_openings_stop_early(day_of(days[-1] * DAY), as_of))
+        if self.taken and as_of > self.taken:
+            openings_end = seconds_at(self.taken) + DAY
+            notices.append(_snapshot_ends_early(self.taken, as_of))
+        notices += export_checks.long_silences(opened[faults], openings_end)
+        notices += export_checks.bulk_import(opened[faults])
+
+        start = self.settings.since or day_of(opened[faults].min())
+        origin = seconds_at(start)
+        frame = self._frame(faults, is_open, np.where(is_open, np.nan, closed), origin)
+        return FaultsAsOf(
+            faults=Tickets(
+                frame,
+                has_close_dates,
+                parsed.states.known,
+                knows_critical(parsed.attributes, self.settings),
+            ),
+            timeline=Timeline("day", start),
+            span=(end - origin) / DAY,
+            openings_span=float(openings_end - origin) / DAY,
+            as_of=as_of,
+            data_until=min(self.taken, as_of)
+            if self.taken
+            else day_of(moments[moments < end].max()),
+            counted=len(frame),
+            excluded=tally.excluded,
+            notices=notices,
+            other_types=self._other_types(opened < end) if "not a bug" in tally.excluded else (),
+        )
+
+    def _other_types(self, visible: Mask) -> tuple[str, ...]:
+        types = self.parsed.attributes.type
+        others = Column(types.codes[visible & ~self.selection.bug], types.values)
+        return tuple(commonest(others)[:8])
+
+    def _choose(self, as_of: dt.date, is_open: Mask) -> tuple[Tally, list[Notice]]:
+        parsed, since, opened = self.parsed, self.settings.since, self.parsed.opened
+        tally = Tally(len(parsed.rows))
+        tally.exclude("after as_of", opened.seconds >= seconds_at(as_of) + DAY)
+        tally.exclude("pull request", parsed.pull_request)
+        repeated = tally.exclude("repeated", parsed.repeated)
+        for remark, rows in parsed.remarks.items():
+            tally.exclude(remark, rows & ~opened.known)
+        impossible = tally.exclude("impossible date", opened.impossible)
+        unreadable = tally.exclude("unreadable date", ~opened.known)
+        notices = about_rows(parsed, "conflicting id", repeated & parsed.conflicting)
+        notices += about_rows(parsed, "impossible opening", impossible)
+        notices += about_rows(parsed, "unreadable opening", unreadable)
+        if since:
+            tally.exclude("before since", opened.seconds < seconds_at(since))
+        elif tally.kept.any():
+            first, _ = export_checks.stray_bounds(opened.seconds[tally.kept])
+            strays = tally.exclude("stray date", opened.seconds < first)
+            notices += about_rows(parsed, "stray opening", strays)
+
+        notices += self.selection.apply(tally)
+        for reason, mask in parsed.states.dismissed.items():
+            tally.exclude(reason, mask & ~is_open)
+        if not tally.kept.any():
+            raise self._no_faults(as_of, tally)
+        return tally, notices
+
+    def _frame(
+        self, faults: Mask, is_open: Mask, closed: np.ndarray, origin: float
+    ) -> pd.DataFrame:
+        parsed, opened = self.parsed, self.parsed.opened.seconds
+        at = np.flatnonzero(faults)
+        at = at[np.argsort(opened[at], kind="stable")]
+        columns = {
+            "opened": pd.Series((opened[at] - origin) / DAY),
+            "closed": pd.Series(np.where(closed >= opened, (closed - origin) / DAY, np.nan)[at]),
+            "open": pd.Series(is_open[at]),
+            "fixed": pd.Series((~is_open & ~parsed.states.unfixed & parsed.states.known)[at]),
+        }
+        kinds = {"severity": str, "critical": bool, "platform": str, "reporter": str}
+        kinds |= {"assignee": str, "components": object, "labels": object, "versions": object}
+        for name, kind in kinds.items():
+            column = getattr(parsed.attributes, name)
+            columns[name] = pd.Series(
+                pd.Series(column.values, dtype=kind).array.take(column.codes[at])
+            )
+        return pd.DataFrame(columns, copy=False)
+
+    def _no_faults(self, as_of: dt.date, tally: Tally) -> InputError:
+        attributes, settings, opened = (
+            self.parsed.attributes,
+            self.settings,
+            self.parsed.opened.seconds,
+        )
+        ever = Tally(len(opened))
+        ever.exclude("", np.isnan(opened) | self.parsed.pull_request | self.parsed.repeated)
+        if settings.since:
+            ever.exclude("", opened < seconds_at(settings.since))
+        self.selection.apply(ever)
+        if ever.kept.any() and (first := day_of(opened[ever.kept].min())) > as_of:
+            cause = f"as_of is {as_of}, before the first fault on {first}"
+            return InputError(self.path, cause, "Choose a later date.")
+        reasons = some(f"{reason}: {number:,}" for reason, number in tally.excluded.items())
+        cause = f"no ticket counts as a fault ({reasons})"
+        seen = f"Types seen: {seen_in(attributes.type)}. Labels seen: {seen_in(attributes.labels)}"
+        last = list(tally.excluded)[-1]
+        if last == "not a bug":
+            cause = f"no ticket is a bug. {seen}"
+            remedy = (
+                'Choose the faults under [faults] with types = ["..."] or labels = ["..."], '
+                'or count every ticket with keep = "all".'
+            )
+        elif last in self.selection.filters:
+            if last in ("other component", "other version"):
+                column = attributes.components if last == "other component" else attributes.versions
+                seen = f"Values seen: {seen_in(column)}"
+            cause, remedy = f"{cause}. {seen}", "Correct the filters under [faults]."
+        elif last == "before since":
+            remedy = "Set [faults] since to an earlier day."
+        elif last in self.parsed.states.dismissed:
+            remedy = "To count them, set [faults] exclude_resolutions = []."
+        else:
+            remedy = "Export the project's issues, with their opening dates."
+        return InputError(self.path, cause, remedy)
+
+
+def _snapshot_ends_early(taken: dt.date, as_of: dt.date) -> Notice:
+    return Notice(
+        "data-ends-early",
+        f"The snapshot was taken on {taken}, before as_of ({as_of}). "
+        "New faults are counted only up to then. To update it, run: reportgen fetch",
+    )
+
+
+def _openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:
+    return Notice(
+        "openings-stop-early",
+        f"No ticket was opened after {last}, yet tickets were closed until {as_of}. "
+        f"The export seems cut by opening date, so new faults are counted only up to {last}. "
+        f"Export the later tickets too, or set as_of = {as_of} if there really were none.",
+    )

@@ -1,0 +1,112 @@
+"""What types and labels say about a ticket, by the conventions that projects share."""
+
+import re
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+from reportgen.sources.formats.table import ITEM_END
+from reportgen.sources.vocabulary import fold, is_nothing, plain, says, table, words
+from reportgen.wording import one_line
+
+_LONGEST_LIST = 20_000
+_PREFIXED = re.compile(r"\W*([\w ]+?)\s*(?::+|/|=)\s*(.+)|\W*(\w+?)\s*[-_]\s*(.+)|\[(\w+)\]\s*(.+)")
+_EMOJI_CODE = re.compile(r"(?<![\w:]):[a-z_]+:(?!:)")
+_NAME_IN_DUMP = re.compile(r"""\bname["']?\s*[:=]\s*u?(["'])(.*?)\1""")
+
+
+def items_of(cell: str, *, split: bool = True) -> tuple[str, ...]:
+    """The distinct items of a cell that holds a list."""
+    cell = cell[:_LONGEST_LIST]
+    if ITEM_END in cell:
+        items = cell.split(ITEM_END)
+    elif cell[:1] == "[" and (named := _NAME_IN_DUMP.findall(cell)):
+        items = [name for _, name in named]  # a list of objects, saved by a script
+    elif re.fullmatch(r"""\[\s*["'].*\]""", cell):
+        items = [item for _, item in re.findall(r"""(["'])(.*?)\1""", cell)]
+    else:
+        items = re.split(r"[,;|\n](?![^()]{0,80}\))", cell) if split else [cell]
+    return tuple(dict.fromkeys(filter(None, map(_item, items))))
+
+
+@lru_cache(maxsize=20_000)
+def _item(text: str) -> str:
+    item = one_line(text)
+    return "" if is_nothing(item) else item
+
+
+@lru_cache(maxsize=20_000)
+def _parts(label: str) -> tuple[str, str]:
+    """("area", "net") from "area: net", "area/net" or "area-net"."""
+    match = _PREFIXED.fullmatch(_EMOJI_CODE.sub("", label).strip())
+    if not match:
+        return "", label
+    prefix, rest = (group for group in match.groups() if group)
+    # A single letter is a prefix only as a capital: A-parser, but not a-priori.
+    return ("", label) if len(prefix) == 1 and prefix.islower() else (prefix, rest)
+
+
+def under(prefixes: str, labels: Iterable[str]) -> list[str]:
+    return [rest for prefix, rest in map(_parts, labels) if prefix and says(prefix, prefixes)]
+
+
+@lru_cache(maxsize=20_000)
+def says_bug(name: str) -> bool:
+    prefix, rest = _parts(name)
+    if says(prefix, "component_prefix"):
+        return False
+    if says(name, "bug") or (says(prefix, "type_prefix") and says(rest, "bug")):
+        return True
+    tokens = set(re.findall(r"[a-z]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
+    return bool(tokens & words("bug_part")) and not tokens & words("denial")
+
+
+def components_in(labels: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(under("component_prefix", labels)))
+
+
+def severity_in(labels: tuple[str, ...]) -> str:
+    """Severity before priority, and of several the critical one."""
+    by_prefix = sorted(labels, key=lambda label: not fold(label).startswith("sev"))
+    found = [
+        *under("severity_prefix", by_prefix),
+        *(x for x in labels if says(x, "severity_label")),
+    ]
+    return next((word for word in found if is_critical(word)), found[0] if found else "")
+
+
+def is_critical(severity: str) -> bool:
+    tokens = re.findall(r"[^\W_]+", severity)
+    if any(says(token, "denial") for token in tokens):
+        return False
+    return says(severity, "critical") or any(says(token, "critical") for token in tokens)
+
+
+def resolutions_in(label: str) -> list[str]:
+    """The ways in which a label may say why a ticket was closed."""
+    return [label, *under("resolution_prefix", [label]), *under("type_prefix", [label])]
+
+
+def platform_in(labels: tuple[str, ...]) -> str:
+    found = set(map(_platform_of, labels)) - {""}
+    return found.pop() if len(found) == 1 else ""
+
+
+@lru_cache(maxsize=20_000)
+def _platform_of(label: str) -> str:
+    if any(pattern.fullmatch(label) for pattern in _platforms().values()):
+        return platform_named(label)
+    return "".join(map(platform_named, under("platform_prefix", [label])))
+
+
+def platform_named(text: str, *, free_text: bool = False) -> str:
+    """The family of a system. Text that names several is about none in particular."""
+    families = [name for name, pattern in _platforms().items() if pattern.search(text[:2000])]
+    if families or free_text:
+        return families[0] if len(families) == 1 else ""
+    return "" if is_nothing(text) or says(text, "any_platform") else one_line(text)
+
+
+@cache
+def _platforms() -> dict[str, re.Pattern[str]]:
+    patterns = table("patterns")["platforms"]
+    return {name: re.compile(pattern, re.IGNORECASE) for name, pattern in patterns.items()}

@@ -1,0 +1,113 @@
+"""Which tickets are faults, with a reason for every one that is not."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from reportgen.errors import Notice
+from reportgen.manifest.inputs import Faults
+from reportgen.sources.formats.table import Mask
+from reportgen.sources.tally import Tally
+from reportgen.sources.tickets.attributes import Attributes
+from reportgen.sources.tickets.labels import says_bug
+from reportgen.sources.vocabulary import TrackerProfile, same_name, says
+from reportgen.wording import quoted
+
+_FEW_BUGS = 0.05
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The part of the choice that does not depend on the date."""
+
+    bug: Mask  # its type or label says so
+    typed: Mask  # it has a type that means something
+    labelled: Mask  # it has labels that could have said bug
+    enhancement: Mask
+    by_default: bool  # whether the masks above apply
+    filters: dict[str, Mask]  # the manifest's, by the reason they give
+
+    def apply(self, tally: Tally) -> list[Notice]:
+        notices = self._choose_bugs(tally) if self.by_default else []
+        for reason, mask in self.filters.items():
+            tally.exclude(reason, mask)
+        return notices
+
+    def _choose_bugs(self, tally: Tally) -> list[Notice]:
+        tickets = tally.kept
+        bugs, typed = int((self.bug & tickets).sum()), (self.typed & tickets).any()
+        if bugs or typed:
+            tally.exclude("not a bug", ~self.bug)
+        tally.exclude("not a bug", self.enhancement)
+        remedy = 'Choose the faults with [faults] labels, or count all with keep = "all".'
+        if not typed and not bugs and (self.labelled & tickets).any():
+            message = f"No type or label says bug, so every ticket counts as a fault. {remedy}"
+            return [Notice("all-tickets-counted", message)]
+        if not typed and 0 < bugs < _FEW_BUGS * tickets.sum():
+            message = f"A label says bug on only {bugs:,} of {tickets.sum():,} tickets. {remedy}"
+            return [Notice("few-bug-labels", message)]
+        return []
+
+
+def select(attributes: Attributes, tracker: TrackerProfile, settings: Faults) -> Selection:
+    bug = attributes.type.where(lambda word: says_bug(word) or says(word, "bug_type"))
+    if tracker.labels_mark_bugs:
+        bug |= attributes.labels.holding(says_bug)
+    typed = attributes.type.where(lambda word: word and not says(word, "neutral_type"))
+    filters = {}
+    chosen = bool(settings.types or settings.labels)
+    if chosen:
+        has_type = _any_of(settings.types)
+        filters["other type or label"] = ~(
+            attributes.type.where(lambda word: has_type([word]))
+            | attributes.labels.where(_any_of(settings.labels))
+        )
+    if settings.require_labels:
+        filters["required label missing"] = ~attributes.labels.where(
+            _any_of(settings.require_labels)
+        )
+    if settings.exclude_labels:
+        filters["excluded label"] = attributes.labels.where(_any_of(settings.exclude_labels))
+    if settings.components:
+        filters["other component"] = ~attributes.components.where(_any_of(settings.components))
+    if settings.versions:
+        filters["other version"] = ~attributes.versions.where(_any_version_of(settings.versions))
+    return Selection(
+        bug=bug,
+        typed=typed,
+        labelled=attributes.labels.where(bool) & tracker.labels_mark_bugs,
+        enhancement=attributes.severity.where(lambda word: says(word, "not_a_bug_severity")),
+        by_default=settings.keep == "bugs" and not chosen,
+        filters=filters,
+    )
+
+
+def unmatched_filters(attributes: Attributes, settings: Faults) -> list[str]:
+    """The values of filters that no ticket has: likely typos."""
+    checks = (
+        ("types", [(word,) for word in attributes.type.values], _any_of),
+        ("labels", attributes.labels.values, _any_of),
+        ("require_labels", attributes.labels.values, _any_of),
+        ("exclude_labels", attributes.labels.values, _any_of),
+        ("critical", [(word,) for word in attributes.severity.values], _any_of),
+        ("components", attributes.components.values, _any_of),
+        ("versions", attributes.versions.values, _any_version_of),
+    )
+    return [
+        f"{key} {quoted(word)}"
+        for key, values, matcher in checks
+        for word in getattr(settings, key) or ()
+        if not any(map(matcher([word]), values))
+    ]
+
+
+def _any_of(wanted: list[str] | None) -> Callable[[Iterable[str]], bool]:
+    names = {same_name(name) for name in wanted or ()}
+    return lambda values: any(same_name(value) in names for value in values)
+
+
+def _any_version_of(wanted: list[str] | None) -> Callable[[Iterable[str]], bool]:
+    def dotted(version: str) -> str:
+        return same_name(version).removeprefix("v").replace("-", ".") + "."
+
+    series = tuple(dotted(name.removesuffix(".x").removesuffix(".*")) for name in wanted or ())
+    return lambda values: any(dotted(value).startswith(series) for value in values)
