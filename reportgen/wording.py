@@ -1,4 +1,4 @@
-"""Small pieces of messages."""
+"""Small pieces of messages, which every layer may use."""
 
 import re
 from collections.abc import Iterable
@@ -23,5 +23,7 @@ def some(items: Iterable[str], most: int = 12, total: int | None = None) -> str:
     return ", ".join(listed[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def plural(amount: float | str, noun: str) -> str:
+    """An amount with its noun, such as "1 fault" or "1,200 faults". Numbers are rounded."""
+    text = amount if isinstance(amount, str) else f"{round(amount):,}".replace("-", "−")
+    return f"{text} {noun}" if text == "1" else f"{text} {noun}s"

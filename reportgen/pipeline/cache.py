@@ -1,7 +1,6 @@
 """Finished outputs, one zip file per key. An entry is whole or absent, and is never run."""
 
 import contextlib
-import os
 import re
 import time
 import uuid
@@ -11,13 +10,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 _OWN_FILE = re.compile(r"[0-9a-f]{64}\.(zip|[0-9a-f]{32}\.part)")
 _KEPT_SECONDS = 30 * 86400
 
 
 def default_folder() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return (Path(home) if home else Path.home() / ".cache") / "reportgen"
+    """The user's cache folder for reportgen, by the system's convention."""
+    return user_cache_path("reportgen", appauthor=False, opinion=False)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from reportgen.report.portfolio_page import sparkline
 from reportgen.report.style import ASSETS, FONT_STACK, TEMPLATES, Style
 from reportgen.results.verdict import WORST_FIRST, verdict_label
 from reportgen.version import __version__
+from reportgen.wording import plural
 
 _RENDERED_ASSETS = ("report.css", "screen.css", "print.css", "custom.css", "report.js")
 
@@ -69,7 +70,7 @@ def _environment(style: Style) -> jinja2.Environment:
     environment.filters |= {
         "date": words.date,
         "number": words.number,
-        "plural": words.plural,
+        "plural": plural,
         "verdict": verdict_label,
         "markdown": markdown,
         "sparkline": sparkline,

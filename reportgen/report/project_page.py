@@ -23,6 +23,7 @@ from reportgen.report.words import Clock, number
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 from reportgen.timeline import Timeline
+from reportgen.wording import plural
 
 _QUESTIONS = (
     reliability.section,
@@ -103,7 +104,7 @@ def project_page(report: Report) -> ProjectPage:
 
 
 def _byline(report: Report, clock: Clock) -> str:
-    faults = words.plural(report.data.faults, "fault")
+    faults = plural(report.data.faults, "fault")
     if report.as_of is None:
         return f"{faults} in {clock.duration(report.data.span)} · undated"
     since = f" since {words.date(report.data.first)}" if report.data.first else ""

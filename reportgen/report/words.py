@@ -8,6 +8,7 @@ from typing import Self
 
 from reportgen.results.base import Moment, Range
 from reportgen.timeline import YEAR_DAYS, Timeline
+from reportgen.wording import plural
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MONTH_DAYS = YEAR_DAYS / 12
@@ -63,11 +64,6 @@ def p_value(value: float) -> str:
     if value > 0.9:
         return "p\u00a0>\u00a00.9"
     return "p\u00a0<\u00a00.001" if value < 0.001 else f"p\u00a0=\u00a0{number(value)}"
-
-
-def plural(amount: float | str, noun: str) -> str:
-    text = amount if isinstance(amount, str) else count(amount)
-    return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
 
 
 def listing(names: Sequence[str], most: int = 4) -> str:

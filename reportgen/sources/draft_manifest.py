@@ -1,7 +1,6 @@
 """A first manifest for a data file, with comments that say what was detected."""
 
 import dataclasses
-import json
 import os
 import textwrap
 from pathlib import Path
@@ -10,12 +9,13 @@ from typing import Any
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Columns, Faults
 from reportgen.manifest.schema import Manifest, Project
+from reportgen.manifest.writing import toml_string
 from reportgen.sources.cells.dates import AmbiguousDatesError
 from reportgen.sources.cells.names import commonest
 from reportgen.sources.history import History
 from reportgen.sources.read import NEEDS_MANIFEST, Source, history_at, read_source
 from reportgen.sources.tickets.as_of import TicketData
-from reportgen.wording import count, one_line
+from reportgen.wording import one_line, plural
 
 _WIDTH = 96
 _OPTIONAL_TABLES = """
@@ -49,9 +49,9 @@ def draft_manifest(data_file: Path, manifest_dir: Path) -> str:
         if "[faults" not in error.remedy:
             raise
         remedy = error.remedy.removesuffix(NEEDS_MANIFEST)
-        lines = [f"name = {_toml(one_line(data_file.stem))}", ""]
+        lines = [f"name = {toml_string(one_line(data_file.stem))}", ""]
         lines += _comment(f"TO DECIDE: {error.cause}. {remedy}")
-        lines += ["[faults]", f"path = {_toml(_relative(data_file, manifest_dir))}"]
+        lines += ["[faults]", f"path = {toml_string(_relative(data_file, manifest_dir))}"]
         lines += ["", "[faults.columns]"]
         lines += [
             f'# {role} = "HEADER"' for role in ("opened", "closed", "length", "faults", "gap")
@@ -73,10 +73,13 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
         history = history_at(_read(data_file, keep="all", date_format=_order(source)), None)
 
     lines = [*_summary(history, ambiguous, undecided), ""]
-    lines += [f"name = {_toml(one_line(data_file.stem))}", '# credit = "where the data comes from"']
+    lines += [
+        f"name = {toml_string(one_line(data_file.stem))}",
+        '# credit = "where the data comes from"',
+    ]
     if history.as_of and not ambiguous:
         lines.append(f"# as_of = {history.as_of}  # report as of this day; later events are hidden")
-    lines += ["", "[faults]", f"path = {_toml(_relative(data_file, manifest_dir))}"]
+    lines += ["", "[faults]", f"path = {toml_string(_relative(data_file, manifest_dir))}"]
     if isinstance(source.data, TicketData):
         lines += _dates(source.data, ambiguous) + _filters(source.data, history, undecided)
     else:
@@ -84,7 +87,7 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
     lines += ["", "# The columns that were recognised. To use another, remove the # and change it."]
     lines.append("[faults.columns]")
     lines += [
-        f"# {role} = {_toml(header)}"
+        f"# {role} = {toml_string(header)}"
         for role, header in source.columns.items()
         if role in Columns.model_fields and header in source.headers
     ]
@@ -102,7 +105,7 @@ def _order(source: Source) -> str | None:
 
 def _summary(history: History, ambiguous: bool, undecided: bool) -> list[str]:
     accounting = history.accounting
-    rows = count(accounting.rows, "row")
+    rows = plural(accounting.rows, "row")
     text = f"{accounting.file}: {accounting.layout}, {rows} of {history.kind}."
     if not undecided:
         excluded = "".join(f"; {reason}: {n:,}" for reason, n in accounting.excluded.items())
@@ -134,7 +137,7 @@ def _filters(data: TicketData, history: History, undecided: bool) -> list[str]:
         )
     else:
         lines += _comment("By default, faults are the bugs, less duplicates and invalid reports.")
-    lines.append('# keep = "all"  # count every ticket')
+    lines.append('# keep = "all"  # plural every ticket')
     seen = {
         "types": attributes.type,
         "labels": attributes.labels,
@@ -143,7 +146,7 @@ def _filters(data: TicketData, history: History, undecided: bool) -> list[str]:
     }
     for key, column in seen.items():
         if names := commonest(column)[:6]:
-            lines.append(f"# {key} = [{', '.join(map(_toml, names))}]")
+            lines.append(f"# {key} = [{', '.join(map(toml_string, names))}]")
     return lines
 
 
@@ -171,7 +174,3 @@ def _relative(data_file: Path, manifest_dir: Path) -> str:
 
 def _comment(text: str) -> list[str]:
     return textwrap.wrap(one_line(text, 2000), _WIDTH, initial_indent="# ", subsequent_indent="# ")
-
-
-def _toml(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

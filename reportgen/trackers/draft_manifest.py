@@ -2,6 +2,7 @@
 
 import re
 
+from reportgen.manifest.writing import toml_string
 from reportgen.trackers.address import NAMES, Address, parse_address
 from reportgen.trackers.credentials import token_variables
 
@@ -24,8 +25,8 @@ def _manifest(address: Address, name: str) -> str:
     }.get(address.kind, '# releases = "tags"  # for a project that tags versions but posts none\n')
     return f"""\
 # `reportgen fetch` on this file downloads the tickets; `reportgen build` then works offline.
-name = {_quoted(name)}
-credit = {_quoted(f"{NAMES[address.kind]} tickets at {address.url}")}
+name = {toml_string(name)}
+credit = {toml_string(f"{NAMES[address.kind]} tickets at {address.url}")}
 
 [faults]
 # Written by fetch. By default, faults are the tickets whose type or label says bug or defect.
@@ -35,7 +36,7 @@ path = "snapshot.jsonl"
 # Tokens never go in this file. For a private project or a higher rate limit, set
 # {token_variables(address.kind, address.api)} in the environment.
 kind = "{address.kind}"
-url = {_quoted(address.url)}
+url = {toml_string(address.url)}
 {releases}
 # `reportgen check` fails when one of these does.
 # [gates]
@@ -43,8 +44,3 @@ url = {_quoted(address.url)}
 # max_open_critical = 0
 # max_data_age_days = 14
 """
-
-
-def _quoted(text: str) -> str:
-    escaped = (c if c.isprintable() and c not in '"\\' else f"\\U{ord(c):08x}" for c in text)
-    return f'"{"".join(escaped)}"'

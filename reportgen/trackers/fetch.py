@@ -24,6 +24,7 @@ from reportgen.trackers.jira import Jira
 from reportgen.trackers.journal import Download, Journal
 from reportgen.trackers.storage import snapshot_path, sole_writer
 from reportgen.trackers.waiting import WallClock, longest_wait
+from reportgen.wording import plural
 
 CONNECTORS: dict[str, Callable[[Client], Connector]] = {
     "github": GitHub,
@@ -49,8 +50,8 @@ class FetchOutcome:
     @property
     def summary(self) -> str:
         counts = (
-            f"{_count(self.tickets, 'ticket')} ({self.added:,} new, {self.changed:,} changed, "
-            f"{self.removed:,} gone) and {_count(self.releases, 'release')} in {self.path.name}"
+            f"{plural(self.tickets, 'ticket')} ({self.added:,} new, {self.changed:,} changed, "
+            f"{self.removed:,} gone) and {plural(self.releases, 'release')} in {self.path.name}"
         )
         return "; ".join((counts, *self.notes))
 
@@ -157,7 +158,7 @@ class _Fetch:
         earlier = self.journal.recover()
         # An unfinished full download serves whatever is asked for now.
         if earlier and earlier.url == self.address.url and earlier.since in (None, since):
-            self.progress(f"resuming after {_count(len(earlier.tickets), 'ticket')}")
+            self.progress(f"resuming after {plural(len(earlier.tickets), 'ticket')}")
             if self._resume(earlier):
                 return earlier
         self.journal.discard()
@@ -185,7 +186,7 @@ class _Fetch:
         for page in self.connector.pages(download.since, download.position):
             self.journal.record(download, page)
             download.add(page)
-            self.progress(f"{_count(len(download.tickets), 'ticket')} downloaded")
+            self.progress(f"{plural(len(download.tickets), 'ticket')} downloaded")
 
     def _releases(self, known: tuple[ReleaseRecord, ...]) -> tuple[ReleaseRecord, ...]:
         if self.tracker.releases == "none":
@@ -242,7 +243,3 @@ def _merged(
         last_change=min(last_change, download.started) if last_change else None,
         last_full=download.started if full else previous.last_full,
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -5,6 +5,7 @@ from reportgen.report.page import Block, Section, Table, Text, sentences
 from reportgen.report.words import Clock, count, number
 from reportgen.results.base import Setting, Skipped
 from reportgen.results.report import Report
+from reportgen.wording import plural
 
 _SOURCES = {"assumed": "Assumed", "manifest": "Manifest", "data": "From the data"}
 
@@ -21,7 +22,7 @@ def section(report: Report, clock: Clock) -> Section:
     )
     summary = sentences(
         "This data is simulated: it describes no real project." if report.simulated else None,
-        f"{data.file} was read as {data.layout}: {words.plural(data.faults, 'fault')}{dates}.",
+        f"{data.file} was read as {data.layout}: {plural(data.faults, 'fault')}{dates}.",
         f"Source: {report.credit.rstrip('.')}." if report.credit else None,
     )
     rows = [

@@ -10,6 +10,7 @@ from reportgen.report.words import Clock, estimate
 from reportgen.results.base import Skipped
 from reportgen.results.forecast import Backtest, ForecastResult
 from reportgen.results.report import Report
+from reportgen.wording import plural
 
 _NAMES = "forecast", "Forecast", "How many faults come next?"
 _PERIODS_BEFORE = 11
@@ -47,7 +48,7 @@ def section(report: Report, clock: Clock) -> Section:
 
 
 def headline(result: ForecastResult, clock: Clock) -> str:
-    faults = words.plural(estimate(result.expected), "new fault")
+    faults = plural(estimate(result.expected), "new fault")
     length = clock.duration(result.horizon).removeprefix("1 ")
     if _starts_now(result, clock):
         return f"Expect about {faults} in the next {length}"
@@ -86,8 +87,8 @@ def _record(record: Backtest) -> str | None:
     if record.typical_error is None:
         return None
     return (
-        f"Run at {words.plural(record.count, 'earlier date')}, each time on the data known then, "
-        f"the same method missed by {words.plural(estimate(record.typical_error), 'fault')} on "
+        f"Run at {plural(record.count, 'earlier date')}, each time on the data known then, "
+        f"the same method missed by {plural(estimate(record.typical_error), 'fault')} on "
         f"average. Its 50% ranges held {words.percent(record.coverage_50)} of the time and its "
         f"90% ranges {words.percent(record.coverage_90)}."
     )

@@ -16,10 +16,11 @@ from reportgen.report.page import (
 )
 from reportgen.report.sections import shared
 from reportgen.report.sections.shared import points
-from reportgen.report.words import Clock, number, percent, plural
+from reportgen.report.words import Clock, number, percent
 from reportgen.results.base import Skipped
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.report import Report
+from reportgen.wording import plural
 
 _NAMES = "portability", "Portability", "Is the port stable?"
 _DIRECTIONS: dict[str, tuple[str, Tone]] = {

@@ -8,6 +8,7 @@ from reportgen.report.words import count
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 from reportgen.results.verdict import verdict_label
+from reportgen.wording import plural
 
 
 def summary(report: Report) -> str | None:
@@ -15,7 +16,7 @@ def summary(report: Report) -> str | None:
     if isinstance(since, Skipped):
         return None
     then, now = since.then, since.now
-    changes = [words.plural(now.faults - then.faults, "new fault")]
+    changes = [plural(now.faults - then.faults, "new fault")]
     pairs: dict[str, tuple[float | None, float | None, Callable[[float], str]]] = {
         "open": (then.open, now.open, count),
         "open critical": (then.open_critical, now.open_critical, count),

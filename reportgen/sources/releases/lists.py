@@ -21,7 +21,7 @@ from reportgen.sources.formats.table import WantedColumns
 from reportgen.sources.history import Release
 from reportgen.sources.releases.version_numbers import parse_version
 from reportgen.sources.vocabulary import is_flag, is_nothing, says
-from reportgen.wording import count, one_line, quoted, some
+from reportgen.wording import one_line, plural, quoted, some
 
 
 def release_named(
@@ -130,7 +130,7 @@ def releases_at(
         )
         notices.append(Notice("repeated-releases", message))
     if undated := [release.name for release in merged.values() if release.date is None]:
-        message = f"There is no date for {count(len(undated), 'release')}: {some(undated, 5)}."
+        message = f"There is no date for {plural(len(undated), 'release')}: {some(undated, 5)}."
         notices.append(Notice("undated-releases", message))
     return tuple(merged.values()), notices
 

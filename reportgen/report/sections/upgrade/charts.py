@@ -2,8 +2,9 @@
 
 from reportgen.report.charts.plot import Axis, Bar, Bars, Colour, Plot, Point, Series
 from reportgen.report.page import Figure, Table
-from reportgen.report.words import Clock, estimate, number, plural
+from reportgen.report.words import Clock, estimate, number
 from reportgen.results.upgrade import UpgradeResult
+from reportgen.wording import plural
 
 
 def fixes_lacking(plan: UpgradeResult, clock: Clock) -> Figure | None:

@@ -4,10 +4,11 @@ from reportgen.report import words
 from reportgen.report.page import Answer, Block, Section, Text, figures, sentences
 from reportgen.report.sections import shared
 from reportgen.report.sections.upgrade import charts
-from reportgen.report.words import Clock, estimate, number, plural
+from reportgen.report.words import Clock, estimate, number
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 from reportgen.results.upgrade import UpgradeResult
+from reportgen.wording import plural
 
 _NAMES = "upgrade", "Upgrade timing", "When should users upgrade?"
 
