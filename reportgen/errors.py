@@ -14,6 +14,10 @@ class InputError(Exception):
         return f"{self.where}: {self.cause.rstrip('.')}. {self.remedy}"
 
 
+class SettingNeededError(InputError):
+    """Input that a key under [faults] would make readable."""
+
+
 @dataclass(frozen=True)
 class Notice:
     """A warning that the report carries. The docs explain each code."""

@@ -6,14 +6,15 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from reportgen.errors import InputError
+from reportgen.errors import InputError, SettingNeededError
+from reportgen.manifest.discover import MANIFEST_NAME
 from reportgen.manifest.inputs import Columns, Faults
 from reportgen.manifest.schema import Manifest, Project
 from reportgen.manifest.writing import toml_string
 from reportgen.sources.cells.dates import AmbiguousDatesError
 from reportgen.sources.cells.names import commonest
 from reportgen.sources.history import History
-from reportgen.sources.read import NEEDS_MANIFEST, Source, history_at, read_source
+from reportgen.sources.read import Source, history_at, read_source
 from reportgen.sources.tickets.as_of import TicketData
 from reportgen.wording import one_line, plural
 
@@ -45,12 +46,9 @@ def draft_manifest(data_file: Path, manifest_dir: Path) -> str:
     """
     try:
         return _draft(data_file, manifest_dir)
-    except InputError as error:
-        if "[faults" not in error.remedy:
-            raise
-        remedy = error.remedy.removesuffix(NEEDS_MANIFEST)
+    except SettingNeededError as error:
         lines = [f"name = {toml_string(one_line(data_file.stem))}", ""]
-        lines += _comment(f"TO DECIDE: {error.cause}. {remedy}")
+        lines += _comment(f"TO DECIDE: {error.cause}. {error.remedy}")
         lines += ["[faults]", f"path = {toml_string(_relative(data_file, manifest_dir))}"]
         lines += ["", "[faults.columns]"]
         lines += [
@@ -96,7 +94,7 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
 
 def _read(data_file: Path, **settings: Any) -> Source:
     manifest = Manifest(faults=Faults(path=data_file.name, **settings))
-    return read_source(Project(data_file.stem, data_file, manifest))
+    return read_source(Project(data_file.stem, data_file.parent / MANIFEST_NAME, manifest))
 
 
 def _order(source: Source) -> str | None:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.discover import is_manifest
 from reportgen.manifest.inputs import Faults, Kind
 from reportgen.manifest.schema import Project
@@ -30,7 +30,7 @@ from reportgen.sources.tickets.selection import select, unmatched_filters
 from reportgen.timeline import Timeline
 from reportgen.wording import one_line, some
 
-NEEDS_MANIFEST = " Settings go in a manifest, which reportgen init FILE writes."
+_NEEDS_MANIFEST = " Settings go in a manifest, which reportgen init FILE writes."
 
 
 @dataclass(frozen=True)
@@ -133,9 +133,9 @@ def _pointing_to_init(origin: Path) -> Iterator[None]:
     """A remedy that names a key is of no use until there is a manifest."""
     try:
         yield
-    except InputError as error:
-        if not is_manifest(origin) and "[faults" in error.remedy:
-            raise type(error)(error.where, error.cause, error.remedy + NEEDS_MANIFEST) from None
+    except SettingNeededError as error:
+        if not is_manifest(origin):
+            raise type(error)(error.where, error.cause, error.remedy + _NEEDS_MANIFEST) from None
         raise
 
 

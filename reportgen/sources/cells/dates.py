@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError
+from reportgen.errors import InputError, SettingNeededError
 from reportgen.sources import limits
 from reportgen.sources.cells.date_values import DAY, ORDERS, Readings, read_values
 from reportgen.sources.formats.table import RawTable
@@ -22,7 +22,7 @@ _ZERO_DATE = re.compile(r"-1|[0\s/.:TZ-]+|0?[01][/.]0?[01][/.](1900|0001)\b.*")
 _TYPO_SHARE = 0.02
 
 
-class AmbiguousDatesError(InputError):
+class AmbiguousDatesError(SettingNeededError):
     """Every date reads both day-first and month-first."""
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError
+from reportgen.errors import InputError, SettingNeededError
 from reportgen.sources.formats.table import RawTable
 from reportgen.wording import quoted
 
@@ -41,7 +41,9 @@ def read_numbers(
         elif differ.any() and _may_be_grouped(table, column.values[codes[differ]]):
             index = at[np.argmax(differ)]
             cause = f"{quoted(column[index])} may have a decimal mark or a thousands separator"
-            raise InputError(table.place(index), cause, 'Set [faults] decimal to "." or ",".')
+            raise SettingNeededError(
+                table.place(index), cause, 'Set [faults] decimal to "." or ",".'
+            )
     bad = ~np.isfinite(numbers) | (numbers < 0)
     if whole:
         bad |= np.floor(numbers) != numbers

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.sources import limits
 from reportgen.sources.formats.rows import Row, find_header, tabulate
 from reportgen.sources.formats.table import RawTable, WantedColumns
@@ -77,7 +77,9 @@ def _read(path: Path, book: CalamineWorkbook, wanted: WantedColumns, named: str 
     chosen = [name for name in names if not named or same_name(name) == same_name(named)]
     if not chosen:
         cause = f"it has no sheet {quoted(named or '')}"
-        raise InputError(path, cause, f"Set [faults] sheet to one of: {some(map(quoted, names))}.")
+        raise SettingNeededError(
+            path, cause, f"Set [faults] sheet to one of: {some(map(quoted, names))}."
+        )
     sheets = {name: book.get_sheet_by_name(name) for name in chosen}
     scores = {
         name: find_header(list(islice(_rows(sheet), limits.HEADER_ROWS)), wanted)[1]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.sources.history import FaultsAsOf, Gaps, Periods
 from reportgen.sources.limits import LAST_DAY
 from reportgen.timeline import Timeline
@@ -29,7 +29,7 @@ class SeriesData:
         last_day = self._day_ending(_span(faults))
         if self.timeline.start and self.timeline.unit_days and (last_day or dt.date.max) > LAST_DAY:
             cause = f"from its start on {self.timeline.start}, it runs past {LAST_DAY.year}"
-            raise InputError(self.path, cause, "Check [faults] start and unit.")
+            raise SettingNeededError(self.path, cause, "Check [faults] start and unit.")
         if last_day is None and as_of is not None:
             message = (
                 f"The data has no dates, so as_of ({as_of}) was not applied. "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError
+from reportgen.errors import InputError, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles
@@ -36,7 +36,7 @@ def read_counts(roles: Roles, settings: Faults) -> SeriesData:
         tally.exclude("other component", names.where(lambda name: same_name(name) not in chosen))
         if not tally.kept.any():
             cause = f"no row is in the chosen components. Values seen: {seen_in(names)}"
-            raise InputError(table.path, cause, "Correct [faults] components.")
+            raise SettingNeededError(table.path, cause, "Correct [faults] components.")
     at = np.flatnonzero(tally.kept)
     counts = read_numbers(table, header, at, settings.decimal, whole=True)
     if counts.max() > limits.MAX_FAULTS_IN_PERIOD:
@@ -99,7 +99,7 @@ def _periods(
         timeline = Timeline(unit or "period", settings.start or (days[0] if dated else None))
     if not roles.has("length"):
         if marker is None and len(table.headers) > len(roles.used):
-            raise InputError(  # one of the other columns may be the time
+            raise SettingNeededError(  # one of the other columns may be the time
                 table.path,
                 f"counts need a column named length or period (it has {roles.headers_seen()})",
                 'Name it under [faults.columns]: length = "HEADER" or period = "HEADER".',

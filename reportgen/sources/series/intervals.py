@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError
+from reportgen.errors import InputError, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles
@@ -34,7 +34,7 @@ def read_intervals(roles: Roles, settings: Faults) -> SeriesData:
 
 def required(roles: Roles, role: str, kind: str) -> str:
     if not roles.has(role):
-        raise InputError(
+        raise SettingNeededError(
             roles.table.path,
             f"{kind} need a column named {role} (it has {roles.headers_seen()})",
             f'Rename the column, or name it under [faults.columns]: {role} = "HEADER".',

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles, wanted_for_faults
 from reportgen.sources.cells.date_values import DAY
@@ -51,7 +51,7 @@ def read_porting_log(
         raise InputError(path, cause, "Give the time since the failure before, or each one's date.")
     if timeline.unit_days is None:
         cause = "the porting log has dates, but the faults have no unit of time"
-        raise InputError(path, cause, "Set [faults] unit.")
+        raise SettingNeededError(path, cause, "Set [faults] unit.")
     header = headers[0]
     dates = read_dates(table, [header], DateSettings(settings.date_format, settings.timezone))[0]
     if not dates[header].known.all():

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.date_values import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
@@ -179,7 +179,8 @@ class TicketData:
             remedy = "To count them, set [faults] exclude_resolutions = []."
         else:
             remedy = "Export the project's issues, with their opening dates."
-        return InputError(self.path, cause, remedy)
+            return InputError(self.path, cause, remedy)
+        return SettingNeededError(self.path, cause, remedy)
 
 
 def _snapshot_ends_early(taken: dt.date, as_of: dt.date) -> Notice:

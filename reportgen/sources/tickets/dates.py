@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles
@@ -101,21 +101,23 @@ def _no_opening_date(roles: Roles) -> InputError:
     remedy = f'{tracker.advice} If it is there, name it under [faults.columns]: opened = "HEADER".'
     if not tracker.name:
         remedy += " Counts need the columns length and faults; intervals need gap."
-    return InputError(roles.table.path, cause, remedy)
+    return SettingNeededError(roles.table.path, cause, remedy)
 
 
 def _unreadable(roles: Roles, header: str, dates: Dates, role: str) -> InputError:
     table, bad = roles.table, dates.unreadable | dates.impossible
     if not bad.any():
         cause = f"the column {quoted(header)}, for the opening date, is empty"
-        return InputError(table.path, cause, f"Fill it, or set [faults.columns] {role}.")
+        return SettingNeededError(table.path, cause, f"Fill it, or set [faults.columns] {role}.")
     index = np.argmax(dates.unreadable if dates.unreadable.any() else bad)
     text = table.columns[header][index]
+    error = InputError
     if "e+" in text.lower():
         remedy = "A spreadsheet has rounded these numbers. Use the original export."
     elif re.fullmatch(r"\d\d?[-/ .]+[^\W\d]{3,9}\.?|[^\W\d]{3,9}[-/ .]+\d\d?|\d\d?/\d\d?", text):
         remedy = "These dates have no year. Export them with one."
     elif dates.unreadable.any():
+        error = SettingNeededError
         remedy = (
             'Set [faults] date_format to a pattern such as "%d/%m/%Y %H:%M", '
             f"or name another column with [faults.columns] {role}."
@@ -123,4 +125,4 @@ def _unreadable(roles: Roles, header: str, dates: Dates, role: str) -> InputErro
     else:
         remedy = f"Use dates from {limits.FIRST_DAY.year} to {limits.LAST_DAY.year}."
     cause = f"the column {quoted(header)} does not hold usable dates: this one is {quoted(text)}"
-    return InputError(table.place(index), cause, remedy)
+    return error(table.place(index), cause, remedy)
