@@ -11,7 +11,7 @@ from reportgen.models.forecast import LeadForecast, lead_forecast, scores
 from reportgen.models.forecast.design import SHIPPED, Design
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.results.base import Skipped
-from reportgen.results.forecast import Backtest, ForecastPoint, ForecastResult, PastForecast
+from reportgen.results.forecast import Backtest, ForecastPoint, ForecastResult, Method, PastForecast
 from reportgen.sources.history import History, Tickets
 from reportgen.timeline import QUARTER_DAYS, Timeline
 
@@ -126,12 +126,12 @@ def _previous(data: FailureData, horizon: float) -> float | None:
     return round(data.total - (float(data.found_by(start)) if start > 0 else 0.0), 6)
 
 
-def _method(recent_weight: float) -> str:
+def _method(recent_weight: float) -> Method:
     if recent_weight >= 0.75:
-        return "the recent rate of faults, more than their long-run course"
+        return Method.RECENT_RATE
     if recent_weight <= 0.25:
-        return "the long-run course of faults, more than their recent rate"
-    return "a blend of the recent rate of faults and their long-run course"
+        return Method.LONG_RUN
+    return Method.BLEND
 
 
 def _backtest(data: FailureData, timeline: Timeline, horizon: float) -> Backtest:

@@ -8,8 +8,7 @@ from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
 from reportgen.report.project_page import clock_of, shown_name
 from reportgen.report.sections import upgrade
-from reportgen.report.sections.shared import assumed, signal
-from reportgen.results.base import Skipped
+from reportgen.results.base import Skipped, assumed
 from reportgen.results.portfolio import Card, Portfolio
 from reportgen.results.report import Report
 from reportgen.results.verdict import WORST_FIRST, Verdict
@@ -30,7 +29,7 @@ def card_of(report: Report, slug: str) -> Card:
     forecast, fix_time, action, expected, median = "–", "–", "–", None, None
     rates, upgrades = [], []
     if not isinstance(growth, Skipped):
-        rates = [float(f"{p.faults / (p.end - p.start):.3g}") for p in growth.periods]
+        rates = [float(f"{p.rate:.3g}") for p in growth.periods]
     if not isinstance(coming, Skipped):
         expected = coming.expected
         spread = f"{words.estimate(coming.low)}–{words.estimate(coming.high)}"
@@ -38,7 +37,7 @@ def card_of(report: Report, slug: str) -> Card:
     if not isinstance(fixing, Skipped):
         median = fixing.headline.median_days
         fix_time = words.days(median, "Over half still open") + f", {fixing.direction}" * (
-            signal(report, "fixes") != "unknown"
+            report.signal("fixes") != "unknown"
         )
     if not isinstance(plan, Skipped):
         action = upgrade.action(plan, clock) + (
@@ -52,7 +51,7 @@ def card_of(report: Report, slug: str) -> Card:
         as_of=report.as_of,
         verdict=report.verdict,
         faults=report.data.faults,
-        trend=_TRENDS[signal(report, "reports")],
+        trend=_TRENDS[report.signal("reports")],
         rates=rates,
         forecast=forecast,
         expected=expected,

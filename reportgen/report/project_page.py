@@ -15,12 +15,11 @@ from reportgen.report.sections import (
     portability,
     release_timing,
     reliability,
-    shared,
     since,
     upgrade,
 )
 from reportgen.report.words import Clock, number
-from reportgen.results.base import Skipped
+from reportgen.results.base import Skipped, assumed
 from reportgen.results.report import Report
 from reportgen.timeline import Timeline
 from reportgen.wording import plural
@@ -124,13 +123,13 @@ def _port(report: Report, section: Section) -> Answer:
 
 def _assumed(report: Report, clock: Clock) -> str | None:
     phrases = []
-    assumed = shared.assumed(data.all_settings(report))
-    for setting in assumed:
+    defaults = assumed(report.settings)
+    for setting in defaults:
         if setting.key == "upgrade.failure_rate":
             phrases.append(f"each fault fails once in {clock.duration(1 / setting.value)}")
         elif setting.key in _ASSUMED:
             phrases.append(_ASSUMED[setting.key].format(number(setting.value, 3)))
     if not phrases:
-        return "Some figures behind the advice are defaults." if assumed else None
+        return "Some figures behind the advice are defaults." if defaults else None
     text = "; ".join(phrases)
     return f"{text[0].upper()}{text[1:]}."

@@ -1,9 +1,12 @@
 """What all results share."""
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
+
+_NOT_IN_ADVICE = ("upgrade.emergency_cost", "release_timing.longest_wait_days")
 
 
 class Result(BaseModel):
@@ -49,3 +52,12 @@ class Setting(Result):
     meaning: str
     value: float
     source: Literal["manifest", "data", "assumed"]
+
+
+def assumed(settings: Iterable[Setting]) -> list[Setting]:
+    """Those of `settings` that are defaults, and that move the advice."""
+    return [
+        setting
+        for setting in settings
+        if setting.source == "assumed" and setting.value and setting.key not in _NOT_IN_ADVICE
+    ]

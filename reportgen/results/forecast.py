@@ -1,10 +1,19 @@
 """How many faults to expect next, and how such forecasts have fared on this project."""
 
+import enum
 from typing import Literal
 
 from reportgen.results.base import Answered, Moment, Result
 
 Trust = Literal["good", "fair", "poor", "untested"]
+
+
+class Method(enum.StrEnum):
+    """What the forecast leans on most."""
+
+    RECENT_RATE = "the recent rate of faults, more than their long-run course"
+    LONG_RUN = "the long-run course of faults, more than their recent rate"
+    BLEND = "a blend of the recent rate of faults and their long-run course"
 
 
 class ForecastPoint(Result):
@@ -55,6 +64,11 @@ class Backtest(Result):
     at least 80% of the time and the error was at most the naive guess's. fair: the rest. The
     error does not count if the records hold fewer than 20 faults, so those are never good."""
 
+    @property
+    def held(self) -> int:
+        """How many of the past 90% intervals held what happened."""
+        return round((self.coverage_90 or 0) * self.count)
+
 
 class ForecastResult(Answered):
     horizon: float
@@ -72,8 +86,7 @@ class ForecastResult(Answered):
     likely_high: float
     previous: float | None
     """Faults in the horizon's length before `start`. None if the history is shorter than that."""
-    method: str
-    """A short plain phrase that completes "The forecast is based on ..."."""
+    method: Method
     path: list[ForecastPoint]
     """From `start`, where all is zero, to `end`."""
     backtest: Backtest

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from reportgen.results.base import Answered, Moment, Range, Result, Setting
+from reportgen.results.base import Answered, Moment, Range, Result, Setting, assumed
 
 
 class HazardParameters(Result):
@@ -27,6 +27,11 @@ class LikelihoodFit(Result):
     sse: float
     mtbf: float | None
     upstream_importance: float | None
+
+    @property
+    def beats_constant(self) -> bool:
+        """Whether the model describes the gaps better than a constant failure rate, by AIC."""
+        return self.aic < self.constant_aic
 
 
 class GapPoint(Result):
@@ -124,3 +129,8 @@ class PortabilityResult(Answered):
     target: TargetPlan
     least_cost: CostPlan
     settings: list[Setting]
+
+    @property
+    def target_assumed(self) -> bool:
+        """Whether the target MTBF is a default."""
+        return any(each.key == "portability.target_mtbf" for each in assumed(self.settings))

@@ -4,6 +4,8 @@ from typing import Literal
 
 from reportgen.results.base import Answered, Moment, Range, Result, Setting
 
+_FEW_FAULTS = 50  # among which the busiest period is a matter of luck
+
 
 class TrendResult(Result):
     laplace: float
@@ -56,6 +58,11 @@ class Period(Result):
     end: float
     faults: int
     cumulative: int
+
+    @property
+    def rate(self) -> float:
+        """Faults per unit of time."""
+        return self.faults / (self.end - self.start)
 
 
 class CurvePoint(Result):
@@ -111,3 +118,16 @@ class ReliabilityResult(Answered):
         """`remaining`, where the curve passes its check and no close rival disputes a limit."""
         checked = self.fit_check is not None and self.fit_check.passed
         return self.remaining if checked and not self.endless_rivals else None
+
+    @property
+    def bounded_range(self) -> Range | None:
+        """`remaining_range`, where every curve that fits about as well bounds the total."""
+        return None if self.remaining is None or self.endless_rivals else self.remaining_range
+
+    @property
+    def peak(self) -> Period | None:
+        """The busiest period; None where it stands out no more than chance explains."""
+        few = self.periods[-1].cumulative < _FEW_FAULTS
+        if self.trend.direction == "stable" and (few or self.best == "constant"):
+            return None
+        return max(self.periods, key=lambda period: period.rate)

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from reportgen.errors import Notice
-from reportgen.results.base import Result, Skipped
+from reportgen.results.base import Result, Setting, Skipped
 from reportgen.results.components import ComponentsResult
 from reportgen.results.data import DataSummary
 from reportgen.results.fix_time import FixTimeResult
@@ -18,7 +18,7 @@ from reportgen.results.release_timing import ReleaseTimingResult
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.since import SinceResult
 from reportgen.results.upgrade import UpgradeResult
-from reportgen.results.verdict import Reason, Verdict
+from reportgen.results.verdict import Reason, Signal, Topic, Verdict
 
 
 class Report(Result):
@@ -50,3 +50,24 @@ class Report(Result):
     release_timing: ReleaseTimingResult | Skipped
     upgrade: UpgradeResult | Skipped
     since: SinceResult | Skipped
+
+    def signal(self, topic: Topic) -> Signal:
+        """What fault reports, or fix times, contribute to the verdict."""
+        return next(reason.signal for reason in self.verdict_reasons if reason.topic == topic)
+
+    @property
+    def export_misleads(self) -> bool:
+        """Whether the export looks too incomplete to be taken at its word."""
+        return any(reason.topic == "data" for reason in self.verdict_reasons)
+
+    @property
+    def settings(self) -> list[Setting]:
+        """Every figure that the report's advice rests on."""
+        settings = []
+        if not isinstance(self.upgrade, Skipped):
+            settings += self.upgrade.settings
+        if not isinstance(self.release_timing, Skipped):
+            settings += [*self.release_timing.settings, *self.release_timing.model_settings]
+        if not isinstance(self.portability, Skipped) and self.portability.is_port:
+            settings += self.portability.settings
+        return settings

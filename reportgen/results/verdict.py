@@ -5,6 +5,8 @@ from typing import Literal, get_args
 from reportgen.results.base import Result
 
 Verdict = Literal["worsening", "watch", "not-enough-evidence", "steady", "improving"]
+Topic = Literal["reports", "fixes", "data"]
+Signal = Literal["good", "neutral", "bad", "unknown"]
 WORST_FIRST: tuple[Verdict, ...] = get_args(Verdict)
 
 
@@ -13,6 +15,6 @@ def verdict_label(verdict: Verdict) -> str:
 
 
 class Reason(Result):
-    topic: Literal["reports", "fixes", "data"]
-    signal: Literal["good", "neutral", "bad", "unknown"]
+    topic: Topic
+    signal: Signal
     text: str

@@ -3,7 +3,6 @@
 from reportgen.report import words
 from reportgen.report.page import Block, Section, Table, Text, sentences
 from reportgen.report.words import Clock, count, number
-from reportgen.results.base import Setting, Skipped
 from reportgen.results.report import Report
 from reportgen.wording import plural
 
@@ -42,7 +41,7 @@ def section(report: Report, clock: Clock) -> Section:
         ),
         *(Text(f"{warning.message} ({warning.code})", "Warning.") for warning in report.warnings),
     ]
-    if settings := all_settings(report):
+    if settings := report.settings:
         table = [
             (s.meaning[0].upper() + s.meaning[1:], number(s.value, 3), _SOURCES[s.source], s.key)
             for s in settings
@@ -55,14 +54,3 @@ def section(report: Report, clock: Clock) -> Section:
             Table("assumptions", "What the advice rests on", header, table, note, most=40)
         )
     return Section("data", "Data and assumptions", "Data and assumptions", None, blocks)
-
-
-def all_settings(report: Report) -> list[Setting]:
-    settings = []
-    if not isinstance(report.upgrade, Skipped):
-        settings += report.upgrade.settings
-    if not isinstance(report.release_timing, Skipped):
-        settings += [*report.release_timing.settings, *report.release_timing.model_settings]
-    if not isinstance(report.portability, Skipped) and report.portability.is_port:
-        settings += report.portability.settings
-    return settings

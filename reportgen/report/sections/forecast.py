@@ -21,7 +21,7 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.forecast
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    rising = shared.signal(report, "reports") == "bad"
+    rising = report.signal("reports") == "bad"
     answer = Answer(
         headline(result, clock),
         sentences(
@@ -64,13 +64,12 @@ def trust(result: ForecastResult) -> str:
     record = result.backtest
     if record.trust == "untested":
         return "The history is too short to test this method on, so treat it as a rough guide."
-    held = round((record.coverage_90 or 0) * record.count)
     advice = {
         "good": "It has a good record here",
         "fair": "It has a fair record here",
         "poor": "Treat it with caution",
     }[record.trust]
-    return f"{advice}: {held} of {record.count} past ranges held{_against_naive(record)}."
+    return f"{advice}: {record.held} of {record.count} past ranges held{_against_naive(record)}."
 
 
 def _against_naive(record: Backtest) -> str:
@@ -164,10 +163,9 @@ def _record_figure(record: Backtest, clock: Clock) -> Figure | None:
             for past in record.records
         ]
 
-    held = round((record.coverage_90 or 0) * record.count)
     return Figure(
         "track-record",
-        f"Past 90% ranges held {held} times out of {record.count}",
+        f"Past 90% ranges held {record.held} times out of {record.count}",
         Plot(
             Axis(timeline=clock.timeline),
             Axis(f"Faults per {clock.duration(record.horizon).removeprefix('1 ')}"),

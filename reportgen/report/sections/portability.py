@@ -17,7 +17,7 @@ from reportgen.report.page import (
 from reportgen.report.sections import shared
 from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock, number, percent
-from reportgen.results.base import Skipped
+from reportgen.results.base import Skipped, assumed
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.report import Report
 from reportgen.wording import plural
@@ -67,8 +67,7 @@ def _mtbf(result: PortabilityResult, clock: Clock) -> str:
 
 def _target(result: PortabilityResult, clock: Clock) -> str:
     target = result.target
-    assumed = any(s.key.endswith("target_mtbf") for s in shared.assumed(result.settings))
-    goal = f"the {'assumed ' * assumed}target of {clock.duration(target.mtbf)} between failures"
+    goal = f"the {'assumed ' * result.target_assumed}target of {clock.duration(target.mtbf)} between failures"
     if target.case == "reached":
         return f"That meets {goal}."
     if target.case == "never" or target.more_time is None:
@@ -102,7 +101,6 @@ def _facts(result: PortabilityResult, clock: Clock) -> Facts:
 
 
 def _model(result: PortabilityResult, clock: Clock) -> str:
-    likelihood = result.likelihood
     parts = ["A hazard-rate model is fitted to the gaps between failures, in two ways."]
     if result.is_port:
         parts.append(
@@ -113,14 +111,14 @@ def _model(result: PortabilityResult, clock: Clock) -> str:
         parts.append("The two fits agree on the next gap to within a factor of two.")
     else:
         parts.append("The two fits disagree on the next gap, so trust neither far.")
-    if likelihood.constant_aic <= likelihood.aic:
+    if not result.likelihood.beats_constant:
         parts.append("A constant failure rate describes the gaps just as well.")
     return sentences(*parts)
 
 
 def _least_cost(result: PortabilityResult, clock: Clock) -> str:
     plan = result.least_cost
-    basis = "On assumed costs" if shared.assumed(result.settings) else "On your costs"
+    basis = "On assumed costs" if assumed(result.settings) else "On your costs"
     if plan.case == "stop":
         advice = f"{basis}, it is cheapest to stop porting now."
     else:

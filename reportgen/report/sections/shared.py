@@ -5,38 +5,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Plot, Point, Series
 from reportgen.report.page import Answer, Figure, Section, Tone
-from reportgen.results.base import Range, Setting, Skipped
+from reportgen.results.base import Range, Skipped
 from reportgen.results.report import Report
 
 LAPLACE_LIMIT = 1.96
-_NOT_IN_ADVICE = ("upgrade.emergency_cost", "release_timing.longest_wait_days")
 
 
 def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
     return Section(section_id, label, title, Answer("Not assessed", why.reason, "unknown"))
 
 
-def signal(report: Report, topic: str) -> Tone:
-    return next(reason.signal for reason in report.verdict_reasons if reason.topic == topic)
-
-
 def headline(report: Report, tone: Tone, headlines: Mapping[Tone, str]) -> str:
     """An answer may be unknown for want of data, or because of what the export leaves out."""
-    misleads = any(reason.topic == "data" for reason in report.verdict_reasons)
-    return "The export cannot show it" if tone == "unknown" and misleads else headlines[tone]
+    return (
+        "The export cannot show it"
+        if tone == "unknown" and report.export_misleads
+        else headlines[tone]
+    )
 
 
 def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
     return [Point(x, y) for x, y in pairs]
-
-
-def assumed(settings: Sequence[Setting]) -> list[Setting]:
-    """The defaults that the advice rests on."""
-    return [
-        setting
-        for setting in settings
-        if setting.source == "assumed" and setting.value and setting.key not in _NOT_IN_ADVICE
-    ]
 
 
 def span_of(span: Range) -> str:

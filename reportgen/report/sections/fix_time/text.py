@@ -34,7 +34,7 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.fix_time
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    tone = shared.signal(report, "fixes")
+    tone = report.signal("fixes")
     headline = shared.headline(report, tone, _HEADLINES)
     blocks: list[Block] = [
         _facts(result),

@@ -7,7 +7,7 @@ from reportgen.report.sections import shared
 from reportgen.report.sections.release_timing import effort_model
 from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock, days, estimate, number, percent
-from reportgen.results.base import Range, Skipped
+from reportgen.results.base import Range, Skipped, assumed
 from reportgen.results.release_timing import (
     Advice,
     EffortRange,
@@ -59,8 +59,8 @@ def _headline(advice: Advice, clock: Clock) -> str:
 
 
 def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
-    assumed = bool(shared.assumed(result.settings))
-    basis = "On assumed efforts" if assumed else "On your efforts"
+    defaults = bool(assumed(result.settings))
+    basis = "On assumed efforts" if defaults else "On your efforts"
     doubt = None if advice.firm else "The forecast is too uncertain to make this firm."
     if advice.action == "wait":
         spread = advice.saving_range
@@ -78,7 +78,7 @@ def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
     if advice.action == "on_schedule":
         due = f"If this cycle is as long as the last, it ends on {clock.when(advice.release)}."
     return sentences(
-        f"The forecast fault rate {rate}{' (on assumed efforts)' * assumed}.", due, doubt
+        f"The forecast fault rate {rate}{' (on assumed efforts)' * defaults}.", due, doubt
     )
 
 

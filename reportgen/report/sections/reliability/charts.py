@@ -9,8 +9,6 @@ from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock
 from reportgen.results.reliability import ReliabilityResult
 
-_FEW = 50  # faults, among which the busiest period is a matter of luck
-
 
 def _fitted(result: ReliabilityResult, measure: str, factor: float = 1) -> list[Series]:
     curve = points((point.time, getattr(point, measure) * factor) for point in result.curve)
@@ -26,30 +24,29 @@ def rate(result: ReliabilityResult, clock: Clock) -> Figure:
     bars = [
         Point(p.end, factor * p.faults / (p.end - p.start), start=p.start) for p in result.periods
     ]
-    peak = max(bars, key=lambda bar: bar.y or 0)
-    middle = ((peak.start or 0) + peak.x) / 2
-    day = clock.timeline.date_at(middle)
-    if len({round(bar.y or 0, 9) for bar in bars}) == 1:
-        title = "Reports have come at an even rate"
-    elif result.trend.direction == "stable" and (
-        result.periods[-1].cumulative < _FEW or result.best == "constant"
-    ):
-        title = "Reports show no peak beyond chance"
-    elif day:
-        title = f"Reports peaked around {words.MONTHS[day.month - 1]} {day.year}"
-    else:
-        part = ("early in", "in the middle of", "late in")[int(3 * middle / result.now.time)]
-        title = f"Reports peaked {part} the history"
+    highest = max(bar.y or 0 for bar in bars)
     return Figure(
         "fault-rate",
-        title,
+        _peak_title(result, clock),
         Plot(
             Axis(timeline=clock.timeline),
-            Axis(f"Faults per {unit} (intensity)", top=1.3 * (peak.y or 1)),
+            Axis(f"Faults per {unit} (intensity)", top=1.3 * (highest or 1)),
             [Series("Reported", "bars", Colour.DATA, bars), *_fitted(result, "intensity", factor)],
             [Marker(result.change.at.time, "abrupt change")] if result.change else [],
         ),
     )
+
+
+def _peak_title(result: ReliabilityResult, clock: Clock) -> str:
+    if len({round(period.rate * clock.rate_unit[1], 9) for period in result.periods}) == 1:
+        return "Reports have come at an even rate"
+    if (peak := result.peak) is None:
+        return "Reports show no peak beyond chance"
+    middle = (peak.start + peak.end) / 2
+    if day := clock.timeline.date_at(middle):
+        return f"Reports peaked around {words.MONTHS[day.month - 1]} {day.year}"
+    part = ("early in", "in the middle of", "late in")[int(3 * middle / result.now.time)]
+    return f"Reports peaked {part} the history"
 
 
 def cumulative(result: ReliabilityResult, clock: Clock) -> Figure:

@@ -35,7 +35,7 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.reliability
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    tone = shared.signal(report, "reports")
+    tone = report.signal("reports")
     headline = shared.headline(report, tone, _HEADLINES)
     answer = Answer(
         headline, sentences(_rates(result, clock), _remaining(result, report.forecast)), tone
@@ -81,17 +81,17 @@ def _rates(result: ReliabilityResult, clock: Clock) -> str:
 
 
 def _remaining(result: ReliabilityResult, forecast: ForecastResult | Skipped) -> str:
-    if result.remaining is None or result.remaining_range is None or result.endless_rivals:
+    if (span := result.bounded_range) is None:
         return "The data cannot yet show how many faults remain."
     if result.credible_remaining is None:
         return "No growth curve fits well enough to say how many faults remain."
-    if (result.remaining_range.high or 1) < 1:
+    if (span.high or 1) < 1:
         return "The fitted curve expects hardly any more reports, which need not mean no faults."
-    exceeded = not isinstance(forecast, Skipped) and forecast.expected > result.remaining
+    exceeded = not isinstance(forecast, Skipped) and forecast.expected > result.credible_remaining
     return (
         "If reports die away as the fitted curve assumes, about "
-        f"{words.estimate(result.remaining)} "
-        f"are still to come ({shared.span_of(result.remaining_range)})"
+        f"{words.estimate(result.credible_remaining)} "
+        f"are still to come ({shared.span_of(span)})"
         + ("; the forecast does not assume that." if exceeded else ".")
     )
 
@@ -109,14 +109,16 @@ def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
         facts.append(
             Fact("MTBF now", clock.duration(result.mtbf), f"Mean time between faults.{detail}")
         )
-    if result.remaining is None or result.remaining_range is None or result.endless_rivals:
+    if (span := result.bounded_range) is None:
         facts.append(Fact("Faults remaining", "Not known", "The data sets no upper limit."))
     elif result.credible_remaining is None:
-        detail = f"The curves say {shared.span_of(result.remaining_range)}, but are not borne out."
+        detail = f"The curves say {shared.span_of(span)}, but are not borne out."
         facts.append(Fact("Faults remaining", "Unreliable", detail))
     else:
-        detail = f"The closest curves allow {shared.span_of(result.remaining_range)}."
-        facts.append(Fact("Faults remaining", f"about {words.estimate(result.remaining)}", detail))
+        detail = f"The closest curves allow {shared.span_of(span)}."
+        facts.append(
+            Fact("Faults remaining", f"about {words.estimate(result.credible_remaining)}", detail)
+        )
     reached = result.target_reached
     if reached is None:
         when = "Not in sight"

@@ -5,7 +5,7 @@ from reportgen.report.page import Answer, Block, Section, Text, figures, sentenc
 from reportgen.report.sections import shared
 from reportgen.report.sections.upgrade import charts
 from reportgen.report.words import Clock, estimate, number
-from reportgen.results.base import Skipped
+from reportgen.results.base import Skipped, assumed
 from reportgen.results.report import Report
 from reportgen.results.upgrade import UpgradeResult
 from reportgen.wording import plural
@@ -87,7 +87,7 @@ def _savings(plan: UpgradeResult) -> str | None:
         del savings["taking every release"]
     parts = [f"{number(saved)} against {other}" for other, saved in savings.items() if saved > 1e-9]
     update = next(s.value for s in plan.settings if s.key == "upgrade.update_cost")
-    basis = "On assumed costs" if shared.assumed(plan.settings) else "On your costs"
+    basis = "On assumed costs" if assumed(plan.settings) else "On your costs"
     if not parts:
         return f"{basis}, no other plan is cheaper."
     return (
