@@ -91,3 +91,11 @@ class UpgradeResult(Answered):
     def taken(self) -> list[Step]:
         """The releases that the plan installs, in order."""
         return [step for step in self.steps if step.take]
+
+    @property
+    def rhythm(self) -> Literal["continuous", "periodic"] | None:
+        """With no releases to go by, how the plan updates; None if it never does."""
+        gap, period = self.cadence.gap, self.end.time - self.start.time
+        if self.basis != "cadence" or not self.taken or gap is None or gap >= 10 * period:
+            return None
+        return "continuous" if gap < period / len(self.steps) else "periodic"

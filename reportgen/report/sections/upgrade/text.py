@@ -31,10 +31,10 @@ def section(report: Report, clock: Clock) -> Section:
 
 def action(plan: UpgradeResult, clock: Clock) -> str:
     steps, period = plan.taken, plan.end.time - plan.start.time
-    if plan.basis == "cadence" and (gap := plan.cadence.gap) is not None and gap < 10 * period:
-        if gap < period / len(plan.steps):
-            return "Update as often as you can"
-        return f"Update about every {clock.duration(gap).removeprefix('1 ')}"
+    if plan.rhythm == "continuous":
+        return "Update as often as you can"
+    if plan.rhythm == "periodic" and plan.cadence.gap:
+        return f"Update about every {clock.duration(plan.cadence.gap).removeprefix('1 ')}"
     if not steps:
         on = f" on {plan.installed}" if plan.installed else ""
         why = "no update pays" if plan.steps else "no release is expected"
