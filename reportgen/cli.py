@@ -192,6 +192,7 @@ def schema(document: _Document) -> None:
 
 
 def main() -> None:
+    """Run the command line, turning bad input into a message and status 2."""
     # The arrays are small: threads inside NumPy would only fight the worker processes.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -11,21 +11,23 @@ _MOST_ROWS = 30
 
 
 def printable(text: str) -> str:
-    """With no control characters, and nothing that GitHub Actions takes for a command."""
+    """`text` on one line, with nothing that a terminal or GitHub Actions takes for a command."""
     flat = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
     return re.sub(r"^(\s*):(?=:)", r"\1: ", flat).replace("##[", "## [")
 
 
 def say(text: str) -> None:
+    """Print a line of results."""
     print(printable(text), flush=True)
 
 
 def tell(text: str) -> None:
-    """Progress and errors, which stay out of piped output."""
+    """Print a line of progress or an error, which stays out of piped output."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
 def show_results(result: "BuildResult") -> None:
+    """Print the table of projects that a build ends with, and their warnings."""
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text

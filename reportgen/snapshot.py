@@ -42,7 +42,7 @@ _REFETCH = "Restore it from version control, or run `reportgen fetch --full`."
 
 @dataclass(frozen=True, slots=True)
 class TicketRecord:
-    """Text that the tracker does not have is ""."""
+    """One ticket, in the tracker's own words. Text that the tracker does not have is ""."""
 
     id: str  # as people quote it: 123, or KAFKA-123
     opened: dt.datetime
@@ -63,6 +63,8 @@ class TicketRecord:
 
 @dataclass(frozen=True, slots=True)
 class ReleaseRecord:
+    """One published release or tag."""
+
     name: str
     date: dt.date | None = None
     prerelease: bool = False  # the tracker's flag alone; the name may also say so
@@ -70,6 +72,8 @@ class ReleaseRecord:
 
 @dataclass(frozen=True)
 class Snapshot:
+    """A tracker's tickets and releases at one moment."""
+
     tracker: str  # github, gitlab, jira or bugzilla
     url: str
     taken: dt.datetime  # the tickets are complete up to this moment
@@ -105,6 +109,7 @@ def check_format(path: Path) -> None:
 
 
 def read_snapshot(path: Path) -> Snapshot:
+    """Read a whole snapshot, or raise InputError."""
     if not is_snapshot(path):
         raise InputError(path, "there is no snapshot here", "Run `reportgen fetch`.")
     check_format(path)
@@ -155,17 +160,20 @@ def write_snapshot(path: Path, snapshot: Snapshot) -> None:
 
 
 def json_line(record: dict[str, Any]) -> bytes:
+    """A record as one line of JSON Lines."""
     text = json.dumps(record, ensure_ascii=False, separators=(",", ":"), default=_iso)
     # JSON may carry half a surrogate pair, which UTF-8 cannot: it stays a JSON escape.
     return text.encode(errors="backslashreplace") + b"\n"
 
 
 def ticket_to_json(ticket: TicketRecord) -> dict[str, Any]:
+    """A ticket as a record, without its empty fields."""
     optional = {name: getattr(ticket, name) for name in ("closed", *_WORDS, *_LISTS)}
     return {"ticket": ticket.id, "opened": ticket.opened, "open": ticket.open, **_filled(optional)}
 
 
 def ticket_from_json(record: dict[str, Any]) -> TicketRecord:
+    """The ticket in a record. A field of the wrong type raises TypeError."""
     optional: dict[str, Any] = {
         name: _typed(record[name], str) for name in _WORDS if name in record
     }
@@ -188,6 +196,7 @@ def utc_time(text: str) -> dt.datetime:
 
 
 def optional_time(text: str | None) -> dt.datetime | None:
+    """The UTC time in `text`, or None if it is empty."""
     return utc_time(text) if text else None
 
 

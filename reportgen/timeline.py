@@ -19,7 +19,7 @@ _LAST_YEAR = 2500
 
 @dataclass(frozen=True)
 class Timeline:
-    """Time 0 is midnight UTC at the beginning of `start`; without one, there are no dates."""
+    """A unit of time and a start date. Time 0 is midnight UTC on `start`; without it, no dates."""
 
     unit: Unit
     start: dt.date | None = None

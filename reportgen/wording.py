@@ -13,6 +13,7 @@ def one_line(text: str, longest: int = 200) -> str:
 
 
 def quoted(text: str) -> str:
+    """Text from a file, shortened and in quotes."""
     return f'"{one_line(text, 50)}"'
 
 

@@ -49,6 +49,7 @@ class _Table:
 
 
 def assess(history: History, settings: Components) -> ComponentsResult | Skipped:
+    """Each component's share of the faults, its importance and its recent trend."""
     faults = history.faults
     table = None
     if isinstance(faults, Tickets):
@@ -150,7 +151,7 @@ def _from_counts(history: History, periods: Periods, settings: Components) -> _T
 
 
 def _input_times(frame: pd.DataFrame, settings: Components) -> dict[NetworkInput, Floats]:
-    """When each of the events that the paper gives its network happened."""
+    """When each of the events that Tamura et al. give their network happened."""
     opened, closed = frame["opened"].to_numpy(), frame["closed"].to_numpy()
     fixed = frame["fixed"].to_numpy()
     by_fixers = _experienced(frame["assignee"][fixed], settings.experienced_fixers)

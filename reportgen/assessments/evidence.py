@@ -25,6 +25,8 @@ _SUSPICIONS = {*verdict.MISLEADING, "all-closed"}
 
 @dataclass(frozen=True)
 class Evidence:
+    """The findings that the verdict and the gates rest on."""
+
     data: DataSummary
     notices: list[Notice]
     recent: RecentTrend
@@ -41,7 +43,10 @@ def gather_evidence(
     horizon: float | None = None,
     inherited: Sequence[Notice] = (),
 ) -> Evidence:
-    """`inherited` are warnings that only the unrewound data could raise."""
+    """Assess the recent trend, the forecast and fix time, and decide the verdict.
+
+    `inherited` are warnings that only the unrewound data could raise.
+    """
     notices = [*history.notices, *fix_time.notices(history)]
     notices += [new for new in inherited if all(new.code != old.code for old in notices)]
     if manifest.complete_export:

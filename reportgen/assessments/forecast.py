@@ -28,6 +28,7 @@ _LEVELS = {"low": 0.05, "likely_low": 0.25, "likely_high": 0.75, "high": 0.95}
 def assess(
     history: History, horizon: float | None
 ) -> tuple[ForecastResult | Skipped, Outlook | None]:
+    """The forecast over `horizon` with its backtest, and the outlook that decisions use."""
     data = openings(history)
     if data is None:
         reason = "A forecast needs some time in which faults were watched for; add more history."
@@ -57,7 +58,10 @@ def assess(
 
 
 def openings(history: History) -> FailureData | None:
-    """Tickets are counted by the day, so that a burst can be told from a busy week."""
+    """The failure data to forecast from; None if no time was watched.
+
+    Tickets are counted by the day, so that a burst can be told from a busy week.
+    """
     span = history.openings_span
     if span <= 0:
         return None
@@ -67,10 +71,12 @@ def openings(history: History) -> FailureData | None:
 
 
 def forecast(data: FailureData, timeline: Timeline, design: Design = SHIPPED) -> LeadForecast:
+    """The lead forecast, given the timeline's quarters and year ends."""
     return lead_forecast(data, _quarter(timeline), _year_ends(timeline, data.span), design)
 
 
 def default_horizon(data: FailureData, timeline: Timeline) -> float:
+    """A quarter of a year, or without a calendar an eighth of the history."""
     wanted = _quarter(timeline) or _rounded_down(data.span / _HORIZONS_PER_HISTORY)
     if isinstance(data, Counts):
         # Whole periods, as only those can be checked against what happened.

@@ -14,7 +14,10 @@ _DOUBT = "The export looks incomplete; if it is not, set complete_export = true.
 
 
 def evaluate(gates: Gates, evidence: Evidence, today: dt.date | None) -> list[GateResult]:
-    """`today` is the day of the review, which only the gate on the data's age needs."""
+    """The outcome of each gate that is set.
+
+    `today` is the day of the review, which only the gate on the data's age needs.
+    """
     results = [_no_decay(evidence)] if gates.no_decay else []
     if gates.max_forecast_faults is not None:
         results.append(_forecast(evidence, gates.max_forecast_faults))

@@ -13,6 +13,7 @@ _MOST_PLATFORMS = 6
 
 
 def assess(history: History) -> PlatformsResult | Skipped:
+    """Each platform's share of the faults, their trend and their fix time."""
     tickets = history.faults
     if not isinstance(tickets, Tickets):
         return Skipped(reason="Comparing platforms needs tickets with an OS or platform column.")

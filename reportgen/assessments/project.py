@@ -31,6 +31,7 @@ from reportgen.version import __version__
 def assess_project(
     project: Project, as_of: dt.date | None = None, today: dt.date | None = None
 ) -> Report:
+    """One project's whole report, as of a date. `today` is for the gate on the data's age."""
     manifest = project.manifest
     source = read_source(project)
     as_of = as_of or manifest.as_of

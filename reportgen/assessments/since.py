@@ -22,6 +22,7 @@ _RELEASE_AGE_DAYS = range(28, 184)
 def assess(
     history: History, manifest: Manifest, now: Evidence, rewind: Callable[[dt.date], History]
 ) -> SinceResult | Skipped:
+    """The headline figures now and at the last release, or else a quarter ago."""
     if history.as_of is None:
         return Skipped(reason="The data has no dates to rewind. Set faults.start and unit.")
     if misleading(now.notices):

@@ -23,6 +23,7 @@ MISLEADING = {
 def decide(
     recent: RecentTrend, fix_time: FixTimeResult | Skipped, notices: Iterable[Notice]
 ) -> tuple[Verdict, list[Reason]]:
+    """The verdict and its reasons, from the trend in reports and the direction of fix times."""
     doubts = misleading(notices)
     # Leaving out open faults can only flatter a project, so bad news from such an export stands.
     believed = {"bad"} if doubts == [MISLEADING["no-open-faults"]] else set()

@@ -9,7 +9,10 @@ NonNegative = Annotated[float, Field(ge=0, le=1e15)]
 
 
 class ManifestTable(BaseModel):
-    """A field's docstring becomes its description in the JSON Schema."""
+    """A table of a manifest: frozen, and refusing unknown keys.
+
+    A field's docstring becomes its description in the JSON Schema.
+    """
 
     model_config = ConfigDict(
         extra="forbid",

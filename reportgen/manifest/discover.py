@@ -12,11 +12,14 @@ MANIFEST_NAME = "manifest.toml"
 
 @dataclass(frozen=True)
 class Found:
+    """A project that has been located but not yet read."""
+
     slug: str
     origin: Path  # the manifest, or a bare data file
 
 
 def is_manifest(path: Path) -> bool:
+    """Whether the path names a manifest rather than a data file."""
     return path.suffix.lower() == ".toml"
 
 

@@ -46,6 +46,7 @@ _EXPECTED = {
 
 
 def explain_syntax(path: Path, text: str, error: Exception) -> InputError:
+    """The error for a manifest that is not valid TOML, with its line and a remedy."""
     if isinstance(error, RecursionError):
         return InputError(path, "its values are nested too deeply", "Check the brackets.")
     lines = text.split("\n")
@@ -64,6 +65,7 @@ def explain_syntax(path: Path, text: str, error: Exception) -> InputError:
 
 
 def explain_value(path: Path, text: str, error: ValidationError) -> InputError:
+    """The error for an unknown key or a bad value, with its line and a remedy."""
     problems = error.errors()
     # A misspelt key also makes the right one look missing: report the cause.
     problem = min(problems, key=lambda p: p["type"] != "extra_forbidden")

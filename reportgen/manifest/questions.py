@@ -11,6 +11,8 @@ _CENTURY_DAYS = 36525
 
 
 class FixTime(ManifestTable):
+    """How fix times are compared and modelled."""
+
     window_days: float | None = Field(default=None, ge=7, le=_CENTURY_DAYS)
     """Compare faults opened in this many days with those before. Default: a year, at most half."""
     settling_days: float | None = Field(default=None, ge=0, le=_CENTURY_DAYS)
@@ -53,6 +55,8 @@ class Portability(ManifestTable):
 
 
 class Components(ManifestTable):
+    """How components are ranked."""
+
     platform: str | None = None
     """The platform whose faults the network is given. Default: the one with the most."""
     experienced_fixers: tuple[str, ...] | None = None
@@ -66,7 +70,7 @@ class Components(ManifestTable):
 
 
 class ReleaseTiming(ManifestTable):
-    """Efforts may be in any one unit, such as person-days."""
+    """The release cycle, and the efforts that a delay is weighed by, in any one unit."""
 
     cycle_start: dt.date | NonNegative | None = None
     """When this cycle began: a date, or a time since the start. Default: from the release list."""

@@ -16,6 +16,8 @@ from reportgen.manifest.tracker import Tracker
 
 
 class Reliability(ManifestTable):
+    """Which growth curve to use, and a fault rate to aim for."""
+
     model: str | None = None
     """Use this growth model rather than the one with the lowest AIC."""
     parameters: dict[str, float] | None = None
@@ -31,11 +33,15 @@ class Reliability(ManifestTable):
 
 
 class Forecast(ManifestTable):
+    """How far ahead to forecast."""
+
     horizon: Positive | None = None
     """How far ahead to forecast, in the data's unit. Default: about a quarter of a year."""
 
 
 class Upgrade(ManifestTable):
+    """The version in use, the period of use, and what updates and failures cost."""
+
     start: NonNegative | dt.date | None = Field(default=None, alias="from")
     """When use begins: a date, or a time since the start of the data. Default: as_of."""
     installed: str | None = None
@@ -55,6 +61,8 @@ class Upgrade(ManifestTable):
 
 
 class Gates(ManifestTable):
+    """The conditions that `reportgen check` requires."""
+
     no_decay: bool = False
     """Fail when faults are being reported significantly more often."""
     max_forecast_faults: NonNegative | None = None
@@ -95,6 +103,8 @@ class Manifest(ManifestTable):
 
 @dataclass(frozen=True)
 class Project:
+    """A checked manifest, with its slug and its place on disk."""
+
     slug: str
     origin: Path  # the manifest, or the bare data file
     manifest: Manifest

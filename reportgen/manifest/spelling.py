@@ -16,11 +16,13 @@ def keys_of(model: type[BaseModel]) -> dict[str, Any]:
 
 
 def table_in(annotation: Any) -> type[BaseModel] | None:
+    """The table class within a key's type, if it has one."""
     tables = (p for p in _parts(annotation) if isinstance(p, type) and issubclass(p, BaseModel))
     return next(tables, None)
 
 
 def tidy(table: dict[str, Any], model: type[BaseModel]) -> dict[str, Any]:
+    """The table with each forgivable spelling put right, ready to validate."""
     keys = keys_of(model)
     return {
         key: _tidy_value(key, value, keys[key]) if key in keys else value

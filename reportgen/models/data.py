@@ -31,6 +31,7 @@ class Counts:
 
     @property
     def span(self) -> float:
+        """The whole time watched."""
         return float(self.ends[-1])
 
     @property
@@ -67,10 +68,12 @@ class Intervals:
 
     @property
     def times(self) -> Floats:
+        """The time of each failure since the start."""
         return np.cumsum(self.gaps)
 
     @property
     def span(self) -> float:
+        """The whole time watched, the quiet time included."""
         return (float(self.times[-1]) if len(self.gaps) else 0.0) + self.quiet
 
     @property
@@ -78,14 +81,17 @@ class Intervals:
         return len(self.gaps)
 
     def found_by(self, times: ArrayLike) -> Floats:
+        """Cumulative failures at each of `times`."""
         found = np.searchsorted(self.times, np.asarray(times, float), side="right")
         return np.asarray(found, float)
 
     def until(self, time: float) -> "Intervals":
+        """The data as it stood at `time`."""
         seen = self.times[self.times <= time]
         return Intervals(self.gaps[: len(seen)], time - (seen[-1] if len(seen) else 0.0))
 
     def since(self, time: float) -> "Intervals":
+        """The data from `time` on, with that as its start."""
         seen = self.times[self.times >= time]
         quiet = self.quiet if len(seen) else self.span - time
         return Intervals(np.diff(seen, prepend=time), quiet)

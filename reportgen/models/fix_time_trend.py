@@ -1,5 +1,7 @@
 """The running sum of weekly mean fix times as a growth curve with noise.
 
+The stochastic differential equation models of Sone, Tamura and Yamada.
+
 Ω(t) = α·(1 − exp(−B(t) − σ·W(t))), with W a Wiener process and t in weeks:
 
     exponential    B = βt
@@ -27,6 +29,8 @@ _LOG_INFLECTIONS = np.array([0.0, 0.3, 0.8, 1.5, 2.5, 4.0, 6.0, 9.0, 14.0])  # l
 
 @dataclass(frozen=True)
 class TrendFit:
+    """One shape's maximum-likelihood fit: `total` is α, `rate` β, `inflection` c and `noise` σ."""
+
     id: Shape
     total: float
     rate: float

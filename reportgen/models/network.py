@@ -1,4 +1,7 @@
-"""A three-layer sigmoid network, trained by back-propagation on squared error."""
+"""A three-layer sigmoid network, trained by back-propagation on squared error.
+
+It gives component importance in Tamura, Hadatsuki, Yamada and Kimura's release-timing paper.
+"""
 
 from dataclasses import dataclass
 
@@ -13,7 +16,10 @@ _EPOCHS = 600
 
 @dataclass(frozen=True, eq=False)
 class Perceptron:
-    """f(x) = 1/(1 + e^(−gain·x)) in both layers. The last row of each matrix is its bias."""
+    """A perceptron with one hidden layer.
+
+    f(x) = 1/(1 + e^(−gain·x)) in both layers. The last row of each matrix is its bias.
+    """
 
     first: Floats
     second: Floats
@@ -38,7 +44,10 @@ class Perceptron:
 
 
 def train(inputs: Floats, targets: Floats, gain: float = 1.0) -> Perceptron:
-    """One row per sample, all in [0, 1]. The same data always gives the same network."""
+    """Train a network by back-propagation, with the Adam optimiser.
+
+    One row per sample, all in [0, 1]. The same data always gives the same network.
+    """
     random = np.random.default_rng(0)
     shapes = (inputs.shape[1] + 1, HIDDEN_UNITS), (HIDDEN_UNITS + 1, targets.shape[1])
     weights = [random.normal(0, 0.5 / gain, shape) for shape in shapes]
@@ -48,13 +57,15 @@ def train(inputs: Floats, targets: Floats, gain: float = 1.0) -> Perceptron:
     network = Perceptron(weights[0], weights[1], gain)
 
     # Adam's steps: plain ones would need tens of thousands of epochs.
-    drifts, sizes = ([np.zeros(shape) for shape in shapes] for _ in range(2))
+    first_moments, second_moments = ([np.zeros(shape) for shape in shapes] for _ in range(2))
     for epoch in range(1, _EPOCHS + 1):
         rate = 0.1 / gain * min(1.0, 4 * (1 - (epoch - 1) / _EPOCHS))
         step = rate * (1 - 0.99**epoch) ** 0.5 / (1 - 0.9**epoch)
         slopes = network.gradients(inputs, targets)
-        for layer, slope, drift, size in zip(weights, slopes, drifts, sizes, strict=True):
-            drift += 0.1 * (slope - drift)
-            size += 0.01 * (slope**2 - size)
-            layer -= step * drift / (np.sqrt(size) + 1e-8)
+        for layer, slope, first, second in zip(
+            weights, slopes, first_moments, second_moments, strict=True
+        ):
+            first += 0.1 * (slope - first)
+            second += 0.01 * (slope**2 - second)
+            layer -= step * first / (np.sqrt(second) + 1e-8)
     return network

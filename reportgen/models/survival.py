@@ -49,7 +49,7 @@ class Survival:
 
 
 def kaplan_meier(durations: ArrayLike, ended: ArrayLike) -> Survival:
-    """`ended` is false where the duration is only the time waited so far."""
+    """The Kaplan–Meier estimate. `ended` is false where a duration is right-censored."""
     every = np.asarray(durations, float)
     times, events = np.unique(every[np.asarray(ended, bool)], return_counts=True)
     at_risk = _at_risk(every, times)
@@ -63,6 +63,8 @@ def kaplan_meier(durations: ArrayLike, ended: ArrayLike) -> Survival:
 
 @dataclass(frozen=True, eq=False)
 class LogRank:
+    """The result of a log-rank test."""
+
     statistic: float
     degrees: int
     p_value: float
@@ -98,8 +100,8 @@ def compare_speeds(
 ) -> tuple[float, float]:
     """The second group's event rate over the first's, and the p-value of their being equal.
 
-    Members of one batch may share their luck, which the log-rank variance ignores. So the
-    p-value is the larger of the plain one and one from the spread between batches.
+    Members of one batch may be correlated, which the log-rank variance ignores. So the
+    p-value is the larger of the plain one and a cluster-robust one.
     """
     plain = log_rank(durations, ended, second.astype(np.intp))
     residuals = _score_residuals(durations, ended, second)

@@ -25,6 +25,8 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Costs:
+    """What failures and updates cost, and how often one fault fails."""
+
     failure_rate: float  # per fault and unit of time
     failure: float
     update: float
@@ -34,6 +36,8 @@ class Costs:
 
 @dataclass(frozen=True)
 class Plan:
+    """Which releases to install, and the expected total cost."""
+
     cost: float
     taken: tuple[int, ...]  # the releases installed when no failure intervenes
 
@@ -43,7 +47,10 @@ class Plan:
 
 
 def best_plan(schedule: Schedule, costs: Costs, policy: Policy = "restart") -> Plan:
-    """Under `restart` a failure only costs; under `emergency` it also forces an update."""
+    """The plan of least expected cost, by backward induction.
+
+    Under `restart` a failure only costs; under `emergency` it also forces an update.
+    """
     faults, lengths = schedule.faults, np.diff(schedule.times)
     exposure = costs.failure * costs.failure_rate
     onward = np.zeros(len(faults))  # the cost from the next release on, by release in use

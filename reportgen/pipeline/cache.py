@@ -23,10 +23,12 @@ def default_folder() -> Path:
 
 @dataclass(frozen=True)
 class Cache:
+    """A folder of finished outputs, by key."""
+
     folder: Path
 
     def get(self, key: str) -> dict[str, bytes] | None:
-        """None for an entry that is missing, damaged, or stored under the wrong name."""
+        """An entry's files; None if it is missing, damaged, or stored under the wrong name."""
         path = self.folder / f"{key}.zip"
         try:
             with zipfile.ZipFile(path) as entry:

@@ -9,6 +9,7 @@ from reportgen.manifest.discover import Found
 
 
 def describe(slug: str, error: BaseException | None) -> str:
+    """Why a project failed, in one line with a remedy."""
     if isinstance(error, InputError):
         return str(error)
     if error is None:
@@ -27,7 +28,7 @@ def describe(slug: str, error: BaseException | None) -> str:
 
 
 def for_publishing(message: str, project: Found) -> str:
-    """Without the folders above the project, which belong to the build machine."""
+    """`message` without the folders above the project, which belong to the build machine."""
     for folder in (project.origin.parent.resolve(), project.origin.parent):
         if folder.name:
             message = message.replace(f"{folder}{os.sep}", "")

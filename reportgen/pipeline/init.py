@@ -6,10 +6,12 @@ from reportgen.errors import InputError
 
 
 def is_url(source: str) -> bool:
+    """Whether the argument of `init` names a tracker rather than a file."""
     return "://" in source
 
 
 def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
+    """Write a first manifest and return its path. Never overwrites one."""
     folder = Path() if is_url(source) else Path(source).parent
     target = out or folder
     if target.is_dir() or target.suffix != ".toml":

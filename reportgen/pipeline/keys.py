@@ -20,6 +20,8 @@ _LIBRARIES = (
 
 
 class Keys:
+    """The cache keys of one build."""
+
     def __init__(self, options: Options) -> None:
         self._options = options
 

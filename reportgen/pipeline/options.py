@@ -13,7 +13,7 @@ FORMATS = ("html", "pdf", "json")
 
 @dataclass(frozen=True)
 class Options:
-    """With a project's files, these decide every byte of its output."""
+    """A build's options. With a project's files, they decide every byte of its output."""
 
     formats: frozenset[str] = frozenset(FORMATS)
     as_of: dt.date | None = None
@@ -28,13 +28,17 @@ class Options:
 
 
 def review_day(project: Project, today: dt.date | None) -> dt.date | None:
-    """The clock is read only for a gate on the data's age, and only if no day is given."""
+    """The day against which the data's age is gated; None without that gate.
+
+    The clock is read only for a gate on the data's age, and only if no day is given.
+    """
     if project.manifest.gates.max_data_age_days is None:
         return None
     return today or dt.datetime.now(dt.UTC).date()
 
 
 def parse_day(flag: str, value: dt.date | str | None) -> dt.date | None:
+    """The date given for `flag`, if any."""
     if isinstance(value, dt.datetime):
         return value.date()
     try:

@@ -25,7 +25,10 @@ Ledger = dict[str, str]  # path in the site -> SHA-256 of what was written there
 
 
 def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[str]) -> None:
-    """`spared` are the folders of projects that failed, whose last good pages stay."""
+    """Write `files` into the site at `out`.
+
+    `spared` are the folders of projects that failed, whose last good pages stay.
+    """
     lock_name = f"reportgen-{_digest(bytes(out.resolve()))[:24]}.lock"
     try:
         out.mkdir(parents=True, exist_ok=True)

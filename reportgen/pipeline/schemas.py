@@ -8,6 +8,7 @@ from reportgen.results.report import Report
 
 
 def json_schema(document: str) -> dict[str, Any]:
+    """The JSON Schema of "manifest", "report" or "portfolio"."""
     if document == "manifest":
         schema = Manifest.model_json_schema()
     else:

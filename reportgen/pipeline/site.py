@@ -27,7 +27,7 @@ _SITE_NAMES = {ASSETS, "index.html", "portfolio.pdf", "portfolio.json", "summary
 
 @dataclass(frozen=True)
 class BuildResult:
-    """The public attributes are out, built and failed."""
+    """What a build did. The public attributes are out, built and failed."""
 
     out: Path | None  # None when no site was written
     failed: dict[str, str]  # slug -> what is wrong

@@ -11,6 +11,7 @@ CARD = ".card.json"  # kept in a project's cache entry, and not published
 
 
 def build_project(project: Project, options: Options, cache: Cache, key: str) -> None:
+    """Assess and render one project into the cache."""
     from reportgen.assessments.project import assess_project
     from reportgen.report.outputs import project_files
 
@@ -21,6 +22,7 @@ def build_project(project: Project, options: Options, cache: Cache, key: str) ->
 
 
 def build_portfolio(portfolio: Portfolio, options: Options, cache: Cache, key: str) -> None:
+    """Render the index, summary and portfolio PDF into the cache."""
     from reportgen.report.outputs import portfolio_files
 
     cache.put(key, portfolio_files(portfolio, options.formats, options.style))

@@ -24,7 +24,7 @@ _TASKS_PER_WORKER = 40
 
 
 class Workers:
-    """One single-process executor per job: a shared pool would fail every task in flight."""
+    """Worker processes, each with its own executor: a shared pool would fail every task."""
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
@@ -66,11 +66,15 @@ class Workers:
 
 
 def collect_garbage_less_often() -> None:
-    """PDF layout makes millions of objects, and Python's default rescans them over and over."""
+    """Raise the garbage collector's thresholds.
+
+    PDF layout makes millions of objects, and Python's default rescans them over and over.
+    """
     gc.set_threshold(100_000, 5, 5)
 
 
 def available_cores() -> int:
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -20,6 +20,8 @@ _RENDERED_ASSETS = ("report.css", "screen.css", "print.css", "custom.css", "repo
 
 
 class Templates:
+    """The templates of one style."""
+
     def __init__(self, style: Style) -> None:
         self.style = style
         self._environment = _environment(style)
@@ -34,7 +36,7 @@ class Templates:
             raise InputError(self._place_of(error) or name, str(error), remedy) from error
 
     def assets(self) -> dict[str, bytes]:
-        """By path in the site."""
+        """The stylesheets, script, fonts and logo, by path in the site."""
         files = {}
         for folder in reversed(self.style.folders):
             for path in sorted(

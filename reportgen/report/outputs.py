@@ -24,6 +24,7 @@ _MISSING_FONT = Notice(
 def project_files(
     report: Report, slug: str, formats: Collection[str], style: Style
 ) -> tuple[dict[str, bytes], Card]:
+    """One project's files by name, and its row for the index."""
     files: dict[str, bytes] = {}
     if "html" in formats or "pdf" in formats:
         from reportgen.report.charts.svg import render  # Altair is slow to import
@@ -49,6 +50,7 @@ def project_files(
 def portfolio_files(
     portfolio: Portfolio, formats: Collection[str], style: Style
 ) -> dict[str, bytes]:
+    """The files at the top of the site, by name."""
     templates, page = Templates(style), portfolio_page(portfolio)
     html = partial(templates.render, "index.html", page=page, formats=formats)
     files = {

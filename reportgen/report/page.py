@@ -11,6 +11,8 @@ Tone = Literal["good", "neutral", "bad", "unknown"]
 
 @dataclass(frozen=True)
 class Answer:
+    """A question's headline, the sentences under it, and whether it is good news."""
+
     headline: str
     text: str
     tone: Tone = "neutral"
@@ -18,6 +20,8 @@ class Answer:
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph."""
+
     kind: ClassVar[str] = "text"
     text: str
     lead: str = ""  # a few bold words that open the paragraph
@@ -25,6 +29,8 @@ class Text:
 
 @dataclass(frozen=True)
 class Fact:
+    """One figure, with its label and a note."""
+
     label: str
     value: str
     detail: str = ""
@@ -32,12 +38,16 @@ class Fact:
 
 @dataclass(frozen=True)
 class Facts:
+    """A row of figures."""
+
     kind: ClassVar[str] = "facts"
     facts: Sequence[Fact]
 
 
 @dataclass(frozen=True)
 class Figure:
+    """A chart under a title that states its finding."""
+
     id: str
     title: str  # the finding
     chart: Chart
@@ -46,12 +56,16 @@ class Figure:
 
 @dataclass(frozen=True)
 class Figures:
+    """Charts, laid out two to a row."""
+
     kind: ClassVar[str] = "figures"
     figures: Sequence[Figure]
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table, with its own CSV file."""
+
     kind: ClassVar[str] = "table"
     id: str
     title: str
@@ -66,6 +80,8 @@ Block = Text | Facts | Figures | Table
 
 @dataclass(frozen=True)
 class Section:
+    """A question, its answer and its evidence."""
+
     id: str
     label: str  # in the navigation
     title: str
@@ -80,9 +96,10 @@ class Section:
 
 
 def figures(*candidates: Figure | None) -> Figures:
-    """Those that have something to show."""
+    """A block of those candidates that have something to show."""
     return Figures([figure for figure in candidates if figure and figure.chart.has_data])
 
 
 def sentences(*parts: str | None) -> str:
+    """The parts that are not empty, joined by spaces."""
     return " ".join(filter(None, parts))

@@ -25,12 +25,14 @@ _INSTALL = {
 
 @dataclass(frozen=True)
 class Pdf:
+    """A rendered PDF."""
+
     content: bytes
     lacks_glyphs: bool  # some character is in no installed font
 
 
 def to_pdf(html: str, path: str, assets: Mapping[str, bytes]) -> Pdf:
-    """`path` is where the page would stand in the site, whose `assets` it may use."""
+    """Lay out a page that would stand at `path` in the site, whose `assets` it may use."""
     weasyprint = _weasyprint()
 
     class OwnAssets(weasyprint.urls.URLFetcher):  # type: ignore[name-defined, misc]

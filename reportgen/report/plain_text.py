@@ -17,7 +17,7 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def as_csv(rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
+    """Rows as CSV, with the byte-order mark without which Excel misreads UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows([_cell(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
@@ -35,12 +35,13 @@ def _cell(cell: str | float | None) -> str:
 
 
 def markdown(text: str) -> str:
-    """One line with no markup, links or mentions."""
+    """`text` as one line of Markdown with no markup, links or mentions."""
     escaped = _MARKDOWN.sub(r"\\\g<0>", " ".join(text.split()).translate(_ENTITIES))
     return escaped.replace("@", "@&#8203;")
 
 
 def as_json(model: BaseModel) -> bytes:
+    """A result as strict JSON, with floats to ten significant digits."""
     tree = _rounded(model.model_dump(mode="json"))
     return (json.dumps(tree, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
 

@@ -19,6 +19,7 @@ _TIMELINE_ROWS = 40
 
 
 def card_of(report: Report, slug: str) -> Card:
+    """A project's row in the index."""
     clock = clock_of(report)
     growth, coming, fixing, plan = (
         report.reliability,
@@ -74,7 +75,7 @@ def sparkline(rates: list[float]) -> str:
 
 @dataclass(frozen=True)
 class UpgradeTimeline:
-    """Places are percentages of the width."""
+    """Each project's planned updates, placed by percentage of the width."""
 
     relative: bool  # each project is placed from its own date, as the dates are far apart
     ticks: list[tuple[float, str]]
@@ -84,12 +85,15 @@ class UpgradeTimeline:
 
 @dataclass(frozen=True)
 class PortfolioPage:
+    """The index's contents."""
+
     portfolio: Portfolio
     counts: list[tuple[Verdict, int]]
     timeline: UpgradeTimeline | None
 
 
 def portfolio_page(portfolio: Portfolio) -> PortfolioPage:
+    """Lay out the index."""
     counts = Counter(card.verdict for card in portfolio.projects)
     return PortfolioPage(
         portfolio,

@@ -47,6 +47,8 @@ _ASSUMED = {
 
 @dataclass(frozen=True)
 class ProjectPage:
+    """The contents of a project's page and PDF."""
+
     report: Report
     name: str
     byline: str
@@ -73,15 +75,18 @@ class ProjectPage:
 
 
 def clock_of(report: Report) -> Clock:
+    """The wording of times and rates that suits a report's data."""
     return Clock(Timeline(report.data.unit, report.data.start), report.data.span)
 
 
 def shown_name(report: Report) -> str:
+    """The project's name, marked if its data is simulated."""
     unlabelled = report.simulated and "simulated" not in report.name.lower()
     return f"{report.name} (simulated)" if unlabelled else report.name
 
 
 def project_page(report: Report) -> ProjectPage:
+    """Put a report into words, charts and tables."""
     clock = clock_of(report)
     questions = {section.id: section for section in (ask(report, clock) for ask in _QUESTIONS)}
     evidence = [section for section in questions.values() if section.blocks]

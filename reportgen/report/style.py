@@ -21,6 +21,8 @@ _LOGO_TYPES = (".svg", ".png", ".jpg", ".jpeg")
 
 @dataclass(frozen=True)
 class Style:
+    """A site's title, logo, accent colour, templates and paper size."""
+
     title: str = DEFAULT_TITLE
     logo: Path | None = None
     accent: str = DEFAULT_ACCENT

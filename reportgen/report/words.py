@@ -26,7 +26,7 @@ class Shown(str):
 
 
 def number(value: float | None, digits: int = 2, missing: str = "–") -> Shown:
-    """To `digits` significant digits."""
+    """A number to `digits` significant digits."""
     if value is None:
         return Shown(missing, None)
     if value and not 1e-6 <= abs(value) < 1e12:
@@ -37,10 +37,12 @@ def number(value: float | None, digits: int = 2, missing: str = "–") -> Shown:
 
 
 def fixed(value: float, places: int) -> Shown:
+    """A number to `places` decimal places."""
     return Shown(f"{round(value, places) + 0.0:,.{places}f}", value)
 
 
 def count(value: float | None) -> Shown:
+    """A whole number."""
     return Shown("–", None) if value is None else fixed(value, 0)
 
 
@@ -52,7 +54,7 @@ def estimate(value: float) -> Shown:
 
 
 def percent(share: float | None, missing: str = "–") -> Shown:
-    """Never a false 0% or 100%."""
+    """A share as a percentage, never a false 0% or 100%."""
     if share is None:
         return Shown(missing, None)
     if 0 < share < 0.005 or 0.995 <= share < 1:
@@ -61,12 +63,14 @@ def percent(share: float | None, missing: str = "–") -> Shown:
 
 
 def p_value(value: float) -> str:
+    """A p-value, such as "p = 0.03" or "p < 0.001"."""
     if value > 0.9:
         return "p\u00a0>\u00a00.9"
     return "p\u00a0<\u00a00.001" if value < 0.001 else f"p\u00a0=\u00a0{number(value)}"
 
 
 def listing(names: Sequence[str], most: int = 4) -> str:
+    """Names joined as "a, b and c", or "a, b and 3 more"."""
     shown = (
         list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
     )
@@ -74,6 +78,7 @@ def listing(names: Sequence[str], most: int = 4) -> str:
 
 
 def date(day: dt.date) -> str:
+    """A day, such as "3 Apr 2025"."""
     return f"{day.day}\u00a0{MONTHS[day.month - 1]}\u00a0{day.year}"
 
 
@@ -91,13 +96,14 @@ def days(length: float | None, missing: str = "not reached") -> str:
 
 
 def between(low: str, high: str) -> str:
-    """Such as "3 to 9 days", where both ends share a unit."""
+    """A range such as "3 to 9 days", naming the unit once where both ends share it."""
     (first, _, first_unit), (_, _, second_unit) = low.partition(" "), high.partition(" ")
     same_unit = first_unit.rstrip("s") == second_unit.rstrip("s")
     return f"{first if same_unit else low} to {high}"
 
 
 def costs_between(span: Range) -> str:
+    """A range of costs, such as "up to 3" or "any amount"."""
     if span.high is None:
         return f"at least {number(span.low)}" if span.low else "any amount"
     return (
@@ -113,6 +119,7 @@ class Clock:
     span: float
 
     def when(self, moment: Moment) -> str:
+        """A moment as a date, or without dates as a time such as "week 12"."""
         if moment.date:
             return date(moment.date)
         return f"{self.timeline.unit} {number(moment.time, 4 if moment.time >= 100 else 3)}"
@@ -123,6 +130,7 @@ class Clock:
         return date(day) if day else self.when(moment)
 
     def duration(self, length: float) -> str:
+        """A length of time in the unit that a reader would use."""
         unit, unit_days = self.timeline.unit, self.timeline.unit_days
         # Undated seconds and hours are usually test time, which calendar words would misstate.
         if unit_days is None or (unit_days < 1 and self.timeline.start is None):
@@ -162,5 +170,6 @@ class Clock:
         )
 
     def rate(self, rate: float) -> str:
+        """A rate with its unit, such as "12 a month"."""
         unit = self.rate_unit[0]
         return f"{self.rate_figure(rate)} {'an' if unit == 'hour' else 'a'} {unit}"

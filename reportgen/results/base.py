@@ -10,7 +10,7 @@ _NOT_IN_ADVICE = ("upgrade.emergency_cost", "release_timing.longest_wait_days")
 
 
 class Result(BaseModel):
-    """Strict JSON: a value that does not exist is None, never NaN or infinity."""
+    """A part of a report. As JSON is strict, a missing value is None, never NaN or infinity."""
 
     model_config = ConfigDict(
         frozen=True,
@@ -23,22 +23,30 @@ class Result(BaseModel):
 
 
 class Answered(Result):
+    """A question that the data could answer."""
+
     status: Literal["ok"] = "ok"
 
 
 class Skipped(Result):
+    """A question that the data could not answer."""
+
     status: Literal["skipped"] = "skipped"
     reason: str
     """What is lacking, and how to supply it."""
 
 
 class Range(Result):
+    """An interval."""
+
     low: float
     high: float | None
     """None where the range has no upper end."""
 
 
 class Moment(Result):
+    """A time, with its date where the data has dates."""
+
     time: float
     """In the data's unit, since the start of the data."""
     date: dt.date | None

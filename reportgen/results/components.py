@@ -7,6 +7,8 @@ from reportgen.results.rate_changes import RateChange, Windows
 
 
 class Component(Result):
+    """One component's faults, importance and trend."""
+
     name: str
     pooled: int
     """How many small components this row ("All others") stands for; 0 for a single one."""
@@ -25,6 +27,8 @@ class Component(Result):
 
 
 class NetworkInput(Result):
+    """One input of the neural network."""
+
     id: Literal[
         "critical", "platform", "experienced_fixers", "experienced_reporters", "all_faults", "time"
     ]
@@ -33,9 +37,11 @@ class NetworkInput(Result):
 
 
 class Network(Answered):
+    """The neural network behind the importances, and how well it fits."""
+
     inputs: list[NetworkInput]
     missing: list[NetworkInput]
-    """The paper's inputs that the data lacks. With all four missing, totals and time stand in."""
+    """Tamura et al.'s inputs that the data lacks. With none, totals and time stand in."""
     samples: int
     hidden_units: int
     gain: float
@@ -46,6 +52,8 @@ class Network(Answered):
 
 
 class ComponentsResult(Answered):
+    """Faults by component."""
+
     components: list[Component]
     """Largest first; the pooled row comes last."""
     total_components: int

@@ -8,6 +8,8 @@ from reportgen.timeline import Unit
 
 
 class DataSummary(Result):
+    """The data that was read, and the faults in it."""
+
     kind: Literal["tickets", "counts", "intervals"]
     rows: int
     """Rows read: `counted` plus all of `excluded`."""

@@ -41,6 +41,8 @@ class Comparison(Answered):
 
 
 class ResolvedPoint(Result):
+    """A point on the Kaplan–Meier curves."""
+
     days: float
     resolved: float
     """The share resolved within `days`, of all faults."""
@@ -50,6 +52,8 @@ class ResolvedPoint(Result):
 
 
 class Quarter(Result):
+    """Fix times of the faults opened in one quarter."""
+
     label: str
     """Such as 2024 Q3: the calendar quarter in which the faults were opened."""
     start: Moment
@@ -60,12 +64,16 @@ class Quarter(Result):
 
 
 class WeekPoint(Result):
+    """A point on a moving average of fix times."""
+
     time: float
     days: float | None
     """None where no fault opened then has closed."""
 
 
 class Severity(Result):
+    """Fix times of one severity."""
+
     name: str
     """The tracker's word, "Not set", or "All others" for the rarest."""
     critical: bool
@@ -87,6 +95,8 @@ class SeverityTest(Answered):
 
 
 class BacklogPoint(Result):
+    """The faults open at one time."""
+
     time: float
     open: int
     critical: int
@@ -94,6 +104,8 @@ class BacklogPoint(Result):
 
 
 class AgeBand(Result):
+    """The open faults in a range of ages."""
+
     from_days: float
     to_days: float | None
     open: int
@@ -101,6 +113,8 @@ class AgeBand(Result):
 
 
 class Backlog(Result):
+    """The open faults, over time and by age."""
+
     series: list[BacklogPoint]
     """Faults closed on an unknown date are left out."""
     ages: list[AgeBand]
@@ -113,6 +127,8 @@ class Backlog(Result):
 
 
 class FixTimeModel(Result):
+    """One fitted stochastic model of fix times."""
+
     id: Literal["exponential", "delayed-s", "inflection-s"]
     log_likelihood: float
     aic: float
@@ -123,6 +139,8 @@ class FixTimeModel(Result):
 
 
 class TrendPoint(Result):
+    """One week on the best stochastic model's curve."""
+
     time: float
     expected: float
     """The mean fix time of the faults opened in the week that ends at `time`."""
@@ -155,6 +173,8 @@ class FixTimeTrend(Answered):
 
 
 class FixTimeResult(Answered):
+    """Fix times, their direction, and the backlog."""
+
     median_days: float | None
     """Of all faults, with the open ones censored; None if not reached."""
     recent_median_days: float | None

@@ -71,6 +71,8 @@ class Backtest(Result):
 
 
 class ForecastResult(Answered):
+    """The new faults expected over a horizon."""
+
     horizon: float
     """How far ahead the forecast looks, in the data's unit."""
     start: Moment

@@ -6,6 +6,8 @@ from reportgen.results.base import Result
 
 
 class GateResult(Result):
+    """One gate's outcome, with the value and limit behind it."""
+
     key: str
     outcome: Literal["passed", "failed", "unknown"]
     """unknown: it could not be evaluated, which counts as a failure."""

@@ -6,6 +6,8 @@ from reportgen.results.rate_changes import RateChange, Windows
 
 
 class Platform(Result):
+    """One platform's faults, trend and fix time."""
+
     name: str
     """The rarest are pooled as "All others"."""
     faults: int
@@ -20,6 +22,8 @@ class Platform(Result):
 
 
 class PlatformsResult(Answered):
+    """Faults by platform."""
+
     platforms: list[Platform]
     """Largest first."""
     named: int

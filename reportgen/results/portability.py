@@ -6,6 +6,8 @@ from reportgen.results.base import Answered, Moment, Range, Result, Setting, ass
 
 
 class HazardParameters(Result):
+    """The parameters of the hazard-rate model."""
+
     upstream_rate: float
     """w1"""
     own_rate: float
@@ -35,6 +37,8 @@ class LikelihoodFit(Result):
 
 
 class GapPoint(Result):
+    """An observed time between failures, beside both fits."""
+
     failure: float
     """The failure's number; for long logs, the middle of a run of failures."""
     observed: float
@@ -45,12 +49,16 @@ class GapPoint(Result):
 
 
 class ReliabilityPoint(Result):
+    """A point on the reliability function."""
+
     ahead: float
     reliability: float
     """The chance of running for `ahead` without the next failure."""
 
 
 class FailurePoint(Result):
+    """A statistic at a numbered failure."""
+
     failure: int
     value: float
 
@@ -69,6 +77,8 @@ class TargetPlan(Result):
 
 
 class CostPoint(Result):
+    """The expected cost of porting on for some time."""
+
     more_time: float
     cost: float
 
@@ -90,7 +100,7 @@ class CostPlan(Result):
 
 
 class PortabilityResult(Answered):
-    """Figures come from the least-squares fit, except those under `likelihood`."""
+    """The hazard-rate model of a port: by least squares, except under `likelihood`."""
 
     source: Literal["intervals", "porting_log", "tickets"]
     is_port: bool

@@ -12,6 +12,8 @@ from reportgen.results.verdict import WORST_FIRST, Verdict
 
 
 class Card(Result):
+    """One project's row in the index."""
+
     slug: str
     name: str
     simulated: bool
@@ -35,6 +37,8 @@ class Card(Result):
 
 
 class Failure(Result):
+    """A project that could not be built."""
+
     slug: str
     error: str
 

@@ -14,6 +14,8 @@ class Windows(Result):
 
 
 class RateChange(Result):
+    """One part's faults in the recent window against the earlier one."""
+
     earlier: int
     """Faults in the earlier window."""
     recent: int

@@ -6,6 +6,8 @@ from reportgen.results.base import Answered, Moment, Range, Result, Setting, Ski
 
 
 class Cycle(Result):
+    """The current release cycle."""
+
     start: Moment
     basis: Literal["manifest", "prerelease", "release", "data_start"]
     """What marks the start: this cycle's first pre-release, or else the last major release."""
@@ -21,6 +23,8 @@ class Cycle(Result):
 
 
 class SavingPoint(Result):
+    """The effort that one delay saves."""
+
     time: float
     wait_days: float
     saving: float
@@ -39,13 +43,15 @@ class EffortRange(Result):
 
 
 class FaultEstimate(Result):
+    """A forecast number of faults, with its 90% interval."""
+
     expected: float
     low: float
     high: float
 
 
 class Advice(Answered):
-    """From the lead forecast. Waiting pays only if the release would then meet fewer faults."""
+    """Whether a delay pays, by the lead forecast: only if the release then meets fewer faults."""
 
     action: Literal["wait", "on_schedule", "when_ready"]
     """Unless `wait`, waiting gains nothing: keep to `cycle.due` if ahead, else release at will."""
@@ -90,6 +96,8 @@ class Advice(Answered):
 
 
 class EffortPoint(Result):
+    """The expected effort of releasing on one day."""
+
     time: float
     day: float
     """Since the start of the cycle."""
@@ -97,6 +105,8 @@ class EffortPoint(Result):
 
 
 class Optimum(Result):
+    """An effort curve and its minimum."""
+
     case: Literal["interior", "at_start", "at_previous_cycle", "at_limit", "pole"]
     """Where the least effort lies.
 
@@ -113,6 +123,8 @@ class Optimum(Result):
 
 
 class TargetDate(Result):
+    """When the fitted fault rate reaches its target."""
+
     case: Literal["reached", "ahead", "distant", "never"]
     """distant: over ten years away. never: the fitted rate is above it and not falling."""
     intensity: float
@@ -122,6 +134,8 @@ class TargetDate(Result):
 
 
 class FitPoint(Result):
+    """Cumulative faults on one day of a cycle, observed and fitted."""
+
     day: float
     """Since the start of the cycle that was fitted."""
     observed: float
@@ -129,7 +143,7 @@ class FitPoint(Result):
 
 
 class CycleModel(Answered):
-    """The paper's method: a generalised logarithmic Poisson curve and the effort it implies."""
+    """A generalised logarithmic Poisson curve and the effort it implies (Tamura et al.)."""
 
     fitted_to: Literal["this_cycle", "previous_cycle"]
     """The previous cycle stands in while this one is too young to fit."""
@@ -155,7 +169,7 @@ class CycleModel(Answered):
 
 
 class ReleaseTimingResult(Answered):
-    """At least one of `advice` and `model` is answered."""
+    """When to release. At least one of `advice` and `model` is answered."""
 
     now: Moment
     cycle: Cycle

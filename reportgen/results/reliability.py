@@ -8,6 +8,8 @@ _FEW_FAULTS = 50  # among which the busiest period is a matter of luck
 
 
 class TrendResult(Result):
+    """A test for a trend in the fault rate."""
+
     laplace: float
     """The plain Laplace statistic; negative means that faults are thinning out."""
     corrected: float
@@ -19,6 +21,8 @@ class TrendResult(Result):
 
 
 class RecentTrend(TrendResult):
+    """The trend test over the stretch that the verdict rests on."""
+
     since: Moment
     whole_history: bool
     faults: int
@@ -30,6 +34,8 @@ class RecentTrend(TrendResult):
 
 
 class GrowthFit(Result):
+    """One fitted growth curve."""
+
     id: str
     log_likelihood: float
     aic: float
@@ -41,6 +47,8 @@ class GrowthFit(Result):
 
 
 class FitCheck(Result):
+    """Pearson's goodness-of-fit test of the best curve."""
+
     dispersion: float
     """The scatter about the curve, as a multiple of what chance alone gives."""
     p_value: float
@@ -48,12 +56,16 @@ class FitCheck(Result):
 
 
 class AbruptChange(Result):
+    """A step in the fault rate."""
+
     at: Moment
     rate_before: float
     rate_after: float
 
 
 class Period(Result):
+    """The faults reported in one stretch of time."""
+
     start: float
     end: float
     faults: int
@@ -66,6 +78,8 @@ class Period(Result):
 
 
 class CurvePoint(Result):
+    """The fitted curve's measures at one time."""
+
     time: float
     cumulative: float
     intensity: float
@@ -74,11 +88,15 @@ class CurvePoint(Result):
 
 
 class TimedValue(Result):
+    """A value at a time."""
+
     time: float
     value: float
 
 
 class ReliabilityResult(Answered):
+    """Growth curves, trend tests and reliability measures."""
+
     best: str
     """The curve that the measures come from: the pinned one, else the lowest AIC."""
     pinned: Literal["model", "parameters"] | None

@@ -20,6 +20,8 @@ class Standing(Result):
 
 
 class SinceResult(Answered):
+    """The headline figures last time and now."""
+
     release: str | None
     """The release that marks "last time"; None where it is a quarter ago."""
     then: Standing

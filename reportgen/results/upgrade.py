@@ -6,22 +6,30 @@ from reportgen.results.base import Answered, Moment, Range, Result, Setting
 
 
 class PolicyResult(Result):
+    """The best plan's expected cost under one policy."""
+
     cost: float
     updates: int
     """The number planned, when no failure intervenes."""
 
 
 class Policies(Result):
+    """The best plans when a failure means a restart, and when it forces an update."""
+
     restart: PolicyResult
     emergency: PolicyResult
 
 
 class EmergencyCase(PolicyResult):
+    """The best emergency plan for one number of faults left."""
+
     faults_left: float
     """Supposed to be in the last release of the period."""
 
 
 class Step(Result):
+    """One release, and whether the plan installs it."""
+
     at: Moment
     version: str | None
     """None for a release that is only expected."""
@@ -32,12 +40,14 @@ class Step(Result):
 
 
 class Savings(Result):
+    """What the plan saves over taking every release, and over taking none."""
+
     over_always: float
     over_never: float
 
 
 class Scenario(Result):
-    """At one end of the forecast's 90% range."""
+    """The plan at one end of the forecast's 90% range."""
 
     updates: int
     first_update: Moment | None
@@ -47,6 +57,8 @@ class Scenario(Result):
 
 
 class Cadence(Result):
+    """The best steady interval between updates."""
+
     fix_rate: float
     gap: float | None
     """The best time between updates at that rate; None if nothing is being fixed."""
@@ -59,6 +71,8 @@ class Cadence(Result):
 
 
 class UpgradeResult(Answered):
+    """Which releases to install over a period of use."""
+
     basis: Literal["releases", "every", "cadence"]
     """A release list; releases at a set interval; or neither, so updates at any time."""
     source: Literal["forecast", "curve"]

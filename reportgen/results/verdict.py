@@ -11,10 +11,13 @@ WORST_FIRST: tuple[Verdict, ...] = get_args(Verdict)
 
 
 def verdict_label(verdict: Verdict) -> str:
+    """A verdict as readers see it, such as "Not enough evidence"."""
     return verdict.replace("-", " ").capitalize()
 
 
 class Reason(Result):
+    """One signal behind the verdict."""
+
     topic: Topic
     signal: Signal
     text: str

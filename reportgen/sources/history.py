@@ -46,6 +46,8 @@ class Tickets:
 
 @dataclass(frozen=True)
 class Periods:
+    """Faults counted per period, in all and by component."""
+
     lengths: NDArray[np.float64]
     faults: NDArray[np.int64]
     by_component: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
@@ -53,12 +55,16 @@ class Periods:
 
 @dataclass(frozen=True)
 class Gaps:
+    """The times between failures, and the quiet time after the last."""
+
     gaps: NDArray[np.float64]
     quiet: float = 0.0
 
 
 @dataclass(frozen=True)
 class Release:
+    """One entry of a release list."""
+
     name: str
     version: Version | None  # for ordering; None where the name holds no version number
     date: dt.date | None
@@ -68,7 +74,7 @@ class Release:
 
 @dataclass(frozen=True)
 class Accounting:
-    """rows = counted + the sum of excluded."""
+    """What became of the file's rows: rows = counted + the sum of excluded."""
 
     file: str  # the name alone: reports hold no paths
     layout: str  # such as "Jira CSV"
@@ -81,6 +87,8 @@ class Accounting:
 
 @dataclass(frozen=True)
 class History:
+    """A project's faults and releases as of a date."""
+
     faults: Tickets | Periods | Gaps
     timeline: Timeline  # for tickets: days, from the day of the first fault (or `since`)
     span: float  # the time watched; for tickets, up to the end of the day `as_of`
@@ -102,6 +110,8 @@ class History:
 
 @dataclass(frozen=True)
 class FaultsAsOf:
+    """The part of a `History` that each kind of fault data works out for itself."""
+
     faults: Tickets | Periods | Gaps
     timeline: Timeline
     span: float

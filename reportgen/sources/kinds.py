@@ -18,6 +18,7 @@ _INSTEAD = {
 
 
 def detect_kind(roles: Roles) -> Kind:
+    """The kind of data that the columns suggest."""
     named: tuple[tuple[str, Kind], ...] = (
         ("opened", "tickets"),
         ("faults", "counts"),
@@ -38,7 +39,7 @@ def detect_kind(roles: Roles) -> Kind:
 
 
 def check_keys(project: Project, kind: Kind) -> None:
-    """A key that would have no effect is a misunderstanding, not to be passed over."""
+    """Refuse a key under [faults] that would have no effect on this kind of data."""
     settings = project.manifest.faults
     for key, field in Faults.model_fields.items():
         if key not in _KEYS[kind] and getattr(settings, key) != field.default:

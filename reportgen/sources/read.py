@@ -35,6 +35,8 @@ _NEEDS_MANIFEST = " Settings go in a manifest, which reportgen init FILE writes.
 
 @dataclass(frozen=True)
 class Source:
+    """A project's files, parsed but not yet cut at a date."""
+
     origin: Path  # the manifest, or the bare data file
     data: TicketData | SeriesData
     layout: str
@@ -48,6 +50,7 @@ class Source:
 
 
 def read_source(project: Project) -> Source:
+    """Read and parse every file that a project names."""
     with _pointing_to_init(project.origin):
         return _read_source(project)
 

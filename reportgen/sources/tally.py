@@ -13,6 +13,7 @@ class Tally:
         self.excluded: dict[str, int] = {}
 
     def exclude(self, reason: str, mask: Mask) -> Mask:
+        """Drop the rows in `mask` that are still in, and return them."""
         leaving = self.kept & mask
         if leaving.any():
             self.excluded[reason] = self.excluded.get(reason, 0) + int(leaving.sum())

@@ -26,6 +26,8 @@ _SECOND_BEST = 1000
 
 @dataclass(frozen=True)
 class TrackerProfile:
+    """The export conventions of one tracker, from known/trackers.toml."""
+
     name: str = ""
     advice: str = "Add a column named opened, with the date of each report."
     one_component: bool = False
@@ -34,7 +36,7 @@ class TrackerProfile:
 
 
 def plain(text: str) -> str:
-    """Lower case, without accents."""
+    """`text` in lower case, without accents."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
@@ -48,26 +50,30 @@ def fold(text: str) -> str:
 
 
 def same_name(text: str) -> str:
-    """For the user's own names, where punctuation counts: C++ is not C#."""
+    """A key for comparing the user's own names, in which punctuation counts: C++ is not C#."""
     return " ".join(plain(text).split())
 
 
 @cache
 def table(name: str) -> dict[str, Any]:
+    """One of the TOML files in known/."""
     return tomllib.loads((files(__package__) / "known" / f"{name}.toml").read_text("utf-8"))
 
 
 @cache
 def words(meaning: str) -> frozenset[str]:
+    """The folded words with one meaning in known/words.toml."""
     return frozenset(fold(word) for word in table("words")[meaning].split("|"))
 
 
 @lru_cache(maxsize=20_000)
 def says(text: str, *meanings: str) -> bool:
+    """Whether `text` is a word with one of these meanings."""
     return any(fold(text) in words(meaning) for meaning in meanings)
 
 
 def is_nothing(text: str) -> bool:
+    """Whether a cell is empty, or a placeholder such as "n/a"."""
     return not text or fold(text) in words("nothing")
 
 

@@ -30,6 +30,8 @@ _JIRA_PATH = re.compile(
 
 @dataclass(frozen=True)
 class Address:
+    """One project on one tracker."""
+
     kind: TrackerKind
     url: str  # one spelling for each project, so that it can identify the project
     api: str
@@ -38,6 +40,7 @@ class Address:
 
 
 def parse_address(url: str, kind: str | None = None, api_url: str | None = None) -> Address:
+    """The project that a browser's URL names, and the root of its API."""
     page = _web_url(url)
     api = _root(_web_url(api_url)) if api_url else None
     kind = kind.lower() if kind else _detect(page)
@@ -54,6 +57,7 @@ def parse_address(url: str, kind: str | None = None, api_url: str | None = None)
 
 
 def origin(url: httpx.URL) -> str:
+    """A URL's scheme, host and port."""
     return f"{url.scheme}://{url.netloc.decode()}"
 
 

@@ -19,6 +19,8 @@ _UNSET = ("---", "--", "unspecified", "Unspecified")
 
 
 class Bugzilla(Connector):
+    """The connector for Bugzilla's REST API."""
+
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         bugs: list[Json] = []
         for bugs in by_id(self.client, partial(self._search, since), position):

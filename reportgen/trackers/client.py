@@ -30,6 +30,8 @@ class RefusedError(InputError):
 
 @dataclass(frozen=True)
 class Reply:
+    """One HTTP response."""
+
     url: httpx.URL  # as requested, without credentials
     status: int
     headers: httpx.Headers
@@ -38,6 +40,8 @@ class Reply:
 
 
 class Client:
+    """An HTTP client bound to one tracker's host."""
+
     def __init__(
         self,
         address: Address,
@@ -65,6 +69,7 @@ class Client:
         return httpx.URL(self.address.api + path, params=query)
 
     def get(self, url: httpx.URL, headers: Mapping[str, str] | None = None) -> Reply:
+        """Request `url`, retrying failures and following redirects on the same host."""
         for _ in range(MAX_REDIRECTS + 1):
             self._stay_on_host(url)
             reply = self._get_patiently(url, headers or {})

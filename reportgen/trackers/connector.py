@@ -15,12 +15,16 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True)
 class Page:
+    """One page of a tracker's listing."""
+
     tickets: Sequence[TicketRecord]
     last_change: dt.datetime | None
     position: str | None  # where a later run can take up the listing
 
 
 class Connector(ABC):
+    """Lists one project's tickets and releases. Each tracker has a subclass."""
+
     def __init__(self, client: Client) -> None:
         self.client = client
         self.project = client.address.project
@@ -46,18 +50,19 @@ class Connector(ABC):
 
 
 def word(value: Any, key: str = "name") -> str:
-    """Trackers give a value as text, as an object that holds the text, or as null."""
+    """The text of a value that a tracker gives as text, as an object that holds it, or as null."""
     if isinstance(value, dict):
         value = value.get(key)
     return "" if value is None else str(value)
 
 
 def words(values: Iterable[Any] | None, key: str = "name") -> tuple[str, ...]:
+    """The distinct texts of a list of values, sorted."""
     return tuple(sorted({word(value, key) for value in values or ()} - {""}))
 
 
 def objects(value: Any) -> list[Json]:
-    """Anything but a list is an error, so that it cannot pass for an empty page."""
+    """A reply that must be a list: anything else could pass for an empty page."""
     if not isinstance(value, list):
         raise TypeError("a list was expected")
     return value

@@ -31,6 +31,8 @@ _STANDARD: dict[TrackerKind, list[tuple[str, tuple[str, ...], str]]] = {
 
 @dataclass(frozen=True)
 class Credentials:
+    """A token in the form that a tracker takes it."""
+
     variable: str = ""  # empty when there is no token for the host
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
     query: Mapping[str, str] = field(default_factory=dict, repr=False)
@@ -44,6 +46,7 @@ class Credentials:
 
 
 def credentials_for(kind: TrackerKind, api: str, environ: Mapping[str, str]) -> Credentials:
+    """The token that the environment binds to this API's host, if any."""
     url = httpx.URL(api)
     withheld = []
     for variable, host in _bindings(kind, environ):
@@ -74,6 +77,7 @@ def token_variables(kind: TrackerKind, api: str) -> str:
 
 
 def sign_in_advice(kind: TrackerKind, api: str, credentials: Credentials) -> str:
+    """What to check or set when a tracker refuses access."""
     if variable := credentials.variable:
         advice = f"Check that {variable} has not expired and may read the project."
         if kind == "jira":
@@ -89,6 +93,7 @@ def sign_in_advice(kind: TrackerKind, api: str, credentials: Credentials) -> str
 
 
 def is_loopback(host: str) -> bool:
+    """Whether a host is this machine."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

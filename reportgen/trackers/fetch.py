@@ -38,6 +38,8 @@ OVERLAP = dt.timedelta(minutes=10)
 
 @dataclass(frozen=True)
 class FetchOutcome:
+    """What a fetch changed."""
+
     path: Path
     full: bool
     tickets: int

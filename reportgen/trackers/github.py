@@ -15,6 +15,8 @@ _HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "20
 
 
 class GitHub(Connector):
+    """The connector for GitHub's REST API."""
+
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         start = optional_time(position) or since
         for items, reached in by_last_change(self.client, self._issues_since, start, _HEADERS):

@@ -12,6 +12,8 @@ from reportgen.trackers.paging import by_last_change, by_link, iso
 
 
 class GitLab(Connector):
+    """The connector for GitLab's REST API."""
+
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         start = optional_time(position) or since
         for items, reached in by_last_change(self.client, self._issues_since, start, {}):

@@ -17,6 +17,8 @@ _PAGE_SIZE = 1000  # the server lowers it as it sees fit
 
 
 class Jira(Connector):
+    """The connector for Jira's REST API."""
+
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         if self.client.credentials.variable:
             self._get("/2/myself")  # unlike a search, this fails on a bad token

@@ -26,6 +26,8 @@ _DAMAGED = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
 
 @dataclass
 class Download:
+    """The tickets downloaded so far, and where to go on from."""
+
     url: str
     since: dt.datetime | None  # None: everything
     started: dt.datetime
@@ -40,6 +42,8 @@ class Download:
 
 
 class Journal:
+    """The file that records a download's progress."""
+
     def __init__(self, snapshot: Path) -> None:
         self.path = snapshot.with_name(f"{snapshot.name}.partial")
         if self.path.is_symlink() or (self.path.exists() and not self._is_ours()):

@@ -19,6 +19,7 @@ Search = Callable[[str | None, int], tuple[list[Json], int | None]]
 
 
 def by_link(client: Client, url: httpx.URL, headers: Mapping[str, str]) -> Iterator[Reply]:
+    """The pages of a listing, following each one's link to the next."""
     visited = set()
     while url not in visited:
         visited.add(url)
@@ -84,10 +85,12 @@ def by_id(client: Client, search: Search, after: str | None) -> Iterator[list[Js
 
 
 def repeating(client: Client) -> InputError:
+    """The error for a listing that never ends."""
     return client.error("the server sends the same page again and again", "Try again later.")
 
 
 def iso(time: dt.datetime) -> str:
+    """A UTC time as trackers take it, ending in Z."""
     return time.isoformat().replace("+00:00", "Z")
 
 

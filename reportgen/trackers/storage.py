@@ -38,6 +38,7 @@ def snapshot_path(project: Project) -> Path:
 
 @contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
+    """Hold the lock on a snapshot, or raise InputError if another fetch has it."""
     # Among the temporary files, so that no lock file is left in the user's repository.
     name = hashlib.sha256(os.fsencode(path)).hexdigest()[:24]
     lock = FileLock(Path(tempfile.gettempdir(), f"reportgen-{name}.lock"), timeout=0)

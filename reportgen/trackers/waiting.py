@@ -16,6 +16,8 @@ _LIMIT_WORDS = re.compile(r"rate.?limit|too many requests|abuse detection", re.I
 
 
 class WallClock:
+    """The real time, which tests replace."""
+
     def now(self) -> dt.datetime:
         return dt.datetime.now(dt.UTC).replace(microsecond=0)
 
@@ -24,7 +26,7 @@ class WallClock:
 
 
 def longest_wait(environ: Mapping[str, str]) -> float:
-    """In seconds. The default outlasts an hourly quota."""
+    """How many seconds a fetch may wait at once. The default outlasts an hourly quota."""
     text = environ.get("REPORTGEN_MAX_WAIT", "").strip() or "3900"
     if not re.fullmatch(r"[0-9]{1,6}", text):
         raise InputError("REPORTGEN_MAX_WAIT", "it is not a number of seconds", "Try 600.")
@@ -32,7 +34,7 @@ def longest_wait(environ: Mapping[str, str]) -> float:
 
 
 def is_throttled(status: int, headers: httpx.Headers, message: str) -> bool:
-    """GitHub also throttles with 403, and Mozilla's Bugzilla with 400."""
+    """Whether a reply is a rate limit: 429, GitHub's 403, or Mozilla's Bugzilla's 400."""
     if status == 403 and ("retry-after" in headers or _quota_spent(headers)):
         return True
     return status == 429 or (status in (400, 403) and bool(_LIMIT_WORDS.search(message)))
@@ -52,6 +54,7 @@ def requested_wait(headers: httpx.Headers, now: dt.datetime) -> float | None:
 
 
 def spell_duration(seconds: float) -> str:
+    """A wait such as "30 s" or "5 min"."""
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
 
 

@@ -40,6 +40,7 @@ _NOT_SET = "Not set"
 
 
 def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
+    """Fix times overall, by quarter and by severity, with their direction and the backlog."""
     tickets = history.faults
     if not isinstance(tickets, Tickets):
         return Skipped(reason="Fix time needs tickets with the dates they were opened and closed.")
@@ -96,6 +97,7 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
 
 
 def notices(history: History) -> list[Notice]:
+    """Warnings that the close dates may not show how long fixes took."""
     tickets = history.faults
     if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
         return []

@@ -17,6 +17,7 @@ _BANDS = (0, 7, 30, 90, 365, math.inf)
 
 
 def backlog(history: History, fixes: Fixes, change_days: float) -> Backlog:
+    """The number of open faults over time, their ages now, and the change in `change_days`."""
     span = history.span
     times = np.linspace(0, span, int(np.clip(span, 1, _POINTS)) + 1)
     every = _open_at(fixes, np.r_[times, span - change_days])

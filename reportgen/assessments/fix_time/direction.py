@@ -20,12 +20,14 @@ from reportgen.results.fix_time import Comparison
 from reportgen.sources.history import History
 
 _YEAR_DAYS = 365.0
-# Faults opened close together share their luck: a holiday, a sprint, one cause.
+# Faults opened close together are correlated: a holiday, a sprint, one cause.
 _BATCHES = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Cohorts:
+    """The faults opened in the recent window, and in the equally long one before it."""
+
     days: float
     earlier: Fixes
     recent: Fixes
@@ -33,10 +35,12 @@ class Cohorts:
 
 
 def window_days(history: History, settings: FixTime) -> float:
+    """The length of each window: a year by default, and at most half the history."""
     return min(settings.window_days or _YEAR_DAYS, history.openings_span / 2)
 
 
 def cohorts(history: History, fixes: Fixes, days: float) -> Cohorts:
+    """Split off the two windows of `days` that end where the openings do."""
     closed_only = lacks_open_faults(history, fixes)
     swept = np.isin(close_days(fixes), list(bulk_close_days(fixes)))
     fixes = replace(fixes, closed=fixes.closed & ~swept)
@@ -49,6 +53,7 @@ def cohorts(history: History, fixes: Fixes, days: float) -> Cohorts:
 
 
 def compare(history: History, compared: Cohorts) -> Comparison | Skipped:
+    """The log-rank comparison of the two cohorts' fix times."""
     earlier, recent, end = compared.earlier, compared.recent, history.openings_span
     closed = np.r_[earlier.closed, recent.closed]
     if min(len(earlier), len(recent), closed.sum()) < LEAST_FIXES:
@@ -80,6 +85,7 @@ def compare(history: History, compared: Cohorts) -> Comparison | Skipped:
 
 
 def direction(comparison: Comparison | Skipped) -> Literal["faster", "stable", "slower"]:
+    """Faster or slower where the difference is both significant and large; else stable."""
     if isinstance(comparison, Skipped) or comparison.p_value >= LEVEL:
         return "stable"
     # Curves can cross, and the word must not contradict the medians printed beside it.

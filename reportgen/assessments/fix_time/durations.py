@@ -29,6 +29,7 @@ class Fixes:
 
     @classmethod
     def of(cls, tickets: Tickets, span: float) -> "Fixes":
+        """The tickets' durations as they stood at time `span`."""
         frame = tickets.frame
         opened, ended = frame["opened"].to_numpy(float), frame["closed"].to_numpy(float)
         still_open = frame["open"].to_numpy(bool)
@@ -46,6 +47,7 @@ class Fixes:
 
     @property
     def ends(self) -> Floats:
+        """When each fault was closed, or last seen open."""
         return self.opened + self.days
 
     def opened_between(self, start: float, end: float) -> "Fixes":
@@ -53,6 +55,7 @@ class Fixes:
         return self[first:last]
 
     def survival(self) -> Survival:
+        """The Kaplan–Meier curve."""
         return kaplan_meier(self.days, self.closed)
 
     def median(self) -> float | None:
@@ -62,6 +65,7 @@ class Fixes:
         return float(np.median(self.days[self.closed])) if self.closed.any() else None
 
     def summary(self) -> FixTimes:
+        """The median with its interval, and the shares done in 7, 30 and 90 days."""
         curve = self.survival()
         low, high = curve.median_interval()
         return FixTimes(

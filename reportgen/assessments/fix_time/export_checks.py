@@ -17,12 +17,12 @@ _BULK_AGE_DAYS = 30
 
 
 def lacks_open_faults(history: History, fixes: Fixes) -> bool:
-    """Far fewer faults are open than the fix times and the recent arrivals predict."""
+    """Whether far fewer faults are open than the fix times and recent arrivals predict."""
     return _expected_open(history, fixes) >= _EXPECTED_PER_OPEN * (int((~fixes.closed).sum()) + 1)
 
 
 def all_closed_by_luck(history: History, fixes: Fixes) -> bool:
-    """None is open, although one might well have been."""
+    """Whether no fault is open, although one might well have been."""
     return bool(fixes.closed.all()) and _expected_open(history, fixes) >= 0.5
 
 
@@ -50,5 +50,6 @@ def bulk_close_days(fixes: Fixes) -> dict[int, int]:
 
 
 def close_days(fixes: Fixes) -> Floats:
+    """The whole day on which each fault was closed."""
     # The nudge keeps a rounded close at midnight in its own day.
     return np.floor(fixes.ends + 1e-7)

@@ -1,4 +1,4 @@
-"""The fix-time paper's three steps: moving average, training cut-off, fit and forecast."""
+"""Sone, Tamura and Yamada's three steps: moving average, training cut-off, fit and forecast."""
 
 import math
 from typing import Literal
@@ -24,6 +24,7 @@ _SETTLED_SHARE = 0.9
 
 
 def moving_average(history: History, fixes: Fixes) -> list[WeekPoint]:
+    """The four-week moving average of fix times, by week of opening."""
     weeks = _weeks(history)
     days, closed = (
         np.convolve(series, np.ones(_AVERAGE_WEEKS))[:weeks] for series in _weekly(fixes, weeks)
@@ -40,6 +41,7 @@ def moving_average(history: History, fixes: Fixes) -> list[WeekPoint]:
 def assess(
     history: History, fixes: Fixes, settings: FixTime
 ) -> tuple[list[FixTimeModel], FixTimeTrend | Skipped]:
+    """The stochastic models, best first, and the best one's trend and forecast."""
     cutoff, rule = _cutoff(history, fixes, settings)
     weeks = max(int(cutoff // 7), 0)
     days, closed = _weekly(fixes, weeks)

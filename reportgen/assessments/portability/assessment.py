@@ -32,6 +32,7 @@ _RECENT_FAILURES = 10
 
 
 def assess(history: History, settings: Portability | None) -> PortabilityResult | Skipped:
+    """The hazard-rate model of the port's failures, its checks, and how much longer to port."""
     log = _log(history, settings)
     if isinstance(log, Skipped):
         return log

@@ -22,7 +22,10 @@ _TARGET_REACH = 10
 def plan(
     history: History, settings: Portability, data: Intervals, fit: Hazard, now: float
 ) -> tuple[TargetPlan, CostPlan, list[Setting]]:
-    """`now` is where the log ends on the history's timeline."""
+    """The plans by target MTBF and by least cost, and the settings behind them.
+
+    `now` is where the log ends on the history's timeline.
+    """
     far = look_ahead(fit, data, _TARGET_REACH * data.total)
     today = 1 / float(far.rates[0] or fit.rate(data.total))
     target = setting(

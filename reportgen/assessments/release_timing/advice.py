@@ -34,6 +34,7 @@ class Future:
         return moment(self.history, self.history.span + days / self.unit_days)
 
     def forecast(self, days: Floats) -> FaultPath:
+        """The faults expected from now to each of `days`."""
         faults = self.outlook.expected(self._ahead(days))
         return FaultPath(days, faults - faults[0])
 
@@ -55,6 +56,7 @@ class Future:
 def advise(
     future: Future, cycle: Cycle, efforts: Efforts, *, support: float, longest: float, target: float
 ) -> Advice:
+    """The delay that saves the most effort, and how firm that is over the forecast's range."""
     days = np.linspace(0, longest, min(int(longest), _MOST_WAITS) + 1)
     month = np.array([0.0, 30.0])
     grid = np.r_[days, month, _RATE_DAYS]

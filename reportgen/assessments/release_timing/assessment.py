@@ -1,4 +1,4 @@
-"""When to release: advice from the lead forecast, beside the paper's effort curve."""
+"""When to release: advice from the lead forecast, beside Tamura et al.'s effort curve."""
 
 from reportgen.assessments.release_timing.advice import Future, advise
 from reportgen.assessments.release_timing.cycle import find_cycles
@@ -26,6 +26,7 @@ _FEWEST_FOR_ADVICE = 10
 def assess(
     history: History, settings: ReleaseTiming, outlook: Outlook | None, influence: float | None
 ) -> ReleaseTimingResult | Skipped:
+    """The release cycle, advice from the forecast, and the effort model beside it."""
     unit_days = history.timeline.unit_days
     if unit_days is None:
         return Skipped(reason="Release timing counts in days; set faults.unit, such as week.")

@@ -20,6 +20,8 @@ _RECENT_CYCLES = 5
 
 @dataclass(frozen=True)
 class Cycles:
+    """The current release cycle, and what is known of those before it."""
+
     current: Cycle
     previous_start: float | None  # on the timeline, where it is known
     previous_days: Setting
@@ -33,6 +35,7 @@ class _Mark:
 
 
 def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> Cycles | Skipped:
+    """Where the current cycle began, and how long the previous one took."""
     majors, previews = _majors(history, settings.major_digits)
     marks, latest = list(majors.values()), max(majors, default=())
     coming = [mark for series, mark in previews.items() if series > latest]

@@ -1,4 +1,4 @@
-"""The release-timing paper's method: fit the cycle's faults, then find the least effort."""
+"""Tamura et al.'s method: fit the cycle's faults, then find the least effort."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -34,6 +34,8 @@ _DISTANT_DAYS = 3652
 
 @dataclass(frozen=True, eq=False)
 class CycleFit:
+    """A logarithmic Poisson curve fitted to one release cycle."""
+
     fitted_to: Literal["this_cycle", "previous_cycle"]
     data: FailureData  # in days
     curve: FaultCurve
@@ -45,6 +47,7 @@ class CycleFit:
 
 
 def fit_cycle(history: History, cycles: Cycles, unit_days: float) -> CycleFit | Skipped:
+    """Fit this cycle's faults, or the previous cycle's while this one is too young."""
     start, previous = cycles.current.start.time, cycles.previous_start
     data = _between(history, start, history.openings_span, unit_days)
     fitted_to: Literal["this_cycle", "previous_cycle"] = "this_cycle"
@@ -87,6 +90,7 @@ def describe(
     target: float,
     influence: float | None,
 ) -> CycleModel:
+    """The fitted cycle with its dates of least effort and of the target rate."""
     curve, cycle = fit.curve, clock.cycles.current
     previous, today = cycle.previous_days, cycle.elapsed_days
     optimum = cycle_optimum(curve, efforts, previous, clock.cycles.majors.value, new_share)

@@ -41,7 +41,7 @@ _BEYOND = 0.08  # how far past the data a curve is drawn, as a share of the data
 def assess(
     history: History, settings: Reliability, recent: RecentTrend
 ) -> tuple[ReliabilityResult | Skipped, Fit | None]:
-    """The result, and the curve that its measures come from."""
+    """The growth curves and their measures, and the curve that those come from."""
     data = failure_data(history)
     given = _given_fit(data, settings)
     if lack := _lack(data):

@@ -10,11 +10,12 @@ _RECENT_DAYS = 728  # two years, in whole weeks
 
 
 def whole_trend(data: FailureData) -> TrendResult:
+    """The trend test over the whole history."""
     return _result(trend_test(data))
 
 
 def recent_trend(history: History) -> RecentTrend:
-    """The last two years: over a long life, a project's early growth would drown them."""
+    """The trend test over the last two years, which a long life's early growth would drown."""
     data = failure_data(history)
     window = _RECENT_DAYS / (history.timeline.unit_days or 1e-300)
     recent = data.since(data.span - window) if data.span > 1.5 * window else data

@@ -12,6 +12,8 @@ OTHERS = "All others"
 
 @dataclass(frozen=True, eq=False)
 class Groups:
+    """Which tickets belong to each value of a column."""
+
     members: dict[str, Flags]  # largest first, the pool last
     total: int  # distinct names, before pooling
     pooled: int  # how many of them the pool holds
@@ -20,7 +22,10 @@ class Groups:
 
 
 def split(column: pd.Series, limit: int) -> Groups:
-    """`column` holds one name per ticket ("" for none), or a tuple of names."""
+    """Group the tickets by a column, into at most `limit` groups.
+
+    `column` holds one name per ticket ("" for none), or a tuple of names.
+    """
     codes, values = pd.factorize(column)
     sizes = np.bincount(codes, minlength=len(values))
     holds = [_names(value) for value in values]

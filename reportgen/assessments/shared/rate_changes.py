@@ -28,6 +28,7 @@ def period_edges(history: History) -> Floats:
 
 
 def ticket_changes(history: History, openings: list[Floats]) -> tuple[Windows, list[RateChange]]:
+    """For each part's opening times, the last half year against the one before."""
     end = history.openings_span
     window = min(WINDOW_DAYS, end / 2)
     edges = np.linspace(end - 2 * window, end, 2 * _BLOCKS + 1)
@@ -40,6 +41,7 @@ def ticket_changes(history: History, openings: list[Floats]) -> tuple[Windows, l
 def count_changes(
     history: History, lengths: Floats, counts: list[Floats]
 ) -> tuple[Windows | None, list[RateChange]]:
+    """For each part's counts, the recent periods against as many before them."""
     periods, edges = len(lengths), np.r_[0.0, np.cumsum(lengths)]
     if periods < 2:
         return None, [

@@ -14,6 +14,7 @@ _WEEKLY_FROM_DAYS = 140
 
 
 def failure_data(history: History) -> FailureData:
+    """The history as counts per period, or as times between failures."""
     faults = history.faults
     if isinstance(faults, Periods):
         return Counts(faults.lengths, faults.faults)
@@ -24,6 +25,7 @@ def failure_data(history: History) -> FailureData:
 
 
 def bin_days(span: float) -> int:
+    """The width in days of the periods that tickets are counted in."""
     return 7 if span >= _WEEKLY_FROM_DAYS else 1
 
 
@@ -34,6 +36,7 @@ def binned(times: Floats, span: float, width: float) -> Counts:
 
 
 def moment(history: History, time: float) -> Moment:
+    """A time on the history's timeline, with its date."""
     return Moment(time=time, date=history.timeline.date_at(time))
 
 
@@ -43,5 +46,5 @@ def evenly_spaced(first: int, last: int, most: int) -> NDArray[np.intp]:
 
 
 def finite(value: float) -> float | None:
-    """Results hold None where the mathematics gives infinity."""
+    """`value`, or None for infinity, which JSON cannot hold."""
     return value if math.isfinite(value) else None

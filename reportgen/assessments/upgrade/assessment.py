@@ -54,7 +54,10 @@ def assess(
     curve: Fit | None,
     remaining: float | None,
 ) -> UpgradeResult | Skipped:
-    """`curve` and `remaining` come from the reliability assessment."""
+    """The cheapest upgrade plan over the period of use.
+
+    `curve` and `remaining` come from the reliability assessment.
+    """
     terms = terms_of(history, manifest.upgrade)
     if isinstance(terms, Skipped):
         return terms

@@ -29,6 +29,8 @@ class DatedRelease:
 
 @dataclass(frozen=True)
 class Candidate:
+    """A release, out or expected, that a plan may install."""
+
     offered: float  # when the user can install it
     built: float  # it holds the fixes made up to this time
     name: str | None = None
@@ -37,6 +39,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Candidates:
+    """The release in use, and those that may follow it."""
+
     installed: Candidate
     later: list[Candidate]
     gap: float | None = None
@@ -44,11 +48,15 @@ class Candidates:
 
 
 def at_intervals(gap: float, start: float, end: float) -> Candidates:
+    """Expected releases every `gap` from `start` to `end`."""
     return Candidates(Candidate(start, start), _expected(start + gap, gap, end), gap)
 
 
 def listed_releases(history: History) -> list[DatedRelease]:
-    """By date, then version. A list with no version numbers at all is ordered by date."""
+    """The dated final releases.
+
+    By date, then version. A list with no version numbers at all is ordered by date.
+    """
     if history.timeline.start is None or history.timeline.unit_days is None:
         return []
     finals = [release for release in history.releases if not release.prerelease]
@@ -82,6 +90,7 @@ def main_line(listed: list[DatedRelease]) -> list[DatedRelease]:
 def from_list(
     listed: list[DatedRelease], installed: str | None, start: float, end: float, now: float
 ) -> Candidates:
+    """The listed releases above the installed one, then those that the rhythm predicts."""
     line = main_line(listed)
     out = [release for release in listed if release.time <= start]
     current, notes = _installed(listed, installed, out)

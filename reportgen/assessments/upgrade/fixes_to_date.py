@@ -13,6 +13,8 @@ from reportgen.timeline import YEAR_DAYS
 
 @dataclass(frozen=True)
 class FixesToDate:
+    """The cumulative number of fixes, past and forecast."""
+
     history: History
     outlook: Outlook
     fix_times: Floats | None  # None where a fault is taken as fixed when it is found
@@ -34,6 +36,7 @@ class FixesToDate:
 
 
 def fixes_to_date(history: History, outlook: Outlook) -> FixesToDate:
+    """Fixes from the close dates, continued at last year's ratio of fixes to new faults."""
     tickets = history.faults
     if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
         return FixesToDate(history, outlook, None, 1.0)

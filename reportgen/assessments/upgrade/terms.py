@@ -17,6 +17,8 @@ _EMERGENCY_FACTOR = 1.5
 
 @dataclass(frozen=True)
 class Terms:
+    """The period of use, the installed version and the costs."""
+
     start: float
     end: float
     installed: str | None
@@ -25,6 +27,7 @@ class Terms:
 
 
 def terms_of(history: History, table: Upgrade) -> Terms | Skipped:
+    """The terms that the manifest gives, with defaults for the rest."""
     unit_days = history.timeline.unit_days
     # Undated seconds or hours are usually test time, in which a year means nothing.
     on_calendar = unit_days is not None and (unit_days >= 1 or history.as_of is not None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Design:
-    """Lengths of time are in steps: weeks, on a calendar history of a year or more."""
+    """The forecast's tuning constants. Times are in steps: weeks, given a year of dates or more."""
 
     half_lives: tuple[float, ...] = (3.0,)
     """One weighted recent rate for each."""

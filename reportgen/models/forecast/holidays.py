@@ -15,6 +15,8 @@ _PRIOR_FAULTS = 10.0
 
 @dataclass(frozen=True, eq=False)
 class WorkingClock:
+    """Working time: calendar time, slowed during holidays."""
+
     bounds: Floats
     """One row per holiday, past or to come: its start and end, in order."""
     pace: float

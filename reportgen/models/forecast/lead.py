@@ -21,7 +21,7 @@ from reportgen.models.forecast.steps import Steps, in_steps
 
 # Past errors lose half their weight in this many steps.
 _MEMORY_STEPS = 52
-# Keeps the weights finite when a part has never erred.
+# Keeps the weights finite when a predictor has never erred.
 _LEAST_ERROR = 0.1
 _GRID_RATIO = 1.05
 
@@ -32,7 +32,7 @@ class LeadForecast:
 
     span: float
     clock: WorkingClock
-    parts: tuple[Predictor, ...]
+    predictors: tuple[Predictor, ...]
     weights: Floats
     evidence: float
     spread: Spread
@@ -40,7 +40,9 @@ class LeadForecast:
     @property
     def recent_weight(self) -> float:
         """The share of the forecast that follows the recent rate; the rest follows the curve."""
-        return float(self.weights @ [isinstance(part, RecentRate) for part in self.parts])
+        return float(
+            self.weights @ [isinstance(predictor, RecentRate) for predictor in self.predictors]
+        )
 
     def expected(self, ahead: Floats) -> Floats:
         worked = self._worked(ahead)
@@ -62,7 +64,9 @@ class LeadForecast:
 
     def _expected(self, worked: Floats) -> Floats:
         last = np.full(len(worked), -1)
-        return self.weights @ np.array([part.expected(last, worked) for part in self.parts])
+        return self.weights @ np.array(
+            [predictor.expected(last, worked) for predictor in self.predictors]
+        )
 
 
 def lead_forecast(
@@ -80,30 +84,30 @@ def lead_forecast(
     clock = working_clock(data, holidays if design.holidays else ())
     edges = clock.between(0, steps.edges)
     faults = steps.trimmed if design.trim_bursts else steps.faults
-    parts: list[Predictor] = [
+    predictors: list[Predictor] = [
         recent_rate(edges, faults, h * steps.width) for h in design.half_lives
     ]
     if design.curve:
-        parts.append(growth_curve(edges, faults, design.curve_half_life * steps.width))
+        predictors.append(growth_curve(edges, faults, design.curve_half_life * steps.width))
 
     origins, until, worth = _trials(steps)
     ahead = edges[1:][until] - edges[1:][origins]
     found = np.cumsum(steps.faults)
     actual = found[until] - found[origins]
-    forecasts = np.array([part.expected(origins, ahead) for part in parts])
+    forecasts = np.array([predictor.expected(origins, ahead) for predictor in predictors])
 
-    # The likelihood of each part's past errors under a Laplace law of its own scale.
+    # The likelihood of each predictor's past errors under a Laplace law of its own scale.
     errors = root_error(forecasts, actual) @ worth + _LEAST_ERROR
     weights = (errors.min() / errors) ** (design.sharpness * worth.sum())
-    weights *= _credibility(parts, steps.width, design.credible_faults)
+    weights *= _credibility(predictors, steps.width, design.credible_faults)
     weights /= weights.sum()
 
-    # The parts share their data, so their standard errors add.
-    evidence = (weights @ np.array([part.evidence**-0.5 for part in parts])) ** -2
+    # The predictors share their data, so their standard errors add.
+    evidence = (weights @ np.array([predictor.evidence**-0.5 for predictor in predictors])) ** -2
     spread = Spread(steps.lead, design.drift).learnt(
         weights @ forecasts, actual, ahead, evidence[origins], worth
     )
-    return LeadForecast(data.span, clock, tuple(parts), weights, float(evidence[-1]), spread)
+    return LeadForecast(data.span, clock, tuple(predictors), weights, float(evidence[-1]), spread)
 
 
 def _trials(steps: Steps) -> tuple[Indices, Indices, Floats]:
@@ -120,12 +124,15 @@ def _trials(steps: Steps) -> tuple[Indices, Indices, Floats]:
     return origins, until, share * 0.5 ** (age / _MEMORY_STEPS)
 
 
-def _credibility(parts: Sequence[Predictor], step: float, credible_faults: float) -> Floats:
+def _credibility(predictors: Sequence[Predictor], step: float, credible_faults: float) -> Floats:
     """Discount a recent rate that rests on few faults: it is mostly noise.
 
-    The faults are counted at the highest rate of any part, as a sudden silence is evidence too.
+    Faults are counted at the highest rate of any predictor, as a sudden silence is evidence too.
     """
-    rate = max(part.expected(np.array([-1]), np.array([step]))[0] for part in parts) / step
-    behind = rate * np.array([part.evidence[-1] for part in parts])
-    recent = [isinstance(part, RecentRate) for part in parts]
+    rate = (
+        max(predictor.expected(np.array([-1]), np.array([step]))[0] for predictor in predictors)
+        / step
+    )
+    behind = rate * np.array([predictor.evidence[-1] for predictor in predictors])
+    recent = [isinstance(predictor, RecentRate) for predictor in predictors]
     return np.where(recent, behind / (behind + credible_faults), 1.0)

@@ -37,6 +37,7 @@ class RecentRate:
 
 
 def recent_rate(edges: Floats, faults: Floats, half_life: float) -> RecentRate:
+    """The exponentially weighted fault rate at the end of each step."""
     ends, lengths = edges[1:], np.diff(edges)
     watched = _discounted(lengths, ends, half_life)
     rates = _discounted(faults, ends, half_life) / watched + _UNSEEN_FAULTS / ends
@@ -73,6 +74,7 @@ class GrowthCurve:
 
 
 def growth_curve(edges: Floats, faults: Floats, half_life: float) -> GrowthCurve:
+    """The likelihood-weighted average of the falling curves at the end of each step."""
     lengths, span = np.diff(edges), edges[-1]
     gains = _gains(edges[:-1] / span, lengths / span)
     reached = _discounted(gains, edges[1:], half_life)

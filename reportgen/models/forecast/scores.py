@@ -22,12 +22,14 @@ def error_ratio(expected: Floats, naive: Floats, actual: Floats) -> float | None
 
 
 def coverage(low: Floats, high: Floats, actual: Floats) -> float:
+    """The share of intervals that held what happened."""
     return float(np.mean((low <= actual) & (actual <= high)))
 
 
 def trust(
     count: int, faults: float, ratio: float | None, coverage_90: float | None
 ) -> Literal["good", "fair", "poor", "untested"]:
+    """A grade for a backtest, from its number of forecasts, error ratio and coverage."""
     if count < _FEWEST_RECORDS or coverage_90 is None:
         return "untested"
     if faults < _FEWEST_FAULTS:

@@ -26,6 +26,8 @@ _POISSON = 0.5
 
 @dataclass(frozen=True)
 class Spread:
+    """The predictive distribution about the central estimate."""
+
     lead: float
     drift: float
     factor: float = _PRIOR_FACTOR

@@ -20,6 +20,8 @@ _BURST_NEIGHBOURS = 30
 
 @dataclass(frozen=True, eq=False)
 class Steps:
+    """Faults per step, with and without isolated bursts."""
+
     width: float
     """The nominal length of a step. Counted periods are never split, so some may be longer."""
     edges: Floats
@@ -33,6 +35,7 @@ class Steps:
 
 
 def in_steps(data: FailureData, quarter: float | None) -> Steps:
+    """Cut the data into steps, thirteen to the lead time."""
     lead = min(quarter or math.inf, data.span / _FEWEST_LEADS)
     if isinstance(data, Counts):
         lead = max(lead, _FEWEST_PERIODS_PER_LEAD * float(np.median(data.lengths)))

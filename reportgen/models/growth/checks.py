@@ -17,6 +17,8 @@ _REFITS = 16
 
 @dataclass(frozen=True)
 class Goodness:
+    """The result of Pearson's goodness-of-fit test."""
+
     dispersion: float  # 1 when the scatter about the curve is Poisson
     p_value: float
 

@@ -24,6 +24,8 @@ class Frame(NamedTuple):
 
 
 class SearchAxis(NamedTuple):
+    """The bounds and the starting grid of one search coordinate."""
+
     lower: float
     upper: float
     grid: tuple[float, ...]

@@ -15,7 +15,7 @@ PEAK_MARGIN = 1.920729
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """The public attributes are id, log_likelihood, aic, bounded and parameters."""
+    """A fitted growth curve. Public attributes: id, log_likelihood, aic, bounded, parameters."""
 
     model: GrowthModel = field(repr=False)
     size: float

@@ -29,6 +29,7 @@ def fit_growth(data: Counts | Intervals, models: Iterable[str] | None = None) ->
 
 
 def ranked(fits: Iterable[Fit]) -> list[Fit]:
+    """The fits by AIC, lowest first."""
     # Curves that share a limit tie but for rounding, which must not decide their order.
     order = list(MODELS)
     return sorted(fits, key=lambda fit: (round(fit.aic, 3), order.index(fit.id)))
@@ -59,6 +60,7 @@ def fit_given(data: FailureData, model_id: str, parameters: Mapping[str, float])
 
 
 def model_named(model_id: str) -> GrowthModel:
+    """The growth model with this id. Raises ValueError for an unknown one."""
     if model_id not in MODELS:
         raise ValueError(f"unknown model {model_id!r}; the models are {', '.join(MODELS)}")
     return MODELS[model_id]

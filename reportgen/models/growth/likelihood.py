@@ -64,7 +64,10 @@ def count_likelihood(data: FailureData, expected: float) -> float:
 
 
 def sample_of(datasets: Sequence[FailureData], most: int | None = None) -> Sample:
-    """With `most`, the data is merged into about that many periods: enough for a rough search."""
+    """The data sets as one batch for the likelihood.
+
+    With `most`, the data is merged into about that many periods: enough for a rough search.
+    """
     observed = [_observations(data) for data in datasets]
     exact = not isinstance(datasets[0], Counts)
     frames = [

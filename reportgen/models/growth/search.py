@@ -59,11 +59,13 @@ class Search:
 
 @cache
 def grid(model: GrowthModel) -> Floats:
+    """Every combination of the model's starting coordinates."""
     points = np.array(list(itertools.product(*(axis.grid for axis in model.axes))), float)
     return np.clip(points, *box(model))
 
 
 def box(model: GrowthModel) -> tuple[Floats, Floats]:
+    """The lower and upper bounds of the model's search coordinates."""
     return (
         np.array([axis.lower for axis in model.axes], float),
         np.array([axis.upper for axis in model.axes], float),

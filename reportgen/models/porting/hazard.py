@@ -1,4 +1,6 @@
-"""The hazard-rate model of a port. The time to failure k is exponential with hazard
+"""The hazard-rate model of a port, by Nakamichi, Tamura and Yamada.
+
+The time to failure k is exponential with hazard
 
     z_k = w1·(1 − α·e^(−αk))^(k−1) + w2·(N − k + 1),    w1, w2 ≥ 0,  −1 < α < 1,  N ≥ n.
 
@@ -18,6 +20,8 @@ _LOG_CEILING = 200.0
 
 @dataclass(frozen=True)
 class Hazard:
+    """The hazard rate's parameters: w1, w2, α and N, in that order."""
+
     upstream_rate: float
     own_rate: float
     settling: float
@@ -34,6 +38,7 @@ class Hazard:
         return self.own_rate * np.maximum(self.own_faults - np.asarray(failure, float) + 1, 0.0)
 
     def rate(self, failure: ArrayLike) -> Floats:
+        """z_k, the hazard before each numbered failure."""
         return self.upstream(failure) + self.own(failure)
 
     def reliability(self, failure: int, ahead: ArrayLike) -> Floats:
@@ -50,6 +55,7 @@ class Hazard:
 
 
 def log_upstream(settling: float | Floats, failure: Floats) -> Floats:
+    """The logarithm of the upstream term's factor, (1 − α·e^(−αk))^(k−1)."""
     step = settling * np.exp(np.minimum(-settling * failure, _LOG_CEILING))
     return np.minimum((failure - 1) * np.log1p(-step), _LOG_CEILING)
 

@@ -16,12 +16,13 @@ _NEVER = 1000.0
 
 @dataclass(frozen=True, eq=False)
 class PortingOutlook:
-    """Entry j describes the port after j more failures have been met and fixed."""
+    """The port's future: entry j describes it after j more failures are met and fixed."""
 
     times: Floats  # the expected porting time that takes
     rates: Floats  # the hazard then; zero, in the last entry, if failures run out
 
     def first_reaching(self, mtbf: float) -> int | None:
+        """How many more failures it takes to reach `mtbf`; None if it is not reached."""
         reached = self.rates * mtbf <= 1
         return int(reached.argmax()) if reached.any() else None
 
@@ -38,6 +39,7 @@ class PortingOutlook:
 
 
 def look_ahead(fit: Hazard, data: Intervals, failures: int) -> PortingOutlook:
+    """The expected times and hazards over the next `failures` failures."""
     rates = fit.rate(data.total + 1 + np.arange(failures + 1))
     spent = rates * data.span * _NEVER < 1
     if spent.any():

@@ -1,5 +1,7 @@
 """The effort of releasing on day t of a cycle whose faults follow a logarithmic Poisson curve.
 
+From Tamura, Hadatsuki, Yamada and Kimura:
+
 E(t) = m1·M(t) + m2·(M(t0) − M(t)) + m3·t + G(t),    G = (1 − c)·exp((t − t0)/v) past t0
 """
 
@@ -19,6 +21,8 @@ Case = Literal["interior", "at_start", "at_previous_cycle", "at_limit", "pole"]
 
 @dataclass(frozen=True)
 class Efforts:
+    """The effort of an early fix, of a late fix, and of a day before the release."""
+
     fix: float  # m1
     late_fix: float  # m2
     daily: float  # m3
@@ -69,7 +73,7 @@ class EffortMinimum:
 def cycle_optimum(
     curve: FaultCurve, efforts: Efforts, previous: float, majors: float, new_share: float
 ) -> EffortMinimum:
-    """The paper's E(t): `previous` is t0, `majors` v and `new_share` c."""
+    """The day of least E(t), where `previous` is t0, `majors` v and `new_share` c."""
     if previous >= curve.usable_days:
         return _no_curve()
 

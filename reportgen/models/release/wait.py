@@ -65,6 +65,7 @@ class Waits:
 
     @classmethod
     def under(cls, forecast: FaultPath, days: Floats, support: float) -> "Waits":
+        """The waits of `days` under a forecast, for a release supported for `support` days."""
         found = forecast.by(days)
         in_support = forecast.by(days + support) - found
         spared = in_support[0] - in_support
@@ -72,6 +73,7 @@ class Waits:
         return cls(days, found, np.where(abs(spared) > 1e-9 * in_support[0], spared, 0.0))
 
     def savings(self, efforts: Efforts) -> Floats:
+        """C(0) − C(d): the effort that each wait saves."""
         return efforts.late_fix * self.spared - efforts.fix * self.found - efforts.daily * self.days
 
     def best(self, efforts: Efforts) -> int:
@@ -92,7 +94,7 @@ class Waits:
 
 
 def break_even_fall(rate: float, efforts: Efforts) -> float | None:
-    """A first day's wait pays once the daily rate falls by this share over the support period."""
+    """The share by which the rate must fall during support for a first day's wait to pay."""
     cost, at_stake = efforts.fix * rate + efforts.daily, efforts.late_fix * rate
     return cost / at_stake if cost < at_stake else None
 

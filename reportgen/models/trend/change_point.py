@@ -18,6 +18,8 @@ _SMALLEST_FACTOR = 1.5
 
 @dataclass(frozen=True)
 class Change:
+    """A step in the fault rate."""
+
     time: float
     rate_before: float
     rate_after: float

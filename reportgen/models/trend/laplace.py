@@ -23,6 +23,8 @@ _SAFETY = 1.1
 
 @dataclass(frozen=True)
 class Trend:
+    """The result of a trend test."""
+
     laplace: float  # negative: faults are thinning out
     corrected: float
     p_value: float
@@ -50,7 +52,7 @@ def laplace_curve(data: FailureData) -> tuple[Floats, Floats]:
 
 
 def trend_test(data: FailureData) -> Trend:
-    """Two-sided at LEVEL: a gradual trend, or else a step in the later half."""
+    """Test for a gradual trend, or else a step in the later half; two-sided at LEVEL."""
     curve = laplace_curve(data)[1]
     plain = float(curve[-1]) if len(curve) else 0.0
     blocks = in_blocks(data, _BLOCKS)

@@ -20,6 +20,7 @@ Spec = dict[str, Any]
 
 
 def x_title(plot: Plot) -> str:
+    """The title under the horizontal axis; empty for dates."""
     timeline = plot.x.timeline
     if timeline and timeline.date_at(0) is None:
         return f"{timeline.unit.capitalize()}s since the start"
@@ -27,6 +28,7 @@ def x_title(plot: Plot) -> str:
 
 
 def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
+    """A plot's Vega-Lite specification."""
     title = x_title(plot)
     x = alt.X("x:Q", scale=_scale(across), axis=_axis(across, title=title or None, grid=False))
     y = alt.Y("y:Q", scale=_scale(up), axis=_axis(up, title=None, domain=False, ticks=False))
@@ -56,10 +58,12 @@ def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
 
 
 def bars_height(bars: Bars) -> int:
+    """A bar chart's height in pixels."""
     return min(_BAR_ROW * len(bars.bars) + 8, HEIGHT)
 
 
 def bars_spec(bars: Bars) -> Spec:
+    """A bar chart's Vega-Lite specification."""
     rows = [
         {"row": row, "zero": 0, "value": bar.value, "colour": bar.colour.value}
         | {"label": _shortened(bar.label), "text": str(bar.text)}

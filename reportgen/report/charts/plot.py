@@ -9,7 +9,7 @@ from reportgen.timeline import Timeline
 
 
 class Colour(enum.StrEnum):
-    """After Okabe and Ito's colour-blind-safe set. report.css has the dark counterparts."""
+    """The palette, after Okabe and Ito's colour-blind-safe set. report.css has the dark one."""
 
     DATA = "#aab4bf"
     INK = "#2b3744"
@@ -29,6 +29,8 @@ Mark = Literal["line", "dashed", "thin", "dots", "rings", "bars", "band", "range
 
 @dataclass(frozen=True)
 class Point:
+    """A value, or an interval of values, at a place or over a stretch."""
+
     x: float
     y: float | None  # the lower end, for a band or range; None leaves a gap
     high: float | None = None
@@ -37,6 +39,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Series:
+    """Points that share a label, a mark and a colour."""
+
     label: str
     mark: Mark
     colour: Colour
@@ -45,6 +49,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Axis:
+    """What an axis measures, and on what scale."""
+
     label: str = ""
     # "days" is logarithmic, with ticks at an hour, a day, a week and so on.
     scale: Literal["linear", "percent", "log", "days"] = "linear"
@@ -54,12 +60,16 @@ class Axis:
 
 @dataclass(frozen=True)
 class Marker:
+    """A labelled vertical line."""
+
     x: float
     label: str
 
 
 @dataclass(frozen=True)
 class Plot:
+    """Series on two axes, with vertical markers and horizontal levels."""
+
     x: Axis
     y: Axis
     series: Sequence[Series]
@@ -84,6 +94,8 @@ class Plot:
 
 @dataclass(frozen=True)
 class Bar:
+    """One labelled bar."""
+
     label: str
     value: float
     text: str

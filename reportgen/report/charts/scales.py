@@ -15,6 +15,8 @@ _FINER_DAY_TICKS = {0.25: "6 h", 3.0: "3 d", 14.0: "2 wk", 91.0: "3 mo", 1095.0:
 
 @dataclass(frozen=True)
 class Scale:
+    """An axis's extent, and its ticks with their labels."""
+
     low: float
     high: float
     log: bool
@@ -29,6 +31,7 @@ class Scale:
 
 
 def scales_of(plot: Plot) -> tuple[Scale, Scale]:
+    """The horizontal and vertical scales that hold a plot's points."""
     points = [p for series in plot.series for p in series.points if p.y is not None]
     xs = [x for p in points for x in (p.x, p.start) if x is not None]
     ys = [y for p in points for y in (p.y, p.high) if y is not None]
@@ -90,7 +93,7 @@ def _label(value: float, axis: Axis, large: bool) -> str:
 
 
 def date_ticks(timeline: Timeline, low: float, high: float) -> dict[float, str]:
-    """At most six, on whole years, months or days. Empty where the times have no dates."""
+    """At most six ticks, on whole years, months or days; none where times have no dates."""
     first, last = timeline.date_at(low), timeline.date_at(high)
     if first is None or last is None:
         return {}

@@ -25,6 +25,8 @@ _TAG = re.compile(r"<[^>]*>")
 
 @dataclass(frozen=True)
 class Drawing:
+    """A rendered chart: its SVG marks, its hover areas and its text alternative."""
+
     width: int
     height: int
     marks: Markup
@@ -33,6 +35,7 @@ class Drawing:
 
 
 def render(chart: Chart) -> Drawing:
+    """Draw a chart."""
     _register_fonts()
     with debug_mode(False):  # Altair otherwise validates every part as it is built
         if isinstance(chart, Bars):

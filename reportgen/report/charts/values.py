@@ -12,6 +12,7 @@ Cell = str | float | None
 
 
 def table(chart: Chart) -> list[Sequence[Cell]]:
+    """A chart's values as rows under a header, for CSV."""
     if isinstance(chart, Bars):
         return [("name", chart.units), *((bar.label, bar.value) for bar in chart.bars)]
 
@@ -32,6 +33,7 @@ def table(chart: Chart) -> list[Sequence[Cell]]:
 
 
 def description(chart: Chart) -> str:
+    """A chart's text alternative."""
     if isinstance(chart, Bars):
         return f"{chart.units}. " + "; ".join(f"{bar.label}: {bar.text}" for bar in chart.bars)
     parts = [f"{chart.units}."]

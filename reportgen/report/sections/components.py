@@ -18,6 +18,7 @@ _FEWEST_FOR_LINES = 40
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on components."""
     result = report.components
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)

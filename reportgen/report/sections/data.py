@@ -10,6 +10,7 @@ _SOURCES = {"assumed": "Assumed", "manifest": "Manifest", "data": "From the data
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on the rows read, the warnings and the assumptions."""
     data = report.data
     dates = (
         f", from {words.date(data.first)} to {words.date(data.last)}"

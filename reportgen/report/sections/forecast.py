@@ -18,6 +18,7 @@ _FEWEST_BARS = 3
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on the forecast."""
     result = report.forecast
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
@@ -48,6 +49,7 @@ def section(report: Report, clock: Clock) -> Section:
 
 
 def headline(result: ForecastResult, clock: Clock) -> str:
+    """The central estimate and its period."""
     faults = plural(estimate(result.expected), "new fault")
     length = clock.duration(result.horizon).removeprefix("1 ")
     if _starts_now(result, clock):
@@ -61,6 +63,7 @@ def _starts_now(result: ForecastResult, clock: Clock) -> bool:
 
 
 def trust(result: ForecastResult) -> str:
+    """The forecast's record on this project, in a sentence."""
     record = result.backtest
     if record.trust == "untested":
         return "The history is too short to test this method on, so treat it as a rough guide."

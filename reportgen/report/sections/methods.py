@@ -9,6 +9,7 @@ from reportgen.results.report import Report
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on methods."""
     blocks: list[Block] = [
         Text(
             "Worsening: fault reports are rising, and fixes are not getting faster. Watch: fixes "

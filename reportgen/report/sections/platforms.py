@@ -12,6 +12,7 @@ _NAMES = "platforms", "Platforms", "How do the platforms compare?"
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on platforms."""
     result = report.platforms
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
@@ -39,6 +40,7 @@ def section(report: Report, clock: Clock) -> Section:
 
 
 def platform_findings(result: PlatformsResult) -> str:
+    """Which platform has the most faults, rising reports and the slowest fixes."""
     largest = result.platforms[0]
     rising = [p.name for p in result.platforms if p.change.direction == "rising"]
     speed = None

@@ -31,6 +31,7 @@ _DIRECTIONS: dict[str, tuple[str, Tone]] = {
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on the port."""
     result = report.portability
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
@@ -67,7 +68,8 @@ def _mtbf(result: PortabilityResult, clock: Clock) -> str:
 
 def _target(result: PortabilityResult, clock: Clock) -> str:
     target = result.target
-    goal = f"the {'assumed ' * result.target_assumed}target of {clock.duration(target.mtbf)} between failures"
+    whose = "the assumed" if result.target_assumed else "the"
+    goal = f"{whose} target of {clock.duration(target.mtbf)} between failures"
     if target.case == "reached":
         return f"That meets {goal}."
     if target.case == "never" or target.more_time is None:

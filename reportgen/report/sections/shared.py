@@ -12,11 +12,12 @@ LAPLACE_LIMIT = 1.96
 
 
 def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
+    """The section of a question that was not assessed."""
     return Section(section_id, label, title, Answer("Not assessed", why.reason, "unknown"))
 
 
 def headline(report: Report, tone: Tone, headlines: Mapping[Tone, str]) -> str:
-    """An answer may be unknown for want of data, or because of what the export leaves out."""
+    """The headline for a signal, or the one that blames the export if that is why it is unknown."""
     return (
         "The export cannot show it"
         if tone == "unknown" and report.export_misleads
@@ -25,16 +26,19 @@ def headline(report: Report, tone: Tone, headlines: Mapping[Tone, str]) -> str:
 
 
 def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
+    """Pairs of x and y as a chart's points."""
     return [Point(x, y) for x, y in pairs]
 
 
 def span_of(span: Range) -> str:
+    """A range of faults, such as "40 to 90" or "at least 40"."""
     if span.high is None:
         return f"at least {words.estimate(span.low)}"
     return f"{words.estimate(span.low)} to {words.estimate(span.high)}"
 
 
 def laplace_figure(figure_id: str, across: Axis, curve: Sequence[Point]) -> Figure | None:
+    """The Laplace statistic as it developed, between its 5% limits."""
     if not curve or curve[-1].y is None:
         return None
     if abs(curve[-1].y) < LAPLACE_LIMIT:
@@ -56,6 +60,7 @@ def laplace_figure(figure_id: str, across: Axis, curve: Sequence[Point]) -> Figu
 def relative_error_figure(
     figure_id: str, across: Axis, errors: Sequence[Point], target: str
 ) -> Figure | None:
+    """How far refits on earlier data missed `target`."""
     if not errors:
         return None
     halfway = min(errors, key=lambda point: abs(point.x - errors[-1].x / 2))
@@ -74,6 +79,7 @@ def relative_error_figure(
 def no_failure_figure(
     figure_id: str, clock: words.Clock, curve: Sequence[Point], noun: str
 ) -> Figure | None:
+    """The reliability function: the chance of no failure, by time from now."""
     if len(curve) < 2:
         return None
     even = next((i for i, point in enumerate(curve) if (point.y or 0) <= 0.5), None)

@@ -12,6 +12,7 @@ from reportgen.wording import plural
 
 
 def summary(report: Report) -> str | None:
+    """The changes in one sentence, and the verdict then."""
     since = report.since
     if isinstance(since, Skipped):
         return None

@@ -14,10 +14,12 @@ RELEASE_ROLES = _RELEASE_ONLY | {"status"}
 
 
 def named_in(columns: Columns) -> dict[str, str]:
+    """The headers that the manifest names, by role."""
     return {role: header for role, header in columns if header is not None}
 
 
 def wanted_for_faults(named: Mapping[str, str]) -> WantedColumns:
+    """The columns to keep when reading a bug history."""
     roles = frozenset(table("headers")) - _RELEASE_ONLY
     return WantedColumns(roles, frozenset(same_name(header) for header in named.values() if header))
 
@@ -55,6 +57,7 @@ class Roles:
         return self.take(role) or Column.blank(len(self.table))
 
     def note(self, role: str, *headers: str) -> None:
+        """Record which headers a role was read from."""
         self.used[role.replace("_", " ")] = ", ".join(one_line(header) for header in headers)
 
     def headers_seen(self) -> str:

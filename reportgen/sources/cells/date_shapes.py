@@ -25,6 +25,8 @@ _UNIT_OF = {"年": "year", "년": "year", "月": "month", "월": "month"}
 
 @dataclass
 class Shape:
+    """Where each field stands in dates of one shape."""
+
     # Three numbers whose order the file as a whole must settle; else `fields` holds them.
     unsettled: tuple[Span, Span, Span] | None = None
     fields: dict[str, Span] = field(default_factory=dict)
@@ -40,7 +42,7 @@ class Shape:
 
 @lru_cache(maxsize=10_000)
 def analyse(text: str) -> Shape | None:
-    """None if no date has this shape."""
+    """The positions of the fields in a shape; None if no date has it."""
     shape = Shape()
     # Letter by letter, so that positions stay those of the original.
     rest = "".join(plain(c)[:1] or " " for c in text)

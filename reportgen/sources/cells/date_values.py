@@ -26,7 +26,7 @@ _LAST_SHORT_YEAR = 69  # 70 is 1970
 
 @dataclass(frozen=True)
 class Readings:
-    """One entry per value."""
+    """Each value's possible readings as a date."""
 
     seconds: dict[str, NDArray[np.float64]]  # by order; NaN where it gives no date
     unsettled: NDArray[np.bool_]  # the order matters
@@ -35,7 +35,7 @@ class Readings:
 
 
 def read_values(values: NDArray[np.object_], *, months: bool = False) -> Readings:
-    """With `months`, 2025-01 is the first day of that month."""
+    """Read written dates under each order. With `months`, 2025-01 is the first of that month."""
     size = len(values)
     readings = Readings(
         {order: np.full(size, np.nan) for order in ORDERS},

@@ -28,6 +28,8 @@ class AmbiguousDatesError(SettingNeededError):
 
 @dataclass(frozen=True)
 class DateSettings:
+    """What the manifest says of a file's dates."""
+
     date_format: str | None = None
     timezone: str | None = None
     table: str = "faults"  # the manifest's table that holds these keys
@@ -36,7 +38,7 @@ class DateSettings:
 
 @dataclass(frozen=True)
 class Dates:
-    """One entry per row."""
+    """A column of dates, with an entry per row."""
 
     seconds: NDArray[np.float64]  # since 1970, UTC; NaN where there is no usable date
     timed: NDArray[np.bool_]
@@ -49,14 +51,17 @@ class Dates:
 
     @property
     def holds_dates(self) -> bool:
+        """Whether at least half of the filled cells are dates."""
         return bool((self.known | self.impossible).sum() >= self.unreadable.sum())
 
 
 def seconds_at(day: dt.date) -> float:
+    """The start of a day in seconds since 1970, UTC."""
     return float((day - _EPOCH).days * DAY)
 
 
 def day_of(seconds: float) -> dt.date:
+    """The UTC day of a time in seconds since 1970."""
     return _EPOCH + dt.timedelta(days=seconds // DAY)
 
 

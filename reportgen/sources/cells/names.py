@@ -17,7 +17,7 @@ def word_of(cell: str) -> str:
 
 
 def one_spelling() -> Callable[[str], str]:
-    """Makes "UI" and "ui" one name: the first met."""
+    """A function that makes "UI" and "ui" one name: the first that it meets."""
     first: dict[str, str] = {}
     return lambda name: first.setdefault(same_name(name), name)
 
@@ -32,4 +32,5 @@ def commonest(column: Column) -> list[str]:
 
 
 def seen_in(column: Column) -> str:
+    """A column's commonest names, quoted for a message."""
     return some(map(quoted, commonest(column))) or "none"

@@ -22,6 +22,7 @@ class _LooseQuoteError(Exception):
 
 
 def read_delimited(path: Path, file: TextIO, wanted: WantedColumns) -> RawTable:
+    """Read delimited text, detecting its separator."""
     csv.field_size_limit(limits.MAX_LINE_CHARACTERS)
     sample = file.read(_SAMPLE_CHARACTERS)
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(sample, candidate, wanted))

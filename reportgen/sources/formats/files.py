@@ -31,6 +31,7 @@ _JSON_OPENING = re.compile(r'(?:[\s\ufeff]|(?://|```).*\n)*(\{\s*["}\']|\[\s*([\
 def read_table(
     path: Path, wanted: WantedColumns, encoding: str | None = None, sheet: str | None = None
 ) -> RawTable:
+    """Read a data file of any supported format and encoding."""
     try:
         if not path.is_file():
             raise InputError(path, "there is no such file", "Name a file of data.")

@@ -37,6 +37,7 @@ _DECODER = json.JSONDecoder(
 
 
 def read_records(path: Path, text: str, wanted: WantedColumns) -> RawTable:
+    """Read JSON records, finding them inside any wrapper."""
     try:
         return _Reader(path, wanted).read(text)
     except json.JSONDecodeError as error:

@@ -39,6 +39,7 @@ def find_header(rows: Sequence[Row], wanted: WantedColumns) -> tuple[int, int]:
 
 
 def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: WantedColumns) -> RawTable:
+    """The wanted columns under the header, which is found among the first rows."""
     rows = iter(rows)
     top = list(islice(rows, limits.HEADER_ROWS))
     if not any(trimmed(cell) for row in top for cell in row):

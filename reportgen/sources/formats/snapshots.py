@@ -13,6 +13,7 @@ _LISTS = ("labels", "components", "versions")
 
 
 def table_of(path: Path, snapshot: Snapshot) -> RawTable:
+    """A snapshot's tickets as a table."""
     if not snapshot.tickets:
         cause = "the snapshot holds no tickets"
         raise InputError(path, cause, "Check the address under [tracker], and fetch again.")

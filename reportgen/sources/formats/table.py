@@ -24,7 +24,7 @@ _PADDING = " \t\r\n\xa0\u3000\u202f\u2009\u200b\u200e\u200f\ufeff\x00\x1a"
 
 @dataclass(frozen=True)
 class Column:
-    """Values, and for each row a code, so that work on a million rows is work on a few values."""
+    """A dictionary-encoded column, so that work on a million rows is work on a few values."""
 
     codes: NDArray[np.signedinteger[Any]]
     values: NDArray[np.object_]
@@ -38,12 +38,15 @@ class Column:
         return cls(np.zeros(rows, np.intp), np.array([""], object))
 
     def map(self, convert: Callable[[Any], Any], dtype: DTypeLike = object) -> NDArray[Any]:
+        """Each row's converted value, as an array."""
         return np.fromiter(map(convert, self.values), dtype, len(self.values))[self.codes]
 
     def where(self, test: Callable[[Any], object]) -> NDArray[np.bool_]:
+        """The rows whose value passes `test`."""
         return self.map(lambda value: bool(test(value)), bool)
 
     def recode(self, convert: Callable[[Any], Any]) -> "Column":
+        """The column with each value converted, and equal results merged."""
         converted = Column.of([convert(value) for value in self.values])
         return Column(converted.codes[self.codes], converted.values)
 
@@ -80,6 +83,8 @@ class WantedColumns:
 
 @dataclass(frozen=True)
 class RawTable:
+    """A file's wanted columns as text, with what was noticed in reading it."""
+
     path: Path
     format: str  # CSV, JSON, ...
     headers: Sequence[str]  # all of them, kept or not
@@ -106,6 +111,7 @@ class RawTable:
         }
 
     def place(self, index: int | np.integer[Any]) -> str:
+        """The file and row, for an error."""
         return f"{self.path}, {self.row_word} {self.rows[index]}"
 
 
@@ -160,4 +166,5 @@ class ColumnBuilder:
 
 
 def trimmed(text: str) -> str:
+    """`text` without surrounding white space or invisible padding."""
     return text.strip(_PADDING)

@@ -32,6 +32,7 @@ _DAMAGE = (
 
 
 def read_workbook(path: Path, wanted: WantedColumns, sheet: str | None) -> RawTable:
+    """Read the sheet named, or else the one whose headers are best recognised."""
     try:
         if zipfile.is_zipfile(path):
             _check_size(path)

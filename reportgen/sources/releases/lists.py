@@ -27,11 +27,13 @@ from reportgen.wording import one_line, plural, quoted, some
 def release_named(
     name: str, date: dt.date | None, prerelease: bool = False, security: bool = False
 ) -> Release:
+    """A release, with its version number parsed from its name."""
     version, early = parse_version(name)
     return Release(name, version, date, prerelease or early, security)
 
 
 def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[Notice]]:
+    """The releases in a list, and warnings about its rows."""
     table = read_table(path, WantedColumns(RELEASE_ROLES), settings.encoding)
     if len(table) == 0 and (
         table.format == "JSON" or WantedColumns(RELEASE_ROLES).score(table.headers)
@@ -108,7 +110,7 @@ def _numbers_do_not_tell_apart(releases: list[Release]) -> bool:
 def releases_at(
     releases: Iterable[Release], as_of: dt.date | None
 ) -> tuple[tuple[Release, ...], list[Notice]]:
-    """Those out by `as_of`, each once, by date and then version."""
+    """The releases out by `as_of`, each once, by date and then version."""
     listed = sorted(releases, key=_order)
     later = {_identity(r) for r in listed if r.date and as_of and r.date > as_of}
     merged: dict[object, Release] = {}
@@ -145,4 +147,5 @@ def _order(release: Release) -> tuple[dt.date, Version, str]:
 
 
 def releases_of(snapshot: Snapshot) -> list[Release]:
+    """The releases in a snapshot."""
     return [release_named(one_line(r.name), r.date, r.prerelease) for r in snapshot.releases]

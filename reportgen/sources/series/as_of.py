@@ -18,6 +18,8 @@ _OVERHANG = 0.25
 
 @dataclass(frozen=True)
 class SeriesData:
+    """A whole file of counts or intervals."""
+
     path: Path
     faults: Periods | Gaps
     timeline: Timeline
@@ -25,6 +27,7 @@ class SeriesData:
     excluded: dict[str, int]
 
     def at(self, as_of: dt.date | None) -> FaultsAsOf:
+        """The periods or gaps complete at the end of `as_of`."""
         faults, notices = self.faults, []
         last_day = self._day_ending(_span(faults))
         if self.timeline.start and self.timeline.unit_days and (last_day or dt.date.max) > LAST_DAY:

@@ -27,6 +27,7 @@ _UNITS: dict[str, Unit] = {u: u for u in ("day", "week", "month", "quarter", "ye
 
 
 def read_counts(roles: Roles, settings: Faults) -> SeriesData:
+    """Read faults per period."""
     table = roles.table
     header = required(roles, "faults", "counts")
     tally = data_rows(table, header)

@@ -18,6 +18,7 @@ from reportgen.timeline import Timeline
 
 
 def read_intervals(roles: Roles, settings: Faults) -> SeriesData:
+    """Read times between failures."""
     table = roles.table
     header = NO_HEADER if NO_HEADER in table.columns else required(roles, "gap", "intervals")
     roles.note("gap", header)
@@ -33,6 +34,7 @@ def read_intervals(roles: Roles, settings: Faults) -> SeriesData:
 
 
 def required(roles: Roles, role: str, kind: str) -> str:
+    """The header of a role that this kind of data cannot do without."""
     if not roles.has(role):
         raise SettingNeededError(
             roles.table.path,
@@ -45,7 +47,7 @@ def required(roles: Roles, role: str, kind: str) -> str:
 
 
 def data_rows(table: RawTable, header: str) -> Tally:
-    """Without totals, comments, and a row of units under the header."""
+    """The rows that hold data: not totals, comments, or a row of units under the header."""
     if table.overlong_rows:
         raise InputError(
             f"{table.path}, row {table.overlong_rows[0]}",
@@ -68,6 +70,7 @@ def data_rows(table: RawTable, header: str) -> Tally:
 
 
 def check_times(table: RawTable, times: NDArray[np.float64], at: NDArray[np.intp]) -> None:
+    """Refuse times too large or too small to compute with."""
     extreme = (times > limits.LONGEST_TIME) | ((times > 0) & (times < limits.SHORTEST_TIME))
     if extreme.any():
         cause = f"a time of {times[np.argmax(extreme)]:g} is out of range"

@@ -22,7 +22,7 @@ from reportgen.wording import quoted
 
 @dataclass(frozen=True)
 class DatedLog:
-    """Porting is taken to begin on the day of the first failure, and to end with the last."""
+    """A log of failure dates. Porting runs from the day of the first to the last."""
 
     seconds: NDArray[np.float64]  # sorted
     unit_days: float
@@ -37,6 +37,7 @@ class DatedLog:
 def read_porting_log(
     path: Path, timeline: Timeline, settings: Faults
 ) -> tuple[Gaps | DatedLog, tuple[Notice, ...]]:
+    """Read a porting log, in the timeline's unit."""
     table = read_table(path, wanted_for_faults({}))
     roles = Roles(table, {})
     if len(table) == 0:

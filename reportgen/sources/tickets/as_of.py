@@ -26,6 +26,8 @@ from reportgen.wording import some
 
 @dataclass(frozen=True)
 class TicketData:
+    """A whole ticket export, with the choice of which tickets are faults."""
+
     path: Path
     parsed: ParsedTickets
     selection: Selection
@@ -33,6 +35,7 @@ class TicketData:
     taken: dt.date | None = None  # a snapshot's date
 
     def at(self, as_of: dt.date | None) -> FaultsAsOf:
+        """The faults as they stood at the end of `as_of`."""
         parsed, opened = self.parsed, self.parsed.opened.seconds
         closed = parsed.closed.seconds if parsed.closed else np.full(len(opened), np.nan)
         # A reopened ticket's old close date is no event.

@@ -30,6 +30,7 @@ class Attributes:
 
 
 def read_attributes(roles: Roles, settings: Faults) -> Attributes:
+    """Each ticket's attributes, from their columns or else from its labels."""
     labels = roles.take_or_blank("labels").recode(items_of)
 
     def trait(
@@ -84,7 +85,10 @@ def read_attributes(roles: Roles, settings: Faults) -> Attributes:
 
 
 def knows_critical(attributes: Attributes, settings: Faults) -> bool:
-    """On a scale such as 1 to 4 or A to C, finding none critical would be a guess."""
+    """Whether it is clear which severities are the critical ones.
+
+    On a scale such as 1 to 4 or A to C, finding none critical would be a guess.
+    """
     if attributes.critical.where(bool).any() or settings.critical == []:
         return True
     lesser = attributes.severity.where(lambda word: says(word, "lesser_severity"))

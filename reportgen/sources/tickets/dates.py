@@ -17,6 +17,8 @@ from reportgen.wording import quoted
 
 @dataclass(frozen=True)
 class TicketDates:
+    """The date columns of a ticket export."""
+
     opened: Dates
     closed: Dates | None
     updated: Dates | None
@@ -25,7 +27,10 @@ class TicketDates:
 
 
 def read_ticket_dates(roles: Roles, settings: Faults, *, need_updated: bool) -> TicketDates:
-    """Dates of last change are read only to choose among repeats or to settle day and month."""
+    """Read the opening and closing dates.
+
+    Dates of last change are read only to choose among repeats or to settle day and month.
+    """
     try:
         return _read(roles, settings, need_updated)
     except AmbiguousDatesError:

@@ -17,6 +17,7 @@ _YEAR = 365
 
 
 def cut_off_export(table: RawTable) -> list[Notice]:
+    """A warning if the file is shorter than its stated total, or as long as an export cap."""
     rows, total = len(table), table.reported_total
     if total is not None and total > rows:
         message = f"The file holds {rows:,} of the {total:,} tickets that the tracker found."
@@ -68,11 +69,12 @@ def is_implausible_silence(days: NDArray[np.float64], silence: float) -> bool:
 
 
 def active_days(opened: Seconds) -> NDArray[np.float64]:
+    """The distinct days on which anything happened."""
     return np.unique(np.floor(opened / DAY))
 
 
 def long_silences(opened: Seconds, end: float) -> list[Notice]:
-    """`end`: the moment up to which new faults are taken to be known."""
+    """Warnings of implausibly long times with no fault, up to the moment `end`."""
     days, notices = active_days(opened), []
     pauses = np.diff(days)
     if len(pauses) and pauses.max() > max(_YEAR, 5 * np.median(pauses)):
@@ -96,6 +98,7 @@ def long_silences(opened: Seconds, end: float) -> list[Notice]:
 
 
 def bulk_import(opened: Seconds) -> list[Notice]:
+    """A warning if one day has far more new faults than any usual one."""
     days, counts = np.unique(np.floor(opened / DAY), return_counts=True)
     busiest = int(np.argmax(counts))
     others = np.delete(counts, busiest)

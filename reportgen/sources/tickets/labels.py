@@ -46,11 +46,13 @@ def _parts(label: str) -> tuple[str, str]:
 
 
 def under(prefixes: str, labels: Iterable[str]) -> list[str]:
+    """What follows the prefix, in the labels whose prefix has the meaning `prefixes`."""
     return [rest for prefix, rest in map(_parts, labels) if prefix and says(prefix, prefixes)]
 
 
 @lru_cache(maxsize=20_000)
 def says_bug(name: str) -> bool:
+    """Whether a type or label marks a bug."""
     prefix, rest = _parts(name)
     if says(prefix, "component_prefix"):
         return False
@@ -61,11 +63,12 @@ def says_bug(name: str) -> bool:
 
 
 def components_in(labels: Iterable[str]) -> tuple[str, ...]:
+    """The components that labels such as "area: net" name."""
     return tuple(dict.fromkeys(under("component_prefix", labels)))
 
 
 def severity_in(labels: tuple[str, ...]) -> str:
-    """Severity before priority, and of several the critical one."""
+    """The severity that labels give: severity before priority, and the critical one first."""
     by_prefix = sorted(labels, key=lambda label: not fold(label).startswith("sev"))
     found = [
         *under("severity_prefix", by_prefix),
@@ -75,6 +78,7 @@ def severity_in(labels: tuple[str, ...]) -> str:
 
 
 def is_critical(severity: str) -> bool:
+    """Whether a severity means critical or blocker."""
     tokens = re.findall(r"[^\W_]+", severity)
     if any(says(token, "denial") for token in tokens):
         return False
@@ -87,6 +91,7 @@ def resolutions_in(label: str) -> list[str]:
 
 
 def platform_in(labels: tuple[str, ...]) -> str:
+    """The platform that labels name, if they name exactly one."""
     found = set(map(_platform_of, labels)) - {""}
     return found.pop() if len(found) == 1 else ""
 

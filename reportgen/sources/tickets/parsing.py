@@ -22,6 +22,8 @@ _PULL_REQUEST_URL = re.compile(r"/(pulls?|merge_requests)/\d+$")
 
 @dataclass(frozen=True)
 class ParsedTickets:
+    """Every row of a ticket export, column by column."""
+
     rows: NDArray[np.int64]
     row_word: str
     ids: Column  # as people quote them
@@ -47,6 +49,7 @@ class ParsedTickets:
 
 
 def parse_tickets(roles: Roles, settings: Faults) -> ParsedTickets:
+    """Parse the ids, dates, states and attributes, and find repeated rows."""
     table = roles.table
     ids = roles.take_or_blank("id")
     uses = np.bincount(ids.codes, minlength=len(ids.values))

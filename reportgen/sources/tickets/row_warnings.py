@@ -65,6 +65,7 @@ _ABOUT_ROWS = {
 
 
 def about_rows(parsed: ParsedTickets, problem: str, mask: Mask) -> list[Notice]:
+    """A warning that names the rows with one problem, if there are any."""
     if not mask.any():
         return []
     code, what, consequence = _ABOUT_ROWS[problem]
@@ -72,6 +73,7 @@ def about_rows(parsed: ParsedTickets, problem: str, mask: Mask) -> list[Notice]:
 
 
 def about_states(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Notice]:
+    """Warnings about the faults' statuses and close dates."""
     states, closed, notices = parsed.states, parsed.closed, []
     if not states.known:
         message = (

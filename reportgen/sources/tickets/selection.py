@@ -17,7 +17,7 @@ _FEW_BUGS = 0.05
 
 @dataclass(frozen=True)
 class Selection:
-    """The part of the choice that does not depend on the date."""
+    """Which tickets are faults by their type, labels and filters, whatever the date."""
 
     bug: Mask  # its type or label says so
     typed: Mask  # it has a type that means something
@@ -27,6 +27,7 @@ class Selection:
     filters: dict[str, Mask]  # the manifest's, by the reason they give
 
     def apply(self, tally: Tally) -> list[Notice]:
+        """Exclude the tickets that are not faults, and warn if the choice is doubtful."""
         notices = self._choose_bugs(tally) if self.by_default else []
         for reason, mask in self.filters.items():
             tally.exclude(reason, mask)
@@ -49,6 +50,7 @@ class Selection:
 
 
 def select(attributes: Attributes, tracker: TrackerProfile, settings: Faults) -> Selection:
+    """Apply the default rule for bugs, or the manifest's filters."""
     bug = attributes.type.where(lambda word: says_bug(word) or says(word, "bug_type"))
     if tracker.labels_mark_bugs:
         bug |= attributes.labels.holding(says_bug)

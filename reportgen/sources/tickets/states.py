@@ -17,6 +17,8 @@ _ENDINGS = ("closed", "duplicate", "invalid", "unfixed")
 
 @dataclass(frozen=True)
 class States:
+    """Each ticket's state and resolution."""
+
     known: bool  # False where nothing in the file tells open from closed
     open: Mask
     unfixed: Mask  # closed as won't fix or the like
@@ -26,7 +28,10 @@ class States:
 
 
 def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Faults) -> States:
-    """`closes`: where a close date is written, if the file has such a column."""
+    """Decide which tickets are open, and how the others ended.
+
+    `closes`: where a close date is written, if the file has such a column.
+    """
     rows = len(roles.table)
     status = roles.take_or_blank("status").recode(word_of)
     resolution = roles.take_or_blank("resolution").recode(word_of)

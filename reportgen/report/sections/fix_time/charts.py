@@ -23,6 +23,7 @@ _MOVING_AVERAGE_DAYS = 1095  # over longer, the lines are a tangle
 
 
 def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
+    """The median fix time of each quarter's faults."""
     known = [quarter for quarter in result.quarters if quarter.times.median_days is not None]
     if not known or len(result.quarters) < _FEWEST_QUARTERS:
         return None
@@ -44,6 +45,7 @@ def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
 
 
 def resolved(result: FixTimeResult) -> Figure:
+    """The Kaplan–Meier curves of recent and earlier faults."""
     curve = [point for point in result.resolved_curve if point.days >= 1 / 24]
     if isinstance(result.comparison, Skipped):
         series = [
@@ -71,6 +73,7 @@ def resolved(result: FixTimeResult) -> Figure:
 
 
 def backlog(result: FixTimeResult, clock: Clock) -> Figure | None:
+    """Open faults over time."""
     series, change = result.backlog.series, result.backlog.change
     if not any(point.open for point in series):
         return None
@@ -100,6 +103,7 @@ def backlog(result: FixTimeResult, clock: Clock) -> Figure | None:
 
 
 def ages(result: FixTimeResult) -> Figure | None:
+    """Open faults by age."""
     if result.backlog.median_age_days is None:
         return None
     bars = []
@@ -116,6 +120,7 @@ def ages(result: FixTimeResult) -> Figure | None:
 
 
 def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
+    """The moving average of fix times for the severities that differ most."""
     test = result.severity_test
     if isinstance(test, Skipped):
         return None
@@ -149,6 +154,7 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
 
 
 def model_trend(result: FixTimeResult, clock: Clock) -> Figure | None:
+    """The best stochastic model's fit and forecast."""
     trend = result.trend
     if isinstance(trend, Skipped):
         return None

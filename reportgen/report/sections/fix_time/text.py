@@ -31,6 +31,7 @@ _COLUMNS = ("Faults", "Open", "Median days", "90% by day", "In 7 days", "In 30",
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on fix time."""
     result = report.fix_time
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)

@@ -13,6 +13,7 @@ from reportgen.results.release_timing import (
 
 
 def about_cycle(result: ReleaseTimingResult, clock: Clock) -> str:
+    """When the cycle began, and how long earlier ones took."""
     cycle = result.cycle
     mark = {"manifest": "", "data_start": ", with the data"}.get(
         cycle.basis, f", with {cycle.release}"
@@ -38,6 +39,7 @@ def _optimum(optimum: Optimum, clock: Clock) -> str:
 
 
 def findings(model: CycleModel, clock: Clock) -> str:
+    """The effort model's dates, in a paragraph."""
     cycle = (
         "this cycle"
         if model.fitted_to == "this_cycle"
@@ -68,6 +70,7 @@ def findings(model: CycleModel, clock: Clock) -> str:
 
 
 def figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Figure | None:
+    """Effort by release date; where it has no minimum, the cycle's fitted curve."""
     optimum = model.optimum
     if optimum.release is None or optimum.effort is None or not optimum.curve:
         return _cycle_figure(model)

@@ -24,6 +24,7 @@ _EFFORTS = {
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on release timing."""
     result = report.release_timing
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)

@@ -20,6 +20,7 @@ def _fitted(result: ReliabilityResult, measure: str, factor: float = 1) -> list[
 
 
 def rate(result: ReliabilityResult, clock: Clock) -> Figure:
+    """Faults per period under the fitted intensity."""
     unit, factor = clock.rate_unit
     bars = [
         Point(p.end, factor * p.faults / (p.end - p.start), start=p.start) for p in result.periods
@@ -50,6 +51,7 @@ def _peak_title(result: ReliabilityResult, clock: Clock) -> str:
 
 
 def cumulative(result: ReliabilityResult, clock: Clock) -> Figure:
+    """Cumulative faults under the fitted mean value function."""
     total = result.periods[-1].cumulative
     seen = points((period.end, period.cumulative) for period in result.periods)
     ending = (
@@ -67,6 +69,7 @@ def cumulative(result: ReliabilityResult, clock: Clock) -> Figure:
 
 
 def mtbf(result: ReliabilityResult, clock: Clock) -> Figure | None:
+    """Instantaneous and cumulative MTBF."""
     if result.cumulative_mtbf is None:
         return None
     past = [point for point in result.curve if point.time <= result.now.time]

@@ -32,6 +32,7 @@ _HEADLINES: dict[Tone, str] = {
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on reliability."""
     result = report.reliability
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)

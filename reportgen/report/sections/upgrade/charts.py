@@ -8,6 +8,7 @@ from reportgen.wording import plural
 
 
 def fixes_lacking(plan: UpgradeResult, clock: Clock) -> Figure | None:
+    """The released fixes that a user lacks, under the plan and never updating."""
     if not plan.steps or not plan.steps[-1].fixes:
         return None
     never, lacking, updates = ([Point(plan.start.time, 0)], [Point(plan.start.time, 0)], [])
@@ -41,6 +42,7 @@ def fixes_lacking(plan: UpgradeResult, clock: Clock) -> Figure | None:
 
 
 def costs(plan: UpgradeResult) -> Figure:
+    """What always and never updating cost above the plan."""
     always = "At every chance" if plan.basis == "cadence" else "Every release"
     extras = {"The plan": 0.0, always: plan.savings.over_always, "Never": plan.savings.over_never}
     bars = [
@@ -57,6 +59,7 @@ def costs(plan: UpgradeResult) -> Figure:
 
 
 def steps(plan: UpgradeResult, clock: Clock) -> Table:
+    """Each release with the advice on it."""
     rows, held = [], 0.0
     for step in plan.steps:
         advice = "Take (security)" if step.security else "Take" if step.take else "Skip"

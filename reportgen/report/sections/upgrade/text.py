@@ -14,6 +14,7 @@ _NAMES = "upgrade", "Upgrade timing", "When should users upgrade?"
 
 
 def section(report: Report, clock: Clock) -> Section:
+    """The section on upgrade timing."""
     plan = report.upgrade
     if isinstance(plan, Skipped):
         return shared.skipped(*_NAMES, plan)
@@ -30,6 +31,7 @@ def section(report: Report, clock: Clock) -> Section:
 
 
 def action(plan: UpgradeResult, clock: Clock) -> str:
+    """The advice in one line."""
     steps, period = plan.taken, plan.end.time - plan.start.time
     if plan.rhythm == "continuous":
         return "Update as often as you can"
