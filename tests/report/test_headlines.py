@@ -1,0 +1,113 @@
+"""Each headline, against a history planted to make it true.
+
+`python scripts/swap_words.py` proves that these tests notice a word swapped for its opposite.
+"""
+
+import numpy as np
+import pytest
+
+from reportgen.report.portfolio_page import card_of
+from reportgen.report.project_page import project_page
+from tests.projects import assess, counts, tickets, write_project
+from tests.report.reading import answer, everything
+
+NO_DECAY = "[gates]\nno_decay = true"
+
+
+def reasons(report):
+    return " ".join(reason.text for reason in report.verdict_reasons)
+
+
+@pytest.mark.parametrize(
+    ("slope", "tone", "headline", "reason", "index", "evidence", "gate"),
+    [
+        (-2, "good", "are falling", "have fallen", "Falling", ["a real fall", "lean early"], "no "),
+        (2, "bad", "are rising", "have risen", "Rising", ["a real rise", "lean late"], "rising"),
+        (0, "neutral", "No clear change", "no clear", "No clear change", ["no change"], "no "),
+    ],
+)
+def test_reports(tmp_path, slope, tone, headline, reason, index, evidence, gate):
+    report = assess(write_project(tmp_path, tickets(per_day=1, slope=slope), tables=NO_DECAY))
+    said = answer(report, "reliability")
+    assert (headline in said.headline, said.tone) == (True, tone)
+    assert reason in reasons(report)
+    assert card_of(report, "p").trend == index
+    assert all(words in everything(report, "reliability") for words in evidence)
+    assert gate in report.gates[0].text.partition(":")[2]
+    assert "how often a steady but bursty project" in everything(report, "reliability")
+    assert ("If reports keep rising" in answer(report, "forecast").text) == (slope > 0)
+    if slope:
+        assert ("rate is rising" in everything(report, "release-timing")) == (slope > 0)
+        backlog = "grew by" if slope > 0 else "shrank by"
+        assert f"The backlog {backlog}" in everything(report, "fix-time")
+        assert f". {'Up' if slope > 0 else 'Down'} " in everything(report, "fix-time")
+
+
+@pytest.mark.parametrize(
+    ("slowing", "tone", "headline", "index"),
+    [
+        (-2, "good", "Fixes are getting faster", ", faster"),
+        (2, "bad", "Fixes are getting slower", ", slower"),
+        (0, "neutral", "No clear change in fix times", ", stable"),
+    ],
+)
+def test_fix_times(tmp_path, slowing, tone, headline, index):
+    report = assess(write_project(tmp_path, tickets(per_day=1, slowing=slowing)))
+    said = answer(report, "fix-time")
+    assert (said.headline, said.tone) == (headline, tone)
+    assert (headline if slowing else "Fix times show no clear change") in reasons(report)
+    assert card_of(report, "p").fix_time.endswith(index)
+
+
+def test_rates_and_the_forecast_are_the_planted_ones(tmp_path):
+    report = assess(
+        write_project(tmp_path, counts(*[40] * 12, *[10] * 12), faults='unit = "month"')
+    )
+    assert "at 10 a month" in answer(report, "reliability").text
+    assert "against 40" in answer(report, "reliability").text
+    steady = assess(write_project(tmp_path, counts(*[10] * 24), faults='unit = "month"'))
+    assert answer(steady, "forecast").headline == "Expect about 30 new faults in the next 3 months"
+
+
+def test_the_slow_severity_and_platform_and_the_surging_component_are_named(tmp_path):
+    quick = [row | {"severity": "critical", "os": "Linux"} for row in tickets(1, per_day=1.2)]
+    slow = [
+        row | {"id": f"s{row['id']}", "severity": "minor", "os": "Windows", "component": "db"}
+        for row in tickets(2, per_day=0.02, slope=5.5, slowing=2)
+    ]
+    fading = [
+        row | {"id": f"f{row['id']}", "severity": "critical", "os": "Linux", "component": "cli"}
+        for row in tickets(3, per_day=1)
+        if row["opened"] < "2023-01"
+    ]
+    report = assess(write_project(tmp_path, quick + slow + fading))
+    assert "critical is the fastest and minor the slowest" in everything(report, "fix-time")
+    assert "critical faults close soonest, minor latest" in everything(report, "fix-time")
+    platforms, components = answer(report, "platforms"), answer(report, "components")
+    assert platforms.headline == "Linux has the most faults"
+    assert "Reports are rising on Windows." in platforms.text
+    assert "Fixes are slowest on Windows and fastest on Linux." in platforms.text
+    assert (components.headline, components.tone) == ("Heating up: db", "bad")
+    assert "Cooling down: cli." in components.text
+
+
+@pytest.mark.parametrize(
+    ("growth", "tone", "headline"),
+    [
+        (3, "good", "The port is settling"),
+        (-3, "bad", "The port is failing more often"),
+        (0, "neutral", "The port shows no clear sign of settling"),
+    ],
+)
+def test_a_port(tmp_path, growth, tone, headline):
+    gaps = np.random.default_rng(0).exponential(np.exp(np.linspace(0, growth, 80)))
+    project = write_project(tmp_path, [{"gap": gap} for gap in gaps], tables="[portability]")
+    said = answer(assess(project), "portability")
+    assert (said.headline, said.tone) == (headline, tone)
+
+
+def test_the_stated_rules_are_the_verdicts(tmp_path):
+    report = assess(write_project(tmp_path, tickets(per_day=1, slope=2)))
+    rules = project_page(report).sections[-1].blocks[0].text
+    assert report.verdict == "worsening"
+    assert "Worsening: fault reports are rising, and fixes are not getting faster." in rules
