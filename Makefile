@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: site test lint schemas runtime-libraries test-libraries
+.PHONY: site test test-fast lint schemas runtime-libraries test-libraries
 
 site: .venv/runtime | runtime-libraries
 	$(BIN)/reportgen build datasets --out site
@@ -10,16 +10,20 @@ site: .venv/runtime | runtime-libraries
 test: lint | test-libraries
 	$(BIN)/pytest -n auto --dist loadgroup
 
+test-fast: .venv/dev | runtime-libraries
+	$(BIN)/pytest -n auto --dist worksteal -q -m "not slow"
+
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-schemas: .venv/runtime
+schemas: .venv/dev
 	for name in manifest report portfolio; do \
 	  $(BIN)/reportgen schema $$name > docs/schemas/$$name.schema.json; \
 	done
+	$(BIN)/python -m tests.interface
 
 runtime-libraries test-libraries:
 	@PYTHON=$(PYTHON) scripts/system-libraries.sh $(@:-libraries=)

@@ -12,6 +12,7 @@ from tests.action.job import TOKEN, Job
 from tests.trackers.loopback import Answer
 from tests.trackers.services import GitHub
 
+pytestmark = pytest.mark.slow
 SPENT = Answer({"message": "API rate limit exceeded"}, 403, {"Retry-After": "3000"})
 ODD_NAME = "100%, done: $(touch pwned)\n::error::forged"
 

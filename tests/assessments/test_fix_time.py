@@ -48,10 +48,10 @@ def test_a_dozen_faults_give_the_median_and_say_what_the_rest_needs():
     ]
 
 
-@pytest.mark.parametrize(("change", "direction"), [(1, "stable"), (2, "slower"), (0.5, "faster")])
-def test_planted_directions_are_recovered(change, direction):
+@pytest.mark.parametrize(("change", "expected"), [(1, "stable"), (2, "slower"), (0.5, "faster")])
+def test_planted_directions_are_recovered(change, expected):
     found = [comparison(tickets(*process(seed, change, 3000), SPAN)) for seed in range(10)]
-    assert [direction.direction(one) for one in found] == [direction] * 10
+    assert [direction.direction(one) for one in found] == [expected] * 10
 
 
 def test_censoring_removes_the_bias_of_closed_only_times():

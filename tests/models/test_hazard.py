@@ -73,6 +73,7 @@ def test_the_upstream_term_cannot_overflow():
     assert np.isfinite(Hazard(1, 1, -0.99, 10).rate(np.arange(1, 5000))).all()
 
 
+@pytest.mark.slow
 def test_the_importance_interval_covers_the_planted_value():
     logs = [simulated(PAPER, 89, seed) for seed in range(12)]
     ranges = [importance_interval(log, fit_hazard(log, "likelihood")) for log in logs]

@@ -107,6 +107,7 @@ def test_a_cached_build_loads_no_heavy_library(projects, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_two_builds_at_once_share_a_cache_and_a_site(projects, tmp_path):
     build = partial(
         run, "build", projects, "--formats=json", "--jobs=1", "--cache-dir=cache", cwd=tmp_path
@@ -117,6 +118,7 @@ def test_two_builds_at_once_share_a_cache_and_a_site(projects, tmp_path):
     assert files_in(tmp_path / "site") == files_in(tmp_path / "alone")
 
 
+@pytest.mark.slow
 def test_shards_workers_time_zones_and_folders_change_no_byte(tmp_path):
     write_project(
         tmp_path / "here" / "log",
@@ -151,6 +153,7 @@ def test_shards_workers_time_zones_and_folders_change_no_byte(tmp_path):
     assert [name for name in single | assembled if single.get(name) != assembled.get(name)] == []
 
 
+@pytest.mark.slow
 def test_a_worker_is_replaced_before_it_grows(tmp_path):
     record = partial(subprocess.call, "echo $PPID >> workers", shell=True, cwd=tmp_path)
     with Workers(2) as workers:

@@ -14,11 +14,7 @@ from reportgen.pipeline.schemas import json_schema
 from tests.projects import DATASETS, ROOT, counts, files_in, read_json, run, tickets, write_project
 
 
-def test_the_public_interface():
-    assert {"build", "fit_growth", "Counts", "Intervals"} <= set(reportgen.__all__)
-    assert all(getattr(reportgen, name) for name in reportgen.__all__)
-
-
+@pytest.mark.slow
 def test_a_bare_file_then_init_give_the_same_figures(tmp_path):
     shutil.copy(ROOT / "tests" / "inputs" / "jira.csv", tmp_path)
     done = run("build", "jira.csv", "--formats", "json", cwd=tmp_path)
@@ -40,6 +36,7 @@ def test_a_bare_file_then_init_give_the_same_figures(tmp_path):
     assert (tmp_path / "jira.csv").exists()
 
 
+@pytest.mark.slow
 def test_one_bad_project_is_listed_and_does_not_stop_the_others(tmp_path):
     write_project(tmp_path / "in" / "good", counts(9, 5, 2))
     write_project(tmp_path / "in" / "bad-row", counts(9, "many", 2))
@@ -84,6 +81,7 @@ def test_bad_usage_gets_status_2_and_names_the_argument(tmp_path, arguments):
     assert not (tmp_path / "site").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "gate", "status", "shown"),
     [
@@ -104,6 +102,7 @@ def test_printed_text_cannot_be_a_workflow_command():
     assert printable(" ::error::x\n::stop\x1b[0m ##[group]") == " : :error::x ::stop [0m ## [group]"
 
 
+@pytest.mark.slow
 def test_without_pango_the_error_names_the_install_command(tmp_path):
     (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load library libpango')")
     done = run("build", DATASETS / "ie9", "--no-cache", cwd=tmp_path, PYTHONPATH=str(tmp_path))
@@ -120,6 +119,7 @@ def test_the_published_schemas_are_current(document):
     assert published == json_schema(document), "run: make schemas"
 
 
+@pytest.mark.slow
 def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path):
     def call(*command):
         return subprocess.run(

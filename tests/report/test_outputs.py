@@ -89,6 +89,7 @@ def test_the_summary_and_badge_keep_names_as_text(site):
     assert ElementTree.parse(site / "odd #1" / "badge.svg").getroot()[0].text.startswith(NAME)
 
 
+@pytest.mark.slow
 def test_title_logo_accent_and_templates_are_the_users(tmp_path):
     own = tmp_path / "own"
     (own / "sections").mkdir(parents=True)
@@ -118,6 +119,7 @@ def ticket(opened, closed=""):
     return {"opened": opened, "closed": closed}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "verdict"),
     [
@@ -170,6 +172,7 @@ any_tickets = st.builds(
 ).filter(bool)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.tuples(any_counts | any_gaps, st.sampled_from(UNITS)) | st.tuples(any_tickets, st.just("")),

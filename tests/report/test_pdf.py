@@ -7,7 +7,7 @@ from reportgen.results.verdict import verdict_label
 from tests.projects import counts, read_json, tickets, write_project
 from tests.report.awkward import COMPONENTS, SLUGS
 
-pytestmark = pytest.mark.xdist_group("site")
+pytestmark = [pytest.mark.xdist_group("site"), pytest.mark.slow]
 
 
 def text_of(page):
