@@ -43,6 +43,8 @@ class Columns(ManifestTable):
     """Its type, such as Bug or Task."""
     labels: str | None = None
     """Its labels or tags."""
+    title: str | None = None
+    """Its title, read for a prefix such as [Bug]."""
     severity: str | None = None
     """Its severity or priority."""
     component: str | None = None
@@ -108,6 +110,10 @@ class Faults(ManifestTable):
     """Keep only the faults that affect one of these versions. "3.4" also matches 3.4.6."""
     exclude_resolutions: list[str] | None = None
     """The resolutions that mean "no fault". Default: duplicate, invalid and not a bug."""
+    fixed_resolutions: Words | None = None
+    """Your own resolutions, statuses or labels that mean a closed fault was fixed."""
+    unfixed_resolutions: Words | None = None
+    """Those that mean it was closed with no fix."""
     open_statuses: Words | None = None
     """Your own statuses that mean open."""
     closed_statuses: Words | None = None

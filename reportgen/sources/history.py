@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,19 @@ from reportgen.errors import Notice
 from reportgen.manifest.inputs import Kind
 from reportgen.timeline import Timeline
 
+# How a closed fault ended. "other" is one that the manifest calls unfixed, or counts as a fault.
+Outcome = Literal["fixed", "wont_fix", "cannot_reproduce", "stale", "moved", "other"]
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """When the tickets that are not faults were opened, in days on the timeline."""
+
+    unclassified: NDArray[np.float64]  # nothing says what kind of ticket they are
+    other_kinds: NDArray[np.float64]  # features, questions and the like
+    dismissed: NDArray[np.float64]  # bugs closed as duplicate or invalid
+
 
 @dataclass(frozen=True)
 class Tickets:
@@ -22,6 +36,8 @@ class Tickets:
     closed       float   likewise; NaN if open, or if the close date is missing or before `opened`
     open         bool    so `~open & closed.isna()` are the faults left out of fix times
     fixed        bool    closed, and not as won't fix, cannot reproduce or the like
+    outcome      category  one of OUTCOMES; missing while open
+    imported     bool    opened on a day of bulk import
     severity     str     the tracker's word (its priority, where it has no severity)
     critical     bool    that word means critical or blocker
     platform     str     Windows, Linux, macOS, ...; "" also for "All"
@@ -35,6 +51,7 @@ class Tickets:
     knows_open: bool = True
     # False where it is not clear which severities, if any, are the critical ones.
     knows_critical: bool = True
+    intake: Intake = field(default_factory=lambda: Intake(*np.empty((3, 0))))
 
     @property
     def open_critical(self) -> int | None:

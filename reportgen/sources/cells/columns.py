@@ -21,7 +21,8 @@ def named_in(columns: Columns) -> dict[str, str]:
 def wanted_for_faults(named: Mapping[str, str]) -> WantedColumns:
     """The columns to keep when reading a bug history."""
     roles = frozenset(table("headers")) - _RELEASE_ONLY
-    return WantedColumns(roles, frozenset(same_name(header) for header in named.values() if header))
+    headers = {role: same_name(header) for role, header in named.items() if header}
+    return WantedColumns(roles, frozenset(headers.values()), headers.get("title"))
 
 
 class Roles:

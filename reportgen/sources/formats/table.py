@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import DTypeLike, NDArray
 
 from reportgen.errors import InputError, Notice
+from reportgen.free_text import condensed
 from reportgen.sources import limits
 from reportgen.sources.vocabulary import roles_of, same_name
 
@@ -70,11 +71,16 @@ class WantedColumns:
 
     roles: frozenset[str]
     named: frozenset[str] = frozenset()  # through `same_name`
+    title: str | None = None  # the one among them that holds titles
 
     def roles_of(self, header: str) -> set[str]:
         if self.named and same_name(header[:200]) in self.named:
             return {f"named {header}"}
         return set(self.roles & roles_of(header).keys())
+
+    def condenses(self, header: str) -> bool:
+        """Whether a column holds titles, whose text would fill memory and is not needed."""
+        return self.roles_of(header) == {"title"} or same_name(header[:200]) == self.title
 
     def score(self, headers: Iterable[str]) -> int:
         """How much a row looks like the header."""
@@ -118,8 +124,8 @@ class RawTable:
 class ColumnBuilder:
     """Gathers rows in batches, keeping one copy of each value in a batch."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, condenses: Callable[[str], bool] = lambda _: False) -> None:
+        self._path, self._condenses = path, condenses
         self._numbers = array("q")
         self._headers: Sequence[str] = ()
         self._batch: list[Sequence[str]] = []
@@ -159,6 +165,8 @@ class ColumnBuilder:
         first = len(self._numbers) - len(self._batch)
         for header, cells in zip(self._headers, zip(*self._batch, strict=True), strict=False):
             piece, values = Column.of(cells), self._values.setdefault(header, [""])
+            if self._condenses(header):
+                piece = piece.recode(condensed)
             codes = (piece.codes + len(values)).astype(np.int32)
             self._codes.setdefault(header, []).append((first, codes))
             values += [value.strip(_PADDING) for value in piece.values]

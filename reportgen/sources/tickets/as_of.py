@@ -13,7 +13,7 @@ from reportgen.sources.cells.date_values import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.cells.names import commonest, seen_in
 from reportgen.sources.formats.table import Column, Mask
-from reportgen.sources.history import FaultsAsOf, Tickets
+from reportgen.sources.history import OUTCOMES, FaultsAsOf, Intake, Tickets
 from reportgen.sources.tally import Tally
 from reportgen.sources.tickets import export_checks
 from reportgen.sources.tickets.attributes import knows_critical
@@ -47,8 +47,18 @@ class TicketData:
         end = seconds_at(as_of) + DAY
         is_open = parsed.states.open | (closed >= end)
 
-        tally, notices = self._choose(as_of, is_open)
+        tally, notices = self._usable(as_of)
+        tickets = tally.kept
+        notices += self.selection.apply(tally)
+        bugs = tally.kept
+        for reason, mask in parsed.states.dismissed.items():
+            tally.exclude(reason, mask & ~is_open)
+        if not tally.kept.any():
+            raise self._no_faults(as_of, tally)
         faults = tally.kept
+        notices += export_checks.counted_by_title(
+            opened[self.selection.by_title_alone(tickets) & faults], faults
+        )
         if inferred:
             notices += about_rows(parsed, "stray ending", (opened >= end) | (closed >= end))
             notices += about_rows(
@@ -64,22 +74,25 @@ class TicketData:
         days = export_checks.active_days(opened[opened < end])
         if inferred and export_checks.is_implausible_silence(days, end / DAY - days[-1] - 1):
             openings_end = (days[-1] + 1) * DAY
-            notices.append(_openings_stop_early(day_of(days[-1] * DAY), as_of))
+            notices.append(export_checks.openings_stop_early(day_of(days[-1] * DAY), as_of))
         if self.taken and as_of > self.taken:
             openings_end = seconds_at(self.taken) + DAY
-            notices.append(_snapshot_ends_early(self.taken, as_of))
+            notices.append(export_checks.snapshot_ends_early(self.taken, as_of))
         notices += export_checks.long_silences(opened[faults], openings_end)
-        notices += export_checks.bulk_import(opened[faults])
+        imports = export_checks.import_days(opened[faults])
+        notices += export_checks.bulk_import(imports)
 
         start = self.settings.since or day_of(opened[faults].min())
         origin = seconds_at(start)
         frame = self._frame(faults, is_open, np.where(is_open, np.nan, closed), origin)
+        frame["imported"] = np.isin(np.floor(frame["opened"] + origin / DAY), list(imports))
         return FaultsAsOf(
             faults=Tickets(
                 frame,
                 has_close_dates,
                 parsed.states.known,
                 knows_critical(parsed.attributes, self.settings),
+                self._intake(tickets & ~bugs, bugs & ~faults, origin),
             ),
             timeline=Timeline("day", start),
             span=(end - origin) / DAY,
@@ -94,12 +107,19 @@ class TicketData:
             other_types=self._other_types(opened < end) if "not a bug" in tally.excluded else (),
         )
 
+    def _intake(self, not_bugs: Mask, dismissed: Mask, origin: float) -> Intake:
+        others, known = self.selection.in_scope(not_bugs), self.selection.other_kind
+        opened = self.parsed.opened.seconds
+        groups = others & ~known, others & known, dismissed
+        return Intake(*((opened[group] - origin) / DAY for group in groups))
+
     def _other_types(self, visible: Mask) -> tuple[str, ...]:
         types = self.parsed.attributes.type
         others = Column(types.codes[visible & ~self.selection.bug], types.values)
         return tuple(commonest(others)[:8])
 
-    def _choose(self, as_of: dt.date, is_open: Mask) -> tuple[Tally, list[Notice]]:
+    def _usable(self, as_of: dt.date) -> tuple[Tally, list[Notice]]:
+        """The rows that are tickets, of any kind, opened in the time covered."""
         parsed, since, opened = self.parsed, self.settings.since, self.parsed.opened
         tally = Tally(len(parsed.rows))
         tally.exclude("after as_of", opened.seconds >= seconds_at(as_of) + DAY)
@@ -118,12 +138,6 @@ class TicketData:
             first, _ = export_checks.stray_bounds(opened.seconds[tally.kept])
             strays = tally.exclude("stray date", opened.seconds < first)
             notices += about_rows(parsed, "stray opening", strays)
-
-        notices += self.selection.apply(tally)
-        for reason, mask in parsed.states.dismissed.items():
-            tally.exclude(reason, mask & ~is_open)
-        if not tally.kept.any():
-            raise self._no_faults(as_of, tally)
         return tally, notices
 
     def _frame(
@@ -132,11 +146,13 @@ class TicketData:
         parsed, opened = self.parsed, self.parsed.opened.seconds
         at = np.flatnonzero(faults)
         at = at[np.argsort(opened[at], kind="stable")]
+        outcome = np.where(is_open | (not parsed.states.known), -1, parsed.states.outcome)[at]
         columns = {
             "opened": pd.Series((opened[at] - origin) / DAY),
             "closed": pd.Series(np.where(closed >= opened, (closed - origin) / DAY, np.nan)[at]),
             "open": pd.Series(is_open[at]),
-            "fixed": pd.Series((~is_open & ~parsed.states.unfixed & parsed.states.known)[at]),
+            "fixed": pd.Series(outcome == OUTCOMES.index("fixed")),
+            "outcome": pd.Series(pd.Categorical.from_codes(outcome, pd.Index(OUTCOMES))),
         }
         kinds = {"severity": str, "critical": bool, "platform": str, "reporter": str}
         kinds |= {"assignee": str, "components": object, "labels": object, "versions": object}
@@ -184,20 +200,3 @@ class TicketData:
             remedy = "Export the project's issues, with their opening dates."
             return InputError(self.path, cause, remedy)
         return SettingNeededError(self.path, cause, remedy)
-
-
-def _snapshot_ends_early(taken: dt.date, as_of: dt.date) -> Notice:
-    return Notice(
-        "data-ends-early",
-        f"The snapshot was taken on {taken}, before as_of ({as_of}). "
-        "New faults are counted only up to then. To update it, run: reportgen fetch",
-    )
-
-
-def _openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:
-    return Notice(
-        "openings-stop-early",
-        f"No ticket was opened after {last}, yet tickets were closed until {as_of}. "
-        f"The export seems cut by opening date, so new faults are counted only up to {last}. "
-        f"Export the later tickets too, or set as_of = {as_of} if there really were none.",
-    )

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from reportgen.free_text import has_bug_prefix
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.names import one_spelling, word_of
-from reportgen.sources.formats.table import Column
+from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.tickets import labels as conventions
 from reportgen.sources.tickets.labels import items_of
 from reportgen.sources.vocabulary import TrackerProfile, fold, says
@@ -27,6 +28,7 @@ class Attributes:
     platform: Column
     reporter: Column
     assignee: Column
+    titled_bug: Mask  # its title begins with [Bug] or the like
 
 
 def read_attributes(roles: Roles, settings: Faults) -> Attributes:
@@ -81,6 +83,7 @@ def read_attributes(roles: Roles, settings: Faults) -> Attributes:
         platform=platform.recode(one_spelling()),
         reporter=roles.take_or_blank("reporter").recode(word_of),
         assignee=roles.take_or_blank("assignee").recode(word_of),
+        titled_bug=roles.take_or_blank("title").where(has_bug_prefix),
     )
 
 

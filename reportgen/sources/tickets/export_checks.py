@@ -1,12 +1,15 @@
 """Signs, in the timing of tickets, that an export is not what it seems."""
 
+import datetime as dt
+
 import numpy as np
 from numpy.typing import NDArray
 
 from reportgen.errors import Notice
 from reportgen.sources.cells.date_values import DAY
 from reportgen.sources.cells.dates import day_of
-from reportgen.sources.formats.table import RawTable
+from reportgen.sources.formats.table import Mask, RawTable
+from reportgen.wording import plural
 
 Seconds = NDArray[np.float64]
 
@@ -14,6 +17,8 @@ Seconds = NDArray[np.float64]
 _EXPORT_CAPS = (500, 1000, 2000, 5000, 10_000)
 _JSON_PAGES = (30, 50, 100)
 _YEAR = 365
+_IMPORT_DAYS = 7
+_NOTABLE_SHARE = 0.05
 
 
 def cut_off_export(table: RawTable) -> list[Notice]:
@@ -97,17 +102,56 @@ def long_silences(opened: Seconds, end: float) -> list[Notice]:
     return notices
 
 
-def bulk_import(opened: Seconds) -> list[Notice]:
-    """A warning if one day has far more new faults than any usual one."""
+def import_days(opened: Seconds) -> dict[float, int]:
+    """The few days with far more new faults than any usual one, and how many each had."""
     days, counts = np.unique(np.floor(opened / DAY), return_counts=True)
-    busiest = int(np.argmax(counts))
+    busiest = np.argsort(-counts, kind="stable")[: max(min(_IMPORT_DAYS, len(days) // 10), 1)]
     others = np.delete(counts, busiest)
     usual = np.quantile(others, 0.9) if len(others) else 1
-    if counts[busiest] < max(20, 8 * usual, 0.01 * len(opened)):
+    least = max(20, 8 * usual, 0.01 * len(opened))
+    return {float(days[at]): int(counts[at]) for at in busiest if counts[at] >= least}
+
+
+def bulk_import(days: dict[float, int]) -> list[Notice]:
+    """A warning about `import_days`, if there are any."""
+    if not days:
         return []
+    (day, faults), *others = days.items()
+    more = f" (and {sum(n for _, n in others):,} on other such days)" if others else ""
     message = (
-        f"{counts[busiest]:,} faults were opened on {day_of(days[busiest] * DAY)}, far more than "
-        "on a usual day. If they were imported, that is not when they were found: "
-        "set [faults] since to a later day."
+        f"{faults:,} faults were opened on {day_of(day * DAY)}{more}, far more than on a usual "
+        "day. If they were imported, that is not when they were found, so the verdict leaves them "
+        "out. To leave them out of everything, set [faults] since to a later day."
     )
     return [Notice("bulk-import", message)]
+
+
+def counted_by_title(opened: np.ndarray, faults: Mask) -> list[Notice]:
+    """A warning if many faults count by their titles alone. `opened` is theirs."""
+    if len(opened) < _NOTABLE_SHARE * faults.sum():
+        return []
+    message = (
+        f"{plural(len(opened), 'fault')}, opened from {day_of(opened.min())} to "
+        f"{day_of(opened.max())}, had no bug label or type, and were counted for a title that "
+        "begins with [Bug] or the like."
+    )
+    return [Notice("bugs-by-title", message)]
+
+
+def snapshot_ends_early(taken: dt.date, as_of: dt.date) -> Notice:
+    """The warning that the report is dated after its snapshot."""
+    return Notice(
+        "data-ends-early",
+        f"The snapshot was taken on {taken}, before as_of ({as_of}). "
+        "New faults are counted only up to then. To update it, run: reportgen fetch",
+    )
+
+
+def openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:
+    """The warning that the export seems cut by opening date."""
+    return Notice(
+        "openings-stop-early",
+        f"No ticket was opened after {last}, yet tickets were closed until {as_of}. "
+        f"The export seems cut by opening date, so new faults are counted only up to {last}. "
+        f"Export the later tickets too, or set as_of = {as_of} if there really were none.",
+    )

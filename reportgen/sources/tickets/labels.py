@@ -62,6 +62,19 @@ def says_bug(name: str) -> bool:
     return bool(tokens & words("bug_part")) and not tokens & words("denial")
 
 
+@lru_cache(maxsize=20_000)
+def says_other_kind(name: str) -> bool:
+    """Whether a type or label classifies a ticket as a feature, a question or the like."""
+    prefix, rest = _parts(name)
+    return says(name, "other_kind") or (says(prefix, "type_prefix") and says(rest, "other_kind"))
+
+
+def says_stale(label: str) -> bool:
+    """Whether a label is one that stale bots put on, such as "lifecycle/rotten"."""
+    tokens = set(re.findall(r"[a-z]+", plain(label)))
+    return bool(tokens & words("stale_part")) and not tokens & words("exemption")
+
+
 def components_in(labels: Iterable[str]) -> tuple[str, ...]:
     """The components that labels such as "area: net" name."""
     return tuple(dict.fromkeys(under("component_prefix", labels)))

@@ -95,6 +95,13 @@ def about_states(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Not
             "List them under [faults] closed_statuses or open_statuses."
         )
         notices.append(Notice("unknown-status", message))
+    if (presumed := faults & ~is_open & states.presumed_fixed).any():
+        names = sorted(states.resolution.values[np.unique(states.resolution.codes[presumed])])
+        message = (
+            f"These resolutions are not known and were taken as fixed: {some(map(quoted, names))}. "
+            "List them under [faults] fixed_resolutions or unfixed_resolutions."
+        )
+        notices.append(Notice("unknown-resolution", message))
     if faults.sum() >= _FEWEST_FOR_OPEN_ONLY and is_open[faults].all():
         message = (
             "Every fault is still open. If the export left out closed tickets, "

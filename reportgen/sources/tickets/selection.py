@@ -8,11 +8,14 @@ from reportgen.manifest.inputs import Faults
 from reportgen.sources.formats.table import Mask
 from reportgen.sources.tally import Tally
 from reportgen.sources.tickets.attributes import Attributes
-from reportgen.sources.tickets.labels import says_bug
+from reportgen.sources.tickets.labels import says_bug, says_other_kind
 from reportgen.sources.vocabulary import TrackerProfile, same_name, says
 from reportgen.wording import quoted
 
 _FEW_BUGS = 0.05
+_CUSTOMARY = 0.1
+# The filters that choose a part of the project, rather than a kind of ticket.
+_SCOPE = ("excluded label", "other component", "other version")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Selection:
     bug: Mask  # its type or label says so
     typed: Mask  # it has a type that means something
     labelled: Mask  # it has labels that could have said bug
+    titled: Mask  # only its title says bug
+    other_kind: Mask  # its type or label says feature, question or the like
     enhancement: Mask
     by_default: bool  # whether the masks above apply
     filters: dict[str, Mask]  # the manifest's, by the reason they give
@@ -33,18 +38,36 @@ class Selection:
             tally.exclude(reason, mask)
         return notices
 
+    def in_scope(self, tickets: Mask) -> Mask:
+        """Those of `tickets` in the chosen part of the project, whatever their kind."""
+        for reason in self.filters.keys() & _SCOPE:
+            tickets = tickets & ~self.filters[reason]
+        return tickets
+
+    def by_title_alone(self, tickets: Mask) -> Mask:
+        """The bugs among `tickets` that only their title marks."""
+        titled = self.titled & tickets & self.by_default
+        # In a list of nothing but bugs, the odd title that begins "Bug:" says nothing of the rest.
+        customary = (self.bug & tickets).any() or titled.sum() >= _CUSTOMARY * tickets.sum()
+        return titled & customary
+
     def _choose_bugs(self, tally: Tally) -> list[Notice]:
-        tickets = tally.kept
-        bugs, typed = int((self.bug & tickets).sum()), (self.typed & tickets).any()
-        if bugs or typed:
-            tally.exclude("not a bug", ~self.bug)
+        tickets, total = tally.kept, int(tally.kept.sum())
+        bug = (self.bug & tickets) | self.by_title_alone(tickets)
+        bugs, typed = int(bug.sum()), int((self.typed & tickets).sum())
+        mostly_typed = 2 * typed >= total
+        tally.exclude("not a bug", ~bug if bugs or mostly_typed else self.typed)
         tally.exclude("not a bug", self.enhancement)
+        if mostly_typed:
+            return []
         remedy = 'Choose the faults with [faults] labels, or count all with keep = "all".'
-        if not typed and not bugs and (self.labelled & tickets).any():
-            message = f"No type or label says bug, so every ticket counts as a fault. {remedy}"
+        if not bugs and (typed or (self.labelled & tickets).any()):
+            which = "every ticket with no type" if typed else "every ticket"
+            message = f"No type or label says bug, so {which} counts as a fault. {remedy}"
             return [Notice("all-tickets-counted", message)]
-        if not typed and 0 < bugs < _FEW_BUGS * tickets.sum():
-            message = f"A label says bug on only {bugs:,} of {tickets.sum():,} tickets. {remedy}"
+        unmarked = int((tickets & ~bug & ~self.typed & ~self.labelled).sum())
+        if bugs and (bugs < _FEW_BUGS * total or (typed and 2 * unmarked > total)):
+            message = f"A type or label says bug on only {bugs:,} of {total:,} tickets. {remedy}"
             return [Notice("few-bug-labels", message)]
         return []
 
@@ -55,6 +78,8 @@ def select(attributes: Attributes, tracker: TrackerProfile, settings: Faults) ->
     if tracker.labels_mark_bugs:
         bug |= attributes.labels.holding(says_bug)
     typed = attributes.type.where(lambda word: word and not says(word, "neutral_type"))
+    enhancement = attributes.severity.where(lambda word: says(word, "not_a_bug_severity"))
+    other_kind = attributes.type.where(says_other_kind) | attributes.labels.holding(says_other_kind)
     filters = {}
     chosen = bool(settings.types or settings.labels)
     if chosen:
@@ -77,7 +102,9 @@ def select(attributes: Attributes, tracker: TrackerProfile, settings: Faults) ->
         bug=bug,
         typed=typed,
         labelled=attributes.labels.where(bool) & tracker.labels_mark_bugs,
-        enhancement=attributes.severity.where(lambda word: says(word, "not_a_bug_severity")),
+        titled=attributes.titled_bug & ~bug & ~typed & ~other_kind & tracker.labels_mark_bugs,
+        other_kind=other_kind | enhancement,
+        enhancement=enhancement,
         by_default=settings.keep == "bugs" and not chosen,
         filters=filters,
     )

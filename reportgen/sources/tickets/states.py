@@ -2,17 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.names import word_of
 from reportgen.sources.formats.table import Column, Mask
-from reportgen.sources.tickets.labels import resolutions_in
+from reportgen.sources.history import OUTCOMES
+from reportgen.sources.tickets.labels import resolutions_in, says_stale
 from reportgen.sources.vocabulary import fold, is_flag, says
 
-_ENDINGS = ("closed", "duplicate", "invalid", "unfixed")
+# The more exact first: a stale bot closes as "not planned" too.
+_UNFIXED = ("moved", "stale", "cannot_reproduce", "wont_fix")
+_ENDINGS = ("closed", "duplicate", "invalid", *_UNFIXED)
 
 
 @dataclass(frozen=True)
@@ -21,10 +26,12 @@ class States:
 
     known: bool  # False where nothing in the file tells open from closed
     open: Mask
-    unfixed: Mask  # closed as won't fix or the like
+    outcome: NDArray[np.int8]  # if closed: a position in OUTCOMES
     dismissed: dict[str, Mask]  # closed as no fault at all, by reason
     status: Column
     guessed: Mask  # taken as open only because its status is not understood
+    resolution: Column
+    presumed_fixed: Mask  # taken as fixed only because its resolution is not understood
 
 
 def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Faults) -> States:
@@ -68,32 +75,67 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
         closed |= says_closed & ~says_open & ~decided
         decided |= says_open | says_closed
 
-    def closed_as(test: Callable[[str], bool]) -> Mask:
-        by_label = labels.holding(lambda label: any(map(test, resolutions_in(label))))
-        # A label counts only where the resolution field says nothing more exact.
-        vague = resolution.where(lambda word: fold(word) in ("", "completed", "notplanned"))
+    # A label counts only where the resolution field says nothing more exact.
+    vague = resolution.where(lambda word: fold(word) in ("", "completed", "notplanned"))
+
+    def closed_as(test: Callable[[str], bool], among: Column | None = None) -> Mask:
+        by_label = (labels if among is None else among).holding(
+            lambda label: any(map(test, resolutions_in(label)))
+        )
         by_status = status.where(lambda word: any(map(test, _halves(word))))
         return closed & (resolution.where(test) | by_status | (by_label & vague))
+
+    def closed_as_one_of(own: list[str] | None) -> Mask:
+        chosen = {fold(word) for word in own or ()}
+        return closed_as(lambda word: fold(word) in chosen) if chosen else nowhere
 
     duplicate = closed_as(lambda word: says(word, "duplicate"))
     duplicate |= closed & roles.take_or_blank("duplicate_of").where(word_of)
     invalid = closed_as(lambda word: says(word, "invalid"))
     if settings.exclude_resolutions is not None:
-        chosen = {fold(word) for word in settings.exclude_resolutions}
-        dismissed = {"excluded resolution": closed_as(lambda word: fold(word) in chosen)}
+        dismissed = {"excluded resolution": closed_as_one_of(settings.exclude_resolutions)}
     elif settings.keep == "all":
         dismissed = {}
     else:
         dismissed = {"duplicate": duplicate, "invalid": invalid}
+
+    telling = labels.recode(_outcome_labels)
+    endings = [
+        ("fixed", closed_as_one_of(settings.fixed_resolutions)),
+        ("other", closed_as_one_of(settings.unfixed_resolutions) | duplicate | invalid),
+        *((name, closed_as(partial(_means, name), telling)) for name in _UNFIXED),
+    ]
+    masks = [mask for _, mask in endings]
+    codes = [OUTCOMES.index(name) for name, _ in endings]
+    understood = resolution.where(lambda w: not w or says(w, "fixed", "closed", "unresolved"))
     known = closes is not None or roles.has("status", "resolution") or bool(decided.any())
     return States(
         known=known,
         open=~closed & known,
-        unfixed=duplicate | invalid | closed_as(lambda word: says(word, "unfixed")),
+        outcome=np.select(masks, codes, OUTCOMES.index("fixed")).astype(np.int8),
         dismissed=dismissed,
         status=status,
         guessed=~decided & status.where(bool),
+        resolution=resolution,
+        presumed_fixed=closed & ~understood & ~np.any(masks, axis=0),
     )
+
+
+def _means(outcome: str, word: str) -> bool:
+    return says(word, outcome)
+
+
+def _outcome_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
+    """The labels that may tell how a ticket ended."""
+    return tuple(filter(None, map(_outcome_label, labels)))
+
+
+@lru_cache(maxsize=20_000)
+def _outcome_label(label: str) -> str:
+    if says_stale(label):
+        return "stale"
+    telling = any(says(word, *_UNFIXED) for word in resolutions_in(label))
+    return label if telling and not says(label, "topic_label") else ""
 
 
 def _halves(status: str) -> list[str]:
