@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.assessments import fix_time, forecast, verdict
+from reportgen.assessments.reliability import habits
 from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
 from reportgen.errors import Notice
@@ -20,7 +21,7 @@ from reportgen.results.reliability import RecentTrend
 from reportgen.results.verdict import Reason, Verdict
 from reportgen.sources.history import Gaps, History, Tickets
 
-_SUSPICIONS = {*verdict.MISLEADING, "all-closed"}
+_SUSPICIONS = {*verdict.DOUBTS, "all-closed"}
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,15 @@ def gather_evidence(
 
     `inherited` are warnings that only the unrewound data could raise.
     """
+    recent = recent_trend(history)
     notices = [*history.notices, *fix_time.notices(history)]
     notices += [new for new in inherited if all(new.code != old.code for old in notices)]
+    if not verdict.hides_faults(notices):  # or the gaps in the export would look like habits
+        notices += habits.notices(history, recent)
     if manifest.complete_export:
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     # The first page has room for a few, and those that bear on the verdict must be among them.
-    notices.sort(key=lambda notice: notice.code not in verdict.MISLEADING)
-    recent = recent_trend(history)
+    notices.sort(key=lambda notice: notice.code not in verdict.DOUBTS)
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon)
     fixing = fix_time.assess(history, manifest.fix_time)
     decided, reasons = verdict.decide(recent, fixing, notices)

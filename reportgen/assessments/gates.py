@@ -4,13 +4,14 @@ import datetime as dt
 from typing import Literal
 
 from reportgen.assessments.evidence import Evidence
-from reportgen.assessments.verdict import misleading
+from reportgen.assessments.verdict import hides_faults
 from reportgen.manifest.schema import Gates
 from reportgen.results.base import Skipped
 from reportgen.results.gates import GateResult
+from reportgen.wording import plural
 
 Outcome = Literal["passed", "failed", "unknown"]
-_DOUBT = "The export looks incomplete; if it is not, set complete_export = true."
+_DOUBT = "The data may lack faults (see the warnings); if not, set complete_export = true."
 
 
 def evaluate(gates: Gates, evidence: Evidence, today: dt.date | None) -> list[GateResult]:
@@ -25,32 +26,33 @@ def evaluate(gates: Gates, evidence: Evidence, today: dt.date | None) -> list[Ga
         results.append(_median_fix(evidence, gates.max_median_fix_days))
     if gates.max_open_critical is not None:
         results.append(_open_critical(evidence, gates.max_open_critical))
-    if misleading(evidence.notices):
+    if hides_faults(evidence.notices):
         results = [_doubted(result) for result in results]
     if gates.max_data_age_days is not None:
         results.append(_data_age(evidence, gates.max_data_age_days, today))
     return results
 
 
-def _doubted(result: GateResult) -> GateResult:
+def _doubted(result: GateResult, why: str = _DOUBT) -> GateResult:
     if result.outcome != "passed":
         return result
-    return result.model_copy(update={"outcome": "unknown", "text": f"{result.text} {_DOUBT}"})
+    return result.model_copy(update={"outcome": "unknown", "text": f"{result.text} {why}"})
 
 
 def _no_decay(evidence: Evidence) -> GateResult:
     trend = evidence.recent
     outcome: Outcome
-    if not trend.testable:
-        outcome, text = "unknown", "too few recent faults or periods to test for one"
-    elif trend.direction == "decay":
+    signal = next(reason.signal for reason in evidence.reasons if reason.topic == "reports")
+    if signal == "unknown":
+        outcome, text = "unknown", "the data cannot show whether reports are rising"
+    elif signal == "bad":
         outcome, text = "failed", f"reports are rising (trend statistic {trend.corrected:+.1f})"
     else:
         outcome, text = "passed", f"no significant rise (trend statistic {trend.corrected:+.1f})"
     return GateResult(
         key="no_decay",
         outcome=outcome,
-        value=trend.corrected if trend.testable else None,
+        value=None if signal == "unknown" else trend.corrected,
         limit=None,
         text=f"No reliability decay: {text}.",
     )
@@ -69,12 +71,16 @@ def _median_fix(evidence: Evidence, limit: float) -> GateResult:
         return _unknown(key, title, limit, evidence.fix_time.reason)
     result = evidence.fix_time
     if result.headline.median_days is not None:
-        return _ceiling(key, title, result.headline.median_days, limit)
+        gate = _ceiling(key, title, result.headline.median_days, limit)
+        unswept = result.swept.median_days
+        if unswept is None or unswept > limit:
+            return _doubted(gate, _only_swept(result.swept.faults, "fault"))
+        return gate
     overall = result.headline is result.overall
     if any(p.days >= limit and (overall or p.recent is not None) for p in result.resolved_curve):
         text = f"{title}: over half are still open past the limit of {limit:,.10g}."
         return GateResult(key=key, outcome="failed", value=None, limit=limit, text=text)
-    return _unknown(key, title, limit, "Fewer than half of the faults have been closed.")
+    return _unknown(key, title, limit, "Fewer than half of the faults have been fixed.")
 
 
 def _open_critical(evidence: Evidence, limit: int) -> GateResult:
@@ -85,7 +91,15 @@ def _open_critical(evidence: Evidence, limit: int) -> GateResult:
             "faults.critical."
         )
         return _unknown(key, title, limit, why)
-    return _ceiling(key, title, evidence.data.open_critical, limit)
+    gate = _ceiling(key, title, evidence.data.open_critical, limit)
+    swept = 0 if isinstance(evidence.fix_time, Skipped) else evidence.fix_time.swept.critical
+    if evidence.data.open_critical + swept > limit:
+        return _doubted(gate, _only_swept(swept, "critical fault"))
+    return gate
+
+
+def _only_swept(faults: int, noun: str) -> str:
+    return f"It is met only by closing {plural(faults, noun)} unfixed, as stale or in bulk."
 
 
 def _data_age(evidence: Evidence, limit: float, today: dt.date | None) -> GateResult:

@@ -25,7 +25,7 @@ def assess(history: History) -> PlatformsResult | Skipped:
         )
     opened, still_open = tickets.frame["opened"].to_numpy(), tickets.frame["open"].to_numpy()
     windows, changes = ticket_changes(history, [opened[on] for on in groups.members.values()])
-    fixes = Fixes.of(tickets, history.span)
+    fixes = Fixes.of(tickets, history.span).fixed_or_open
     by_platform = {name: fixes[on[fixes.rows]] for name, on in groups.members.items()}
     test = compare_groups({name: part for name, part in by_platform.items() if name != OTHERS})
     edges, named = period_edges(history), int(groups.named.sum())

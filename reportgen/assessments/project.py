@@ -17,6 +17,7 @@ from reportgen.assessments import (
     upgrade,
 )
 from reportgen.assessments.evidence import gather_evidence
+from reportgen.assessments.fix_time.export_checks import LACKING
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Project
 from reportgen.results.components import ComponentsResult
@@ -77,7 +78,7 @@ def _hidden_by_rewinding(source: Source, history: History) -> list[Notice]:
         or not 0 < (whole.as_of - history.as_of).days < YEAR_DAYS
     ):
         return []
-    return [notice for notice in fix_time.notices(whole) if notice.code == "no-open-faults"]
+    return [notice for notice in fix_time.notices(whole) if notice.code in LACKING]
 
 
 @contextmanager

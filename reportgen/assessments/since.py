@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from reportgen.assessments.evidence import Evidence, gather_evidence
 from reportgen.assessments.upgrade.candidates import listed_releases, main_line
-from reportgen.assessments.verdict import misleading
+from reportgen.assessments.verdict import hides_faults
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Manifest
 from reportgen.results.base import Skipped
@@ -25,8 +25,10 @@ def assess(
     """The headline figures now and at the last release, or else a quarter ago."""
     if history.as_of is None:
         return Skipped(reason="The data has no dates to rewind. Set faults.start and unit.")
-    if misleading(now.notices):
-        return Skipped(reason="The export is incomplete, so its past would mislead. Export it all.")
+    if hides_faults(now.notices):
+        return Skipped(
+            reason="The data may lack faults, so its past would mislead. See the warnings."
+        )
     # An export cut by opening date says nothing of its last, silent days.
     end = history.as_of - dt.timedelta(days=round(history.span - history.openings_span))
     release, day = None, end - dt.timedelta(days=QUARTER_DAYS)

@@ -1,22 +1,66 @@
 """One verdict per project, from the rules in docs/reading-the-report.md."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
+from reportgen.assessments.reliability.trend import FEWEST_RECENT_FAULTS
 from reportgen.errors import Notice
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.reliability import RecentTrend
-from reportgen.results.verdict import Reason, Verdict
+from reportgen.results.verdict import Reason, Signal, Verdict
 
-FEWEST_RECENT_FAULTS = 20
-# Exports whose missing tickets would by themselves look like a trend.
-MISLEADING = {
-    "no-open-faults": "The export lacks its open faults, so recent ones are missing and "
-    "any improvement may be an illusion.",
-    "open-only": "The export holds open tickets only, so older faults are missing and any rise "
-    "may be an illusion.",
-    "late-dates": "The last date looks mistyped, so the silence before it may be an illusion.",
-    "cut-off-export": "The export looks cut off at a row limit, so its trend may be an illusion.",
+
+@dataclass(frozen=True)
+class Doubt:
+    """What a warning about the data does to the verdict and the gates."""
+
+    text: str
+    reports: tuple[Signal, ...] = ()  # the signals that it cannot have caused, which stand
+    fixes: tuple[Signal, ...] = ()
+    hides_faults: bool = True  # so a count or a median within its limit proves nothing
+
+
+_ANY: tuple[Signal, ...] = ("good", "neutral", "bad")
+_FLATTERS = "recent ones are missing and any improvement may be an illusion."
+DOUBTS = {
+    "no-open-faults": Doubt(
+        f"The export lacks its open faults, so {_FLATTERS}", ("bad",), ("bad",)
+    ),
+    "fixed-only": Doubt(
+        f"The export holds hardly any unfixed faults, so {_FLATTERS}", ("bad",), ("bad",)
+    ),
+    "open-only": Doubt(
+        "The export holds open tickets only, so older faults are missing and any rise "
+        "may be an illusion."
+    ),
+    "late-dates": Doubt(
+        "The last date looks mistyped, so the silence before it may be an illusion."
+    ),
+    "cut-off-export": Doubt(
+        "The export looks cut off at a row limit, so its trend may be an illusion."
+    ),
+    "labelling-fell": Doubt(
+        "Fewer new tickets are labelled than before, so bugs may be going uncounted.", ("bad",)
+    ),
+    "labelling-rose": Doubt(
+        "More new tickets are labelled than before, which by itself raises the count of bugs.",
+        hides_faults=False,
+    ),
+    "dismissals-rose": Doubt(
+        "More bugs are closed as duplicate or invalid than before, which lowers the count.",
+        ("bad",),
+        ("neutral", "bad"),
+    ),
+    "dismissals-fell": Doubt(
+        "Fewer bugs are closed as duplicate or invalid than before, which raises the count.",
+        fixes=_ANY,
+        hides_faults=False,
+    ),
+    "tracker-deserted": Doubt(
+        "The whole tracker has gone quiet, so bugs may be reported elsewhere, or not at all.",
+        fixes=("bad",),
+    ),
 }
 
 
@@ -24,15 +68,9 @@ def decide(
     recent: RecentTrend, fix_time: FixTimeResult | Skipped, notices: Iterable[Notice]
 ) -> tuple[Verdict, list[Reason]]:
     """The verdict and its reasons, from the trend in reports and the direction of fix times."""
-    doubts = misleading(notices)
-    # Leaving out open faults can only flatter a project, so bad news from such an export stands.
-    believed = {"bad"} if doubts == [MISLEADING["no-open-faults"]] else set()
-    reports, fixes = (
-        reason
-        if not doubts or reason.signal in believed
-        else reason.model_copy(update={"signal": "unknown"})
-        for reason in (_reports(recent), _fixes(fix_time))
-    )
+    doubts = [DOUBTS[notice.code] for notice in notices if notice.code in DOUBTS]
+    reports = _weighed(_reports(recent), [doubt.reports for doubt in doubts])
+    fixes = _weighed(_fixes(fix_time), [doubt.fixes for doubt in doubts])
     signals = {reports.signal, fixes.signal}
     verdict: Verdict
     if "bad" in signals:
@@ -41,13 +79,25 @@ def decide(
         verdict = "not-enough-evidence"
     else:
         verdict = "improving" if "good" in signals else "steady"
-    about_data = [Reason(topic="data", signal="unknown", text=text) for text in doubts]
+    about_data = [Reason(topic="data", signal="unknown", text=doubt.text) for doubt in doubts]
     return verdict, [*about_data, reports, fixes]
 
 
-def misleading(notices: Iterable[Notice]) -> list[str]:
-    """Why no verdict or gate should take this export at its word."""
-    return [MISLEADING[notice.code] for notice in notices if notice.code in MISLEADING]
+def hides_faults(notices: Iterable[Notice]) -> bool:
+    """Whether the data may lack so many faults that its figures flatter the project."""
+    return any(DOUBTS[notice.code].hides_faults for notice in notices if notice.code in DOUBTS)
+
+
+def _weighed(reason: Reason, standing: list[tuple[Signal, ...]]) -> Reason:
+    """The reason, or its withdrawal where a doubt could have caused it."""
+    if reason.signal == "unknown" or all(reason.signal in signals for signals in standing):
+        return reason
+    subject = "fault reports are rising or falling"
+    if reason.topic == "fixes":
+        subject = "fixes are getting faster or slower"
+    return Reason(
+        topic=reason.topic, signal="unknown", text=f"The data cannot show whether {subject}."
+    )
 
 
 def _reports(recent: RecentTrend) -> Reason:
@@ -61,6 +111,9 @@ def _reports(recent: RecentTrend) -> Reason:
     if not recent.testable:
         text = "The history has too few periods to show a trend."
         return Reason(topic="reports", signal="unknown", text=text)
+    if recent.died_away:
+        text = "Fault reports have died away. That can mean sound software, or few users."
+        return Reason(topic="reports", signal="good", text=text)
     if recent.step:
         when = " lately"
     if recent.direction == "growth":

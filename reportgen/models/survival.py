@@ -105,8 +105,12 @@ def compare_speeds(
     """
     plain = log_rank(durations, ended, second.astype(np.intp))
     residuals = _score_residuals(durations, ended, second)
-    sums = np.bincount(np.unique(batches, return_inverse=True)[1], residuals)
-    spread = math.sqrt(((sums - sums.mean()) ** 2).sum())
+    batch = np.unique(2 * batches + second, return_inverse=True)[1]
+    sums, sizes = np.bincount(batch, residuals), np.bincount(batch)
+    # About each group's own mean, or a real difference would count as its own noise.
+    group = (np.bincount(batch, second) > 0).astype(np.intp)
+    means = np.bincount(group, sums) / np.maximum(np.bincount(group, sizes), 1)
+    spread = math.sqrt(((sums - sizes * means[group]) ** 2).sum())
     p_value = plain.p_value
     if len(sums) > 2 and spread > 0:
         statistic = abs(sums.sum()) / spread * math.sqrt(1 - 2 / len(sums))

@@ -15,6 +15,7 @@ from reportgen.results.verdict import WORST_FIRST, Verdict
 from reportgen.timeline import YEAR_DAYS, Timeline
 
 _TRENDS = {"good": "Falling", "bad": "Rising", "neutral": "No clear change", "unknown": "Not known"}
+_FIX_TRENDS = {"faster": "faster", "slower": "slower", "stable": "no clear change"}
 _TIMELINE_ROWS = 40
 
 
@@ -37,9 +38,9 @@ def card_of(report: Report, slug: str) -> Card:
         forecast = f"{words.estimate(expected)} ({spread}) in {clock.duration(coming.horizon)}"
     if not isinstance(fixing, Skipped):
         median = fixing.headline.median_days
-        fix_time = words.days(median, "Over half still open") + f", {fixing.direction}" * (
-            report.signal("fixes") != "unknown"
-        )
+        fix_time = words.days(
+            median, "Over half still open"
+        ) + f", {_FIX_TRENDS[fixing.direction]}" * (report.signal("fixes") != "unknown")
     if not isinstance(plan, Skipped):
         action = upgrade.action(plan, clock) + (
             " (assumed costs)" if assumed(plan.settings) else ""

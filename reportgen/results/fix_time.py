@@ -9,6 +9,7 @@ class FixTimes(Result):
     """Kaplan–Meier figures for a group of faults. None means "not reached"."""
 
     faults: int
+    """Fixed or still open: those closed with no fix have no fix time."""
     open: int
     median_days: float | None
     median_range: Range | None
@@ -27,6 +28,7 @@ class Comparison(Answered):
     recent_start: Moment
     end: Moment
     window_days: float
+    """Of the recent window: a third of the usual one, where that is what shows a slowdown."""
     earlier: FixTimes
     recent: FixTimes
     speed_ratio: float
@@ -37,7 +39,7 @@ class Comparison(Answered):
     least_ratio: float
     """...a speed ratio beyond this or its inverse, and medians that do not contradict it."""
     closed_only: bool
-    """The export lacks open faults, so each window holds only what closed equally soon after it."""
+    """Open faults may be missing, so each window holds only what closed equally soon after it."""
 
 
 class ResolvedPoint(Result):
@@ -126,6 +128,51 @@ class Backlog(Result):
     change_days: float
 
 
+class Endings(Result):
+    """Closed faults by how they ended."""
+
+    fixed: int
+    wont_fix: int
+    cannot_reproduce: int
+    stale: int
+    moved: int
+    other: int
+
+    @property
+    def closed(self) -> int:
+        return sum(number for _, number in self)
+
+    @property
+    def unfixed(self) -> int:
+        return self.closed - self.fixed
+
+
+class OutcomePeriod(Result):
+    """The faults closed in one stretch of time."""
+
+    start: float
+    end: float
+    endings: Endings
+
+
+class Outcomes(Result):
+    """How closed faults ended."""
+
+    total: Endings
+    recent: Endings
+    """Of those closed in the last `backlog.change_days`."""
+    periods: list[OutcomePeriod]
+
+
+class Swept(Result):
+    """Faults closed unfixed in the last `backlog.change_days`, as stale or in a clean-up."""
+
+    faults: int
+    critical: int
+    median_days: float | None
+    """What the headline median would be if they were still open; None if not reached."""
+
+
 class FixTimeModel(Result):
     """One fitted stochastic model of fix times."""
 
@@ -176,7 +223,7 @@ class FixTimeResult(Answered):
     """Fix times, their direction, and the backlog."""
 
     median_days: float | None
-    """Of all faults, with the open ones censored; None if not reached."""
+    """Of all fixed and open faults, with the open ones censored; None if not reached."""
     recent_median_days: float | None
     """Of the faults opened since `recent_start`."""
     closed_only_median_days: float | None
@@ -199,6 +246,8 @@ class FixTimeResult(Answered):
     """Critical ones first, then by size; empty where the data has none."""
     severity_test: SeverityTest | Skipped
     backlog: Backlog
+    outcomes: Outcomes
+    swept: Swept
     moving_average: list[WeekPoint]
     """The four-week moving average over all severities: the data under `trend.curve`."""
     models: list[FixTimeModel]
@@ -208,4 +257,4 @@ class FixTimeResult(Answered):
     @property
     def headline(self) -> FixTimes:
         """The recent faults where there are enough of them, else all."""
-        return self.overall if isinstance(self.comparison, Skipped) else self.comparison.recent
+        return self.overall if isinstance(self.comparison, Skipped) else self.recent

@@ -26,6 +26,8 @@ class RecentTrend(TrendResult):
     since: Moment
     whole_history: bool
     faults: int
+    died_away: bool
+    """The last two years had a small fraction of the earlier rate. `step` is their start."""
     step: Moment | None
     """When the rate jumped, where `direction` comes from a step rather than a gradual trend."""
     earlier_rate: float
@@ -101,9 +103,11 @@ class ReliabilityResult(Answered):
     """The curve that the measures come from: the pinned one, else the lowest AIC."""
     pinned: Literal["model", "parameters"] | None
     remaining: float | None
-    """Faults that the curve expects still to be found; None if it is unbounded."""
+    """Faults that the curve expects still to be found; None if unbounded, or with a `floor`."""
     remaining_range: Range | None
     """Spans the 95% profile-likelihood intervals of the bounded curves that fit about as well."""
+    floor: float | None
+    """A lasting fault rate that fits the data as well. `remaining` is then None."""
     endless_rivals: list[str]
     """The curves that fit about as well as `best` and set no limit on the total."""
     trend: TrendResult

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from packaging.version import Version
 
-from reportgen.sources.history import Accounting, Gaps, History, Periods, Release, Tickets
+from reportgen.sources.history import OUTCOMES, Accounting, Gaps, History, Periods, Release, Tickets
 from reportgen.timeline import Timeline
 
 START = dt.date(2020, 1, 1)
@@ -26,6 +26,8 @@ def tickets(opened, days, span, releases=(), **columns):
             "closed": np.where(still_open, np.nan, closed),
             "open": still_open,
             "fixed": ~still_open,
+            "outcome": pd.Categorical(np.where(still_open, None, "fixed"), OUTCOMES),
+            "imported": False,
             **text | lists | columns,
         }
     )

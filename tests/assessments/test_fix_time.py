@@ -27,8 +27,7 @@ def assess(history, **settings):
 
 
 def comparison(history):
-    windows = direction.cohorts(history, Fixes.of(history.faults, history.span), 365)
-    return direction.compare(history, windows)
+    return direction.find_direction(history, Fixes.of(history.faults, history.span), 365)[:2]
 
 
 def codes(history):
@@ -51,7 +50,7 @@ def test_a_dozen_faults_give_the_median_and_say_what_the_rest_needs():
 @pytest.mark.parametrize(("change", "expected"), [(1, "stable"), (2, "slower"), (0.5, "faster")])
 def test_planted_directions_are_recovered(change, expected):
     found = [comparison(tickets(*process(seed, change, 3000), SPAN)) for seed in range(10)]
-    assert [direction.direction(one) for one in found] == [expected] * 10
+    assert [way for way, _ in found] == [expected] * 10
 
 
 def test_censoring_removes_the_bias_of_closed_only_times():
@@ -67,13 +66,13 @@ def test_censoring_removes_the_bias_of_closed_only_times():
 @pytest.mark.parametrize("faults", [60, 600])
 def test_steady_censored_histories_hold_the_level(faults):
     found = [comparison(tickets(*process(seed, faults=faults), SPAN)) for seed in range(200)]
-    assert np.mean([one.status == "ok" and one.p_value < one.level for one in found]) <= 0.06
+    assert np.mean([one.status == "ok" and one.p_value < one.level for _, one in found]) <= 0.06
 
 
 def test_a_significant_but_small_change_is_stable():
-    found = comparison(tickets(*process(0, 1.15, 100_000), SPAN))
+    way, found = comparison(tickets(*process(0, 1.15, 100_000), SPAN))
     assert found.p_value < 0.001
-    assert direction.direction(found) == "stable"
+    assert way == "stable"
 
 
 def test_an_export_of_closed_tickets_warns_and_does_not_look_faster():
@@ -179,4 +178,4 @@ def test_any_tickets_are_all_accounted_for(rows, repeats):
     else:
         assert result.overall.faults + result.left_out == len(opened)
         assert result.backlog.series[-1].open == result.open
-    assert set(codes(history)) <= {"no-open-faults", "all-closed", "bulk-close"}
+    assert set(codes(history)) <= {"no-open-faults", "fixed-only", "all-closed", "bulk-close"}

@@ -18,9 +18,14 @@ def histories(corpus):
     return {project.slug: history_at(read_source(project), None) for project in projects}
 
 
-def test_only_the_cut_export_and_the_bulk_close_warn(histories):
+def test_only_the_partial_exports_and_the_clean_ups_warn(histories):
     found = {(slug, one.code) for slug, past in histories.items() for one in fix_time.notices(past)}
-    assert found == {("kafka", "no-open-faults"), ("spring-framework", "bulk-close")}
+    assert found == {
+        ("kafka", "no-open-faults"),
+        ("eclipse", "fixed-only"),
+        ("spring-framework", "bulk-close"),
+        ("angular", "bulk-close"),
+    }
     assert "1,887" in fix_time.notices(histories["spring-framework"])[0].message
 
 
@@ -29,7 +34,10 @@ def test_medians_equal_scipys(histories):
         result, frame = fix_time.assess(history, FixTime()), history.faults.frame
         assert (result.status == "ok") == history.faults.has_close_dates
         if result.status == "ok":
-            days, ages = (frame.closed - frame.opened).dropna(), history.span - frame.opened
+            days, ages = (
+                (frame.closed - frame.opened)[frame.fixed].dropna(),
+                history.span - frame.opened,
+            )
             curve = stats.ecdf(stats.CensoredData(days, right=ages[frame.open])).sf
             median = curve.quantiles[np.argmax(curve.probabilities <= 0.5 + 1e-9)]
             assert result.median_days == pytest.approx(median)

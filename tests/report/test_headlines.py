@@ -48,7 +48,7 @@ def test_reports(tmp_path, slope, tone, headline, reason, index, evidence, gate)
     [
         (-2, "good", "Fixes are getting faster", ", faster"),
         (2, "bad", "Fixes are getting slower", ", slower"),
-        (0, "neutral", "No clear change in fix times", ", stable"),
+        (0, "neutral", "No clear change in fix times", ", no clear change"),
     ],
 )
 def test_fix_times(tmp_path, slowing, tone, headline, index):

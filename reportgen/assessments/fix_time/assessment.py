@@ -1,25 +1,19 @@
 """How long fixes take, by Kaplan–Meier with the open faults censored."""
 
 import datetime as dt
-import math
 
 import numpy as np
 
 from reportgen.assessments.fix_time import trend_models
 from reportgen.assessments.fix_time.backlog import backlog
-from reportgen.assessments.fix_time.direction import (
-    Cohorts,
-    cohorts,
-    compare,
-    direction,
-    window_days,
-)
+from reportgen.assessments.fix_time.direction import Cohorts, find_direction, window_days
 from reportgen.assessments.fix_time.durations import LEAST_FIXES, Fixes, compare_groups
 from reportgen.assessments.fix_time.export_checks import (
-    all_closed_by_luck,
-    bulk_close_days,
-    lacks_open_faults,
+    may_lack_open_faults,
+    missing_open_faults,
 )
+from reportgen.assessments.fix_time.outcomes import outcomes, swept
+from reportgen.assessments.fix_time.sweeps import bulk_close_notice
 from reportgen.assessments.shared.groups import OTHERS, split
 from reportgen.assessments.shared.series import moment
 from reportgen.errors import Notice
@@ -44,17 +38,24 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
     tickets = history.faults
     if not isinstance(tickets, Tickets):
         return Skipped(reason="Fix time needs tickets with the dates they were opened and closed.")
-    fixes = Fixes.of(tickets, history.span)
-    if not tickets.has_close_dates or not len(fixes):
+    every = Fixes.of(tickets, history.span)
+    fixes = every.fixed_or_open
+    if not tickets.has_close_dates or not len(every):
         return Skipped(
             reason="Fix time needs close dates; export the Resolved or Closed column, or name it "
             "under [faults.columns]."
         )
+    if not len(fixes):
+        return Skipped(reason="Fix time needs fixes, and every fault was closed without one.")
     window = window_days(history, settings)
-    recent_start = history.openings_span - window
-    overall, recent = fixes.summary(), fixes.opened_between(recent_start, math.inf).summary()
-    compared = cohorts(history, fixes, window)
-    comparison = compare(history, compared)
+    # An import's opening dates are not when its faults were found.
+    found = every[~tickets.frame["imported"].to_numpy()[every.rows]]
+    direction, comparison, compared = find_direction(
+        history, found, window, may_lack_open_faults(history, tickets, every)
+    )
+    tested = isinstance(comparison, Comparison)
+    recent_start = history.openings_span - compared.days
+    overall, recent = fixes.summary(), compared.recent.fixed_or_open.summary()
     severities = _by_severity(tickets, fixes)
     test = compare_groups(
         {name: part for name, part in severities.items() if name not in (_NOT_SET, OTHERS)}
@@ -64,16 +65,16 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
         median_days=overall.median_days,
         recent_median_days=recent.median_days,
         closed_only_median_days=fixes.closed_only_median(),
-        direction=direction(comparison),
-        direction_tested=isinstance(comparison, Comparison),
+        direction=direction,
+        direction_tested=tested,
         open=overall.open,
         open_critical=tickets.open_critical,
-        left_out=len(tickets.frame) - len(fixes),
+        left_out=len(tickets.frame) - len(every),
         overall=overall,
         recent=recent,
         recent_start=moment(history, recent_start),
         comparison=comparison,
-        resolved_curve=_resolved(fixes, compared if isinstance(comparison, Comparison) else None),
+        resolved_curve=_resolved(fixes, compared if tested else None),
         quarters=_quarters(history, fixes),
         severities=[
             Severity(
@@ -89,7 +90,9 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
             reason=f"Comparing severities needs two with {LEAST_FIXES} faults each, and "
             f"{LEAST_FIXES} fixes; export more tickets, with the Severity or Priority column."
         ),
-        backlog=backlog(history, fixes, window),
+        backlog=backlog(history, every, window),
+        outcomes=outcomes(history, tickets, every, window),
+        swept=swept(history, tickets, every, window, recent_start if tested else 0.0),
         moving_average=trend_models.moving_average(history, fixes),
         models=models,
         trend=trend,
@@ -101,33 +104,9 @@ def notices(history: History) -> list[Notice]:
     tickets = history.faults
     if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
         return []
-    fixes, found = Fixes.of(tickets, history.span), []
-    if lacks_open_faults(history, fixes):
-        still_open = int(tickets.frame["open"].sum())
-        message = (
-            f"{f'Only {still_open:,}' if still_open else 'None'} of the {len(tickets.frame):,} "
-            f"faults {'are' if still_open > 1 else 'is'} open, so the export seems to leave "
-            "out open tickets. Recent faults are then "
-            "undercounted and fixes look faster than they are. Export the open tickets too."
-        )
-        found.append(Notice("no-open-faults", message))
-    elif all_closed_by_luck(history, fixes):
-        message = (
-            f"None of the {len(tickets.frame):,} faults is open. That is possible at this pace of "
-            "fixing, but check that the export includes open tickets."
-        )
-        found.append(Notice("all-closed", message))
-    if bulk := bulk_close_days(fixes):
-        day = max(bulk, key=lambda day: bulk[day])
-        others = sum(bulk.values()) - bulk[day]
-        more = f", and {others:,} more on other such days" if others else ""
-        message = (
-            f"{bulk[day]:,} faults were closed on {history.timeline.date_at(day)}{more}. That "
-            "looks like a clean-up or a migration, so their fix times say little about when they "
-            "were fixed. The test of whether fixes are getting faster does not count them as fixed."
-        )
-        found.append(Notice("bulk-close", message))
-    return found
+    fixes = Fixes.of(tickets, history.span)
+    found = missing_open_faults(history, tickets, fixes), bulk_close_notice(history, fixes)
+    return [notice for notice in found if notice]
 
 
 def _by_severity(tickets: Tickets, fixes: Fixes) -> dict[str, Fixes]:
@@ -141,7 +120,9 @@ def _by_severity(tickets: Tickets, fixes: Fixes) -> dict[str, Fixes]:
 def _resolved(fixes: Fixes, compared: Cohorts | None) -> list[ResolvedPoint]:
     overall = fixes.survival()
     recent, earlier = (
-        (compared.recent.survival(), compared.earlier.survival()) if compared else (None, None)
+        (compared.recent.fixed_or_open.survival(), compared.earlier.fixed_or_open.survival())
+        if compared
+        else (None, None)
     )
     oldest = max(overall.watched, 1.0)
     return [

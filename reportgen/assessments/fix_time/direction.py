@@ -7,28 +7,34 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.fix_time.durations import LEAST_FIXES, LEAST_RATIO, LEVEL, Fixes
-from reportgen.assessments.fix_time.export_checks import (
-    bulk_close_days,
-    close_days,
-    lacks_open_faults,
-)
+from reportgen.assessments.fix_time.sweeps import closed_in_bulk
 from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import FixTime
-from reportgen.models.survival import compare_speeds
+from reportgen.models.data import Floats
+from reportgen.models.survival import Flags, compare_speeds
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import Comparison
 from reportgen.sources.history import History
 
+Direction = Literal["faster", "stable", "slower"]
+
 _YEAR_DAYS = 365.0
 # Faults opened close together are correlated: a holiday, a sprint, one cause.
 _BATCHES = 12
+# A slowdown in the last third of the window is diluted by the rest, so it gets a test of its own.
+_LATEST_SHARE, _LATEST_BATCHES, _LATEST_LEVEL, _LATEST_LEAST_DAYS = 1 / 3, 8, 0.02, 28
+# Stale bots close nothing this young.
+_YOUNG_DAYS, _YOUNG_SHARE = 30.0, 1 / 3
+# At greater ages most of those waiting will never be fixed, which dilutes any difference.
+_FOLLOWED_SHARE = 0.75
 
 
 @dataclass(frozen=True, eq=False)
 class Cohorts:
-    """The faults opened in the recent window, and in the equally long one before it."""
+    """The faults opened in the last `days`, and in the `earlier_days` before those."""
 
     days: float
+    earlier_days: float
     earlier: Fixes
     recent: Fixes
     closed_only: bool
@@ -39,54 +45,80 @@ def window_days(history: History, settings: FixTime) -> float:
     return min(settings.window_days or _YEAR_DAYS, history.openings_span / 2)
 
 
-def cohorts(history: History, fixes: Fixes, days: float) -> Cohorts:
-    """Split off the two windows of `days` that end where the openings do."""
-    closed_only = lacks_open_faults(history, fixes)
-    swept = np.isin(close_days(fixes), list(bulk_close_days(fixes)))
-    fixes = replace(fixes, closed=fixes.closed & ~swept)
+def find_direction(
+    history: History, fixes: Fixes, days: float, closed_only: bool = False
+) -> tuple[Direction, Comparison | Skipped, Cohorts]:
+    """The direction of fix times, with the comparison and the cohorts that it rests on."""
+    # A close in bulk is no evidence of a fix, whatever it is called.
+    doubtful = replace(fixes, unfixed=fixes.unfixed | closed_in_bulk(fixes))
+    tested = _cohorts(history, doubtful, days, days, closed_only)
+    shown = _cohorts(history, fixes, days, days, closed_only)
+    comparison = _compare(history, tested, shown, days / _BATCHES, LEVEL)
+    direction = _direction(comparison)
+    if direction == "faster" and not _young_fixes_agree(tested):
+        direction = "stable"
+
+    latest = round(days * _LATEST_SHARE)
+    if direction != "slower" and latest >= _LATEST_LEAST_DAYS:
+        tested, lately = (
+            _cohorts(history, each, latest, days, closed_only) for each in (doubtful, fixes)
+        )
+        slowdown = _compare(history, tested, lately, latest / _LATEST_BATCHES, _LATEST_LEVEL)
+        if _direction(slowdown) == "slower":
+            return "slower", slowdown, lately
+    return direction, comparison, shown
+
+
+def _cohorts(
+    history: History, fixes: Fixes, days: float, earlier_days: float, closed_only: bool
+) -> Cohorts:
     start = history.openings_span - days
-    earlier = fixes.opened_between(start - days, start)
+    earlier = fixes.opened_between(start - earlier_days, start)
     if closed_only:
         # The recent window lacks its slow faults, so the earlier one must lose its own.
         earlier = earlier[earlier.ends <= history.span - days]
-    return Cohorts(days, earlier, fixes.opened_between(start, math.inf), closed_only)
+    return Cohorts(days, earlier_days, earlier, fixes.opened_between(start, math.inf), closed_only)
 
 
-def compare(history: History, compared: Cohorts) -> Comparison | Skipped:
-    """The log-rank comparison of the two cohorts' fix times."""
-    earlier, recent, end = compared.earlier, compared.recent, history.openings_span
-    closed = np.r_[earlier.closed, recent.closed]
-    if min(len(earlier), len(recent), closed.sum()) < LEAST_FIXES:
+def _compare(
+    history: History, tested: Cohorts, shown: Cohorts, batch_days: float, level: float
+) -> Comparison | Skipped:
+    end, both = history.openings_span, (tested.earlier, tested.recent)
+    fixed = np.concatenate([part.closed & ~part.unfixed for part in both])
+    if min(*(len(part.fixed_or_open) for part in both), fixed.sum()) < LEAST_FIXES:
         return Skipped(
             reason=f"A direction needs {LEAST_FIXES} faults in each of the last two spans of "
-            f"{math.ceil(compared.days):,} days, and {LEAST_FIXES} fixes; supply a longer history "
+            f"{math.ceil(tested.days):,} days, and {LEAST_FIXES} fixes; supply a longer history "
             "or raise fix_time.window_days."
         )
-    ages = end - np.r_[earlier.opened, recent.opened]
-    ratio, p_value = compare_speeds(
-        np.r_[earlier.days, recent.days],
-        closed,
-        np.arange(len(closed)) >= len(earlier),
-        np.ceil(ages / compared.days * _BATCHES).astype(np.intp),
-    )
+    opened = np.concatenate([part.opened for part in both])
+    is_recent = np.arange(len(fixed)) >= len(tested.earlier)
+    batches = np.ceil((end - opened) / batch_days).astype(np.intp)
+    # A fault closed unfixed might have been fixed later, or never. A change must show both ways:
+    # in the cause-specific hazard and in the subdistribution hazard.
+    waiting = [part.still_waiting(part.unfixed, history.span) for part in both]
+    durations = [np.concatenate([part.days for part in parts]) for parts in (both, waiting)]
+    followed = _up_to(durations[0], fixed, _FOLLOWED_SHARE)
+    tests = [compare_speeds(days, followed, is_recent, batches) for days in durations]
+    ratios = [ratio for ratio, _ in tests]
+    agree = (ratios[0] > 1) == (ratios[1] > 1)
     return Comparison(
-        earlier_start=moment(history, end - 2 * compared.days),
-        recent_start=moment(history, end - compared.days),
+        earlier_start=moment(history, end - tested.days - tested.earlier_days),
+        recent_start=moment(history, end - tested.days),
         end=moment(history, end),
-        window_days=compared.days,
-        earlier=earlier.summary(),
-        recent=recent.summary(),
-        speed_ratio=ratio,
-        p_value=p_value,
-        level=LEVEL,
+        window_days=tested.days,
+        earlier=shown.earlier.fixed_or_open.summary(),
+        recent=shown.recent.fixed_or_open.summary(),
+        speed_ratio=min(ratios, key=lambda ratio: abs(math.log(ratio))),
+        p_value=max(p_value for _, p_value in tests) if agree else 1.0,
+        level=level,
         least_ratio=LEAST_RATIO,
-        closed_only=compared.closed_only,
+        closed_only=tested.closed_only,
     )
 
 
-def direction(comparison: Comparison | Skipped) -> Literal["faster", "stable", "slower"]:
-    """Faster or slower where the difference is both significant and large; else stable."""
-    if isinstance(comparison, Skipped) or comparison.p_value >= LEVEL:
+def _direction(comparison: Comparison | Skipped) -> Direction:
+    if isinstance(comparison, Skipped) or comparison.p_value >= comparison.level:
         return "stable"
     # Curves can cross, and the word must not contradict the medians printed beside it.
     before, after = comparison.earlier.median_days, comparison.recent.median_days
@@ -96,3 +128,19 @@ def direction(comparison: Comparison | Skipped) -> Literal["faster", "stable", "
     if comparison.speed_ratio <= 1 / LEAST_RATIO and change >= 0:
         return "slower"
     return "stable"
+
+
+def _young_fixes_agree(cohorts: Cohorts) -> bool:
+    """Whether fixes are faster at ages too young for a bot that closes old faults as completed."""
+    both = cohorts.earlier, cohorts.recent
+    days = np.concatenate([part.days for part in both])
+    fixed = np.concatenate([part.closed & ~part.unfixed for part in both])
+    young = _up_to(days, fixed, _YOUNG_SHARE)
+    is_recent = np.arange(len(days)) >= len(cohorts.earlier)
+    ratio, p_value = compare_speeds(days, young, is_recent, np.zeros(len(days), np.intp))
+    return ratio > 1 and p_value < LEVEL
+
+
+def _up_to(days: Floats, fixed: Flags, share: float) -> Flags:
+    """The quickest `share` of the fixes, and all young ones. The rest count as censored."""
+    return fixed & (days <= max(_YOUNG_DAYS, np.quantile(days[fixed], share)))

@@ -1,6 +1,6 @@
 """Tickets as times to fix, with the open ones censored."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -23,8 +23,9 @@ class Fixes:
 
     rows: Labels  # positions among all the tickets
     opened: Floats
-    days: Floats  # to the fix, or so far
+    days: Floats  # to the close, or so far
     closed: Flags
+    unfixed: Flags  # closed as won't fix, stale or the like
     critical: Flags
 
     @classmethod
@@ -36,7 +37,8 @@ class Fixes:
         # Rounded, so that equal fix times tie however far from the start they lie.
         days = np.maximum(np.where(still_open, span, ended) - opened, 0.0).round(8)
         critical = frame["critical"].to_numpy(bool)
-        every = cls(np.arange(len(frame)), opened, days, ~still_open, critical)
+        unfixed = ~still_open & ~frame["fixed"].to_numpy(bool)
+        every = cls(np.arange(len(frame)), opened, days, ~still_open, unfixed, critical)
         return every[~np.isnan(days)]
 
     def __len__(self) -> int:
@@ -49,6 +51,18 @@ class Fixes:
     def ends(self) -> Floats:
         """When each fault was closed, or last seen open."""
         return self.opened + self.days
+
+    @property
+    def fixed_or_open(self) -> "Fixes":
+        """Those that have a fix time, or may yet get one."""
+        return self[~self.unfixed]
+
+    def still_waiting(self, chosen: Flags, span: float) -> "Fixes":
+        """The same faults, with the `chosen` ones as if they were still open at time `span`."""
+        days = np.where(chosen, span - self.opened, self.days)
+        return replace(
+            self, days=days, closed=self.closed & ~chosen, unfixed=self.unfixed & ~chosen
+        )
 
     def opened_between(self, start: float, end: float) -> "Fixes":
         first, last = np.searchsorted(self.opened, [start, end])

@@ -1,55 +1,88 @@
-"""Signs that close dates do not tell how long fixes took."""
+"""Signs that an export lacks its open faults, so that fixes look faster than they are."""
 
 import numpy as np
+from scipy.special import pdtr
 
 from reportgen.assessments.fix_time.durations import Fixes
+from reportgen.assessments.fix_time.sweeps import bulk_close_days
+from reportgen.errors import Notice
 from reportgen.models.data import Floats
-from reportgen.sources.history import History
+from reportgen.sources.history import History, Tickets
+from reportgen.timeline import YEAR_DAYS
 
 # An export is suspect once its fix times predict this many open faults for each it has, plus one.
 _EXPECTED_PER_OPEN = 5
 _LEAST_FAULTS = 30
-
-_BULK_LEAST = 30
-_BULK_SHARE = 0.02
-_BULK_TIMES_USUAL = 10
-_BULK_AGE_DAYS = 30
-
-
-def lacks_open_faults(history: History, fixes: Fixes) -> bool:
-    """Whether far fewer faults are open than the fix times and recent arrivals predict."""
-    return _expected_open(history, fixes) >= _EXPECTED_PER_OPEN * (int((~fixes.closed).sum()) + 1)
+# Whole trackers close a fifth or more of their bugs some other way, or leave them open.
+_ALMOST_ALL = 0.95
+_CHANCE = 0.02
+# Fixes that really quicken also leave fewer open than expected, but seldom a fifth as many.
+_SUSPECT, _SURE = 2, 5
+# The warnings after which recent faults are known to be undercounted.
+LACKING = ("no-open-faults", "fixed-only")
 
 
-def all_closed_by_luck(history: History, fixes: Fixes) -> bool:
-    """Whether no fault is open, although one might well have been."""
-    return bool(fixes.closed.all()) and _expected_open(history, fixes) >= 0.5
+def missing_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> Notice | None:
+    """A warning if fewer faults are open than the fix times and recent arrivals predict."""
+    total, still_open = len(tickets.frame), int(tickets.frame["open"].sum())
+    chances = _chances_open(history, fixes)
+    expected = chances.sum()
+    consequence = (
+        "Recent faults are then undercounted and fixes look faster than they are. "
+        "Export the open tickets too."
+    )
+    if expected >= _EXPECTED_PER_OPEN * (still_open + 1):
+        message = (
+            f"{f'Only {still_open:,}' if still_open else 'None'} of the {total:,} faults "
+            f"{'are' if still_open > 1 else 'is'} open, so the export seems to leave out open "
+            f"tickets. {consequence}"
+        )
+        return Notice("no-open-faults", message)
+
+    fixed, bugs = _fixed_of_all(tickets)
+    if _chosen_for_fixes(history, tickets, fixes, _SURE) and pdtr(still_open, expected) < _CHANCE:
+        message = (
+            f"{fixed:,} of the {bugs:,} bugs are fixed, and too few recent ones are open, so the "
+            f"export seems to have been chosen for its fixed tickets. {consequence}"
+        )
+        return Notice("fixed-only", message)
+    if not still_open and expected >= 0.5:
+        message = (
+            f"None of the {total:,} faults is open. That is possible at this pace of "
+            "fixing, but check that the export includes open tickets."
+        )
+        return Notice("all-closed", message)
+    return None
 
 
-def _expected_open(history: History, fixes: Fixes) -> float:
+def may_lack_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> bool:
+    """Whether to compare fix times as if open faults were missing: true on less than a warning."""
+    notice = missing_open_faults(history, tickets, fixes)
+    warned = notice is not None and notice.code in LACKING
+    return warned or _chosen_for_fixes(history, tickets, fixes, _SUSPECT)
+
+
+def _chosen_for_fixes(history: History, tickets: Tickets, fixes: Fixes, shortfall: float) -> bool:
+    """Almost all are fixed, and `shortfall` times as many of the last year's should be open."""
+    fixed, bugs = _fixed_of_all(tickets)
+    # By recent fix times where there are enough: a project may have been slower long ago.
+    lately = fixes.opened_between(history.openings_span - 2 * YEAR_DAYS, np.inf)
+    if lately.closed.sum() >= _LEAST_FAULTS:
+        fixes = lately
+    young = fixes.opened >= history.openings_span - YEAR_DAYS
+    expected = _chances_open(history, fixes)[young].sum()
+    return bool(fixed >= _ALMOST_ALL * bugs and shortfall * (~fixes.closed[young]).sum() < expected)
+
+
+def _fixed_of_all(tickets: Tickets) -> tuple[int, int]:
+    return int(tickets.frame["fixed"].sum()), len(tickets.frame) + len(tickets.intake.dismissed)
+
+
+def _chances_open(history: History, fixes: Fixes) -> Floats:
+    """Each fault's chance of still being open, going by its age and the times to close."""
     # A bulk close empties the backlog, so only what came after it can be expected open.
-    fixes = fixes[fixes.opened > max(bulk_close_days(fixes), default=-1)]
-    done = np.sort(fixes.days[fixes.closed])
+    since = fixes.opened > max(bulk_close_days(fixes), default=-1)
+    done = np.sort(fixes.days[fixes.closed & since])
     if len(done) < _LEAST_FAULTS:
-        return 0.0
-    ages = history.span - fixes.opened
-    return float((1 - np.searchsorted(done, ages, side="right") / len(done)).sum())
-
-
-def bulk_close_days(fixes: Fixes) -> dict[int, int]:
-    """The days on which far more old faults were closed than usual, and how many closed then."""
-    done = fixes[fixes.closed]
-    if not len(done):
-        return {}
-    days, which, closed = np.unique(close_days(done), return_inverse=True, return_counts=True)
-    old = np.bincount(which, done.days > _BULK_AGE_DAYS)
-    # The lower median, so that a history closed on only two days still has a usual one.
-    usual = np.sort(closed)[(len(closed) - 1) // 2] if len(closed) > 1 else 1
-    bulk = old >= max(_BULK_LEAST, _BULK_SHARE * len(done), _BULK_TIMES_USUAL * usual)
-    return {int(day): int(count) for day, count in zip(days[bulk], closed[bulk], strict=True)}
-
-
-def close_days(fixes: Fixes) -> Floats:
-    """The whole day on which each fault was closed."""
-    # The nudge keeps a rounded close at midnight in its own day.
-    return np.floor(fixes.ends + 1e-7)
+        return np.zeros(len(fixes))
+    return since * (1 - np.searchsorted(done, history.span - fixes.opened, "right") / len(done))

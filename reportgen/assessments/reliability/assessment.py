@@ -15,6 +15,7 @@ from reportgen.models.growth import MODELS, Fit, fit_given, fit_growth
 from reportgen.models.growth.checks import goodness_of_fit, predicted_relative_error
 from reportgen.models.growth.fit import PEAK_MARGIN
 from reportgen.models.growth.fitting import ranked
+from reportgen.models.growth.floor import fit_floor
 from reportgen.models.growth.profile import profile_interval
 from reportgen.models.trend.change_point import abrupt_change
 from reportgen.models.trend.laplace import LEVEL, in_blocks, laplace_curve
@@ -33,6 +34,9 @@ from reportgen.sources.history import History
 
 _FEWEST_FAULTS = 3
 _RIVAL_AIC = 4  # curves this close to the best describe the data about as well
+# A floor matters from this share of today's rate, and this many faults over the history.
+_FLOOR_SHARE, _FLOOR_FAULTS = 0.5, 3
+_FLOOR_AIC = 2
 _POINTS = 80
 _BARS = 48
 _BEYOND = 0.08  # how far past the data a curve is drawn, as a share of the data's length
@@ -104,7 +108,8 @@ def _measure(
     if settings.model is None:
         rivals = [fit for fit in fits if fit.aic <= best.aic + _RIVAL_AIC * dispersion]
     remaining = None
-    if best.id in bounded:
+    floor = _floor(data, best, dispersion) if best.id in bounded and not settings.model else None
+    if best.id in bounded and floor is None:
         # One curve's interval leaves out the larger doubt, which is over the curve.
         lows, highs = zip(
             *(
@@ -131,6 +136,7 @@ def _measure(
         pinned=None if settings.model is None else "model" if fitted else "parameters",
         remaining=float(best.remaining(now)) if remaining else None,
         remaining_range=remaining,
+        floor=floor,
         endless_rivals=[f.id for f in rivals if f.id not in bounded and f is not best],
         trend=whole_trend(data),
         recent=recent,
@@ -159,6 +165,13 @@ def _measure(
         laplace_curve=_timed(*laplace_curve(data)),
         relative_error=_timed(*predicted_relative_error(data, best.id)),
     )
+
+
+def _floor(data: FailureData, best: Fit, dispersion: float) -> float | None:
+    """The floor that the rate may be settling to, if one that matters fits as well as `best`."""
+    least = max(float(best.intensity(data.span)) * _FLOOR_SHARE, _FLOOR_FAULTS / data.span)
+    floor = fit_floor(data, best.model, least)
+    return floor.rate if floor and floor.extra_aic <= _FLOOR_AIC * dispersion else None
 
 
 def _summary(fit: Fit, data: FailureData, bounded: bool) -> GrowthFit:

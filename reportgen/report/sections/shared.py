@@ -19,7 +19,7 @@ def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
 def headline(report: Report, tone: Tone, headlines: Mapping[Tone, str]) -> str:
     """The headline for a signal, or the one that blames the export if that is why it is unknown."""
     return (
-        "The export cannot show it"
+        "The data cannot show it"
         if tone == "unknown" and report.export_misleads
         else headlines[tone]
     )

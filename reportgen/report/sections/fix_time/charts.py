@@ -17,6 +17,14 @@ from reportgen.report.words import Clock, count, days, percent
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult
 
+OUTCOMES = {
+    "fixed": "Fixed",
+    "wont_fix": "Won't fix",
+    "cannot_reproduce": "Cannot reproduce",
+    "stale": "Stale",
+    "moved": "Moved",
+    "other": "Other",
+}
 _MOST_SEVERITIES = 3
 _FEWEST_QUARTERS = 4
 _MOVING_AVERAGE_DAYS = 1095  # over longer, the lines are a tangle
@@ -36,11 +44,11 @@ def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
             Axis(timeline=clock.timeline),
             Axis("Median fix time by quarter opened, log scale", "days"),
             [
-                Series("Closed faults only", "line", Colour.DATA, closed_only),
+                Series("Fixed faults only", "line", Colour.DATA, closed_only),
                 Series("All faults", "dots", Colour.MODEL, medians),
             ],
         ),
-        "A quarter has no dot until half of its faults have closed." * (len(known) < len(medians)),
+        "A quarter has no dot until half of its faults are fixed." * (len(known) < len(medians)),
     )
 
 
@@ -62,13 +70,11 @@ def resolved(result: FixTimeResult) -> Figure:
             ),
         ]
         share, faults = result.comparison.recent.within_30_days, "recent faults"
-    title = f"{percent(share)} of {faults} close within 30 days".capitalize()
+    title = f"{percent(share)} of {faults} are fixed within 30 days".capitalize()
     return Figure(
         "share-closed",
-        f"It is too soon to say how many {faults} close in 30 days" if share is None else title,
-        Plot(
-            Axis("Time since opening, log scale", "days"), Axis("Share closed", "percent"), series
-        ),
+        f"It is too soon to say how many {faults} are fixed in 30 days" if share is None else title,
+        Plot(Axis("Time since opening, log scale", "days"), Axis("Share fixed", "percent"), series),
     )
 
 
@@ -95,10 +101,39 @@ def backlog(result: FixTimeResult, clock: Clock) -> Figure | None:
     moved = (
         f"{'grew' if change > 0 else 'shrank'} by {count(abs(change))}" if change else "held level"
     )
+    title = f"The backlog {moved} in the last {days(result.backlog.change_days)}"
+    if change <= 0 < change + (unfixed := result.outcomes.recent.unfixed):
+        title += f", but only by closing {count(unfixed)} unfixed"
     return Figure(
         "backlog",
-        f"The backlog {moved} in the last {days(result.backlog.change_days)}",
+        title,
         Plot(Axis(timeline=clock.timeline), Axis("Open faults"), lines),
+    )
+
+
+def outcomes(result: FixTimeResult, clock: Clock) -> Figure | None:
+    """The share of each period's closes that ended in each way other than a fix."""
+    total = result.outcomes.total
+    if not total.unfixed:
+        return None
+    ways = [name for name, number in total if number and name != "fixed"]
+    series = [
+        Series(
+            OUTCOMES[name],
+            "line",
+            colour,
+            [
+                Point(p.end, getattr(p.endings, name) / p.endings.closed, start=p.start)
+                for p in result.outcomes.periods
+                if p.endings.closed
+            ],
+        )
+        for name, colour in zip(ways, CATEGORIES, strict=False)
+    ]
+    return Figure(
+        "outcomes",
+        f"{percent(total.unfixed / total.closed)} of closed faults were not fixed".capitalize(),
+        Plot(Axis(timeline=clock.timeline), Axis("Share of closes with no fix", "percent"), series),
     )
 
 
@@ -149,7 +184,7 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
             Axis("Mean fix time over four weeks, log scale", "days"),
             series,
         ),
-        "Closed faults only, so the most recent weeks look quicker than they will turn out.",
+        "Fixed faults only, so the most recent weeks look quicker than they will turn out.",
     )
 
 
@@ -169,7 +204,7 @@ def model_trend(result: FixTimeResult, clock: Clock) -> Figure | None:
         else "The model's forecast is too weakly founded to quote",
         Plot(
             Axis(timeline=clock.timeline),
-            Axis("Mean days to fix, closed faults"),
+            Axis("Mean days to fix, fixed faults only"),
             [
                 Series("90%", "band", Colour.MODEL, [Point(p.time, p.low, p.high) for p in curve]),
                 Series(

@@ -19,6 +19,7 @@ from reportgen.report.words import Clock, count, days, number, percent
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult, FixTimes
 from reportgen.results.report import Report
+from reportgen.wording import plural
 
 _NAMES = "fix-time", "Fix time", "Are fixes getting faster?"
 _HEADLINES: dict[Tone, str] = {
@@ -44,10 +45,12 @@ def section(report: Report, clock: Clock) -> Section:
             charts.by_quarter(result, clock),
             charts.resolved(result),
             charts.backlog(result, clock),
+            charts.outcomes(result, clock),
             charts.ages(result),
             charts.by_severity(result, clock),
             charts.model_trend(result, clock),
         ),
+        Text(_outcomes(result), "Closed is not fixed."),
         Text(_severities(result), "By severity."),
         Text(_model(result, clock), "The trend model."),
     ]
@@ -57,7 +60,7 @@ def section(report: Report, clock: Clock) -> Section:
             Table("fix-time-by-severity", "Fix time by severity", ("Severity", *_COLUMNS), rows)
         )
     rows = [(quarter.label, *_cells(quarter.times)) for quarter in reversed(result.quarters)]
-    note = "“Not reached”: too few of these faults have closed yet."
+    note = "“Not reached”: too few of these faults are fixed yet."
     blocks.append(
         Table(
             "fix-time-by-quarter",
@@ -84,13 +87,13 @@ def _range(times: FixTimes) -> str:
 def _median(times: FixTimes, faults: str) -> str:
     if times.median_days is None:
         if times.within_90_days is None:
-            return f"Fewer than half of {faults} have closed"
+            return f"Fewer than half of {faults} are fixed"
         return (
-            f"Of {faults}, {percent(times.within_90_days)} close within 90 days, and over half "
+            f"Of {faults}, {percent(times.within_90_days)} are fixed within 90 days, and over half "
             "are still open"
         )
     within = days(times.median_days).replace("under an", "an")
-    return f"Half of {faults} close within {within}" + (
+    return f"Half of {faults} are fixed within {within}" + (
         f" ({_range(times)})" if _range(times) else ""
     )
 
@@ -102,13 +105,24 @@ def _medians(result: FixTimeResult, clock: Clock) -> str:
     recent = _median(
         comparison.recent, f"the faults opened since {clock.when(comparison.recent_start)}"
     )
-    window, earlier = clock.duration(comparison.window_days), comparison.earlier.median_days
+    window = clock.duration(comparison.recent_start.time - comparison.earlier_start.time)
+    earlier = comparison.earlier.median_days
     if earlier is None:
-        return f"{recent}; of those from the {window} before, fewer than half have closed."
+        return f"{recent}; of those from the {window} before, fewer than half are fixed."
     return f"{recent}; in the {window} before, the median was {days(earlier)}."
 
 
 def _open(result: FixTimeResult) -> str:
+    swept = None
+    if result.swept.faults:
+        swept = (
+            f"Clean-ups and staleness closed {count(result.swept.faults)} with no fix in the last "
+            f"{days(result.backlog.change_days)}."
+        )
+    return sentences(_still_open(result), swept)
+
+
+def _still_open(result: FixTimeResult) -> str:
     if not result.open:
         return "The data holds no open faults."
     critical = (
@@ -126,7 +140,7 @@ def _facts(result: FixTimeResult) -> Facts:
     spread = f" {_range(overall)}." if _range(overall) else ""
     facts = [
         Fact("Median fix time", days(overall.median_days), f"Over all faults.{spread}"),
-        Fact("Closed in 30 days", percent(overall.within_30_days, "Not known"), "Over all faults."),
+        Fact("Fixed in 30 days", percent(overall.within_30_days, "Not known"), "Over all faults."),
         Fact(
             "Open faults", count(result.open), f"{change} in the last {days(backlog.change_days)}."
         ),
@@ -140,7 +154,7 @@ def _facts(result: FixTimeResult) -> Facts:
 def _method(result: FixTimeResult) -> str:
     comparison, parts = result.comparison, []
     parts.append(
-        "Recent faults that have closed are the quick ones, so closed faults alone always flatter. "
+        "Recent faults that are fixed are the quick ones, so fixed faults alone always flatter. "
         "These figures use the Kaplan–Meier method, which counts an open fault as taking at least "
         "its age so far."
     )
@@ -155,15 +169,37 @@ def _method(result: FixTimeResult) -> str:
         parts.append(comparison.reason)
     else:
         parts.append(
-            f"Recent faults close at {number(comparison.speed_ratio)} times the earlier pace "
+            f"Recent faults are fixed at {number(comparison.speed_ratio)} times the earlier pace "
             f"({words.p_value(comparison.p_value)}); a change is called only when it is both "
             "significant and large."
         )
         if comparison.closed_only:
-            parts.append("As the export lacks open faults, only equally quick fixes are compared.")
+            parts.append("As open faults may be missing, only equally quick fixes are compared.")
     if result.left_out:
         parts.append(f"Left out for want of a usable close date: {count(result.left_out)}.")
     return sentences(*parts)
+
+
+def _outcomes(result: FixTimeResult) -> str:
+    total, recent = result.outcomes.total, result.outcomes.recent
+    if not total.unfixed:
+        return "Nothing in the data marks a fault as closed without a fix, so all count as fixed."
+    ways = [
+        f"{count(number)} {charts.OUTCOMES[name].lower()}"
+        for name, number in total
+        if number and name != "fixed"
+    ]
+    lately = None
+    if recent.closed:
+        lately = (
+            f"In the last {days(result.backlog.change_days)}, that was "
+            f"{percent(recent.unfixed / recent.closed)} of closes."
+        )
+    return sentences(
+        f"Of {plural(total.closed, 'closed fault')}, {count(total.unfixed)} ended with no fix, "
+        f"and have no fix time: {words.listing(ways, 5)}.",
+        lately,
+    )
 
 
 def _severities(result: FixTimeResult) -> str:
@@ -174,7 +210,7 @@ def _severities(result: FixTimeResult) -> str:
     if not test.separate:
         return f"Severities do not differ by enough to read them apart {evidence}."
     return (
-        f"Severities close at different speeds {evidence}, so read them apart: {test.fastest} "
+        f"Severities are fixed at different speeds {evidence}, so read them apart: {test.fastest} "
         f"is the fastest and {test.slowest} the slowest."
     )
 

@@ -66,6 +66,8 @@ def section(report: Report, clock: Clock) -> Section:
 def _rates(result: ReliabilityResult, clock: Clock) -> str:
     recent = result.recent
     later, earlier = clock.rate(recent.later_rate), clock.rate_figure(recent.earlier_rate)
+    if recent.died_away:
+        return f"Faults came at {later} in the last two years, against {earlier} before."
     if not recent.faults:
         return "No fault was reported in the last two years."
     if recent.step:
@@ -136,7 +138,7 @@ def _trend(result: ReliabilityResult, clock: Clock) -> str:
     if not whole.testable:
         return "There are too few faults or periods to test for a trend."
     parts = []
-    if not recent.whole_history and recent.testable:
+    if recent.died_away or (not recent.whole_history and recent.testable):
         parts.append(
             f"The last two years show {moves[recent.direction]} ({words.p_value(recent.p_value)})."
         )
@@ -180,5 +182,10 @@ def _curve(result: ReliabilityResult, clock: Clock) -> str:
     if result.remaining is not None and rivals:
         doubt = (
             f"Curves that fit about as well ({words.listing(rivals)}) set no limit on the total."
+        )
+    if result.floor is not None:
+        doubt = (
+            f"A rate that settles at about {clock.rate(result.floor)} fits as well, and under it "
+            "faults never run out."
         )
     return sentences(choice, check, doubt)
