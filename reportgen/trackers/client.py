@@ -26,6 +26,11 @@ class RefusedError(InputError):
     """The server understood the request and said no; asking again would not help."""
 
     status = 0
+    code: object = None  # Bugzilla's own number for the error
+
+
+class TooSlowError(InputError):
+    """The server could not make the reply in time; a smaller one might come."""
 
 
 @dataclass(frozen=True)
@@ -68,11 +73,16 @@ class Client:
     def url(self, path: str, query: Mapping[str, Any] | None = None) -> httpx.URL:
         return httpx.URL(self.address.api + path, params=query)
 
-    def get(self, url: httpx.URL, headers: Mapping[str, str] | None = None) -> Reply:
-        """Request `url`, retrying failures and following redirects on the same host."""
+    def get(
+        self, url: httpx.URL, headers: Mapping[str, str] | None = None, *, can_shrink: bool = False
+    ) -> Reply:
+        """Request `url`, retrying failures and following redirects on the same host.
+
+        For a caller that `can_shrink` its request, a gateway timeout raises TooSlowError at once.
+        """
         for _ in range(MAX_REDIRECTS + 1):
             self._stay_on_host(url)
-            reply = self._get_patiently(url, headers or {})
+            reply = self._get_patiently(url, headers or {}, can_shrink)
             if reply.status not in (301, 302, 303, 307, 308) or "location" not in reply.headers:
                 self._check(reply)
                 return reply
@@ -91,7 +101,7 @@ class Client:
             remedy = "If the project has moved, change url under [tracker]. If that is a login page"
             raise self.error(cause, f"{remedy}, a token is needed. {self.sign_in_advice()}")
 
-    def _get_patiently(self, url: httpx.URL, headers: Mapping[str, str]) -> Reply:
+    def _get_patiently(self, url: httpx.URL, headers: Mapping[str, str], can_shrink: bool) -> Reply:
         failures = waits = 0
         while True:
             asked = None
@@ -105,6 +115,8 @@ class Client:
                     waits += 1
                     self._wait_out_limit(asked or 60 * 2 ** (waits - 1), waits)
                     continue
+                if can_shrink and reply.status in (502, 504):
+                    raise TooSlowError(self.address.url, "the server timed out", "Ask for less.")
                 if reply.status >= 500 or reply.status == 408:
                     trouble = f"the server answered {_status(reply)}"
                 elif reply.status == 200 and reply.body is None and _claims_json(reply):
@@ -164,6 +176,7 @@ class Client:
             cause = self._plain(f"{reply.url.path} was refused with {_status(reply)}")
             refusal = RefusedError(self.address.url, cause, remedy)
             refusal.status = reply.status
+            refusal.code = reply.body.get("code") if isinstance(reply.body, dict) else None
             raise refusal
         if reply.body is None:
             cause = f"{reply.url.path} gave a web page, not data: perhaps a login page"
@@ -175,7 +188,7 @@ class Client:
         return " ".join(printable.split())[:400]
 
     def _redact_log(self, record: logging.LogRecord) -> bool:
-        """httpx logs each URL, and Bugzilla's key is part of it."""
+        """httpx logs each URL, and stock Bugzilla's key is part of it."""
         record.msg, record.args = self.credentials.redact(record.getMessage()), None
         return True
 

@@ -35,10 +35,13 @@ class Connector(ABC):
         """Every ticket changed from `since` on, after `position`. One may come twice."""
 
     @abstractmethod
-    def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
-        """Every published release. `known` is what the last fetch stored."""
+    def releases(self, known: Sequence[ReleaseRecord]) -> Iterable[ReleaseRecord]:
+        """Every published release. `known` is what the last fetch stored.
 
-    def tags(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+        Those that are yielded before a failure are kept.
+        """
+
+    def tags(self, known: Sequence[ReleaseRecord]) -> Iterable[ReleaseRecord]:
         raise self.client.error("this tracker has no tags", "Remove releases from [tracker].")
 
     def pseudonym(self, identity: object) -> str:

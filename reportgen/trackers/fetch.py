@@ -2,9 +2,9 @@
 
 import datetime as dt
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import httpx
@@ -66,7 +66,7 @@ def fetch_project(
     environ: Mapping[str, str] = os.environ,
     clock: WallClock | None = None,
 ) -> FetchOutcome:
-    """Update the snapshot, or raise InputError and leave it as it was."""
+    """Update the snapshot, or raise InputError. It changes only once every ticket has come."""
     tracker, clock = project.manifest.tracker, clock or WallClock()
     if tracker is None:
         raise InputError(project.origin, "there is no [tracker]", "Add one, with its url.")
@@ -110,14 +110,11 @@ class _Fetch:
 
     def run(self, full: bool) -> FetchOutcome:
         previous = self._previous(full)
-        with self._explaining_failure():
+        with self._explaining_failure(), self._expecting_its_api():
             download = self._tickets(None if full else self._changes_since(previous))
             if download.since is None and previous.tickets and not download.tickets:
                 raise self._all_gone(previous)
-            releases = self._releases(previous.releases)
-        current = _merged(previous, download, releases)
-        write_snapshot(self.path, current)
-        self.journal.discard()
+        current = self._save_with_releases(_merged(previous, download))
         before = {ticket.id: ticket for ticket in previous.tickets}
         after = {ticket.id: ticket for ticket in current.tickets}
         return FetchOutcome(
@@ -127,7 +124,7 @@ class _Fetch:
             added=len(after.keys() - before.keys()),
             changed=sum(before[key] != after[key] for key in before.keys() & after.keys()),
             removed=len(before.keys() - after.keys()),
-            releases=len(releases),
+            releases=len(current.releases),
             notes=tuple(self.connector.notes),
         )
 
@@ -190,18 +187,36 @@ class _Fetch:
             download.add(page)
             self.progress(f"{plural(len(download.tickets), 'ticket')} downloaded")
 
-    def _releases(self, known: tuple[ReleaseRecord, ...]) -> tuple[ReleaseRecord, ...]:
+    def _save_with_releases(self, snapshot: Snapshot) -> Snapshot:
+        """Write the snapshot even if the releases fail, so that no request has to be made again."""
+        known = {release.name: release for release in snapshot.releases}
+        found: dict[str, ReleaseRecord] = {}
+        try:
+            with self._expecting_its_api():
+                for release in self._releases(snapshot.releases):
+                    found[release.name] = release
+            known = {}  # what a whole listing lacks has been deleted
+        except InputError as error:
+            remedy = (
+                f"{error.remedy} The tickets were saved, with the "
+                f"{plural(len(known | found), 'release')} known so far. "
+                'To do without releases, set releases = "none" in [tracker].'
+            )
+            cause = f"the {self.tracker.releases} are incomplete: {error.cause}"
+            raise InputError(error.where, cause, remedy) from None
+        finally:
+            snapshot = replace(snapshot, releases=tuple((known | found).values()))
+            write_snapshot(self.path, snapshot)
+            self.journal.discard()
+        return snapshot
+
+    def _releases(self, known: tuple[ReleaseRecord, ...]) -> Iterable[ReleaseRecord]:
         if self.tracker.releases == "none":
             return ()
         self.progress(f"listing {self.tracker.releases}")
-        listing = (
-            self.connector.tags if self.tracker.releases == "tags" else self.connector.releases
-        )
-        try:
-            return tuple({release.name: release for release in listing(known)}.values())
-        except RefusedError as refusal:
-            remedy = f'{refusal.remedy} To do without releases, set releases = "none" in [tracker].'
-            raise InputError(refusal.where, refusal.cause, remedy) from None
+        if self.tracker.releases == "tags":
+            return self.connector.tags(known)
+        return self.connector.releases(known)
 
     def _all_gone(self, previous: Snapshot) -> InputError:
         client = self.connector.client
@@ -210,16 +225,20 @@ class _Fetch:
         return client.error(cause, remedy)
 
     @contextmanager
+    def _expecting_its_api(self) -> Iterator[None]:
+        try:
+            yield
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+            cause = f"the reply is not what {NAMES[self.address.kind]} sends ({error!r})"
+            raise self.connector.client.error(cause, "Check the URL and kind.") from None
+        except httpx.InvalidURL:
+            cause = "the server sent a link that is not a web address"
+            raise self.connector.client.error(cause, "Check the URL and kind.") from None
+
+    @contextmanager
     def _explaining_failure(self) -> Iterator[None]:
         try:
-            try:
-                yield
-            except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
-                cause = f"the reply is not what {NAMES[self.address.kind]} sends ({error!r})"
-                raise self.connector.client.error(cause, "Check the URL and kind.") from None
-            except httpx.InvalidURL:
-                cause = "the server sent a link that is not a web address"
-                raise self.connector.client.error(cause, "Check the URL and kind.") from None
+            yield
         except InputError as error:
             remedy = error.remedy
             if self.path.exists():
@@ -229,9 +248,7 @@ class _Fetch:
             raise InputError(error.where, error.cause, remedy) from None
 
 
-def _merged(
-    previous: Snapshot, download: Download, releases: tuple[ReleaseRecord, ...]
-) -> Snapshot:
+def _merged(previous: Snapshot, download: Download) -> Snapshot:
     full = download.since is None
     kept = {} if full else {ticket.id: ticket for ticket in previous.tickets}
     last_change = download.last_change or previous.last_change
@@ -240,7 +257,7 @@ def _merged(
         url=previous.url,
         taken=download.started,
         tickets=tuple((kept | download.tickets).values()),
-        releases=releases,
+        releases=previous.releases,
         # No later than the start: a ticket may have changed just after its page was read.
         last_change=min(last_change, download.started) if last_change else None,
         last_full=download.started if full else previous.last_full,

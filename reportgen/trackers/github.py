@@ -8,8 +8,8 @@ import httpx
 
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
 from reportgen.trackers.client import RefusedError
-from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
-from reportgen.trackers.paging import by_last_change, by_link, iso
+from reportgen.trackers.connector import Connector, Json, Page, word, words
+from reportgen.trackers.paging import by_last_change, by_shrinking_page, iso
 
 _HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
 
@@ -26,27 +26,25 @@ class GitHub(Connector):
                 iso(reached) if reached else None,
             )
 
-    def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
-        found: list[ReleaseRecord] = []
+    def releases(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
+        found = set()
         try:
             for item in self._listing("releases"):
                 if not item.get("draft"):
-                    found.append(_release(item))
+                    found.add(word(item["tag_name"]))
+                    yield _release(item)
         except RefusedError as refusal:
             if refusal.status != 422 or not found:
                 raise
             self.notes.append(f"GitHub lists only the newest {len(found):,} releases")
-            return [*known, *found]
+            yield from (release for release in known if release.name not in found)
         if not found:
             self.notes.append('it has no releases; releases = "tags" under [tracker] uses its tags')
-        return found
 
-    def tags(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
+    def tags(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
         dates = {release.name: release.date for release in known}
-        return [
-            ReleaseRecord(word(tag), dates.get(word(tag)) or self._commit_date(tag))
-            for tag in self._listing("tags")
-        ]
+        for tag in self._listing("tags"):
+            yield ReleaseRecord(word(tag), dates.get(word(tag)) or self._commit_date(tag))
 
     def _issues_since(self, since: str | None) -> httpx.URL:
         query = {"state": "all", "per_page": 100, "sort": "updated", "direction": "asc"}
@@ -54,9 +52,9 @@ class GitHub(Connector):
         return self.client.url(f"/repos/{self.project}/issues", {**query, **window})
 
     def _listing(self, name: str) -> Iterator[Json]:
-        url = self.client.url(f"/repos/{self.project}/{name}", {"per_page": 100})
-        for reply in by_link(self.client, url, _HEADERS):
-            yield from objects(reply.body)
+        # A release comes with all its assets, so a page of them can be more than GitHub can make.
+        url = self.client.url(f"/repos/{self.project}/{name}")
+        return by_shrinking_page(self.client, url, _HEADERS)
 
     def _commit_date(self, tag: Json) -> dt.date:
         sha = quote(tag["commit"]["sha"], safe="")

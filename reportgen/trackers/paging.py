@@ -6,30 +6,47 @@ Servers also refuse deep pages. So each request says where the last one ended.
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 
 import httpx
 
 from reportgen.errors import InputError
 from reportgen.snapshot import utc_time
-from reportgen.trackers.client import Client, RefusedError, Reply
+from reportgen.trackers.client import Client, RefusedError, Reply, TooSlowError
 from reportgen.trackers.connector import Json, objects
 
 # Given the id to start after and an offset: the tickets, and how many match if the server says.
 Search = Callable[[str | None, int], tuple[list[Json], int | None]]
+# Each divides the one before, so that a smaller page can start where a larger one ended.
+_PAGE_SIZES = (100, 20, 5, 1)
 
 
-def by_link(client: Client, url: httpx.URL, headers: Mapping[str, str]) -> Iterator[Reply]:
+def by_link(
+    client: Client, url: httpx.URL, headers: Mapping[str, str], *, can_shrink: bool = False
+) -> Iterator[Reply]:
     """The pages of a listing, following each one's link to the next."""
     visited = set()
     while url not in visited:
         visited.add(url)
-        reply = client.get(url, headers)
+        reply = client.get(url, headers, can_shrink=can_shrink)
         yield reply
         following = _next_url(reply)
         if following is None:
             return
         url = following
     raise repeating(client)
+
+
+def by_shrinking_page(client: Client, url: httpx.URL, headers: Mapping[str, str]) -> Iterator[Json]:
+    """The items of a listing with numbered pages, which get smaller if the server times out."""
+    passed = 0
+    for size in _PAGE_SIZES:
+        start = url.copy_merge_params({"per_page": size, "page": passed // size + 1})
+        with suppress(TooSlowError):
+            for reply in by_link(client, start, headers, can_shrink=size > 1):
+                yield from objects(reply.body)
+                passed += size
+            return
 
 
 def by_last_change(

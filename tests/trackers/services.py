@@ -53,6 +53,7 @@ class GitHub(Service):
     kind, page, listing = "github", "/acme/app", "/api/v3/repos/acme/app/issues"
     cursors = True  # older Enterprise servers link to page numbers
     deepest_page = 3
+    most_assets = 10_000  # in one reply; more take too long. The real figure is not published.
 
     def __init__(self):
         super().__init__()
@@ -72,9 +73,10 @@ class GitHub(Service):
         if name == "issues":
             return self._issues(request)
         if name == "releases":
-            return self._releases(request)
+            return self._numbered(request, self.releases, most=1000)
         if name == "tags":
-            return Answer([{"name": tag, "commit": {"sha": tag}} for tag in self.tags])
+            tags = [{"name": tag, "commit": {"sha": tag}} for tag in self.tags]
+            return self._numbered(request, tags)
         if name.startswith("commits/"):
             return Answer({"commit": {"committer": {"date": self.tags[name.split("/")[1]]}}})
         return super().answer(request)
@@ -100,12 +102,15 @@ class GitHub(Service):
             headers = self._link(request, page=page + 1, **after)
         return Answer([self._issue(ticket) for ticket in shown], headers=headers)
 
-    def _releases(self, request):
-        page = int(request.query.get("page", 1))
-        if page > 10:
-            return Answer({"message": "Only the first 1000 results are available."}, 422)
-        headers = self._link(request, page=page + 1) if len(self.releases) > page * 100 else {}
-        return Answer(self.releases[(page - 1) * 100 : page * 100], headers=headers)
+    def _numbered(self, request, items, most=None):
+        page, size = int(request.query.get("page", 1)), int(request.query.get("per_page", 30))
+        if most and page * size > most:
+            return Answer({"message": f"Only the first {most} results are available."}, 422)
+        shown = items[(page - 1) * size : page * size]
+        if sum(len(item.get("assets", ())) for item in shown) > self.most_assets:
+            return Answer({"message": "We couldn't respond to your request in time."}, 504)
+        headers = self._link(request, page=page + 1) if len(items) > page * size else {}
+        return Answer(shown, headers=headers)
 
     def _link(self, request, **changes):
         url = f"{self.root}{request.path}?{urlencode(request.query | changes)}"

@@ -96,6 +96,59 @@ def test_github_dates_each_tag_once(github):
     assert sum("/commits/" in request.path for request in github.service.requests) == 1
 
 
+def releases_with(assets):
+    published = "2025-05-01T00:00:00Z"
+    return [
+        {"tag_name": f"v3.{number}", "published_at": published, "assets": [0] * count}
+        for number, count in enumerate(assets)
+    ]
+
+
+@pytest.mark.parametrize(
+    "assets", [[400] * 45, [1] * 130 + [1500] * 13, [1] * 103 + [9000] * 4], ids=["20", "5", "1"]
+)
+def test_github_a_page_of_releases_that_times_out_is_made_smaller(github, assets):
+    github.service.releases = releases_with(assets)
+    github.fetch()
+    stored = {release.name for release in github.snapshot().releases}
+    assert stored == {f"v3.{number}" for number in range(len(assets))}
+    asked = [str(request.query) for request in github.service.requests]
+    assert len(asked) == len(set(asked)) < 15
+    assert github.clock.sleeps == []
+
+
+def test_releases_that_still_fail_cost_neither_the_tickets_nor_the_known_releases(github):
+    github.fetch()
+    github.close_ticket(3)
+    github.service.releases[:0] = releases_with([1, 20_000])
+    with pytest.raises(InputError, match=r"504.*tickets were saved, with the 3 releases") as raised:
+        github.fetch()
+    assert "unchanged" not in str(raised.value)
+    assert github.stored() == github.truth()
+    assert [it.name for it in github.snapshot().releases] == ["v1.0", "v1.1-rc1", "v3.0"]
+
+    del github.service.releases[:2]
+    assert github.fetch().releases == 2
+
+
+@pytest.mark.parametrize("stop", [InputError, KeyboardInterrupt])
+def test_github_more_tags_than_the_quota_arrive_over_two_runs(github, stop):
+    def interrupt_a_wait(line):
+        if "waiting" in line:
+            raise KeyboardInterrupt
+
+    github.tracker["releases"] = "tags"
+    github.service.tags = {f"v{n}": f"{1940 + n}-02-01T10:00:00Z" for n in range(80)}
+    github.environ["REPORTGEN_MAX_WAIT"] = "0" if stop is InputError else "3900"
+    spent = Answer({"message": "API rate limit exceeded"}, 403, {"Retry-After": "3000"})
+    github.service.interfere = lambda request: spent if len(github.service.requests) > 60 else None
+    with pytest.raises(stop):
+        github.fetch(progress=interrupt_a_wait)
+    github.fetch()
+    assert [release.date.year for release in github.snapshot().releases] == [*range(1940, 2020)]
+    assert len(github.service.requests) == 2 + 22
+
+
 def test_refused_releases_fail_the_fetch_and_name_the_way_round(github):
     refusal = Answer({"message": "Resource not accessible by integration"}, 403)
     github.service.interfere = lambda request: refusal if "releases" in request.path else None
