@@ -140,7 +140,7 @@ def _bugzilla(page: httpx.URL) -> Address | None:
     if len(products) != 1:
         return None
     product = products.pop()
-    site = re.sub(r"/(\w+\.cgi|rest(/bug)?)$", "", _root(page))
+    site = re.sub(r"/(\w+\.cgi|rest(\.cgi)?(/bug)?)$", "", _root(page))
     scope = urlencode({"product": product, "component": components}, doseq=True)
     url = f"{site}/buglist.cgi?{scope}"
     return Address("bugzilla", url, f"{site}/rest", product, tuple(components))

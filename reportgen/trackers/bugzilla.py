@@ -1,4 +1,4 @@
-"""Bugzilla 5 and later, and Mozilla's."""
+"""Bugzilla 5 and later, Mozilla's and Red Hat's."""
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.trackers.bugzilla_access import connect
 from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
 from reportgen.trackers.paging import by_id, iso
 
 _FIELDS = (
     "id,creation_time,last_change_time,cf_last_resolved,is_open,status,resolution,type,"
-    "severity,priority,op_sys,keywords,component,version,creator,assigned_to"
+    "severity,priority,op_sys,keywords,component,version,creator,assigned_to,cf_last_closed"
 )
 _PAGE_SIZE = 500
 _HISTORIES_PER_REQUEST = 100
@@ -20,6 +21,9 @@ _UNSET = ("---", "--", "unspecified", "Unspecified")
 
 class Bugzilla(Connector):
     """The connector for Bugzilla's REST API."""
+
+    def connect(self) -> None:
+        connect(self.client)
 
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         bugs: list[Json] = []
@@ -55,8 +59,11 @@ class Bugzilla(Connector):
         return objects(body["bugs"]), None
 
     def _close_times(self, bugs: list[Json]) -> dict[int, dt.datetime | None]:
-        """Only Mozilla's Bugzilla has a close date; elsewhere it is in each bug's history."""
-        times = {bug["id"]: optional_time(bug.get("cf_last_resolved")) for bug in bugs}
+        """Mozilla's and Red Hat's have a close date; elsewhere it is in each bug's history."""
+        times = {
+            bug["id"]: optional_time(bug.get("cf_last_resolved") or bug.get("cf_last_closed"))
+            for bug in bugs
+        }
         wanted = [int(number) for number, time in times.items() if time is None]
         while wanted:
             batch = wanted[:_HISTORIES_PER_REQUEST]

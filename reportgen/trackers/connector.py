@@ -30,6 +30,9 @@ class Connector(ABC):
         self.project = client.address.project
         self.notes: list[str] = []  # what the user should know about the result
 
+    def connect(self) -> None:  # noqa: B027  (most trackers need nothing)
+        """Find out what must be known about the server before the first listing."""
+
     @abstractmethod
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         """Every ticket changed from `since` on, after `position`. One may come twice."""

@@ -129,8 +129,6 @@ def _is_host(kind: TrackerKind, host: str, api: httpx.URL) -> bool:
 
 def _presented(kind: TrackerKind, variable: str, token: str, email: str) -> Credentials:
     secrets = (token, quote(token, safe=""), quote_plus(token))
-    if kind == "bugzilla":  # stock Bugzilla takes no key in a header
-        return Credentials(variable, query={"Bugzilla_api_key": token}, secrets=secrets)
     if kind == "gitlab":
         return Credentials(variable, {"PRIVATE-TOKEN": token}, secrets=secrets)
     if kind == "jira" and email:

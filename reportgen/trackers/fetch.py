@@ -111,6 +111,7 @@ class _Fetch:
     def run(self, full: bool) -> FetchOutcome:
         previous = self._previous(full)
         with self._explaining_failure(), self._expecting_its_api():
+            self.connector.connect()
             download = self._tickets(None if full else self._changes_since(previous))
             if download.since is None and previous.tickets and not download.tickets:
                 raise self._all_gone(previous)

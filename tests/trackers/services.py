@@ -252,28 +252,53 @@ class JiraCloud(JiraDataCenter):
 
 
 class Bugzilla(Service):
+    """Stock 5.2, which reads a key from the URL alone."""
+
     kind, page, listing = "bugzilla", "/bugs/buglist.cgi?product=My+App", "/bugs/rest/bug"
-    mozilla = False
+    api, version, close_field = "/bugs/rest", "5.2", None
     custom_search = True
     histories_at_once = 1000
+    valid_key = None  # None: any
+    private = ()  # the bugs that strangers do not see
+
+    def key_in(self, request):
+        return request.query.get("Bugzilla_api_key")
 
     def answer(self, request):
-        query = request.query
-        if request.path == self.listing:
-            return self._search(query)
-        if request.path.endswith("/history"):
+        if not request.path.startswith(f"{self.api}/"):
+            return Answer(b"<h1>Not Found</h1>", 404)
+        query, name, key = request.query, request.path.removeprefix(self.api), self.key_in(request)
+        if key and self.valid_key not in (None, key):
+            return self.error(306, "The API key you specified is invalid.", 400)
+        if name == "/version":
+            return Answer({"version": self.version})
+        if name == "/user":
+            refusal = self.error(505, 'Logged-out users cannot use the "ids" argument.', 401)
+            return Answer({"users": [{"id": 1}]}) if key else refusal
+        if name == "/bug":
+            return self._search(query, key)
+        if name.endswith("/history"):
             numbers = map(int, request.lists["ids"][: self.histories_at_once])
             return Answer({"bugs": [{"id": it, "history": self._history(it)} for it in numbers]})
-        if request.path == "/bugs/rest/product":
+        if name == "/product":
             return Answer({"products": [{"name": "My App"}] if query["names"] == "My App" else []})
         return super().answer(request)
 
-    def _search(self, query):
+    def error(self, code, message, status):
+        return Answer({"error": True, "code": code, "message": message}, status)
+
+    def longest_page(self, key):
+        return self.page_cap
+
+    def _search(self, query, key):
         after = int(query.get("v1", 0)) if self.custom_search else 0
         changed = self.changed_since(query.get("last_change_time"))
         found = [it for it in changed if it.number > after and query["product"] == "My App"]
+        found = [it for it in found if key or it.number not in self.private]
         found = sorted(found, key=lambda it: it.number)[int(query["offset"]) :]
-        return Answer({"bugs": [self._bug(it) for it in found[: self.page_cap]]})
+        bugs = map(self._bug, found[: min(int(query["limit"]), self.longest_page(key))])
+        asked = query["include_fields"].split(",")
+        return Answer({"bugs": [{it: bug[it] for it in asked if it in bug} for bug in bugs]})
 
     def _bug(self, ticket):
         return {
@@ -290,7 +315,7 @@ class Bugzilla(Service):
             "version": "unspecified",
             "keywords": [],
             "creator": ticket.reporter and f"{ticket.reporter}@example.org",
-        } | ({"cf_last_resolved": stamp(ticket.closed)} if self.mozilla else {})
+        } | ({self.close_field: stamp(ticket.closed)} if self.close_field else {})
 
     def _history(self, number):
         """Resolved, reopened, resolved for good, and later relabelled."""
@@ -308,6 +333,35 @@ class Bugzilla(Service):
             }
             for when, old, new in steps
         ]
+
+
+class BugzillaWithoutRewrites(Bugzilla):
+    api, listing = "/bugs/rest.cgi", "/bugs/rest.cgi/bug"
+
+
+class MozillaBugzilla(Bugzilla):
+    version, close_field = "20260713.1", "cf_last_resolved"
+
+    def key_in(self, request):
+        return request.headers["X-BUGZILLA-API-KEY"] or super().key_in(request)
+
+
+class RedHatBugzilla(Bugzilla):
+    version, close_field = "5.0.4.rh103", "cf_last_closed"
+
+    def key_in(self, request):
+        return request.headers.get("Authorization", "").removeprefix("Bearer ")
+
+    def answer(self, request):
+        if "Bugzilla_api_key" in request.query:
+            return self.error(32000, "Use the Authorization header.", 400)
+        return super().answer(request)
+
+    def longest_page(self, key):
+        return 1000 if key else 20
+
+    def _bug(self, ticket):
+        return super()._bug(ticket) | {"component": ["Core"], "version": ["unspecified"]}
 
 
 ALL = (GitHub, GitLab, JiraCloud, JiraDataCenter, Bugzilla)

@@ -230,7 +230,8 @@ def test_bugzilla_is_paged_by_offset_where_it_must_be(serve):
 
 
 @pytest.mark.parametrize(
-    ("settings", "requests"), [({}, 1), ({"histories_at_once": 1}, 14), ({"mozilla": True}, 0)]
+    ("settings", "requests"),
+    [({}, 1), ({"histories_at_once": 1}, 14), ({"close_field": "cf_last_resolved"}, 0)],
 )
 def test_bugzilla_close_dates_cost_as_few_requests_as_the_server_allows(serve, settings, requests):
     site = serve(Bugzilla)

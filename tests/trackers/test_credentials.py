@@ -75,6 +75,7 @@ def test_a_manifest_has_no_say_in_tokens(key):
 
 def presented(request):
     in_header = request.headers["Authorization"] or request.headers["PRIVATE-TOKEN"]
+    in_header = in_header or request.headers["X-BUGZILLA-API-KEY"]
     return in_header or request.query.get("Bugzilla_api_key")
 
 
@@ -83,7 +84,10 @@ def test_every_request_carries_the_token_and_nothing_else_does(site, caplog):
     with caplog.at_level(logging.INFO):
         outcome = site.fetch()
     prefix = "Bearer " if site.service.kind in ("github", "jira") else ""
-    assert {presented(request) for request in site.service.requests} == {prefix + site.token}
+    requests = site.service.requests
+    if site.service.kind == "bugzilla":  # its version says how to send the key
+        assert presented(requests.pop(0)) is None
+    assert {presented(request) for request in requests} == {prefix + site.token}
     assert "HTTP Request" in caplog.text
     assert "s3cret" not in f"{site.log}{outcome}{caplog.text}{site.path.read_text()}"
 
