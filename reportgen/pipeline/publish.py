@@ -1,12 +1,14 @@
 """Puts a finished site in place. It replaces and removes only files that an earlier build wrote.
 
 Files are first staged, which is the slow part, and then renamed into place with interrupts held
-back. A ledger in the site lists what was written.
+back. A ledger in the site lists what was written. During the renames it also lists the previous
+site's files, so that if the process is killed the next build can finish the job.
 """
 
 import contextlib
 import hashlib
 import json
+import os
 import shutil
 import signal
 import tempfile
@@ -21,7 +23,7 @@ from reportgen.errors import InputError
 LEDGER = ".reportgen-files.json"
 STAGING = ".reportgen-staging"
 
-Ledger = dict[str, str]  # path in the site -> SHA-256 of what was written there
+Digests = dict[str, str]  # path in the site -> SHA-256 of what was written there
 
 
 def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[str]) -> None:
@@ -33,6 +35,7 @@ def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[st
     try:
         out.mkdir(parents=True, exist_ok=True)
         with FileLock(Path(tempfile.gettempdir()) / lock_name, mode=0o666):
+            _recover(out)
             try:
                 _publish(files, out, spared)
             finally:
@@ -42,16 +45,17 @@ def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[st
         raise InputError(error.filename or out, cause, "Choose another --out folder.") from error
 
 
+def written_files(out: Path) -> Iterator[tuple[str, bytes]]:
+    """The files in `out` that are as a build wrote them."""
+    for name, digest in _read_ledger(out)[0].items():
+        if _digest_of(out, name) == digest:
+            yield name, (out / name).read_bytes()
+
+
 def _publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[str]) -> None:
-    before, staging = _read_ledger(out), out / STAGING
-    staging.mkdir(exist_ok=True)
+    before = _read_ledger(out)[0]
     after = {name: digest for name, digest in before.items() if name.split("/")[0] in spared}
-    moves: list[tuple[Path, Path]] = []
-
-    def stage(name: str, content: bytes) -> None:
-        moves.append((staging / str(len(moves)), out / name))
-        moves[-1][0].write_bytes(content)
-
+    changed = []
     for name, content in files:
         target = _inside(out, name)
         after[name] = _digest(content)
@@ -60,28 +64,46 @@ def _publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[s
         if target.is_dir() or (target.exists() and name not in before):
             cause = "it is in the way, and no earlier build wrote it"
             raise InputError(target, cause, "Move it, or choose another --out folder.")
-        stage(name, content)
-    stage(LEDGER, json.dumps({"format": 1, "files": after}, indent=0, sort_keys=True).encode())
+        _staged(out, name).write_bytes(content)
+        changed.append(name)
+    _stage_ledger(out, files=after, previous=before)
     # The ledger goes first, so that even a killed build leaves no file that it does not list.
     with _interrupts_held():
-        _swap([moves[-1], *moves[:-1]])
-        for name in before.keys() - after.keys():
-            _remove_if_unchanged(out, name, before[name])
+        _swap(out, [LEDGER, *changed])
+        _conclude(out, before, after)
 
 
-def _swap(moves: list[tuple[Path, Path]]) -> None:
+def _recover(out: Path) -> None:
+    """Finish the renames of a build that was killed, and leave an empty staging folder."""
+    after, before = _read_ledger(out)
+    (out / STAGING).mkdir(exist_ok=True)
+    if before is not None:
+        for name, digest in list(after.items()):
+            found = _digest_of(out, name)
+            if found not in (None, digest) and name not in before:
+                del after[name]  # someone has put their own file there since
+            elif _staged(out, name).is_file():
+                _move_in(out, name)
+            elif found and found == before.get(name):
+                after[name] = found  # its staged replacement is lost
+        _conclude(out, before, after)
+    shutil.rmtree(out / STAGING)
+    (out / STAGING).mkdir()
+
+
+def _swap(out: Path, names: list[str]) -> None:
     """Rename every staged file into place, or none."""
     done = []
     try:
-        for staged, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            backup = staged.with_suffix(".old") if target.exists() else None
+        for name in names:
+            target = out / name
+            backup = _staged(out, name).with_suffix(".old") if target.exists() else None
             if backup:
                 shutil.copy2(target, backup)
-            staged.replace(target)
+            _move_in(out, name)
             done.append((backup, target))
     except OSError:
-        for backup, target in done:
+        for backup, target in reversed(done):  # the ledger last
             if backup:
                 backup.replace(target)
             else:
@@ -89,27 +111,57 @@ def _swap(moves: list[tuple[Path, Path]]) -> None:
         raise
 
 
-def _remove_if_unchanged(out: Path, name: str, digest: str) -> None:
-    with contextlib.suppress(OSError, InputError):  # already gone, or its folder is still in use
-        path = _inside(out, name)
-        if _digest(path.read_bytes()) == digest:
-            path.unlink()
-            if path.parent != out:
-                path.parent.rmdir()
+def _conclude(out: Path, before: Digests, after: Digests) -> None:
+    """Remove the files that are no longer wanted, and only then forget them."""
+    for name in sorted(before.keys() - after.keys()):
+        with contextlib.suppress(OSError, InputError):  # a folder is still in use
+            path = _inside(out, name)
+            if _digest_of(out, name) == before[name]:
+                path.unlink()
+            for folder in PurePosixPath(name).parents[:-1]:
+                with contextlib.suppress(FileNotFoundError):
+                    (out / folder).rmdir()
+    _stage_ledger(out, files=after)
+    _move_in(out, LEDGER)
+
+
+def _staged(out: Path, name: str) -> Path:
+    return out / STAGING / _digest(os.fsencode(name))
+
+
+def _move_in(out: Path, name: str) -> None:
+    target = out / name if name == LEDGER else _inside(out, name)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    _staged(out, name).replace(target)
 
 
 def _inside(out: Path, name: str) -> Path:
     path = out / name
-    if ".." in PurePosixPath(name).parts or not path.resolve().is_relative_to(out.resolve()):
+    plain = not PurePosixPath(name).is_absolute() and ".." not in PurePosixPath(name).parts
+    if not plain or not path.resolve().is_relative_to(out.resolve()):
         raise InputError(path, "it leads outside the site", "Remove the link, or change --out.")
     return path
 
 
-def _read_ledger(out: Path) -> Ledger:
+def _stage_ledger(out: Path, **lists: Digests) -> None:
+    content = json.dumps({"format": 1, **lists}, indent=0, sort_keys=True)
+    _staged(out, LEDGER).write_bytes(content.encode())
+
+
+def _read_ledger(out: Path) -> tuple[Digests, Digests | None]:
+    """The site's files and, if its build did not finish, those of the site before it."""
     try:
-        return dict(json.loads((out / LEDGER).read_bytes())["files"])
+        ledger = json.loads((out / LEDGER).read_bytes())
+        return dict(ledger["files"]), dict(ledger["previous"]) if "previous" in ledger else None
     except (FileNotFoundError, ValueError, KeyError, TypeError):
-        return {}
+        return {}, None
+
+
+def _digest_of(out: Path, name: str) -> str | None:
+    try:
+        return _digest(_inside(out, name).read_bytes())
+    except (OSError, InputError):
+        return None
 
 
 def _digest(content: bytes) -> str:
