@@ -32,8 +32,8 @@ class Keys:
         return _hash(
             sys.version_info[:2],
             [version(library) for library in _LIBRARIES],
-            *_contents(_PACKAGE, "*.py"),
-            *(part for folder in style.folders for part in _contents(folder, "*")),
+            *_contents(_PACKAGE),
+            *(part for folder in style.folders for part in _contents(folder)),
             style.logo and style.logo.read_bytes(),
             (style.title, style.accent, style.paper, style.logo_asset, formats),
         )
@@ -46,9 +46,9 @@ class Keys:
         return _hash(self._shared, portfolio.model_dump_json())
 
 
-def _contents(folder: Path, pattern: str) -> Iterator[object]:
-    for path in sorted(folder.rglob(pattern)):
-        if path.is_file():
+def _contents(folder: Path) -> Iterator[object]:
+    for path in sorted(folder.rglob("*")):
+        if path.is_file() and path.parent.name != "__pycache__":
             yield path.relative_to(folder).as_posix()
             yield path.read_bytes()
 

@@ -56,6 +56,18 @@ def test_a_new_library_version_redoes_everything(projects, monkeypatch):
     assert built(projects) == ["a", "b", "c"]
 
 
+def test_the_packages_tables_count_and_its_bytecode_does_not(projects, tmp_path, monkeypatch):
+    package = shutil.copytree(reportgen.__path__[0], tmp_path / "package")
+    monkeypatch.setattr("reportgen.pipeline.keys._PACKAGE", package)
+    built(projects)
+    (package / "__pycache__").mkdir(exist_ok=True)
+    (package / "__pycache__" / "new.pyc").touch()
+    assert built(projects) == []
+    with (package / "sources" / "known" / "words.toml").open("a") as words:
+        words.write("\n")
+    assert built(projects) == ["a", "b", "c"]
+
+
 def test_a_damaged_cache_is_rebuilt(projects, tmp_path):
     built(projects)
     before = files_in(tmp_path / "site")
