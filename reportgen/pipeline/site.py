@@ -6,7 +6,7 @@ import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from reportgen.errors import InputError
@@ -18,6 +18,7 @@ from reportgen.pipeline.failures import describe, for_publishing
 from reportgen.pipeline.keys import Keys
 from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
 from reportgen.pipeline.workers import Task, Workers
+from reportgen.report.fonts import installed_fonts
 from reportgen.report.style import ASSETS, DEFAULT_ACCENT, DEFAULT_TITLE, Style
 from reportgen.results.portfolio import Card, Failure, Portfolio
 
@@ -132,12 +133,15 @@ class _Build:
         files = self.cache.get(self.entries[slug])
         if files is None:
             return False
-        card = Card.model_validate_json(files[tasks.CARD])
-        # System fonts are not part of the key, so a PDF that lacked one is always tried again.
-        if reusing and any(warning.code == "missing-font" for warning in card.warnings):
+        # System fonts are not part of the key, so a PDF that lacked one is redone if they change.
+        if reusing and tasks.FONTS in files and not (files[tasks.FONTS] == self._fonts != b""):
             return False
-        self.cards.append(card)
+        self.cards.append(Card.model_validate_json(files[tasks.CARD]))
         return True
+
+    @cached_property
+    def _fonts(self) -> bytes:
+        return installed_fonts()
 
     def _assemble(self, portfolio: Portfolio, out: Path, workers: Workers) -> None:
         from reportgen.pipeline.publish import publish
@@ -159,7 +163,8 @@ class _Build:
             if files is None:
                 cause = "the cache changed during the build"
                 raise InputError(self.cache.folder, cause, "Build again.")
-            yield from ((folder + name, files[name]) for name in files if name != tasks.CARD)
+            names = (name for name in files if name not in (tasks.CARD, tasks.FONTS))
+            yield from ((folder + name, files[name]) for name in names)
 
 
 @contextlib.contextmanager

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from reportgen.errors import Notice
 from reportgen.report.charts import values
+from reportgen.report.fonts import missing_font
 from reportgen.report.html import Templates
 from reportgen.report.pdf import to_pdf
 from reportgen.report.plain_text import as_csv, as_json
@@ -13,12 +13,6 @@ from reportgen.report.project_page import ProjectPage, project_page
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Card, Portfolio
 from reportgen.results.report import Report
-
-_MISSING_FONT = Notice(
-    "missing-font",
-    "Some characters are in no installed font, and show as boxes in the PDF. For Japanese or "
-    "Chinese, install Noto Sans CJK (apt-get install fonts-noto-cjk) and build again.",
-)
 
 
 def project_files(
@@ -35,8 +29,9 @@ def project_files(
         if "pdf" in formats:
             pdf = to_pdf(html(page=page, pdf=True), "project/", templates.assets())
             files["report.pdf"] = pdf.content
-            if pdf.lacks_glyphs:
-                report = report.model_copy(update={"warnings": [*report.warnings, _MISSING_FONT]})
+            if pdf.missing:
+                warnings = [*report.warnings, missing_font(pdf.missing)]
+                report = report.model_copy(update={"warnings": warnings})
                 page = project_page(report)
         if "html" in formats:
             files["index.html"] = html(page=page, pdf=False).encode()

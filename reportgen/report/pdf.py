@@ -4,6 +4,8 @@ import contextlib
 import io
 import logging
 import mimetypes
+import os
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -14,11 +16,12 @@ from reportgen.errors import InputError
 
 # Never contacted: it only gives relative links something to resolve against.
 _SITE = "https://site.invalid/"
+_MISSING_GLYPH = re.compile(r"\.notdef .*?\(U\+([0-9A-F]+)\)", re.DOTALL)
 _INSTALL = {
     "darwin": "brew install pango, then export DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib",
     "win32": "pacman -S mingw-w64-ucrt-x86_64-pango in MSYS2, then set "
     r"WEASYPRINT_DLL_DIRECTORIES=C:\msys64\ucrt64\bin",
-    "linux": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 "
+    "linux": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 "
     "(on Fedora: sudo dnf install pango)",
 }
 
@@ -28,7 +31,7 @@ class Pdf:
     """A rendered PDF."""
 
     content: bytes
-    lacks_glyphs: bool  # some character is in no installed font
+    missing: str  # the characters that are in no installed font
 
 
 def to_pdf(html: str, path: str, assets: Mapping[str, bytes]) -> Pdf:
@@ -45,7 +48,7 @@ def to_pdf(html: str, path: str, assets: Mapping[str, bytes]) -> Pdf:
             kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
             return weasyprint.urls.URLFetcherResponse(url, assets[name], {"Content-Type": kind})
 
-    with _log_of("weasyprint") as log:
+    with _log_of("weasyprint") as log, _fixed_font_dates():
         document = weasyprint.HTML(string=html, base_url=_SITE + path, url_fetcher=OwnAssets())
         fonts = weasyprint.text.fonts.FontConfiguration()
         content = document.write_pdf(font_config=fonts, pdf_variant="pdf/ua-1")
@@ -55,7 +58,8 @@ def to_pdf(html: str, path: str, assets: Mapping[str, bytes]) -> Pdf:
             cause = record.getMessage().replace(_SITE, "")
             remedy = "Check the logo. Files that your templates use belong in their static/ folder."
             raise InputError("the PDF", cause, remedy)
-    return Pdf(content, any(".notdef" in record.getMessage() for record in log))
+    codes = _MISSING_GLYPH.findall("\n".join(record.getMessage() for record in log))
+    return Pdf(content, "".join(sorted({chr(int(code, 16)) for code in codes})))
 
 
 def _weasyprint() -> Any:
@@ -67,6 +71,20 @@ def _weasyprint() -> Any:
         remedy = f"Run: {command}. Or build without PDFs: --formats html,json."
         raise InputError("the PDF", "the Pango library is not installed", remedy) from error
     return weasyprint
+
+
+@contextlib.contextmanager
+def _fixed_font_dates() -> Iterator[None]:
+    """fontTools dates each font that it saves, and saves them all if HarfBuzz cannot subset."""
+    before = os.environ.get("SOURCE_DATE_EPOCH")
+    os.environ["SOURCE_DATE_EPOCH"] = "0"
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop("SOURCE_DATE_EPOCH", None)
+        else:
+            os.environ["SOURCE_DATE_EPOCH"] = before
 
 
 @contextlib.contextmanager

@@ -1,8 +1,14 @@
+import os
+import re
+import shutil
+
 import pytest
 from pypdf import PdfReader
 
 import reportgen
+from reportgen.report.fonts import missing_font
 from reportgen.report.pdf import to_pdf
+from reportgen.report.style import TEMPLATES
 from reportgen.results.verdict import verdict_label
 from tests.projects import counts, read_json, tickets, write_project
 from tests.report.awkward import COMPONENTS, SLUGS
@@ -104,12 +110,47 @@ def test_a_crowded_first_page_still_fits_on_letter_paper(tmp_path):
     assert list(reader.pages[0].mediabox) == [0, 0, 612, 792]
 
 
-def test_a_character_in_no_font_is_a_warning(tmp_path):
+def test_a_character_in_no_font_is_named_and_cached_until_the_fonts_change(tmp_path, monkeypatch):
+    def rebuilt():
+        lines = []
+        reportgen.build(project, tmp_path / "site", cache_dir=tmp_path / "c", progress=lines.append)
+        return "Building 1 of 1" in lines
+
     project = write_project(tmp_path / "p", counts(0), r'name = "a\U0010FFF0"')
-    reportgen.build(project, tmp_path / "site")
-    assert [w["code"] for w in read_json(tmp_path / "site" / "p" / "report.json")["warnings"]] == [
-        "missing-font"
-    ]
+    assert rebuilt()
+    (warning,) = read_json(tmp_path / "site" / "p" / "report.json")["warnings"]
+    assert warning["code"] == "missing-font"
+    assert "has U+10FFF0, so" in warning["message"]
+    assert not list((tmp_path / "site" / "p").glob(".*"))
+    assert not rebuilt()
+    shutil.copytree(TEMPLATES / "fonts", tmp_path / "data" / "fonts")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    assert rebuilt()
+
+
+@pytest.mark.parametrize(
+    ("characters", "named", "packages"),
+    [
+        ("🐛", "🐛 (U+1F41B)", ["fonts-noto-color-emoji"]),
+        ("✅認", "✅ (U+2705), 認 (U+8A8D)", ["fonts-noto-color-emoji", "fonts-noto-cjk"]),
+        ("กขคงจฉช", "จ (U+0E08) and 2 more", ["fonts-noto-core"]),
+        ("\ue000", "has U+E000,", []),
+    ],
+)
+def test_the_font_advised_suits_the_character(characters, named, packages):
+    message = missing_font(characters).message
+    assert named in message
+    assert re.findall(r"fonts-[a-z-]+", message) == packages
+
+
+def test_without_harfbuzz_subset_the_time_changes_no_byte(monkeypatch, caplog):
+    monkeypatch.setattr("weasyprint.pdf.fonts.harfbuzz_subset", None)
+    monkeypatch.delenv("SOURCE_DATE_EPOCH", raising=False)
+    first = to_pdf("<title>t</title>text", "", {}).content
+    assert "Using fontTools" in caplog.text
+    assert "SOURCE_DATE_EPOCH" not in os.environ
+    monkeypatch.setattr("time.time", lambda: 2e9)
+    assert to_pdf("<title>t</title>text", "", {}).content == first
 
 
 @pytest.mark.parametrize("source", ["missing.png", "broken.png", "{folder}/local.svg"])
