@@ -1,6 +1,8 @@
 """Renders a chart once, to SVG that both the page and the PDF use."""
 
+import mmap
 import re
+import sys
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,6 +10,7 @@ import vl_convert
 from altair.utils.schemapi import debug_mode
 from markupsafe import Markup, escape
 
+from reportgen.errors import InputError
 from reportgen.report.charts import draw, values
 from reportgen.report.charts.plot import Bars, Chart
 from reportgen.report.charts.scales import scales_of
@@ -21,6 +24,8 @@ _UNSEEN = re.compile(
 )
 _LONG_DECIMALS = re.compile(r"(\.\d\d)\d+(?![\de])")
 _TAG = re.compile(r"<[^>]*>")
+# V8, which runs Vega, reserves 64 GiB of addresses as it starts, and a little for its threads.
+_ADDRESS_SPACE = 65 * 2**30
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,7 @@ class Drawing:
 
 def render(chart: Chart) -> Drawing:
     """Draw a chart."""
-    _register_fonts()
+    _prepare_renderer()
     with debug_mode(False):  # Altair otherwise validates every part as it is built
         if isinstance(chart, Bars):
             spec, height = draw.bars_spec(chart), draw.bars_height(chart)
@@ -79,5 +84,29 @@ def _tidied(marks: str) -> str:
 
 
 @cache
-def _register_fonts() -> None:
+def _prepare_renderer() -> None:
+    _check_address_space()
     vl_convert.register_font_directory(str(TEMPLATES / "fonts"))
+
+
+def _check_address_space() -> None:
+    """V8 aborts the whole process if it cannot reserve its addresses, so try that first."""
+    if sys.platform != "linux":
+        return
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return
+    try:
+        mmap.mmap(-1, _ADDRESS_SPACE, flags=mmap.MAP_PRIVATE, prot=0).close()
+    except OSError:
+        cause = (
+            f"ulimit -v allows {limit / 2**30:.3g} GiB of address space, and the chart renderer "
+            "needs about 70, though it uses little memory"
+        )
+        remedy = (
+            "Run with ulimit -v unlimited, and limit memory with a container or cgroup instead. "
+            "Or build without charts: --formats json."
+        )
+        raise InputError("the charts", cause, remedy) from None
