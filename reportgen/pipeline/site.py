@@ -19,6 +19,7 @@ from reportgen.pipeline.keys import Keys
 from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
 from reportgen.pipeline.workers import Task, Workers
 from reportgen.report.fonts import installed_fonts
+from reportgen.report.overrides import unused_templates
 from reportgen.report.style import ASSETS, DEFAULT_ACCENT, DEFAULT_TITLE, Style
 from reportgen.results.portfolio import Card, Failure, Portfolio
 
@@ -70,6 +71,8 @@ def build(
         parse_day("--today", today),
         Style(title, _path(logo), accent, _path(templates), paper.lower()),
     )
+    for warning in unused_templates(options.style):
+        progress(f"Warning: {warning}")
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
     found = find_projects([Path(path) for path in named])
     if shard is not None:

@@ -11,7 +11,7 @@ from reportgen.report import words
 from reportgen.report.accent import readable_on
 from reportgen.report.plain_text import markdown
 from reportgen.report.portfolio_page import sparkline
-from reportgen.report.style import ASSETS, FONT_STACK, TEMPLATES, Style
+from reportgen.report.style import ASSETS, COPIED_FOLDERS, FONT_STACK, TEMPLATES, Style
 from reportgen.results.verdict import WORST_FIRST, verdict_label
 from reportgen.version import __version__
 from reportgen.wording import plural
@@ -40,7 +40,7 @@ class Templates:
         files = {}
         for folder in reversed(self.style.folders):
             for path in sorted(
-                path for kind in ("fonts", "static") for path in (folder / kind).rglob("*")
+                path for kind in COPIED_FOLDERS for path in (folder / kind).rglob("*")
             ):
                 if path.is_file():
                     files[path.relative_to(folder).as_posix()] = path.read_bytes()

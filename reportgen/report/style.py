@@ -12,6 +12,7 @@ _SHIPPED = _PACKAGE / "_templates"
 TEMPLATES = _SHIPPED if _SHIPPED.is_dir() else _PACKAGE.parent / "templates"
 
 ASSETS = "reportgen-assets"
+COPIED_FOLDERS = ("fonts", "static")  # from the templates into the assets, as they are
 FONT = "Source Sans 3"
 FONT_STACK = f"'{FONT}', 'Noto Sans CJK JP', 'Hiragino Sans', 'Yu Gothic', sans-serif"
 DEFAULT_TITLE = "Project health"

@@ -1,0 +1,51 @@
+import pytest
+
+import reportgen
+from reportgen.report.overrides import SECTION_IDS, unused_templates
+from reportgen.report.project_page import project_page
+from reportgen.report.style import Style
+from tests.projects import assess, counts, write_project
+
+
+def look(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [
+        ("costum.css", "Did you mean custom.css?"),
+        ("Base.html", "Did you mean base.html?"),
+        ("base.html.j2", "Did you mean base.html?"),
+        ("sections/fix_time.html", "Did you mean sections/fix-time.html?"),
+        ("photo.png", "move it to static/."),
+    ],
+)
+def test_a_misnamed_template_is_pointed_out(tmp_path, name, remedy):
+    (warning,) = unused_templates(Style(templates=look(tmp_path, {name: ""})))
+    assert warning.startswith(str(tmp_path / name))
+    assert warning.endswith(remedy)
+
+
+def test_files_that_have_a_use_are_not(tmp_path):
+    base = """{% include "footer.html" %}{% include 'parts/' ~ page.name ~ '.html' %}"""
+    others = ("footer.html", "parts/a.html", "sections/fix-time.html", "static/a.png", "logo.svg")
+    look(tmp_path, {"base.html": base} | dict.fromkeys((*others, "README.md", ".git/HEAD"), ""))
+    assert list(unused_templates(Style(templates=tmp_path, logo=tmp_path / "logo.svg"))) == []
+
+
+def test_every_build_warns_even_from_the_cache(tmp_path):
+    project, lines = write_project(tmp_path / "p", counts(0)), []
+    options = {"templates": look(tmp_path / "look", {"sumary.md": ""}), "cache_dir": tmp_path / "c"}
+    for _ in range(2):
+        reportgen.build(project, tmp_path / "s", formats="json", progress=lines.append, **options)
+    assert "Unchanged: 1 of 1" in lines
+    assert sum(line.startswith("Warning: ") and "summary.md" in line for line in lines) == 2
+
+
+def test_the_listed_sections_are_the_real_ones(tmp_path):
+    page = project_page(assess(write_project(tmp_path / "p", counts(9, 7, 5, 2))))
+    assert set(SECTION_IDS) == {*page.questions, *(section.id for section in page.sections)}
