@@ -190,25 +190,31 @@ class _Fetch:
 
     def _save_with_releases(self, snapshot: Snapshot) -> Snapshot:
         """Write the snapshot even if the releases fail, so that no request has to be made again."""
-        known = {release.name: release for release in snapshot.releases}
         found: dict[str, ReleaseRecord] = {}
         try:
             with self._expecting_its_api():
                 for release in self._releases(snapshot.releases):
                     found[release.name] = release
-            known = {}  # what a whole listing lacks has been deleted
-        except InputError as error:
+        except (InputError, KeyboardInterrupt) as error:
+            if not snapshot.tickets:  # nothing to keep, and the project may not exist
+                raise
+            known = {release.name: release for release in snapshot.releases} | found
+            self._save(snapshot, known)
+            if isinstance(error, KeyboardInterrupt):
+                raise
             remedy = (
                 f"{error.remedy} The tickets were saved, with the "
-                f"{plural(len(known | found), 'release')} known so far. "
+                f"{plural(len(known), 'release')} known so far. "
                 'To do without releases, set releases = "none" in [tracker].'
             )
             cause = f"the {self.tracker.releases} are incomplete: {error.cause}"
             raise InputError(error.where, cause, remedy) from None
-        finally:
-            snapshot = replace(snapshot, releases=tuple((known | found).values()))
-            write_snapshot(self.path, snapshot)
-            self.journal.discard()
+        return self._save(snapshot, found)
+
+    def _save(self, snapshot: Snapshot, releases: dict[str, ReleaseRecord]) -> Snapshot:
+        snapshot = replace(snapshot, releases=tuple(releases.values()))
+        write_snapshot(self.path, snapshot)
+        self.journal.discard()
         return snapshot
 
     def _releases(self, known: tuple[ReleaseRecord, ...]) -> Iterable[ReleaseRecord]:

@@ -146,11 +146,12 @@ def test_the_font_advised_suits_the_character(characters, named, packages):
 def test_without_harfbuzz_subset_the_time_changes_no_byte(monkeypatch, caplog):
     monkeypatch.setattr("weasyprint.pdf.fonts.harfbuzz_subset", None)
     monkeypatch.delenv("SOURCE_DATE_EPOCH", raising=False)
-    first = to_pdf("<title>t</title>text", "", {}).content
+    html = '<html lang="en"><title>t</title>text'
+    first = to_pdf(html, "", {}).content
     assert "Using fontTools" in caplog.text
     assert "SOURCE_DATE_EPOCH" not in os.environ
     monkeypatch.setattr("time.time", lambda: 2e9)
-    assert to_pdf("<title>t</title>text", "", {}).content == first
+    assert to_pdf(html, "", {}).content == first
 
 
 @pytest.mark.parametrize("source", ["missing.png", "broken.png", "{folder}/local.svg"])
