@@ -47,7 +47,7 @@ def test_zizmor():
 
 
 def test_shellcheck():
-    lint("shellcheck", *ROOT.glob("action/*.sh"))
+    lint("shellcheck", *ROOT.glob("action/*.sh"), *ROOT.glob("scripts/*.sh"))
 
 
 def test_inputs_reach_scripts_only_through_the_environment():
