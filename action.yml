@@ -10,6 +10,11 @@ inputs:
       Folders, manifests or data files, one to a line. By default datasets/ or manifest.toml,
       and where there is neither, this repository's own issues.
     default: ""
+  bug-labels:
+    description: >-
+      With no manifest, the labels that mark an issue as a bug, one to a line.
+      By default, the issues whose type or label says bug or defect.
+    default: ""
   out:
     description: The folder for the site.
     default: site
@@ -79,7 +84,7 @@ inputs:
 
 outputs:
   site:
-    description: The site's folder. Empty if none was written.
+    description: A folder that holds the site and nothing else. Empty if none was written.
     value: ${{ steps.build.outputs.site }}
   pdf:
     description: The project's PDF or, with several projects, the portfolio's.
@@ -125,6 +130,7 @@ runs:
       env:
         PYTHON: ${{ steps.install.outputs.python }}
         INPUT_PATH: ${{ inputs.path }}
+        INPUT_BUG_LABELS: ${{ inputs.bug-labels }}
         INPUT_FETCH: ${{ inputs.fetch }}
         INPUT_FULL: ${{ inputs.full }}
         INPUT_BUILD: ${{ inputs.build }}

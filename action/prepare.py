@@ -6,27 +6,20 @@ import os
 import secrets
 from pathlib import Path
 
-from runner import given, is_on, own_api, plain_log, run_step, set_output
+import own_repository
+from runner import given, given_lines, is_on, plain_log, run_step, set_output
 from snapshots import tracked_projects
 
 from reportgen.errors import InputError
-
-OWN_MANIFEST = """\
-credit = "GitHub issues at {url}"
-[faults]
-path = "snapshot.jsonl"
-[tracker]
-kind = "github"
-url = "{url}"
-api_url = "{api}"
-"""
 
 
 def main() -> int:
     for name in ("fetch", "full", "build", "cache", "fail-on-gates", "fail-on-errors"):
         is_on(name)
-    paths = [Path(line.strip()) for line in given("path").splitlines() if line.strip()]
-    paths = paths or [default_path()]
+    paths = list(map(Path, given_lines("path"))) or [default_path()]
+    if given("bug-labels") and paths != [own_repository.manifest_path()]:
+        cause = f"it is for a run with no manifest or data file, and this one has {paths[0]}"
+        raise InputError("input bug-labels", cause, "Set labels under [faults] in a manifest.")
     fetch = bool(tracked_projects(paths)) and is_on("fetch")
     check_combination(fetch)
     with plain_log():
@@ -54,12 +47,7 @@ def default_path() -> Path:
         return Path("datasets")
     if names_faults(Path("manifest.toml")):
         return Path("manifest.toml")
-    url = f"{os.environ['GITHUB_SERVER_URL']}/{os.environ['GITHUB_REPOSITORY']}"
-    slug = url.rsplit("/", 1)[-1].lower().lstrip(".")
-    manifest = Path(os.environ["RUNNER_TEMP"], "reportgen-own", slug, "manifest.toml")
-    manifest.parent.mkdir(parents=True, exist_ok=True)
-    manifest.write_text(OWN_MANIFEST.format(url=url, api=own_api()), encoding="utf-8")
-    return manifest
+    return own_repository.write_manifest()
 
 
 def names_faults(manifest: Path) -> bool:

@@ -2,11 +2,14 @@
 
 import json
 import os
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 from subprocess import PIPE, STDOUT, Popen
 from typing import Any
 
+from own_repository import advised, require_issues
 from runner import (
     add_summary,
     annotate,
@@ -19,23 +22,30 @@ from runner import (
     set_output,
 )
 
-from reportgen.pipeline.publish import LEDGER
+from reportgen.pipeline.publish import LEDGER, written_files
 
 OPTIONS = ("formats", "as-of", "today", "shard", "title", "logo", "accent", "templates", "paper")
 
 
 def main() -> int:
     site = Path(given("out") or "site").resolve()
+    require_issues()
     before = last_written(site)
-    status, errors = build(site)
+    status, errors, warnings = build(site)
     set_output("failed", status != 0)
     if last_written(site) != before:
-        announce(site, json.loads((site / "portfolio.json").read_bytes()))
+        published = without_other_files(site)
+        if published != site:
+            warnings.append(
+                f"{site} also holds files that reportgen did not write. The output site names a "
+                "copy without them. To avoid this, set out to a folder of its own."
+            )
+        announce(published, json.loads((site / "portfolio.json").read_bytes()), warnings)
         return 0
     # No site was written, so any that is there is an old one.
     if status != 0:
         errors = errors or [f"It ended with status {status}: see the log."]
-        report_errors([("The build failed", error) for error in errors])
+        report_errors([("The build failed", advised(error)) for error in errors])
     return 0 if given("shard") and status == 2 else status
 
 
@@ -44,8 +54,23 @@ def last_written(site: Path) -> int | None:
     return ledger.stat().st_mtime_ns if ledger.is_file() else None
 
 
-def build(site: Path) -> tuple[int, list[str]]:
-    """The exit status, and the errors that were printed."""
+def without_other_files(site: Path) -> Path:
+    """The folder to publish: `site`, or a copy of our files if the repository keeps any there."""
+    ours = {LEDGER, *written_files(site)}
+    if all(
+        not path.is_symlink() and (path.is_dir() or path.relative_to(site).as_posix() in ours)
+        for path in site.rglob("*")
+    ):
+        return site
+    copy = Path(tempfile.mkdtemp(prefix="reportgen-site-", dir=os.environ["RUNNER_TEMP"]), "site")
+    for name in ours:
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(site / name, copy / name)
+    return copy
+
+
+def build(site: Path) -> tuple[int, list[str], list[str]]:
+    """The exit status, and the errors and warnings that were printed."""
     options = [f"--{name}={given(name)}" for name in OPTIONS if given(name)]
     # -P keeps Python from importing modules out of the repository being reported on.
     command = [sys.executable, "-P", "-m", "reportgen", "build", f"--out={site}", *options]
@@ -53,16 +78,18 @@ def build(site: Path) -> tuple[int, list[str]]:
     environ = dict(os.environ)
     if sys.platform == "darwin":  # where Homebrew puts Pango
         environ.setdefault("DYLD_FALLBACK_LIBRARY_PATH", "/opt/homebrew/lib:/usr/local/lib")
-    errors = []
+    errors, warnings = [], []
     with plain_log(), Popen(command, env=environ, stdout=PIPE, stderr=STDOUT, text=True) as process:
         for line in process.stdout or ():
             print(line, end="", flush=True)
             if line.startswith("Error: "):
                 errors.append(line.removeprefix("Error: ").strip())
-    return process.returncode, errors
+            elif line.startswith("Warning: "):
+                warnings.append(line.removeprefix("Warning: ").strip())
+    return process.returncode, errors, warnings
 
 
-def announce(site: Path, portfolio: dict[str, Any]) -> None:
+def announce(site: Path, portfolio: dict[str, Any], about_the_build: list[str]) -> None:
     projects, failed = portfolio["projects"], portfolio["failed"]
     gates = [(project, gate) for project in projects for gate in project["gates"]]
     unmet = [
@@ -71,8 +98,8 @@ def announce(site: Path, portfolio: dict[str, Any]) -> None:
         if gate["outcome"] != "passed"
     ]
     errors = [(f"{project['slug']} was not built", project["error"]) for project in failed]
-    warnings = [
-        (f"{project['name']}: {warning['code']}", warning["message"])
+    warnings = [("reportgen", message) for message in about_the_build] + [
+        (f"{project['name']}: {warning['code']}", advised(warning["message"]))
         for project in projects
         for warning in project["warnings"]
     ]

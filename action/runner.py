@@ -28,6 +28,11 @@ def given(name: str) -> str:
     return os.environ.get(f"INPUT_{name.upper().replace('-', '_')}", "").strip()
 
 
+def given_lines(name: str) -> list[str]:
+    """An input that has one value to a line."""
+    return [line.strip() for line in given(name).splitlines() if line.strip()]
+
+
 def is_on(name: str) -> bool:
     """A value such as "yes" is refused: taken for false, it would turn gates off unseen."""
     value = given(name).lower()

@@ -13,6 +13,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from own_repository import advised
 from runner import (
     given,
     is_on,
@@ -48,9 +49,9 @@ def update() -> int:
             log = partial(print, f"{project.slug}:", flush=True)
             try:
                 outcome = fetch_project(project, full=is_on("full"), progress=log, environ=environ)
-                log(outcome.summary)
+                log(advised(outcome.summary))
             except InputError as error:
-                errors.append((f"{project.slug} was not fetched", str(error)))
+                errors.append((f"{project.slug} was not fetched", advised(str(error))))
     report_errors(errors)
     set_output("failed", bool(errors))
     return 0

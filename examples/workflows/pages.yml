@@ -26,6 +26,9 @@ jobs:
           persist-credentials: false
       - id: report
         uses: OWNER/reportgen@main
+        with:
+          # Apart from any site/ that the repository has.
+          out: reportgen-site
       - uses: actions/upload-pages-artifact@v5
         with:
           path: ${{ steps.report.outputs.site }}

@@ -6,11 +6,32 @@ name: Release review
 on:
   push:
     tags: ["v*"]
+  # Twice a week, because a cache that goes unused for seven days is deleted.
+  schedule:
+    - cron: "17 5 * * 1,4"
+  workflow_dispatch:
 
 permissions: {}
 
 jobs:
+  # A run on a tag can restore the default branch's cache, but not another tag's. Without this job,
+  # every review would download all the tickets. Give it the same `path` as the review, if any.
+  fetch:
+    if: github.ref_type == 'branch'
+    runs-on: ubuntu-latest
+    permissions:
+      contents: read
+      issues: read
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: OWNER/reportgen@main
+        with:
+          build: false
+
   review:
+    if: github.ref_type == 'tag'
     runs-on: ubuntu-latest
     permissions:
       contents: write
@@ -27,6 +48,7 @@ jobs:
             gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes
       - uses: OWNER/reportgen@main
         with:
+          out: reportgen-site
           fail-on-gates: true
           release-tag: ${{ github.ref_name }}
       - name: Publish the release

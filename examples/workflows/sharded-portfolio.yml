@@ -96,6 +96,7 @@ jobs:
           fetch: false
           today: ${{ needs.fetch.outputs.today }}
           cache: false
+          out: reportgen-site
           # A project that fails is annotated and listed on the site; the rest are published.
           fail-on-errors: false
       - uses: actions/upload-pages-artifact@v5

@@ -45,11 +45,11 @@ def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[st
         raise InputError(error.filename or out, cause, "Choose another --out folder.") from error
 
 
-def written_files(out: Path) -> Iterator[tuple[str, bytes]]:
-    """The files in `out` that are as a build wrote them."""
-    for name, digest in _read_ledger(out)[0].items():
-        if _digest_of(out, name) == digest:
-            yield name, (out / name).read_bytes()
+def written_files(out: Path) -> list[str]:
+    """The names of the files in `out` that are as a build wrote them."""
+    return [
+        name for name, digest in _read_ledger(out)[0].items() if _digest_of(out, name) == digest
+    ]
 
 
 def _publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[str]) -> None:

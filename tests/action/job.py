@@ -14,6 +14,7 @@ import yaml
 ROOT = Path(__file__).parents[2]
 ACTION = yaml.safe_load((ROOT / "action.yml").read_text())
 TOKEN = "ghs_s3cret"
+DEFAULT_BRANCH = "main"
 
 RECORDING_GH = f"""#!{sys.executable}
 import json, os, pathlib, sys
@@ -56,6 +57,7 @@ class Job:
             path.mkdir(parents=True)
         (self.tools / "gh").write_text(RECORDING_GH)
         (self.tools / "gh").chmod(0o755)
+        self.ref = DEFAULT_BRANCH
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -138,13 +140,14 @@ class Job:
         if name == "actions/setup-python":
             return {"python-path": sys.executable}
         if name == "actions/cache/save":
-            shutil.copytree(
-                options["path"], self.caches / options["key"], copy_function=shutil.copy
-            )
-            os.utime(self.caches / options["key"])
+            entry = self.caches / self.ref / options["key"]
+            shutil.copytree(options["path"], entry, copy_function=shutil.copy)
+            os.utime(entry)
             return {}
         assert name == "actions/cache/restore"
-        if saved := list(self.caches.glob(f"{options['restore-keys']}*")):
-            newest = max(saved, key=lambda path: path.stat().st_mtime_ns)
-            shutil.copytree(newest, options["path"], dirs_exist_ok=True)
+        for ref in (self.ref, DEFAULT_BRANCH):  # a run sees no other tag's or branch's caches
+            if saved := list(self.caches.glob(f"{ref}/{options['restore-keys']}*")):
+                newest = max(saved, key=lambda path: path.stat().st_mtime_ns)
+                shutil.copytree(newest, options["path"], dirs_exist_ok=True)
+                break
         return {}

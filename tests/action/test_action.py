@@ -6,9 +6,10 @@ import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
 from reportgen.snapshot import read_snapshot
-from tests.action.job import TOKEN, Job
+from tests.action.job import ROOT, TOKEN, Job
 from tests.trackers.loopback import Answer
 from tests.trackers.services import GitHub
 
@@ -62,6 +63,63 @@ def test_with_no_manifest_it_reports_on_its_own_repository(job, github):
     assert {it.headers["Authorization"] for it in github.requests} == {f"Bearer {TOKEN}"}
     stored = b"".join([*files(site).values(), *files(job.caches).values()])
     assert TOKEN.encode() not in stored + result.log.encode() + result.summary.encode()
+
+
+def test_it_publishes_only_what_it_wrote(job):
+    job.write("site/internal/plan.md", "secret")
+    job.write("site/portfolio.pdf", "secret")
+    job.write("look/sumary.md", "")
+    (job.workspace / "site/link").symlink_to(job.workspace / "look")
+    result = job.run(formats="json", templates="look")
+    assert result.status == 0, result.log
+    published = {path.name for path in Path(result.outputs["site"]).rglob("*")}
+    ours = {".reportgen-files.json", "app", "report.json", "portfolio.json", "summary.md"}
+    assert published == ours
+    assert (job.workspace / "site/internal/plan.md").read_text() == "secret"
+    assert (job.workspace / "site/app/report.json").exists()
+    misnamed, shared = result.commands("warning")[:2]
+    assert "Did you mean summary.md?" in misnamed
+    assert "did not write" in shared
+
+
+def test_with_no_manifest_an_input_names_the_bug_labels(job):
+    result = job.run(formats="json", bug_labels='enhancement\n\nsays "ouch", twice\n')
+    report = json.loads((job.workspace / "site/app/report.json").read_text())
+    assert report["data"]["faults"] == 6
+    assert any("ouch" in warning for warning in result.commands("warning")), result.log
+
+
+def test_with_no_manifest_advice_on_labels_names_the_input(job, github):
+    for ticket in github.tickets.values():
+        ticket.bug = ticket.number == 1
+    assert any("input bug-labels" in it for it in job.run(formats="json").commands("warning"))
+
+
+def test_a_repository_with_no_issues_is_told_so(job, github):
+    for ticket in github.tickets.values():
+        ticket.pull_request = True
+    result = job.run()
+    (error,) = result.commands("error")
+    assert (result.status, result.outputs["site"]) == (2, "")
+    assert "acme/app: this repository has no issues" in error
+    assert "[tracker]" not in result.log
+
+
+def test_the_release_review_example_downloads_only_changes_on_a_new_tag(job, github):
+    def run(name, ref):
+        (inputs,) = (it["with"] for it in jobs[name]["steps"] if "OWNER" in it.get("uses", ""))
+        job.new_runner()
+        job.ref = ref
+        github.requests.clear()
+        inputs = inputs | {"build": False, "fail-on-gates": False, "release-tag": ""}  # for speed
+        assert job.run(**{key: str(value).lower() for key, value in inputs.items()}).status == 0
+        return len(github.listings())
+
+    jobs = yaml.safe_load((ROOT / "examples/workflows/release-review.yml").read_text())["jobs"]
+    job.write("manifest.toml", manifest(github))
+    github.fill(250)
+    assert [run("review", "v1"), run("review", "v2")] == [3, 3]
+    assert [run("fetch", "main"), run("review", "v3")] == [3, 1]
 
 
 def test_the_cache_carries_a_download_from_run_to_run(job, github):
@@ -170,6 +228,7 @@ def test_shards_assemble_into_the_same_site_as_one_build(tmp_path, github):
         ({"shard": "1/2"}, "fetch: false"),
         ({"build": "false", "fail_on_gates": "true"}, "need a site"),
         ({"path": "nowhere"}, "no such file"),
+        ({"path": "bugs.csv", "bug_labels": "crash"}, "labels under [faults]"),
         ({"python": "false"}, "has reportgen installed"),
     ],
 )
