@@ -30,13 +30,19 @@ from typing import Any
 from reportgen.errors import InputError
 
 VERSION = 1
+# Raised when `fetch` begins to store more of each ticket, so that the next fetch fills it in.
+# 2: fix versions, marks and titles.
+REVISION = 2
 # How an unfinished download begins. Known here so that it cannot pass for some other JSON export.
 UNFINISHED = b'{"reportgen_partial":'
 
 _MARKER = "reportgen_snapshot"
 _OPENING = re.compile(rb'(\xef\xbb\xbf)?\{\s*"reportgen_(snapshot|partial)"\s*:')
-_WORDS = ("state", "resolution", "type", "severity", "priority", "platform", "reporter", "assignee")
-_LISTS = ("labels", "components", "versions")
+_WORDS = (
+    *("state", "resolution", "type", "severity", "priority", "platform"),
+    *("reporter", "assignee", "marks", "title"),
+)
+_LISTS = ("labels", "components", "versions", "fix_versions")
 _REFETCH = "Restore it from version control, or run `reportgen fetch --full`."
 
 
@@ -59,6 +65,9 @@ class TicketRecord:
     labels: tuple[str, ...] = ()  # Bugzilla's keywords
     components: tuple[str, ...] = ()
     versions: tuple[str, ...] = ()  # the versions affected; on GitHub and GitLab, the milestone
+    fix_versions: tuple[str, ...] = ()  # Jira's, or the milestone
+    marks: str = ""  # what the title and body show, such as "[Bug] Windows": see free_text.py
+    title: str = ""  # only where the manifest has show_titles
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +91,8 @@ class Snapshot:
     # For the next fetch: the latest change seen, and when every ticket was last downloaded.
     last_change: dt.datetime | None = None
     last_full: dt.datetime | None = None
+    revision: int = 1
+    titles: bool = False
 
 
 def is_snapshot(path: Path) -> bool:
@@ -201,8 +212,12 @@ def optional_time(text: str | None) -> dt.datetime | None:
 
 
 def _records(snapshot: Snapshot) -> Iterator[dict[str, Any]]:
-    names = ("tracker", "url", "taken", "last_change", "last_full")
-    yield {_MARKER: VERSION, **_filled({name: getattr(snapshot, name) for name in names})}
+    names = ("tracker", "url", "taken", "last_change", "last_full", "titles")
+    header = {name: getattr(snapshot, name) for name in names}
+    yield {
+        _MARKER: VERSION,
+        **_filled(header | {"revision": snapshot.revision > 1 and snapshot.revision}),
+    }
     # Length first, so that 9 comes before 10 and new tickets land at the end.
     for ticket in sorted(snapshot.tickets, key=lambda ticket: (len(ticket.id), ticket.id)):
         yield ticket_to_json(ticket)
@@ -221,6 +236,8 @@ def _header_from(record: dict[str, Any]) -> Snapshot:
         taken=utc_time(record["taken"]),
         last_change=optional_time(record.get("last_change")),
         last_full=optional_time(record.get("last_full")),
+        revision=_typed(record.get("revision", 1), int),
+        titles=_typed(record.get("titles", False), bool),
     )
 
 

@@ -28,3 +28,8 @@ def plural(amount: float | str, noun: str) -> str:
     """An amount with its noun, such as "1 fault" or "1,200 faults". Numbers are rounded."""
     text = amount if isinstance(amount, str) else f"{round(amount):,}".replace("-", "−")
     return f"{text} {noun}" if text == "1" else f"{text} {noun}s"
+
+
+def is_web_address(text: str) -> bool:
+    """Whether `text` is safe to link to: http or https, on a host, with no user or password."""
+    return re.fullmatch(r"(?i)https?://[\w.:\[\]-]+([/?#][!-~]{0,2000})?", text) is not None

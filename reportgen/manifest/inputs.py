@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.timeline import Unit
+from reportgen.wording import is_web_address
 
 Kind = Literal["tickets", "counts", "intervals"]
 
@@ -44,13 +45,19 @@ class Columns(ManifestTable):
     labels: str | None = None
     """Its labels or tags."""
     title: str | None = None
-    """Its title, read for a prefix such as [Bug]."""
+    """Its title, read for a prefix such as [Bug] and for the name of a system."""
+    body: str | None = None
+    """Its description, read for an issue form's answers on the system. Never published."""
+    url: str | None = None
+    """The address of its page."""
     severity: str | None = None
     """Its severity or priority."""
     component: str | None = None
     """The components of a ticket, or the component of a count."""
     version: str | None = None
     """The versions that it affects."""
+    fix_version: str | None = None
+    """The versions that hold its fix, or that it is aimed at: fix versions, or a milestone."""
     platform: str | None = None
     """The operating system or platform."""
     reporter: str | None = None
@@ -120,6 +127,19 @@ class Faults(ManifestTable):
     """Your own statuses that mean closed."""
     critical: list[str] | None = None
     """The severities that count as critical. Default: blocker, critical, P0 and the like."""
+    regression_labels: Words | None = None
+    """The labels or types that mark a regression. Default: those that say regression."""
+    link: str | None = None
+    """The address of a ticket's page, with {id} for its id."""
+
+    @field_validator("link")
+    @classmethod
+    def _web_address(cls, link: str | None) -> str | None:
+        if link is not None and not (is_web_address(link) and "{id}" in link):
+            raise ValueError(
+                'that is no link to a ticket; write it like "https://HOST/browse/{id}"'
+            )
+        return link
 
     @field_validator("timezone")
     @classmethod
@@ -137,6 +157,10 @@ class Releases(ManifestTable):
 
     path: str | None = None
     """A release list with the columns version, date and, optionally, security."""
+    git: str | None = Field(default=None, min_length=1)
+    """A local clone or bare repository, whose commits name tickets and whose tags are releases."""
+    tags: str | None = None
+    """Use only the tags that match this pattern, such as "core@*"."""
     every: Positive | None = None
     """The time between releases, where there is no list."""
     date_format: str | None = None

@@ -78,8 +78,8 @@ class ReleaseTiming(ManifestTable):
     """The length of the previous cycle. Default: from the release list."""
     major_releases: int | None = Field(default=None, ge=1, le=10_000)
     """The number of past major releases. Default: from the release list."""
-    major_digits: int = Field(default=2, ge=1, le=3)
-    """The leading numbers of a version that make it a major release: with 2, 3.5 is one."""
+    major_digits: int | None = Field(default=None, ge=1, le=3)
+    """The leading numbers that name a series: with 2, 3.5 is one. Default: inferred."""
     fix_effort: Positive | None = None
     """The effort to fix a fault before the release. Assumed: 1, or a fifth of late_fix_effort."""
     late_fix_effort: Positive | None = None

@@ -8,6 +8,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from reportgen import git
 from reportgen.errors import InputError
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.manifest.inputs import Faults, Releases
@@ -58,6 +59,8 @@ class Upgrade(ManifestTable):
     """The cost of an update forced by a failure. Assumed: 1.5 times update_cost."""
     regression_cost: NonNegative | None = None
     """The expected cost of what an update breaks, added to every update. Assumed: 0."""
+    series_cost: NonNegative | None = None
+    """What a move to another series costs on top of an update. Assumed: 0."""
 
 
 class Gates(ManifestTable):
@@ -86,6 +89,8 @@ class Manifest(ManifestTable):
     """Label the data as simulated wherever it shows."""
     complete_export: bool = False
     """The export leaves nothing out, so drop the warnings that suspect it does."""
+    show_titles: bool = False
+    """Fetch, store and show the titles of tickets. Off, as a site may be more public than they."""
     as_of: dt.date | None = None
     """Report as of the end of this day. Default: the snapshot's date, else the data's last."""
     faults: Faults
@@ -123,7 +128,7 @@ class Project:
         return [self.locate(path) for path in named if path]
 
     def digest(self) -> str:
-        """SHA-256 over the contents of the manifest and the data files."""
+        """SHA-256 over the contents of the manifest and the data files, and the git tags."""
         whole = hashlib.sha256()
         for path in dict.fromkeys([self.origin, *self.data_files()]):
             try:
@@ -132,4 +137,6 @@ class Project:
             except OSError as error:
                 cause = f"it cannot be read ({error.strerror})"
                 raise InputError(path, cause, "Check the path and its permissions.") from error
+        if self.manifest.releases.git:
+            whole.update(repr(git.state(self.locate(self.manifest.releases.git))).encode())
         return whole.hexdigest()

@@ -41,7 +41,7 @@ def _tidy_value(key: str, value: Any, annotation: Any) -> Any:
     if not isinstance(value, str):
         return value
     text = value.strip()
-    if key == "path":
+    if key in ("path", "git"):
         return text.replace("\\", "/")
     if dt.date in parts and (match := _YEAR_FIRST.fullmatch(text)):
         return "{}-{:0>2}-{:0>2}".format(*match.groups())

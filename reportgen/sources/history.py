@@ -41,8 +41,12 @@ class Tickets:
     severity     str     the tracker's word (its priority, where it has no severity)
     critical     bool    that word means critical or blocker
     platform     str     Windows, Linux, macOS, ...; "" also for "All"
+    architecture str     arm64, x86-64, ...
+    regression   bool    a label, type or title says so
+    id, url, title                   str; the title only with `show_titles`
     reporter, assignee               str, never published
     components, labels, versions     tuple[str, ...]
+    fix_versions                     tuple[str, ...]; targets, unless the fault is fixed
     """
 
     frame: pd.DataFrame
@@ -52,6 +56,8 @@ class Tickets:
     # False where it is not clear which severities, if any, are the critical ones.
     knows_critical: bool = True
     intake: Intake = field(default_factory=lambda: Intake(*np.empty((3, 0))))
+    link: str | None = None  # a ticket's page, with {id} in it
+    platform_inferred: bool = False  # from titles and issue forms
 
     @property
     def open_critical(self) -> int | None:
@@ -90,6 +96,14 @@ class Release:
 
 
 @dataclass(frozen=True)
+class Commits:
+    """Which tags hold the commits that name each ticket."""
+
+    tags: tuple[Version | None, ...]
+    holders: Mapping[str, int]  # by ticket id: a bit for each tag, then one for HEAD
+
+
+@dataclass(frozen=True)
 class Accounting:
     """What became of the file's rows: rows = counted + the sum of excluded."""
 
@@ -117,6 +131,7 @@ class History:
     releases: tuple[Release, ...] = ()  # up to `as_of`, by date; those with no date come last
     porting_log: Gaps | None = None  # in the unit of the timeline
     notices: tuple[Notice, ...] = ()
+    commits: Commits | None = None
 
     @property
     def kind(self) -> Kind:

@@ -8,16 +8,17 @@ from pathlib import Path
 
 from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.discover import is_manifest
-from reportgen.manifest.inputs import Faults, Kind
-from reportgen.manifest.schema import Project
+from reportgen.manifest.inputs import Kind
+from reportgen.manifest.schema import Manifest, Project
 from reportgen.snapshot import Snapshot, is_snapshot, read_snapshot
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
 from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.table import RawTable
-from reportgen.sources.history import Accounting, Gaps, History, Release
+from reportgen.sources.history import Accounting, Commits, Gaps, History, Release
 from reportgen.sources.kinds import check_keys, detect_kind
+from reportgen.sources.releases.git_history import read_git
 from reportgen.sources.releases.lists import read_releases, releases_at, releases_of
 from reportgen.sources.series.as_of import SeriesData
 from reportgen.sources.series.counts import read_counts
@@ -45,6 +46,7 @@ class Source:
     headers: tuple[str, ...]
     columns: Mapping[str, str]
     releases: tuple[Release, ...]
+    commits: Commits | None
     porting_log: Gaps | DatedLog | None
     notices: tuple[Notice, ...]  # about the files as a whole, whatever the date
 
@@ -62,14 +64,15 @@ def _read_source(project: Project) -> Source:
     if snapshot:
         table = snapshots.table_of(path, snapshot)
     else:
-        table = read_table(path, wanted_for_faults(named), settings.encoding, settings.sheet)
+        wanted = wanted_for_faults(named, manifest.show_titles)
+        table = read_table(path, wanted, settings.encoding, settings.sheet)
     if len(table) == 0:
         remedy = "Check the search that it was exported from, and that you were signed in."
         raise InputError(path, "it has no rows of data", remedy)
     roles = Roles(table, named)
     kind = settings.kind or detect_kind(roles)
     check_keys(project, kind)
-    data, notices = _read_faults(kind, roles, settings, snapshot)
+    data, notices = _read_faults(kind, roles, manifest, snapshot)
 
     releases: list[Release] = []
     if manifest.releases.path:
@@ -77,6 +80,13 @@ def _read_source(project: Project) -> Source:
         notices += more
     elif snapshot and not manifest.releases.every:
         releases = releases_of(snapshot)
+    commits = None
+    if manifest.releases.git:
+        tags, commits, more = read_git(
+            project.locate(manifest.releases.git), manifest.releases.tags
+        )
+        notices += more
+        releases = releases or ([] if manifest.releases.every else tags)
     porting_log = None
     if manifest.portability and manifest.portability.path:
         timeline = data.timeline if isinstance(data, SeriesData) else Timeline("day")
@@ -93,6 +103,7 @@ def _read_source(project: Project) -> Source:
         headers=tuple(table.headers),
         columns=roles.used,
         releases=tuple(releases),
+        commits=commits,
         porting_log=porting_log,
         notices=(*table.notices, *notices),
     )
@@ -128,6 +139,7 @@ def history_at(source: Source, as_of: dt.date | None) -> History:
         releases=releases,
         porting_log=log.at(view.as_of) if isinstance(log, DatedLog) else log,
         notices=(*source.notices, *view.notices, *about_releases),
+        commits=source.commits,
     )
 
 
@@ -143,16 +155,16 @@ def _pointing_to_init(origin: Path) -> Iterator[None]:
 
 
 def _read_faults(
-    kind: Kind, roles: Roles, settings: Faults, snapshot: Snapshot | None
+    kind: Kind, roles: Roles, manifest: Manifest, snapshot: Snapshot | None
 ) -> tuple[TicketData | SeriesData, list[Notice]]:
-    table = roles.table
+    table, settings = roles.table, manifest.faults
     if kind != "tickets":
         series = (read_counts if kind == "counts" else read_intervals)(roles, settings)
         if settings.start and series.timeline.unit_days is None:
             message = "[faults] start is set but unit is not, so the report has no dates."
             return series, [Notice("start-without-unit", message)]
         return series, []
-    parsed = parse_tickets(roles, settings)
+    parsed = parse_tickets(roles, settings, manifest.show_titles)
     notices = [*parsed.notices, *export_checks.cut_off_export(table), *_overlong_rows(table)]
     if unmatched := unmatched_filters(parsed.attributes, settings):
         message = f"No ticket matches these filters under [faults]: {some(unmatched)}."
@@ -161,9 +173,9 @@ def _read_faults(
     if taken and not limits.FIRST_DAY <= taken <= limits.LAST_DAY:
         cause = f"the snapshot is dated {taken}"
         raise InputError(table.path, cause, "Set the machine's clock, and fetch again.")
-    return TicketData(
-        table.path, parsed, select(parsed.attributes, roles.tracker, settings), settings, taken
-    ), notices
+    selection = select(parsed.attributes, roles.tracker, settings)
+    link = snapshots.link_of(snapshot) if snapshot else None
+    return TicketData(table.path, parsed, selection, settings, taken, link), notices
 
 
 def _read_release_list(path: Path, project: Project) -> tuple[list[Release], list[Notice]]:

@@ -12,7 +12,8 @@ from reportgen.trackers.paging import by_id, iso
 
 _FIELDS = (
     "id,creation_time,last_change_time,cf_last_resolved,is_open,status,resolution,type,"
-    "severity,priority,op_sys,keywords,component,version,creator,assigned_to,cf_last_closed"
+    "severity,priority,op_sys,keywords,component,version,creator,assigned_to,cf_last_closed,"
+    "target_milestone,summary"
 )
 _PAGE_SIZE = 500
 _HISTORIES_PER_REQUEST = 100
@@ -91,6 +92,8 @@ class Bugzilla(Connector):
             labels=words(bug.get("keywords")),
             components=_choices(bug.get("component")),
             versions=_choices(bug.get("version")),
+            fix_versions=_choices(bug.get("target_milestone")),
+            **self.from_text(bug.get("summary")),
         )
 
 

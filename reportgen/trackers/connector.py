@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reportgen.free_text import marks_of
 from reportgen.snapshot import ReleaseRecord, TicketRecord
 from reportgen.trackers.client import Client
 
@@ -25,8 +26,8 @@ class Page:
 class Connector(ABC):
     """Lists one project's tickets and releases. Each tracker has a subclass."""
 
-    def __init__(self, client: Client) -> None:
-        self.client = client
+    def __init__(self, client: Client, titles: bool = False) -> None:
+        self.client, self.titles = client, titles
         self.project = client.address.project
         self.notes: list[str] = []  # what the user should know about the result
 
@@ -46,6 +47,10 @@ class Connector(ABC):
 
     def tags(self, known: Sequence[ReleaseRecord]) -> Iterable[ReleaseRecord]:
         raise self.client.error("this tracker has no tags", "Remove releases from [tracker].")
+
+    def from_text(self, title: Any, body: Any = None) -> dict[str, Any]:
+        """The fields of a record that come from free text: its marks, and the title if wanted."""
+        return {"marks": marks_of(word(title), word(body)), "title": word(title) * self.titles}
 
     def pseudonym(self, identity: object) -> str:
         """The same at every fetch, so that diffs stay small, but different in each project."""

@@ -12,7 +12,7 @@ import httpx
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Project
 from reportgen.manifest.tracker import Tracker
-from reportgen.snapshot import ReleaseRecord, Snapshot, read_snapshot, write_snapshot
+from reportgen.snapshot import REVISION, ReleaseRecord, Snapshot, read_snapshot, write_snapshot
 from reportgen.trackers.address import NAMES, Address, parse_address
 from reportgen.trackers.bugzilla import Bugzilla
 from reportgen.trackers.client import Client, RefusedError
@@ -26,7 +26,7 @@ from reportgen.trackers.storage import snapshot_path, sole_writer
 from reportgen.trackers.waiting import WallClock, longest_wait
 from reportgen.wording import plural
 
-CONNECTORS: dict[str, Callable[[Client], Connector]] = {
+CONNECTORS: dict[str, Callable[[Client, bool], Connector]] = {
     "github": GitHub,
     "gitlab": GitLab,
     "jira": Jira,
@@ -87,7 +87,7 @@ def fetch_project(
     try:
         with closing(client), sole_writer(path):
             path.parent.mkdir(parents=True, exist_ok=True)
-            connector = CONNECTORS[address.kind](client)
+            connector = CONNECTORS[address.kind](client, project.manifest.show_titles)
             return _Fetch(tracker, connector, path, clock, progress).run(full)
     except OSError as error:
         cause = f"the snapshot cannot be written ({error.strerror})"
@@ -106,6 +106,7 @@ class _Fetch:
         self.tracker, self.connector, self.path = tracker, connector, path
         self.clock, self.progress = clock, progress
         self.address: Address = connector.client.address
+        self.contents = REVISION, connector.titles
         self.journal = Journal(path)
 
     def run(self, full: bool) -> FetchOutcome:
@@ -148,6 +149,9 @@ class _Fetch:
     def _changes_since(self, previous: Snapshot) -> dt.datetime | None:
         if previous.last_change is None or previous.last_full is None:
             return None
+        if (previous.revision, previous.titles) != self.contents:
+            self.progress("the snapshot holds other fields than are now stored; downloading all")
+            return None
         age = (self.clock.now() - previous.last_full).days
         if 0 < self.tracker.full_refresh_days <= age:
             self.progress(f"the last full download was {age} days ago; making another")
@@ -157,12 +161,13 @@ class _Fetch:
     def _tickets(self, since: dt.datetime | None) -> Download:
         earlier = self.journal.recover()
         # An unfinished full download serves whatever is asked for now.
-        if earlier and earlier.url == self.address.url and earlier.since in (None, since):
+        same = earlier and (earlier.url, earlier.contents) == (self.address.url, self.contents)
+        if earlier and same and earlier.since in (None, since):
             self.progress(f"resuming after {plural(len(earlier.tickets), 'ticket')}")
             if self._resume(earlier):
                 return earlier
         self.journal.discard()
-        download = Download(self.address.url, since, self.clock.now())
+        download = Download(self.address.url, since, self.clock.now(), self.contents)
         self._carry_on(download)
         return download
 
@@ -268,4 +273,6 @@ def _merged(previous: Snapshot, download: Download) -> Snapshot:
         # No later than the start: a ticket may have changed just after its page was read.
         last_change=min(last_change, download.started) if last_change else None,
         last_full=download.started if full else previous.last_full,
+        revision=download.contents[0],
+        titles=download.contents[1],
     )

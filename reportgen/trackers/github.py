@@ -63,6 +63,7 @@ class GitHub(Connector):
 
     def _ticket(self, item: Json) -> TicketRecord:
         assignees = item.get("assignees") or [item.get("assignee")]
+        milestone = words([item.get("milestone")], "title")
         return TicketRecord(
             id=str(item["number"]),
             opened=utc_time(item["created_at"]),
@@ -74,7 +75,9 @@ class GitHub(Connector):
             reporter=self.pseudonym(word(item.get("user"), "login")),
             assignee=self.pseudonym(word(assignees[0], "login")),
             labels=words(item.get("labels")),
-            versions=words([item.get("milestone")], "title"),
+            versions=milestone,
+            fix_versions=milestone,
+            **self.from_text(item.get("title"), item.get("body")),
         )
 
 

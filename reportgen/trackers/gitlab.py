@@ -56,6 +56,7 @@ class GitLab(Connector):
     def _ticket(self, item: Json) -> TicketRecord:
         assignees = item.get("assignees") or [item.get("assignee")]
         severity = word(item.get("severity"))
+        milestone = words([item.get("milestone")], "title")
         return TicketRecord(
             id=str(item["iid"]),
             opened=utc_time(item["created_at"]),
@@ -68,7 +69,9 @@ class GitLab(Connector):
             reporter=self.pseudonym(word(item.get("author"), "username")),
             assignee=self.pseudonym(word(assignees[0], "username")),
             labels=words(item.get("labels")),
-            versions=words([item.get("milestone")], "title"),
+            versions=milestone,
+            fix_versions=milestone,
+            **self.from_text(item.get("title"), item.get("description")),
         )
 
 

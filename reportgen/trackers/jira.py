@@ -11,7 +11,7 @@ from reportgen.trackers.paging import by_id, repeating
 
 _FIELDS = (
     "created,updated,resolutiondate,status,resolution,issuetype,priority,"
-    "labels,components,versions,reporter,assignee"
+    "labels,components,versions,fixVersions,reporter,assignee,summary,environment"
 )
 _PAGE_SIZE = 1000  # the server lowers it as it sees fit
 
@@ -107,6 +107,8 @@ class Jira(Connector):
             labels=words(fields.get("labels")),
             components=words(fields.get("components")),
             versions=words(fields.get("versions")),
+            fix_versions=words(fields.get("fixVersions")),
+            **self.from_text(fields.get("summary"), _as_form(fields.get("environment"))),
         )
 
 
@@ -117,3 +119,14 @@ def _identity(user: Json | None) -> str:
 
 def _release_date(version: Json) -> dt.date | None:
     return dt.date.fromisoformat(version["releaseDate"]) if version.get("releaseDate") else None
+
+
+def _as_form(environment: Any) -> str:
+    """Jira's environment as the answer to a form's question. Cloud gives it as a document tree."""
+    return f"### Platform\n{' '.join(_text_in(environment).split())}" if environment else ""
+
+
+def _text_in(node: Any) -> str:
+    if not isinstance(node, dict):
+        return word(node)
+    return " ".join([word(node.get("text")), *map(_text_in, node.get("content") or ())])

@@ -31,6 +31,7 @@ class Download:
     url: str
     since: dt.datetime | None  # None: everything
     started: dt.datetime
+    contents: tuple[int, bool]  # the snapshot's revision, and whether it has titles
     tickets: dict[str, TicketRecord] = field(default_factory=dict)
     last_change: dt.datetime | None = None
     position: str | None = None
@@ -74,7 +75,9 @@ class Journal:
         with self.path.open("ab") as file:
             if file.tell() == 0:
                 what = {"url": download.url, "since": download.since, "started": download.started}
-                file.write(json_line({"reportgen_partial": 1, **what}))
+                file.write(
+                    json_line({"reportgen_partial": 1, **what, "contents": download.contents})
+                )
             tickets = [ticket_to_json(ticket) for ticket in page.tickets]
             where = {"position": page.position, "last_change": page.last_change}
             file.write(json_line({**where, "tickets": tickets}))
@@ -93,7 +96,8 @@ def _download_from(line: bytes) -> Download:
     record = json.loads(line)
     if record["reportgen_partial"] != 1:
         raise ValueError("another version wrote it")
-    return Download(record["url"], optional_time(record["since"]), utc_time(record["started"]))
+    since, started = optional_time(record["since"]), utc_time(record["started"])
+    return Download(record["url"], since, started, tuple(record.get("contents", (1, False))))
 
 
 def _page_from(line: bytes) -> Page:

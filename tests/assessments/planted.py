@@ -18,8 +18,12 @@ def tickets(opened, days, span, releases=(), **columns):
     opened = np.asarray(opened, float)
     closed = opened + np.asarray(days, float)
     still_open = closed > span
-    text = dict.fromkeys(["severity", "platform", "reporter", "assignee"], "")
-    lists = {name: [()] * len(opened) for name in ("components", "labels", "versions")}
+    text = dict.fromkeys(
+        ["severity", "platform", "reporter", "assignee", "architecture", "url", "title"], ""
+    )
+    lists = {
+        name: [()] * len(opened) for name in ("components", "labels", "versions", "fix_versions")
+    }
     frame = pd.DataFrame(
         {
             "opened": opened,
@@ -28,6 +32,8 @@ def tickets(opened, days, span, releases=(), **columns):
             "fixed": ~still_open,
             "outcome": pd.Categorical(np.where(still_open, None, "fixed"), OUTCOMES),
             "imported": False,
+            "regression": False,
+            "id": [f"T-{number}" for number in range(len(opened))],
             **text | lists | columns,
         }
     )

@@ -17,7 +17,7 @@ from tests.assessments import planted
 from tests.projects import DATASETS, ROOT, assess, counts, tickets, write_project
 from tests.report.reading import answer, everything
 
-INPUTS = ROOT / "tests" / "inputs"
+INPUTS = ROOT / "tests" / "inputs" / "habits"
 SWEEP = "2023-05-01 12:00:00"
 
 

@@ -179,7 +179,10 @@ def test_rewinding_equals_data_cut_at_that_date(read, history, day):
         )
         for data, listed in ((history, releases), (cut, out))
     )
-    pd.testing.assert_frame_equal(rewound.faults.frame, fresh.faults.frame)
+    # The two files number their rows apart.
+    pd.testing.assert_frame_equal(
+        *(each.faults.frame.drop(columns="id") for each in (rewound, fresh))
+    )
     assert rewound.faults.has_close_dates == fresh.faults.has_close_dates
     assert dataclasses.replace(rewound, faults=None, accounting=None) == dataclasses.replace(
         fresh, faults=None, accounting=None

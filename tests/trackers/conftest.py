@@ -33,13 +33,16 @@ class Site:
         self.path = folder / "snapshot.jsonl"
         self.tracker = {"url": service.root + service.page, "kind": service.kind}
         self.clock, self.environ, self.log = StoppedClock(), {}, []
+        self.settings = {}
 
     def sign_in(self):
         name = self.service.kind.upper()
         self.environ |= {f"{name}_TOKEN": self.token, f"{name}_HOST": self.service.host}
 
     def project(self, path="snapshot.jsonl"):
-        manifest = Manifest.model_validate({"faults": {"path": path}, "tracker": self.tracker})
+        manifest = Manifest.model_validate(
+            {"faults": {"path": path}, "tracker": self.tracker} | self.settings
+        )
         return Project("app", self.folder / "manifest.toml", manifest)
 
     def fetch(self, path="snapshot.jsonl", **options):

@@ -20,6 +20,8 @@ class Ticket:
     bug: bool = True
     pull_request: bool = False
     reporter: str | None = REPORTER
+    title: str = "A private title"
+    body: str | None = None
 
 
 def stamp(time):
@@ -120,7 +122,8 @@ class GitHub(Service):
         return {
             "id": 900_000 + ticket.number,
             "number": ticket.number,
-            "title": "A private title",
+            "title": ticket.title,
+            "body": ticket.body,
             "state": "closed" if ticket.closed else "open",
             "state_reason": "completed" if ticket.closed else None,
             "created_at": stamp(ticket.opened),
@@ -165,7 +168,8 @@ class GitLab(Service):
         return {
             "id": 900_000 + ticket.number,
             "iid": ticket.number,
-            "title": "A private title",
+            "title": ticket.title,
+            "description": ticket.body,
             "state": "closed" if ticket.closed else "opened",
             "created_at": stamp(ticket.opened).replace("Z", ".123Z"),
             "updated_at": stamp(ticket.updated).replace("Z", ".123Z"),
@@ -175,7 +179,7 @@ class GitLab(Service):
             "severity": "UNKNOWN",
             "author": ticket.reporter and {"username": ticket.reporter},
             "assignees": [],
-            "milestone": None,
+            "milestone": {"title": "1.0"},
             "moved_to_id": 77 if ticket.number == 2 else None,
             "_links": {"closed_as_duplicate_of": "elsewhere" if ticket.number == 4 else None},
         }
@@ -233,12 +237,18 @@ class JiraDataCenter(Service):
             "priority": {"name": "Major"},
             "components": [{"name": "ui"}, {"name": "core"}],
             "versions": [{"name": "v1.0"}],
+            "fixVersions": [{"name": "1.0"}],
+            "summary": ticket.title,
+            "environment": ticket.body and self._rich_text(ticket.body),
             "reporter": ticket.reporter and {"displayName": ticket.reporter},
             "assignee": None,
         }
         asked = {name: fields.get(name) for name in query.get("fields", "").split(",")}
         number = ticket.number
         return {"id": str(10_000 + number), "key": f"{self.key}-{number}", "fields": asked}
+
+    def _rich_text(self, text):
+        return text
 
 
 class JiraCloud(JiraDataCenter):
@@ -249,6 +259,10 @@ class JiraCloud(JiraDataCenter):
         end = start + self.page_cap
         more = {"nextPageToken": f"t{end}"} if end < len(found) else {"isLast": True}
         return Answer({"issues": [self._issue(it, query) for it in found[start:end]], **more})
+
+    def _rich_text(self, text):
+        paragraph = {"type": "paragraph", "content": [{"type": "text", "text": text}]}
+        return {"type": "doc", "version": 1, "content": [paragraph]}
 
 
 class Bugzilla(Service):
@@ -314,6 +328,8 @@ class Bugzilla(Service):
             "component": "Core",
             "version": "unspecified",
             "keywords": [],
+            "target_milestone": "1.0",
+            "summary": ticket.title,
             "creator": ticket.reporter and f"{ticket.reporter}@example.org",
         } | ({self.close_field: stamp(ticket.closed)} if self.close_field else {})
 

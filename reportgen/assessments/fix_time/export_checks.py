@@ -40,7 +40,10 @@ def missing_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> Not
         return Notice("no-open-faults", message)
 
     fixed, bugs = _fixed_of_all(tickets)
-    if _chosen_for_fixes(history, tickets, fixes, _SURE) and pdtr(still_open, expected) < _CHANCE:
+    # By recent fix times where there are enough: a project may have been slower long ago.
+    lately = fixes.opened_between(history.openings_span - 2 * YEAR_DAYS, np.inf)
+    usual = lately if lately.closed.sum() >= _LEAST_FAULTS else fixes
+    if _chosen_for_fixes(history, tickets, usual, _SURE) and pdtr(still_open, expected) < _CHANCE:
         message = (
             f"{fixed:,} of the {bugs:,} bugs are fixed, and too few recent ones are open, so the "
             f"export seems to have been chosen for its fixed tickets. {consequence}"
@@ -65,10 +68,6 @@ def may_lack_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> bo
 def _chosen_for_fixes(history: History, tickets: Tickets, fixes: Fixes, shortfall: float) -> bool:
     """Almost all are fixed, and `shortfall` times as many of the last year's should be open."""
     fixed, bugs = _fixed_of_all(tickets)
-    # By recent fix times where there are enough: a project may have been slower long ago.
-    lately = fixes.opened_between(history.openings_span - 2 * YEAR_DAYS, np.inf)
-    if lately.closed.sum() >= _LEAST_FAULTS:
-        fixes = lately
     young = fixes.opened >= history.openings_span - YEAR_DAYS
     expected = _chances_open(history, fixes)[young].sum()
     return bool(fixed >= _ALMOST_ALL * bugs and shortfall * (~fixes.closed[young]).sum() < expected)

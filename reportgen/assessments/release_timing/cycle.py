@@ -7,12 +7,12 @@ from typing import Literal
 
 from reportgen.assessments.shared.series import moment
 from reportgen.assessments.shared.settings import setting
+from reportgen.assessments.shared.version_series import Series, numbering_of
 from reportgen.manifest.questions import ReleaseTiming
 from reportgen.results.base import Range, Setting, Skipped
 from reportgen.results.release_timing import Cycle
-from reportgen.sources.history import History, Release
+from reportgen.sources.history import History
 
-Series = tuple[int, ...]
 Basis = Literal["manifest", "prerelease", "release", "data_start"]
 
 _RECENT_CYCLES = 5
@@ -97,7 +97,9 @@ def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> 
     )
 
 
-def _majors(history: History, digits: int) -> tuple[dict[Series, _Mark], dict[Series, _Mark]]:
+def _majors(
+    history: History, digits: int | None
+) -> tuple[dict[Series, _Mark], dict[Series, _Mark]]:
     """Each new series' first release, and its first pre-release, in order of date.
 
     A release on an older branch, such as 1.9.5 after 2.0, starts no cycle.
@@ -107,8 +109,9 @@ def _majors(history: History, digits: int) -> tuple[dict[Series, _Mark], dict[Se
     if history.timeline.start is None:
         return majors, previews
     newest: Series = ()
+    numbering = numbering_of(history.releases, digits)
     for release in history.releases:
-        series = _series(release, digits)
+        series = numbering.series(release.version) if release.version else ()
         if release.date is None or series <= newest:
             continue
         mark = _Mark(release.name, history.timeline.time_of(release.date))
@@ -120,7 +123,3 @@ def _majors(history: History, digits: int) -> tuple[dict[Series, _Mark], dict[Se
             del majors[newest]
         majors[series], newest = mark, series
     return majors, previews
-
-
-def _series(release: Release, digits: int) -> Series:
-    return (*release.version.release, 0, 0)[:digits] if release.version else ()

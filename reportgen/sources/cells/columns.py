@@ -18,11 +18,11 @@ def named_in(columns: Columns) -> dict[str, str]:
     return {role: header for role, header in columns if header is not None}
 
 
-def wanted_for_faults(named: Mapping[str, str]) -> WantedColumns:
+def wanted_for_faults(named: Mapping[str, str], titles: bool = False) -> WantedColumns:
     """The columns to keep when reading a bug history."""
     roles = frozenset(table("headers")) - _RELEASE_ONLY
-    headers = {role: same_name(header) for role, header in named.items() if header}
-    return WantedColumns(roles, frozenset(headers.values()), headers.get("title"))
+    headers = {same_name(header): role for role, header in named.items() if header}
+    return WantedColumns(roles, headers, titles)
 
 
 class Roles:

@@ -59,7 +59,7 @@ class _Reader:
         self.unwrapped = False
 
     def read(self, text: str) -> RawTable:
-        builder, number = ColumnBuilder(self.path, self.wanted.condenses), 0
+        builder, number = ColumnBuilder(self.path, self.wanted.condenser), 0
         for value in _values(text):
             if not number and isinstance(value, list) and value and isinstance(value[0], str):
                 return self._read_grid(text)

@@ -53,7 +53,7 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: WantedCo
         headers, index = [NO_HEADER], index - 1
 
     kept = [h for h in dict.fromkeys(headers) if h == NO_HEADER or wanted.roles_of(h)]
-    builder = ColumnBuilder(path, wanted.condenses)
+    builder = ColumnBuilder(path, wanted.condenser)
     pick, width = _follow(builder, headers, kept), len(headers)
     # Files joined end to end repeat the header, not always with the same columns.
     sign = next((cell for cell in top[max(index, 0)] if trimmed(cell) in kept[-1:]), None)

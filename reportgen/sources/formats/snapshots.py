@@ -1,15 +1,16 @@
 """A snapshot as a table, so that it meets the same filters and accounting as an export."""
 
 import datetime as dt
+import re
 from pathlib import Path
 
 from reportgen.errors import InputError
 from reportgen.snapshot import Snapshot
 from reportgen.sources.formats.table import ITEM_END, ColumnBuilder, RawTable
 
-_WORDS = ("id", "state", "resolution", "type", "severity", "priority", "platform")
+_WORDS = ("id", "state", "resolution", "type", "severity", "priority", "platform", "title")
 _PEOPLE = ("reporter", "assignee")
-_LISTS = ("labels", "components", "versions")
+_LISTS = ("labels", "components", "versions", "fix_versions")
 
 
 def table_of(path: Path, snapshot: Snapshot) -> RawTable:
@@ -17,12 +18,16 @@ def table_of(path: Path, snapshot: Snapshot) -> RawTable:
     if not snapshot.tickets:
         cause = "the snapshot holds no tickets"
         raise InputError(path, cause, "Check the address under [tracker], and fetch again.")
+    # The first revision has no fix versions, but these trackers' `versions` are milestones.
+    milestones = snapshot.revision == 1 and snapshot.tracker in ("github", "gitlab")
     builder = ColumnBuilder(path)
     for line, ticket in enumerate(snapshot.tickets, 2):
         cells = {name: getattr(ticket, name) for name in _WORDS + _PEOPLE}
         cells |= {name: "".join(x + ITEM_END for x in getattr(ticket, name)) for name in _LISTS}
         cells |= {"opened": _text(ticket.opened), "closed": _text(ticket.closed)}
-        builder.add_record(line, cells | {"is_open": str(ticket.open)})
+        if milestones:
+            cells["fix_versions"] = cells["versions"]
+        builder.add_record(line, cells | {"is_open": str(ticket.open), "body": ticket.marks})
     columns, lines = builder.finish()
     return RawTable(
         path,
@@ -34,6 +39,17 @@ def table_of(path: Path, snapshot: Snapshot) -> RawTable:
         tracker=snapshot.tracker,
         reported_total=len(lines),
     )
+
+
+def link_of(snapshot: Snapshot) -> str | None:
+    """The address of a ticket's page on the snapshot's tracker, with {id} in it."""
+    url = snapshot.url
+    return {
+        "github": f"{url}/issues/{{id}}",
+        "gitlab": f"{url}/-/issues/{{id}}",
+        "jira": re.sub(r"/(browse|projects)/\w+$", "/browse/{id}", url),
+        "bugzilla": re.sub(r"/buglist\.cgi.*", "/show_bug.cgi?id={id}", url),
+    }.get(snapshot.tracker)
 
 
 def _text(moment: dt.datetime | None) -> str:

@@ -12,11 +12,12 @@ import pandas as pd
 from numpy.typing import DTypeLike, NDArray
 
 from reportgen.errors import InputError, Notice
-from reportgen.free_text import condensed
+from reportgen.free_text import body_marks, title_marks
 from reportgen.sources import limits
 from reportgen.sources.vocabulary import roles_of, same_name
 
 Mask = NDArray[np.bool_]  # one flag per row
+Condenser = Callable[[str], str]
 # Ends each item of a cell that is a list: a JSON array, or a header that repeats.
 ITEM_END = "\x1f"
 _BATCH_ROWS = 1000  # small enough to stay in the processor's cache
@@ -70,17 +71,19 @@ class WantedColumns:
     """Which columns to keep: those known in one of `roles`, and those that the manifest names."""
 
     roles: frozenset[str]
-    named: frozenset[str] = frozenset()  # through `same_name`
-    title: str | None = None  # the one among them that holds titles
+    named: Mapping[str, str] = field(default_factory=dict)  # header, through `same_name` -> role
+    titles: bool = False  # whether to keep their text
 
     def roles_of(self, header: str) -> set[str]:
         if self.named and same_name(header[:200]) in self.named:
             return {f"named {header}"}
         return set(self.roles & roles_of(header).keys())
 
-    def condenses(self, header: str) -> bool:
-        """Whether a column holds titles, whose text would fill memory and is not needed."""
-        return self.roles_of(header) == {"title"} or same_name(header[:200]) == self.title
+    def condenser(self, header: str) -> Condenser | None:
+        """For a column of free text, what reduces a cell to its marks, to spare memory."""
+        known = self.roles_of(header)
+        role = self.named.get(same_name(header[:200])) or (min(known) if len(known) == 1 else "")
+        return {"title": None if self.titles else title_marks, "body": body_marks}.get(role)
 
     def score(self, headers: Iterable[str]) -> int:
         """How much a row looks like the header."""
@@ -124,8 +127,10 @@ class RawTable:
 class ColumnBuilder:
     """Gathers rows in batches, keeping one copy of each value in a batch."""
 
-    def __init__(self, path: Path, condenses: Callable[[str], bool] = lambda _: False) -> None:
-        self._path, self._condenses = path, condenses
+    def __init__(
+        self, path: Path, condenser: Callable[[str], Condenser | None] = lambda _: None
+    ) -> None:
+        self._path, self._condenser = path, condenser
         self._numbers = array("q")
         self._headers: Sequence[str] = ()
         self._batch: list[Sequence[str]] = []
@@ -165,8 +170,8 @@ class ColumnBuilder:
         first = len(self._numbers) - len(self._batch)
         for header, cells in zip(self._headers, zip(*self._batch, strict=True), strict=False):
             piece, values = Column.of(cells), self._values.setdefault(header, [""])
-            if self._condenses(header):
-                piece = piece.recode(condensed)
+            if condense := self._condenser(header):
+                piece = piece.recode(condense)
             codes = (piece.codes + len(values)).astype(np.int32)
             self._codes.setdefault(header, []).append((first, codes))
             values += [value.strip(_PADDING) for value in piece.values]

@@ -17,6 +17,8 @@ _FORMS = tuple(
         rf"(?<!\d){_NUMBER}",
     )
 )
+_NO_VERSION = re.compile(r"sprint|iteration|week|backlog|\b[qh][1-4]\b|[.\d][x*](?![a-z\d])")
+_FINAL = re.compile(r"(?:[ ._-]?\(?(?:final|ga|release|stable|lts|incubating)\)?)?")
 _STAGES = {"a": "a", "alpha": "a", "m": "b", "milestone": "b", "b": "b", "beta": "b"}
 _STAGES |= {"rc": "rc", "cr": "rc", "pre": "rc", "preview": "rc"}
 
@@ -39,3 +41,18 @@ def parse_version(name: str) -> tuple[Version | None, bool]:
     if re.fullmatch("[a-z]", suffix):
         return Version(f"{release}.post{ord(suffix) - ord('a') + 1}"), False
     return Version(release), False
+
+
+def exact_version(name: str) -> Version | None:
+    """The version that a tag or a fix version names, if it names one and nothing else.
+
+    "5.x", "Sprint 12", "0.20-append" and "APP-4949" hold numbers, but name no version.
+    """
+    text = name.strip().lower().partition("+")[0]
+    number = next((match for form in _FORMS if (match := form.search(text))), None)
+    if number is None or _NO_VERSION.search(text) or re.fullmatch(r"[A-Z]{2,}-\d+", name):
+        return None
+    version, early = parse_version(name)
+    assert version is not None
+    plain = _FINAL.fullmatch(text[number.end() :]) or version.is_postrelease
+    return version if early or plain else None

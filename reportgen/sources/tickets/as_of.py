@@ -33,6 +33,7 @@ class TicketData:
     selection: Selection
     settings: Faults
     taken: dt.date | None = None  # a snapshot's date
+    link: str | None = None  # a ticket's page on a snapshot's tracker
 
     def at(self, as_of: dt.date | None) -> FaultsAsOf:
         """The faults as they stood at the end of `as_of`."""
@@ -93,6 +94,8 @@ class TicketData:
                 parsed.states.known,
                 knows_critical(parsed.attributes, self.settings),
                 self._intake(tickets & ~bugs, bugs & ~faults, origin),
+                self.settings.link or self.link,
+                parsed.attributes.platform_inferred,
             ),
             timeline=Timeline("day", start),
             span=(end - origin) / DAY,
@@ -156,8 +159,10 @@ class TicketData:
         }
         kinds = {"severity": str, "critical": bool, "platform": str, "reporter": str}
         kinds |= {"assignee": str, "components": object, "labels": object, "versions": object}
+        kinds |= {"fix_versions": object, "architecture": str, "regression": bool}
+        kinds |= dict.fromkeys(("id", "url", "title"), object)
         for name, kind in kinds.items():
-            column = getattr(parsed.attributes, name)
+            column = parsed.ids if name == "id" else getattr(parsed.attributes, name)
             columns[name] = pd.Series(
                 pd.Series(column.values, dtype=kind).array.take(column.codes[at])
             )

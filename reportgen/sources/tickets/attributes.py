@@ -5,14 +5,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from reportgen.free_text import has_bug_prefix
+import numpy as np
+
+from reportgen import free_text
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.names import one_spelling, word_of
 from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.tickets import labels as conventions
 from reportgen.sources.tickets.labels import items_of
-from reportgen.sources.vocabulary import TrackerProfile, fold, says
+from reportgen.sources.vocabulary import TrackerProfile, fold, same_name, says
+
+_FAR_MORE = 5
+_SPACED_VERSIONS = re.compile(r"v?\d+\.\S+(?: v?\d+\.\S+)+")
 
 
 @dataclass(frozen=True)
@@ -28,10 +33,16 @@ class Attributes:
     platform: Column
     reporter: Column
     assignee: Column
+    fix_versions: Column
+    architecture: Column
+    regression: Column
+    url: Column
+    title: Column
+    platform_inferred: bool
     titled_bug: Mask  # its title begins with [Bug] or the like
 
 
-def read_attributes(roles: Roles, settings: Faults) -> Attributes:
+def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attributes:
     """Each ticket's attributes, from their columns or else from its labels."""
     labels = roles.take_or_blank("labels").recode(items_of)
 
@@ -56,19 +67,33 @@ def read_attributes(roles: Roles, settings: Faults) -> Attributes:
         "component", lambda cell: _components(cell, roles.tracker), conventions.components_in
     )
     severity = trait("severity", word_of, conventions.severity_in)
-    free_text = not roles.has("platform") and "platform" not in roles.named
+    is_prose = not roles.has("platform") and "platform" not in roles.named
     platform = trait(
         "platform",
-        lambda text: conventions.platform_named(text, free_text=free_text),
+        lambda text: conventions.platform_named(text, free_text=is_prose),
         conventions.platform_in,
-        roles.take("platform", roles.candidates("environment")) if free_text else None,
+        roles.take("platform", roles.candidates("environment")) if is_prose else None,
     )
+
+    titles = roles.take_or_blank("title")
+    marks = _paired(titles.recode(free_text.title_marks), roles.take_or_blank("body"))
+    inferred = marks.recode(_one_of(free_text.SYSTEMS))
+    # A field or labels that are in use say more than free text, and mixing the two would mislead.
+    platform_inferred = "platform" not in roles.named and (
+        inferred.where(bool).sum() > _FAR_MORE * platform.where(bool).sum()
+    )
+    types = roles.take_or_blank("type").recode(word_of)
+    is_regression = _regression_test(settings.regression_labels)
+    regression = types.where(is_regression) | labels.holding(is_regression)
+    if settings.regression_labels is None:
+        regression |= marks.where(lambda each: free_text.REGRESSION in each)
+    nothing = Column.blank(len(roles.table))
 
     critical = {fold(word) for word in settings.critical or ()}
     severity = severity.recode(one_spelling())
     spelling = one_spelling()
     return Attributes(
-        type=roles.take_or_blank("type").recode(word_of),
+        type=types,
         labels=labels,
         components=components.recode(lambda names: tuple(dict.fromkeys(map(spelling, names)))),
         versions=roles.take_or_blank("version").recode(items_of),
@@ -80,10 +105,18 @@ def read_attributes(roles: Roles, settings: Faults) -> Attributes:
                 else fold(word) in critical
             )
         ),
-        platform=platform.recode(one_spelling()),
+        platform=inferred if platform_inferred else platform.recode(one_spelling()),
         reporter=roles.take_or_blank("reporter").recode(word_of),
         assignee=roles.take_or_blank("assignee").recode(word_of),
-        titled_bug=roles.take_or_blank("title").where(has_bug_prefix),
+        fix_versions=roles.take_or_blank("fix_version").recode(_versions),
+        architecture=marks.recode(_one_of(free_text.ARCHITECTURES)),
+        regression=Column(regression.astype(np.int8), np.array([False, True], object)),
+        url=roles.take_or_blank("url")
+        if roles.tracker.urls_are_own or "url" in roles.named
+        else nothing,
+        title=titles if show_titles else nothing,
+        platform_inferred=bool(platform_inferred),
+        titled_bug=marks.where(lambda each: free_text.BUG in each),
     )
 
 
@@ -102,3 +135,32 @@ def _components(cell: str, tracker: TrackerProfile) -> tuple[str, ...]:
     # An area path begins with the project's name, which every ticket shares.
     names = items_of(cell, split=not tracker.one_component)
     return tuple(re.sub(r"^[^\\]+\\(?=.)", "", name) for name in names)
+
+
+def _versions(cell: str) -> tuple[str, ...]:
+    """Some exports put only a space between versions, but "4.0 RC2" is one."""
+    items = (
+        item.split() if _SPACED_VERSIONS.fullmatch(item) else [item] for item in items_of(cell)
+    )
+    return tuple(dict.fromkeys(name for names in items for name in names))
+
+
+def _paired(of_title: Column, of_body: Column) -> Column:
+    """Each ticket's marks, from those of its title and of its body."""
+    size = len(of_body.values)
+    pairs, codes = np.unique(
+        of_title.codes.astype(np.int64) * size + of_body.codes, return_inverse=True
+    )
+    marks = [
+        free_text.merged(of_title.values[at // size], of_body.values[at % size]) for at in pairs
+    ]
+    return Column(codes, np.array(marks, object))
+
+
+def _one_of(names: tuple[str, ...]) -> Callable[[str], str]:
+    return lambda marks: next((mark for mark in marks.split() if mark in names), "")
+
+
+def _regression_test(own: list[str] | None) -> Callable[[str], bool]:
+    names = {same_name(name) for name in own or ()}
+    return conventions.says_regression if own is None else lambda name: same_name(name) in names

@@ -69,6 +69,12 @@ def says_other_kind(name: str) -> bool:
     return says(name, "other_kind") or (says(prefix, "type_prefix") and says(rest, "other_kind"))
 
 
+def says_regression(name: str) -> bool:
+    """Whether a type or label marks a regression, as "needs regression test" does not."""
+    tokens = set(re.findall(r"[a-z]+", plain(name)))
+    return bool(tokens & words("regression_part")) and not tokens & words("not_regression")
+
+
 def says_stale(label: str) -> bool:
     """Whether a label is one that stale bots put on, such as "lifecycle/rotten"."""
     tokens = set(re.findall(r"[a-z]+", plain(label)))

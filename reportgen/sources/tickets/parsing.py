@@ -48,13 +48,13 @@ class ParsedTickets:
         return f"{self.row_word}{'s' if len(at) > 1 else ''} {some(names, total=len(at))}"
 
 
-def parse_tickets(roles: Roles, settings: Faults) -> ParsedTickets:
+def parse_tickets(roles: Roles, settings: Faults, show_titles: bool) -> ParsedTickets:
     """Parse the ids, dates, states and attributes, and find repeated rows."""
     table = roles.table
     ids = roles.take_or_blank("id")
     uses = np.bincount(ids.codes, minlength=len(ids.values))
     dates = read_ticket_dates(roles, settings, need_updated=any(ids.values[uses > 1]))
-    attributes = read_attributes(roles, settings)
+    attributes = read_attributes(roles, settings, show_titles)
     numbers = roles.candidates("number")
     closes = dates.closed.known | dates.closed.unreadable if dates.closed else None
     pull_request = _pull_requests(roles, attributes.type)

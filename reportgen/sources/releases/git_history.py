@@ -1,0 +1,131 @@
+"""Releases from a repository's tags, and which of them hold each ticket's commits."""
+
+import re
+from collections import Counter, defaultdict
+from fnmatch import fnmatchcase
+from functools import reduce
+from operator import or_
+from pathlib import Path
+
+from reportgen import git
+from reportgen.errors import Notice
+from reportgen.sources.cells.dates import day_of
+from reportgen.sources.history import Commits, Release
+from reportgen.sources.releases.lists import release_named
+from reportgen.sources.releases.version_numbers import exact_version
+from reportgen.wording import one_line, plural, quoted, some
+
+_KEY = re.compile(r"(?<![A-Za-z0-9])[A-Z][A-Z0-9_]+-\d+(?![A-Za-z0-9])")
+_NUMBER = r"(?:#|gh-)\d+\b"
+# A bare #123 may be a mere mention, or a pull request, so it needs a closing word before it.
+_CLOSES = re.compile(
+    rf"\b(?:fix(?:e[sd]|ing)?|clos(?:e[sd]?|ing)|resolv(?:e[sd]?|ing)):?\s+"
+    rf"(?:(?:for|issues?|bugs?)\s+)*"
+    rf"({_NUMBER}(?:(?:,\s*|,?\s+and\s+|\s+){_NUMBER})*)|^\W?(?:bug|gh-)[ #]?(\d+)\b",
+    re.IGNORECASE,
+)
+_REVERTS = re.compile(r"This reverts commit ([0-9a-f]{40,64})")
+_REVERT_SUBJECT = re.compile(r"(?:(?:revert|reapply)\b[\s:\"']*)+", re.IGNORECASE)
+
+
+def read_git(
+    repository: Path, pattern: str | None
+) -> tuple[list[Release], Commits | None, list[Notice]]:
+    """The releases that the tags name, and the commits that name tickets, in one walk."""
+    state = git.state(repository)
+    tags, notices = _release_tags(state.tags, pattern)
+    # Of two tags for one release, the earlier dates it.
+    releases: dict[object, Release] = {}
+    for tag in sorted(tags, key=lambda tag: tag.time):
+        release = release_named(one_line(tag.name), day_of(tag.time))
+        releases.setdefault(release.version, release)
+    if state.shallow:
+        message = (
+            "The git repository is a shallow clone, so its commits are not used, and it may lack "
+            "tags. Run git fetch --unshallow --tags, or give actions/checkout fetch-depth: 0."
+        )
+        return list(releases.values()), None, [Notice("shallow-clone", message)]
+    if not tags:
+        message = (
+            "The git repository has no tag that names a version, so its commits are not used. "
+            "Run git fetch --tags, or check [releases] tags."
+        )
+        return [], None, [Notice("no-tags", message)]
+    tips = [tag.commit for tag in tags] + [state.head or tags[-1].commit]
+    versions = tuple(exact_version(tag.name) for tag in tags)
+    return list(releases.values()), Commits(versions, _holders(repository, tips)), notices
+
+
+def _release_tags(
+    tags: tuple[git.Tag, ...], pattern: str | None
+) -> tuple[list[git.Tag], list[Notice]]:
+    chosen = [tag for tag in tags if pattern is None or fnmatchcase(tag.name, pattern)]
+    versions = {tag: version for tag in chosen if (version := exact_version(tag.name))}
+    # Among dotted versions, a lone number is a build or a date, as in "backup-2019".
+    dotted = {tag for tag, version in versions.items() if len(version.release) > 1}
+    numbered = [
+        tag
+        for tag in versions
+        if 2 * len(dotted) < len(versions) or tag in dotted or re.fullmatch(r"v?\d{1,3}", tag.name)
+    ]
+    packages = Counter(tag.name.rpartition("@")[0] for tag in numbered)
+    notices = []
+    if len(packages.keys() - {""}) > 1:
+        package = packages.most_common(1)[0][0]
+        numbered = [tag for tag in numbered if tag.name.rpartition("@")[0] == package]
+    if unused := sorted(tag.name for tag in set(chosen) - set(numbered)):
+        message = (
+            f"{plural(len(unused), 'git tag')} named no version of this project and went unused: "
+            f"{some(map(quoted, unused), 5)}. To choose the tags, set [releases] tags."
+        )
+        notices.append(Notice("unused-tags", message))
+    return numbered, notices
+
+
+def _holders(repository: Path, tips: list[str]) -> dict[str, int]:
+    """For each ticket, a bit for each of `tips` that holds an unreverted commit for it."""
+    behind: dict[str, int] = defaultdict(int)
+    for position, tip in enumerate(tips):
+        behind[tip] |= 1 << position
+    fixes: dict[str, list[int]] = defaultdict(list)
+    reverts: dict[str, list[int]] = defaultdict(list)
+    # A revert comes before its commit in the walk, and may name no ticket itself.
+    undoing: dict[str, list[tuple[int, bool]]] = defaultdict(list)
+    for commit, parents, message in git.commits(repository, tips):
+        holders = behind.pop(commit, 0)
+        for parent in parents:
+            behind[parent] |= holders
+        tickets, reverted = _tickets_in(message), _REVERTS.search(message)
+        undone_by = undoing.pop(commit, [])
+        if reverted and not tickets:
+            undoing[reverted[1]] += [(holders, True), *((h, not undo) for h, undo in undone_by)]
+        is_revert = _is_revert(message)
+        for ticket in tickets:
+            for each, undo in [(holders, False), *undone_by]:
+                (reverts if undo != is_revert else fixes)[ticket].append(each)
+    return {
+        ticket: _net(fixes[ticket], reverts[ticket], len(tips)) for ticket in [*fixes, *reverts]
+    }
+
+
+def _is_revert(message: str) -> bool:
+    """A revert of a revert puts the fix back."""
+    opening = _REVERT_SUBJECT.match(message)
+    if opening is None:
+        return _REVERTS.search(message) is not None
+    return opening[0].lower().count("revert") % 2 == 1
+
+
+def _tickets_in(message: str) -> set[str]:
+    numbers = " ".join(part for found in _CLOSES.findall(message) for part in found)
+    keys = {key for key in _KEY.findall(message) if not key.startswith("GH-")}
+    return keys | set(re.findall(r"\d+", numbers))
+
+
+def _net(fixes: list[int], reverts: list[int], tips: int) -> int:
+    held = reduce(or_, fixes, 0)
+    for position in range(tips if reverts else 0):
+        bit = 1 << position
+        if sum(bool(each & bit) for each in fixes) <= sum(bool(each & bit) for each in reverts):
+            held &= ~bit
+    return held
