@@ -40,6 +40,8 @@ Paths = Annotated[
 ]
 AsOf = Annotated[str | None, _option("Report as of this day, hiding later events.", "DATE")]
 Today = Annotated[str | None, _option("The day of the review, for the data age gate.", "DATE")]
+Release = Annotated[str | None, _option("The version to review.", "VERSION")]
+Tag = Annotated[str | None, _option("Like --release, but a warning if it matches nothing.", "TAG")]
 
 
 def _show_version(asked: bool) -> None:
@@ -64,6 +66,8 @@ def build(
     formats: Annotated[str, _option("What to write.", "LIST")] = "html,pdf,json",
     as_of: AsOf = None,
     today: Today = None,
+    release: Release = None,
+    tag: Tag = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Projects at once. Default: one a core.")
     ] = None,
@@ -87,6 +91,8 @@ def build(
         formats=formats,
         as_of=as_of,
         today=today,
+        release=release,
+        tag=tag,
         jobs=jobs or available_cores(),
         cache_dir=cache_dir,
         cache=not no_cache,
@@ -111,12 +117,18 @@ def build(
 
 
 @app.command()
-def check(paths: Paths = None, as_of: AsOf = None, today: Today = None) -> None:
+def check(
+    paths: Paths = None,
+    as_of: AsOf = None,
+    today: Today = None,
+    release: Release = None,
+    tag: Tag = None,
+) -> None:
     """Validate the inputs and evaluate the gates. Exits 1 if a gate does not pass."""
     from reportgen.pipeline.check import check_projects
 
     status = 0
-    for slug, report in check_projects(paths or _DEFAULT_PATHS, as_of, today):
+    for slug, report in check_projects(paths or _DEFAULT_PATHS, as_of, today, release, tag):
         if isinstance(report, str):
             tell(f"Error: {report}")
             status = BAD_INPUT

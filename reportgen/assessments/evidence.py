@@ -67,9 +67,11 @@ def gather_evidence(
 
 def _summary(history: History, manifest: Manifest) -> DataSummary:
     accounting, faults = history.accounting, history.faults
-    still_open = open_critical = None
+    still_open = open_critical = open_regressions = None
     if isinstance(faults, Tickets) and faults.knows_open:
         still_open, open_critical = int(faults.frame["open"].sum()), faults.open_critical
+        if (regression := faults.frame["regression"]).any():
+            open_regressions = int((regression & faults.frame["open"]).sum())
     first, last = _first_and_last(history)
     return DataSummary(
         kind=history.kind,
@@ -80,6 +82,7 @@ def _summary(history: History, manifest: Manifest) -> DataSummary:
         faults=failure_data(history).total,
         open=still_open,
         open_critical=open_critical,
+        open_regressions=open_regressions,
         first=first,
         last=last,
         until=history.data_until,

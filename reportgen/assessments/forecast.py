@@ -35,10 +35,10 @@ def assess(
         return Skipped(reason=reason), None
     if horizon is None:
         horizon = default_horizon(data, history.timeline)
+    outlook = forecast(data, history.timeline)
     if horizon > _FARTHEST * data.span:
         reason = "The horizon is far longer than the history; lower it under [forecast]."
-        return Skipped(reason=reason), None
-    outlook = forecast(data, history.timeline)
+        return Skipped(reason=reason), outlook
     ahead = np.linspace(0, horizon, _PATH_STEPS + 1)
     path = [
         ForecastPoint(time=data.span + time, **point)

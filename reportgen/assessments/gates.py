@@ -8,13 +8,16 @@ from reportgen.assessments.verdict import hides_faults
 from reportgen.manifest.schema import Gates
 from reportgen.results.base import Skipped
 from reportgen.results.gates import GateResult
+from reportgen.results.review import ReviewResult
 from reportgen.wording import plural
 
 Outcome = Literal["passed", "failed", "unknown"]
 _DOUBT = "The data may lack faults (see the warnings); if not, set complete_export = true."
 
 
-def evaluate(gates: Gates, evidence: Evidence, today: dt.date | None) -> list[GateResult]:
+def evaluate(
+    gates: Gates, evidence: Evidence, review: ReviewResult | Skipped, today: dt.date | None
+) -> list[GateResult]:
     """The outcome of each gate that is set.
 
     `today` is the day of the review, which only the gate on the data's age needs.
@@ -26,6 +29,10 @@ def evaluate(gates: Gates, evidence: Evidence, today: dt.date | None) -> list[Ga
         results.append(_median_fix(evidence, gates.max_median_fix_days))
     if gates.max_open_critical is not None:
         results.append(_open_critical(evidence, gates.max_open_critical))
+    if gates.max_open_in_release is not None:
+        results.append(_open_in_release(review, gates.max_open_in_release))
+    if gates.max_open_regressions is not None:
+        results.append(_open_regressions(evidence, gates.max_open_regressions))
     if hides_faults(evidence.notices):
         results = [_doubted(result) for result in results]
     if gates.max_data_age_days is not None:
@@ -96,6 +103,24 @@ def _open_critical(evidence: Evidence, limit: int) -> GateResult:
     if evidence.data.open_critical + swept > limit:
         return _doubted(gate, _only_swept(swept, "critical fault"))
     return gate
+
+
+def _open_in_release(review: ReviewResult | Skipped, limit: int) -> GateResult:
+    key, title = "max_open_in_release", "Open faults aimed at the release"
+    if isinstance(review, Skipped):
+        return _unknown(key, title, limit, review.reason)
+    if review.open_in_release is None:
+        return _unknown(key, title, limit, "It needs fix versions or milestones.")
+    title = f"Open faults aimed at {review.version or 'coming releases'}"
+    return _ceiling(key, title, review.open_in_release, limit)
+
+
+def _open_regressions(evidence: Evidence, limit: int) -> GateResult:
+    key, title = "max_open_regressions", "Open regressions"
+    if evidence.data.open_regressions is None:
+        why = "No fault is marked as one; name your label in faults.regression_labels."
+        return _unknown(key, title, limit, why)
+    return _ceiling(key, title, evidence.data.open_regressions, limit)
 
 
 def _only_swept(faults: int, noun: str) -> str:

@@ -1,19 +1,32 @@
-"""Faults by platform: share, trend and fix time."""
+"""Is it equally sound on each platform? Time between faults, trend, fix time and open faults."""
+
+from typing import Literal
 
 import numpy as np
 
 from reportgen.assessments.fix_time.durations import Fixes, compare_groups
-from reportgen.assessments.shared.groups import OTHERS, split
+from reportgen.assessments.shared.groups import OTHERS, Groups, split
 from reportgen.assessments.shared.rate_changes import period_edges, ticket_changes
+from reportgen.assessments.shared.series import binned
+from reportgen.models.data import Floats, Intervals
+from reportgen.models.porting.hazard_fit import fit_hazard
+from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead
+from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.results.base import Skipped
 from reportgen.results.platforms import Platform, PlatformsResult
+from reportgen.results.rate_changes import RateChange
 from reportgen.sources.history import History, Tickets
 
 _MOST_PLATFORMS = 6
+_YEAR_DAYS, _TREND_DAYS = 365, 728
+_MODELLED_FAILURES = 200
+# A platform with fewer faults than this in two years has been left behind by its users too.
+_FEWEST_RECENT = 5
+_DIRECTIONS: dict[str, Literal["rising", "falling"]] = {"decay": "rising", "growth": "falling"}
 
 
 def assess(history: History) -> PlatformsResult | Skipped:
-    """Each platform's share of the faults, their trend and their fix time."""
+    """Each platform's faults, and the one that is falling behind."""
     tickets = history.faults
     if not isinstance(tickets, Tickets):
         return Skipped(reason="Comparing platforms needs tickets with an OS or platform column.")
@@ -21,32 +34,85 @@ def assess(history: History) -> PlatformsResult | Skipped:
     if groups.total < 2:
         return Skipped(
             reason="Comparing platforms needs faults on two or more; export the OS or platform "
-            "column, or name it under [faults.columns]."
+            "column or the titles, or name the column under [faults.columns]."
         )
-    opened, still_open = tickets.frame["opened"].to_numpy(), tickets.frame["open"].to_numpy()
-    windows, changes = ticket_changes(history, [opened[on] for on in groups.members.values()])
     fixes = Fixes.of(tickets, history.span).fixed_or_open
     by_platform = {name: fixes[on[fixes.rows]] for name, on in groups.members.items()}
     test = compare_groups({name: part for name, part in by_platform.items() if name != OTHERS})
-    edges, named = period_edges(history), int(groups.named.sum())
+    slowest, fastest = (test.slowest, test.fastest) if test and test.separate else (None, None)
+    systems = _platforms(history, tickets, groups, fixes)
+    machines = _platforms(history, tickets, split(tickets.frame["architecture"], 4), fixes)
+
+    recent = tickets.frame["opened"].to_numpy() >= history.openings_span - _TREND_DAYS
+    rising = [
+        each for each in systems + machines if each.direction == "rising" and each.name != OTHERS
+    ]
+    behind = max(rising, key=lambda each: each.change.recent).name if rising else None
+    if behind is None and slowest and (groups.members[slowest] & recent).sum() >= _FEWEST_RECENT:
+        behind = slowest
     return PlatformsResult(
-        platforms=[
+        platforms=systems,
+        named=int(groups.named.sum()),
+        unnamed=int((~groups.named).sum()),
+        windows=ticket_changes(history, [])[0],
+        period_ends=period_edges(history)[1:].tolist(),
+        fix_time_p_value=test.p_value if test else None,
+        slowest=slowest,
+        fastest=fastest,
+        inferred=tickets.platform_inferred,
+        architectures=machines,
+        behind=behind,
+    )
+
+
+def _platforms(history: History, tickets: Tickets, groups: Groups, fixes: Fixes) -> list[Platform]:
+    frame, end = tickets.frame, history.openings_span
+    opened, still_open = frame["opened"].to_numpy(), frame["open"].to_numpy()
+    critical = still_open & frame["critical"].to_numpy()
+    changes = ticket_changes(history, [opened[on] for on in groups.members.values()])[1]
+    found = []
+    for (name, on), change in zip(groups.members.items(), changes, strict=True):
+        laplace, direction = _trend(opened[on], end, change, len(changes))
+        year = min(_YEAR_DAYS, end)
+        lately = int((opened[on] >= end - year).sum())
+        found.append(
             Platform(
                 name=name,
                 faults=int(on.sum()),
-                share=on.sum() / named,
+                share=on.sum() / groups.named.sum(),
                 open=int(still_open[on].sum()),
+                open_critical=None if tickets.open_critical is None else int(critical[on].sum()),
+                mtbf=year / lately if lately else None,
+                model_mtbf=_next_gap(opened[on], end) if lately and name != OTHERS else None,
+                laplace=laplace,
+                direction=direction,
                 change=change,
-                fix_times=by_platform[name].summary() if tickets.has_close_dates else None,
-                series=np.histogram(opened[on], edges)[0].tolist(),
+                fix_times=fixes[on[fixes.rows]].summary() if tickets.has_close_dates else None,
+                series=np.histogram(opened[on], period_edges(history))[0].tolist(),
             )
-            for (name, on), change in zip(groups.members.items(), changes, strict=True)
-        ],
-        named=named,
-        unnamed=len(opened) - named,
-        windows=windows,
-        period_ends=edges[1:].tolist(),
-        fix_time_p_value=test.p_value if test else None,
-        slowest=test.slowest if test and test.separate else None,
-        fastest=test.fastest if test and test.separate else None,
-    )
+        )
+    return found
+
+
+def _trend(
+    opened: Floats, end: float, change: RateChange, tested: int
+) -> tuple[float | None, Literal["rising", "steady", "falling"] | None]:
+    """The level is shared among the `tested` platforms."""
+    span = min(_TREND_DAYS, end)
+    trend = trend_test(binned(opened - (end - span), span, 7))
+    if change.direction != "steady" or not trend.testable:
+        return (
+            trend.laplace if trend.testable else None,
+            change.direction if change.p_value is not None else None,
+        )
+    clear = trend.p_value * tested < LEVEL
+    return trend.laplace, _DIRECTIONS[trend.direction] if clear else "steady"
+
+
+def _next_gap(opened: Floats, end: float) -> float | None:
+    gaps = np.diff(opened)[-_MODELLED_FAILURES:]
+    if np.count_nonzero(gaps) < LEAST_FAILURES:
+        return None
+    data = Intervals(gaps, max(end - opened[-1], 0.0))
+    rate = float(look_ahead(fit_hazard(data, "likelihood", starts=2), data, 0).rates[0])
+    return 1 / rate if rate else None

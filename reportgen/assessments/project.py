@@ -13,11 +13,15 @@ from reportgen.assessments import (
     portability,
     release_timing,
     reliability,
+    review,
     since,
     upgrade,
+    versions,
 )
 from reportgen.assessments.evidence import gather_evidence
 from reportgen.assessments.fix_time.export_checks import LACKING
+from reportgen.assessments.verdict import hides_faults
+from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Project
 from reportgen.results.components import ComponentsResult
@@ -30,9 +34,16 @@ from reportgen.version import __version__
 
 
 def assess_project(
-    project: Project, as_of: dt.date | None = None, today: dt.date | None = None
+    project: Project,
+    as_of: dt.date | None = None,
+    today: dt.date | None = None,
+    release: str | None = None,
+    tag: str | None = None,
 ) -> Report:
-    """One project's whole report, as of a date. `today` is for the gate on the data's age."""
+    """One project's whole report, as of a date.
+
+    `today` is for the gate on the data's age. `release` or `tag` names the release to review.
+    """
     manifest = project.manifest
     source = read_source(project)
     as_of = as_of or manifest.as_of
@@ -44,6 +55,15 @@ def assess_project(
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         parts = components.assess(history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
+        ledger = versions.assess(history, manifest.release_timing.major_digits)
+        plan, lists = upgrade.assess(history, manifest, evidence.outlook, curve, remaining, ledger)
+        incomplete = hides_faults(evidence.notices)
+        meeting = review.assess(
+            history, manifest, ledger, release=release, tag=tag, incomplete=incomplete
+        )
+        warnings, lists = [*evidence.notices, *meeting.notices], [*lists, *meeting.lists]
+        if isinstance(ledger, Versions):
+            warnings, lists = warnings + ledger.notices, lists + ledger.lists
         return Report(
             version=__version__,
             inputs_sha256=project.digest(),
@@ -53,8 +73,8 @@ def assess_project(
             as_of=history.as_of,
             verdict=evidence.verdict,
             verdict_reasons=evidence.reasons,
-            warnings=evidence.notices,
-            gates=gates.evaluate(manifest.gates, evidence, today),
+            warnings=warnings,
+            gates=gates.evaluate(manifest.gates, evidence, meeting.result, today),
             data=evidence.data,
             reliability=growth,
             forecast=evidence.forecast,
@@ -65,7 +85,10 @@ def assess_project(
             release_timing=release_timing.assess(
                 history, manifest.release_timing, evidence.outlook, influence
             ),
-            upgrade=upgrade.assess(history, manifest, evidence.outlook, curve, remaining),
+            versions=ledger.result if isinstance(ledger, Versions) else ledger,
+            review=meeting.result,
+            upgrade=plan,
+            ticket_lists=lists,
             since=since.assess(history, manifest, evidence, partial(history_at, source)),
         )
 

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Callable
 
 from reportgen.assessments.evidence import Evidence, gather_evidence
-from reportgen.assessments.upgrade.candidates import listed_releases, main_line
+from reportgen.assessments.shared.releases import listed_releases, main_line
 from reportgen.assessments.verdict import hides_faults
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Manifest

@@ -63,6 +63,15 @@ class Upgrade(ManifestTable):
     """What a move to another series costs on top of an update. Assumed: 0."""
 
 
+class ReviewSettings(ManifestTable):
+    """The release under review."""
+
+    version: str | None = Field(default=None, min_length=1)
+    """Its version. --release wins over it. Default: whatever is unreleased."""
+    date: dt.date | None = None
+    """When it is planned."""
+
+
 class Gates(ManifestTable):
     """The conditions that `reportgen check` requires."""
 
@@ -74,6 +83,10 @@ class Gates(ManifestTable):
     """A ceiling on the median days to fix a recent fault."""
     max_open_critical: int | None = Field(default=None, ge=0)
     """A ceiling on the critical faults still open."""
+    max_open_in_release: int | None = Field(default=None, ge=0)
+    """A ceiling on the open faults aimed at the release under review."""
+    max_open_regressions: int | None = Field(default=None, ge=0)
+    """A ceiling on the regressions still open."""
     max_data_age_days: NonNegative | None = None
     """A ceiling on the days from the end of the data to the day of the review."""
 
@@ -103,6 +116,7 @@ class Manifest(ManifestTable):
     portability: Portability | None = None
     components: Components = Field(default_factory=Components)
     release_timing: ReleaseTiming = Field(default_factory=ReleaseTiming)
+    review: ReviewSettings = Field(default_factory=ReviewSettings)
     gates: Gates = Field(default_factory=Gates)
 
 

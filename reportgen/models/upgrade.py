@@ -21,6 +21,7 @@ class Schedule:
     times: Floats
     faults: Floats  # expected in each release
     required: Flags  # releases that must be installed
+    series: NDArray[np.intp] | None = None  # of each release; None where all share one
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Costs:
     update: float
     emergency: float
     regression: float = 0.0  # on top of every update, planned or not
+    series: float = 0.0  # on top of every update to another series
 
 
 @dataclass(frozen=True)
@@ -56,14 +58,15 @@ def best_plan(schedule: Schedule, costs: Costs, policy: Policy = "restart") -> P
     onward = np.zeros(len(faults))  # the cost from the next release on, by release in use
     updates_from: dict[int, Flags] = {}
     for x in range(len(faults) - 1, 0, -1):
-        update = costs.update + costs.regression + exposure * lengths[x] * faults[x] + onward[x]
+        extra = costs.regression + costs.series * _crosses(schedule, np.arange(x), x)
+        update = costs.update + extra + exposure * lengths[x] * faults[x] + onward[x]
         if policy == "restart":
             stay = exposure * lengths[x] * faults[:x] + onward[:x]
         else:
             rate = np.maximum(costs.failure_rate * faults[:x], 1e-300)
             forced = -np.expm1(-rate * lengths[x])
             stay = (
-                forced * (costs.emergency + costs.regression + onward[x])
+                forced * (costs.emergency + extra + onward[x])
                 + exposure * faults[x] * (lengths[x] - forced / rate)
                 + (1 - forced) * onward[:x]
             )
@@ -81,7 +84,9 @@ def cost_of(schedule: Schedule, costs: Costs, taken: tuple[int, ...]) -> float:
     in_use = np.zeros(len(schedule.faults), int)
     in_use[list(taken)] = taken
     carried = np.diff(schedule.times) @ schedule.faults[np.maximum.accumulate(in_use)]
-    updating = len(taken) * (costs.update + costs.regression)
+    path = np.array([0, *taken])
+    moves = np.sum(_crosses(schedule, path[:-1], path[1:]))
+    updating = len(taken) * (costs.update + costs.regression) + moves * costs.series
     return float(updating + costs.failure * costs.failure_rate * carried)
 
 
@@ -113,6 +118,11 @@ def break_even(schedule: Schedule, costs: Costs) -> float:
     if worth_it(ceiling):
         return math.inf
     return _edge(worth_it, 0, ceiling) if worth_it(0) else 0.0
+
+
+def _crosses(schedule: Schedule, old: NDArray[np.intp], new: NDArray[np.intp] | int) -> Flags:
+    series = schedule.series
+    return np.zeros(len(old), bool) if series is None else series[old] != series[new]
 
 
 def _never_worth_it(schedule: Schedule, costs: Costs) -> float:

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
 
 
 def check_projects(
-    paths: Sequence[Path], as_of: str | None, today: str | None
+    paths: Sequence[Path],
+    as_of: str | None,
+    today: str | None,
+    release: str | None,
+    tag: str | None,
 ) -> Iterator[tuple[str, "Report | str"]]:
     """Each project's slug, with its report or with what is wrong."""
     day, review = parse_day("--as-of", as_of), parse_day("--today", today)
@@ -23,6 +27,9 @@ def check_projects(
             project = load_project(found)
             from reportgen.assessments.project import assess_project
 
-            yield found.slug, assess_project(project, day, review_day(project, review))
+            yield (
+                found.slug,
+                assess_project(project, day, review_day(project, review), release, tag),
+            )
         except Exception as error:  # one bad project does not stop the others
             yield found.slug, describe(found.slug, error)

@@ -40,7 +40,8 @@ class Keys:
 
     def of_project(self, project: Project) -> str:
         dates = self._options.as_of, review_day(project, self._options.today)
-        return _hash(self._shared, project.slug, project.origin.name, project.digest(), dates)
+        asked = dates, self._options.release, self._options.tag
+        return _hash(self._shared, project.slug, project.origin.name, project.digest(), asked)
 
     def of_portfolio(self, portfolio: Portfolio) -> str:
         return _hash(self._shared, portfolio.model_dump_json())

@@ -19,6 +19,8 @@ class Options:
     as_of: dt.date | None = None
     today: dt.date | None = None
     style: Style = field(default_factory=Style)
+    release: str | None = None
+    tag: str | None = None
 
     def __post_init__(self) -> None:
         unknown = sorted(self.formats - set(FORMATS))

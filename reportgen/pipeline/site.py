@@ -48,6 +48,8 @@ def build(
     formats: str | Iterable[str] = FORMATS,
     as_of: dt.date | str | None = None,
     today: dt.date | str | None = None,
+    release: str | None = None,
+    tag: str | None = None,
     jobs: int = 1,
     cache_dir: PathLike | None = None,
     cache: bool = True,
@@ -70,6 +72,8 @@ def build(
         parse_day("--as-of", as_of),
         parse_day("--today", today),
         Style(title, _path(logo), accent, _path(templates), paper.lower()),
+        release,
+        tag,
     )
     for warning in unused_templates(options.style):
         progress(f"Warning: {warning}")

@@ -21,7 +21,9 @@ def build_project(project: Project, options: Options, cache: Cache, key: str) ->
     from reportgen.assessments.project import assess_project
     from reportgen.report.outputs import project_files
 
-    report = assess_project(project, options.as_of, review_day(project, options.today))
+    report = assess_project(
+        project, options.as_of, review_day(project, options.today), options.release, options.tag
+    )
     files, card = project_files(report, project.slug, options.formats, options.style)
     if any(warning.code == MISSING_FONT for warning in card.warnings):
         files[FONTS] = _fonts_in_use()

@@ -22,6 +22,8 @@ class DataSummary(Result):
     """None for counts and intervals."""
     open_critical: int | None
     """None where the data does not show which severities are critical."""
+    open_regressions: int | None
+    """None where no fault is marked as a regression."""
     first: dt.date | None
     """The first opening date, in UTC. None where the data has no dates or no faults."""
     last: dt.date | None

@@ -243,7 +243,7 @@ class FixTimeResult(Answered):
     """At ages spread evenly on a logarithmic scale."""
     quarters: list[Quarter]
     severities: list[Severity]
-    """Critical ones first, then by size; empty where the data has none."""
+    """Gravest first; empty where the data has none."""
     severity_test: SeverityTest | Skipped
     backlog: Backlog
     outcomes: Outcomes

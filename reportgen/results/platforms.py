@@ -1,5 +1,7 @@
 """Faults compared by operating system or platform."""
 
+from typing import Literal
+
 from reportgen.results.base import Answered, Result
 from reportgen.results.fix_time import FixTimes
 from reportgen.results.rate_changes import RateChange, Windows
@@ -14,6 +16,15 @@ class Platform(Result):
     share: float
     """Of the faults that name a platform."""
     open: int
+    open_critical: int | None
+    mtbf: float | None
+    """The mean days between its faults in the last year; None with none."""
+    model_mtbf: float | None
+    """The time to its next fault by the hazard-rate model; None with too few, or no next one."""
+    laplace: float | None
+    """The Laplace statistic of its last two years; None with too few faults."""
+    direction: Literal["rising", "steady", "falling"] | None
+    """Of its reports, by `change` or else by the corrected Laplace test."""
     change: RateChange
     fix_times: FixTimes | None
     """None where the data has no close dates."""
@@ -38,3 +49,9 @@ class PlatformsResult(Answered):
     slowest: str | None
     """Named only where fix times differ significantly and by enough to matter."""
     fastest: str | None
+    inferred: bool
+    """The platforms were read from titles and issue forms, not from a field or labels."""
+    architectures: list[Platform]
+    """Those named in titles and issue forms."""
+    behind: str | None
+    """The platform or architecture whose reports are rising, or else whose fixes are slowest."""

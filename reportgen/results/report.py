@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, SkipValidation
 
 from reportgen.errors import Notice
 from reportgen.results.base import Result, Setting, Skipped
@@ -16,9 +16,12 @@ from reportgen.results.platforms import PlatformsResult
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.release_timing import ReleaseTimingResult
 from reportgen.results.reliability import ReliabilityResult
+from reportgen.results.review import ReviewResult
 from reportgen.results.since import SinceResult
+from reportgen.results.tickets import TicketList
 from reportgen.results.upgrade import UpgradeResult
 from reportgen.results.verdict import Reason, Signal, Topic, Verdict
+from reportgen.results.versions import VersionsResult
 
 
 class Report(Result):
@@ -48,8 +51,11 @@ class Report(Result):
     platforms: PlatformsResult | Skipped
     components: ComponentsResult | Skipped
     release_timing: ReleaseTimingResult | Skipped
+    review: ReviewResult | Skipped
+    versions: VersionsResult | Skipped
     upgrade: UpgradeResult | Skipped
     since: SinceResult | Skipped
+    ticket_lists: SkipValidation[list[TicketList]] = Field(default_factory=list, exclude=True)
 
     def signal(self, topic: Topic) -> Signal:
         """What fault reports, or fix times, contribute to the verdict."""

@@ -1,8 +1,13 @@
 """When should a user upgrade? Costs are in the unit of the manifest's costs."""
 
+import datetime as dt
 from typing import Literal
 
+from pydantic import Field
+
 from reportgen.results.base import Answered, Moment, Range, Result, Setting
+from reportgen.results.tickets import Ticket
+from reportgen.results.versions import Move
 
 
 class PolicyResult(Result):
@@ -36,7 +41,24 @@ class Step(Result):
     take: bool
     security: bool
     fixes: float
-    """Faults fixed between the release in use at the start and this one."""
+    """The fixes that it holds over the release in use at the start, less any that it loses."""
+
+
+class Choice(Result):
+    """A release to move to, against the installed one. Counts are None where not known."""
+
+    version: str
+    date: dt.date
+    same_series: bool
+    security: bool
+    """It has a security fix that the installed one lacks."""
+    gains: int | None
+    critical_gains: int | None
+    loses: int | None
+    """Fixes that the installed one holds and this one does not."""
+    critical_losses: int | None
+    gravest_gains: list[Ticket]
+    gravest_losses: list[Ticket]
 
 
 class Savings(Result):
@@ -85,6 +107,10 @@ class UpgradeResult(Answered):
     """With no installed version given: the newest one from which to update at once."""
     release_gap: float | None
     action: Literal["update-now", "wait", "stay"]
+    choices: list[Choice] = Field(default_factory=list)
+    """Lowest first; empty unless the manifest gives the installed version."""
+    advice: Move | None = None
+    """What to do now from that version, which is also the plan's first step."""
     steps: list[Step]
     policies: Policies
     level_known: bool

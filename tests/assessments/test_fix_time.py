@@ -106,7 +106,7 @@ def test_severities_are_separated_when_they_differ():
     severity = np.resize(["minor", "minor", "blocker", "major", ""], len(opened))
     days = np.where(severity == "blocker", days / 4, days)
     result = assess(tickets(opened, days, SPAN, severity=severity))
-    assert [one.name for one in result.severities] == ["blocker", "minor", "major", "Not set"]
+    assert [one.name for one in result.severities] == ["blocker", "major", "minor", "Not set"]
     assert (result.severity_test.separate, result.severity_test.fastest) == (True, "blocker")
     assert result.open_critical == ((opened + days > SPAN) & (severity == "blocker")).sum()
 

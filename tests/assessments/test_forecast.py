@@ -180,7 +180,8 @@ def test_says_what_is_lacking(data, horizon, remedy):
     result, outlook = assess(data, horizon)
     assert isinstance(result, Skipped)
     assert remedy in result.reason
-    assert outlook is None
+    # A bad horizon is no lack of data: the other questions still get their forecast.
+    assert (outlook is None) == (horizon is None)
 
 
 def test_a_real_track_record_matches_the_rewound_report(corpus):

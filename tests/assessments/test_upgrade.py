@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from packaging.version import Version
 
 from reportgen import InputError
-from reportgen.assessments.upgrade.candidates import DatedRelease, from_list
+from reportgen.assessments.shared.releases import DatedRelease
+from reportgen.assessments.upgrade.candidates import from_list
 from tests.projects import assess, tickets, write_project
 from tests.published import IE9
 

@@ -16,6 +16,7 @@ from reportgen.assessments.fix_time.outcomes import outcomes, swept
 from reportgen.assessments.fix_time.sweeps import bulk_close_notice
 from reportgen.assessments.shared.groups import OTHERS, split
 from reportgen.assessments.shared.series import moment
+from reportgen.assessments.shared.severity import severity_rank
 from reportgen.errors import Notice
 from reportgen.manifest.questions import FixTime
 from reportgen.results.base import Skipped
@@ -114,7 +115,8 @@ def _by_severity(tickets: Tickets, fixes: Fixes) -> dict[str, Fixes]:
     parts = {name: fixes[chosen] for name, chosen in groups.members.items()}
     if parts and not groups.named.all():
         parts.setdefault(_NOT_SET, fixes[~groups.named])
-    return dict(sorted(parts.items(), key=lambda part: not part[1].critical.all()))
+    order = sorted(parts, key=lambda name: (not parts[name].critical.all(), severity_rank(name)))
+    return {name: parts[name] for name in order}
 
 
 def _resolved(fixes: Fixes, compared: Cohorts | None) -> list[ResolvedPoint]:

@@ -21,6 +21,7 @@ class Numbering:
 
     digits: int
     exceptions: Mapping[int, int]  # by major version, as Kafka's 0.10.2.1 beside its 2.0.1
+    numbered: bool = True  # False where releases have only names, and so a series each
 
     def series(self, version: Version) -> Series:
         """The leading numbers that a version shares with its patches."""
@@ -31,7 +32,7 @@ def numbering_of(releases: Sequence[Release], given: int | None) -> Numbering:
     """The manifest's `major_digits`, or else what the final releases suggest."""
     versions = [each.version for each in releases if each.version and not each.prerelease]
     if given or not versions:
-        return Numbering(given or _USUAL_DIGITS, {})
+        return Numbering(given or _USUAL_DIGITS, {}, bool(versions))
     majors = [version.major for version in versions]
     # Firefox's 10.0.2 never uses its second number; PostgreSQL's 14.5 comes out after 15.0.
     unused = len(set(majors)) >= _FEWEST_MAJORS and not any(each.minor for each in versions)

@@ -1,50 +1,42 @@
 """When should a user upgrade? A plan over the releases to come, and how firm it is."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.shared.series import failure_data, finite, moment
+from reportgen.assessments.shared.releases import listed_releases, main_line
+from reportgen.assessments.shared.series import failure_data
 from reportgen.assessments.upgrade.candidates import (
     Candidates,
     at_intervals,
     from_list,
-    listed_releases,
-    main_line,
+    installed_release,
 )
+from reportgen.assessments.upgrade.choices import choices, differences
 from reportgen.assessments.upgrade.fixes_to_date import FixesToDate, fixes_to_date
+from reportgen.assessments.upgrade.plan import FixedBy, make_plan, schedule_of
+from reportgen.assessments.upgrade.routes import counted, routes
 from reportgen.assessments.upgrade.terms import Terms, terms_of
+from reportgen.assessments.versions import Versions
+from reportgen.assessments.versions.moves import Adviser
 from reportgen.manifest.schema import Manifest
 from reportgen.models import upgrade as model
-from reportgen.models.data import Floats
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.models.growth import Fit
-from reportgen.results.base import Range, Skipped
+from reportgen.results.base import Skipped
+from reportgen.results.tickets import TicketList
 from reportgen.results.upgrade import (
-    Cadence,
-    EmergencyCase,
-    Policies,
-    PolicyResult,
-    Savings,
-    Scenario,
-    Step,
     UpgradeResult,
 )
+from reportgen.results.versions import Move
 from reportgen.sources.history import History
 
 # With no releases to go by, an update may come at any of this many times.
 _ANY_TIME = 52
-# Unknown faults left in the last release, as multiples of the faults fixed during the period.
-_LEVELS = (0.25, 1.0, 4.0)
-# A gap this many times the best one, or its inverse, costs 10% more.
-_NEAR_BEST = 1.1 + math.sqrt(1.1**2 - 1)
 _OLDER_VERSIONS_TRIED = 24
 _FEWEST_FAULTS = 5
-
-FixedBy = Callable[[Floats], Floats]
 
 
 def assess(
@@ -53,33 +45,88 @@ def assess(
     outlook: Outlook | None,
     curve: Fit | None,
     remaining: float | None,
-) -> UpgradeResult | Skipped:
-    """The cheapest upgrade plan over the period of use.
+    versions: Versions | Skipped,
+) -> tuple[UpgradeResult | Skipped, list[TicketList]]:
+    """The cheapest upgrade plan over the period of use, and the fixes that its choices differ in.
 
     `curve` and `remaining` come from the reliability assessment.
     """
     terms = terms_of(history, manifest.upgrade)
     if isinstance(terms, Skipped):
-        return terms
+        return terms, []
     basis, offers = _offers(history, manifest, terms)
+    last_built = (offers.installed, *offers.later)[-1].built
     pinned = manifest.reliability
     if curve and curve.model.finite and (pinned.parameters or (pinned.model and remaining)):
-        left = float(curve.remaining(max(_built(offers)[-1], 0)))
-        return _plan(history, terms, basis, offers, _on_curve(curve), None, left)
+        left = float(curve.remaining(max(last_built, 0)))
+        return make_plan(history, terms, basis, offers, _on_curve(curve), None, left), []
     if outlook is None or failure_data(history).total < _FEWEST_FAULTS:
-        return Skipped(
-            reason=f"A plan needs at least {_FEWEST_FAULTS} faults to forecast from. "
+        reason = (
+            f"A plan needs at least {_FEWEST_FAULTS} faults to forecast from. "
             "Supply a longer history, or pin a curve under [reliability]."
         )
+        return Skipped(reason=reason), []
     fixes = fixes_to_date(history, outlook)
     if remaining is not None:
-        since = np.diff(fixes.by(np.array([history.openings_span, _built(offers)[-1]])))
+        since = np.diff(fixes.by(np.array([history.openings_span, last_built])))
         remaining = max(remaining - float(since[0]), 0.0)
-    result = _plan(history, terms, basis, offers, fixes.by, fixes, remaining)
-    if basis == "releases" and manifest.upgrade.installed is None:
-        oldest_fit = _update_now_from(history, terms, fixes)
-        result = result.model_copy(update={"update_now_from": oldest_fit})
-    return result
+
+    def plan(route: Candidates) -> UpgradeResult:
+        return make_plan(history, terms, basis, route, fixes.by, fixes, remaining)
+
+    if isinstance(versions, Skipped):
+        return plan(offers), []
+    adviser, listed = versions.adviser, listed_releases(history)
+    current = installed_release(listed, terms.installed, listed)[0]
+    at = adviser.lines.at_or_below(current.version)
+    offers = counted(offers, adviser, at)
+    running = versions.result.releases[at]
+    if not running.main_line and not versions.result.sees_fixes_of(running):
+        note = (
+            f"{running.version} is a maintenance release. It is taken to lack every fix made since "
+            "its series was the newest, although some will have been backported."
+        )
+        offers = replace(offers, notes=[note, *offers.notes])
+    if terms.installed is None:
+        oldest_fit = _update_now_from(history, terms, fixes, adviser)
+        return plan(offers).model_copy(update={"update_now_from": oldest_fit}), []
+
+    options = adviser.options(at)
+    update: dict[str, object] = {"choices": choices(versions, at, options)}
+    if math.isclose(terms.start, history.span):
+        offers, update["advice"] = _best_route(offers, adviser, at, terms, fixes)
+    return plan(offers).model_copy(update=update), differences(versions, at, options)
+
+
+def _best_route(
+    offers: Candidates, adviser: Adviser, at: int, terms: Terms, fixes: FixesToDate
+) -> tuple[Candidates, Move]:
+    """The user's costs choose the first step. Assumed ones only follow the project's record."""
+    move, lines, options = adviser.move(at), adviser.lines, adviser.options(at)
+    firsts: list[int | None]
+    if not terms.costs_given:
+        firsts = [next((each for each in options if lines.releases[each].name == move.to), None)]
+    elif move.reason == "security":
+        firsts = [each for each in reversed(options) if each in adviser.safe]
+    else:
+        firsts = [*reversed(options), None]
+    found = routes(offers, adviser, at, firsts, terms.end, fixes.fix_times)
+    if not terms.costs_given and move.to:
+        found = [replace(r, later=[replace(r.later[0], advised=True), *r.later[1:]]) for r in found]
+
+    def outcome(route: Candidates) -> tuple[float, str | None]:
+        """Its cost against never updating, and the release that it installs now."""
+        schedule = schedule_of(route, terms.end, fixes.by)
+        plan = model.best_plan(schedule, terms.costs)
+        extra = round(plan.cost - model.cost_of(schedule, terms.costs, ()), 6)
+        return extra, route.later[0].name if plan.first == 1 else None
+
+    best = min(found, key=lambda route: outcome(route)[0])
+    if terms.costs_given and options:
+        move = Move(
+            reason="security" if move.reason == "security" else "costs", to=outcome(best)[1]
+        )
+    return best, move
 
 
 def _on_curve(curve: Fit) -> FixedBy:
@@ -104,153 +151,19 @@ def _offers(
         notes.append(f"The installed {installed} is not used, for want of a release list.")
     every = manifest.releases.every
     gap = every or (terms.end - terms.start) / _ANY_TIME
-    offers = replace(at_intervals(gap, terms.start, terms.end), gap=every, notes=notes)
+    offers = at_intervals(gap, terms.start, terms.end)
+    offers = replace(offers, gap=every, notes=[*notes, *offers.notes])
     return "every" if every else "cadence", offers
 
 
-def _built(offers: Candidates) -> Floats:
-    return np.array([offer.built for offer in (offers.installed, *offers.later)])
-
-
-def _schedule(
-    offers: Candidates, end: float, fixed_by: FixedBy, left: float = 0.0
-) -> model.Schedule:
-    """`left` is the faults in the last release. Only the `emergency` plan depends on it."""
-    every = (offers.installed, *offers.later)
-    fixed = np.maximum.accumulate(fixed_by(_built(offers)))
-    return model.Schedule(
-        times=np.array([*(offer.offered for offer in every), end]),
-        faults=left + fixed[-1] - fixed,
-        required=np.array([offer.security for offer in every]),
-    )
-
-
-def _plan(
-    history: History,
-    terms: Terms,
-    basis: Literal["releases", "every", "cadence"],
-    offers: Candidates,
-    fixed_by: FixedBy,
-    fixes: FixesToDate | None,
-    left: float | None,
-) -> UpgradeResult:
-    costs, period = terms.costs, np.array([terms.start, terms.end])
-    during = float(np.diff(fixed_by(period))[0])
-    levels = [left] if left is not None else [share * max(during, 1) for share in _LEVELS]
-    schedules = [_schedule(offers, terms.end, fixed_by, level) for level in levels]
-    emergencies = [model.best_plan(each, costs, "emergency") for each in schedules]
-    schedule, emergency = schedules[len(levels) // 2], emergencies[len(levels) // 2]
-    plan = model.best_plan(schedule, costs)
-
-    def scenario(level: float) -> Scenario | None:
-        if fixes is None:
-            return None
-        other = _schedule(offers, terms.end, lambda times: fixes.by(times, level))
-        best = model.best_plan(other, costs)
-        return Scenario(
-            updates=len(best.taken),
-            first_update=moment(history, other.times[best.first]) if best.first else None,
-            savings=_savings(other, costs, plan),
-        )
-
-    extremes = [float(np.diff(fixes.by(period, level))[0]) for level in (0.95, 0.05) if fixes]
-    low, high = model.same_first_step(schedule, costs)
-    at_once = plan.first is not None and schedule.times[plan.first] == terms.start
-    return UpgradeResult(
-        basis=basis,
-        source="forecast" if fixes else "curve",
-        start=moment(history, terms.start),
-        end=moment(history, terms.end),
-        installed=offers.installed.name,
-        installed_assumed=offers.installed.name is not None and terms.installed is None,
-        update_now_from=None,
-        release_gap=offers.gap,
-        action="update-now" if at_once else "wait" if plan.taken else "stay",
-        steps=[
-            Step(
-                at=moment(history, offer.offered),
-                version=offer.name,
-                take=index in plan.taken,
-                security=offer.security,
-                fixes=schedule.faults[0] - schedule.faults[index],
-            )
-            for index, offer in enumerate(offers.later, start=1)
-        ],
-        policies=Policies(
-            restart=PolicyResult(cost=plan.cost, updates=len(plan.taken)),
-            emergency=PolicyResult(cost=emergency.cost, updates=len(emergency.taken)),
-        ),
-        level_known=left is not None,
-        emergency_cases=[
-            EmergencyCase(faults_left=level, cost=each.cost, updates=len(each.taken))
-            for level, each in zip(levels, emergencies, strict=True)
-        ],
-        savings=_savings(schedule, costs, plan),
-        if_fewer=scenario(0.05),
-        if_more=scenario(0.95),
-        same_advice=Range(low=low, high=finite(high)),
-        break_even=finite(model.break_even(schedule, costs)),
-        cadence=_cadence(terms, during, extremes),
-        settings=terms.settings,
-        notes=[*offers.notes, *_notes(history, offers, fixes)],
-    )
-
-
-def _savings(schedule: model.Schedule, costs: model.Costs, plan: model.Plan) -> Savings:
-    planned = model.cost_of(schedule, costs, plan.taken)
-    always = tuple(range(1, len(schedule.faults)))
-    never = tuple(np.flatnonzero(schedule.required).tolist())
-    return Savings(
-        over_always=model.cost_of(schedule, costs, always) - planned,
-        over_never=model.cost_of(schedule, costs, never) - planned,
-    )
-
-
-def _cadence(terms: Terms, fixed: float, most_and_fewest: list[float]) -> Cadence:
-    costs, length = terms.costs, terms.end - terms.start
-    gap = finite(model.best_gap(costs, fixed / length))
-    ends = [model.best_gap(costs, each / length) for each in most_and_fewest]
-    whole = costs.update + costs.regression
-    loss = costs.failure * costs.failure_rate * fixed
-    return Cadence(
-        fix_rate=fixed / length,
-        gap=gap,
-        gap_range=Range(low=ends[0], high=finite(ends[1]))
-        if ends and math.isfinite(ends[0])
-        else None,
-        same_advice=Range(
-            low=max(whole / _NEAR_BEST**2 - costs.regression, 0),
-            high=whole * _NEAR_BEST**2 - costs.regression,
-        ),
-        break_even=max(loss * gap / 2 - costs.regression, 0) if gap and gap < length else None,
-    )
-
-
-def _update_now_from(history: History, terms: Terms, fixes: FixesToDate) -> str | None:
+def _update_now_from(
+    history: History, terms: Terms, fixes: FixesToDate, adviser: Adviser
+) -> str | None:
     listed = listed_releases(history)
     out = [release for release in main_line(listed) if release.time <= terms.start]
     for release in reversed(out[-_OLDER_VERSIONS_TRIED - 1 : -1]):
         offers = from_list(listed, release.name, terms.start, terms.end, history.span)
-        if model.best_plan(_schedule(offers, terms.end, fixes.by), terms.costs).first == 1:
+        offers = counted(offers, adviser, adviser.lines.at_or_below(release.version))
+        if model.best_plan(schedule_of(offers, terms.end, fixes.by), terms.costs).first == 1:
             return release.name
     return None
-
-
-def _notes(history: History, offers: Candidates, fixes: FixesToDate | None) -> list[str]:
-    notes = []
-    if fixes and fixes.fix_times is None:
-        notes.append("The data has no fix dates, so each fault is taken as fixed when found.")
-    elif fixes and fixes.share < 0.95:
-        notes.append(
-            f"Fixes are expected to run at {fixes.share:.0%} of new faults, as they have lately."
-        )
-    if offers.installed.built < 0:
-        notes.append(
-            f"{offers.installed.name} is older than the bug history, so it lacks more fixes than "
-            "are counted here."
-        )
-    if undated := [r.name for r in history.releases if r.security and r.date is None]:
-        notes.append(
-            f"Security releases with no date are not in the plan: {', '.join(undated[:5])}."
-        )
-    return notes

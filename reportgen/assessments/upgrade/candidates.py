@@ -1,30 +1,19 @@
 """The releases that a user can choose from during a period of use. Never a downgrade."""
 
-import datetime as dt
 import math
 from dataclasses import dataclass, field, replace
 
-from packaging.version import Version
-
+from reportgen.assessments.shared.releases import (
+    DatedRelease,
+    holding_latest_security_fix,
+    main_line,
+)
+from reportgen.assessments.shared.version_series import Series
 from reportgen.errors import InputError
-from reportgen.sources.history import History
 from reportgen.sources.releases.version_numbers import parse_version
 
 MOST_CANDIDATES = 1500
 _RECENT_GAPS = 8
-# A security fix usually reaches all maintained branches within this many days.
-_SAME_FIX_DAYS = 30
-
-
-@dataclass(frozen=True)
-class DatedRelease:
-    """A final release with a date."""
-
-    name: str
-    version: Version
-    date: dt.date
-    time: float
-    security: bool
 
 
 @dataclass(frozen=True)
@@ -35,6 +24,18 @@ class Candidate:
     built: float  # it holds the fixes made up to this time
     name: str | None = None
     security: bool = False
+    advised: bool = False  # the project's record calls for it, whatever the assumed costs
+    series: Series = ()
+    counted: "Counted | None" = None  # in place of the fixes made by `built`
+
+
+@dataclass(frozen=True)
+class Counted:
+    """The fixes in a known release, and the share of those made after it that a later one adds."""
+
+    fixes: int
+    time: float
+    share: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -49,42 +50,11 @@ class Candidates:
 
 def at_intervals(gap: float, start: float, end: float) -> Candidates:
     """Expected releases every `gap` from `start` to `end`."""
-    return Candidates(Candidate(start, start), _expected(start + gap, gap, end), gap)
-
-
-def listed_releases(history: History) -> list[DatedRelease]:
-    """The dated final releases.
-
-    By date, then version. A list with no version numbers at all is ordered by date.
-    """
-    if history.timeline.start is None or history.timeline.unit_days is None:
-        return []
-    finals = [release for release in history.releases if not release.prerelease]
-    numbered = any(release.version for release in finals)
-    listed = [
-        DatedRelease(
-            release.name,
-            release.version or Version(str(position)),
-            release.date,
-            history.timeline.time_of(release.date),
-            release.security,
-        )
-        for position, release in enumerate(finals)
-        if release.date and (release.version or not numbered)
-    ]
-    return sorted(listed, key=lambda release: (release.date, release.version))
-
-
-def main_line(listed: list[DatedRelease]) -> list[DatedRelease]:
-    """The releases that were the highest version so far, one a day at most."""
-    line: list[DatedRelease] = []
-    for release in listed:
-        if line and release.version <= line[-1].version:
-            continue
-        if line and release.date == line[-1].date:
-            line.pop()
-        line.append(release)
-    return line
+    step = gap * math.ceil((end - start) / gap / MOST_CANDIDATES)
+    notes = [f"The plan considers only one release in every {step / gap:,.0f}."] * (step > gap)
+    return Candidates(
+        Candidate(start, start), expected_releases(start + step, step, end), gap, notes
+    )
 
 
 def from_list(
@@ -93,23 +63,18 @@ def from_list(
     """The listed releases above the installed one, then those that the rhythm predicts."""
     line = main_line(listed)
     out = [release for release in listed if release.time <= start]
-    current, notes = _installed(listed, installed, out)
-    running = Candidate(start, _built(current, line), current.name)
-    if running.built < current.time:
-        notes.append(
-            f"{current.name} is a maintenance release. It is taken to lack every fix made since "
-            "its series was the newest, although some will have been backported."
-        )
+    current, notes = installed_release(listed, installed, out)
+    running = Candidate(start, built_at(current, line), current.name)
 
     later, highest, fix_due = [], current.version, False
     if target := _target([release for release in out if release.version > current.version]):
-        later.append(Candidate(start, _built(target, line), target.name, target.security))
+        later.append(Candidate(start, built_at(target, line), target.name, target.security))
         highest = target.version
     for release in (release for release in listed if start < release.time < end):
         # A fix on a branch that the user may have left is taken to be in the next main release.
         fix_due |= release.security and release.version > current.version
         if release.version > highest and (release in line or release.security):
-            later.append(Candidate(release.time, _built(release, line), release.name, fix_due))
+            later.append(Candidate(release.time, built_at(release, line), release.name, fix_due))
             highest, fix_due = release.version, False
 
     gap, first, about_rhythm = _rhythm(line, now)
@@ -121,13 +86,13 @@ def from_list(
             else:
                 later = [replace(newest, security=any(offer.security for offer in later))]
             first = newest.built + gap
-        expected = _expected(first, gap, end)
+        expected = expected_releases(first, gap, end)
         later += [replace(offer, security=fix_due) for offer in expected[:1]] + expected[1:]
     return Candidates(running, later, gap, notes + about_rhythm)
 
 
-def _built(release: DatedRelease, line: list[DatedRelease]) -> float:
-    """A maintenance release holds the fixes of the main release that it descends from."""
+def built_at(release: DatedRelease, line: list[DatedRelease]) -> float:
+    """The time up to which a release holds every fix: its main-line ancestor's date."""
     ancestors = [main.time for main in line if main.version <= release.version]
     return min(release.time, ancestors[-1] if ancestors else line[0].time)
 
@@ -147,9 +112,10 @@ def _rhythm(line: list[DatedRelease], now: float) -> tuple[float | None, float, 
     return gap, due, [stale] if now - last.time > 3 * gap else []
 
 
-def _installed(
+def installed_release(
     listed: list[DatedRelease], name: str | None, out: list[DatedRelease]
 ) -> tuple[DatedRelease, list[str]]:
+    """The release in use: the one named, or else the highest of those `out`. And any caveat."""
     if name is None:
         return max(out, key=lambda release: release.version, default=listed[0]), []
     version, _ = parse_version(name)
@@ -173,24 +139,18 @@ def _installed(
 
 def _target(newer: list[DatedRelease]) -> DatedRelease | None:
     """The highest version, unless it predates a security fix that the user still lacks."""
-    urgent = [release for release in newer if release.security]
-    if not urgent:
-        return max(newer, key=lambda release: release.version, default=None)
-    fixes = [fix for fix in urgent if (urgent[-1].date - fix.date).days <= _SAME_FIX_DAYS]
-    safe = [
-        release
-        for release in newer
-        if any(release.version >= fix.version and release.date >= fix.date for fix in fixes)
-    ]
-    return replace(max(safe, key=lambda release: release.version), security=True)
+    if safe := holding_latest_security_fix(newer):
+        return replace(max(safe, key=lambda release: release.version), security=True)
+    return max(newer, key=lambda release: release.version, default=None)
 
 
-def _expected(first: float, gap: float, end: float) -> list[Candidate]:
+def expected_releases(first: float, gap: float, end: float) -> list[Candidate]:
+    """A release at `first`, and every `gap` from then until `end`."""
     count = math.ceil((end - first) / gap - 1e-9)
     if count > MOST_CANDIDATES:
         raise InputError(
             "key upgrade.until",
             f"the period of use holds {count:,} releases, and a plan covers {MOST_CANDIDATES:,}",
-            "Shorten the period, or lengthen releases.every.",
+            "Shorten the period.",
         )
     return [Candidate(first + step * gap, first + step * gap) for step in range(count)]

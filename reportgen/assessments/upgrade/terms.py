@@ -25,6 +25,12 @@ class Terms:
     costs: Costs
     settings: list[Setting]
 
+    @property
+    def costs_given(self) -> bool:
+        """Whether the manifest gives any of the figures that weigh an update."""
+        weighing = (each for each in self.settings if each.key != "upgrade.emergency_cost")
+        return any(each.source == "manifest" for each in weighing)
+
 
 def terms_of(history: History, table: Upgrade) -> Terms | Skipped:
     """The terms that the manifest gives, with defaults for the rest."""
@@ -60,6 +66,7 @@ def terms_of(history: History, table: Upgrade) -> Terms | Skipped:
             "emergency_cost", "the cost of an emergency update", _EMERGENCY_FACTOR * update
         ),
         regression=value("regression_cost", "the cost of what an update breaks", 0.0),
+        series=value("series_cost", "the extra cost of a move to another series", 0.0),
     )
     return Terms(start, end, table.installed, costs, settings)
 

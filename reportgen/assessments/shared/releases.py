@@ -1,0 +1,70 @@
+"""The dated final releases, and the main line among them."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from packaging.version import Version
+
+from reportgen.sources.history import History
+
+# A security fix usually reaches all maintained branches within this many days.
+_SAME_FIX_DAYS = 30
+
+
+@dataclass(frozen=True)
+class DatedRelease:
+    """A final release with a date."""
+
+    name: str
+    version: Version
+    date: dt.date
+    time: float
+    security: bool
+
+
+def listed_releases(history: History) -> list[DatedRelease]:
+    """The dated final releases.
+
+    By date, then version. A list with no version numbers at all is ordered by date.
+    """
+    if history.timeline.start is None or history.timeline.unit_days is None:
+        return []
+    finals = [release for release in history.releases if not release.prerelease]
+    numbered = any(release.version for release in finals)
+    listed = [
+        DatedRelease(
+            release.name,
+            release.version or Version(str(position)),
+            release.date,
+            history.timeline.time_of(release.date),
+            release.security,
+        )
+        for position, release in enumerate(finals)
+        if release.date and (release.version or not numbered)
+    ]
+    return sorted(listed, key=lambda release: (release.date, release.version))
+
+
+def main_line(listed: list[DatedRelease]) -> list[DatedRelease]:
+    """The releases that were the highest version so far, one a day at most."""
+    line: list[DatedRelease] = []
+    for release in listed:
+        if line and release.version <= line[-1].version:
+            continue
+        if line and release.date == line[-1].date:
+            line.pop()
+        line.append(release)
+    return line
+
+
+def holding_latest_security_fix(releases: Sequence[DatedRelease]) -> list[DatedRelease]:
+    """Those no lower and no older than the latest security release, or its twin on a branch."""
+    urgent = [release for release in releases if release.security]
+    latest = max((release.date for release in urgent), default=dt.date.min)
+    fixes = [fix for fix in urgent if (latest - fix.date).days <= _SAME_FIX_DAYS]
+    return [
+        release
+        for release in releases
+        if any(release.version >= fix.version and release.date >= fix.date for fix in fixes)
+    ]

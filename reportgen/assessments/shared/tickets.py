@@ -1,0 +1,70 @@
+"""Naming single tickets: their links, and which matter most."""
+
+import re
+from collections.abc import Mapping, Sequence
+from urllib.parse import quote
+
+import numpy as np
+
+from reportgen.assessments.shared.severity import severity_rank
+from reportgen.models.survival import Labels
+from reportgen.results.tickets import Ticket, TicketList
+from reportgen.sources.history import History, Tickets
+from reportgen.wording import is_web_address, one_line
+
+_GITHUB_API = re.compile(r"^https://api\.github\.com/repos/")
+
+
+class TicketNames:
+    """Turns positions among a history's faults into tickets to show."""
+
+    def __init__(self, history: History, tickets: Tickets) -> None:
+        self._history, self._template = history, tickets.link
+        names = ("id", "url", "title", "severity", "critical", "opened")
+        self._columns = {name: tickets.frame[name].to_numpy() for name in names}
+        codes, severities = tickets.frame["severity"].factorize()
+        self._ranks = np.array([severity_rank(name) for name in severities], float)[codes]
+
+    def gravest(self, rows: Labels, most: int | None = None) -> Labels:
+        """`rows` by severity, and then newest first."""
+        order = np.lexsort((-rows, self._ranks[rows], ~self._columns["critical"][rows]))
+        return rows[order[:most]]
+
+    def shown(self, rows: Labels, most: int) -> list[Ticket]:
+        """The gravest few of `rows`."""
+        columns = self._columns
+        return [
+            Ticket(
+                id=one_line(columns["id"][row], 40),
+                severity=columns["severity"][row],
+                critical=bool(columns["critical"][row]),
+                age_days=self._history.span - columns["opened"][row],
+                link=self._link(columns["id"][row], columns["url"][row]),
+                title=one_line(columns["title"][row]) or None,
+            )
+            for row in self.gravest(rows, most)
+        ]
+
+    def listed(self, name: str, rows: Labels, more: Mapping[str, Sequence[str]]) -> TicketList:
+        """All of `rows` for a CSV file, with `more` columns."""
+        ids, urls, titles = (self._columns[column][rows] for column in ("id", "url", "title"))
+        start = np.datetime64(self._history.timeline.start)
+        columns = {
+            "id": ids,
+            "severity": self._columns["severity"][rows],
+            "critical": np.where(self._columns["critical"][rows], "yes", "no").tolist(),
+            "opened": (start + self._columns["opened"][rows].astype(int)).astype(str).tolist(),
+            **more,
+            "link": [self._link(*ticket) or "" for ticket in zip(ids, urls, strict=True)],
+        }
+        if titles.any():
+            columns["title"] = titles
+        return TicketList(name, list(columns), list(zip(*columns.values(), strict=True)))
+
+    def _link(self, ticket: str, url: str) -> str | None:
+        if self._template and ticket:
+            url = self._template.replace("{id}", quote(ticket.removeprefix("#"), safe=""))
+        if not url:
+            return None
+        url = _GITHUB_API.sub("https://github.com/", url)
+        return url if is_web_address(url) else None

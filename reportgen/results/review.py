@@ -1,0 +1,94 @@
+"""The release review: what is in a release, what stands in its way, and whether that is usual."""
+
+import datetime as dt
+from typing import Literal
+
+from reportgen.results.base import Answered, Result
+from reportgen.results.tickets import Ticket
+
+ObstacleKind = Literal["in_release", "critical", "regressions"]
+
+
+class Share(Result):
+    """The fixes of one severity or component."""
+
+    name: str
+    fixes: int
+
+
+class Clearing(Result):
+    """When some open faults should be closed, by this project's pace for faults of their age."""
+
+    on: dt.date
+    """The planned date, or else 30 days on."""
+    expected_open: float
+    low: int
+    """With `high`, the 90% interval of the number still open then."""
+    high: int
+    days: int | None
+    """The median days until all are closed. None, here and below: not within a year."""
+    earliest_days: int | None
+    """With `latest_days`, its 90% interval."""
+    latest_days: int | None
+
+
+class Obstacle(Result):
+    """One kind of open fault that stands in the release's way."""
+
+    kind: ObstacleKind
+    open: int
+    tickets: list[Ticket]
+    """The gravest few."""
+    clearing: Clearing | None
+    """None with nothing open, or too few closes to go by."""
+    usual: Literal["fewer", "usual", "more"] | None
+    """Against the eves in `previous`; None with under three of them."""
+
+
+class Eve(Result):
+    """An earlier release: how things stood the day before it, and what followed."""
+
+    version: str
+    date: dt.date
+    fixes: int
+    open_in_release: int | None
+    """By today's fix versions, so faults that were put off to a later release are not counted."""
+    open_critical: int | None
+    open_regressions: int | None
+    reports_after: int | None
+    """New faults in the next 30 days; None until those have passed."""
+    days_to_patch: int | None
+    """To the next release in its series; None if there has been none."""
+
+
+class ReviewResult(Answered):
+    """One release under review. A count is None where the data cannot give it."""
+
+    version: str | None
+    """None: whatever is unreleased."""
+    released: dt.date | None
+    """If it is already out. Open faults are still as of the report's date."""
+    planned: dt.date | None
+    follows: str | None
+    """The release before it in its line."""
+    kind: Literal["series", "patch"] | None
+    standing: Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
+    """blocked: faults aimed at it are open. unusual: more critical faults or regressions are open
+    than on any earlier eve. open: some are, with no eves to compare. usual: no more than on those.
+    clear: none is. unknown: the data cannot show it."""
+    fixes: int
+    critical_fixes: int | None
+    by_severity: list[Share]
+    by_component: list[Share]
+    open_in_release: int | None
+    """Open faults aimed at it; with no version, at any that is still to come."""
+    open_critical: int | None
+    open_regressions: int | None
+    obstacles: list[Obstacle]
+    """Those of the three counts that are known."""
+    previous: list[Eve]
+    """The last five comparable releases, newest first."""
+
+    def obstacle(self, kind: ObstacleKind) -> Obstacle | None:
+        """The open faults of one kind, if the data can show them."""
+        return next((each for each in self.obstacles if each.kind == kind), None)

@@ -1,0 +1,116 @@
+"""Which fixes each release holds, and where to go from it."""
+
+import datetime as dt
+from typing import Literal
+
+from reportgen.results.base import Answered, Result
+from reportgen.results.tickets import Ticket
+
+
+class Basis(Result):
+    """How many fixed faults were placed in releases by each kind of evidence."""
+
+    fix_version: int
+    git: int
+    close_date: int
+
+
+class Move(Result):
+    """What to do from one release."""
+
+    reason: Literal["newest", "security", "patch", "ended", "fixes", "young", "maintained", "costs"]
+    """security, patch: to take those fixes. ended: its series gets no more. fixes: a higher series
+    has many more. young: wait for the next series' first patch. maintained: a move gains little.
+    costs: the manifest's costs decided."""
+    to: str | None
+    """None: stay."""
+
+
+class ReleaseFixes(Result):
+    """One final release. Its counts are None where the data does not date its fixes."""
+
+    version: str
+    date: dt.date
+    series: str
+    security: bool
+    fixes: int | None
+    """Those it brings over the release before it in its line."""
+    critical_fixes: int | None
+    lacks: int | None
+    """The fixes that some release holds and this one does not."""
+    lacks_critical: int | None
+    gravest_lacking: list[Ticket]
+    """A few of the critical ones, for recent releases."""
+    main_line: bool
+    """It was the highest version when it came out."""
+    recent: bool
+    """It is among those that the page lists."""
+    move: Move
+
+
+class ReleaseSeries(Result):
+    """A release and its patches."""
+
+    name: str
+    began: dt.date
+    newest: str
+    last_release: dt.date
+    patches: int
+    state: Literal["newest", "maintained", "ended"]
+    """ended: it has gone longer without a patch than this project's older series do."""
+
+
+class Wait(Result):
+    """How long to wait after a new series, so as to reach its first patch."""
+
+    days: int | None
+    """Enough about four times in five; None with under three patched series."""
+    series: int
+    """The patched series that it rests on: the last eight at most."""
+    median_days: float | None
+    tried: int
+    """Earlier series for which a wait could be worked out from those before them..."""
+    reached: int
+    """...and how many of those waits reached the first patch."""
+    never_patched: int
+    """Of the `superseded` series."""
+    superseded: int
+    first_patch_fixes: float | None
+    """The median number of fixes in those first patches."""
+    first_patch_critical: int | None
+    """The critical fixes in all of them."""
+    renovate: str | None
+    """A rule for packageRules."""
+    dependabot: str | None
+    """A key for an entry under updates. Dependabot takes at most 90 days."""
+
+
+class VersionsResult(Answered):
+    """The ledger of fixes and releases."""
+
+    basis: Basis
+    unplaced: int
+    """Fixed faults with no evidence at all."""
+    unreleased: int | None
+    """Fixed faults that no release holds yet."""
+    releases: list[ReleaseFixes]
+    """By version, lowest first."""
+    series: list[ReleaseSeries]
+    wait: Wait
+    settled: str
+    """The highest release whose series has had its first patch, or its wait."""
+    settles: dt.date | None
+    """When the newest series' wait ends, where `settled` is not the newest release."""
+
+    def sees_fixes_of(self, release: ReleaseFixes) -> bool:
+        """Whether its counts mean anything: close dates alone cannot show a backport."""
+        by_version = self.basis.fix_version + self.basis.git > self.basis.close_date
+        return release.fixes is not None and (release.main_line or by_version)
+
+    def series_of(self, release: ReleaseFixes) -> ReleaseSeries:
+        """The series that a release belongs to."""
+        return next(series for series in self.series if series.name == release.series)
+
+    def named(self, version: str) -> ReleaseFixes:
+        """The release of that name."""
+        return next(release for release in self.releases if release.version == version)
