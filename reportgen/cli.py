@@ -14,6 +14,7 @@ from reportgen.console import say, show_results, tell
 from reportgen.errors import InputError
 from reportgen.report.style import DEFAULT_ACCENT, DEFAULT_TITLE
 from reportgen.version import __version__
+from reportgen.wording import plural
 
 GATE_FAILED, BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _DEFAULT_PATHS = [Path("datasets")]
@@ -107,8 +108,9 @@ def build(
     if result.cards:
         show_results(result)
     if result.out:
-        index = result.out / "index.html"
-        say(f"Open {index}" if index.exists() else f"The reports are in {result.out}")
+        folder = result.out / result.built[0] if len(result.built) == 1 else result.out
+        pages = [path for name in ("index.html", "report.pdf") if (path := folder / name).exists()]
+        say(f"Open {' or '.join(map(str, pages))}" if pages else f"The reports are in {result.out}")
     elif result.cards:
         say(f"Shard {shard} is in the cache. Build without --shard to write the site.")
     for error in result.failed.values():
@@ -134,7 +136,10 @@ def check(
             status = BAD_INPUT
             continue
         gates = "" if report.gates else "; no gates are set"
-        say(f"Checked {slug}: {report.data.faults:,} faults, {report.verdict}{gates}")
+        say(
+            f"Checked {slug}: {plural(report.data.faults, report.data.noun)}, "
+            f"{report.verdict}{gates}"
+        )
         for warning in report.warnings:
             say(f"  WARNING  {warning.message}")
         for gate in report.gates:

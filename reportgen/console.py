@@ -34,7 +34,9 @@ def show_results(result: "BuildResult") -> None:
 
     from reportgen.results.verdict import verdict_label
 
-    table = Table("Project", "Verdict", "Faults", "Forecast", "Next", box=None, pad_edge=False)
+    table = Table(
+        "Project", "Verdict", "Reports", "Forecast", "For users", box=None, pad_edge=False
+    )
     table.columns[2].justify = "right"
     for card in result.cards[:_MOST_ROWS]:
         verdict = verdict_label(card.verdict) + (", gate failed" if card.failed_gates else "")
@@ -47,5 +49,7 @@ def show_results(result: "BuildResult") -> None:
         say(f"and {len(result.cards) - _MOST_ROWS} more")
     print()
     for card in result.cards[:_MOST_ROWS]:
+        if card.review and (card.review.version or len(result.cards) == 1):
+            say(f"{card.review.headline}. {card.review.text}")
         for warning in card.warnings:
             say(f"Warning for {card.slug}: {warning.message}")

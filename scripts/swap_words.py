@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-TESTS = ("tests/report/test_headlines.py", "tests/report/test_advice.py")
+TESTS = [f"tests/report/test_{name}.py" for name in ("headlines", "advice", "review")]
 WORDING = ("report/sections/**/*.py", "report/*_page.py", "assessments/verdict.py")
 OPPOSITES = (
     "faster slower, fastest slowest, soonest latest, rising falling, Rising Falling, risen fallen, "

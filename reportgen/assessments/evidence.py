@@ -21,6 +21,7 @@ from reportgen.results.reliability import RecentTrend
 from reportgen.results.verdict import Reason, Verdict
 from reportgen.sources.history import Gaps, History, Tickets
 
+_FEWEST_TO_FORECAST = 10
 _SUSPICIONS = {*verdict.DOUBTS, "all-closed"}
 
 
@@ -58,11 +59,13 @@ def gather_evidence(
     # The first page has room for a few, and those that bear on the verdict must be among them.
     notices.sort(key=lambda notice: notice.code not in verdict.DOUBTS)
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon)
+    if failure_data(history).total < _FEWEST_TO_FORECAST:
+        reason = f"A forecast needs at least {_FEWEST_TO_FORECAST} reports; add more history."
+        coming, outlook = Skipped(reason=reason), None
     fixing = fix_time.assess(history, manifest.fix_time)
-    decided, reasons = verdict.decide(recent, fixing, notices)
-    return Evidence(
-        _summary(history, manifest), notices, recent, coming, outlook, fixing, decided, reasons
-    )
+    data = _summary(history, manifest)
+    decided, reasons = verdict.decide(recent, fixing, notices, data.noun)
+    return Evidence(data, notices, recent, coming, outlook, fixing, decided, reasons)
 
 
 def _summary(history: History, manifest: Manifest) -> DataSummary:

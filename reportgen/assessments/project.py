@@ -31,6 +31,7 @@ from reportgen.sources.history import History
 from reportgen.sources.read import Source, history_at, read_source
 from reportgen.timeline import YEAR_DAYS
 from reportgen.version import __version__
+from reportgen.wording import one_line
 
 
 def assess_project(
@@ -67,8 +68,8 @@ def assess_project(
         return Report(
             version=__version__,
             inputs_sha256=project.digest(),
-            name=project.name,
-            credit=manifest.credit,
+            name=one_line(project.name, len(project.name)),
+            credit=manifest.credit and one_line(manifest.credit, len(manifest.credit)),
             simulated=manifest.simulated,
             as_of=history.as_of,
             verdict=evidence.verdict,

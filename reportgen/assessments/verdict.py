@@ -22,16 +22,19 @@ class Doubt:
 
 
 _ANY: tuple[Signal, ...] = ("good", "neutral", "bad")
+# What is counted, and what besides quality can lower or raise the count.
+_READINGS = {
+    "bug": ("Bug reports", "fewer users", "more users"),
+    "failure": ("Failures", "lighter use", "heavier use"),
+}
 _FLATTERS = "recent ones are missing and any improvement may be an illusion."
 DOUBTS = {
-    "no-open-faults": Doubt(
-        f"The export lacks its open faults, so {_FLATTERS}", ("bad",), ("bad",)
-    ),
+    "no-open-faults": Doubt(f"The export lacks its open bugs, so {_FLATTERS}", ("bad",), ("bad",)),
     "fixed-only": Doubt(
-        f"The export holds hardly any unfixed faults, so {_FLATTERS}", ("bad",), ("bad",)
+        f"The export holds hardly any unfixed bugs, so {_FLATTERS}", ("bad",), ("bad",)
     ),
     "open-only": Doubt(
-        "The export holds open tickets only, so older faults are missing and any rise "
+        "The export holds open tickets only, so older bugs are missing and any rise "
         "may be an illusion."
     ),
     "late-dates": Doubt(
@@ -65,11 +68,14 @@ DOUBTS = {
 
 
 def decide(
-    recent: RecentTrend, fix_time: FixTimeResult | Skipped, notices: Iterable[Notice]
+    recent: RecentTrend,
+    fix_time: FixTimeResult | Skipped,
+    notices: Iterable[Notice],
+    noun: str = "bug",
 ) -> tuple[Verdict, list[Reason]]:
     """The verdict and its reasons, from the trend in reports and the direction of fix times."""
     doubts = [DOUBTS[notice.code] for notice in notices if notice.code in DOUBTS]
-    reports = _weighed(_reports(recent), [doubt.reports for doubt in doubts])
+    reports = _weighed(_reports(recent, noun), [doubt.reports for doubt in doubts])
     fixes = _weighed(_fixes(fix_time), [doubt.fixes for doubt in doubts])
     signals = {reports.signal, fixes.signal}
     verdict: Verdict
@@ -92,7 +98,7 @@ def _weighed(reason: Reason, standing: list[tuple[Signal, ...]]) -> Reason:
     """The reason, or its withdrawal where a doubt could have caused it."""
     if reason.signal == "unknown" or all(reason.signal in signals for signals in standing):
         return reason
-    subject = "fault reports are rising or falling"
+    subject = "bug reports are rising or falling"
     if reason.topic == "fixes":
         subject = "fixes are getting faster or slower"
     return Reason(
@@ -100,11 +106,12 @@ def _weighed(reason: Reason, standing: list[tuple[Signal, ...]]) -> Reason:
     )
 
 
-def _reports(recent: RecentTrend) -> Reason:
+def _reports(recent: RecentTrend, noun: str) -> Reason:
+    subject, less_use, more_use = _READINGS[noun]
     when = "" if recent.whole_history else " over the last two years"
     if recent.faults < FEWEST_RECENT_FAULTS:
         text = (
-            f"Too few faults were reported{when} to judge: {recent.faults}, where "
+            f"Too few {noun}s were reported{when} to judge: {recent.faults}, where "
             f"{FEWEST_RECENT_FAULTS} are needed. Quiet can mean sound, or little used."
         )
         return Reason(topic="reports", signal="unknown", text=text)
@@ -112,17 +119,17 @@ def _reports(recent: RecentTrend) -> Reason:
         text = "The history has too few periods to show a trend."
         return Reason(topic="reports", signal="unknown", text=text)
     if recent.died_away:
-        text = "Fault reports have died away. That can mean sound software, or few users."
+        text = f"{subject} have died away. That can mean sound software, or {less_use}."
         return Reason(topic="reports", signal="good", text=text)
     if recent.step:
         when = " lately"
     if recent.direction == "growth":
-        text = f"Fault reports have fallen{when}. That can mean better software, or fewer users."
+        text = f"{subject} have fallen{when}. That can mean better software, or {less_use}."
         return Reason(topic="reports", signal="good", text=text)
     if recent.direction == "decay":
-        text = f"Fault reports have risen{when}. That can mean more faults, or more users."
+        text = f"{subject} have risen{when}. That can mean worse software, or {more_use}."
         return Reason(topic="reports", signal="bad", text=text)
-    text = f"Fault reports show no clear rise or fall{when}."
+    text = f"{subject} show no clear rise or fall{when}."
     return Reason(topic="reports", signal="neutral", text=text)
 
 

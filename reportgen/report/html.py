@@ -9,7 +9,8 @@ import jinja2
 from reportgen.errors import InputError
 from reportgen.report import words
 from reportgen.report.accent import readable_on
-from reportgen.report.plain_text import markdown
+from reportgen.report.page import Links
+from reportgen.report.plain_text import markdown, markdown_address
 from reportgen.report.portfolio_page import sparkline
 from reportgen.report.style import ASSETS, COPIED_FOLDERS, FONT_STACK, TEMPLATES, Style
 from reportgen.results.verdict import WORST_FIRST, verdict_label
@@ -71,14 +72,17 @@ def _environment(style: Style) -> jinja2.Environment:
     )
     environment.filters |= {
         "date": words.date,
+        "days": words.days,
         "number": words.number,
         "plural": plural,
         "verdict": verdict_label,
         "markdown": markdown,
+        "markdown_address": markdown_address,
         "sparkline": sparkline,
         "readable_on": readable_on,
     }
     environment.tests["figure"] = lambda cell: isinstance(cell, words.Shown)
+    environment.tests["links"] = lambda cell: isinstance(cell, Links)
     environment.globals |= {
         "style": style,
         "assets": ASSETS,

@@ -63,6 +63,7 @@ def _csv_files(page: ProjectPage) -> dict[str, bytes]:
     tables: dict[str, list[Sequence[values.Cell]]] = {
         **{figure.id: values.table(figure.chart) for figure in page.figures},
         **{table.id: [table.header, *table.rows] for table in page.tables},
+        **{each.id: [each.header, *each.rows] for each in page.report.ticket_lists},
     }
     if page.report.simulated:
         tables = {

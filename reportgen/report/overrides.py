@@ -10,7 +10,9 @@ from reportgen.report.style import COPIED_FOLDERS, TEMPLATES, Style
 # Listed here because the sections are slow to import. A test holds it to the real ones.
 SECTION_IDS = (
     *("reliability", "forecast", "fix-time", "portability", "platforms", "components"),
-    *("release-timing", "upgrade", "data", "methods"),
+    *("review", "release-timing", "upgrade", "upgrade-plan", "data", "methods"),
+    *("growth-curves", "fix-time-model", "hazard-rate", "platform-models"),
+    *("component-importance", "effort-model"),
 )
 _TAG = re.compile(r"\{%.*?%\}", re.DOTALL)
 _STRING = re.compile(r"""["']([^"']+)["']""")

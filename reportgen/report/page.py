@@ -1,10 +1,11 @@
 """A page's contents, complete before any template sees them."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, Self
 
 from reportgen.report.charts.plot import Chart
+from reportgen.results.tickets import Ticket
 
 Tone = Literal["good", "neutral", "bad", "unknown"]
 
@@ -25,6 +26,10 @@ class Text:
     kind: ClassVar[str] = "text"
     text: str
     lead: str = ""  # a few bold words that open the paragraph
+    code: str = ""  # a line to copy, set under it
+    files: Mapping[str, str] = field(
+        default_factory=dict
+    )  # CSV files on the site, with their labels
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,17 @@ class Figures:
     figures: Sequence[Figure]
 
 
+class Links(str):
+    """A table cell whose parts may each lead somewhere."""
+
+    parts: Sequence[tuple[str, str | None]]  # text and address
+
+    def __new__(cls, parts: Sequence[tuple[str, str | None]]) -> Self:
+        cell = super().__new__(cls, ", ".join(text for text, _ in parts))
+        cell.parts = parts
+        return cell
+
+
 @dataclass(frozen=True)
 class Table:
     """A table, with its own CSV file."""
@@ -87,12 +103,24 @@ class Section:
     title: str
     answer: Answer | None
     blocks: Sequence[Block] = ()
+    appendix: bool = False  # models and assumed costs, on which no decision should rest alone
 
     @property
     def figures(self) -> Iterator[Figure]:
         for block in self.blocks:
             if isinstance(block, Figures):
                 yield from block.figures
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One subject on the first page."""
+
+    target: str  # the section with its evidence
+    question: str
+    answer: Answer
+    figure: Figure | None = None
+    tickets: Sequence[Ticket] = ()
 
 
 def figures(*candidates: Figure | None) -> Figures:

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
+from urllib.parse import quote
 
 from pydantic import BaseModel
 
@@ -38,6 +39,11 @@ def markdown(text: str) -> str:
     """`text` as one line of Markdown with no markup, links or mentions."""
     escaped = _MARKDOWN.sub(r"\\\g<0>", " ".join(text.split()).translate(_ENTITIES))
     return escaped.replace("@", "@&#8203;")
+
+
+def markdown_address(address: str) -> str:
+    """A web address that cannot end its Markdown link early."""
+    return quote(address, safe="%/:?#=&+,;@")
 
 
 def as_json(model: BaseModel) -> bytes:

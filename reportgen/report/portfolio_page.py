@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
+from reportgen.report.first_page import portability_panel
 from reportgen.report.project_page import clock_of, shown_name
-from reportgen.report.sections import upgrade
-from reportgen.results.base import Skipped, assumed
-from reportgen.results.portfolio import Card, Portfolio
+from reportgen.report.sections import review, upgrade
+from reportgen.results.base import Skipped
+from reportgen.results.portfolio import Card, CardReview, Portfolio
 from reportgen.results.report import Report
 from reportgen.results.verdict import WORST_FIRST, Verdict
 from reportgen.timeline import YEAR_DAYS, Timeline
@@ -28,24 +29,25 @@ def card_of(report: Report, slug: str) -> Card:
         report.fix_time,
         report.upgrade,
     )
-    forecast, fix_time, action, expected, median = "–", "–", "–", None, None
+    forecast, fix_time, expected, median = "–", "–", None, None
     rates, upgrades = [], []
     if not isinstance(growth, Skipped):
         rates = [float(f"{p.rate:.3g}") for p in growth.periods]
     if not isinstance(coming, Skipped):
         expected = coming.expected
+    if not isinstance(coming, Skipped) and report.signal("reports") != "unknown":
         spread = f"{words.estimate(coming.low)}–{words.estimate(coming.high)}"
-        forecast = f"{words.estimate(expected)} ({spread}) in {clock.duration(coming.horizon)}"
+        forecast = (
+            f"{words.estimate(coming.expected)} ({spread}) in {clock.duration(coming.horizon)}"
+        )
     if not isinstance(fixing, Skipped):
         median = fixing.headline.median_days
         fix_time = words.days(
             median, "Over half still open"
         ) + f", {_FIX_TRENDS[fixing.direction]}" * (report.signal("fixes") != "unknown")
     if not isinstance(plan, Skipped):
-        action = upgrade.action(plan, clock) + (
-            " (assumed costs)" if assumed(plan.settings) else ""
-        )
         upgrades = [step.at.date for step in plan.taken if step.at.date]
+    port = None if report.too_little_data else portability_panel(report, clock)
     return Card(
         slug=slug,
         name=shown_name(report),
@@ -59,10 +61,23 @@ def card_of(report: Report, slug: str) -> Card:
         expected=expected,
         fix_time=fix_time,
         recent_median_days=median,
-        action=action,
+        action=upgrade.action(report, clock),
         upgrades=upgrades,
         gates=report.gates,
         warnings=report.warnings,
+        portability=port.answer.headline if port else "–",
+        review=_review(report, clock),
+    )
+
+
+def _review(report: Report, clock: words.Clock) -> CardReview | None:
+    if (panel := review.panel(report, clock)) is None:
+        return None
+    return CardReview(
+        version=None if isinstance(report.review, Skipped) else report.review.version,
+        headline=panel.answer.headline,
+        text=panel.answer.text,
+        tickets=list(panel.tickets),
     )
 
 
@@ -91,6 +106,12 @@ class PortfolioPage:
     portfolio: Portfolio
     counts: list[tuple[Verdict, int]]
     timeline: UpgradeTimeline | None
+
+    @property
+    def only(self) -> Card | None:
+        """The one project, if the index would add nothing to its report."""
+        projects = self.portfolio.projects
+        return projects[0] if len(projects) == 1 and not self.portfolio.failed else None
 
 
 def portfolio_page(portfolio: Portfolio) -> PortfolioPage:

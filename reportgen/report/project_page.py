@@ -1,10 +1,11 @@
-"""A project's page: the decision first, then the evidence, then the record."""
+"""A project's page: the decision first, then the evidence, then the record and the models."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reportgen.report import words
-from reportgen.report.page import Answer, Figure, Section, Table
+from reportgen.report.first_page import FirstPage, first_page
+from reportgen.report.page import Figure, Section, Table
 from reportgen.report.sections import (
     components,
     data,
@@ -15,16 +16,17 @@ from reportgen.report.sections import (
     portability,
     release_timing,
     reliability,
-    since,
+    review,
     upgrade,
 )
-from reportgen.report.words import Clock, number
-from reportgen.results.base import Skipped, assumed
+from reportgen.report.words import Clock
+from reportgen.results.base import Skipped
 from reportgen.results.report import Report
-from reportgen.timeline import Timeline
-from reportgen.wording import plural
+from reportgen.timeline import YEAR_DAYS, Timeline
+from reportgen.wording import one_line, plural
 
 _QUESTIONS = (
+    review.section,
     reliability.section,
     forecast.section,
     fix_time.section,
@@ -33,16 +35,18 @@ _QUESTIONS = (
     components.section,
     release_timing.section,
     upgrade.section,
+    upgrade.plan_section,
 )
-# How the first page names the assumptions that its advice rests on.
-_ASSUMED = {
-    "upgrade.update_cost": "an update costs {}",
-    "upgrade.failure_cost": "a failure costs {}",
-    "release_timing.fix_effort": "an early fix takes an effort of {}",
-    "release_timing.late_fix_effort": "a late fix, {}",
-    "release_timing.daily_effort": "a day's delay, {}",
-    "release_timing.support_days": "a release is supported for {} days",
-}
+_MODELS = (
+    reliability.models,
+    fix_time.models,
+    portability.models,
+    platforms.models,
+    components.models,
+    release_timing.models,
+    methods.section,
+)
+_LONGEST_NAME, _LONGEST_MARK = 100, 12
 
 
 @dataclass(frozen=True)
@@ -52,20 +56,18 @@ class ProjectPage:
     report: Report
     name: str
     byline: str
+    first: FirstPage
     questions: dict[str, Section]  # by id, including those not assessed
-    sections: Sequence[Section]  # those with something to show
-    port: Answer
-    outlook: Figure | None
-    since: str | None
-    assumed: str | None
+    sections: Sequence[Section]  # those with something to show, the appendix last
 
     @property
     def not_assessed(self) -> list[Section]:
-        return [section for section in self.questions.values() if not section.blocks]
+        unanswered = (each for each in self.questions.values() if not each.blocks)
+        return [each for each in unanswered if each.answer and each.answer.tone == "unknown"]
 
     @property
     def figures(self) -> list[Figure]:
-        first = [self.outlook] if self.outlook else []
+        first = [panel.figure for panel in self.first.panels if panel.figure]
         return first + [figure for section in self.sections for figure in section.figures]
 
     @property
@@ -76,65 +78,46 @@ class ProjectPage:
 
 def clock_of(report: Report) -> Clock:
     """The wording of times and rates that suits a report's data."""
-    return Clock(Timeline(report.data.unit, report.data.start), report.data.span)
+    timeline = Timeline(report.data.unit, report.data.start)
+    return Clock(timeline, report.data.span, report.data.noun, _releases(report, timeline))
 
 
 def shown_name(report: Report) -> str:
-    """The project's name, marked if its data is simulated."""
-    unlabelled = report.simulated and "simulated" not in report.name.lower()
-    return f"{report.name} (simulated)" if unlabelled else report.name
+    """The project's name, short enough for a heading, and marked if its data is simulated."""
+    name = one_line(report.name, _LONGEST_NAME)
+    return f"{name} (simulated)" if report.simulated and "simulated" not in name.lower() else name
 
 
 def project_page(report: Report) -> ProjectPage:
     """Put a report into words, charts and tables."""
     clock = clock_of(report)
-    questions = {section.id: section for section in (ask(report, clock) for ask in _QUESTIONS)}
-    evidence = [section for section in questions.values() if section.blocks]
+    questions = {each.id: each for ask in _QUESTIONS if (each := ask(report, clock))}
+    shown = [section for section in questions.values() if section.blocks]
+    shown += [data.section(report, clock), *filter(None, (ask(report, clock) for ask in _MODELS))]
     return ProjectPage(
         report=report,
         name=shown_name(report),
         byline=_byline(report, clock),
+        first=first_page(report, clock),
         questions=questions,
-        sections=[
-            *evidence,
-            data.section(report, clock),
-            methods.section(report, clock),
-        ],
-        port=_port(report, questions["portability"]),
-        outlook=forecast.outlook_figure(report, clock),
-        since=since.summary(report),
-        assumed=_assumed(report, clock),
+        sections=sorted(shown, key=lambda section: section.appendix),
     )
 
 
 def _byline(report: Report, clock: Clock) -> str:
-    faults = plural(report.data.faults, "fault")
+    faults = plural(report.data.faults, clock.noun)
     if report.as_of is None:
         return f"{faults} in {clock.duration(report.data.span)} · undated"
     since = f" since {words.date(report.data.first)}" if report.data.first else ""
     return f"As of {words.date(report.as_of)} · {faults}{since}"
 
 
-def _port(report: Report, section: Section) -> Answer:
-    """With no port to judge, the comparison of platforms is the nearest answer."""
-    if isinstance(report.portability, Skipped) and not report.data.port_declared:
-        text = "The data covers no port to another platform."
-        if not isinstance(report.platforms, Skipped):
-            text = platforms.platform_findings(report.platforms)
-        return Answer("No port is declared", text, "unknown")
-    assert section.answer
-    return section.answer
-
-
-def _assumed(report: Report, clock: Clock) -> str | None:
-    phrases = []
-    defaults = assumed(report.settings)
-    for setting in defaults:
-        if setting.key == "upgrade.failure_rate":
-            phrases.append(f"each fault fails once in {clock.duration(1 / setting.value)}")
-        elif setting.key in _ASSUMED:
-            phrases.append(_ASSUMED[setting.key].format(number(setting.value, 3)))
-    if not phrases:
-        return "Some figures behind the advice are defaults." if defaults else None
-    text = "; ".join(phrases)
-    return f"{text[0].upper()}{text[1:]}."
+def _releases(report: Report, timeline: Timeline) -> list[tuple[float, str]]:
+    """The start of each series; every main-line release where new series are rare."""
+    versions = report.versions
+    if isinstance(versions, Skipped) or report.as_of is None or timeline.start is None:
+        return []
+    marks = [(each.began, each.name) for each in versions.series]
+    if sum((report.as_of - day).days < 3 * YEAR_DAYS for day, _ in marks) < 2:
+        marks = [(each.date, each.version) for each in versions.releases if each.main_line]
+    return [(timeline.time_of(day), name) for day, name in marks if len(name) <= _LONGEST_MARK]

@@ -69,12 +69,12 @@ def p_value(value: float) -> str:
     return "p\u00a0<\u00a00.001" if value < 0.001 else f"p\u00a0=\u00a0{number(value)}"
 
 
-def listing(names: Sequence[str], most: int = 4) -> str:
+def listing(names: Sequence[str], most: int = 4, joiner: str = "and") -> str:
     """Names joined as "a, b and c", or "a, b and 3 more"."""
     shown = (
         list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
     )
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    return f" {joiner} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def date(day: dt.date) -> str:
@@ -97,8 +97,10 @@ def days(length: float | None, missing: str = "not reached") -> str:
 
 def between(low: str, high: str) -> str:
     """A range such as "3 to 9 days", naming the unit once where both ends share it."""
+    if low == high:
+        return low
     (first, _, first_unit), (_, _, second_unit) = low.partition(" "), high.partition(" ")
-    same_unit = first_unit.rstrip("s") == second_unit.rstrip("s")
+    same_unit = first != "under" and first_unit.rstrip("s") == second_unit.rstrip("s")
     return f"{first if same_unit else low} to {high}"
 
 
@@ -111,18 +113,39 @@ def costs_between(span: Range) -> str:
     )
 
 
+def capital(text: str) -> str:
+    """`text` with its first letter in upper case, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def unit_for(unit: str, length: float) -> tuple[str, float]:
+    """The unit to tell a length of test time in, and how many of `unit` it holds."""
+    seconds = {"second": 1, "minute": 60}.get(unit)
+    for name, size in (("hour", 3600), ("minute", 60)):
+        if seconds and length * seconds >= 2 * size:
+            return name, size / seconds
+    return unit, 1
+
+
 @dataclass(frozen=True)
 class Clock:
     """Words for the times and rates of one report."""
 
     timeline: Timeline
     span: float
+    noun: str = "bug"  # what a rate counts
+    releases: Sequence[tuple[float, str]] = ()  # to mark on time axes
+
+    @property
+    def nouns(self) -> str:
+        return f"{self.noun}s"
 
     def when(self, moment: Moment) -> str:
         """A moment as a date, or without dates as a time such as "week 12"."""
         if moment.date:
             return date(moment.date)
-        return f"{self.timeline.unit} {number(moment.time, 4 if moment.time >= 100 else 3)}"
+        unit, size = unit_for(self.timeline.unit, self.span)
+        return f"{unit} {number(moment.time / size, 4 if moment.time >= 100 * size else 3)}"
 
     def until(self, moment: Moment) -> str:
         """The last day of a stretch that ends at `moment`, which is often a midnight."""
@@ -134,7 +157,8 @@ class Clock:
         unit, unit_days = self.timeline.unit, self.timeline.unit_days
         # Undated seconds and hours are usually test time, which calendar words would misstate.
         if unit_days is None or (unit_days < 1 and self.timeline.start is None):
-            return plural(number(length, 3 if length >= 100 else 2), unit)
+            name, size = unit_for(unit, length)
+            return plural(number(length / size, 3 if length >= 100 * size else 2), name)
         in_days = length * unit_days
         if in_days >= 1.9 * YEAR_DAYS:
             return plural(number(in_days / YEAR_DAYS), "year")

@@ -69,3 +69,13 @@ def assumed(settings: Iterable[Setting]) -> list[Setting]:
         for setting in settings
         if setting.source == "assumed" and setting.value and setting.key not in _NOT_IN_ADVICE
     ]
+
+
+def costs_given(settings: Iterable[Setting]) -> bool:
+    """Whether the manifest gives any of the costs that the advice weighs."""
+    return any(
+        setting.source == "manifest"
+        and setting.key.endswith(("_cost", "_effort", "failure_rate"))
+        and setting.key not in _NOT_IN_ADVICE
+        for setting in settings
+    )

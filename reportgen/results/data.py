@@ -40,3 +40,8 @@ class DataSummary(Result):
     layout: str
     columns: dict[str, str]
     """The header that each role was read from."""
+
+    @property
+    def noun(self) -> str:
+        """What readers call one of its faults. Data with no calendar is a test log."""
+        return "failure" if self.kind == "intervals" or self.start is None else "bug"

@@ -144,3 +144,8 @@ class PortabilityResult(Answered):
     def target_assumed(self) -> bool:
         """Whether the target MTBF is a default."""
         return any(each.key == "portability.target_mtbf" for each in assumed(self.settings))
+
+    @property
+    def model_holds(self) -> bool:
+        """Whether the two fits agree, and say more than a constant failure rate would."""
+        return self.fits_agree and self.likelihood.beats_constant

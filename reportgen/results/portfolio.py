@@ -8,7 +8,18 @@ from pydantic import ConfigDict, Field
 from reportgen.errors import Notice
 from reportgen.results.base import Result
 from reportgen.results.gates import GateResult
+from reportgen.results.tickets import Ticket
 from reportgen.results.verdict import WORST_FIRST, Verdict
+
+
+class CardReview(Result):
+    """The first page's answer on releasing."""
+
+    version: str | None
+    """The release under review; None for whatever is unreleased."""
+    headline: str
+    text: str
+    tickets: list[Ticket]
 
 
 class Card(Result):
@@ -30,6 +41,9 @@ class Card(Result):
     upgrades: list[dt.date]
     gates: list[GateResult]
     warnings: list[Notice]
+    portability: str = "–"
+    review: CardReview | None = None
+    """What maintainers should do; None where the data cannot say."""
 
     @property
     def failed_gates(self) -> int:

@@ -23,6 +23,12 @@ from reportgen.results.upgrade import UpgradeResult
 from reportgen.results.verdict import Reason, Signal, Topic, Verdict
 from reportgen.results.versions import VersionsResult
 
+Readiness = Literal[
+    "gates", "empty", "allowed", "blocked", "unusual", "open", "usual", "clear", "unknown"
+]
+"""gates: not all passed. empty: nothing is unreleased. allowed: a gate permits what is open."""
+_FEWEST_FAULTS = 20
+
 
 class Report(Result):
     """One project's report."""
@@ -65,6 +71,45 @@ class Report(Result):
     def export_misleads(self) -> bool:
         """Whether the export looks too incomplete to be taken at its word."""
         return any(reason.topic == "data" for reason in self.verdict_reasons)
+
+    @property
+    def too_little_data(self) -> bool:
+        """Whether the whole history is too thin for any figure but a count."""
+        return self.data.faults < _FEWEST_FAULTS
+
+    @property
+    def readiness(self) -> Readiness | None:
+        """The review's standing, once the manifest's gates have had their say."""
+        outcomes = {gate.key: gate.outcome for gate in self.gates}
+        if set(outcomes.values()) - {"passed"}:
+            return "gates"
+        if isinstance(review := self.review, Skipped):
+            return None
+        if review.standing != "blocked" and not (review.version or review.fixes):
+            return "empty"
+        troubles: dict[str, list[str]] = {
+            "blocked": ["in_release"],
+            "unusual": [each.kind for each in review.obstacles if each.usual == "more"],
+            "open": [each.kind for each in review.counted if each.open and not each.usual],
+        }
+        kinds = troubles.get(review.standing)
+        if kinds and all(f"max_open_{kind}" in outcomes for kind in kinds):
+            return "allowed"
+        return review.standing
+
+    @property
+    def remaining(self) -> float | None:
+        """The faults still to be found, where a sound curve says so and no forecast disputes it."""
+        if isinstance(self.reliability, Skipped) or self.signal("reports") != "good":
+            return None
+        left, span = self.reliability.credible_remaining, self.reliability.bounded_range
+        if left is None or span is None or isinstance(self.forecast, Skipped):
+            return None
+        timing, in_support = self.release_timing, 0.0
+        if not isinstance(timing, Skipped) and not isinstance(timing.advice, Skipped):
+            in_support = timing.advice.faults_if_now.expected
+        disputed = self.forecast.expected > left or in_support > (span.high or in_support)
+        return None if disputed else left
 
     @property
     def settings(self) -> list[Setting]:

@@ -92,3 +92,8 @@ class ReviewResult(Answered):
     def obstacle(self, kind: ObstacleKind) -> Obstacle | None:
         """The open faults of one kind, if the data can show them."""
         return next((each for each in self.obstacles if each.kind == kind), None)
+
+    @property
+    def counted(self) -> list[Obstacle]:
+        """With no version named, the faults aimed at some later one stand in nobody's way."""
+        return [each for each in self.obstacles if self.version or each.kind != "in_release"]

@@ -76,7 +76,7 @@ def test_titles_make_up_for_labels_and_without_them_the_signal_is_withheld(tmp_p
 def test_reports_that_died_away_are_an_improvement():
     report = assess(DATASETS / "tomcat-5")
     assert (report.verdict, report.reliability.recent.died_away) == ("improving", True)
-    assert answer(report, "reliability").headline == "Fault reports are falling"
+    assert answer(report, "reliability").headline == "Failures are falling"
 
 
 def test_a_tracker_that_dies_with_its_bugs_is_no_improvement(tmp_path):

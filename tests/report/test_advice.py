@@ -7,7 +7,7 @@ import pytest
 
 from reportgen.report.portfolio_page import card_of
 from tests.projects import assess, counts, tickets, write_project
-from tests.report.reading import answer, everything
+from tests.report.reading import answer, everything, markup, panels
 
 MONTHLY = 'unit = "month"\nstart = 2020-01-01'
 RELEASES = ["1.0.0,2021-03-01,", "1.1.0,2022-01-10,", "2.0.0,2022-06-01,", "2.1.0,2023-01-15,"]
@@ -20,43 +20,84 @@ def monthly(tmp_path, faults, tables=""):
 def test_the_page_says_stay_when_the_plan_does(tmp_path):
     report = monthly(tmp_path, [1] * 36)
     assert report.upgrade.action == "stay"
-    assert answer(report, "upgrade").headline == "Stay: no update pays within 12 months"
+    assert answer(report, "upgrade-plan").headline == "Stay: no update pays within 12 months"
     assert card_of(report, "p").action.startswith("Stay: no update pays")
-    assert "Updating too often is the dearer mistake" in everything(report, "upgrade")
+    assert "Updating too often is the dearer mistake" in everything(report, "upgrade-plan")
 
 
 def test_without_releases_the_cadence_follows_the_square_root_rule(tmp_path):
     # 15 fixes a month, each sparing 0.1 failures a year: √(2 / (15 × 0.1 / 12)) = 4 months.
     report = monthly(tmp_path, [15] * 36)
-    gap = re.fullmatch(r"Update about every (.*) months", answer(report, "upgrade").headline)
+    gap = re.fullmatch(r"Update about every (.*) months", answer(report, "upgrade-plan").headline)
     assert float(gap[1]) == pytest.approx(4, rel=0.05)
-    assert "It beats never updating if an update costs less than" in everything(report, "upgrade")
+    assert "It beats never updating if an update costs less than" in everything(
+        report, "upgrade-plan"
+    )
 
 
 def test_cheap_updates_are_taken_as_often_as_possible(tmp_path):
     report = monthly(tmp_path, [15] * 36, "[upgrade]\nupdate_cost = 0.0001")
-    assert answer(report, "upgrade").headline == "Update as often as you can"
-    assert "Updating too seldom is the dearer mistake" in everything(report, "upgrade")
+    assert answer(report, "upgrade-plan").headline == "Update as often as you can"
+    assert "Updating too seldom is the dearer mistake" in everything(report, "upgrade-plan")
 
 
 @pytest.mark.parametrize(
-    ("settings", "headline"),
+    ("settings", "headline", "plan"),
     [
-        ('installed = "1.1.0"', "Update to 2.1.0 now"),
-        ('installed = "2.1.0"', "Wait, then update around "),
-        ('installed = "1.1.0"\nupdate_cost = 1e6', "Stay on 1.1.0: no update pays"),
+        ('installed = "1.1.0"', "Update from 1.1.0 to 2.1.0 now", "Update to 2.1.0 now"),
+        ('installed = "2.1.0"', "Stay on 2.1.0", "Wait, then update around "),
+        (
+            'installed = "1.1.0"\nupdate_cost = 1e6',
+            "Stay on 1.1.0",
+            "Stay on 1.1.0: no update pays",
+        ),
+        ("", "Run 2.1.0", "Wait, then update around "),
     ],
 )
-def test_upgrade_advice_follows_the_installed_version(tmp_path, settings, headline):
+def test_upgrade_advice_follows_the_installed_version(tmp_path, settings, headline, plan):
     project = write_project(tmp_path, tickets(), "", f"[upgrade]\n{settings}", releases=RELEASES)
-    assert answer(assess(project), "upgrade").headline.startswith(headline)
+    report = assess(project)
+    assert answer(report, "upgrade").headline == headline
+    assert panels(report)["upgrade"].headline == card_of(report, "p").action == headline
+    assert answer(report, "upgrade-plan").headline.startswith(plan)
+
+
+def test_a_reader_finds_her_version_with_what_it_lacks(tmp_path):
+    series = [f"1.{n}.0,2021-{2 * n + 2:02}-01," for n in range(5)]
+    patches = [f"1.{n}.1,2021-{2 * n + 2:02}-21," for n in range(5)]
+    rows = tickets(days=400)
+    link = 'link = "https://bugs.example/{id}"'
+    report = assess(write_project(tmp_path, rows, faults=link, releases=series + patches))
+    lacking = [row for row in rows if "2021-10-01" <= row["closed"] < "2021-10-21"]
+    critical = [row["id"] for row in lacking if row["severity"] == "critical"]
+    said = everything(report, "upgrade")
+    assert f"1.4.0 | 1 Oct 2021 | {len(lacking)} | {len(critical)} | {critical[-1]}" in said
+    assert "| 1.4.1: newest patch\n" in said
+    assert re.search(r"^1\.4\.1 .* Stay: the newest$", said, re.MULTILINE)
+    assert f'href="https://bugs.example/{critical[-1]}"' in markup(report)
+    assert "Wait 20 days, or until its first patch." in said
+    assert '"minimumReleaseAge": "20 days"' in said
+    assert "semver-minor-days: 20" in said
+
+
+def test_an_upgrade_that_loses_a_fix_says_so(tmp_path):
+    rows = [row | {"fix version": "2.0.0"} for row in tickets()]
+    rows[5] |= {"fix version": "1.1.1", "severity": "minor"}
+    releases = [*RELEASES, "1.1.1,2023-02-01,"]
+    report = assess(
+        write_project(tmp_path, rows, "", '[upgrade]\ninstalled = "1.1.1"', releases=releases)
+    )
+    assert answer(report, "upgrade").text.endswith(", and lose 1 fix.")
+    assert re.search(
+        r"^2\.1\.0 \(recommended\) .* \| 1 \| 5$", everything(report, "upgrade"), re.MULTILINE
+    )
 
 
 def test_a_steady_project_is_not_told_to_hold_its_release(tmp_path):
     report = monthly(tmp_path, [15] * 36)
     said = answer(report, "release-timing")
     assert said.headline == "Release when ready: waiting gains nothing"
-    assert "does not fall, so a later release would meet no fewer faults" in said.text
+    assert "does not fall, so a later release would meet no fewer bugs" in said.text
     assert "A 30-day delay costs about" in everything(report, "release-timing")
 
 
@@ -71,7 +112,7 @@ def test_a_cycle_under_way_keeps_to_its_schedule(tmp_path):
 @pytest.mark.parametrize(
     ("daily", "headline", "why", "delay"),
     [
-        (0, "Hold the release", "as the fault rate is falling", "saves"),
+        (0, "Hold the release", "as the bug rate is falling", "saves"),
         (900, "Release when ready", "is not falling fast enough to pay for a delay", "costs"),
     ],
 )

@@ -9,7 +9,7 @@ import pytest
 from reportgen.report.portfolio_page import card_of
 from reportgen.report.project_page import project_page
 from tests.projects import assess, counts, tickets, write_project
-from tests.report.reading import answer, everything
+from tests.report.reading import answer, everything, panels
 
 NO_DECAY = "[gates]\nno_decay = true"
 
@@ -32,12 +32,14 @@ def test_reports(tmp_path, slope, tone, headline, reason, index, evidence, gate)
     assert (headline in said.headline, said.tone) == (True, tone)
     assert reason in reasons(report)
     assert card_of(report, "p").trend == index
-    assert all(words in everything(report, "reliability") for words in evidence)
+    assert panels(report)["reliability"].headline == said.headline
+    found = everything(report, "reliability") + everything(report, "growth-curves")
+    assert all(words in found for words in evidence)
     assert gate in report.gates[0].text.partition(":")[2]
     assert "how often a steady but bursty project" in everything(report, "reliability")
     assert ("If reports keep rising" in answer(report, "forecast").text) == (slope > 0)
     if slope:
-        assert ("rate is rising" in everything(report, "release-timing")) == (slope > 0)
+        assert ("rate is rising" in everything(report, "effort-model")) == (slope > 0)
         backlog = "grew by" if slope > 0 else "shrank by"
         assert f"The backlog {backlog}" in everything(report, "fix-time")
         assert f". {'Up' if slope > 0 else 'Down'} " in everything(report, "fix-time")
@@ -55,6 +57,7 @@ def test_fix_times(tmp_path, slowing, tone, headline, index):
     report = assess(write_project(tmp_path, tickets(per_day=1, slowing=slowing)))
     said = answer(report, "fix-time")
     assert (said.headline, said.tone) == (headline, tone)
+    assert panels(report)["fix-time"].headline == headline
     assert (headline if slowing else "Fix times show no clear change") in reasons(report)
     assert card_of(report, "p").fix_time.endswith(index)
 
@@ -63,10 +66,12 @@ def test_rates_and_the_forecast_are_the_planted_ones(tmp_path):
     report = assess(
         write_project(tmp_path, counts(*[40] * 12, *[10] * 12), faults='unit = "month"')
     )
-    assert "at 10 a month" in answer(report, "reliability").text
+    assert answer(report, "reliability").text.startswith("10 a month in the second half")
     assert "against 40" in answer(report, "reliability").text
     steady = assess(write_project(tmp_path, counts(*[10] * 24), faults='unit = "month"'))
-    assert answer(steady, "forecast").headline == "Expect about 30 new faults in the next 3 months"
+    assert (
+        answer(steady, "forecast").headline == "Expect about 30 new failures in the next 3 months"
+    )
 
 
 def test_the_slow_severity_and_platform_and_the_surging_component_are_named(tmp_path):
@@ -82,11 +87,14 @@ def test_the_slow_severity_and_platform_and_the_surging_component_are_named(tmp_
     ]
     report = assess(write_project(tmp_path, quick + slow + fading))
     assert "critical is the fastest and minor the slowest" in everything(report, "fix-time")
-    assert "critical faults close soonest, minor latest" in everything(report, "fix-time")
+    assert "critical bugs close soonest, minor latest" in everything(report, "fix-time-model")
     platforms, components = answer(report, "platforms"), answer(report, "components")
-    assert platforms.headline == "Linux has the most faults"
-    assert "Reports are rising on Windows." in platforms.text
-    assert "Fixes are slowest on Windows and fastest on Linux." in platforms.text
+    assert (platforms.headline, platforms.tone) == ("Windows is falling behind", "bad")
+    assert platforms.text.startswith("Its reports are rising: ")
+    assert panels(report)["platforms"] == platforms
+    assert card_of(report, "p").portability == platforms.headline
+    assert "Reports are rising on Windows." in everything(report, "platforms")
+    assert "Fixes are slowest on Windows and fastest on Linux." in everything(report, "platforms")
     assert (components.headline, components.tone) == ("Heating up: db", "bad")
     assert "Cooling down: cli." in components.text
 
@@ -110,4 +118,10 @@ def test_the_stated_rules_are_the_verdicts(tmp_path):
     report = assess(write_project(tmp_path, tickets(per_day=1, slope=2)))
     rules = project_page(report).sections[-1].blocks[0].text
     assert report.verdict == "worsening"
-    assert "Worsening: fault reports are rising, and fixes are not getting faster." in rules
+    assert "Worsening: reports are rising, and fixes are not getting faster." in rules
+
+
+def test_platforms_that_are_alike_are_said_to_be(tmp_path):
+    said = panels(assess(write_project(tmp_path, tickets(per_day=1))))["platforms"]
+    assert said.headline == "No platform is falling behind"
+    assert said.text.startswith("Reports are rising on none.")

@@ -4,7 +4,7 @@ import reportgen
 from reportgen.report.overrides import SECTION_IDS, unused_templates
 from reportgen.report.project_page import project_page
 from reportgen.report.style import Style
-from tests.projects import assess, counts, write_project
+from tests.projects import assess, counts, tickets, write_project
 
 
 def look(folder, files):
@@ -47,5 +47,7 @@ def test_every_build_warns_even_from_the_cache(tmp_path):
 
 
 def test_the_listed_sections_are_the_real_ones(tmp_path):
-    page = project_page(assess(write_project(tmp_path / "p", counts(9, 7, 5, 2))))
+    page = project_page(
+        assess(write_project(tmp_path, tickets(), tables='[portability]\nplatform = "Linux"'))
+    )
     assert set(SECTION_IDS) == {*page.questions, *(section.id for section in page.sections)}

@@ -32,22 +32,23 @@ def bookmarks(reader, outline=None):
 def test_page_one_stands_alone_and_the_rest_is_navigable(site, slug):
     reader, report = PdfReader(site / slug / "report.pdf"), read_json(site / slug / "report.json")
     pages = [text_of(page) for page in reader.pages]
-    assert len(pages) <= 12
     for expected in (
         verdict_label(report["verdict"]),
         "Is it getting more reliable?",
-        "Are fixes getting faster?",
-        "Is the port stable?",
-        "When should users upgrade?",
         report["inputs_sha256"][:12],
         report["version"],
         report["as_of"] or "undated",
         *(gate["text"] for gate in report["gates"]),
     ):
         assert expected in pages[0]
+    subjects = {"fix_time": "Are fixes getting faster?", "versions": "When should users upgrade?"}
+    for result, question in subjects.items():
+        assert question in pages[0] or report[result]["status"] == "skipped"
     marks = dict(bookmarks(reader))
     assert marks["Contents"] == 1
-    for title in ("Is it getting more reliable?", "Data and assumptions", "Methods"):
+    assert marks["Appendix: Models"] <= 9
+    assert len(pages) <= 16
+    for title in ("Is it getting more reliable?", "Data and assumptions", "Appendix: Models"):
         assert title in pages[marks[title]]
     assert all(f"Page {n} of {len(pages)}" in text for n, text in enumerate(pages, start=1))
     assert not any(page.images for page in reader.pages)
@@ -93,7 +94,8 @@ def test_a_crowded_first_page_still_fits_on_letter_paper(tmp_path):
     rows[70]["closed"], rows[71]["opened"] = "2020-01-01 00:00:00", "soon"
     gates = (
         "[gates]\nno_decay = true\nmax_forecast_faults = 999\nmax_median_fix_days = "
-        "99\nmax_open_critical = 9\nmax_data_age_days = 9"
+        "99\nmax_open_critical = 9\nmax_data_age_days = 9\n"
+        "max_open_in_release = 9\nmax_open_regressions = 9"
     )
     name = 'name = "A project with a name so long that it needs a second line to be shown in full"'
     project = write_project(

@@ -1,4 +1,4 @@
-"""Plots as Altair charts. All have one size, which suits a phone and half a printed page."""
+"""Plots as Altair charts. All have one width, which suits a phone and half a printed page."""
 
 import json
 import unicodedata
@@ -6,30 +6,37 @@ from typing import Any
 
 import altair as alt
 
-from reportgen.report.charts.plot import Bars, Colour, Plot, Series
+from reportgen.report.charts.plot import Bars, Chart, Colour, Plot, Series
 from reportgen.report.charts.scales import Scale
 from reportgen.report.style import FONT_STACK
+from reportgen.report.words import unit_for
 
-WIDTH, HEIGHT = 360, 176
+WIDTH, _HEIGHT, _SMALL_HEIGHT = 360, 176, 150
 LEFT, RIGHT, TOP, BOTTOM = 38, 16, 14, 20
 _TITLE_ROOM = 14
-_FONT_SIZE = 11.5
+_FONT_SIZE, _LETTER = 11.5, 5.5
 _BAR_LABEL_ROOM, _BAR_LABEL_COLUMNS, _BAR_VALUE_ROOM, _BAR_ROW = 132, 22, 62, 26
 
 Spec = dict[str, Any]
 
 
-def x_title(plot: Plot) -> str:
+def height_of(chart: Chart) -> int:
+    """A chart's height in pixels."""
+    most = _SMALL_HEIGHT if chart.small else _HEIGHT
+    return min(_BAR_ROW * len(chart.bars) + 8, most) if isinstance(chart, Bars) else most
+
+
+def _x_title(plot: Plot, across: Scale) -> str:
     """The title under the horizontal axis; empty for dates."""
     timeline = plot.x.timeline
     if timeline and timeline.date_at(0) is None:
-        return f"{timeline.unit.capitalize()}s since the start"
+        return f"{unit_for(timeline.unit, across.high)[0].capitalize()}s since the start"
     return plot.x.label
 
 
 def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
     """A plot's Vega-Lite specification."""
-    title = x_title(plot)
+    title = _x_title(plot, across)
     x = alt.X("x:Q", scale=_scale(across), axis=_axis(across, title=title or None, grid=False))
     y = alt.Y("y:Q", scale=_scale(up), axis=_axis(up, title=None, domain=False, ticks=False))
     data: dict[str, list[Spec]] = {}
@@ -39,7 +46,14 @@ def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
         data[name] = rows
         return alt.Chart(alt.NamedData(name))
 
-    layers = [
+    layers = []
+    if releases := _releases_with_room(plot, across):
+        marks = layer(releases).encode(x=x)
+        layers += [
+            marks.mark_rule(color=Colour.GRID.value),
+            marks.mark_text(y=-4, baseline="alphabetic", fontSize=10).encode(text="text:N"),
+        ]
+    layers += [
         _marked(layer(rows), series).encode(x=x, y=y)
         for series in plot.series
         if (rows := _rows(series, across, up))
@@ -54,12 +68,7 @@ def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
             place.mark_text(y=-4, baseline="alphabetic", align=align).encode(text="text:N"),
         ]
     bottom = BOTTOM + _TITLE_ROOM * bool(title)
-    return _finished(layers, data, HEIGHT, left=LEFT, right=RIGHT, top=TOP, bottom=bottom)
-
-
-def bars_height(bars: Bars) -> int:
-    """A bar chart's height in pixels."""
-    return min(_BAR_ROW * len(bars.bars) + 8, HEIGHT)
+    return _finished(layers, data, height_of(plot), left=LEFT, right=RIGHT, top=TOP, bottom=bottom)
 
 
 def bars_spec(bars: Bars) -> Spec:
@@ -79,7 +88,7 @@ def bars_spec(bars: Bars) -> Spec:
         base.mark_text(align="left", dx=5).encode(x=length, text="text:N"),
     ]
     room = {"left": _BAR_LABEL_ROOM, "right": _BAR_VALUE_ROOM, "top": 4, "bottom": 4}
-    return _finished(layers, {"bars": rows}, bars_height(bars), **room)
+    return _finished(layers, {"bars": rows}, height_of(bars), **room)
 
 
 def _rows(series: Series, across: Scale, up: Scale) -> list[Spec]:
@@ -89,7 +98,7 @@ def _rows(series: Series, across: Scale, up: Scale) -> list[Spec]:
         # Drawn at the edge, a value off the scale would pass for a real one.
         if y is not None and y > up.high * (1 + 1e-9) + 1e-12 and series.mark != "bars":
             y = None
-        if y is None and series.mark not in ("line", "dashed", "thin"):
+        if y is None and series.mark not in ("line", "dashed", "thin", "joined"):
             continue
         if start is not None and series.mark in ("bars", "ranges"):
             inset = (x - start) * (0.07 if series.mark == "bars" else 0.2)
@@ -111,6 +120,9 @@ def _marked(chart: alt.Chart, series: Series) -> alt.Chart:
             return chart.mark_rect(color=colour, opacity=0.28).encode(x2="x2:Q", y2="y2:Q")
         case "band":
             return chart.mark_area(color=colour, opacity=0.18).encode(y2="y2:Q")
+        case "joined":
+            dot = alt.OverlayMarkDef(color=colour, size=24)
+            return chart.mark_line(color=colour, strokeWidth=1.4, point=dot)
         case "dots" | "rings":
             size = 11 if len(series.points) > 45 else 26
             filled = series.mark == "dots"
@@ -120,6 +132,20 @@ def _marked(chart: alt.Chart, series: Series) -> alt.Chart:
     width = 0.9 if series.mark == "thin" else 1.9
     dash = [4, 3] if series.mark == "dashed" else alt.Undefined
     return chart.mark_line(color=colour, strokeWidth=width, strokeDash=dash, strokeJoin="round")
+
+
+def _releases_with_room(plot: Plot, across: Scale) -> list[Spec]:
+    """Newest first, each release whose name would touch no other label."""
+    inner = WIDTH - LEFT - RIGHT
+    taken = [(across.share(m.x) * inner, _LETTER * len(m.label)) for m in plot.markers]
+    rows = []
+    for time, name in sorted(plot.x.releases, reverse=True):
+        place, half = across.share(time) * inner, _LETTER * len(name) / 2
+        inside = across.low < time < across.high and -LEFT < place - half < inner + RIGHT - 2 * half
+        if inside and all(abs(place - at) > half + room + _LETTER for at, room in taken):
+            taken.append((place, half))
+            rows.append({"x": time, "text": name})
+    return rows
 
 
 def _alignments(plot: Plot, across: Scale) -> list[Any]:

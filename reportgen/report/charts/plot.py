@@ -24,7 +24,7 @@ class Colour(enum.StrEnum):
 
 CATEGORIES = (Colour.FORECAST, Colour.MODEL, Colour.GREEN, Colour.PURPLE, Colour.SKY)
 
-Mark = Literal["line", "dashed", "thin", "dots", "rings", "bars", "band", "ranges"]
+Mark = Literal["line", "dashed", "thin", "joined", "dots", "rings", "bars", "band", "ranges"]
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Axis:
     scale: Literal["linear", "percent", "log", "days"] = "linear"
     timeline: Timeline | None = None  # values are times on this
     top: float | None = None  # values past this are not drawn
+    releases: Sequence[tuple[float, str]] = ()  # times and names, marked where there is room
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Plot:
     series: Sequence[Series]
     markers: Sequence[Marker] = ()
     levels: Sequence[float] = ()
+    small: bool = False  # for the first page
 
     @property
     def has_data(self) -> bool:
@@ -109,6 +111,7 @@ class Bars:
     units: str
     bars: Sequence[Bar]
     legend: Sequence[tuple[str, str, str]] = ()
+    small: bool = False
 
     @property
     def has_data(self) -> bool:

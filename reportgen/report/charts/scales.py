@@ -53,12 +53,14 @@ def _scale(axis: Axis, values: Sequence[float], upright: bool) -> Scale:
         high = low + 1
     if axis.timeline and (dates := date_ticks(axis.timeline, low, high)):
         return Scale(low, high, False, dates)
-    step = _round_step((high - low) / (4.5 if upright else 5))
+    size = words.unit_for(axis.timeline.unit, high)[1] if axis.timeline else 1
+    step = size * _round_step((high - low) / size / (4.5 if upright else 5))
     if upright:
         low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
     steps = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    large = max(abs(low), high) >= 10_000
-    return Scale(low, high, False, {n * step: _label(n * step, axis, large) for n in steps})
+    large = max(abs(low), high) / size >= 10_000
+    ticks = {n * step: _label(n * step / size, axis, large) for n in steps}
+    return Scale(low, high, False, ticks)
 
 
 def _round_step(rough: float) -> float:

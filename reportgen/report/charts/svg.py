@@ -42,9 +42,10 @@ class Drawing:
 def render(chart: Chart) -> Drawing:
     """Draw a chart."""
     _prepare_renderer()
+    height = draw.height_of(chart)
     with debug_mode(False):  # Altair otherwise validates every part as it is built
         if isinstance(chart, Bars):
-            spec, height = draw.bars_spec(chart), draw.bars_height(chart)
+            spec = draw.bars_spec(chart)
             row = (height - 8) / len(chart.bars)
             areas = [
                 (0.0, 4 + index * row, float(draw.WIDTH), row, f"{bar.label}: {bar.text}")
@@ -52,7 +53,7 @@ def render(chart: Chart) -> Drawing:
             ]
         else:
             across, up = scales_of(chart)
-            spec, height = draw.plot_spec(chart, across, up), draw.HEIGHT
+            spec = draw.plot_spec(chart, across, up)
             inner = draw.WIDTH - draw.LEFT - draw.RIGHT
             areas = [
                 (draw.LEFT + left * inner, draw.TOP, (right - left) * inner, spec["height"], text)

@@ -85,7 +85,8 @@ def _value(plot: Plot, point: Point) -> str:
 def _said(axis: Axis, value: float) -> str:
     if axis.timeline:
         day = axis.timeline.date_at(value)
-        return words.date(day) if day else f"{axis.timeline.unit} {words.number(value, 4)}"
+        unit, size = words.unit_for(axis.timeline.unit, value)
+        return words.date(day) if day else f"{unit} {words.number(value / size, 4)}"
     if axis.scale == "days":
         return words.days(value)
     if axis.scale == "percent":

@@ -4,17 +4,38 @@ import math
 from itertools import pairwise
 
 from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
-from reportgen.report.page import Answer, Block, Figure, Section, Table, Text, figures, sentences
+from reportgen.report.page import (
+    Answer,
+    Block,
+    Figure,
+    Panel,
+    Section,
+    Table,
+    Text,
+    Tone,
+    figures,
+    sentences,
+)
 from reportgen.report.sections import shared
-from reportgen.report.sections.rate_changes import CHANGE_COLUMNS, change_cells, windows_note
+from reportgen.report.sections.rate_changes import (
+    CHANGE_COLUMNS,
+    against_earlier,
+    change_cells,
+    recent_bar,
+    recent_window,
+    windows_note,
+)
+from reportgen.report.sections.shared import time_axis
 from reportgen.report.words import Clock, count, listing, number, percent
 from reportgen.results.base import Skipped
 from reportgen.results.components import Component, ComponentsResult
 from reportgen.results.report import Report
+from reportgen.wording import plural
 
 _NAMES = "components", "Components", "Which components need attention?"
 _MOST_BARS, _MOST_LINES, _MOST_PERIODS = 9, 3, 16
 _FEWEST_FOR_LINES = 40
+_MOST_SMALL_BARS = 5
 
 
 def section(report: Report, clock: Clock) -> Section:
@@ -22,38 +43,86 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.components
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    largest, hot, cool = result.components[0], result.heating_up, result.cooling_down
-    answer = Answer(
-        f"Heating up: {listing(hot, 3)}" if hot else "No component is clearly heating up",
-        sentences(
-            f"The largest share is in {largest.name}: {percent(largest.share)} of the "
-            f"{count(result.named)} that name a component.",
-            f"Cooling down: {listing(cool)}." if cool else None,
-        ),
-        "bad" if hot else "neutral",
+    largest, cool = result.components[0], result.cooling_down
+    share = (
+        f"Over the whole history the largest share is in {largest.name}: {percent(largest.share)} "
+        f"of the {count(result.named)} that name a component."
     )
+    cooling = f"Cooling down: {listing(cool)}." if cool and not report.export_misleads else None
+    headline, tone = _headline(report, result)
+    answer = Answer(headline, sentences(share, cooling), tone)
     rows = [
         (
             _name(part),
             count(part.faults),
             percent(part.share),
-            number(part.importance),
             *change_cells(part.change),
         )
         for part in result.components
     ]
     note = sentences(
         windows_note(result.windows, clock),
-        f"Faults with no component: {count(result.unnamed)}." if result.unnamed else None,
+        f"{clock.nouns.capitalize()} with no component: {count(result.unnamed)}."
+        if result.unnamed
+        else None,
         f"With several, counted in each: {count(result.several)}." if result.several else None,
     )
-    header = ("Component", "Faults", "Share", "Importance", *CHANGE_COLUMNS)
+    header = ("Component", f"{clock.nouns.capitalize()}", "Share", *CHANGE_COLUMNS)
     blocks: list[Block] = [
-        figures(_importance_figure(result), _heat_figure(result, clock)),
-        Text(_network(result), "Importance."),
-        Table("components", "Faults by component", header, rows, note, most=10),
+        figures(_heat_figure(result, clock)),
+        Table(
+            "components", f"{clock.nouns.capitalize()} by component", header, rows, note, most=10
+        ),
     ]
     return Section(*_NAMES, answer, blocks)
+
+
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """Where the recent faults are, for a first page with room to spare."""
+    result = report.components
+    if isinstance(result, Skipped) or result.windows is None:
+        return None
+    headline, tone = _headline(report, result)
+    hot = result.heating_up if tone == "bad" else []
+    parts = sorted(
+        (part for part in result.components if part.change.recent and not part.pooled),
+        key=lambda part: (part.name not in hot, -part.change.recent),
+    )[:_MOST_SMALL_BARS]
+    if len(parts) < 2:
+        return None
+    first, window = parts[0], recent_window(result.windows, clock)
+    text = f"The busiest lately is {first.name}, with {plural(first.change.recent, clock.noun)}."
+    if tone == "bad":
+        text = (
+            f"Component {first.name} has had "
+            f"{against_earlier(first.change, result.windows, clock)}."
+        )
+    elif tone == "unknown":
+        headline, text = (
+            f"The busiest component is {first.name}",
+            "That is by the bugs in the data.",
+        )
+    bars = [recent_bar(part.name, part.change, part.name in hot) for part in parts]
+    chart = Bars(f"{clock.nouns.capitalize()} in the last {window}", bars)
+    figure = shared.small("first-components", headline, chart)
+    return Panel("components", _NAMES[2], Answer(headline, text, tone), figure)
+
+
+def models(report: Report, clock: Clock) -> Section | None:
+    """The appendix on the network that weighs components."""
+    result = report.components
+    if isinstance(result, Skipped):
+        return None
+    blocks: list[Block] = [Text(_network(result)), figures(_importance_figure(result, clock))]
+    return shared.appendix("component-importance", "The importance of components", blocks)
+
+
+def _headline(report: Report, result: ComponentsResult) -> tuple[str, Tone]:
+    if report.export_misleads and report.signal("reports") == "unknown":
+        return "No trend can be read by component", "unknown"
+    if result.heating_up:
+        return f"Heating up: {listing(result.heating_up, 3)}", "bad"
+    return "No component is clearly heating up", "neutral"
 
 
 def _name(part: Component) -> str:
@@ -80,7 +149,7 @@ def _network(result: ComponentsResult) -> str:
     )
 
 
-def _importance_figure(result: ComponentsResult) -> Figure:
+def _importance_figure(result: ComponentsResult, clock: Clock) -> Figure:
     parts = [part for part in result.components if not part.pooled][:_MOST_BARS]
     trained = all(part.importance is not None for part in parts)
     bars = [
@@ -97,7 +166,7 @@ def _importance_figure(result: ComponentsResult) -> Figure:
         "component-importance",
         f"The weightiest component is {max(bars, key=lambda bar: bar.value).label}",
         Bars(
-            "Importance, from 0 to 1" if trained else "Share of faults",
+            "Importance, from 0 to 1" if trained else f"Share of {clock.nouns}",
             bars,
             [("Heating up", "bars", "forecast")] * hot,
         ),
@@ -119,17 +188,17 @@ def _heat_figure(result: ComponentsResult, clock: Clock) -> Figure | None:
     first = shown[0]
     if first.name in result.heating_up:
         title = (
-            f"Faults in {first.name} went from {count(first.change.earlier)} to "
-            f"{count(first.change.recent)}"
+            f"{clock.nouns.capitalize()} in {first.name} went from {count(first.change.earlier)} "
+            f"to {count(first.change.recent)}"
         )
     elif first.change.recent:
-        title = f"Lately, the most faults are in {first.name}"
+        title = f"Lately, the most {clock.nouns} are in {first.name}"
     else:
-        title = "No component has had a fault lately"
+        title = f"No component has had a {clock.noun} lately"
     return Figure(
         "component-trends",
         title,
-        Plot(Axis(timeline=clock.timeline), Axis(f"Faults per {unit}"), series),
+        Plot(time_axis(clock), Axis(f"{clock.nouns.capitalize()} per {unit}"), series),
     )
 
 

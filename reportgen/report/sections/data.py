@@ -22,7 +22,7 @@ def section(report: Report, clock: Clock) -> Section:
     )
     summary = sentences(
         "This data is simulated: it describes no real project." if report.simulated else None,
-        f"{data.file} was read as {data.layout}: {plural(data.faults, 'fault')}{dates}.",
+        f"{data.file} was read as {data.layout}: {plural(data.faults, data.noun)}{dates}.",
         f"Source: {report.credit.rstrip('.')}." if report.credit else None,
     )
     rows = [

@@ -4,24 +4,29 @@ import math
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
-from reportgen.report.page import Answer, Figure, Section, Text, figures, sentences
+from reportgen.report.page import Answer, Block, Figure, Panel, Section, Text, figures, sentences
 from reportgen.report.sections import shared
+from reportgen.report.sections.shared import time_axis
 from reportgen.report.words import Clock, estimate
 from reportgen.results.base import Skipped
 from reportgen.results.forecast import Backtest, ForecastResult
 from reportgen.results.report import Report
 from reportgen.wording import plural
 
-_NAMES = "forecast", "Forecast", "How many faults come next?"
 _PERIODS_BEFORE = 11
 _FEWEST_BARS = 3
+_TRUST = {
+    "good": "It has a good record here",
+    "fair": "It has a fair record here",
+    "poor": "Treat it with caution",
+}
 
 
 def section(report: Report, clock: Clock) -> Section:
     """The section on the forecast."""
-    result = report.forecast
+    result, names = report.forecast, ("forecast", "Forecast", f"How many {clock.nouns} come next?")
     if isinstance(result, Skipped):
-        return shared.skipped(*_NAMES, result)
+        return shared.skipped(*names, result)
     rising = report.signal("reports") == "bad"
     answer = Answer(
         headline(result, clock),
@@ -29,6 +34,7 @@ def section(report: Report, clock: Clock) -> Section:
             f"The 90% range is {estimate(result.low)} to {estimate(result.high)}.",
             trust(result),
             "If reports keep rising, it will be too low." if rising else None,
+            "It takes the export as complete, which is in doubt." * report.export_misleads,
         ),
     )
     previous = None
@@ -38,23 +44,44 @@ def section(report: Report, clock: Clock) -> Section:
         )
     explanation = sentences(
         f"It covers {clock.when(result.start)} to {clock.until(result.end)}, and is based on "
-        f"{result.method}.",
+        f"{result.method.replace('faults', clock.nouns)}.",
         f"There is an even chance of {estimate(result.likely_low)} to "
         f"{estimate(result.likely_high)}.",
         previous,
-        _record(result.backtest),
+        _record(result.backtest, clock),
     )
     charts = figures(_path_figure(result, clock), _record_figure(result.backtest, clock))
-    return Section(*_NAMES, answer, [Text(explanation, "The forecast."), charts])
+    blocks: list[Block] = [Text(explanation, "The forecast."), charts]
+    return Section(*names, answer, blocks, appendix=report.signal("reports") == "unknown")
+
+
+def record_panel(report: Report, clock: Clock) -> Panel | None:
+    """How past forecasts fared, for a first page with room to spare."""
+    result = report.forecast
+    if isinstance(result, Skipped) or report.signal("reports") == "unknown":
+        return None
+    if result.backtest.trust == "untested":
+        return None
+    record, figure = result.backtest, _record_figure(result.backtest, clock)
+    said = Answer(_TRUST[record.trust], f"{_held(record)}.")
+    chart = shared.small("first-track-record", figure.title, figure.chart)
+    return Panel("forecast", "Can the forecast be trusted?", said, chart)
 
 
 def headline(result: ForecastResult, clock: Clock) -> str:
     """The central estimate and its period."""
-    faults = plural(estimate(result.expected), "new fault")
+    faults = plural(estimate(result.expected), f"new {clock.noun}")
     length = clock.duration(result.horizon).removeprefix("1 ")
     if _starts_now(result, clock):
         return f"Expect about {faults} in the next {length}"
     return f"Expect about {faults} in the {length} from {clock.when(result.start)}"
+
+
+def in_brief(result: ForecastResult, clock: Clock) -> str:
+    """The forecast with its range, and a word of caution if its record calls for one."""
+    caution = {"poor": "; such forecasts have a poor record here", "untested": "; untested here"}
+    spread = f"90% range {estimate(result.low)} to {estimate(result.high)}"
+    return f"{headline(result, clock)} ({spread}{caution.get(result.backtest.trust, '')})."
 
 
 def _starts_now(result: ForecastResult, clock: Clock) -> bool:
@@ -67,12 +94,11 @@ def trust(result: ForecastResult) -> str:
     record = result.backtest
     if record.trust == "untested":
         return "The history is too short to test this method on, so treat it as a rough guide."
-    advice = {
-        "good": "It has a good record here",
-        "fair": "It has a fair record here",
-        "poor": "Treat it with caution",
-    }[record.trust]
-    return f"{advice}: {record.held} of {record.count} past ranges held{_against_naive(record)}."
+    return f"{_TRUST[record.trust]}: {_held(record)}."
+
+
+def _held(record: Backtest) -> str:
+    return f"{record.held} of {record.count} past ranges held{_against_naive(record)}"
 
 
 def _against_naive(record: Backtest) -> str:
@@ -85,18 +111,18 @@ def _against_naive(record: Backtest) -> str:
     return f", and it erred {size} {way} than guessing “same as last time”"
 
 
-def _record(record: Backtest) -> str | None:
+def _record(record: Backtest, clock: Clock) -> str | None:
     if record.typical_error is None:
         return None
     return (
         f"Run at {plural(record.count, 'earlier date')}, each time on the data known then, "
-        f"the same method missed by {plural(estimate(record.typical_error), 'fault')} on "
+        f"the same method missed by {plural(estimate(record.typical_error), clock.noun)} on "
         f"average. Its 50% ranges held {words.percent(record.coverage_50)} of the time and its "
         f"90% ranges {words.percent(record.coverage_90)}."
     )
 
 
-def outlook_figure(report: Report, clock: Clock) -> Figure | None:
+def outlook(report: Report, clock: Clock) -> Figure | None:
     """For the first page: the forecast beside the periods before it."""
     result = report.forecast
     if isinstance(result, Skipped):
@@ -123,14 +149,16 @@ def outlook_figure(report: Report, clock: Clock) -> Figure | None:
         ),
         Series("Forecast", "dots", Colour.FORECAST, [Point(end, result.expected, start=start)]),
     ]
-    units = Axis(f"Faults per {clock.duration(result.horizon).removeprefix('1 ')}")
+    units = Axis(
+        f"{clock.nouns.capitalize()} per {clock.duration(result.horizon).removeprefix('1 ')}"
+    )
     plot = Plot(
-        Axis(timeline=clock.timeline),
+        time_axis(clock),
         units,
         series,
         [Marker(start, "now" if _starts_now(result, clock) else "data ends")],
     )
-    return Figure("outlook", headline(result, clock), plot)
+    return shared.small("outlook", headline(result, clock), plot)
 
 
 def _path_figure(result: ForecastResult, clock: Clock) -> Figure:
@@ -147,14 +175,14 @@ def _path_figure(result: ForecastResult, clock: Clock) -> Figure:
     ]
     return Figure(
         "forecast",
-        f"{estimate(result.low)} to {estimate(result.high)} new faults by "
+        f"{estimate(result.low)} to {estimate(result.high)} new {clock.nouns} by "
         f"{clock.until(result.end)}",
-        Plot(Axis(timeline=clock.timeline), Axis("New faults, cumulative"), series),
+        Plot(time_axis(clock), Axis(f"New {clock.nouns}, cumulative"), series),
         "The outer band should hold what happens nine times in ten, the inner one half the time.",
     )
 
 
-def _record_figure(record: Backtest, clock: Clock) -> Figure | None:
+def _record_figure(record: Backtest, clock: Clock) -> Figure:
     def over_periods(low: str, high: str | None = None) -> list[Point]:
         return [
             Point(
@@ -170,8 +198,11 @@ def _record_figure(record: Backtest, clock: Clock) -> Figure | None:
         "track-record",
         f"Past 90% ranges held {record.held} times out of {record.count}",
         Plot(
-            Axis(timeline=clock.timeline),
-            Axis(f"Faults per {clock.duration(record.horizon).removeprefix('1 ')}"),
+            time_axis(clock),
+            Axis(
+                f"{clock.nouns.capitalize()} per "
+                f"{clock.duration(record.horizon).removeprefix('1 ')}"
+            ),
             [
                 Series("90% range", "ranges", Colour.FORECAST, over_periods("low", "high")),
                 Series("Forecast", "rings", Colour.FORECAST, over_periods("expected")),

@@ -1,14 +1,22 @@
-"""How do the platforms compare?"""
+"""Is it equally sound on each platform?"""
 
-from reportgen.report.page import Answer, Section, Table, sentences
+from reportgen.report.charts.plot import Bars
+from reportgen.report.page import Answer, Block, Panel, Section, Table, Text, sentences
 from reportgen.report.sections import shared
-from reportgen.report.sections.rate_changes import CHANGE_COLUMNS, change_cells, windows_note
-from reportgen.report.words import Clock, count, listing, number, percent
+from reportgen.report.sections.rate_changes import (
+    against_earlier,
+    recent_bar,
+    recent_window,
+    windows_note,
+)
+from reportgen.report.words import Clock, count, days, listing, number, percent
 from reportgen.results.base import Skipped
-from reportgen.results.platforms import PlatformsResult
+from reportgen.results.platforms import Platform, PlatformsResult
 from reportgen.results.report import Report
+from reportgen.wording import plural
 
-_NAMES = "platforms", "Platforms", "How do the platforms compare?"
+_NAMES = "platforms", "Platforms", "Is it equally sound on each platform?"
+_INFERRED = "Inferred from titles and issue forms, so a few are wrong and many are missed."
 
 
 def section(report: Report, clock: Clock) -> Section:
@@ -16,41 +24,136 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.platforms
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    largest = result.platforms[0]
-    answer = Answer(f"{largest.name} has the most faults", platform_findings(result))
-    rows = [
-        (
-            platform.name,
-            count(platform.faults),
-            percent(platform.share),
-            number(platform.fix_times.median_days, 2, "not reached")
-            if platform.fix_times
-            else number(None),
-            *change_cells(platform.change),
-        )
-        for platform in result.platforms
-    ]
     note = sentences(
         windows_note(result.windows, clock),
-        f"Faults that name no platform, or all: {count(result.unnamed)}.",
-        "Shares follow the number of users as much as quality.",
+        "Days apart is the mean time between reports in the last year.",
+        f"Bugs that name no platform, or all: {count(result.unnamed)}.",
+        _INFERRED if result.inferred else None,
     )
-    header = ("Platform", "Faults", "Share", "Median days to fix", *CHANGE_COLUMNS)
-    return Section(*_NAMES, answer, [Table("platforms", "Faults by platform", header, rows, note)])
+    blocks: list[Block] = [
+        Text(_findings(result)),
+        _table("platforms", "Platform", result.platforms, result, note),
+    ]
+    if result.architectures:
+        table = _table("architectures", "Architecture", result.architectures, result, _INFERRED)
+        blocks.append(table)
+    return Section(*_NAMES, answer(report, result, clock), blocks)
 
 
-def platform_findings(result: PlatformsResult) -> str:
-    """Which platform has the most faults, rising reports and the slowest fixes."""
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """The platform that is falling behind, or that none is; nothing if the data cannot tell."""
+    result = report.platforms
+    if isinstance(result, Skipped) or (said := answer(report, result, clock)).tone == "unknown":
+        return None
+    among = result.architectures if _behind(result) in result.architectures else result.platforms
+    shown = sorted(among, key=lambda each: (each.name != result.behind, -each.change.recent))[:4]
+    bars = [recent_bar(each.name, each.change, each.name == result.behind) for each in shown]
+    inferred = ", inferred from titles" * (result.inferred or among is result.architectures)
+    chart = Bars(f"Bugs in the last {recent_window(result.windows, clock)}{inferred}", bars)
+    return Panel(
+        "platforms", _NAMES[2], said, shared.small("first-platforms", said.headline, chart)
+    )
+
+
+def models(report: Report, clock: Clock) -> Section | None:
+    """The appendix on the porting paper's measures for each platform."""
+    result = report.platforms
+    if isinstance(result, Skipped):
+        return None
+    rows = [
+        (each.name, number(each.model_mtbf), number(each.laplace))
+        for each in result.platforms + result.architectures
+        if each.model_mtbf is not None or each.laplace is not None
+    ]
+    header = ("Platform", "Days to the next bug, by the hazard-rate model", "Laplace statistic")
+    note = "The statistic covers the last two years. Below zero, reports are thinning out."
+    table = Table("platform-models", "Time between failures, and its trend", header, rows, note)
+    return shared.appendix("platform-models", "Platforms", [table]) if rows else None
+
+
+def answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
+    """Which platform is falling behind, and how."""
+    if report.export_misleads and report.signal("reports") == "unknown":
+        return Answer("The data cannot compare platforms", "See the warnings.", "unknown")
+    if behind := _behind(result):
+        why = _slower(behind, result)
+        if behind.direction == "rising":
+            why = (
+                f"Its reports are rising: {against_earlier(behind.change, result.windows, clock)}."
+            )
+        critical = (
+            f"Open critical bugs: {count(behind.open_critical)}." if behind.open_critical else ""
+        )
+        return Answer(f"{behind.name} is falling behind", sentences(why, critical), "bad")
+    tested = [each for each in result.platforms if each.direction]
+    if len(tested) < 2:
+        text = "Too few recent bugs name a platform."
+        return Answer("The data cannot compare platforms", text, "unknown")
+    busiest = max(result.platforms, key=lambda each: each.change.recent)
+    most = f"The busiest lately is {busiest.name}, with {plural(busiest.change.recent, 'bug')}."
+    return Answer("No platform is falling behind", f"Reports are rising on none. {most}")
+
+
+def _behind(result: PlatformsResult) -> Platform | None:
+    every = result.platforms + result.architectures
+    return next((each for each in every if each.name == result.behind), None)
+
+
+def _slower(slowest: Platform, result: PlatformsResult) -> str:
+    fastest = next((each for each in result.platforms if each.name == result.fastest), None)
+    slow, fast = (
+        p.fix_times.median_days if p and p.fix_times else None for p in (slowest, fastest)
+    )
+    if slow is None or fast is None:
+        return f"Its bugs are fixed more slowly than those on {result.fastest}."
+    return (
+        f"Over the whole history its bugs took a median of {days(slow)} to fix, against "
+        f"{days(fast)} on {result.fastest}."
+    )
+
+
+def _findings(result: PlatformsResult) -> str:
     largest = result.platforms[0]
-    rising = [p.name for p in result.platforms if p.change.direction == "rising"]
+    rising = [each.name for each in result.platforms if each.direction == "rising"]
     speed = None
     if result.slowest:
         speed = f"Fixes are slowest on {result.slowest} and fastest on {result.fastest}."
     elif result.fix_time_p_value is not None:
         speed = "Fix times do not differ clearly between platforms."
     return sentences(
-        f"{percent(largest.share)} of the {count(result.named)} faults that name a platform "
-        f"are on {largest.name}.",
+        f"Of the {count(result.named)} bugs that name a platform, {percent(largest.share)} are on "
+        f"{largest.name}. Shares follow the number of users as much as quality.",
         f"Reports are rising on {listing(rising)}." if rising else None,
         speed,
     )
+
+
+def _table(
+    name: str, kind: str, platforms: list[Platform], result: PlatformsResult, note: str
+) -> Table:
+    rows = [
+        (
+            each.name,
+            count(each.faults),
+            count(each.change.earlier),
+            count(each.change.recent),
+            number(each.mtbf),
+            number(each.fix_times.median_days, 2, "not reached")
+            if each.fix_times
+            else number(None),
+            count(each.open_critical),
+            (each.direction or "too few").replace("steady", "no clear change"),
+        )
+        for each in sorted(platforms, key=lambda each: each.name != result.behind)
+    ]
+    header = (
+        kind,
+        "Bugs",
+        "Earlier",
+        "Recent",
+        "Days apart",
+        "Median days to fix",
+        "Open critical",
+        "Trend",
+    )
+    return Table(name, f"Bugs by {kind.lower()}", header, rows, note)

@@ -1,13 +1,14 @@
 """Is the port stable?"""
 
 from reportgen.report import words
-from reportgen.report.charts.plot import Axis, Colour, Plot, Series
+from reportgen.report.charts.plot import Axis, Colour, Mark, Plot, Series
 from reportgen.report.page import (
     Answer,
     Block,
     Fact,
     Facts,
     Figure,
+    Panel,
     Section,
     Text,
     Tone,
@@ -17,7 +18,7 @@ from reportgen.report.page import (
 from reportgen.report.sections import shared
 from reportgen.report.sections.shared import points
 from reportgen.report.words import Clock, number, percent
-from reportgen.results.base import Skipped, assumed
+from reportgen.results.base import Skipped, assumed, costs_given
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.report import Report
 from reportgen.wording import plural
@@ -28,42 +29,73 @@ _DIRECTIONS: dict[str, tuple[str, Tone]] = {
     "stable": ("The port shows no clear sign of settling", "neutral"),
     "decay": ("The port is failing more often", "bad"),
 }
+_SEEN: dict[str, tuple[Mark, Colour]] = {"observed": ("dots", Colour.DATA)}
+_FITS: dict[str, tuple[Mark, Colour]] = {
+    "least_squares": ("line", Colour.MODEL),
+    "likelihood": ("dashed", Colour.GREEN),
+}
 
 
 def section(report: Report, clock: Clock) -> Section:
-    """The section on the port."""
+    """The section on a declared port. The model appears in it only if it passes its checks."""
     result = report.portability
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
+    if not result.is_port:
+        text = "If it is, add a [portability] table to the manifest."
+        return Section(*_NAMES, Answer("This data is not marked as a port", text, "unknown"))
+    trend = "The answer rests on a trend test of the gaps between failures, which needs no model."
+    blocks: list[Block] = [Text(trend)]
+    if result.model_holds:
+        blocks.append(_facts(result, clock))
+        if not result.target_assumed:
+            blocks.append(Text(_target(result, clock), "The target."))
+        if costs_given(result.settings):
+            blocks.append(Text(_least_cost(result, clock), "How much longer."))
+    return Section(*_NAMES, _answer(result, clock), blocks)
+
+
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """A declared port's direction, over the gaps that were seen."""
+    result = report.portability
+    if isinstance(result, Skipped) or not result.is_port:
+        return None
+    said = _answer(result, clock)
+    plot = _gaps_plot(result, clock, {})
+    return Panel("portability", _NAMES[2], said, shared.small("first-port", said.headline, plot))
+
+
+def models(report: Report, clock: Clock) -> Section | None:
+    """The appendix on the hazard-rate model."""
+    result = report.portability
+    if isinstance(result, Skipped):
+        return None
     failures = Axis("Failure number")
     errors = points((point.failure, point.value) for point in result.relative_errors)
     survival = points((point.ahead, point.reliability) for point in result.reliability_curve)
     laplace = points((point.failure, point.value) for point in result.laplace_curve)
-    charts = [
+    blocks: list[Block] = [Text(_model(result), "The model.")]
+    if not (result.is_port and result.model_holds):
+        blocks.append(_facts(result, clock))
+    if result.is_port:
+        plans = sentences(_target(result, clock), _least_cost(result, clock))
+        blocks.append(Text(plans, "How much longer."))
+    charts = figures(
         _gaps_figure(result, clock),
         shared.no_failure_figure("port-reliability", clock, survival, "failure"),
-        shared.laplace_figure("port-laplace", failures, laplace),
+        shared.laplace_figure("port-laplace", failures, laplace, "failures"),
         shared.relative_error_figure("port-relative-error", failures, errors, "the end date"),
-    ]
-    blocks: list[Block] = [_facts(result, clock), Text(_model(result, clock), "The model.")]
-    if not result.is_port:
-        text = "If it is, add a [portability] table to the manifest. "
-        answer = Answer("This data is not marked as a port", text + _mtbf(result, clock), "unknown")
-        return Section(*_NAMES, answer, [*blocks, figures(*charts)])
-    headline, tone = _DIRECTIONS[result.direction]
-    answer = Answer(headline, sentences(_mtbf(result, clock), _target(result, clock)), tone)
-    blocks += [Text(_least_cost(result, clock), "How much longer."), figures(*charts)]
-    return Section(*_NAMES, answer, blocks)
-
-
-def _mtbf(result: PortabilityResult, clock: Clock) -> str:
-    lately = (
-        f"The last {result.recent_failures} failures came {clock.duration(result.recent_mtbf)} "
-        "apart"
     )
-    if result.mtbf is None:
-        return f"{lately}; the model sets no date for the next."
-    return f"{lately}, and the model expects the next after {clock.duration(result.mtbf)}."
+    return shared.appendix("hazard-rate", "The hazard-rate model", [*blocks, charts])
+
+
+def _answer(result: PortabilityResult, clock: Clock) -> Answer:
+    headline, tone = _DIRECTIONS[result.direction]
+    text = (
+        f"The last {result.recent_failures} failures came {clock.duration(result.recent_mtbf)} "
+        f"apart, against {clock.duration(result.duration / result.failures)} over the whole port."
+    )
+    return Answer(headline, text, tone)
 
 
 def _target(result: PortabilityResult, clock: Clock) -> str:
@@ -71,7 +103,7 @@ def _target(result: PortabilityResult, clock: Clock) -> str:
     whose = "the assumed" if result.target_assumed else "the"
     goal = f"{whose} target of {clock.duration(target.mtbf)} between failures"
     if target.case == "reached":
-        return f"That meets {goal}."
+        return f"By the model, it meets {goal}."
     if target.case == "never" or target.more_time is None:
         best = (
             f": it gets no further than {clock.duration(target.best_mtbf)}"
@@ -102,7 +134,7 @@ def _facts(result: PortabilityResult, clock: Clock) -> Facts:
     return Facts(facts)
 
 
-def _model(result: PortabilityResult, clock: Clock) -> str:
+def _model(result: PortabilityResult) -> str:
     parts = ["A hazard-rate model is fitted to the gaps between failures, in two ways."]
     if result.is_port:
         parts.append(
@@ -112,7 +144,9 @@ def _model(result: PortabilityResult, clock: Clock) -> str:
     if result.fits_agree:
         parts.append("The two fits agree on the next gap to within a factor of two.")
     else:
-        parts.append("The two fits disagree on the next gap, so trust neither far.")
+        parts.append(
+            "The two fits disagree on the next gap, so no answer in this report rests on them."
+        )
     if not result.likelihood.beats_constant:
         parts.append("A constant failure rate describes the gaps just as well.")
     return sentences(*parts)
@@ -139,32 +173,23 @@ def _least_cost(result: PortabilityResult, clock: Clock) -> str:
 def _gaps_figure(result: PortabilityResult, clock: Clock) -> Figure:
     gaps = result.gaps
     first, last = (clock.duration(point.least_squares) for point in (gaps[0], gaps[-1]))
-    title = f"The fitted gap between failures went from {first} to {last}"
-    return Figure(
-        "port-mtbf",
-        f"The fitted gap between failures stays at {last}" if first == last else title,
-        Plot(
-            Axis("Failure number"),
-            Axis(
-                f"{clock.timeline.unit.capitalize()}s between failures",
-                top=1.2 * max(p.observed for p in gaps),
-            ),
-            [
-                Series(
-                    "Observed", "dots", Colour.DATA, points((p.failure, p.observed) for p in gaps)
-                ),
-                Series(
-                    "Least squares",
-                    "line",
-                    Colour.MODEL,
-                    points((p.failure, p.least_squares) for p in gaps),
-                ),
-                Series(
-                    "Likelihood",
-                    "dashed",
-                    Colour.GREEN,
-                    points((p.failure, p.likelihood) for p in gaps),
-                ),
-            ],
-        ),
-    )
+    change = f"stays at {last}" if first == last else f"went from {first} to {last}"
+    plot = _gaps_plot(result, clock, _FITS)
+    return Figure("port-mtbf", f"The fitted gap between failures {change}", plot)
+
+
+def _gaps_plot(
+    result: PortabilityResult, clock: Clock, fits: dict[str, tuple[Mark, Colour]]
+) -> Plot:
+    longest = max(gap.observed for gap in result.gaps)
+    unit, size = words.unit_for(clock.timeline.unit, longest)
+    series = [
+        Series(
+            name.replace("_", " ").capitalize(),
+            *look,
+            points((gap.failure, getattr(gap, name) / size) for gap in result.gaps),
+        )
+        for name, look in (_SEEN | fits).items()
+    ]
+    up = Axis(f"{unit.capitalize()}s between failures", top=1.2 * longest / size)
+    return Plot(Axis("Failure number"), up, series)

@@ -1,12 +1,14 @@
 """Pieces that several sections use."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from reportgen.report import words
-from reportgen.report.charts.plot import Axis, Colour, Plot, Point, Series
-from reportgen.report.page import Answer, Figure, Section, Tone
+from reportgen.report.charts.plot import Axis, Chart, Colour, Plot, Point, Series
+from reportgen.report.page import Answer, Block, Figure, Links, Section
 from reportgen.results.base import Range, Skipped
 from reportgen.results.report import Report
+from reportgen.results.tickets import Ticket
 
 LAPLACE_LIMIT = 1.96
 
@@ -16,13 +18,41 @@ def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
     return Section(section_id, label, title, Answer("Not assessed", why.reason, "unknown"))
 
 
-def headline(report: Report, tone: Tone, headlines: Mapping[Tone, str]) -> str:
-    """The headline for a signal, or the one that blames the export if that is why it is unknown."""
-    return (
-        "The data cannot show it"
-        if tone == "unknown" and report.export_misleads
-        else headlines[tone]
+def appendix(section_id: str, title: str, blocks: Sequence[Block]) -> Section:
+    """A part of the appendix on models."""
+    return Section(section_id, title, title, None, blocks, appendix=True)
+
+
+def parameters(values: Mapping[str, float | None], bounded: bool = True) -> str:
+    """A fitted model's parameters, by name."""
+    return ", ".join(
+        f"{name.replace('_', ' ')} "
+        f"{'no limit' if name == 'total' and not bounded else words.number(value, 4)}"
+        for name, value in values.items()
+        if value is not None
     )
+
+
+def time_axis(clock: words.Clock) -> Axis:
+    """The data's time, with the releases marked."""
+    return Axis(timeline=clock.timeline, releases=clock.releases)
+
+
+def small(figure_id: str, title: str, chart: Chart) -> Figure | None:
+    """A chart for the first page, if it has anything to show."""
+    return Figure(figure_id, title, replace(chart, small=True)) if chart.has_data else None
+
+
+def ticket_links(tickets: Sequence[Ticket], total: int | None = None) -> Links:
+    """Tickets by id, and how many more there are."""
+    parts = [(ticket.id, ticket.link) for ticket in tickets if ticket.id]
+    more = (total or 0) - len(parts)
+    return Links(parts + [(f"{more:,} more", None)] * (more > 0 < len(parts)))
+
+
+def ticket_files(report: Report, labels: Mapping[str, str]) -> dict[str, str]:
+    """Those of the lists in `labels` that this report has, by file name."""
+    return {f"{each.id}.csv": labels[each.id] for each in report.ticket_lists if each.id in labels}
 
 
 def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
@@ -37,14 +67,16 @@ def span_of(span: Range) -> str:
     return f"{words.estimate(span.low)} to {words.estimate(span.high)}"
 
 
-def laplace_figure(figure_id: str, across: Axis, curve: Sequence[Point]) -> Figure | None:
+def laplace_figure(
+    figure_id: str, across: Axis, curve: Sequence[Point], nouns: str
+) -> Figure | None:
     """The Laplace statistic as it developed, between its 5% limits."""
     if not curve or curve[-1].y is None:
         return None
     if abs(curve[-1].y) < LAPLACE_LIMIT:
-        title = "Overall, faults lean neither early nor late"
+        title = f"Overall, {nouns} lean neither early nor late"
     else:
-        title = f"Over the whole history, faults lean {'early' if curve[-1].y < 0 else 'late'}"
+        title = f"Over the whole history, {nouns} lean {'early' if curve[-1].y < 0 else 'late'}"
     line = Series("Laplace statistic", "line", Colour.MODEL, curve)
     return Figure(
         figure_id,
@@ -52,7 +84,7 @@ def laplace_figure(figure_id: str, across: Axis, curve: Sequence[Point]) -> Figu
         Plot(
             across, Axis("Laplace trend statistic"), [line], levels=(-LAPLACE_LIMIT, LAPLACE_LIMIT)
         ),
-        "Below the two lines, faults are thinning out; above, thickening. Bursts alone can push "
+        f"Below the two lines, {nouns} are thinning out; above, thickening. Bursts alone can push "
         "it past them, so the verdict uses a stricter test.",
     )
 
@@ -82,6 +114,7 @@ def no_failure_figure(
     """The reliability function: the chance of no failure, by time from now."""
     if len(curve) < 2:
         return None
+    unit, size = words.unit_for(clock.timeline.unit, curve[-1].x)
     even = next((i for i, point in enumerate(curve) if (point.y or 0) <= 0.5), None)
     if even:
         before, after = curve[even - 1], curve[even]
@@ -94,9 +127,9 @@ def no_failure_figure(
         figure_id,
         title,
         Plot(
-            Axis(f"{clock.timeline.unit.capitalize()}s from now"),
+            Axis(f"{unit.capitalize()}s from now"),
             Axis(f"Chance of no new {noun}", "percent"),
-            [Series("Reliability", "line", Colour.MODEL, curve)],
+            [Series("Reliability", "line", Colour.MODEL, points((p.x / size, p.y) for p in curve))],
         ),
         "This is reliability in the statistician's sense, by the fitted curve.",
     )

@@ -1,4 +1,4 @@
-"""What has changed since last time, in a sentence for the first page."""
+"""What has changed since last time, in a sentence."""
 
 from collections.abc import Callable
 
@@ -17,13 +17,15 @@ def summary(report: Report) -> str | None:
     if isinstance(since, Skipped):
         return None
     then, now = since.then, since.now
-    changes = [plural(now.faults - then.faults, "new fault")]
+    changes = [plural(now.faults - then.faults, f"new {report.data.noun}")]
     pairs: dict[str, tuple[float | None, float | None, Callable[[float], str]]] = {
         "open": (then.open, now.open, count),
         "open critical": (then.open_critical, now.open_critical, count),
         "forecast": (then.expected, now.expected, words.estimate),
         "recent median fix time": (then.recent_median_days, now.recent_median_days, words.days),
     }
+    if report.signal("reports") == "unknown":
+        del pairs["forecast"]
     for name, (old, new, say) in pairs.items():
         if old is not None and new is not None:
             same = say(old) == say(new)

@@ -1,5 +1,7 @@
 """The charts of the section on fix time."""
 
+from dataclasses import replace
+
 from reportgen.report.charts.plot import (
     CATEGORIES,
     Axis,
@@ -12,7 +14,7 @@ from reportgen.report.charts.plot import (
     Series,
 )
 from reportgen.report.page import Figure
-from reportgen.report.sections.shared import points
+from reportgen.report.sections.shared import points, small, time_axis
 from reportgen.report.words import Clock, count, days, percent
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult
@@ -39,17 +41,33 @@ def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
     closed_only = points((q.start.time, q.closed_only_median_days) for q in result.quarters)
     return Figure(
         "fix-time-medians",
-        f"Faults from {known[-1].label} took a median of {days(known[-1].times.median_days)}",
+        f"Bugs from {known[-1].label} took a median of {days(known[-1].times.median_days)}",
         Plot(
-            Axis(timeline=clock.timeline),
+            time_axis(clock),
             Axis("Median fix time by quarter opened, log scale", "days"),
             [
-                Series("Fixed faults only", "line", Colour.DATA, closed_only),
-                Series("All faults", "dots", Colour.MODEL, medians),
+                Series("Fixed bugs only", "line", Colour.DATA, closed_only),
+                Series("All bugs", "dots", Colour.MODEL, medians),
             ],
         ),
-        "A quarter has no dot until half of its faults are fixed." * (len(known) < len(medians)),
+        "A quarter has no dot until half of its bugs are fixed." * (len(known) < len(medians)),
     )
+
+
+def recent_quarters(result: FixTimeResult, clock: Clock) -> Figure | None:
+    """For the first page: the medians of the last few years."""
+    medians = points((q.start.time, q.times.median_days) for q in result.quarters[-16:])
+    series = Series("All bugs", "joined", Colour.MODEL, medians)
+    plot = Plot(time_axis(clock), Axis("Median fix time by quarter opened", "days"), [series])
+    return small("first-fix-time", "The median fix time of recent quarters", plot)
+
+
+def windows(result: FixTimeResult) -> Figure | None:
+    """For the first page: the two curves that the headline compares."""
+    figure = resolved(result)
+    assert isinstance(figure.chart, Plot)
+    plot = replace(figure.chart, x=Axis(scale="days"), y=Axis("Share fixed, by age", "percent"))
+    return small("first-fix-time", figure.title, plot)
 
 
 def resolved(result: FixTimeResult) -> Figure:
@@ -57,19 +75,15 @@ def resolved(result: FixTimeResult) -> Figure:
     curve = [point for point in result.resolved_curve if point.days >= 1 / 24]
     if isinstance(result.comparison, Skipped):
         series = [
-            Series("All faults", "line", Colour.MODEL, points((p.days, p.resolved) for p in curve))
+            Series("All bugs", "line", Colour.MODEL, points((p.days, p.resolved) for p in curve))
         ]
         share, faults = result.overall.within_30_days, "faults"
     else:
         series = [
-            Series(
-                "Earlier faults", "line", Colour.DATA, points((p.days, p.earlier) for p in curve)
-            ),
-            Series(
-                "Recent faults", "line", Colour.MODEL, points((p.days, p.recent) for p in curve)
-            ),
+            Series("Earlier bugs", "line", Colour.DATA, points((p.days, p.earlier) for p in curve)),
+            Series("Recent bugs", "line", Colour.MODEL, points((p.days, p.recent) for p in curve)),
         ]
-        share, faults = result.comparison.recent.within_30_days, "recent faults"
+        share, faults = result.comparison.recent.within_30_days, "recent bugs"
     title = f"{percent(share)} of {faults} are fixed within 30 days".capitalize()
     return Figure(
         "share-closed",
@@ -107,7 +121,7 @@ def backlog(result: FixTimeResult, clock: Clock) -> Figure | None:
     return Figure(
         "backlog",
         title,
-        Plot(Axis(timeline=clock.timeline), Axis("Open faults"), lines),
+        Plot(time_axis(clock), Axis("Open bugs"), lines),
     )
 
 
@@ -132,8 +146,8 @@ def outcomes(result: FixTimeResult, clock: Clock) -> Figure | None:
     ]
     return Figure(
         "outcomes",
-        f"{percent(total.unfixed / total.closed)} of closed faults were not fixed".capitalize(),
-        Plot(Axis(timeline=clock.timeline), Axis("Share of closes with no fix", "percent"), series),
+        f"{percent(total.unfixed / total.closed)} of closed bugs were not fixed".capitalize(),
+        Plot(time_axis(clock), Axis("Share of closes with no fix", "percent"), series),
     )
 
 
@@ -148,9 +162,9 @@ def ages(result: FixTimeResult) -> Figure | None:
         else:
             label = f"{count(band.from_days)} to {count(band.to_days)} days"
         bars.append(Bar(label, band.open, count(band.open)))
-    title = f"Half of the open faults are older than {days(result.backlog.median_age_days)}"
+    title = f"Half of the open bugs are older than {days(result.backlog.median_age_days)}"
     return Figure(
-        "backlog-age", title.replace("than under", "than"), Bars("Open faults by age", bars)
+        "backlog-age", title.replace("than under", "than"), Bars("Open bugs by age", bars)
     )
 
 
@@ -175,16 +189,16 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
         )
         for severity, colour in zip(shown, CATEGORIES, strict=False)
     ]
-    title = f"Overall, {test.fastest} faults close soonest, {test.slowest} latest"
+    title = f"Overall, {test.fastest} bugs close soonest, {test.slowest} latest"
     return Figure(
         "fix-time-moving-average",
         title if test.separate else "Severities show no clear difference in speed",
         Plot(
-            Axis(timeline=clock.timeline),
+            time_axis(clock),
             Axis("Mean fix time over four weeks, log scale", "days"),
             series,
         ),
-        "Fixed faults only, so the most recent weeks look quicker than they will turn out.",
+        "Fixed bugs only, so the most recent weeks look quicker than they will turn out.",
     )
 
 
@@ -203,8 +217,8 @@ def model_trend(result: FixTimeResult, clock: Clock) -> Figure | None:
         if trend.well_founded
         else "The model's forecast is too weakly founded to quote",
         Plot(
-            Axis(timeline=clock.timeline),
-            Axis("Mean days to fix, fixed faults only"),
+            time_axis(clock),
+            Axis("Mean days to fix, fixed bugs only"),
             [
                 Series("90%", "band", Colour.MODEL, [Point(p.time, p.low, p.high) for p in curve]),
                 Series(

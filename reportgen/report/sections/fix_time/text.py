@@ -6,6 +6,7 @@ from reportgen.report.page import (
     Block,
     Fact,
     Facts,
+    Panel,
     Section,
     Table,
     Text,
@@ -26,9 +27,9 @@ _HEADLINES: dict[Tone, str] = {
     "good": "Fixes are getting faster",
     "neutral": "No clear change in fix times",
     "bad": "Fixes are getting slower",
-    "unknown": "Too few fixes to show a change",
+    "unknown": "No trend can be read in fix times",
 }
-_COLUMNS = ("Faults", "Open", "Median days", "90% by day", "In 7 days", "In 30", "In 90")
+_COLUMNS = ("Bugs", "Open", "Median days", "90% by day", "In 7 days", "In 30", "In 90")
 
 
 def section(report: Report, clock: Clock) -> Section:
@@ -37,22 +38,18 @@ def section(report: Report, clock: Clock) -> Section:
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
     tone = report.signal("fixes")
-    headline = shared.headline(report, tone, _HEADLINES)
     blocks: list[Block] = [
-        _facts(result),
-        Text(_method(result), "Open faults count too."),
+        _facts(result, clock),
+        Text(_method(result), "Open bugs count too."),
         figures(
             charts.by_quarter(result, clock),
             charts.resolved(result),
             charts.backlog(result, clock),
             charts.outcomes(result, clock),
             charts.ages(result),
-            charts.by_severity(result, clock),
-            charts.model_trend(result, clock),
         ),
         Text(_outcomes(result), "Closed is not fixed."),
         Text(_severities(result), "By severity."),
-        Text(_model(result, clock), "The trend model."),
     ]
     if len(result.severities) > 1:
         rows = [(severity.name, *_cells(severity.times)) for severity in result.severities]
@@ -60,7 +57,7 @@ def section(report: Report, clock: Clock) -> Section:
             Table("fix-time-by-severity", "Fix time by severity", ("Severity", *_COLUMNS), rows)
         )
     rows = [(quarter.label, *_cells(quarter.times)) for quarter in reversed(result.quarters)]
-    note = "“Not reached”: too few of these faults are fixed yet."
+    note = "“Not reached”: too few of these bugs are fixed yet."
     blocks.append(
         Table(
             "fix-time-by-quarter",
@@ -71,8 +68,68 @@ def section(report: Report, clock: Clock) -> Section:
             most=6,
         )
     )
-    answer = Answer(headline, sentences(_medians(result, clock), _open(result)), tone)
+    answer = Answer(_HEADLINES[tone], sentences(_medians(result, clock), _open(result)), tone)
     return Section(*_NAMES, answer, blocks)
+
+
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """The direction of fix times, with the recent median against the earlier one."""
+    result, tone = report.fix_time, report.signal("fixes")
+    if isinstance(result, Skipped):
+        return None
+    text = _in_brief(result, tone)
+    figure = charts.recent_quarters(result, clock) if tone == "unknown" else charts.windows(result)
+    return Panel("fix-time", _NAMES[2], Answer(_HEADLINES[tone], text, tone), figure)
+
+
+def backlog_panel(report: Report, clock: Clock) -> Panel | None:
+    """The open bugs over time, for a first page with room to spare."""
+    result = report.fix_time
+    if isinstance(result, Skipped) or report.export_misleads:
+        return None
+    if not (figure := charts.backlog(result, clock)):
+        return None
+    text = f"{count(result.open)} open"
+    if (age := result.backlog.median_age_days) is not None:
+        text += f", with a median age of {days(age)}"
+    chart = shared.small("first-backlog", figure.title, figure.chart)
+    return Panel("fix-time", "Is the team keeping up?", Answer(figure.title, f"{text}."), chart)
+
+
+def models(report: Report, clock: Clock) -> Section | None:
+    """The appendix on the stochastic models of fix time."""
+    result = report.fix_time
+    if isinstance(result, Skipped):
+        return None
+    blocks: list[Block] = [
+        Text(_model(result, clock)),
+        figures(charts.by_severity(result, clock), charts.model_trend(result, clock)),
+    ]
+    return shared.appendix("fix-time-model", "The trend in fix times", blocks)
+
+
+def _in_brief(result: FixTimeResult, tone: Tone) -> str:
+    comparison = result.comparison
+    if isinstance(comparison, Skipped):
+        return f"{_median(result.overall, 'the bugs in the data')}."
+    recent, earlier = comparison.recent, comparison.earlier
+    if tone == "unknown":
+        return f"{_median(recent, 'the recent bugs in the data')}."
+    if recent.median_days is not None and earlier.median_days is not None:
+        within = days(recent.median_days).replace("under an", "an")
+        before = days(earlier.median_days)
+        return f"Half of recent bugs are fixed within {within}, against {before} before."
+    for length, now, then in (
+        (90, recent.within_90_days, earlier.within_90_days),
+        (30, recent.within_30_days, earlier.within_30_days),
+    ):
+        if now is not None and then is not None:
+            share = words.capital(percent(now))
+            return (
+                f"{share} of recent bugs are fixed in {length} days, against {percent(then)} "
+                "before."
+            )
+    return f"{_median(recent, 'recent bugs')}."
 
 
 def _range(times: FixTimes) -> str:
@@ -81,6 +138,8 @@ def _range(times: FixTimes) -> str:
         return ""
     if span.high is None:
         return f"90% range {days(span.low)} or more"
+    if days(span.low) == days(span.high):
+        return ""
     return f"90% range {words.between(days(span.low), days(span.high))}"
 
 
@@ -101,9 +160,9 @@ def _median(times: FixTimes, faults: str) -> str:
 def _medians(result: FixTimeResult, clock: Clock) -> str:
     comparison = result.comparison
     if isinstance(comparison, Skipped):
-        return f"{_median(result.overall, 'all faults')}."
+        return f"{_median(result.overall, 'all bugs')}."
     recent = _median(
-        comparison.recent, f"the faults opened since {clock.when(comparison.recent_start)}"
+        comparison.recent, f"the bugs opened since {clock.when(comparison.recent_start)}"
     )
     window = clock.duration(comparison.recent_start.time - comparison.earlier_start.time)
     earlier = comparison.earlier.median_days
@@ -124,7 +183,7 @@ def _open(result: FixTimeResult) -> str:
 
 def _still_open(result: FixTimeResult) -> str:
     if not result.open:
-        return "The data holds no open faults."
+        return "The data holds no open bugs."
     critical = (
         "" if result.open_critical is None else f", {count(result.open_critical)} of them critical"
     )
@@ -133,20 +192,20 @@ def _still_open(result: FixTimeResult) -> str:
     )
 
 
-def _facts(result: FixTimeResult) -> Facts:
-    overall, backlog = result.overall, result.backlog
+def _facts(result: FixTimeResult, clock: Clock) -> Facts:
+    times, backlog = result.headline, result.backlog
+    which = "Over all bugs."
+    if not isinstance(result.comparison, Skipped):
+        which = f"Of bugs since {clock.when(result.recent_start)}."
     moved = f"{'Up' if backlog.change > 0 else 'Down'} {count(abs(backlog.change))}"
     change = moved if backlog.change else "No change"
-    spread = f" {_range(overall)}." if _range(overall) else ""
     facts = [
-        Fact("Median fix time", days(overall.median_days), f"Over all faults.{spread}"),
-        Fact("Fixed in 30 days", percent(overall.within_30_days, "Not known"), "Over all faults."),
-        Fact(
-            "Open faults", count(result.open), f"{change} in the last {days(backlog.change_days)}."
-        ),
+        Fact("Median fix time", days(times.median_days), which),
+        Fact("Fixed in 30 days", percent(times.within_30_days, "Not known"), which),
+        Fact("Open bugs", count(result.open), f"{change} in the last {days(backlog.change_days)}."),
     ]
     if backlog.median_age_days is not None:
-        detail = f"Of the open faults. The oldest: {days(backlog.oldest_days)}."
+        detail = f"Of the open bugs. The oldest: {days(backlog.oldest_days)}."
         facts.append(Fact("Median age", days(backlog.median_age_days), detail))
     return Facts(facts)
 
@@ -154,27 +213,28 @@ def _facts(result: FixTimeResult) -> Facts:
 def _method(result: FixTimeResult) -> str:
     comparison, parts = result.comparison, []
     parts.append(
-        "Recent faults that are fixed are the quick ones, so fixed faults alone always flatter. "
-        "These figures use the Kaplan–Meier method, which counts an open fault as taking at least "
+        "Recent bugs that are fixed are the quick ones, so fixed bugs alone always flatter. "
+        "These figures use the Kaplan–Meier method, which counts an open bug as taking at least "
         "its age so far."
     )
-    if (
-        days(result.closed_only_median_days) != days(result.median_days)
-        and result.closed_only_median_days is not None
+    if days(result.closed_only_median_days) != days(result.median_days) and None not in (
+        result.closed_only_median_days,
+        result.median_days,
     ):
         parts.append(
-            f"Ignoring them would give a median of {days(result.closed_only_median_days)}."
+            f"Over the whole history, ignoring them would turn a median of "
+            f"{days(result.median_days)} into {days(result.closed_only_median_days)}."
         )
     if isinstance(comparison, Skipped):
         parts.append(comparison.reason)
     else:
         parts.append(
-            f"Recent faults are fixed at {number(comparison.speed_ratio)} times the earlier pace "
+            f"Recent bugs are fixed at {number(comparison.speed_ratio)} times the earlier pace "
             f"({words.p_value(comparison.p_value)}); a change is called only when it is both "
             "significant and large."
         )
         if comparison.closed_only:
-            parts.append("As open faults may be missing, only equally quick fixes are compared.")
+            parts.append("As open bugs may be missing, only equally quick fixes are compared.")
     if result.left_out:
         parts.append(f"Left out for want of a usable close date: {count(result.left_out)}.")
     return sentences(*parts)
@@ -183,7 +243,7 @@ def _method(result: FixTimeResult) -> str:
 def _outcomes(result: FixTimeResult) -> str:
     total, recent = result.outcomes.total, result.outcomes.recent
     if not total.unfixed:
-        return "Nothing in the data marks a fault as closed without a fix, so all count as fixed."
+        return "Nothing in the data marks a bug as closed without a fix, so all count as fixed."
     ways = [
         f"{count(number)} {charts.OUTCOMES[name].lower()}"
         for name, number in total
@@ -196,7 +256,7 @@ def _outcomes(result: FixTimeResult) -> str:
             f"{percent(recent.unfixed / recent.closed)} of closes."
         )
     return sentences(
-        f"Of {plural(total.closed, 'closed fault')}, {count(total.unfixed)} ended with no fix, "
+        f"Of {plural(total.closed, 'closed bug')}, {count(total.unfixed)} ended with no fix, "
         f"and have no fix time: {words.listing(ways, 5)}.",
         lately,
     )
@@ -223,14 +283,15 @@ def _model(result: FixTimeResult, clock: Clock) -> str:
     forecast = "The data pins it down too weakly to quote a forecast."
     if trend.well_founded:
         forecast = (
-            f"For faults opened 13 weeks from now it expects a mean of {days(ahead.expected)} "
+            f"For bugs opened 13 weeks from now it expects a mean of {days(ahead.expected)} "
             f"(90% range {words.between(days(ahead.low), days(ahead.high))})."
         )
     return (
-        f"The best of three stochastic models, {trend.best}, is trained on faults opened up to "
+        f"The best of three stochastic models, {trend.best}, is trained on bugs opened up to "
         f"{clock.when(trend.cutoff)}, since later ones may still close or reopen. {forecast} "
         "It sees "
-        "only closed faults and can only end in decline, so the answer above does not rest on it."
+        "only closed bugs and can only end in decline, so the answer on fix times does not rest "
+        "on it."
     )
 
 

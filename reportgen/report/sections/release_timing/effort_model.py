@@ -1,18 +1,34 @@
-"""The second opinion on release timing: the effort curve of one cycle."""
+"""The appendix on the effort curve of one cycle."""
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
-from reportgen.report.page import Figure, sentences
-from reportgen.report.sections.shared import points
+from reportgen.report.page import Block, Figure, Section, Text, figures, sentences
+from reportgen.report.sections.shared import appendix, points, time_axis
 from reportgen.report.words import Clock, days
+from reportgen.results.base import Skipped
 from reportgen.results.release_timing import (
     CycleModel,
     Optimum,
     ReleaseTimingResult,
 )
+from reportgen.results.report import Report
 
 
-def about_cycle(result: ReleaseTimingResult, clock: Clock) -> str:
+def section(report: Report, clock: Clock) -> Section | None:
+    """The appendix on the release-timing paper's effort curve."""
+    result = report.release_timing
+    if isinstance(result, Skipped):
+        return None
+    model = result.model
+    found = model.reason if isinstance(model, Skipped) else _findings(model, clock)
+    blocks: list[Block] = [
+        Text(sentences(_about_cycle(result, clock), found)),
+        figures(None if isinstance(model, Skipped) else _figure(result, model, clock)),
+    ]
+    return appendix("effort-model", "The effort of one release cycle", blocks)
+
+
+def _about_cycle(result: ReleaseTimingResult, clock: Clock) -> str:
     """When the cycle began, and how long earlier ones took."""
     cycle = result.cycle
     mark = {"manifest": "", "data_start": ", with the data"}.get(
@@ -30,7 +46,7 @@ def _optimum(optimum: Optimum, clock: Clock) -> str:
     if optimum.release is None:
         return "cannot be given"
     if optimum.case == "at_start":
-        return "is the cycle's first day, as faults come too slowly to pay for any testing"
+        return f"is the cycle's first day, as {clock.nouns} come too slowly to pay for any testing"
     when = clock.when(optimum.release)
     if optimum.case == "at_limit":
         return f"lies beyond {when}, the end of the range searched"
@@ -38,17 +54,17 @@ def _optimum(optimum: Optimum, clock: Clock) -> str:
     return f"is {when}{edge}{', which is already past' * optimum.already_past}"
 
 
-def findings(model: CycleModel, clock: Clock) -> str:
+def _findings(model: CycleModel, clock: Clock) -> str:
     """The effort model's dates, in a paragraph."""
     cycle = (
         "this cycle"
         if model.fitted_to == "this_cycle"
         else "the previous cycle, as this one is young"
     )
-    parts = [f"As a second opinion, a logarithmic Poisson curve is fitted to {cycle}."]
+    parts = [f"A logarithmic Poisson curve is fitted to {cycle}."]
     if model.decay < 0:
         pole = f", and the curve breaks down near {clock.when(model.pole)}" if model.pole else ""
-        parts.append(f"Its fault rate is rising (reliability decay){pole}.")
+        parts.append(f"Its {clock.noun} rate is rising (reliability decay){pole}.")
     if model.optimum.case == "pole":
         parts.append("So it gives no date of least effort.")
     else:
@@ -69,11 +85,11 @@ def findings(model: CycleModel, clock: Clock) -> str:
     return sentences(*parts)
 
 
-def figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Figure | None:
+def _figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Figure | None:
     """Effort by release date; where it has no minimum, the cycle's fitted curve."""
     optimum = model.optimum
     if optimum.release is None or optimum.effort is None or not optimum.curve:
-        return _cycle_figure(model)
+        return _cycle_figure(model, clock)
     last = optimum.curve[-1].time
     life_cycle = points((p.time, p.effort) for p in model.life_cycle.curve if p.time <= last)
     top = 1.3 * max(optimum.curve[0].effort, optimum.effort, *(p.y or 0 for p in life_cycle), 1)
@@ -81,7 +97,7 @@ def figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Figu
         "release-effort",
         f"The effort model is lowest at {clock.when(optimum.release)}",
         Plot(
-            Axis(timeline=clock.timeline),
+            time_axis(clock),
             Axis("Expected effort, by release date", top=top),
             [
                 Series(
@@ -98,13 +114,13 @@ def figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Figu
     )
 
 
-def _cycle_figure(model: CycleModel) -> Figure:
+def _cycle_figure(model: CycleModel, clock: Clock) -> Figure:
     return Figure(
         "release-cycle",
-        "Faults are speeding up in this cycle, so effort has no lowest point",
+        f"{clock.nouns.capitalize()} are speeding up in this cycle, so effort has no lowest point",
         Plot(
             Axis("Days into the cycle"),
-            Axis("Faults, cumulative"),
+            Axis(f"{clock.nouns.capitalize()}, cumulative"),
             [
                 Series(
                     "Reported", "dots", Colour.DATA, points((p.day, p.observed) for p in model.fit)

@@ -1,13 +1,12 @@
-"""When should the maintainers release?"""
+"""Does a delay pay? The efforts' second opinion on when to release."""
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Section, Text, figures, sentences
 from reportgen.report.sections import shared
-from reportgen.report.sections.release_timing import effort_model
-from reportgen.report.sections.shared import points
+from reportgen.report.sections.shared import points, time_axis
 from reportgen.report.words import Clock, days, estimate, number, percent
-from reportgen.results.base import Range, Skipped, assumed
+from reportgen.results.base import Range, Skipped, costs_given
 from reportgen.results.release_timing import (
     Advice,
     EffortRange,
@@ -15,7 +14,7 @@ from reportgen.results.release_timing import (
 )
 from reportgen.results.report import Report
 
-_NAMES = "release-timing", "Release timing", "When should maintainers release?"
+_NAMES = "release-timing", "Release timing", "Does delaying a release pay?"
 _EFFORTS = {
     "release_timing.fix_effort": "an early fix",
     "release_timing.late_fix_effort": "a late fix",
@@ -24,29 +23,46 @@ _EFFORTS = {
 
 
 def section(report: Report, clock: Clock) -> Section:
-    """The section on release timing."""
+    """The section on delaying a release. It is in the appendix until the efforts are the user's."""
     result = report.release_timing
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    advice, model = result.advice, result.model
-    blocks: list[Block] = []
-    if isinstance(advice, Skipped):
-        answer = Answer("No release advice", advice.reason, "unknown")
-    else:
-        answer = Answer(_headline(advice, clock), _why(result, advice, clock))
-        blocks += [
-            Text(_reasoning(result, advice, clock), "The advice."),
-            Text(_firmness(advice, clock), "How firm it is."),
-        ]
-    textbook = model.reason if isinstance(model, Skipped) else effort_model.findings(model, clock)
-    blocks += [
-        Text(sentences(effort_model.about_cycle(result, clock), textbook), "The effort model."),
-        figures(
-            None if isinstance(advice, Skipped) else _saving_figure(advice, clock),
-            None if isinstance(model, Skipped) else effort_model.figure(result, model, clock),
-        ),
+    if isinstance(advice := result.advice, Skipped):
+        return shared.skipped(*_NAMES, advice)
+    blocks: list[Block] = [
+        Text(_reasoning(result, advice, clock), "The advice."),
+        Text(_firmness(advice, clock), "How firm it is."),
+        figures(_saving_figure(advice, clock)),
     ]
-    return Section(*_NAMES, answer, blocks)
+    answer = Answer(_headline(advice, clock), _why(result, advice, clock))
+    return Section(*_NAMES, answer, blocks, appendix=own_advice(report) is None)
+
+
+def own_advice(report: Report) -> Advice | None:
+    """The advice, where it rests on the user's efforts and on reports that can be read."""
+    result = report.release_timing
+    if isinstance(result, Skipped) or isinstance(result.advice, Skipped):
+        return None
+    sound = costs_given(result.settings) and report.signal("reports") != "unknown"
+    return result.advice if sound else None
+
+
+def second_opinion(report: Report, clock: Clock) -> str | None:
+    """The advice in a sentence, for the review."""
+    result = report.release_timing
+    if isinstance(result, Skipped) or isinstance(advice := result.advice, Skipped):
+        return None
+    if report.signal("reports") == "unknown":
+        return None
+    if advice.action == "wait":
+        finding = f"a delay until about {clock.when(advice.release)} pays, as reports are falling"
+    else:
+        finding = "waiting for reports to thin out gains nothing"
+    return f"{_basis(result)}, {finding}."
+
+
+def _basis(result: ReleaseTimingResult) -> str:
+    return "On your efforts" if costs_given(result.settings) else "On assumed efforts"
 
 
 def _headline(advice: Advice, clock: Clock) -> str:
@@ -60,26 +76,25 @@ def _headline(advice: Advice, clock: Clock) -> str:
 
 
 def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
-    defaults = bool(assumed(result.settings))
-    basis = "On assumed efforts" if defaults else "On your efforts"
+    defaults, basis = not costs_given(result.settings), _basis(result)
     doubt = None if advice.firm else "The forecast is too uncertain to make this firm."
     if advice.action == "wait":
         spread = advice.saving_range
         gain = (
             f"{basis}, waiting saves about {number(advice.saving)} units of effort (range "
-            f"{number(spread.low)} to {number(spread.high)}), as the fault rate is falling."
+            f"{number(spread.low)} to {number(spread.high)}), as the {clock.noun} rate is falling."
         )
         return sentences(gain, doubt)
     rate = {
         "falling": "is not falling fast enough to pay for a delay",
-        "steady": "does not fall, so a later release would meet no fewer faults",
-        "rising": "is rising, so a later release would meet more faults",
+        "steady": f"does not fall, so a later release would meet no fewer {clock.nouns}",
+        "rising": f"is rising, so a later release would meet more {clock.nouns}",
     }[advice.rate]
     due = None
     if advice.action == "on_schedule":
         due = f"If this cycle is as long as the last, it ends on {clock.when(advice.release)}."
     return sentences(
-        f"The forecast fault rate {rate}{' (on assumed efforts)' * defaults}.", due, doubt
+        f"The forecast {clock.noun} rate {rate}{' (on assumed efforts)' * defaults}.", due, doubt
     )
 
 
@@ -94,15 +109,13 @@ def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str
             if met
             else f"The forecast reaches the target rate around {clock.when(reached)}."
         )
-    rate = f"stays near {clock.rate(advice.rate_now)}"
-    if advice.rate != "steady":
-        rate = (
-            f"goes from {clock.rate_figure(advice.rate_now)} to "
-            f"{clock.rate(advice.rate_after_support)}"
-        )
+    rate = "stays level"
+    if advice.rate != "steady" and advice.rate_now:
+        change = percent(abs(advice.rate_after_support / advice.rate_now - 1))
+        rate = f"{'falls' if advice.rate == 'falling' else 'rises'} by {change}"
     return sentences(
-        "A fault costs more after a release than before it, and each day of delay costs too. "
-        "So waiting pays only if the release would then meet fewer faults.",
+        f"A {clock.noun} costs more after a release than before it, and each day of delay costs "
+        f"too. So waiting pays only if the release would then meet fewer {clock.nouns}.",
         f"Released now, it would meet about {estimate(now.expected)} while supported (90% range "
         f"{estimate(now.low)} to {estimate(now.high)}), as the forecast rate {rate}.",
         target,
@@ -159,7 +172,7 @@ def _saving_figure(advice: Advice, clock: Clock) -> Figure:
         if waits
         else "No delay is expected to pay for itself",
         Plot(
-            Axis(timeline=clock.timeline),
+            time_axis(clock),
             Axis("Effort saved by releasing then rather than now"),
             [
                 Series(

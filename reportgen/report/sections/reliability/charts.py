@@ -1,11 +1,11 @@
-"""The charts of the fitted growth curve."""
+"""The charts of the reports over time, and of the growth curve fitted to them."""
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.page import (
     Figure,
 )
-from reportgen.report.sections.shared import points
+from reportgen.report.sections.shared import points, time_axis
 from reportgen.report.words import Clock
 from reportgen.results.reliability import ReliabilityResult
 
@@ -19,20 +19,30 @@ def _fitted(result: ReliabilityResult, measure: str, factor: float = 1) -> list[
     ]
 
 
+def _bars(result: ReliabilityResult, clock: Clock) -> Series:
+    factor = clock.rate_unit[1]
+    bars = [Point(p.end, factor * p.rate, start=p.start) for p in result.periods]
+    return Series("Reported", "bars", Colour.DATA, bars)
+
+
+def reports(result: ReliabilityResult, clock: Clock) -> Figure:
+    """Faults per period, as counted."""
+    units = Axis(f"{clock.nouns.capitalize()} per {clock.rate_unit[0]}")
+    plot = Plot(time_axis(clock), units, [_bars(result, clock)])
+    return Figure("reports", _peak_title(result, clock), plot)
+
+
 def rate(result: ReliabilityResult, clock: Clock) -> Figure:
     """Faults per period under the fitted intensity."""
-    unit, factor = clock.rate_unit
-    bars = [
-        Point(p.end, factor * p.faults / (p.end - p.start), start=p.start) for p in result.periods
-    ]
-    highest = max(bar.y or 0 for bar in bars)
+    (unit, factor), bars = clock.rate_unit, _bars(result, clock)
+    highest = max(bar.y or 0 for bar in bars.points)
     return Figure(
         "fault-rate",
-        _peak_title(result, clock),
+        f"The {result.best} curve over the reports",
         Plot(
-            Axis(timeline=clock.timeline),
-            Axis(f"Faults per {unit} (intensity)", top=1.3 * (highest or 1)),
-            [Series("Reported", "bars", Colour.DATA, bars), *_fitted(result, "intensity", factor)],
+            time_axis(clock),
+            Axis(f"{clock.nouns.capitalize()} per {unit} (intensity)", top=1.3 * (highest or 1)),
+            [bars, *_fitted(result, "intensity", factor)],
             [Marker(result.change.at.time, "abrupt change")] if result.change else [],
         ),
     )
@@ -59,10 +69,10 @@ def cumulative(result: ReliabilityResult, clock: Clock) -> Figure:
     )
     return Figure(
         "cumulative-faults",
-        f"{words.count(total)} faults so far, {ending}",
+        f"{words.count(total)} {clock.nouns} so far, {ending}",
         Plot(
-            Axis(timeline=clock.timeline),
-            Axis("Faults, cumulative", top=2 * total),
+            time_axis(clock),
+            Axis(f"{clock.nouns.capitalize()}, cumulative", top=2 * total),
             [Series("Reported", "dots", Colour.DATA, seen), *_fitted(result, "cumulative")],
         ),
     )
@@ -88,14 +98,14 @@ def mtbf(result: ReliabilityResult, clock: Clock) -> Figure | None:
 
     average = clock.duration(result.cumulative_mtbf)
     if result.mtbf is None or result.mtbf >= clock.span:
-        title = f"A fault every {average} on average, and now hardly any"
+        title = f"A {clock.noun} every {average} on average, and now hardly any"
     else:
-        title = f"A fault every {clock.duration(result.mtbf)} now, and {average} on average"
+        title = f"A {clock.noun} every {clock.duration(result.mtbf)} now, and {average} on average"
     return Figure(
         "mtbf",
         title,
         Plot(
-            Axis(timeline=clock.timeline),
+            time_axis(clock),
             Axis(f"MTBF in {clock.timeline.unit}s, log scale", "log"),
             [
                 Series("Observed", "dots", Colour.DATA, seen),
@@ -103,5 +113,5 @@ def mtbf(result: ReliabilityResult, clock: Clock) -> Figure | None:
                 line("Cumulative", "cumulative_mtbf", Colour.GREEN),
             ],
         ),
-        "MTBF is the mean time between faults: higher is better.",
+        f"MTBF is the mean time between {clock.nouns}: higher is better.",
     )

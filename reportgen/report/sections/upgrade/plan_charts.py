@@ -2,6 +2,7 @@
 
 from reportgen.report.charts.plot import Axis, Bar, Bars, Colour, Plot, Point, Series
 from reportgen.report.page import Figure, Table
+from reportgen.report.sections.shared import time_axis
 from reportgen.report.words import Clock, estimate, number
 from reportgen.results.upgrade import UpgradeResult
 from reportgen.wording import plural
@@ -30,7 +31,7 @@ def fixes_lacking(plan: UpgradeResult, clock: Clock) -> Figure | None:
         "upgrade-plan",
         title if worst else "Taking every release, you never lack a released fix",
         Plot(
-            Axis(timeline=clock.timeline),
+            time_axis(clock),
             Axis("Released fixes that you lack"),
             [
                 Series("Never updating", "line", Colour.DATA, never),

@@ -1,0 +1,90 @@
+"""The first page: what to do about the release, the verdict, and four subjects at a glance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reportgen.errors import Notice
+from reportgen.report.page import Panel
+from reportgen.report.sections import (
+    components,
+    fix_time,
+    forecast,
+    platforms,
+    portability,
+    reliability,
+    review,
+    upgrade,
+)
+from reportgen.report.words import Clock, listing
+from reportgen.results.base import Skipped
+from reportgen.results.report import Report
+from reportgen.results.verdict import Reason
+from reportgen.wording import plural
+
+_PANELS, _MOST_WARNINGS = 4, 3
+# These bear on details of the release list, and on nothing that the first page decides.
+_DETAILS = ("unmatched-versions", "repeated-releases", "unused-tags")
+
+
+@dataclass(frozen=True)
+class FirstPage:
+    """What a reader sees in twenty seconds."""
+
+    release: Panel | None
+    release_leads: bool  # a named release is under review
+    reasons: Sequence[Reason]
+    panels: Sequence[Panel]
+    lacking: str | None  # the subjects that the data cannot show
+    warnings: Sequence[Notice]
+    more_warnings: int
+
+
+def first_page(report: Report, clock: Clock) -> FirstPage:
+    """Each subject that has an answer. Spare room goes to whatever else has one."""
+    subjects = {"upgrade timing": upgrade.panel(report, clock)}
+    spares: list[Panel | None] = []
+    if not report.too_little_data:
+        subjects = {
+            "reliability": reliability.panel(report, clock),
+            "fix times": fix_time.panel(report, clock),
+            "portability": portability_panel(report, clock),
+        } | subjects
+        spares = [
+            components.panel(report, clock),
+            fix_time.backlog_panel(report, clock),
+            forecast.record_panel(report, clock),
+        ]
+    panels = [panel for panel in (*subjects.values(), *spares) if panel][:_PANELS]
+    lacking = [name for name, panel in subjects.items() if panel is None]
+    warnings = [each for each in report.warnings if each.code not in _DETAILS][:_MOST_WARNINGS]
+    return FirstPage(
+        release=review.panel(report, clock),
+        release_leads=not isinstance(report.review, Skipped) and report.review.version is not None,
+        reasons=_reasons(report),
+        panels=panels,
+        lacking=listing(lacking, joiner="or") if lacking and not report.too_little_data else None,
+        warnings=warnings,
+        more_warnings=len(report.warnings) - len(warnings),
+    )
+
+
+def portability_panel(report: Report, clock: Clock) -> Panel | None:
+    """A declared port, unless it is well and some platform is not."""
+    port, systems = portability.panel(report, clock), platforms.panel(report, clock)
+    if systems and systems.answer.tone == "bad" and not (port and port.answer.tone == "bad"):
+        return systems
+    return port or systems
+
+
+def _reasons(report: Report) -> list[Reason]:
+    """What is not known is said once: by its cause, where the verdict gives one."""
+    if report.too_little_data:
+        held = plural(report.data.faults, report.data.noun)
+        text = f"The data holds {held}: too few to show a trend or to forecast from."
+        return [Reason(topic="data", signal="unknown", text=text)]
+    explained = {"fixes", "reports"} if report.export_misleads else {"fixes"}
+    return [
+        reason
+        for reason in report.verdict_reasons
+        if reason.signal != "unknown" or reason.topic not in explained
+    ]

@@ -1,0 +1,172 @@
+"""Whether to release, and why: the answer that the first page, the index and the summary share."""
+
+from dataclasses import replace
+
+from reportgen.report import words
+from reportgen.report.page import Answer, Panel, Tone, sentences
+from reportgen.report.sections import release_timing
+from reportgen.report.sections.upgrade.advice import fixes
+from reportgen.report.words import Clock, count, estimate
+from reportgen.results.base import Skipped
+from reportgen.results.report import Report
+from reportgen.results.review import Clearing, Obstacle, ReviewResult
+from reportgen.wording import plural
+
+QUESTION = "When should maintainers release?"
+_NAMED_TICKETS = 3
+
+
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """The review; with none, the gates or the user's own efforts, if there are any."""
+    review = report.review
+    if isinstance(review, Skipped):
+        if report.readiness == "gates":
+            return Panel("", QUESTION, Answer(f"Hold the release: {_gates(report)}", "", "bad"))
+        said = release_timing.section(report, clock).answer
+        return (
+            Panel("release-timing", QUESTION, said)
+            if said and release_timing.own_advice(report)
+            else None
+        )
+    said = answer(report, review, clock)
+    chief = _chief(report, review)
+    tickets = [each for each in chief.tickets if each.id][:_NAMED_TICKETS] if chief else []
+    question = f"Release review: {review.version}" if review.version else QUESTION
+    return Panel("review", question, said, tickets=tickets)
+
+
+def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
+    """What to do, what the release holds, and the chief thing in its way."""
+    headline, tone = _headline(report, review)
+    said = Answer(headline, sentences(_contents(review), _in_the_way(report, review)), tone)
+    own = release_timing.own_advice(report)
+    if own and own.action == "wait" and not review.released:
+        text = sentences(said.text, release_timing.second_opinion(report, clock))
+        return replace(said, text=text, tone="neutral" if tone == "good" else tone)
+    return said
+
+
+def _named(obstacle: Obstacle, review: ReviewResult) -> str:
+    """An obstacle in words, such as "3 critical bugs"."""
+    total = obstacle.open
+    if obstacle.kind == "in_release":
+        return f"{plural(total, 'bug')} aimed at {review.version or 'coming releases'}"
+    return plural(total, "critical bug" if obstacle.kind == "critical" else "regression")
+
+
+def clears(clearing: Clearing) -> str:
+    """When all should be closed, such as "in about 6 weeks"."""
+    if clearing.days is None:
+        return "not within a year"
+    last = "over a year" if clearing.latest_days is None else words.days(clearing.latest_days)
+    spread = f"{words.days(clearing.earliest_days)} to {last}"
+    if clearing.latest_days is not None:
+        spread = words.between(words.days(clearing.earliest_days), last)
+    return f"in about {words.days(clearing.days)} (90% range {spread})"
+
+
+def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
+    name, readiness, chief = (
+        review.version or "the next release",
+        report.readiness,
+        _chief(report, review),
+    )
+    if readiness == "gates":
+        subject = f"{name} is out, but" if review.released else f"Hold {name}:"
+        return f"{subject} {_gates(report)}", "bad"
+    if readiness == "empty":
+        return f"No fix is waiting for a release since {review.follows}", "neutral"
+    if readiness == "allowed":
+        return f"{words.capital(name) if not review.version else name} passes its gates", "neutral"
+    if readiness == "blocked":
+        if review.released:
+            return f"{name} is out, with bugs aimed at it still open", "bad"
+        return f"{name} is not ready: fix or defer what is aimed at it", "bad"
+    if chief and readiness in ("unusual", "open", "usual"):
+        kind = "critical bugs" if chief.kind == "critical" else "regressions"
+        if readiness == "usual":
+            if review.released:
+                return f"{name} is out, with no more {kind} open than usual", "neutral"
+            return f"Ship {name} if you accept the open {kind}: no more than usual", "neutral"
+        if review.released:
+            return f"{name} is out; triage the open {kind}", "neutral"
+        return (
+            f"Triage the open {kind} before {name}",
+            "bad" if readiness == "unusual" else "neutral",
+        )
+    if readiness == "unknown":
+        return f"The data cannot show whether {name} is ready", "unknown"
+    troubled = report.verdict in ("worsening", "watch", "not-enough-evidence")
+    return f"No known bug stands in the way of {name}", "neutral" if troubled else "good"
+
+
+def _gates(report: Report) -> str:
+    missed = sum(gate.outcome != "passed" for gate in report.gates)
+    if len(report.gates) == 1:
+        return "its gate has not passed"
+    return f"{missed} of {len(report.gates)} gates {'has' if missed == 1 else 'have'} not passed"
+
+
+def _chief(report: Report, review: ReviewResult) -> Obstacle | None:
+    """The open bugs that most deserve the meeting's time."""
+    waiting = [each for each in review.counted if each.open]
+    failed = {gate.key for gate in report.gates if gate.outcome == "failed"}
+    return min(
+        waiting,
+        key=lambda each: (
+            f"max_open_{each.kind}" not in failed,
+            each.kind != "in_release",
+            each.usual != "more",
+            each.usual is not None,
+        ),
+        default=None,
+    )
+
+
+def _contents(review: ReviewResult) -> str | None:
+    held = fixes(review.fixes, review.critical_fixes) if review.fixes else "no bug fix"
+    over = f" over {review.follows}" if review.follows else ""
+    if review.released:
+        return f"Released on {words.date(review.released)}, it brought {held}{over}."
+    if review.version:
+        return f"So far it brings {held}{over}."
+    return f"Not yet in any release: {held}." if review.fixes else None
+
+
+def _in_the_way(report: Report, review: ReviewResult) -> str:
+    chief = _chief(report, review)
+    if chief is None:
+        if review.standing == "clear":
+            kinds = {
+                "in_release": "bug aimed at it",
+                "critical": "critical bug",
+                "regressions": "regression",
+            }
+            none = " or ".join(kinds[each.kind] for each in review.counted)
+            return f"No {none} is open."
+        if review.counted:
+            return "The data may lack the open bugs that would hold it up."
+        return "No ticket is marked as critical or as a regression."
+    state = f"Still open: {_named(chief, review)}"
+    if chief.usual:
+        earlier = [getattr(eve, f"open_{chief.kind}") for eve in review.previous]
+        spread = words.between(count(min(earlier)), count(max(earlier)))
+        state += f", against {spread} on the eve of the last {len(earlier)} releases"
+    return sentences(f"{state}.", _outlook(review, chief))
+
+
+def _outlook(review: ReviewResult, chief: Obstacle) -> str | None:
+    clearing = chief.clearing
+    if clearing is None:
+        return None
+    if clearing.on == review.planned:
+        return (
+            f"At the usual pace about {estimate(clearing.expected_open)} will remain on "
+            f"{words.date(clearing.on)} (90% range {clearing.low:,} to {clearing.high:,})."
+        )
+    if clearing.days is None:
+        lingering = "it" if chief.open == 1 else "some"
+        return f"At the usual pace {lingering} will still be open in a year."
+    return (
+        f"At the usual pace {'it' if chief.open == 1 else 'all'} should close {clears(clearing)}."
+    )

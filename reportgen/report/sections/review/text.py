@@ -1,0 +1,150 @@
+"""The release review: what is in it, what stands in its way, and whether that is usual."""
+
+from reportgen.report import words
+from reportgen.report.charts.plot import Bar, Bars
+from reportgen.report.page import Block, Figure, Links, Section, Table, Text, figures, sentences
+from reportgen.report.sections import release_timing, shared
+from reportgen.report.sections.review.answer import QUESTION, answer, clears
+from reportgen.report.words import Clock, Shown, count, days, estimate
+from reportgen.results.base import Skipped
+from reportgen.results.report import Report
+from reportgen.results.review import Obstacle, ReviewResult, Share
+
+_NAMES = "review", "Release review", QUESTION
+_KINDS = {"in_release": "Aimed at it", "critical": "Critical", "regressions": "Regressions"}
+_UNKNOWN = {
+    "in_release": "No fix versions or milestones say which bugs are aimed at it.",
+    "critical": "The data does not say which bugs are critical.",
+    "regressions": "No bug is marked as a regression.",
+}
+_USUAL = {"fewer": "fewer than on any", "usual": "within their range", "more": "more than on any"}
+_FILES = {"review-fixes": "Its fixes", "review-open": "The open bugs"}
+
+
+def section(report: Report, clock: Clock) -> Section:
+    """The section on the release under review."""
+    review = report.review
+    if isinstance(review, Skipped):
+        return shared.skipped(*_NAMES, review)
+    blocks: list[Block] = [
+        figures(
+            _shares("review-severities", "severity", review.by_severity),
+            _shares("review-components", "component", review.by_component),
+        )
+    ]
+    if review.obstacles:
+        blocks.append(_obstacles(review))
+    listed = sorted(review.obstacles, key=lambda each: each not in review.counted)
+    blocks += [_tickets(review, each) for each in listed if each.open]
+    if review.previous:
+        blocks.append(_eves(review))
+    unknown = [
+        text
+        for kind, text in _UNKNOWN.items()
+        if all(each.kind != kind for each in review.obstacles)
+    ]
+    limits = sentences(
+        "It sees only the bugs in the tracker, and no features or tests.",
+        *unknown,
+        "Open bugs are counted on the report's date, not the release's." * bool(review.released),
+    )
+    blocks.append(
+        Text(limits, "What the review cannot see.", files=shared.ticket_files(report, _FILES))
+    )
+    if not review.released and (opinion := release_timing.second_opinion(report, clock)):
+        blocks.append(Text(opinion, "A second opinion."))
+    return Section(*_NAMES, answer(report, review, clock), blocks)
+
+
+def _label(review: ReviewResult, kind: str) -> str:
+    return (
+        "Aimed at a coming release" if kind == "in_release" and not review.version else _KINDS[kind]
+    )
+
+
+def _shares(figure_id: str, by: str, shares: list[Share]) -> Figure | None:
+    if len(shares) < 2:
+        return None
+    bars = [Bar(share.name, share.fixes, count(share.fixes)) for share in shares]
+    return Figure(figure_id, f"What is in it, by {by}", Bars("Bugs fixed", bars))
+
+
+def _obstacles(review: ReviewResult) -> Table:
+    rows, on = [], "in 30 days"
+    for each in review.obstacles:
+        left, done = "–", "too few closes to tell" if each.open else "–"
+        if clearing := each.clearing:
+            left = f"{estimate(clearing.expected_open)} ({clearing.low:,} to {clearing.high:,})"
+            done, on = clears(clearing).replace("90% range ", ""), f"on {words.date(clearing.on)}"
+        rows.append(
+            (
+                _label(review, each.kind),
+                count(each.open),
+                left,
+                done,
+                _USUAL.get(each.usual or "", "–"),
+            )
+        )
+    header = ("Bugs", "Open", f"Still open {on}", "All closed", "Against earlier eves")
+    note = (
+        "By this project's pace for bugs of the same age, with 90% ranges. Bugs yet to be reported "
+        "are not counted, and a team that pushes or defers will be quicker. A bug can be of "
+        "several kinds."
+    )
+    return Table("review-obstacles", "What stands in the way, and until when", header, rows, note)
+
+
+def _tickets(review: ReviewResult, obstacle: Obstacle) -> Table:
+    titled = any(ticket.title for ticket in obstacle.tickets)
+    rows = [
+        (
+            Links([(ticket.id or "No id", ticket.link)]),
+            ticket.severity or "–",
+            Shown(days(ticket.age_days), ticket.age_days),
+            *[ticket.title or ""] * titled,
+        )
+        for ticket in obstacle.tickets
+    ]
+    title = f"{_label(review, obstacle.kind)}: the open tickets"
+    if obstacle.open > len(rows):
+        title = (
+            f"{_label(review, obstacle.kind)}: the gravest and newest {len(rows)} of "
+            f"{obstacle.open:,}"
+        )
+    header = ("Ticket", "Severity", "Age", *["Title"] * titled)
+    return Table(f"review-{obstacle.kind.replace('_', '-')}", title, header, rows)
+
+
+def _eves(review: ReviewResult) -> Table:
+    # Today's fix versions cannot show what was aimed at a release and then put off.
+    kinds = [each.kind for each in review.obstacles if each.kind != "in_release"]
+    now = (
+        review.version or "Unreleased",
+        "now",
+        count(review.fixes),
+        *(count(getattr(review, f"open_{kind}")) for kind in kinds),
+        count(None),
+        count(None),
+    )
+    rows = [
+        (
+            eve.version,
+            words.date(eve.date),
+            count(eve.fixes),
+            *(count(getattr(eve, f"open_{kind}")) for kind in kinds),
+            count(eve.reports_after),
+            Shown("none", None) if eve.days_to_patch is None else count(eve.days_to_patch),
+        )
+        for eve in review.previous
+    ]
+    opens = (f"Open {_KINDS[kind].lower()}" for kind in kinds)
+    header = ("Release", "Date", "Fixes", *opens, "Bugs in the next 30 days", "Days to a patch")
+    like = {"series": "that began a series", "patch": "that were patches"}.get(
+        review.kind or "", "on the main line"
+    )
+    note = (
+        f"The last releases {like}. Open bugs are counted the day before each, by today's "
+        "severities. "
+        "Later bugs were reported against any version, and need not come from that release."
+    )
+    return Table("review-eves", "Is that usual here?", header, [now, *rows], note)

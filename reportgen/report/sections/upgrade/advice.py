@@ -1,0 +1,132 @@
+"""The one recommendation on upgrading, which the first page, the section and the index share."""
+
+from reportgen.report import words
+from reportgen.report.page import Answer, sentences
+from reportgen.report.sections.upgrade import plan as plan_words
+from reportgen.report.words import Clock, count
+from reportgen.results.base import Skipped, costs_given
+from reportgen.results.report import Report
+from reportgen.results.upgrade import Choice, UpgradeResult
+from reportgen.results.versions import Move, ReleaseFixes, VersionsResult
+from reportgen.wording import plural
+
+
+def answer(report: Report, clock: Clock) -> Answer | None:
+    """The recommendation; None where only assumed costs could give one."""
+    versions, plan = report.versions, report.upgrade
+    if not isinstance(plan, Skipped):
+        if plan.advice and not isinstance(versions, Skipped):
+            return _from_installed(versions, plan, plan.advice, clock)
+        if costs_given(plan.settings) and (
+            isinstance(versions, Skipped) or not plan.installed_assumed
+        ):
+            text = sentences("That is cheapest on your costs.", plan_words.next_steps(plan, clock))
+            return Answer(plan_words.action(plan, clock), text)
+    return None if isinstance(versions, Skipped) else _for_anyone(versions)
+
+
+def action(report: Report, clock: Clock) -> str:
+    """The recommendation in one line."""
+    if said := answer(report, clock):
+        return said.headline
+    if isinstance(report.upgrade, Skipped) or report.too_little_data:
+        return "–"
+    return f"{plan_words.action(report.upgrade, clock)} (assumed costs)"
+
+
+def fixes(total: int, critical: int | None) -> str:
+    """Such as "12 fixes, 3 of them critical"."""
+    if total == 1:
+        return "1 critical fix" if critical else "1 fix"
+    return f"{count(total)} fixes" + f", {count(critical)} of them critical" * bool(critical)
+
+
+def _from_installed(
+    versions: VersionsResult, plan: UpgradeResult, move: Move, clock: Clock
+) -> Answer:
+    if move.to is None:
+        return Answer(f"Stay on {plan.installed}", _why_stay(versions, plan, move, clock))
+    choice = next(each for each in plan.choices if each.version == move.to)
+    why = {
+        "security": "It has a security fix that yours lacks.",
+        "ended": "Your series seems to get no more patches.",
+        "costs": "That is cheapest on your costs.",
+        "patch": "It is the newest patch of your series.",
+    }.get(move.reason)
+    headline = f"Update from {plan.installed} to {move.to} now"
+    return Answer(headline, sentences(why, _trade(choice)), "bad" if choice.security else "neutral")
+
+
+def _trade(choice: Choice) -> str | None:
+    if choice.gains is None:
+        return None
+    gains = f"You gain {fixes(choice.gains, choice.critical_gains)}"
+    return (
+        f"{gains}, and lose {fixes(choice.loses, choice.critical_losses)}."
+        if choice.loses
+        else f"{gains}."
+    )
+
+
+def _why_stay(versions: VersionsResult, plan: UpgradeResult, move: Move, clock: Clock) -> str:
+    if move.reason == "young":
+        return _young(versions) or ""
+    if move.reason == "newest":
+        return "It is the newest release."
+    best = plan.choices[-1] if plan.choices else None
+    gain = None
+    if best and best.gains is not None:
+        gain = f"Moving to {best.version} would gain {fixes(best.gains, best.critical_gains)}"
+        gain += f", and lose {count(best.loses)}." if best.loses else "."
+    if move.reason == "costs":
+        later = (
+            f"; the first that does is due around {clock.when(plan.taken[0].at)}"
+            if plan.taken
+            else ""
+        )
+        return sentences(f"On your costs no update pays now{later}.", gain)
+    return sentences("It is the newest patch of its series.", gain)
+
+
+def _young(versions: VersionsResult) -> str | None:
+    if versions.settles is None:
+        return None
+    return (
+        f"Leave {versions.releases[-1].version} until its first patch, or until "
+        f"{words.date(versions.settles)}."
+    )
+
+
+def _for_anyone(versions: VersionsResult) -> Answer:
+    settled = versions.named(versions.settled)
+    best = versions.named(settled.move.to) if settled.move.to else settled
+    # Only releases that the table itself says to stay on.
+    others = [
+        each.version
+        for each in reversed(versions.releases)
+        if each.move.reason == "maintained" and versions.series_of(each).state == "maintained"
+    ]
+    also = f", or {others[0]} in the older series" if others and others[0] != best.version else ""
+    young = _young(versions) if best is settled else None
+    wait = versions.wait.days
+    patience = (
+        f"Give a new series {plural(wait, 'day')}, or until its first patch."
+        if wait and not young
+        else None
+    )
+    text = sentences(young, _left_behind(versions, best), patience)
+    return Answer(f"Run {'version ' * best.version.isdigit()}{best.version}{also}", text)
+
+
+def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str:
+    """What staying costs the commonest reader: one release, or one series, behind."""
+    lower = versions.releases[: versions.releases.index(best)]
+    before = next((each for each in reversed(lower) if each.series != best.series), None)
+    before = before or (lower[-1] if lower else None)
+    if before is None:
+        return "It is the only release to choose from."
+    ended = before.series != best.series and versions.series_of(before).state == "ended"
+    state = ", and its series seems to get no more patches" * ended
+    if not versions.sees_fixes_of(before) or before.lacks is None:
+        return f"Version {before.version} is older{state}."
+    return f"Version {before.version} lacks {fixes(before.lacks, before.lacks_critical)}{state}."

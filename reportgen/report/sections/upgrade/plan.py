@@ -1,0 +1,185 @@
+"""The update-planning paper's plan: which of the coming releases are worth their cost."""
+
+from reportgen.report import words
+from reportgen.report.page import Answer, Block, Section, Text, figures, sentences
+from reportgen.report.sections.upgrade import plan_charts as charts
+from reportgen.report.words import Clock, estimate, number
+from reportgen.results.base import Skipped, costs_given
+from reportgen.results.report import Report
+from reportgen.results.upgrade import UpgradeResult
+from reportgen.wording import plural
+
+_NAMES = "upgrade-plan", "Upgrade plan", "Which coming releases are worth their cost?"
+
+
+def section(report: Report, clock: Clock) -> Section | None:
+    """The section on the plan. It is in the appendix until the costs are the user's."""
+    plan = report.upgrade
+    if isinstance(plan, Skipped):
+        return None
+    blocks: list[Block] = [
+        Text(sentences(_reasoning(plan, clock), *plan.notes), "The plan."),
+        Text(_firmness(plan, clock), "How firm it is."),
+        Text(_emergency(plan), "If a failure forces an update."),
+        figures(charts.fixes_lacking(plan, clock), charts.costs(plan)),
+    ]
+    if plan.basis != "cadence" and plan.steps:
+        blocks.append(charts.steps(plan, clock))
+    answer = Answer(action(plan, clock), sentences(next_steps(plan, clock), _savings(plan)))
+    return Section(*_NAMES, answer, blocks, appendix=not costs_given(plan.settings))
+
+
+def action(plan: UpgradeResult, clock: Clock) -> str:
+    """The advice in one line."""
+    steps, period = plan.taken, plan.end.time - plan.start.time
+    if plan.rhythm == "continuous":
+        return "Update as often as you can"
+    if plan.rhythm == "periodic" and plan.cadence.gap:
+        return f"Update about every {clock.duration(plan.cadence.gap).removeprefix('1 ')}"
+    if not steps:
+        on = f" on {plan.installed}" if plan.installed else ""
+        why = "no update pays" if plan.steps else "no release is expected"
+        return f"Stay{on}: {why} within {clock.duration(period)}"
+    first = steps[0]
+    if plan.action == "update-now":
+        now = "now" if abs(plan.start.time - clock.span) < 1e-9 else f"on {clock.when(plan.start)}"
+        return f"Update to {first.version or 'the newest release'} {now}"
+    if first.version:
+        return f"Wait, then update to {first.version} on {clock.when(first.at)}"
+    return f"Wait, then update around {clock.when(first.at)}"
+
+
+def next_steps(plan: UpgradeResult, clock: Clock) -> str | None:
+    """What the plan does after its first step."""
+    steps, cadence = plan.taken, plan.cadence
+    if plan.basis == "cadence":
+        if not steps:
+            return f"No update pays for itself by {clock.until(plan.end)}."
+        if cadence.gap_range is None:
+            return None
+        return f"Across the forecast's range, the best gap is {clock.durations(cadence.gap_range)}."
+    opening = None
+    if plan.action == "update-now":
+        opening = "It brings a security fix." if steps[0].security else None
+    elif plan.installed_assumed:
+        opening = f"This assumes that you run the newest, {plan.installed}."
+    elif plan.steps and plan.steps[0].at.time <= plan.start.time:
+        opening = (
+            f"Skip {plan.steps[0].version or 'the newest release'} for now: it brings too few "
+            f"fixes over {plan.installed}."
+        )
+    if not steps:
+        return opening
+    share = f"{len(steps)} of the {plural(len(plan.steps), 'release')}"
+    if len(steps) == len(plan.steps):
+        share = "every release"
+    return sentences(opening, f"Take {share} due by {clock.until(plan.end)}.")
+
+
+def _savings(plan: UpgradeResult) -> str | None:
+    savings = {
+        "taking every release": plan.savings.over_always,
+        "never updating": plan.savings.over_never,
+    }
+    if plan.basis == "cadence":
+        del savings["taking every release"]
+    parts = [f"{number(saved)} against {other}" for other, saved in savings.items() if saved > 1e-9]
+    update = next(s.value for s in plan.settings if s.key == "upgrade.update_cost")
+    basis = "On your costs" if costs_given(plan.settings) else "On assumed costs"
+    if not parts:
+        return f"{basis}, no other plan is cheaper."
+    return (
+        f"{basis}, in units where an update costs {number(update, 4)}, that saves "
+        f"{' and '.join(parts)}."
+    )
+
+
+def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
+    cadence = plan.cadence
+    source = "the forecast" if plan.source == "forecast" else "the pinned curve"
+    rhythm = None
+    if plan.basis == "cadence":
+        rhythm = (
+            f"With no release list, an update is taken to be possible at {len(plan.steps)} "
+            "evenly spaced times."
+        )
+    elif plan.release_gap:
+        rhythm = (
+            f"A release is expected every {clock.duration(plan.release_gap).removeprefix('1 ')}."
+        )
+    rule = None
+    if cadence.gap and plan.taken:
+        rule = (
+            f"At their pace, the best gap between updates is about {clock.duration(cadence.gap)}."
+        )
+    return sentences(
+        "Each update has a cost, and so has running bugs that are already fixed; the plan has "
+        f"the lowest sum from {clock.when(plan.start)} to {clock.until(plan.end)}.",
+        rhythm,
+        f"The fixes to come are taken from {source}.",
+        rule,
+    )
+
+
+def _firmness(plan: UpgradeResult, clock: Clock) -> str:
+    cadence = plan.cadence
+    if plan.advice and plan.advice.to and not costs_given(plan.settings):
+        costs = f"The first step rests on the fixes in {plan.advice.to}, and not on these costs."
+    elif plan.basis == "cadence" and cadence.break_even is not None and plan.taken:
+        costs = (
+            "This gap stays within 10% of the best if an update costs "
+            f"{words.costs_between(cadence.same_advice)}. It beats never updating if an update "
+            f"costs less than {number(cadence.break_even)}."
+        )
+    else:
+        costs = (
+            "The first step stays the same if an update costs "
+            f"{words.costs_between(plan.same_advice)}."
+        )
+        if plan.steps and plan.basis != "cadence":
+            costs = sentences(costs, _break_even(plan))
+    scaling = "Doubling the failure cost or rate has the same effect as halving the update cost."
+    if plan.if_fewer is None or plan.if_more is None:
+        return sentences(costs, scaling)
+    fewer, more = plan.if_fewer, plan.if_more
+    updates = " to ".join(dict.fromkeys(map(str, sorted((fewer.updates, more.updates)))))
+    return sentences(
+        costs,
+        scaling,
+        f"Across the forecast's 90% range the best plan has {plural(updates, 'update')}",
+    ) + (
+        f", and this one saves {number(fewer.savings.over_never)} to "
+        f"{number(more.savings.over_never)} against never updating."
+        if more.savings.over_never > 1e-9
+        else "."
+    )
+
+
+def _break_even(plan: UpgradeResult) -> str:
+    name = plan.steps[0].version or "the next release"
+    if plan.break_even is None:
+        return f"For its security fix, {name} is needed at any cost."
+    if plan.break_even == 0:
+        return f"Taking {name} would not pay even if installing it were free."
+    return f"Taking {name} is worth it if an update costs less than {number(plan.break_even)}."
+
+
+def _emergency(plan: UpgradeResult) -> str:
+    opening = (
+        "The plan assumes that you restart after a failure. If instead each failure forces an "
+        "update"
+    )
+    if plan.level_known:
+        restart, emergency = plan.policies.restart, plan.policies.emergency
+        return (
+            f"{opening}, schedule {plural(emergency.updates, 'update')} beside those. The expected "
+            f"total cost is then {number(emergency.cost, 3)} rather than {number(restart.cost, 3)}."
+        )
+    cases = plan.emergency_cases
+    counts = sorted({case.updates for case in cases})
+    planned = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+    return (
+        f"{opening}, schedule {plural(planned, 'update')} beside those. That depends on how many "
+        "bugs are left, which the data cannot show; it is assumed to be anything from "
+        f"{estimate(cases[0].faults_left)} to {estimate(cases[-1].faults_left)}."
+    )

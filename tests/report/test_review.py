@@ -1,0 +1,116 @@
+"""The review's words, against releases planted to be ready or not."""
+
+import pytest
+
+import reportgen
+from reportgen.report.portfolio_page import card_of
+from tests.projects import assess, run, tickets, write_project
+from tests.report.reading import everything, first_page, markup, panels
+
+RELEASES = [
+    f"1.{n}.0,{day},"
+    for n, day in enumerate(("2021-06-01", "2021-12-01", "2022-06-01", "2022-12-01"))
+]
+NEXT = '[review]\nversion = "1.4.0"\n'
+
+
+def history(*still_open, old_critical=0):
+    """Fixed minor bugs, each in the next release; then open ones, as (severity, fix version)."""
+    days = [release.split(",")[:2] for release in RELEASES]
+    rows = [
+        row | {"fix version": next((name for name, day in days if row["closed"] < day), "1.4.0")}
+        for row in tickets()
+    ]
+    rows = [
+        row | {"severity": "minor"} | ({} if row["closed"] else {"fix version": ""}) for row in rows
+    ]
+    rows[0] |= {"severity": "critical"}
+    planted = [("2023-06-01", *each) for each in still_open] + [
+        ("2021-02-01", "critical", "")
+    ] * old_critical
+    return rows + [
+        rows[1]
+        | {
+            "id": f"X-{n}",
+            "opened": day,
+            "closed": "",
+            "severity": severity,
+            "fix version": version,
+        }
+        for n, (day, severity, version) in enumerate(planted)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "gates", "headline", "tone"),
+    [
+        (history(), "", "No known bug stands in the way of 1.4.0", "good"),
+        (
+            history(("minor", "1.4")),
+            "",
+            "1.4.0 is not ready: fix or defer what is aimed at it",
+            "bad",
+        ),
+        (history(("minor", "1.5.0")), "", "No known bug stands in the way of 1.4.0", "good"),
+        (history(("critical", "")), "", "Triage the open critical bugs before 1.4.0", "bad"),
+        (
+            history(old_critical=2),
+            "",
+            "Ship 1.4.0 if you accept the open critical bugs: no more than usual",
+            "neutral",
+        ),
+        (history(("minor", "1.4")), "max_open_in_release = 1", "1.4.0 passes its gates", "neutral"),
+        (history(), "max_forecast_faults = 1", "Hold 1.4.0: its gate has not passed", "bad"),
+    ],
+)
+def test_the_headline(tmp_path, rows, gates, headline, tone):
+    report = assess(
+        write_project(tmp_path, rows, tables=f"{NEXT}[gates]\n{gates}", releases=RELEASES)
+    )
+    said = panels(report)["review"]
+    assert (said.headline, said.tone) == (headline, tone)
+    assert card_of(report, "p").review.headline == headline
+    assert first_page(report).index(headline) < first_page(report).index("Verdict")
+
+
+def test_the_review_names_its_fixes_its_tickets_and_the_earlier_eves(tmp_path):
+    rows = history(("critical", ""), old_critical=2)
+    link = 'link = "https://bugs.example/{id}"'
+    tables = f"{NEXT}date = 2023-07-20"
+    report = assess(write_project(tmp_path, rows, "as_of = 2023-06-22", tables, link, RELEASES))
+    fixes = sum(row["closed"] >= "2022-12-01" for row in rows)
+    text = panels(report)["review"].text
+    assert text.startswith(
+        f"So far it brings {fixes} fixes over 1.3.0. Still open: 3 critical bugs, against 2 on"
+    )
+    assert "will remain on 20 Jul 2023" in text
+    assert "X-0 critical, open 22 days" in first_page(report)
+    assert 'href="https://bugs.example/X-0"' in markup(report)
+    assert "1.3.0 | 1 Dec 2022 | " in everything(report, "review")
+
+
+def test_an_export_without_its_open_bugs_is_not_called_ready(tmp_path):
+    rows = [row | {"severity": "critical"} for row in tickets(per_day=3) if row["closed"]]
+    report = assess(write_project(tmp_path, rows, tables=NEXT, releases=RELEASES))
+    assert panels(report)["review"].headline == "The data cannot show whether 1.4.0 is ready"
+
+
+def test_the_summary_carries_the_review_and_its_text_stays_text(tmp_path):
+    rows = history(("minor", "1.4"))
+    rows[-1]["id"] = "[x](y)"
+    link = 'link = "https://bugs.example/(a)/{id}"'
+    project = write_project(tmp_path / "p", rows, faults=link, releases=RELEASES)
+    reportgen.build(project, tmp_path / "site", formats="json", release="1.4.0", cache=False)
+    summary = (tmp_path / "site/summary.md").read_text()
+    assert "**1.4.0 is not ready: fix or defer what is aimed at it.**" in summary
+    assert r"- [\[x\](y)](https://bugs.example/%28a%29/%5Bx%5D%28y%29): minor, open" in summary
+
+
+@pytest.mark.slow
+def test_one_project_leads_straight_to_its_report(tmp_path):
+    write_project(tmp_path / "p", history(("minor", "1.4")), releases=RELEASES)
+    done = run("build", "p", "--release=1.4.0", "--formats=html", "--no-cache", cwd=tmp_path)
+    assert "1.4.0 is not ready" in done.stdout
+    assert done.stdout.endswith("Open site/p/index.html\n")
+    assert 'content="0; url=p/index.html"' in (tmp_path / "site/index.html").read_text()
+    assert "X-0,minor,no,2023-06-01,yes" in (tmp_path / "site/p/review-open.csv").read_text()
