@@ -45,6 +45,11 @@ inputs:
   today:
     description: The day of the review, from which the data's age is counted. By default today.
     default: ""
+  release:
+    description: >-
+      The version to review. By default release-tag, else the manifest's, else whatever is
+      unreleased.
+    default: ""
   title:
     description: The title of the site.
     default: ""
@@ -67,7 +72,7 @@ inputs:
     description: Fail when a project cannot be fetched or built. The others are built regardless.
     default: "true"
   release-tag:
-    description: Upload the PDF to the release with this tag, which may be a draft.
+    description: Review this tag, and upload the PDF to its release, which may be a draft.
     default: ""
   release-asset:
     description: The name of the uploaded PDF.
@@ -95,6 +100,9 @@ outputs:
   gates:
     description: passed, failed (also when one cannot be evaluated), or none if none is set.
     value: ${{ steps.build.outputs.gates }}
+  review:
+    description: With one project, the review's headline on releasing. Otherwise empty.
+    value: ${{ steps.build.outputs.review }}
   today:
     description: The day of the review, to pass to the later jobs of a sharded build.
     value: ${{ steps.prepare.outputs.today }}
@@ -203,6 +211,8 @@ runs:
         INPUT_SHARD: ${{ inputs.shard }}
         INPUT_FORMATS: ${{ inputs.formats }}
         INPUT_AS_OF: ${{ inputs.as-of }}
+        INPUT_RELEASE: ${{ inputs.release }}
+        INPUT_RELEASE_TAG: ${{ inputs.release-tag }}
         INPUT_TITLE: ${{ inputs.title }}
         INPUT_LOGO: ${{ inputs.logo }}
         INPUT_ACCENT: ${{ inputs.accent }}

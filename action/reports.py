@@ -24,7 +24,10 @@ from runner import (
 
 from reportgen.pipeline.publish import LEDGER, written_files
 
-OPTIONS = ("formats", "as-of", "today", "shard", "title", "logo", "accent", "templates", "paper")
+_LOOK = ("title", "logo", "accent", "templates", "paper")
+# Each input's flag. A tag is only a hint, since it may belong to one project of several.
+OPTIONS = {name: name for name in ("formats", "as-of", "today", "release", "shard", *_LOOK)}
+OPTIONS["release-tag"] = "tag"
 
 
 def main() -> int:
@@ -71,7 +74,7 @@ def without_other_files(site: Path) -> Path:
 
 def build(site: Path) -> tuple[int, list[str], list[str]]:
     """The exit status, and the errors and warnings that were printed."""
-    options = [f"--{name}={given(name)}" for name in OPTIONS if given(name)]
+    options = [f"--{flag}={given(name)}" for name, flag in OPTIONS.items() if given(name)]
     # -P keeps Python from importing modules out of the repository being reported on.
     command = [sys.executable, "-P", "-m", "reportgen", "build", f"--out={site}", *options]
     command += [f"--cache-dir={os.environ['BUILDS']}", "--", *map(str, project_paths())]
@@ -119,6 +122,9 @@ def announce(site: Path, portfolio: dict[str, Any], about_the_build: list[str]) 
     set_output("site", site)
     set_output("pdf", pdf if pdf.is_file() else "")
     set_output("verdict", portfolio["verdict"] or "")
+    set_output(
+        "review", projects[0]["review"]["headline"] if alone and projects[0]["review"] else ""
+    )
     # The gates of a project that was not built were not evaluated.
     set_output("gates", "failed" if unmet or failed else "passed" if gates else "none")
 

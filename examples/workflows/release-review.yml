@@ -1,5 +1,5 @@
-# For each version tag: drafts the release, attaches the health report, and publishes the release
-# if the [gates] in manifest.toml pass. If they do not, the draft and its PDF are left for review.
+# For each version tag: drafts the release, attaches a review of that version, and publishes the
+# release if the [gates] in manifest.toml pass. If not, the draft and its PDF are left for review.
 # The upload comes before publishing because an immutable release takes no files afterwards.
 name: Release review
 
@@ -50,7 +50,7 @@ jobs:
         with:
           out: reportgen-site
           fail-on-gates: true
-          release-tag: ${{ github.ref_name }}
+          release-tag: ${{ github.ref_name }} # reviewed, and given the PDF
       - name: Publish the release
         env:
           GH_TOKEN: ${{ github.token }}

@@ -10,6 +10,7 @@ import yaml
 
 from reportgen.snapshot import read_snapshot
 from tests.action.job import ROOT, TOKEN, Job
+from tests.projects import tickets, write_project
 from tests.trackers.loopback import Answer
 from tests.trackers.services import GitHub
 
@@ -248,3 +249,12 @@ def test_it_installs_itself(job):
     assert result.status == 0, result.log
     assert (job.temp / "reportgen-venv/bin/reportgen").exists()
     assert Path(result.outputs["pdf"]).read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("name", ["release", "release_tag"])
+def test_a_release_or_its_tag_is_reviewed(job, name):
+    write_project(job.workspace, tickets(), releases=["1.0.0,2022-01-10,"])
+    result = job.run(**{name: "v1.1.0"}, formats="json" if name == "release" else "pdf")
+    assert result.status == 0, result.log
+    assert "v1.1.0" in result.outputs["review"]
+    assert f"**{result.outputs['review']}.** So far it brings" in result.summary
