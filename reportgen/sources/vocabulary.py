@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -33,6 +33,9 @@ class TrackerProfile:
     one_component: bool = False
     labels_mark_bugs: bool = True
     urls_are_own: bool = True
+    prefers: Sequence[str] = ()
+    open_statuses: Sequence[str] = ()
+    lesser_severities: Sequence[str] = ()
 
 
 def plain(text: str) -> str:
@@ -47,6 +50,11 @@ def plain(text: str) -> str:
 def fold(text: str) -> str:
     """The letters and digits of `text`, for comparing words however they were typed."""
     return re.sub(r"[\W_]+", "", plain(text)) or text.strip()
+
+
+def english_words(text: str) -> set[str]:
+    """The words of a name, be it "due date", "due_date" or "dueDate"."""
+    return set(re.findall(r"[a-z]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))
 
 
 def same_name(text: str) -> str:

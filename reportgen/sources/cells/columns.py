@@ -40,7 +40,7 @@ class Roles:
             return [self.named[role]] if self.named[role] else []
         free = (header for header in self.table.columns if header not in self.named.values())
         known = [header for header in free if role in roles_of(header)]
-        return sorted(known, key=lambda header: roles_of(header)[role])
+        return sorted(known, key=lambda h: (h not in self.tracker.prefers, roles_of(h)[role]))
 
     def has(self, *roles: str) -> bool:
         return any(self.candidates(role) for role in roles)

@@ -18,7 +18,7 @@ from reportgen.sources.tally import Tally
 from reportgen.sources.tickets import export_checks
 from reportgen.sources.tickets.attributes import knows_critical
 from reportgen.sources.tickets.parsing import ParsedTickets
-from reportgen.sources.tickets.row_warnings import about_rows, about_states
+from reportgen.sources.tickets.row_warnings import about_rows, about_severities, about_states
 from reportgen.sources.tickets.selection import Selection
 from reportgen.timeline import Timeline
 from reportgen.wording import some
@@ -69,6 +69,7 @@ class TicketData:
             (closed[faults] < end).any() or is_open[faults].all()
         )
         notices += about_states(parsed, faults, is_open)
+        notices += about_severities(parsed, faults, is_open)
 
         openings_end = end
         # Any ticket, fault or not, shows that the export was still running.
@@ -92,7 +93,7 @@ class TicketData:
                 frame,
                 has_close_dates,
                 parsed.states.known,
-                knows_critical(parsed.attributes, self.settings),
+                knows_critical(parsed.attributes, self.settings, faults & is_open),
                 self._intake(tickets & ~bugs, bugs & ~faults, origin),
                 self.settings.link or self.link,
                 parsed.attributes.platform_inferred,

@@ -14,7 +14,7 @@ from reportgen.sources.cells.names import one_spelling, word_of
 from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.tickets import labels as conventions
 from reportgen.sources.tickets.labels import items_of
-from reportgen.sources.vocabulary import TrackerProfile, fold, same_name, says
+from reportgen.sources.vocabulary import TrackerProfile, fold, same_name
 
 _FAR_MORE = 5
 _SPACED_VERSIONS = re.compile(r"v?\d+\.\S+(?: v?\d+\.\S+)+")
@@ -30,6 +30,7 @@ class Attributes:
     versions: Column
     severity: Column
     critical: Column
+    unknown_severity: Mask  # it may or may not mean critical
     platform: Column
     reporter: Column
     assignee: Column
@@ -105,6 +106,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
                 else fold(word) in critical
             )
         ),
+        unknown_severity=_unknown_severities(severity, roles.tracker, settings),
         platform=inferred if platform_inferred else platform.recode(one_spelling()),
         reporter=roles.take_or_blank("reporter").recode(word_of),
         assignee=roles.take_or_blank("assignee").recode(word_of),
@@ -120,15 +122,31 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
     )
 
 
-def knows_critical(attributes: Attributes, settings: Faults) -> bool:
-    """Whether it is clear which severities are the critical ones.
+def knows_critical(attributes: Attributes, settings: Faults, open_faults: Mask) -> bool:
+    """Whether it is clear which of the open faults are critical.
 
     On a scale such as 1 to 4 or A to C, finding none critical would be a guess.
     """
-    if attributes.critical.where(bool).any() or settings.critical == []:
-        return True
-    lesser = attributes.severity.where(lambda word: says(word, "lesser_severity"))
-    return settings.critical is None and bool(lesser.any())
+    if settings.critical is not None:
+        return not settings.critical or bool(attributes.critical.where(bool).any())
+    unknown = attributes.unknown_severity
+    some_known = (attributes.severity.where(bool) & ~unknown).any()
+    return bool(some_known and not (unknown & open_faults).any())
+
+
+def _unknown_severities(severity: Column, tracker: TrackerProfile, settings: Faults) -> Mask:
+    if settings.critical is not None:
+        return np.zeros(len(severity.codes), bool)
+    lesser = {fold(word) for word in tracker.lesser_severities}
+    if "p0" in map(fold, severity.values):
+        lesser.add("p1")
+    return severity.where(
+        lambda word: (
+            word
+            and fold(word) not in lesser
+            and not (conventions.is_critical(word) or conventions.is_lesser(word))
+        )
+    )
 
 
 def _components(cell: str, tracker: TrackerProfile) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from reportgen.sources.formats.table import ITEM_END
-from reportgen.sources.vocabulary import fold, is_nothing, plain, says, table, words
+from reportgen.sources.vocabulary import english_words, fold, is_nothing, plain, says, table, words
 from reportgen.wording import one_line
 
 _LONGEST_LIST = 20_000
@@ -58,7 +58,7 @@ def says_bug(name: str) -> bool:
         return False
     if says(name, "bug") or (says(prefix, "type_prefix") and says(rest, "bug")):
         return True
-    tokens = set(re.findall(r"[a-z]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
+    tokens = english_words(name)
     return bool(tokens & words("bug_part")) and not tokens & words("denial")
 
 
@@ -102,6 +102,20 @@ def is_critical(severity: str) -> bool:
     if any(says(token, "denial") for token in tokens):
         return False
     return says(severity, "critical") or any(says(token, "critical") for token in tokens)
+
+
+def is_lesser(severity: str) -> bool:
+    """Whether a severity is known not to be critical: "3 - Moderate" is, "Very High" is not."""
+    if says(severity, "lesser_severity", "not_a_bug_severity"):
+        return True
+    tokens = [
+        token
+        for token in re.findall(r"[^\W_]+", severity)
+        if not re.fullmatch(r"[Pp]?\d+", token) and not says(token, "severity_prefix")
+    ]
+    if len(tokens) == 2 and says(tokens[0], "denial"):
+        return says(tokens[1], "critical")
+    return bool(tokens) and all(says(token, "lesser_severity") for token in tokens)
 
 
 def resolutions_in(label: str) -> list[str]:

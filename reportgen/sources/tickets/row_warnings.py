@@ -4,7 +4,7 @@ import numpy as np
 
 from reportgen.errors import Notice
 from reportgen.sources import limits
-from reportgen.sources.formats.table import Mask
+from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.tickets.parsing import ParsedTickets
 from reportgen.wording import quoted, some
 
@@ -89,16 +89,20 @@ def about_states(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Not
         unsure = faults & is_open & closed.impossible & ~states.status.where(bool)
         notices += about_rows(parsed, "impossible close, open", unsure)
     if (guessed := faults & states.guessed).any():
-        statuses = sorted(states.status.values[np.unique(states.status.codes[guessed])])
+        taken = [
+            f"as {state}: {_words_in(states.status, rows)}"
+            for state, rows in (("open", guessed & states.open), ("closed", guessed & ~states.open))
+            if rows.any()
+        ]
         message = (
-            f"These statuses are not known and were taken as open: {some(map(quoted, statuses))}. "
+            f"These statuses are not known and were taken {'; and '.join(taken)}. "
             "List them under [faults] closed_statuses or open_statuses."
         )
         notices.append(Notice("unknown-status", message))
     if (presumed := faults & ~is_open & states.presumed_fixed).any():
-        names = sorted(states.resolution.values[np.unique(states.resolution.codes[presumed])])
         message = (
-            f"These resolutions are not known and were taken as fixed: {some(map(quoted, names))}. "
+            "These resolutions are not known and were taken as fixed: "
+            f"{_words_in(states.resolution, presumed)}. "
             "List them under [faults] fixed_resolutions or unfixed_resolutions."
         )
         notices.append(Notice("unknown-resolution", message))
@@ -109,3 +113,22 @@ def about_states(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Not
         )
         notices.append(Notice("open-only", message))
     return notices
+
+
+def about_severities(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Notice]:
+    """A warning about severities that may or may not be critical."""
+    unknown = faults & parsed.attributes.unknown_severity
+    if not unknown.any():
+        return []
+    effect = "open critical faults are not counted" if (unknown & is_open).any() else ""
+    critical = _words_in(parsed.attributes.severity, parsed.attributes.critical.where(bool))
+    message = (
+        f"These severities are not known, so {effect or 'they were taken as not critical'}: "
+        f"{_words_in(parsed.attributes.severity, unknown)}. List all that are critical under "
+        f"[faults] critical{f', with {critical}' if critical else ', or set it to []'}."
+    )
+    return [Notice("unknown-severity", message)]
+
+
+def _words_in(column: Column, rows: Mask) -> str:
+    return some(map(quoted, sorted(column.values[np.unique(column.codes[rows])])))

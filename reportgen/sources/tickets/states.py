@@ -1,5 +1,6 @@
 """Whether each ticket is open, and if it is not, why it was closed."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -29,7 +30,7 @@ class States:
     outcome: NDArray[np.int8]  # if closed: a position in OUTCOMES
     dismissed: dict[str, Mask]  # closed as no fault at all, by reason
     status: Column
-    guessed: Mask  # taken as open only because its status is not understood
+    guessed: Mask  # its status is not understood, so weaker evidence decided, or none
     resolution: Column
     presumed_fixed: Mask  # taken as fixed only because its resolution is not understood
 
@@ -58,7 +59,8 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
 
     # From the surest evidence to the weakest: (says open, says closed).
     nowhere = np.zeros(rows, bool)
-    evidence = [
+    stock_open = {fold(word) for word in roles.tracker.open_statuses}
+    stated = [
         (
             status.where(lambda w: fold(w) in own_open),
             status.where(lambda w: fold(w) in own_closed),
@@ -66,14 +68,20 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
         (meaning(is_open, "yes"), meaning(is_open, "no")),
         (meaning(is_closed, "no"), meaning(is_closed, "yes")),
         (meaning(category, "open"), meaning(category, "closed")),
-        (meaning(status, "open"), status_says(*_ENDINGS)),
-        (nowhere, nowhere if closes is None else closes),
-        (meaning(resolution, "unresolved"), meaning(resolution, *_ENDINGS)),
+        (status.where(lambda w: fold(w) in stock_open or _says_open(w)), status_says(*_ENDINGS)),
+    ]
+    implied = [
+        # Reopening clears the resolution, but may leave the close date.
+        (meaning(resolution, "unresolved"), nowhere if closes is None else closes),
+        (nowhere, meaning(resolution, *_ENDINGS)),
     ]
     closed, decided = nowhere.copy(), nowhere.copy()
-    for says_open, says_closed in evidence:
+    for says_open, says_closed in stated + implied:
         closed |= says_closed & ~says_open & ~decided
         decided |= says_open | says_closed
+    guessed = status.where(bool)
+    for says_open, says_closed in stated:
+        guessed &= ~(says_open | says_closed)
 
     # A label counts only where the resolution field says nothing more exact.
     vague = resolution.where(lambda word: fold(word) in ("", "completed", "notplanned"))
@@ -107,7 +115,8 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
     ]
     masks = [mask for _, mask in endings]
     codes = [OUTCOMES.index(name) for name, _ in endings]
-    understood = resolution.where(lambda w: not w or says(w, "fixed", "closed", "unresolved"))
+    reason = resolution if any(resolution.values) else status.recode(_reason_in)
+    understood = reason.where(lambda w: not w or says(w, "fixed", "closed", "unresolved"))
     known = closes is not None or roles.has("status", "resolution") or bool(decided.any())
     return States(
         known=known,
@@ -115,8 +124,8 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
         outcome=np.select(masks, codes, OUTCOMES.index("fixed")).astype(np.int8),
         dismissed=dismissed,
         status=status,
-        guessed=~decided & status.where(bool),
-        resolution=resolution,
+        guessed=guessed,
+        resolution=reason,
         presumed_fixed=closed & ~understood & ~np.any(masks, axis=0),
     )
 
@@ -139,8 +148,19 @@ def _outcome_label(label: str) -> str:
 
 
 def _halves(status: str) -> list[str]:
-    first, _, rest = status.partition(" ")
-    return [status, first, rest] if says(first, "closed") else [status]
+    """The status, and its parts if it is such as "RESOLVED FIXED" or "closed-wont-fix"."""
+    first, *rest = re.split(r"[\s_:/(-]+", status, maxsplit=1)
+    if not says(first, "closed") or says(status, "closed"):
+        return [status]
+    return [status, first, *(part.rstrip(")") for part in rest)]
+
+
+def _reason_in(status: str) -> str:
+    return "".join(_halves(status)[2:])
+
+
+def _says_open(status: str) -> bool:
+    return says(status, "open") or says(status.partition("-")[0], "open_prefix")
 
 
 def _flag(roles: Roles, role: str) -> Column:
