@@ -1,6 +1,7 @@
 """Finding the projects that the command line names."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,7 +61,8 @@ def _origins(path: Path) -> list[Path]:
         raise InputError(
             path,
             f"there is no {MANIFEST_NAME} in this folder or under it",
-            "Name a data file instead, or write a manifest with: reportgen init FILE",
+            "Name a data file instead, or write a manifest with: reportgen init FILE. "
+            "If the folder holds the pages of one export, give init the folder.",
         )
     return manifests
 
@@ -80,6 +82,8 @@ def _manifests_under(top: Path) -> Iterator[Path]:
 def _slug(origin: Path) -> str:
     folder = origin.parent.resolve() if origin.parent.name in ("", "..") else origin.parent
     slug = folder.name if is_manifest(origin) else origin.stem
+    if origin.suffix.lower() in (".gz", ".zip"):
+        slug = re.sub(r"(?i)(?<=.)\.(csv|tsv|txt|jsonl?|xml|html|xlsx?)$", "", slug)
     if not slug.strip(". "):
         raise InputError(
             origin,

@@ -78,7 +78,7 @@ class Faults(ManifestTable):
     """The bug history."""
 
     path: str = Field(min_length=1)
-    """The data file, relative to the manifest."""
+    """The data file, or a folder or glob of an export's pages, relative to the manifest."""
     kind: Kind | None = None
     """Detected from the columns when not given."""
     unit: Unit | None = None

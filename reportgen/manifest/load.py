@@ -8,6 +8,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from reportgen.errors import InputError
+from reportgen.manifest.data_files import is_pattern
 from reportgen.manifest.discover import Found, is_manifest
 from reportgen.manifest.encoding import guess_encoding, marked_encoding
 from reportgen.manifest.inputs import Faults
@@ -83,6 +84,9 @@ def _check_files(project: Project, text: str) -> None:
         try:
             if path.is_file():
                 continue
+            if table == "faults" and (path.is_dir() or is_pattern(project.origin.parent, name)):
+                _check_pages(project, where)
+                continue
             if path.is_dir():
                 raise InputError(where, f"{name!r} is a folder", "Name the data file in it.")
             beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
@@ -98,6 +102,16 @@ def _check_files(project: Project, text: str) -> None:
         else:
             remedy = "Give the path from the manifest's folder."
         raise InputError(where, f"there is no file {name!r}", remedy)
+
+
+def _check_pages(project: Project, where: object) -> None:
+    name = project.manifest.faults.path
+    if project.origin.resolve().is_relative_to(project.locate(name).resolve()):
+        cause = f"{name!r} is a folder that holds the manifest, and so more than the export"
+        raise InputError(where, cause, 'Name the data file, or a pattern such as "page-*.csv".')
+    if not project.fault_files():
+        cause = f"there is no data file in {name!r}"
+        raise InputError(where, cause, "Give the path from the manifest's folder.")
 
 
 def _nearest_file(name: str, names: list[str]) -> str | None:

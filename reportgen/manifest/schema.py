@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from reportgen import git
 from reportgen.errors import InputError
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
+from reportgen.manifest.data_files import check_size, pages_of
 from reportgen.manifest.inputs import Faults, Releases
 from reportgen.manifest.questions import Components, FixTime, Portability, ReleaseTiming
 from reportgen.manifest.tracker import Tracker
@@ -135,17 +136,27 @@ class Project:
     def locate(self, path: str) -> Path:
         return self.origin.parent / path
 
+    def fault_files(self) -> list[Path]:
+        """The file that `[faults] path` names, or those of its folder or glob."""
+        return pages_of(self.origin.parent, self.manifest.faults.path, self._other_files())
+
     def data_files(self) -> list[Path]:
         """Every file that the report depends on, beside the manifest."""
+        return [*self.fault_files(), *self._other_files()]
+
+    def _other_files(self) -> list[Path]:
         porting_log = self.manifest.portability.path if self.manifest.portability else None
-        named = (self.manifest.faults.path, self.manifest.releases.path, porting_log)
-        return [self.locate(path) for path in named if path]
+        return [self.locate(path) for path in (self.manifest.releases.path, porting_log) if path]
 
     def digest(self) -> str:
         """SHA-256 over the contents of the manifest and the data files, and the git tags."""
         whole = hashlib.sha256()
-        for path in dict.fromkeys([self.origin, *self.data_files()]):
+        pages = self.fault_files()
+        if pages != [self.locate(self.manifest.faults.path)]:  # warnings name the pages
+            whole.update(ascii([page.name for page in pages]).encode())
+        for path in dict.fromkeys([self.origin, *pages, *self._other_files()]):
             try:
+                check_size(path)
                 with path.open("rb") as file:
                     whole.update(hashlib.file_digest(file, "sha256").digest())
             except OSError as error:

@@ -12,7 +12,10 @@ def is_url(source: str) -> bool:
 
 def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
     """Write a first manifest and return its path. Never overwrites one."""
-    folder = Path() if is_url(source) else Path(source).parent
+    data = Path(source)
+    if data.name in ("", "..") and data.is_dir():
+        data = data.resolve()
+    folder = Path() if is_url(source) else data.parent
     target = out or folder
     if target.is_dir() or target.suffix != ".toml":
         target /= "manifest.toml"
@@ -25,7 +28,7 @@ def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
     else:
         from reportgen.sources import draft_manifest as sources
 
-        text = sources.draft_manifest(Path(source), target.parent)
+        text = sources.draft_manifest(data, target.parent)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("x", encoding="utf-8") as file:

@@ -1,10 +1,14 @@
-"""The bounds on input, far above real use. docs/inputs.md lists them."""
+"""The bounds on input, far above real use. docs/inputs.md lists them.
+
+Those on the size and number of files are in manifest/data_files.py.
+"""
 
 import datetime as dt
 
-MAX_TEXT_BYTES = 4_000_000_000
-MAX_JSON_BYTES = 1_000_000_000
-MAX_WORKBOOK_BYTES = 1_000_000_000  # unpacked
+MAX_UNPACKED_BYTES = 1_000_000_000  # of a workbook or an archive
+# Past this size, an archive may unpack to only so many times its own. Exports reach about 50.
+SMALL_UNPACKED_BYTES, MAX_PACKING_RATIO = 100_000_000, 200
+MAX_TAGS_IN_RECORD = 1_000_000
 MAX_WORKBOOK_CELLS = 50_000_000
 MAX_LINE_CHARACTERS = 50_000_000
 MAX_ROWS = 5_000_000

@@ -65,7 +65,7 @@ def _read_source(project: Project) -> Source:
         table = snapshots.table_of(path, snapshot)
     else:
         wanted = wanted_for_faults(named, manifest.show_titles)
-        table = read_table(path, wanted, settings.encoding, settings.sheet)
+        table = read_table(path, wanted, settings.encoding, settings.sheet, project.fault_files())
     if len(table) == 0:
         remedy = "Check the search that it was exported from, and that you were signed in."
         raise InputError(path, "it has no rows of data", remedy)
@@ -165,7 +165,8 @@ def _read_faults(
             return series, [Notice("start-without-unit", message)]
         return series, []
     parsed = parse_tickets(roles, settings, manifest.show_titles)
-    notices = [*parsed.notices, *export_checks.cut_off_export(table), *_overlong_rows(table)]
+    cut_off = export_checks.cut_off_export(table, int(parsed.repeated.sum()))
+    notices = [*parsed.notices, *cut_off, *_overlong_rows(table)]
     if unmatched := unmatched_filters(parsed.attributes, settings):
         message = f"No ticket matches these filters under [faults]: {some(unmatched)}."
         notices.append(Notice("unmatched-filter", message))
@@ -187,8 +188,9 @@ def _read_release_list(path: Path, project: Project) -> tuple[list[Release], lis
 def _overlong_rows(table: RawTable) -> list[Notice]:
     if not table.overlong_rows:
         return []
+    rows = some(map(table.rows.name, table.overlong_rows[:5]), total=len(table.overlong_rows))
     message = (
-        f"These rows have more cells than the header: {some(map(str, table.overlong_rows), 5)}. "
+        f"These rows have more cells than the header: {rows}. "
         "Their values may be in the wrong columns. Put quotes around text that holds a separator."
     )
     return [Notice("extra-cells", message)]

@@ -2,7 +2,7 @@ import datetime as dt
 import gzip
 import io
 import json
-import zipfile
+import lzma
 
 import openpyxl
 import pytest
@@ -152,13 +152,6 @@ def test_a_ticket_full_of_header_words_is_no_header(read):
     assert history.accounting.counted == 1
 
 
-def archive():
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as zipped:
-        zipped.writestr("bugs.csv", "opened\n2025-01-03")
-    return file.getvalue()
-
-
 @pytest.mark.parametrize(
     ("data", "phrase"),
     [
@@ -167,8 +160,8 @@ def archive():
         (b'{"issues": []}', "no rows"),
         (b"<!DOCTYPE html><title>Sign in</title>", "web page"),
         (b"version https://git-lfs.github.com/spec/v1", "git lfs pull"),
-        (gzip.compress(b"opened"), "Unpack"),
-        (archive(), "Unpack"),
+        (gzip.compress(gzip.compress(b"opened")), "Unpack"),
+        (lzma.compress(b"opened"), "Unpack"),
         (bytes(range(32)) * 9, "not text"),
         (json.dumps(RECORDS)[:-1], "cut off"),
         (json.dumps(RECORDS)[:-9], "cut off"),

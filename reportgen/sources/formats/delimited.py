@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -12,9 +13,11 @@ from reportgen.errors import InputError
 from reportgen.sources import limits
 from reportgen.sources.formats.rows import Row, find_header, tabulate
 from reportgen.sources.formats.table import RawTable, WantedColumns
+from reportgen.sources.vocabulary import roles_of
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SAMPLE_CHARACTERS = 1_000_000
+_SPACED_NUMBERS = re.compile(r"[\d.]+( +[\d.]+)+")
 
 
 class _LooseQuoteError(Exception):
@@ -25,6 +28,8 @@ def read_delimited(path: Path, file: TextIO, wanted: WantedColumns) -> RawTable:
     """Read delimited text, detecting its separator."""
     csv.field_size_limit(limits.MAX_LINE_CHARACTERS)
     sample = file.read(_SAMPLE_CHARACTERS)
+    if width := _spaced_width(sample):
+        return tabulate(path, "text", _spaced_rows(path, file, width), wanted)
     separator = max(_SEPARATORS, key=lambda candidate: _fitness(sample, candidate, wanted))
     file_format = "TSV" if separator == "\t" else "CSV"
     try:
@@ -42,7 +47,29 @@ def _fitness(sample: str, separator: str, wanted: WantedColumns) -> tuple[int, b
         return 0, False, 0
     index, score = find_header(rows, wanted)
     width = len(rows[index])
-    return score, not score or all(len(row) <= width for row in rows[index:]), width
+    if score:
+        return score, all(len(row) <= width for row in rows[index:]), width
+    # A list within a cell may have more separators than the row, but not as many in every row.
+    return 0, width > 1 and 2 * sum(len(row) == width for row in rows) > len(rows), width
+
+
+def _spaced_width(sample: str) -> int:
+    """How many columns there are, if the text is numbers set apart by spaces; else 0."""
+    lines = [line.strip() for line in sample[:20_000].splitlines()[:-1] if line.strip()][-5:]
+    spaced = len(lines) == 5 and all(map(_SPACED_NUMBERS.fullmatch, lines))
+    # Under a single known header, "1 200" is one number.
+    if not spaced or roles_of(sample.strip().splitlines()[0]):
+        return 0
+    return len(lines[-1].split())
+
+
+def _spaced_rows(path: Path, file: TextIO, width: int) -> Iterator[Row]:
+    """Lines above the numbers are prose, unless they have a word for each column."""
+    started = False
+    for line in _lines(path, file):
+        row = line.split()
+        started = started or bool(_SPACED_NUMBERS.fullmatch(line.strip()))
+        yield row if started or (len(row) == width and ":" not in line) else []
 
 
 def _lines(path: Path, file: TextIO) -> Iterator[str]:

@@ -8,14 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.errors import InputError
+from reportgen.sources.formats.paging import page_of
 from reportgen.sources.formats.rows import tabulate
 from reportgen.sources.formats.table import (
     ITEM_END,
     ColumnBuilder,
+    Page,
     RawTable,
+    RowNames,
     WantedColumns,
     trimmed,
 )
+
+Wrappers = tuple[dict[str, Any], ...]  # outermost first
 
 # Objects whose keys belong to the record around them.
 _TRANSPARENT = frozenset({"fields", "node", "data", "_source", "attributes", "issue", "_links"})
@@ -27,7 +32,6 @@ _DETAILS = frozenset(
 )
 # An object with one of these may be a record itself, rather than a wrapper.
 _RECORD_ROLES = frozenset({"opened", "date", "id", "status", "release"})
-_TOTAL_KEYS = ("total", "total_count", "totalCount")
 _DEEPEST_WRAPPING = 8
 _BETWEEN_VALUES = re.compile(r"(?:[\s,\ufeff\x1a\x1e]+|(?://|```).*)*")
 # Numbers stay as they were written; raw line breaks in strings are forgiven.
@@ -53,9 +57,9 @@ def read_records(path: Path, text: str, wanted: WantedColumns) -> RawTable:
 class _Reader:
     def __init__(self, path: Path, wanted: WantedColumns) -> None:
         self.path, self.wanted = path, wanted
-        self.keeps = lru_cache(maxsize=10_000)(lambda key: bool(wanted.roles_of(key)))
+        self.keeps = lru_cache(maxsize=10_000)(wanted.keeps)
         self.keys: dict[str, Any] = {}
-        self.total: int | None = None
+        self.pages: list[Page] = []
         self.unwrapped = False
 
     def read(self, text: str) -> RawTable:
@@ -70,9 +74,8 @@ class _Reader:
                 )
         columns, numbers = builder.finish()
         headers = [trimmed(key) for key in self.keys]
-        return RawTable(
-            self.path, "JSON", headers, columns, numbers, "record", reported_total=self.total
-        )
+        rows = RowNames(numbers, "record")
+        return RawTable(self.path, "JSON", headers, columns, rows, pages=self.pages)
 
     def _read_grid(self, text: str) -> RawTable:
         rows = ([_text(cell) for cell in row] for row in _values(text) if isinstance(row, list))
@@ -85,25 +88,32 @@ class _Reader:
         if not isinstance(value, dict) or self.unwrapped:
             return [value]
         own = self._roles([value])
-        lists = [(self._roles(items), items) for items in _lists_in(value, _DEEPEST_WRAPPING)]
-        best = max((len(roles) for roles, _ in lists), default=-1)
+        lists = [(self._roles(items), items, around) for items, around in _lists_in((value,))]
+        best = max((len(roles) for roles, _, _ in lists), default=-1)
         if best < 0 or (own & _RECORD_ROLES and best <= len(own)):
             self.unwrapped = bool(own & _RECORD_ROLES)
             return [value]
-        total = next((value[key] for key in _TOTAL_KEYS if key in value), None)
-        if isinstance(total, str) and re.fullmatch(r"[0-9]{1,12}", total):
-            self.total = int(total)
         # Such as {"open": [...], "closed": [...]}: lists that are about as good belong together.
         enough = max(best - 1, min(best, 2))
-        return [record for roles, items in lists if len(roles) >= enough for record in items]
+        chosen = [(items, around) for roles, items, around in lists if len(roles) >= enough]
+        records = [record for items, _ in chosen for record in items]
+        # Each list may have a wrapper of its own, or all may share one.
+        for wrappers in {id(around[-1]): around for _, around in chosen}.values():
+            size = sum(len(items) for items, around in chosen if around[-1] is wrappers[-1])
+            self.pages.append(page_of(size, wrappers))
+        _mark_closed(records, value.get("closed_status_names"))
+        return records
 
     def _roles(self, records: list[Any]) -> set[str]:
         sample = (record for record in records[:20] if isinstance(record, dict))
-        keys = {key for record in sample for key in _fields(record) if self.keeps(key)}
-        return {min(self.wanted.roles_of(key)) for key in keys}
+        keys = {key for record in sample for key in _fields(record)}
+        return {min(roles) for key in keys if (roles := self.wanted.roles_of(key))}
 
     def _flatten(self, record: dict[str, Any]) -> dict[str, str]:
         fields = _fields(record)
+        if isinstance(custom := fields.get("customFields"), list):  # YouTrack's State and Type
+            named = (each for each in custom if isinstance(each, dict))
+            fields = {_text(each.get("name")): each.get("value") for each in named} | fields
         if len(self.keys) < 1000:
             self.keys.update(dict.fromkeys(fields))
         cells = {
@@ -146,22 +156,31 @@ def _fields(record: dict[str, Any]) -> dict[str, Any]:
     return fields
 
 
-def _lists_in(wrapper: dict[str, Any], depth: int) -> Iterator[list[Any]]:
-    """Whatever in an object could be a list of records."""
+def _lists_in(around: Wrappers) -> Iterator[tuple[list[Any], Wrappers]]:
+    """Whatever in the last of these objects could be a list of records, and what wraps it."""
+    wrapper = around[-1]
     values = wrapper.values()
     if (
         wrapper
         and all(isinstance(v, dict) for v in values)
         and all(k[-1:].isdigit() for k in wrapper)
     ):
-        yield list(values)  # keyed by id
+        yield list(values), around  # keyed by id
         return
     for key, value in wrapper.items():
         if isinstance(value, list):
             if key not in _DETAILS and (not value or isinstance(value[0], dict)):
-                yield value
-        elif isinstance(value, dict) and depth and key not in _DETAILS:
-            yield from _lists_in(value, depth - 1)
+                yield value, around
+        elif isinstance(value, dict) and len(around) <= _DEEPEST_WRAPPING and key not in _DETAILS:
+            yield from _lists_in((*around, value))
+
+
+def _mark_closed(records: list[Any], statuses: Any) -> None:
+    """SourceForge's export lists the project's own closed statuses."""
+    closed = statuses.split() if isinstance(statuses, str) else []
+    for record in records if closed else ():
+        if isinstance(record, dict) and record.get("status") in closed:
+            record["is_closed"] = True
 
 
 def _text(value: Any) -> str:

@@ -13,29 +13,43 @@ from reportgen.sources.formats.table import (
     ITEM_END,
     ColumnBuilder,
     RawTable,
+    RowNames,
     WantedColumns,
     trimmed,
 )
-from reportgen.sources.vocabulary import table
+from reportgen.sources.vocabulary import roles_of, table
 
 Row = list[str]
 # The header given to a file that is one bare column of numbers.
 NO_HEADER = "(no header)"
-_DATE = re.compile(r"\s*(\d{1,4}[-/. ]\w+\.?[-/. ]\d|\d{9})")
+_DATE = re.compile(
+    r"\s*(\d{1,4}[-/. ]\w+\.?[-/. ]\d|\d{9}"
+    r"|(\w{3},? )?(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\w* +\d\d?,? [\d: ]*\d{4})"
+)
+_NUMBER = re.compile(r"\s*-?\d[\d.,]*\s*")
+_SURELY_A_HEADER = 3  # known roles
 # Converters from JSON spread a list over labels/0/name, labels/1/name, ...
 _LIST_ITEM = re.compile(r"(labels|tags|components|versions)[./_\[ ]+\d+\]?(?:[./_]+name)?", re.I)
 
 
 def find_header(rows: Sequence[Row], wanted: WantedColumns) -> tuple[int, int]:
     """The index of the header among the first rows, and how many of its cells are known."""
+    if not rows:
+        return 0, 0
     scores = [wanted.score(_headers(row[: limits.MAX_COLUMNS])) for row in rows]
-    if max(scores, default=0) > 0:
-        # A ticket can hold words such as Closed and Module, but a header holds no date.
-        known = (index for index, score in enumerate(scores) if score)
-        best = max(known, key=lambda index: (not _holds_date(rows[index]), scores[index]))
-        return best, scores[best]
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    return (filled.index(max(filled)) if filled else 0), 0
+    # A ticket can hold words such as Closed and Module, so the words alone do not make a header.
+    known = [at for at, score in enumerate(scores) if score and not _is_data(rows, at, score)]
+    # A date with none under it is a remark beside the header, such as the day of the export.
+    known = known or [at for at, score in enumerate(scores) if score > 1 and _has_remark(rows, at)]
+    if known:
+        best = max(known, key=lambda at: scores[at])
+        return best, scores[best]
+    widest = filled.index(max(filled))
+    # A header may leave a cell empty, as over a column of row numbers.
+    if widest and filled[widest - 1] >= max(2, filled[widest] - 1) and _is_data(rows, widest, 0):
+        return widest - 1, 0
+    return widest, 0
 
 
 def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: WantedColumns) -> RawTable:
@@ -51,29 +65,36 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: WantedCo
         raise InputError(path, cause, "Export fewer fields, with one row to a line.")
     if not score and len(headers) == 1 and re.fullmatch(r"[\d.,]+", headers[0]):
         headers, index = [NO_HEADER], index - 1
+    elif not score and _is_data(top, index, 0):
+        raise _no_header(path, index + 1, wanted)
 
-    kept = [h for h in dict.fromkeys(headers) if h == NO_HEADER or wanted.roles_of(h)]
+    known = [h for h in dict.fromkeys(headers) if h == NO_HEADER or wanted.roles_of(h)]
+    kept = [h for h in dict.fromkeys(headers) if h in known or wanted.keeps(h)]
+    if headers[0] and headers[0] not in kept and not any("id" in roles_of(h) for h in known):
+        kept.insert(0, headers[0])  # it may be the id
     builder = ColumnBuilder(path, wanted.condenser)
     pick, width = _follow(builder, headers, kept), len(headers)
     # Files joined end to end repeat the header, not always with the same columns.
-    sign = next((cell for cell in top[max(index, 0)] if trimmed(cell) in kept[-1:]), None)
+    sign = next(
+        (cell for cell in top[max(index, 0)] if trimmed(cell) in (known or kept)[-1:]), None
+    )
     repeated, overlong, remarks = 0, [], {}
     totals = {word.strip().casefold() for word in table("words")["total"].split("|")}
     for number, row in enumerate(chain(top[index + 1 :], rows), index + 2):
         if not (row and row[0].strip(" \x1a")) and not trimmed("".join(row)):
             continue
-        if sign in row and _repeats_header(row, kept):
+        if sign in row and _repeats_header(row, known or kept):
             pick, width = _follow(builder, _headers(row), kept), len(row)
             repeated += 1
             continue
         if row[0][:2] in ("# ", "//", "``"):
-            remarks[number] = "comment"
+            remarks[len(builder)] = "comment"
         elif row[0].casefold().rstrip(": ") in totals:
-            remarks[number] = "total row"
+            remarks[len(builder)] = "total row"
         if len(row) < width:
             row += [""] * (width - len(row))
-        elif len(row) > width and trimmed("".join(row[width:])) and number not in remarks:
-            overlong.append(number)
+        elif len(row) > width and trimmed("".join(row[width:])) and len(builder) not in remarks:
+            overlong.append(len(builder))
         builder.add(number, pick(row))
     columns, numbers = builder.finish()
     return RawTable(
@@ -81,11 +102,47 @@ def tabulate(path: Path, file_format: str, rows: Iterable[Row], wanted: WantedCo
         file_format,
         [header for header in dict.fromkeys(headers) if header],
         columns,
-        numbers,
+        RowNames(numbers),
         remarks=remarks,
         repeated_headers=repeated,
         overlong_rows=overlong,
     )
+
+
+def _is_data(rows: Sequence[Row], index: int, score: int) -> bool:
+    """Whether a row holds a date, or is of a kind with the rows under it."""
+    row = rows[index]
+    if _holds_date(row):
+        return True
+    if score >= _SURELY_A_HEADER:
+        return False
+    below = [other for other in rows[index + 1 : index + 6] if any(other) and other != row]
+    numbers = [at for at, cell in enumerate(row) if _NUMBER.fullmatch(cell)]
+    if numbers and len(numbers) == sum(map(bool, row)):
+        return True
+    # One known word among numbers is a header over years or versions, if it comes first.
+    if score and not any(len(above) >= len(row) for above in rows[:index] if all(above)):
+        return False
+    return bool(below) and any(
+        all(at < len(other) and _NUMBER.fullmatch(other[at]) for other in below) for at in numbers
+    )
+
+
+def _has_remark(rows: Sequence[Row], index: int) -> bool:
+    dated = [at for at, cell in enumerate(rows[index]) if _DATE.match(cell)]
+    others = [*rows[:index], *rows[index + 1 :]]
+    cells = [row[at] for row in others for at in dated if at < len(row)]
+    return bool(dated and others) and not _holds_date(cells)
+
+
+def _no_header(path: Path, number: int, wanted: WantedColumns) -> InputError:
+    examples = (
+        "version and date"
+        if "release" in wanted.roles
+        else "id, opened, closed and status for tickets; period and faults for counts"
+    )
+    remedy = f"Add a row above it that names each column, such as {examples}."
+    return InputError(f"{path}, row {number}", "the header row is missing: this is data", remedy)
 
 
 def _holds_date(row: Row) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reportgen.errors import InputError
 from reportgen.snapshot import Snapshot
-from reportgen.sources.formats.table import ITEM_END, ColumnBuilder, RawTable
+from reportgen.sources.formats.table import ITEM_END, ColumnBuilder, Page, RawTable, RowNames
 
 _WORDS = ("id", "state", "resolution", "type", "severity", "priority", "platform", "title")
 _PEOPLE = ("reporter", "assignee")
@@ -34,10 +34,9 @@ def table_of(path: Path, snapshot: Snapshot) -> RawTable:
         "snapshot",
         list(columns),
         columns,
-        lines,
-        "line",
+        RowNames(lines, "line"),
         tracker=snapshot.tracker,
-        reported_total=len(lines),
+        pages=[Page(len(lines), len(lines))],
     )
 
 

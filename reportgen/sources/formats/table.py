@@ -1,6 +1,7 @@
 """The columns of a file that may matter, as text, whatever the file's format."""
 
 from array import array
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -15,12 +16,14 @@ from reportgen.errors import InputError, Notice
 from reportgen.free_text import body_marks, title_marks
 from reportgen.sources import limits
 from reportgen.sources.vocabulary import roles_of, same_name
+from reportgen.wording import one_line
 
 Mask = NDArray[np.bool_]  # one flag per row
 Condenser = Callable[[str], str]
 # Ends each item of a cell that is a list: a JSON array, or a header that repeats.
 ITEM_END = "\x1f"
 _BATCH_ROWS = 1000  # small enough to stay in the processor's cache
+_LONGEST_VALUE = 80
 _PADDING = " \t\r\n\xa0\u3000\u202f\u2009\u200b\u200e\u200f\ufeff\x00\x1a"
 
 
@@ -73,6 +76,10 @@ class WantedColumns:
     roles: frozenset[str]
     named: Mapping[str, str] = field(default_factory=dict)  # header, through `same_name` -> role
     titles: bool = False  # whether to keep their text
+    unknown: bool = False  # whether to keep all other columns too, to judge them by their contents
+
+    def keeps(self, header: str) -> bool:
+        return bool(header) if self.unknown else bool(self.roles_of(header))
 
     def roles_of(self, header: str) -> set[str]:
         if self.named and same_name(header[:200]) in self.named:
@@ -82,12 +89,46 @@ class WantedColumns:
     def condenser(self, header: str) -> Condenser | None:
         """For a column of free text, what reduces a cell to its marks, to spare memory."""
         known = self.roles_of(header)
+        if not known:
+            return _unless_prose
         role = self.named.get(same_name(header[:200])) or (min(known) if len(known) == 1 else "")
         return {"title": None if self.titles else title_marks, "body": body_marks}.get(role)
 
     def score(self, headers: Iterable[str]) -> int:
         """How much a row looks like the header."""
         return len({min(roles) for header in headers if (roles := self.roles_of(header))})
+
+
+@dataclass(frozen=True)
+class Page:
+    """One response or file of an export, and what it says of the rest."""
+
+    records: int
+    total: int | None = None  # how many the tracker found
+    has_next: bool = False
+    has_previous: bool = False
+    incomplete: bool = False
+
+
+@dataclass(frozen=True)
+class RowNames:
+    """Where each row of a table came from."""
+
+    numbers: NDArray[np.int64]  # as a spreadsheet would show them
+    word: str = "row"
+    starts: Sequence[int] = ()  # in a table of several files, the index of each one's first row
+    files: Sequence[Path] = ()
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def file_of(self, index: int | np.integer[Any]) -> Path | None:
+        return self.files[bisect_right(self.starts, int(index)) - 1] if self.files else None
+
+    def name(self, index: int | np.integer[Any]) -> str:
+        """Such as "4", or "4 of page-2.csv"."""
+        file = self.file_of(index)
+        return f"{self.numbers[index]}{f' of {one_line(file.name)}' if file else ''}"
 
 
 @dataclass(frozen=True)
@@ -98,16 +139,14 @@ class RawTable:
     format: str  # CSV, JSON, ...
     headers: Sequence[str]  # all of them, kept or not
     columns: Mapping[str, Column]
-    rows: NDArray[np.int64]  # each row's number, as a spreadsheet would show it
-    row_word: str = "row"
+    rows: RowNames
     separator: str = ""
     tracker: str = ""  # where the file says so itself
-    remarks: Mapping[int, str] = field(
-        default_factory=dict
-    )  # by row number: "total row" or "comment"
+    remarks: Mapping[int, str] = field(default_factory=dict)  # by index: "total row" or "comment"
     repeated_headers: int = 0
-    overlong_rows: Sequence[int] = ()  # with more cells than the header
-    reported_total: int | None = None  # how many records the tracker said there were
+    overlong_rows: Sequence[int] = ()  # the indices of those with more cells than the header
+    pages: Sequence[Page] = ()
+    sheets: Sequence[str] = ()  # all that look like data, if there are several
     notices: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
@@ -115,13 +154,14 @@ class RawTable:
 
     def remark_rows(self) -> dict[str, NDArray[np.bool_]]:
         return {
-            kind: np.isin(self.rows, [number for number, k in self.remarks.items() if k == kind])
+            kind: np.isin(np.arange(len(self)), [at for at, k in self.remarks.items() if k == kind])
             for kind in sorted(set(self.remarks.values()))
         }
 
     def place(self, index: int | np.integer[Any]) -> str:
         """The file and row, for an error."""
-        return f"{self.path}, {self.row_word} {self.rows[index]}"
+        file = self.rows.file_of(index) or self.path
+        return f"{file}, {self.rows.word} {self.rows.numbers[index]}"
 
 
 class ColumnBuilder:
@@ -136,6 +176,9 @@ class ColumnBuilder:
         self._batch: list[Sequence[str]] = []
         self._codes: dict[str, list[tuple[int, NDArray[np.int32]]]] = {}
         self._values: dict[str, list[str]] = {}
+
+    def __len__(self) -> int:
+        return len(self._numbers)
 
     def set_headers(self, headers: Sequence[str]) -> None:
         """Name the cells of the rows that follow."""
@@ -164,9 +207,7 @@ class ColumnBuilder:
         return columns, np.array(self._numbers, np.int64)
 
     def _flush(self) -> None:
-        if len(self._numbers) > limits.MAX_ROWS:
-            cause = f"it has more than {limits.MAX_ROWS:,} rows"
-            raise InputError(self._path, cause, "Export one project, or fewer years.")
+        check_row_count(self._path, len(self._numbers))
         first = len(self._numbers) - len(self._batch)
         for header, cells in zip(self._headers, zip(*self._batch, strict=True), strict=False):
             piece, values = Column.of(cells), self._values.setdefault(header, [""])
@@ -176,6 +217,17 @@ class ColumnBuilder:
             self._codes.setdefault(header, []).append((first, codes))
             values += [value.strip(_PADDING) for value in piece.values]
         self._batch = []
+
+
+def check_row_count(path: Path, rows: int) -> None:
+    """Refuse a table of too many rows."""
+    if rows > limits.MAX_ROWS:
+        cause = f"it has more than {limits.MAX_ROWS:,} rows"
+        raise InputError(path, cause, "Export one project, or fewer years.")
+
+
+def _unless_prose(cell: str) -> str:
+    return cell if len(cell) <= _LONGEST_VALUE else "…"
 
 
 def trimmed(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime as dt
+import io
 import re
 import zipfile
 import zlib
@@ -14,6 +15,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.sources import limits
+from reportgen.sources.formats.archives import DataFile
 from reportgen.sources.formats.rows import Row, find_header, tabulate
 from reportgen.sources.formats.table import RawTable, WantedColumns
 from reportgen.sources.vocabulary import same_name
@@ -31,24 +33,27 @@ _DAMAGE = (
 )
 
 
-def read_workbook(path: Path, wanted: WantedColumns, sheet: str | None) -> RawTable:
+def read_workbook(source: DataFile, wanted: WantedColumns, sheet: str | None) -> RawTable:
     """Read the sheet named, or else the one whose headers are best recognised."""
+    path = source.path
     try:
-        if zipfile.is_zipfile(path):
-            _check_size(path)
-        with path.open("rb") as file:
-            return _read(path, CalamineWorkbook.from_filelike(file), wanted, sheet)
+        with source.open() as packed:
+            file = io.BytesIO(packed.read())  # the reader jumps about, which is slow in an archive
+        if zipfile.is_zipfile(file):
+            _check_size(path, file)
+        file.seek(0)
+        return _read(path, CalamineWorkbook.from_filelike(file), wanted, sheet)
     except BaseException as error:
         # The Rust reader reports some damage as a panic, which is not an Exception.
         if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
             raise
-        cause = "it is an archive, or a workbook that is damaged or has a password"
+        cause = "it is a workbook that is damaged or has a password, or an archive in an archive"
         raise InputError(path, cause, "Unpack it, or save the sheet as CSV.") from None
 
 
-def _check_size(path: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
+def _check_size(path: Path, file: IO[bytes]) -> None:
+    with zipfile.ZipFile(file) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise InputError(
                 path, "the workbook is over 1 GB when unpacked", "Save the sheet as CSV."
             )
@@ -88,14 +93,18 @@ def _read(path: Path, book: CalamineWorkbook, wanted: WantedColumns, named: str 
     }
     best = max(chosen, key=lambda name: (scores[name], sheets[name].height > 0))
     table = tabulate(path, "workbook", _rows(sheets[best]), wanted)
-    rivals = [name for name in chosen if name != best and scores[name] >= min(scores[best], 3)]
+    # Counts and intervals need fewer columns than tickets do.
+    enough = min(scores[best], 3 if scores[best] > 4 else 2)
+    alike = [name for name in chosen if sheets[name].height and scores[name] >= enough]
+    rivals = [name for name in alike if name != best]
     if not rivals:
         return table
     message = (
-        f"Only the sheet {quoted(best)} of {path.name} was read, not {some(map(quoted, rivals))}. "
-        "To choose another, set [faults] sheet."
+        f"Only the sheet {quoted(best)} of {path.name} was read, not "
+        f"{some(map(quoted, rivals), 50)}. To choose another, set [faults] sheet. For a project "
+        "from each, list them in [faults] sheets, as reportgen init does."
     )
-    return dataclasses.replace(table, notices=(Notice("other-sheets", message),))
+    return dataclasses.replace(table, sheets=alike, notices=(Notice("other-sheets", message),))
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[Row]:

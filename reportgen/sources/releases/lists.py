@@ -69,7 +69,7 @@ def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[N
     if flags:
         unreleased |= table.columns[flags[0]].where(lambda word: says(word, "no"))
     names = names.recode(word_of)
-    nameless = ~names.where(bool) | np.isin(table.rows, list(table.remarks))
+    nameless = ~names.where(bool) | np.isin(np.arange(len(table)), list(table.remarks))
     prerelease, security, known = flag("prerelease"), flag("security"), dates.known
     releases = [
         release_named(
@@ -86,13 +86,13 @@ def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[N
     problems = (
         (nameless & ~unreleased, "name no version and were left out"),
         (unreleased, "are drafts or not yet released, and were left out"),
-        (np.isin(table.rows, table.overlong_rows), "have more cells than the header"),
+        (np.isin(np.arange(len(table)), table.overlong_rows), "have more cells than the header"),
         (dates.unreadable | dates.impossible, "have a date that cannot be read"),
     )
     for mask, problem in problems:
         if mask.any():
-            rows = some(map(str, table.rows[mask]), 5)
-            message = f"In {path.name}, these {table.row_word}s {problem}: {rows}."
+            rows = some(map(table.rows.name, np.flatnonzero(mask)), 5)
+            message = f"In {path.name}, these {table.rows.word}s {problem}: {rows}."
             notices.append(Notice("release-rows", message))
     return releases, notices
 

@@ -50,7 +50,7 @@ def data_rows(table: RawTable, header: str) -> Tally:
     """The rows that hold data: not totals, comments, or a row of units under the header."""
     if table.overlong_rows:
         raise InputError(
-            f"{table.path}, row {table.overlong_rows[0]}",
+            table.place(table.overlong_rows[0]),
             "it has more cells than the header",
             "Write numbers with a decimal point and no commas, or separate cells with semicolons.",
         )

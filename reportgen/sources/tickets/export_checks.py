@@ -1,6 +1,7 @@
 """Signs, in the timing of tickets, that an export is not what it seems."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from reportgen.errors import Notice
 from reportgen.sources.cells.date_values import DAY
 from reportgen.sources.cells.dates import day_of
-from reportgen.sources.formats.table import Mask, RawTable
+from reportgen.sources.formats.table import Mask, Page, RawTable
 from reportgen.wording import plural
 
 Seconds = NDArray[np.float64]
@@ -21,16 +22,40 @@ _IMPORT_DAYS = 7
 _NOTABLE_SHARE = 0.05
 
 
-def cut_off_export(table: RawTable) -> list[Notice]:
-    """A warning if the file is shorter than its stated total, or as long as an export cap."""
-    rows, total = len(table), table.reported_total
-    if total is not None and total > rows:
-        message = f"The file holds {rows:,} of the {total:,} tickets that the tracker found."
-    elif total is None and rows in _EXPORT_CAPS + (_JSON_PAGES if table.format == "JSON" else ()):
-        message = f"The file has exactly {rows:,} rows, a number at which trackers cut off exports."
+def cut_off_export(table: RawTable, repeated: int) -> list[Notice]:
+    """A warning if the export says that there is more, or is as long as an export cap."""
+    pages = table.pages or [Page(len(table))]
+    sizes = {page.records for page in pages}
+    caps = _EXPORT_CAPS + (_JSON_PAGES if table.format == "JSON" else ())
+    if short := _shortfall(pages, len(table) - repeated):
+        message = "The file holds {:,} of the {:,} tickets that the tracker found.".format(*short)
+    elif all(page.has_next for page in pages):
+        message = "The export says that there is a next page."
+    elif all(page.has_previous for page in pages):
+        message = "The export does not begin at the first page."
+    elif any(page.incomplete for page in pages):
+        message = "The export says that its results are incomplete."
+    elif all(page.total is None for page in pages) and len(sizes) == 1 and min(sizes) in caps:
+        which = "The file" if len(pages) == 1 else "Every page"
+        message = (
+            f"{which} has exactly {min(sizes):,} rows, a number at which trackers cut off exports."
+        )
     else:
         return []
     return [Notice("cut-off-export", f"{message} Check that every ticket was exported.")]
+
+
+def _shortfall(pages: Sequence[Page], tickets: int) -> tuple[int, int] | None:
+    """The tickets held and the total stated, for a search that is short of its total."""
+    totals = {page.total for page in pages if page.total is not None}
+    if tickets < max(totals, default=0):
+        return tickets, max(totals)
+    # Pages may come from several searches. The total of one drifts a little while it is paged.
+    for total in sorted(totals)[-100:]:
+        held = sum(p.records for p in pages if p.total and abs(p.total - total) <= 1 + total / 20)
+        if held < total:
+            return held, total
+    return None
 
 
 def stray_bounds(moments: Seconds) -> tuple[float, float]:

@@ -4,13 +4,12 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reportgen.errors import Notice
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.dates import Dates
-from reportgen.sources.formats.table import Column, Mask
+from reportgen.sources.formats.table import Column, Mask, RowNames
 from reportgen.sources.tickets.attributes import Attributes, read_attributes
 from reportgen.sources.tickets.dates import TicketDates, read_ticket_dates
 from reportgen.sources.tickets.states import States, read_states
@@ -24,8 +23,7 @@ _PULL_REQUEST_URL = re.compile(r"/(pulls?|merge_requests)/\d+$")
 class ParsedTickets:
     """Every row of a ticket export, column by column."""
 
-    rows: NDArray[np.int64]
-    row_word: str
+    rows: RowNames
     ids: Column  # as people quote them
     remarks: dict[str, Mask]  # comments and totals
     opened: Dates
@@ -43,9 +41,10 @@ class ParsedTickets:
         at = np.flatnonzero(mask)
         ids = (one_line(self.ids[i], 30) for i in at[:5])
         names = [
-            f"{self.rows[i]}{f' ({id_})' if id_ else ''}" for i, id_ in zip(at, ids, strict=False)
+            f"{self.rows.name(i)}{f' ({id_})' if id_ else ''}"
+            for i, id_ in zip(at, ids, strict=False)
         ]
-        return f"{self.row_word}{'s' if len(at) > 1 else ''} {some(names, total=len(at))}"
+        return f"{self.rows.word}{'s' if len(at) > 1 else ''} {some(names, total=len(at))}"
 
 
 def parse_tickets(roles: Roles, settings: Faults, show_titles: bool) -> ParsedTickets:
@@ -61,7 +60,6 @@ def parse_tickets(roles: Roles, settings: Faults, show_titles: bool) -> ParsedTi
     repeated, conflicting = _repeats(ids, dates, pull_request)
     return ParsedTickets(
         rows=table.rows,
-        row_word=table.row_word,
         ids=table.columns[numbers[0]] if numbers else ids,
         remarks=table.remark_rows(),
         opened=dates.opened,
