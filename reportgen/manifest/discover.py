@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.errors import InputError
+from reportgen.manifest.sheets import sheet_slug, sheets_named
 
 MANIFEST_NAME = "manifest.toml"
 
@@ -17,6 +18,7 @@ class Found:
 
     slug: str
     origin: Path  # the manifest, or a bare data file
+    sheet: str | None = None  # one of the manifest's [faults] sheets
 
 
 def is_manifest(path: Path) -> bool:
@@ -33,15 +35,20 @@ def find_projects(paths: Sequence[Path]) -> list[Found]:
         if identity in seen:
             continue
         seen.add(identity)
-        found = Found(_slug(origin), origin)
-        other = by_slug.setdefault(found.slug.casefold(), found)
-        if other is not found:
-            raise InputError(
-                origin,
-                f'this project and {other.origin} would both be published as "{found.slug}"',
-                "Rename one of them.",
-            )
+        for found in _projects_of(origin):
+            other = by_slug.setdefault(found.slug.casefold(), found)
+            if other is not found:
+                raise InputError(
+                    origin,
+                    f'this project and {other.origin} would both be published as "{found.slug}"',
+                    "Rename one of them.",
+                )
     return [by_slug[slug] for slug in sorted(by_slug)]
+
+
+def _projects_of(origin: Path) -> list[Found]:
+    slug, sheets = _slug(origin), sheets_named(origin) if is_manifest(origin) else []
+    return [Found(sheet_slug(slug, name), origin, name) for name in sheets] or [Found(slug, origin)]
 
 
 def _origins(path: Path) -> list[Path]:

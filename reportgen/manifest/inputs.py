@@ -30,6 +30,8 @@ class Columns(ManifestTable):
 
     id: str | None = None
     """The ticket's key or number. Rows that share one are one ticket."""
+    project: str | None = None
+    """Its project, where ids begin again in each."""
     opened: str | None = None
     """The date on which the ticket was opened."""
     closed: str | None = None
@@ -68,10 +70,16 @@ class Columns(ManifestTable):
     """For counts: the period's date or number."""
     length: str | None = None
     """For counts: the length of the period."""
+    end: str | None = None
+    """For counts: the time at which the period ends, in place of its length."""
+    running_total: str | None = None
+    """For counts: the faults found up to the end of the period, in place of faults."""
     faults: str | None = None
     """For counts: the faults found in the period."""
     gap: str | None = None
     """For intervals: the time since the failure before."""
+    failure_time: str | None = None
+    """For intervals: the time from the start to the failure, in place of gap."""
 
 
 class Faults(ManifestTable):
@@ -93,6 +101,10 @@ class Faults(ManifestTable):
     """The file's text encoding, such as "cp1252". Default: detected."""
     sheet: str | None = None
     """The sheet of a workbook. Default: the one whose headers are best recognised."""
+    sheets: Words | None = None
+    """Build one project from each of these sheets."""
+    covariates: list[str] | None = None
+    """For counts: the columns of test effort. Default: every further column of a C-SFRAT file."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where a number such as 1,234 reads both ways."""
     date_format: str | None = None
@@ -131,6 +143,12 @@ class Faults(ManifestTable):
     """The labels or types that mark a regression. Default: those that say regression."""
     link: str | None = None
     """The address of a ticket's page, with {id} for its id."""
+
+    @model_validator(mode="after")
+    def _one_sheet_or_several(self) -> Self:
+        if self.sheet and self.sheets:
+            raise ValueError("both sheet and sheets are given; keep one of them")
+        return self
 
     @field_validator("link")
     @classmethod

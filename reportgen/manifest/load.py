@@ -1,7 +1,6 @@
-"""From a manifest's bytes to a checked project."""
+"""From a manifest's file to a checked project."""
 
 import difflib
-import re
 import tomllib
 from pathlib import Path
 
@@ -10,13 +9,11 @@ from pydantic import ValidationError
 from reportgen.errors import InputError
 from reportgen.manifest.data_files import is_pattern
 from reportgen.manifest.discover import Found, is_manifest
-from reportgen.manifest.encoding import guess_encoding, marked_encoding
 from reportgen.manifest.inputs import Faults
 from reportgen.manifest.mistakes import explain_syntax, explain_value, place_of
 from reportgen.manifest.schema import Manifest, Project
 from reportgen.manifest.spelling import tidy
-
-MAX_MANIFEST_BYTES = 1_000_000
+from reportgen.manifest.text import read_manifest_text
 
 
 def load_project(found: Found, *, require_data: bool = True) -> Project:
@@ -24,38 +21,19 @@ def load_project(found: Found, *, require_data: bool = True) -> Project:
     origin = found.origin
     if not is_manifest(origin):
         return Project(found.slug, origin, Manifest(faults=Faults(path=origin.name)))
-    text = _read_text(origin)
-    project = Project(found.slug, origin, _parse(origin, text))
+    text = read_manifest_text(origin)
+    project = Project(found.slug, origin, _for_sheet(_parse(origin, text), found))
     if require_data:
         _check_files(project, text)
     return project
 
 
-def _read_text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(MAX_MANIFEST_BYTES + 1)
-    except OSError as error:
-        raise InputError(path, f"it cannot be read ({error.strerror})", "Check the file.") from None
-    if len(raw) > MAX_MANIFEST_BYTES:
-        raise InputError(path, "it is over 1 MB, too large for a manifest", "Check the file.")
-    try:
-        text = raw.decode(marked_encoding(raw) or "utf-8")
-    except UnicodeDecodeError as error:
-        text = _legacy_text(path, raw, error.start)
-    # Text pasted from a web page brings no-break spaces, which TOML refuses.
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    return text.replace("\ufeff", "").rstrip("\x1a")
-
-
-def _legacy_text(path: Path, raw: bytes, position: int) -> str:
-    """A few words are too little to tell most encodings apart; Western text and kana show."""
-    encoding = guess_encoding(raw)
-    text = raw.decode(encoding, "replace")
-    if not marked_encoding(raw) and (encoding == "cp1252" or re.search("[ぁ-ヶ]{2}", text)):
-        return text
-    line = raw.count(b"\n", 0, position) + 1
-    raise InputError(f"{path}, line {line}", "this text is not UTF-8", "Save the file as UTF-8.")
+def _for_sheet(manifest: Manifest, found: Found) -> Manifest:
+    if found.sheet is None:
+        return manifest
+    faults = manifest.faults.model_copy(update={"sheet": found.sheet, "sheets": None})
+    name = f"{manifest.name}: {found.sheet}" if manifest.name else found.sheet
+    return manifest.model_copy(update={"faults": faults, "name": name})
 
 
 def _parse(path: Path, text: str) -> Manifest:

@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import textwrap
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,17 @@ from reportgen.manifest.schema import Manifest, Project
 from reportgen.manifest.writing import toml_string
 from reportgen.sources.cells.dates import AmbiguousDatesError
 from reportgen.sources.cells.names import commonest
-from reportgen.sources.history import History
+from reportgen.sources.history import History, Periods
 from reportgen.sources.read import Source, history_at, read_source
 from reportgen.sources.tickets.as_of import TicketData
 from reportgen.wording import one_line, plural
 
 _WIDTH = 96
+_ROLES_TO_OFFER = (
+    *("opened", "closed"),
+    *("period", "length", "end", "faults", "running_total"),
+    *("gap", "failure_time"),
+)
 _OPTIONAL_TABLES = """
 # For advice on when to upgrade and when to release:
 # [releases]
@@ -51,9 +57,7 @@ def draft_manifest(data_file: Path, manifest_dir: Path) -> str:
         lines += _comment(f"TO DECIDE: {error.cause}. {error.remedy}")
         lines += ["[faults]", f"path = {toml_string(_relative(data_file, manifest_dir))}"]
         lines += ["", "[faults.columns]"]
-        lines += [
-            f'# {role} = "HEADER"' for role in ("opened", "closed", "length", "faults", "gap")
-        ]
+        lines += [f'# {role} = "HEADER"' for role in _ROLES_TO_OFFER]
         return "\n".join(lines) + "\n"
 
 
@@ -63,6 +67,8 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
         source = _read(data_file)
     except AmbiguousDatesError:
         source, ambiguous = _read(data_file, date_format="day-first"), True
+    if source.sheets and not isinstance(source.data, TicketData):
+        return _one_project_a_sheet(data_file, manifest_dir, source.sheets)
     undecided = False
     try:
         history = history_at(source, None)
@@ -78,6 +84,8 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
     if history.as_of and not ambiguous:
         lines.append(f"# as_of = {history.as_of}  # report as of this day; later events are hidden")
     lines += ["", "[faults]", f"path = {toml_string(_relative(data_file, manifest_dir))}"]
+    if source.sheets:
+        lines.append(f"# sheets = {_toml_list(source.sheets)}  # one project from each")
     if isinstance(source.data, TicketData):
         lines += _dates(source.data, ambiguous) + _filters(source.data, history, undecided)
     else:
@@ -85,11 +93,27 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
     lines += ["", "# The columns that were recognised. To use another, remove the # and change it."]
     lines.append("[faults.columns]")
     lines += [
-        f"# {role} = {toml_string(header)}"
+        f"# {key} = {toml_string(header)}"
         for role, header in source.columns.items()
-        if role in Columns.model_fields and header in source.headers
+        if (key := role.replace(" ", "_")) in Columns.model_fields and header in source.headers
     ]
     return "\n".join(lines) + "\n" + _OPTIONAL_TABLES
+
+
+def _one_project_a_sheet(data_file: Path, manifest_dir: Path, sheets: Sequence[str]) -> str:
+    lines = [
+        f"name = {toml_string(one_line(data_file.stem))}",
+        "",
+        "[faults]",
+        f"path = {toml_string(_relative(data_file, manifest_dir))}",
+        "# Each of these sheets is built as a project of its own.",
+        f"sheets = {_toml_list(sheets)}",
+    ]
+    return "\n".join(lines) + "\n" + _OPTIONAL_TABLES
+
+
+def _toml_list(names: Iterable[str]) -> str:
+    return f"[{', '.join(map(toml_string, names))}]"
 
 
 def _read(data_file: Path, **settings: Any) -> Source:
@@ -144,7 +168,7 @@ def _filters(data: TicketData, history: History, undecided: bool) -> list[str]:
     }
     for key, column in seen.items():
         if names := commonest(column)[:6]:
-            lines.append(f"# {key} = [{', '.join(map(toml_string, names))}]")
+            lines.append(f"# {key} = {_toml_list(names)}")
     return lines
 
 
@@ -157,6 +181,8 @@ def _series(history: History) -> list[str]:
         lines.append(f'unit = "{unit}"')
     if start is None:
         lines.append("# start = 2025-01-01  # the date of time 0; with unit, it dates the charts")
+    if isinstance(history.faults, Periods) and history.faults.covariates:
+        lines.append(f"# covariates = {_toml_list(history.faults.covariates)}  # the test effort")
     if history.kind == "intervals":
         lines.append("# quiet = 0  # the time watched after the last failure")
     return lines

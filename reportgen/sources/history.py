@@ -74,6 +74,8 @@ class Periods:
     lengths: NDArray[np.float64]
     faults: NDArray[np.int64]
     by_component: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
+    # Test effort by its header, a value for each period: none negative, and not all the same.
+    covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,29 @@
 """Whether a file holds tickets, counts or intervals, and which keys suit each."""
 
+import numpy as np
+
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Faults, Kind
 from reportgen.manifest.schema import Project
 from reportgen.sources.cells.columns import Roles
+from reportgen.sources.cells.numbers import numbers_in
+from reportgen.sources.formats.rows import NO_HEADER
+from reportgen.sources.series.running import running_time
 
-_ANY_KIND = {"path", "kind", "unit", "columns", "encoding", "sheet", "decimal", "date_format"}
+_ANY_KIND = {
+    "path",
+    "kind",
+    "unit",
+    "columns",
+    "encoding",
+    "sheet",
+    "sheets",
+    "decimal",
+    "date_format",
+}
 _KEYS: dict[Kind, set[str]] = {
-    "tickets": set(Faults.model_fields) - {"start", "quiet"},
-    "counts": _ANY_KIND | {"start", "components"},
+    "tickets": set(Faults.model_fields) - {"start", "quiet", "covariates"},
+    "counts": _ANY_KIND | {"start", "components", "covariates"},
     "intervals": _ANY_KIND | {"start", "quiet", "timezone"},
 }
 _INSTEAD = {
@@ -23,6 +38,9 @@ def detect_kind(roles: Roles) -> Kind:
         ("opened", "tickets"),
         ("faults", "counts"),
         ("gap", "intervals"),
+        ("running_total", "counts"),
+        ("end", "counts"),
+        ("failure_time", "intervals"),
     )
     for role, kind in named:
         if roles.named.get(role):
@@ -32,10 +50,30 @@ def detect_kind(roles: Roles) -> Kind:
     tracked = roles.has("status", "closed", "resolution", "type") and not roles.has("period")
     if tracked or (roles.has("opened") and roles.has("id")):
         return "tickets"
-    if roles.has("gap"):
+    counts = [header for header in roles.candidates("faults") if _holds_numbers(roles, header)]
+    counts += roles.numeric("running_total")
+    # Beside times of failure, 1, 2, 3... numbers the failures. Beside counts, so does "interval".
+    counted = not all(_numbers_the_rows(roles, header) for header in counts)
+    gaps = [h for h in roles.candidates("gap") if not (counted and _numbers_the_rows(roles, h))]
+    if counted and running_time(roles, "end"):
+        return "counts"
+    if gaps or (running_time(roles, "failure_time") and not (counts and roles.has("period"))):
         return "intervals"
-    counted = any(_holds_numbers(roles, header) for header in roles.candidates("faults"))
-    return "counts" if counted else "tickets"
+    if NO_HEADER in roles.table.columns:
+        raise InputError(
+            roles.table.path,
+            "the header row is missing, so nothing says what the numbers are",
+            "Add a first line: gap for times between failures, failure time for times since the "
+            "start, or faults for counts.",
+        )
+    return "counts" if counts else "tickets"
+
+
+def needs_unknown_columns(roles: Roles, kind: Kind) -> bool:
+    """Whether columns with unknown headers may matter: as effort, time, or the opening date."""
+    if kind == "tickets":
+        return not roles.has("opened", "date")
+    return kind == "counts"
 
 
 def check_keys(project: Project, kind: Kind) -> None:
@@ -49,6 +87,11 @@ def check_keys(project: Project, kind: Kind) -> None:
     if kind == "tickets" and settings.unit not in (None, "day"):
         remedy = "Remove it, and give durations and rates in days."
         raise InputError(f"{project.origin}, [faults] unit", "tickets always use days", remedy)
+
+
+def _numbers_the_rows(roles: Roles, header: str) -> bool:
+    numbers = numbers_in(roles.table, header)
+    return len(numbers) > 2 and np.array_equal(numbers, np.arange(len(numbers)) + 1)
 
 
 def _holds_numbers(roles: Roles, header: str) -> bool:

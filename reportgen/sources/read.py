@@ -1,5 +1,6 @@
 """A project's files, read once, and its history on any date."""
 
+import dataclasses
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -15,9 +16,9 @@ from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
 from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
-from reportgen.sources.formats.table import RawTable
+from reportgen.sources.formats.table import RawTable, WantedColumns
 from reportgen.sources.history import Accounting, Commits, Gaps, History, Release
-from reportgen.sources.kinds import check_keys, detect_kind
+from reportgen.sources.kinds import check_keys, detect_kind, needs_unknown_columns
 from reportgen.sources.releases.git_history import read_git
 from reportgen.sources.releases.lists import read_releases, releases_at, releases_of
 from reportgen.sources.series.as_of import SeriesData
@@ -45,6 +46,7 @@ class Source:
     repeated_headers: int
     headers: tuple[str, ...]
     columns: Mapping[str, str]
+    sheets: tuple[str, ...]  # of a workbook in which several look like data
     releases: tuple[Release, ...]
     commits: Commits | None
     porting_log: Gaps | DatedLog | None
@@ -59,19 +61,10 @@ def read_source(project: Project) -> Source:
 
 def _read_source(project: Project) -> Source:
     manifest, settings = project.manifest, project.manifest.faults
-    path, named = project.locate(settings.path), named_in(settings.columns)
+    path = project.locate(settings.path)
     snapshot = read_snapshot(path) if is_snapshot(path) else None
-    if snapshot:
-        table = snapshots.table_of(path, snapshot)
-    else:
-        wanted = wanted_for_faults(named, manifest.show_titles)
-        table = read_table(path, wanted, settings.encoding, settings.sheet, project.fault_files())
-    if len(table) == 0:
-        remedy = "Check the search that it was exported from, and that you were signed in."
-        raise InputError(path, "it has no rows of data", remedy)
-    roles = Roles(table, named)
-    kind = settings.kind or detect_kind(roles)
-    check_keys(project, kind)
+    roles, kind = _find_columns(project, snapshot)
+    table = roles.table
     data, notices = _read_faults(kind, roles, manifest, snapshot)
 
     releases: list[Release] = []
@@ -102,11 +95,34 @@ def _read_source(project: Project) -> Source:
         repeated_headers=table.repeated_headers,
         headers=tuple(table.headers),
         columns=roles.used,
+        sheets=tuple(table.sheets),
         releases=tuple(releases),
         commits=commits,
         porting_log=porting_log,
         notices=(*table.notices, *notices),
     )
+
+
+def _find_columns(project: Project, snapshot: Snapshot | None) -> tuple[Roles, Kind]:
+    """Columns with unknown headers cost memory, so they are read only once they prove needed."""
+    settings = project.manifest.faults
+    path, named = project.locate(settings.path), named_in(settings.columns)
+    wanted = wanted_for_faults(named, project.manifest.show_titles)
+
+    def read(wanted: WantedColumns) -> RawTable:
+        return read_table(path, wanted, settings.encoding, settings.sheet, project.fault_files())
+
+    table = snapshots.table_of(path, snapshot) if snapshot else read(wanted)
+    if len(table) == 0:
+        remedy = "Check the search that it was exported from, and that you were signed in."
+        raise InputError(path, "it has no rows of data", remedy)
+    roles = Roles(table, named)
+    kind = settings.kind or detect_kind(roles)
+    check_keys(project, kind)
+    if needs_unknown_columns(roles, kind) and set(table.headers) - set(table.columns):
+        del roles, table
+        roles = Roles(read(dataclasses.replace(wanted, unknown=True)), named)
+    return roles, kind
 
 
 def history_at(source: Source, as_of: dt.date | None) -> History:

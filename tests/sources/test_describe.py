@@ -51,11 +51,13 @@ def test_an_odd_file_name(tmp_path, inputs):
 
 
 def test_unknown_headers_give_a_draft_to_fill_in(tmp_path, load):
-    (tmp_path / "log.csv").write_text("Wat,Wanneer\nx,2025-01-03")
+    (tmp_path / "log.csv").write_text(
+        "Wat,Wanneer,Toen\nx,2025-01-03,2025-01-04\ny,2025-01-06,2025-01-05"
+    )
     draft = draft_manifest(tmp_path / "log.csv", tmp_path)
     assert "TO DECIDE" in draft and '"Wanneer"' in draft
     filled = draft.replace('# opened = "HEADER"', 'opened = "Wanneer"')
-    assert load(write(tmp_path, filled)).accounting.counted == 1
+    assert load(write(tmp_path, filled)).accounting.counted == 2
 
 
 def test_an_export_that_no_setting_can_mend_gives_no_draft(tmp_path, inputs):

@@ -1,6 +1,7 @@
 """Which column plays which role."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 
 from reportgen.errors import InputError
@@ -10,6 +11,7 @@ from reportgen.sources.vocabulary import is_nothing, roles_of, same_name, table,
 from reportgen.wording import one_line, quoted, some
 
 _RELEASE_ONLY = frozenset({"release", "released", "security", "prerelease", "draft", "is_released"})
+_NUMBER = re.compile(r"(?!\d\d?\.\d\d?\.\d+$)['+−-]?[\d.,][\d.,'’\s]*([eE][+-]?\d+)?")
 RELEASE_ROLES = _RELEASE_ONLY | {"status"}
 
 
@@ -30,7 +32,9 @@ class Roles:
 
     def __init__(self, table: RawTable, named: Mapping[str, str]) -> None:
         self.table = table
-        self.named = {role: self._locate(role, name) for role, name in named.items()}
+        self.named = {
+            role: self.locate(f"[faults.columns] {role}", name) for role, name in named.items()
+        }
         self.tracker = tracker_of(table.headers, table.tracker)
         self.used: dict[str, str] = {}
 
@@ -44,6 +48,15 @@ class Roles:
 
     def has(self, *roles: str) -> bool:
         return any(self.candidates(role) for role in roles)
+
+    def numeric(self, role: str) -> list[str]:
+        """The candidates that hold numbers: "End" may hold dates, and "Fault" descriptions."""
+        return [h for h in self.candidates(role) if role in self.named or self.holds_numbers(h)]
+
+    def holds_numbers(self, header: str) -> bool:
+        """Whether at least half of a column's filled cells are numbers."""
+        column = self.table.columns[header]
+        return bool(0 < column.where(bool).sum() <= 2 * column.where(_NUMBER.fullmatch).sum())
 
     def take(self, role: str, headers: Iterable[str] | None = None) -> Column | None:
         """The likeliest column that holds anything."""
@@ -64,7 +77,8 @@ class Roles:
     def headers_seen(self) -> str:
         return some(map(quoted, self.table.headers), 20) or "none"
 
-    def _locate(self, role: str, name: str) -> str:
+    def locate(self, key: str, name: str) -> str:
+        """The header that a key of the manifest names."""
         if not name or name in self.table.columns:
             return name
         for header in self.table.columns:
@@ -73,6 +87,6 @@ class Roles:
         near = difflib.get_close_matches(name, [h[:200] for h in self.table.headers], n=1)
         raise InputError(
             self.table.path,
-            f"[faults.columns] {role} names {quoted(name)}, but there is no such column",
+            f"{key} names {quoted(name)}, but there is no such column",
             f"Did you mean {quoted(near[0])}?" if near else f"It has: {self.headers_seen()}.",
         )

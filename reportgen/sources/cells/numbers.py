@@ -57,6 +57,13 @@ def read_numbers(
     return numbers
 
 
+def numbers_in(table: RawTable, header: str) -> NDArray[np.float64]:
+    """The cells that are numbers, under the mark that fits most, for judging what a column is."""
+    column = table.columns[header]
+    readings = (_read(column.values, mark)[column.codes] for mark in ".,")
+    return max((numbers[~np.isnan(numbers)] for numbers in readings), key=len)
+
+
 def _may_be_grouped(table: RawTable, texts: Sequence[str] | NDArray[np.object_]) -> bool:
     """A point is a decimal point, except in the semicolon files of countries that group with it."""
     return any("," in text for text in texts) or table.separator == ";"

@@ -120,8 +120,9 @@ def _is_data(rows: Sequence[Row], index: int, score: int) -> bool:
     numbers = [at for at, cell in enumerate(row) if _NUMBER.fullmatch(cell)]
     if numbers and len(numbers) == sum(map(bool, row)):
         return True
-    # One known word among numbers is a header over years or versions, if it comes first.
-    if score and not any(len(above) >= len(row) for above in rows[:index] if all(above)):
+    # A known word and then numbers is a header over years or versions, unless it has one above.
+    has_header = any(len(above) >= len(row) for above in rows[:index] if all(above))
+    if score and not has_header and (score > 1 or 0 not in numbers):
         return False
     return bool(below) and any(
         all(at < len(other) and _NUMBER.fullmatch(other[at]) for other in below) for at in numbers

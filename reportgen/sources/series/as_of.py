@@ -1,6 +1,8 @@
 """Counts and intervals as they stood on a date."""
 
+import dataclasses
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.sources.history import FaultsAsOf, Gaps, Periods
 from reportgen.sources.limits import LAST_DAY
+from reportgen.sources.series.covariates import constant
 from reportgen.timeline import Timeline
 
 # A period that ends this share of its length after as_of is complete enough to keep.
@@ -25,10 +28,11 @@ class SeriesData:
     timeline: Timeline
     rows: NDArray[np.int64]  # how many rows of the file each period or gap came from
     excluded: dict[str, int]
+    notices: Sequence[Notice] = ()
 
     def at(self, as_of: dt.date | None) -> FaultsAsOf:
         """The periods or gaps complete at the end of `as_of`."""
-        faults, notices = self.faults, []
+        faults, notices = self.faults, list(self.notices)
         last_day = self._day_ending(_span(faults))
         if self.timeline.start and self.timeline.unit_days and (last_day or dt.date.max) > LAST_DAY:
             cause = f"from its start on {self.timeline.start}, it runs past {LAST_DAY.year}"
@@ -51,12 +55,11 @@ class SeriesData:
                     "Nothing is known of the time between, and forecasts start where the data ends."
                 )
                 notices.append(Notice("data-ends-early", message))
-        if isinstance(faults, Periods) and _looks_cumulative(faults.faults):
-            message = (
-                "The counts never fall, as if they were running totals. They are read as the new "
-                "faults of each period; if they are totals, give the differences instead."
-            )
-            notices.append(Notice("running-totals", message))
+        if isinstance(faults, Periods):
+            effort = faults.covariates
+            varying = {name: values for name, values in effort.items() if np.ptp(values) > 0}
+            notices += [constant(name, effort[name][0]) for name in effort if name not in varying]
+            faults = dataclasses.replace(faults, covariates=varying)
         counted = int(self.rows[: len(_steps(faults))].sum())
         hidden = int(self.rows.sum()) - counted
         return FaultsAsOf(
@@ -93,15 +96,11 @@ class SeriesData:
             raise InputError(self.path, cause, "Choose a later date.")
         if isinstance(faults, Periods):
             by_component = {name: counts[:kept] for name, counts in faults.by_component.items()}
-            return Periods(steps[:kept], faults.faults[:kept], by_component)
+            covariates = {name: values[:kept] for name, values in faults.covariates.items()}
+            return Periods(steps[:kept], faults.faults[:kept], by_component, covariates)
         if limit >= _span(faults):
             return faults
         return Gaps(steps[:kept], limit - float(ends[kept - 1]))
-
-
-def _looks_cumulative(counts: NDArray[np.int64]) -> bool:
-    rises = np.diff(counts)
-    return bool((rises >= 0).all() and (rises > 0).sum() >= 5)
 
 
 def _steps(faults: Periods | Gaps) -> NDArray[np.float64]:

@@ -12,25 +12,51 @@ from reportgen.sources.formats.rows import NO_HEADER
 from reportgen.sources.formats.table import RawTable
 from reportgen.sources.history import Gaps
 from reportgen.sources.series.as_of import SeriesData
+from reportgen.sources.series.running import (
+    disagreement,
+    inferred_time,
+    running_time,
+    steps_of,
+    suspected_total,
+)
 from reportgen.sources.tally import Tally
 from reportgen.sources.vocabulary import says
 from reportgen.timeline import Timeline
+
+_IF_CUMULATIVE = {
+    "gap": " For times since the start, use failure_time instead.",
+    "faults": " For running totals, use running_total instead.",
+}
 
 
 def read_intervals(roles: Roles, settings: Faults) -> SeriesData:
     """Read times between failures."""
     table = roles.table
-    header = NO_HEADER if NO_HEADER in table.columns else required(roles, "gap", "intervals")
-    roles.note("gap", header)
+    times = running_time(roles, "failure_time")
+    running = bool(times) and ("failure_time" in roles.named or not roles.has("gap"))
+    if times and running:
+        header = times
+    else:
+        header = NO_HEADER if NO_HEADER in table.columns else required(roles, "gap", "intervals")
+    roles.note("failure_time" if running else "gap", header)
     tally = data_rows(table, header)
     at = np.flatnonzero(tally.kept)
     gaps = read_numbers(table, header, at, settings.decimal)
+    if running:
+        gaps = steps_of(table, header, gaps, at, "gap")
+        notices = inferred_time(roles, header, "failure_time", "gap")
+    elif roles.numeric("failure_time"):
+        notices = disagreement(roles, header, gaps, "failure_time", at, settings.decimal)
+    else:
+        notices = suspected_total(header, gaps, "the time between failures", "failure_time")
     check_times(table, gaps, at)
     if gaps.sum() + settings.quiet == 0:
         raise InputError(table.path, "every gap is 0", "Give the time between failures.")
     timeline = Timeline(settings.unit or "period", settings.start)
     rows = np.ones(len(gaps), np.int64)
-    return SeriesData(table.path, Gaps(gaps, settings.quiet), timeline, rows, tally.excluded)
+    return SeriesData(
+        table.path, Gaps(gaps, settings.quiet), timeline, rows, tally.excluded, notices
+    )
 
 
 def required(roles: Roles, role: str, kind: str) -> str:
@@ -39,7 +65,8 @@ def required(roles: Roles, role: str, kind: str) -> str:
         raise SettingNeededError(
             roles.table.path,
             f"{kind} need a column named {role} (it has {roles.headers_seen()})",
-            f'Rename the column, or name it under [faults.columns]: {role} = "HEADER".',
+            f'Rename the column, or name it under [faults.columns]: {role} = "HEADER".'
+            + _IF_CUMULATIVE.get(role, ""),
         )
     header = roles.candidates(role)[0]
     roles.note(role, header)

@@ -42,11 +42,12 @@ def read_porting_log(
     roles = Roles(table, {})
     if len(table) == 0:
         raise InputError(path, "the porting log has no rows", "Add a row for each failure.")
-    if roles.has("gap") or NO_HEADER in table.columns:
+    headers = roles.candidates("opened") + roles.candidates("date")
+    cumulative = roles.numeric("failure_time") and not headers
+    if roles.has("gap") or cumulative or NO_HEADER in table.columns:
         gaps = read_intervals(roles, Faults(path=path.name, decimal=settings.decimal)).faults
         assert isinstance(gaps, Gaps)
         return gaps, table.notices
-    headers = roles.candidates("opened") + roles.candidates("date")
     if not headers:
         cause = f"a porting log needs a column named gap or date (it has {roles.headers_seen()})"
         raise InputError(path, cause, "Give the time since the failure before, or each one's date.")

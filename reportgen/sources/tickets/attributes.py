@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from reportgen import free_text
+from reportgen.errors import Notice
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.names import one_spelling, word_of
 from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.tickets import labels as conventions
+from reportgen.sources.tickets.components import read_components
 from reportgen.sources.tickets.labels import items_of
 from reportgen.sources.vocabulary import TrackerProfile, fold, same_name
 
@@ -41,6 +43,7 @@ class Attributes:
     title: Column
     platform_inferred: bool
     titled_bug: Mask  # its title begins with [Bug] or the like
+    notices: tuple[Notice, ...]
 
 
 def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attributes:
@@ -49,7 +52,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
 
     def trait(
         role: str,
-        of_cell: Callable[[str], Any],
+        of_cell: Callable[[Any], Any],
         of_labels: Callable[[tuple[str, ...]], Any],
         column: Column | None = None,
     ) -> Column:
@@ -64,9 +67,8 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
         roles.used[role] = roles.used["labels"]
         return conventional
 
-    components = trait(
-        "component", lambda cell: _components(cell, roles.tracker), conventions.components_in
-    )
+    listed, notices = read_components(roles)
+    components = trait("component", tuple, conventions.components_in, listed)
     severity = trait("severity", word_of, conventions.severity_in)
     is_prose = not roles.has("platform") and "platform" not in roles.named
     platform = trait(
@@ -119,6 +121,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
         title=titles if show_titles else nothing,
         platform_inferred=bool(platform_inferred),
         titled_bug=marks.where(lambda each: free_text.BUG in each),
+        notices=notices,
     )
 
 
@@ -147,12 +150,6 @@ def _unknown_severities(severity: Column, tracker: TrackerProfile, settings: Fau
             and not (conventions.is_critical(word) or conventions.is_lesser(word))
         )
     )
-
-
-def _components(cell: str, tracker: TrackerProfile) -> tuple[str, ...]:
-    # An area path begins with the project's name, which every ticket shares.
-    names = items_of(cell, split=not tracker.one_component)
-    return tuple(re.sub(r"^[^\\]+\\(?=.)", "", name) for name in names)
 
 
 def _versions(cell: str) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.date_values import DAY
 from reportgen.sources.cells.dates import AmbiguousDatesError, Dates, DateSettings, read_dates
+from reportgen.sources.tickets.opening_column import infer_opening
 from reportgen.sources.vocabulary import is_flag
 from reportgen.wording import quoted
 
@@ -42,15 +43,16 @@ def _read(roles: Roles, settings: Faults, need_updated: bool) -> TicketDates:
     openings = roles.candidates("opened") + (
         [] if "opened" in roles.named else roles.candidates("date")
     )
+    date_settings = DateSettings(settings.date_format, settings.timezone)
+    notices: tuple[Notice, ...] = ()
     if not openings:
-        raise _no_opening_date(roles)
+        header, inferred = infer_opening(roles, date_settings)
+        openings, notices = [header], (inferred,)
     closings = [
         header for header in roles.candidates("closed") if not is_flag(table.columns[header].values)
     ]
     changes = roles.candidates("updated")[:1] if need_updated else []
-    dates, order = read_dates(
-        table, openings + closings + changes, DateSettings(settings.date_format, settings.timezone)
-    )
+    dates, order = read_dates(table, openings + closings + changes, date_settings)
 
     usable = [h for h in openings if dates[h].holds_dates and dates[h].known.any()]
     if not usable:
@@ -58,7 +60,6 @@ def _read(roles: Roles, settings: Faults, need_updated: bool) -> TicketDates:
     roles.note("opened", usable[0])
     opened = dates[usable[0]]
 
-    notices: tuple[Notice, ...] = ()
     readable = [header for header in closings if dates[header].holds_dates]
     if closings and not readable:
         if "closed" in roles.named:
@@ -67,7 +68,7 @@ def _read(roles: Roles, settings: Faults, need_updated: bool) -> TicketDates:
             f"The column {quoted(closings[0])} does not hold dates, so there are no fix times. "
             "Set [faults] date_format, or name the close date under [faults.columns]."
         )
-        notices = (Notice("unreadable-close-dates", message),)
+        notices += (Notice("unreadable-close-dates", message),)
     closed = None
     if readable:
         roles.note("closed", *readable)
@@ -94,19 +95,6 @@ def _same_day_is_no_earlier(closed: Dates, opened: Dates) -> Dates:
     same_day = ~closed.timed & (np.floor(opened.seconds / DAY) * DAY == closed.seconds)
     seconds = np.where(same_day, opened.seconds, closed.seconds)
     return Dates(seconds, closed.timed, closed.impossible, closed.unreadable)
-
-
-def _no_opening_date(roles: Roles) -> InputError:
-    tracker = roles.tracker
-    cause = f"no column gives the opening date of each ticket (it has {roles.headers_seen()})"
-    if changed := roles.candidates("updated"):
-        cause += f". {quoted(changed[0])} is the date of the last change, not of the opening"
-        if tracker.name:  # its headers are understood, so the column is really not there
-            return InputError(roles.table.path, cause, tracker.advice)
-    remedy = f'{tracker.advice} If it is there, name it under [faults.columns]: opened = "HEADER".'
-    if not tracker.name:
-        remedy += " Counts need the columns length and faults; intervals need gap."
-    return SettingNeededError(roles.table.path, cause, remedy)
 
 
 def _unreadable(roles: Roles, header: str, dates: Dates, role: str) -> InputError:

@@ -11,7 +11,8 @@ from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.dates import Dates
 from reportgen.sources.formats.table import Column, Mask, RowNames
 from reportgen.sources.tickets.attributes import Attributes, read_attributes
-from reportgen.sources.tickets.dates import TicketDates, read_ticket_dates
+from reportgen.sources.tickets.dates import read_ticket_dates
+from reportgen.sources.tickets.identity import has_repeats, identify
 from reportgen.sources.tickets.states import States, read_states
 from reportgen.sources.vocabulary import is_nothing, says
 from reportgen.wording import one_line, some
@@ -51,16 +52,15 @@ def parse_tickets(roles: Roles, settings: Faults, show_titles: bool) -> ParsedTi
     """Parse the ids, dates, states and attributes, and find repeated rows."""
     table = roles.table
     ids = roles.take_or_blank("id")
-    uses = np.bincount(ids.codes, minlength=len(ids.values))
-    dates = read_ticket_dates(roles, settings, need_updated=any(ids.values[uses > 1]))
+    dates = read_ticket_dates(roles, settings, need_updated=has_repeats(ids))
     attributes = read_attributes(roles, settings, show_titles)
     numbers = roles.candidates("number")
     closes = dates.closed.known | dates.closed.unreadable if dates.closed else None
     pull_request = _pull_requests(roles, attributes.type)
-    repeated, conflicting = _repeats(ids, dates, pull_request)
+    identity = identify(roles, ids, dates, pull_request)
     return ParsedTickets(
         rows=table.rows,
-        ids=table.columns[numbers[0]] if numbers else ids,
+        ids=table.columns[numbers[0]] if numbers else identity.ids,
         remarks=table.remark_rows(),
         opened=dates.opened,
         closed=dates.closed,
@@ -68,9 +68,9 @@ def parse_tickets(roles: Roles, settings: Faults, show_titles: bool) -> ParsedTi
         states=read_states(roles, closes, attributes.labels, settings),
         attributes=attributes,
         pull_request=pull_request,
-        repeated=repeated,
-        conflicting=conflicting,
-        notices=dates.notices,
+        repeated=identity.repeated,
+        conflicting=identity.conflicting,
+        notices=(*dates.notices, *identity.notices, *attributes.notices),
     )
 
 
@@ -85,22 +85,3 @@ def _pull_requests(roles: Roles, types: Column) -> Mask:
         if roles.tracker.urls_are_own:
             found |= columns[header].where(_PULL_REQUEST_URL.search)
     return found
-
-
-def _repeats(ids: Column, dates: TicketDates, pull_request: Mask) -> tuple[Mask, Mask]:
-    """Of the rows that share an id, keep the one changed last, else closed last, else the last."""
-    repeated, conflicting = np.zeros((2, len(ids.codes)), bool)
-    # GitLab numbers its merge requests apart from its issues.
-    eligible = dates.opened.known & ~pull_request
-    shared = np.bincount(ids.codes[eligible], minlength=len(ids.values)) > 1
-    shared[shared] = [not is_nothing(value) for value in ids.values[shared]]
-    at = np.flatnonzero(shared[ids.codes] & eligible)
-    if len(at) == 0:
-        return repeated, conflicting
-    recency = [np.nan_to_num(d.seconds[at]) for d in (dates.closed, dates.updated) if d is not None]
-    at = at[np.lexsort((at, *recency, ids.codes[at]))]
-    is_last = np.append(np.diff(ids.codes[at]) != 0, True)
-    kept = at[is_last][np.cumsum(is_last) - is_last]
-    repeated[at] = ~is_last
-    conflicting[at] = dates.opened.seconds[at] != dates.opened.seconds[kept]
-    return repeated, conflicting

@@ -1,0 +1,37 @@
+"""From a manifest's bytes to its text."""
+
+import re
+from pathlib import Path
+
+from reportgen.errors import InputError
+from reportgen.manifest.encoding import guess_encoding, marked_encoding
+
+MAX_MANIFEST_BYTES = 1_000_000
+
+
+def read_manifest_text(path: Path) -> str:
+    """The text of a manifest, whatever its encoding and line ends."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_MANIFEST_BYTES + 1)
+    except OSError as error:
+        raise InputError(path, f"it cannot be read ({error.strerror})", "Check the file.") from None
+    if len(raw) > MAX_MANIFEST_BYTES:
+        raise InputError(path, "it is over 1 MB, too large for a manifest", "Check the file.")
+    try:
+        text = raw.decode(marked_encoding(raw) or "utf-8")
+    except UnicodeDecodeError as error:
+        text = _legacy_text(path, raw, error.start)
+    # Text pasted from a web page brings no-break spaces, which TOML refuses.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _legacy_text(path: Path, raw: bytes, position: int) -> str:
+    """A few words are too little to tell most encodings apart; Western text and kana show."""
+    encoding = guess_encoding(raw)
+    text = raw.decode(encoding, "replace")
+    if not marked_encoding(raw) and (encoding == "cp1252" or re.search("[ぁ-ヶ]{2}", text)):
+        return text
+    line = raw.count(b"\n", 0, position) + 1
+    raise InputError(f"{path}, line {line}", "this text is not UTF-8", "Save the file as UTF-8.")
