@@ -172,3 +172,16 @@ def test_a_project_for_each_sheet(load, tmp_path):
     manifest.write_text(manifest.read_text().replace("sheets =", 'sheet = "J1"\nsheets ='))
     with pytest.raises(InputError, match="both sheet and sheets"):
         load_project(find_projects([folder])[0])
+
+
+def test_following_the_advice_on_cumulative_columns(read):
+    totals = csv("week,faults", range(1, 8), [9, 16, 20, 25, 27, 28, 29])
+    assert read(totals, 'columns.running_total = "faults"').faults.faults.sum() == 29
+    assert read(csv("gap", ENDS), 'columns.failure_time = "gap"').span == 15
+    assert read(csv("length,faults", ENDS, FAULTS), 'columns.end = "length"').span == 15
+    assert read(csv("week,faults", ENDS, FAULTS), 'columns.end = "week"').span == 15
+    assert read("T,FC\n2021,2\n2022,3\n2023,1", 'columns.period = "T"').span == 3
+    assert read("note,faults\na,2\na,3", 'columns.period = ""').span == 2
+    assert (
+        read("week,total bugs\n1,5\n2,4", 'columns.faults = "total bugs"').faults.faults.sum() == 9
+    )
