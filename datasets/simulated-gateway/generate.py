@@ -5,7 +5,9 @@ Planted, so that a report can be checked against it:
 - reports come in bursts, rise for two years and then ease;
 - the share of the component "plugins" jumps in the last half year;
 - graver faults are fixed sooner, and all fixes quicken over time;
-- the failures of a port (label "port") thin out.
+- the failures of a port (label "port") thin out;
+- graver fixes ship in patches, and are backported to 1.3 and then 2.2, which is still maintained;
+- a few open faults are aimed at 3.3.0, and regressions cluster after each new series and lately.
 """
 
 import csv
@@ -36,9 +38,16 @@ RELEASES = """
 3.2.2 2026-08-18, 3.3.0-beta.1 2026-09-01
 """
 SECURITY = {"1.3.3", "2.1.1", "2.2.4", "3.2.2"}
+PLANNED = [["3.2.3", "2026-10-13"], ["3.3.0", "2026-10-27"], ["2.2.5", "2027-02-02"]]
+NEXT_SERIES = "3.3.0"
+LONG_TERM = ("1.3.", "2.2.")
+# The chances that a fix ships in a patch of the newest series, and then in a long-term one too.
+PATCHED = {"Blocker": (1, 1), "Critical": (1, 0.8), "Major": (0.6, 0.3), "Minor": (0.2, 0)}
 
 # Only `random()` is promised to give the same numbers in every version of Python.
 uniform = random.Random(SEED).random
+# Triage has its own stream, so that changing it leaves the fault history as it is.
+triage = random.Random(SEED + 1).random
 
 
 def pick(weights: dict[str, float] | dict[str, int]) -> str:
@@ -117,6 +126,30 @@ def ticket(opened: dt.datetime, of_port: bool) -> dict[str, str]:
     }
 
 
+def fix_versions(fields: dict[str, str]) -> list[str]:
+    """Where a fix ships, or the release that an open fault is aimed at."""
+    in_patch, in_backport = (triage() < chance for chance in PATCHED[fields["severity"]])
+    if fields["status"] == "Open":
+        return [NEXT_SERIES] if in_patch and fields["opened"] >= "2026-08" else []
+    if fields["resolution"] != "Fixed":
+        return []
+    finals = [(name, day) for name, day in releases() + PLANNED if "-" not in name]
+    newest = max(name for name, day in finals if day <= fields["closed"])[:4]
+    coming = [name for name, day in finals if day > fields["closed"]]
+    patch = [name for name in coming if name.startswith(newest)][:1]
+    backport = [name for name in coming if name < newest and name.startswith(LONG_TERM)][:1]
+    series = next(name for name in coming if name[:4] > newest)
+    return backport * (in_patch and in_backport) + patch * in_patch + [series]
+
+
+def is_regression(fields: dict[str, str]) -> bool:
+    began = max(day for name, day in releases() if name.endswith(".0") and day <= fields["opened"])
+    age = dt.datetime.fromisoformat(fields["opened"]) - dt.datetime.fromisoformat(began)
+    chance = 0.5 if fields["opened"] >= "2026-08" else 0.25 if age.days < 45 else 0.05
+    looked_after = fields["type"] == "Bug" and bool(fields["assignee"])
+    return triage() < chance and looked_after and fields["version"] != "1.0.0"
+
+
 def write(path: Path, rows: list[list[str]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
@@ -125,6 +158,10 @@ def write(path: Path, rows: list[list[str]]) -> None:
 def main(folder: Path) -> None:
     moments = [(m, False) for m in openings()] + [(m, True) for m in port_failures()]
     tickets = [ticket(moment, of_port) for moment, of_port in sorted(moments) if moment < END]
+    for fields in tickets:
+        fields["fix_versions"] = ";".join(fix_versions(fields))
+        if is_regression(fields) and not fields["labels"]:
+            fields["labels"] = "regression"
     rows = [[f"GW-{number}", *fields.values()] for number, fields in enumerate(tickets, 1)]
     write(folder / "tickets.csv", [["id", *tickets[0]], *rows])
     listed = [[name, day, "yes" if name in SECURITY else ""] for name, day in releases()]
