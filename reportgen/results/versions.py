@@ -57,7 +57,8 @@ class ReleaseSeries(Result):
     last_release: dt.date
     patches: int
     state: Literal["newest", "maintained", "ended"]
-    """ended: it has gone longer without a patch than this project's older series do."""
+    """ended: it has gone longer without a patch than this project's older series do, or it has
+    had no backport in a project where few series get one."""
 
 
 class Wait(Result):
@@ -90,7 +91,7 @@ class VersionsResult(Answered):
 
     basis: Basis
     unplaced: int
-    """Fixed faults with no evidence at all."""
+    """Fixed faults with no evidence at all, or whose commits were all reverted."""
     unreleased: int | None
     """Fixed faults that no release holds yet."""
     releases: list[ReleaseFixes]

@@ -55,7 +55,7 @@ def plan(tmp_path, releases, settings):
 
 
 def test_past_fixes_are_counted_and_a_side_branch_or_prerelease_is_not_offered(tmp_path):
-    extra = ["1.9.5,2023-05-01,", "3.0.0-rc1,2023-06-01,", "3.0.0,2024-01-01,", "2.2.0,,"]
+    extra = ["1.8.9,2023-05-01,", "3.0.0-rc1,2023-06-01,", "3.0.0,2024-01-01,", "2.2.0,,"]
     result = plan(tmp_path, RELEASES + extra, 'installed = "1.9.4"')
     assert result.action == "update-now"
     assert [step.version for step in result.steps if step.version] == ["2.1.0"]
@@ -94,7 +94,9 @@ def test_a_late_maintenance_release_does_not_hold_the_main_lines_fixes(tmp_path)
         plan(tmp_path, [*RELEASES, "1.9.5,2023-05-01,"], f'installed = "{v}"')
         for v in ("1.9.4", "1.9.5")
     )
-    assert (late.action, late.steps[0].fixes) == ("update-now", early.steps[0].fixes)
+    assert (late.action, late.steps[0].fixes) == ("update-now", early.choices[-1].gains)
+    assert (early.advice.to, early.choices[0].gains) == ("1.9.5", None)
+    assert "cannot be counted" in early.notes[0]
     assert "maintenance release" in late.notes[0]
 
 

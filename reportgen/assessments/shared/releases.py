@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from packaging.version import Version
 
@@ -62,9 +63,21 @@ def holding_latest_security_fix(releases: Sequence[DatedRelease]) -> list[DatedR
     """Those no lower and no older than the latest security release, or its twin on a branch."""
     urgent = [release for release in releases if release.security]
     latest = max((release.date for release in urgent), default=dt.date.min)
-    fixes = [fix for fix in urgent if (latest - fix.date).days <= _SAME_FIX_DAYS]
+    fixes = [
+        fix
+        for fix in urgent
+        if (latest - fix.date).days <= _SAME_FIX_DAYS and not _followed_by_another(fix, releases)
+    ]
     return [
         release
         for release in releases
         if any(release.version >= fix.version and release.date >= fix.date for fix in fixes)
     ]
+
+
+def _followed_by_another(fix: DatedRelease, releases: Sequence[DatedRelease]) -> bool:
+    """Whether a security release came later in the same line, so that the two are no twins."""
+    higher = sorted(
+        (each for each in releases if each.version > fix.version), key=lambda each: each.version
+    )
+    return any(each.security for each in takewhile(lambda each: each.date > fix.date, higher))

@@ -27,9 +27,7 @@ from reportgen.models.forecast.outlook import Outlook
 from reportgen.models.growth import Fit
 from reportgen.results.base import Skipped
 from reportgen.results.tickets import TicketList
-from reportgen.results.upgrade import (
-    UpgradeResult,
-)
+from reportgen.results.upgrade import UpgradeResult
 from reportgen.results.versions import Move
 from reportgen.sources.history import History
 
@@ -91,23 +89,36 @@ def assess(
         oldest_fit = _update_now_from(history, terms, fixes, adviser)
         return plan(offers).model_copy(update={"update_now_from": oldest_fit}), []
 
-    options = adviser.options(at)
-    update: dict[str, object] = {"choices": choices(versions, at, options)}
+    move, options = adviser.advise(current.version)
+    if (
+        move.to
+        and adviser.ledger
+        and not versions.result.sees_fixes_of(versions.result.named(move.to))
+    ):
+        note = f"The fixes backported to {move.to} cannot be counted from close dates."
+        offers = replace(offers, notes=[*offers.notes, note])
+    update: dict[str, object] = {"choices": choices(versions, current.version, options)}
     if math.isclose(terms.start, history.span):
-        offers, update["advice"] = _best_route(offers, adviser, at, terms, fixes)
+        offers, update["advice"] = _best_route(offers, adviser, at, move, options, terms, fixes)
     return plan(offers).model_copy(update=update), differences(versions, at, options)
 
 
 def _best_route(
-    offers: Candidates, adviser: Adviser, at: int, terms: Terms, fixes: FixesToDate
+    offers: Candidates,
+    adviser: Adviser,
+    at: int,
+    move: Move,
+    options: list[int],
+    terms: Terms,
+    fixes: FixesToDate,
 ) -> tuple[Candidates, Move]:
     """The user's costs choose the first step. Assumed ones only follow the project's record."""
-    move, lines, options = adviser.move(at), adviser.lines, adviser.options(at)
+    lines = adviser.lines
     firsts: list[int | None]
     if not terms.costs_given:
         firsts = [next((each for each in options if lines.releases[each].name == move.to), None)]
     elif move.reason == "security":
-        firsts = [each for each in reversed(options) if each in adviser.safe]
+        firsts = [each for each in reversed(options) if each in adviser.safe(at)] or [options[-1]]
     else:
         firsts = [*reversed(options), None]
     found = routes(offers, adviser, at, firsts, terms.end, fixes.fix_times)

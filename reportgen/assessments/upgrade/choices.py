@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from packaging.version import Version
 
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.ledger import size
@@ -12,19 +13,20 @@ from reportgen.results.upgrade import Choice
 _NAMED_TICKETS = 3
 
 
-def choices(versions: Versions, installed: int, options: list[int]) -> list[Choice]:
-    """What each option gains and loses against the installed release."""
+def choices(versions: Versions, version: Version, options: list[int]) -> list[Choice]:
+    """What each option gains and loses against the installed `version`."""
     adviser, names = versions.adviser, versions.names
     lines, ledger, found = adviser.lines, adviser.ledger, []
+    installed = lines.at_or_below(version)
     for at in options:
+        same_series = lines.series[at] == lines.numbering.series(version)
         figures: dict[str, Any] = dict.fromkeys(
             ("gains", "critical_gains", "loses", "critical_losses")
         )
         gravest: dict[str, Any] = {"gravest_gains": [], "gravest_losses": []}
-        hidden = at in lines.members[lines.series[installed]] and not versions.result.sees_fixes_of(
-            versions.result.releases[at]
-        )
-        if ledger and names and not hidden:
+        # The list says nothing of what a version older than all of it holds.
+        unknown = version < lines.releases[0].version
+        if ledger and names and not unknown and (ledger.sees(at) or not same_series):
             gains, losses = ledger.gains(installed, at), ledger.gains(at, installed)
             figures |= {"gains": size(gains), "loses": size(losses)}
             if versions.result.releases[at].critical_fixes is not None:
@@ -40,8 +42,8 @@ def choices(versions: Versions, installed: int, options: list[int]) -> list[Choi
             Choice(
                 version=lines.releases[at].name,
                 date=lines.releases[at].date,
-                same_series=lines.series[at] == lines.series[installed],
-                security=adviser.lacks_security_fix(installed) and at in adviser.safe,
+                same_series=same_series,
+                security=adviser.lacks_security_fix(installed) and at in adviser.safe(installed),
                 **figures,
                 **gravest,
             )

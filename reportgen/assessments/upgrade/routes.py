@@ -47,7 +47,8 @@ def routes(
     for first in firsts:
         opening = []
         if first is not None:
-            release, urgent = adviser.lines.releases[first], adviser.lacks_security_fix(installed)
+            release = adviser.lines.releases[first]
+            urgent = adviser.lacks_security_fix(installed) and first in adviser.safe(installed)
             offer = Candidate(now, built_at(release, line), release.name, urgent)
             opening = [_placed(offer, adviser, first)]
         found.append(replace(offers, later=opening + coming))

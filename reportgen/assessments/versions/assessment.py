@@ -52,10 +52,10 @@ def assess(history: History, major_digits: int | None) -> Versions | Skipped:
     notices = _unmatched(history, ledger) if ledger else []
     if not any(placed[:3]):
         ledger = None
-    wait = measure_wait(lines, ledger)
-    adviser = Adviser(lines, ledger, wait, history.as_of)
     knows_critical = isinstance(tickets, Tickets) and tickets.knows_critical
-    recent, main_line = _recent(adviser), set(lines.main_line)
+    wait = measure_wait(lines, ledger, knows_critical)
+    adviser = Adviser(lines, ledger, wait, history.as_of)
+    recent = _recent(adviser)
 
     def counts(fixes: FixSet | None) -> tuple[int | None, int | None]:
         if fixes is None or ledger is None:
@@ -80,7 +80,7 @@ def assess(history: History, major_digits: int | None) -> Versions | Skipped:
                 lacks=lacks,
                 lacks_critical=lacks_critical,
                 gravest_lacking=gravest,
-                main_line=release in main_line,
+                main_line=at in lines.on_main_line,
                 recent=at in recent,
                 move=adviser.move(at),
             )

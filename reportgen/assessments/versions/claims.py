@@ -1,5 +1,6 @@
 """What each fix's evidence says of the releases that it is in."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
@@ -17,14 +18,26 @@ from reportgen.sources.history import Commits
 from reportgen.sources.releases.version_numbers import exact_version
 
 _PENDING = 0.25
+_FIRST_YEAR = 1970
+_BARE_NUMBER = re.compile(r"(?:v|version |release )?\d+(?:[ .-]?[a-z]+[ .-]?\d*)?", re.IGNORECASE)
 
 
 def version_named(name: str, lines: Lines) -> Version | None:
     """The final version that a ticket's field names. A fix in 2.0-M1 is in 2.0."""
+    if (listed := lines.by_name.get(name.casefold())) is not None:
+        return listed
     version = exact_version(name) if lines.numbering.numbered else None
-    if version is None or not version.is_prerelease:
-        return lines.by_name.get(name.casefold(), version)
-    return Version(version.base_version)
+    if version is None or _numbers_something_else(name, version, lines):
+        return None
+    return Version(version.base_version) if version.is_prerelease else version
+
+
+def _numbers_something_else(name: str, version: Version, lines: Lines) -> bool:
+    """Milestones such as "March 2024" and "Phase 2", in a project whose releases are like 2.5."""
+    if lines.releases and lines.releases[-1].version.major < _FIRST_YEAR <= version.major:
+        return True
+    lone = len(version.release) == 1 and lines.numbering.digits > 1
+    return lone and not _BARE_NUMBER.fullmatch(name.strip())
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,15 @@ class FixLedger:
         """The fixes that have evidence, and that no release holds."""
         return np.packbits(self.basis != _UNPLACED) & ~self.released
 
+    @cached_property
+    def sees_backports(self) -> bool:
+        """Whether most fixes are placed by better evidence than their close dates."""
+        return bool((self.basis < _CLOSE_DATE).sum() > (self.basis == _CLOSE_DATE).sum())
+
+    def sees(self, at: int) -> bool:
+        """Whether a release's own fixes can be told: close dates cannot show a backport."""
+        return self.sees_backports or at in self.lines.on_main_line
+
     def gains(self, start: int, end: int) -> FixSet:
         """The fixes that release `end` holds and release `start` does not."""
         return self.holds[end] & ~self.holds[start]
@@ -83,18 +92,24 @@ def build_ledger(history: History, tickets: Tickets, lines: Lines) -> FixLedger:
     basis[claims.fix] = _FIX_VERSION
 
     by_git = np.zeros((len(lines), 0), bool)
-    if history.commits:
+    reverted = np.zeros(len(rows), bool)
+    tagged = set(history.commits.tags if history.commits and lines.numbering.numbered else ())
+    if history.commits and any(release.version in tagged for release in lines.releases):
         holders = history.commits.holders
         bits = [holders.get(name.removeprefix("#")) for name in frame["id"].to_numpy()[rows]]
         basis[np.array([bool(each) for each in bits], bool) & (basis == _UNPLACED)] = _GIT
+        reverted = np.array([each == 0 for each in bits], bool)
         masks = [bits[at] or 0 for at in np.flatnonzero(basis == _GIT)]
         by_git = tags_holding(history.commits, masks, lines, history.span)
 
-    basis[(basis == _UNPLACED) & ~np.isnan(closed)] = _CLOSE_DATE
+    basis[(basis == _UNPLACED) & ~np.isnan(closed) & ~reverted] = _CLOSE_DATE
     claims = claims.joined(next_releases(np.flatnonzero(basis == _CLOSE_DATE), closed, lines))
     # A fix made for a series that never came out goes on into those that begin after it.
     placed = np.isin(claims.fix, claims.fix[claims.out < np.inf])
+    highest = np.full(len(rows), -np.inf)
+    np.maximum.at(highest, claims.fix, claims.release)
     adrift = claims.no_series & ~placed & ~np.isnan(closed[claims.fix])
+    adrift &= claims.release == highest[claims.fix]
     claims.out[adrift] = closed[claims.fix[adrift]]
 
     holds = np.zeros((len(lines), (len(rows) + 7) // 8), np.uint8)

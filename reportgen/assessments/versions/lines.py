@@ -14,7 +14,7 @@ from reportgen.assessments.shared.version_series import Numbering, Series
 
 # The silence after which an older series has ended, whatever the project's habits.
 _LEAST_PATIENCE_DAYS, _MOST_PATIENCE_DAYS = 60, 540
-_HABIT_DAYS = 3 * 365
+_HABIT_DAYS, _HABIT_SERIES = 3 * 365, 5
 
 
 class Lines:
@@ -41,6 +41,11 @@ class Lines:
     def main_line(self) -> list[DatedRelease]:
         """The releases that were the highest version so far."""
         return main_line(sorted(self.releases, key=lambda each: (each.date, each.version)))
+
+    @cached_property
+    def on_main_line(self) -> set[int]:
+        """The positions of those releases."""
+        return {self.at_or_below(release.version) for release in self.main_line}
 
     def at_or_below(self, version: Version) -> int:
         """The highest release that is no higher than `version`; else the lowest."""
@@ -93,24 +98,34 @@ class Lines:
         """
         if series == self.series[-1]:
             return False
-        gaps = [gap for day, gap in self._backports if today - day <= _HABIT_DAYS]
-        if not gaps:
+        gaps = [gap for _, day, gap in self._backports if today - day <= _HABIT_DAYS]
+        if not gaps or not self._gets_backports(series):
             return True
         patience = min(max(1.5 * median(gaps), _LEAST_PATIENCE_DAYS), _MOST_PATIENCE_DAYS)
         days = sorted(map(self._date, self.members[series]))
-        superseded = min(day for other, day in self.began.items() if other > series).toordinal()
-        if len(days) > 2 and days[-1] < superseded:  # it stopped when the next began
+        if len(days) > 2 and not self._backported[series]:
             gaps_within = [later - earlier for earlier, later in pairwise(days)]
             patience = min(patience, max(3 * median(gaps_within), _LEAST_PATIENCE_DAYS / 2))
         return bool(today - days[-1] > patience)
 
+    def _gets_backports(self, series: Series) -> bool:
+        """Whether it has had one, or half of the last few series did: many keep only one alive."""
+        earlier = [had for other, had in self._backported.items() if other < series]
+        earlier = earlier[-_HABIT_SERIES:]
+        return self._backported[series] or 2 * sum(earlier) >= len(earlier)
+
     @cached_property
-    def _backports(self) -> list[tuple[int, int]]:
-        """Each patch made once a higher series was out: its day, and the gap before it."""
+    def _backported(self) -> dict[Series, bool]:
+        had = {series for series, _, _ in self._backports}
+        return {series: series in had for series in self.members}
+
+    @cached_property
+    def _backports(self) -> list[tuple[Series, int, int]]:
+        """Each patch made once a higher series was out: its series, day, and the gap before it."""
         found, superseded = [], np.inf
         for series, members in reversed(self.members.items()):
-            days = sorted(map(self._date, members))
-            found += [(day, day - last) for last, day in pairwise(days) if day >= superseded]
+            days = pairwise(sorted(map(self._date, members)))
+            found += [(series, day, day - last) for last, day in days if day >= superseded]
             superseded = min(superseded, self.began[series].toordinal())
         return found
 

@@ -25,7 +25,7 @@ def wait_days(delays: Sequence[int]) -> int | None:
     return math.ceil(np.quantile(delays[-_RECENT_SERIES:], 0.8, method="weibull") - 1e-9)
 
 
-def measure_wait(lines: Lines, ledger: FixLedger | None) -> Wait:
+def measure_wait(lines: Lines, ledger: FixLedger | None, knows_critical: bool) -> Wait:
     """The wait, its record on earlier series, and the settings that apply it."""
     by_date = sorted(lines.members, key=lambda series: lines.began[series])
     # Where the list begins in the middle of a series, its first entry is no first release.
@@ -45,7 +45,13 @@ def measure_wait(lines: Lines, ledger: FixLedger | None) -> Wait:
             trials.append(delay <= waited)
     recent = list(delays)[-_RECENT_SERIES:]
     superseded = [series for series in by_date if series != lines.series[-1]]
-    brought = [ledger.brings(lines.members[series][1]) for series in recent] if ledger else []
+    # A patch from before the first ticket would seem to have fixed nothing.
+    patches = [lines.members[series][1] for series in recent]
+    brought = [
+        ledger.brings(at)
+        for at in patches
+        if ledger and ledger.sees(at) and lines.releases[at].time > 0
+    ]
     days = wait_days(list(delays.values()))
     kinds = ["major", "minor"][: len(lines.series[-1])]
     return Wait(
@@ -58,7 +64,7 @@ def measure_wait(lines: Lines, ledger: FixLedger | None) -> Wait:
         superseded=len(superseded),
         first_patch_fixes=float(np.median([size(each) for each in brought])) if brought else None,
         first_patch_critical=sum(size(each & ledger.critical) for each in brought)
-        if ledger and brought
+        if ledger and brought and knows_critical
         else None,
         renovate=_renovate(days, kinds) if days else None,
         dependabot=_dependabot(days, kinds) if days else None,
