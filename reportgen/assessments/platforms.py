@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from scipy.special import ndtr
 
 from reportgen.assessments.fix_time.durations import Fixes, compare_groups
 from reportgen.assessments.shared.groups import OTHERS, Groups, split
@@ -11,6 +12,7 @@ from reportgen.assessments.shared.series import binned
 from reportgen.models.data import Floats, Intervals
 from reportgen.models.porting.hazard_fit import fit_hazard
 from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead
+from reportgen.models.survival import Flags
 from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.results.base import Skipped
 from reportgen.results.platforms import Platform, PlatformsResult
@@ -41,11 +43,18 @@ def assess(history: History) -> PlatformsResult | Skipped:
     test = compare_groups({name: part for name, part in by_platform.items() if name != OTHERS})
     slowest, fastest = (test.slowest, test.fastest) if test and test.separate else (None, None)
     systems = _platforms(history, tickets, groups, fixes)
-    machines = _platforms(history, tickets, split(tickets.frame["architecture"], 4), fixes)
+    kinds = split(tickets.frame["architecture"], 4)
+    machines = _platforms(history, tickets, kinds, fixes)
 
-    recent = tickets.frame["opened"].to_numpy() >= history.openings_span - _TREND_DAYS
+    opened = tickets.frame["opened"].to_numpy()
+    recent = opened >= history.openings_span - _TREND_DAYS
     rising = [
-        each for each in systems + machines if each.direction == "rising" and each.name != OTHERS
+        each
+        for found, among in ((systems, groups), (machines, kinds))
+        for each in found
+        if each.direction == "rising"
+        and each.name != OTHERS
+        and _outpaces(opened, recent, among, each.name)
     ]
     behind = max(rising, key=lambda each: each.change.recent).name if rising else None
     if behind is None and slowest and (groups.members[slowest] & recent).sum() >= _FEWEST_RECENT:
@@ -63,6 +72,18 @@ def assess(history: History) -> PlatformsResult | Skipped:
         architectures=machines,
         behind=behind,
     )
+
+
+def _outpaces(opened: Floats, recent: Flags, groups: Groups, name: str) -> bool:
+    """Whether its recent faults came later than the others': a rise that all share is no one's."""
+    on = groups.members[name]
+    pool = recent & (groups.named if groups.total > 1 else True)
+    own, every = opened[recent & on], opened[pool]
+    if len(own) == len(every):
+        return True
+    # The variance of the mean of a sample drawn without replacement.
+    variance = every.var(ddof=1) * (1 / len(own) - 1 / len(every))
+    return bool(variance and ndtr((every.mean() - own.mean()) / np.sqrt(variance)) < LEVEL)
 
 
 def _platforms(history: History, tickets: Tickets, groups: Groups, fixes: Fixes) -> list[Platform]:

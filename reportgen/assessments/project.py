@@ -47,7 +47,7 @@ def assess_project(
     """
     manifest = project.manifest
     source = read_source(project)
-    as_of = as_of or manifest.as_of
+    rewound, as_of = as_of is not None, as_of or manifest.as_of
     history = history_at(source, as_of)
     inherited = _hidden_by_rewinding(source, history) if as_of else []
     with _naming_the_manifest(project):
@@ -60,7 +60,13 @@ def assess_project(
         plan, lists = upgrade.assess(history, manifest, evidence.outlook, curve, remaining, ledger)
         incomplete = hides_faults(evidence.notices)
         meeting = review.assess(
-            history, manifest, ledger, release=release, tag=tag, incomplete=incomplete
+            history,
+            manifest,
+            ledger,
+            release=release,
+            tag=tag,
+            incomplete=incomplete,
+            rewound=rewound,
         )
         warnings, lists = [*evidence.notices, *meeting.notices], [*lists, *meeting.lists]
         if isinstance(ledger, Versions):

@@ -54,4 +54,5 @@ class PlatformsResult(Answered):
     architectures: list[Platform]
     """Those named in titles and issue forms."""
     behind: str | None
-    """The platform or architecture whose reports are rising, or else whose fixes are slowest."""
+    """The platform or architecture whose reports are rising faster than the others', or else whose
+    fixes are slowest."""

@@ -42,7 +42,7 @@ class Obstacle(Result):
     clearing: Clearing | None
     """None with nothing open, or too few closes to go by."""
     usual: Literal["fewer", "usual", "more"] | None
-    """Against the eves in `previous`; None with under three of them."""
+    """Against the range of the eves in `previous`, widened by a tenth; None with under three."""
 
 
 class Eve(Result):
@@ -73,10 +73,13 @@ class ReviewResult(Answered):
     """The release before it in its line."""
     kind: Literal["series", "patch"] | None
     standing: Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
-    """blocked: faults aimed at it are open. unusual: more critical faults or regressions are open
-    than on any earlier eve. open: some are, with no eves to compare. usual: no more than on those.
-    clear: none is. unknown: the data cannot show it."""
+    """blocked: faults aimed at it are open. unusual: over a tenth more critical faults or
+    regressions are open than on any earlier eve. open: some are, with no eves to compare. usual:
+    about as many as on those, or fewer. clear: none is. unknown: the data cannot show it."""
     fixes: int
+    sees_fixes: bool = True
+    """False for a patch of an older series where only close dates place fixes: `fixes` is then
+    too low, and usually 0."""
     critical_fixes: int | None
     by_severity: list[Share]
     by_component: list[Share]

@@ -27,6 +27,8 @@ _EVES, _FEWEST_EVES = 5, 3
 _NAMED_TICKETS = 10
 _MOST_SHARES = 7
 _AFTER_DAYS = 30
+# A backlog that creeps up sets a record at every release, so one must be beaten by a tenth.
+_MARGIN = 1.1
 Readiness = Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
 
 
@@ -47,10 +49,12 @@ def assess(
     release: str | None = None,
     tag: str | None = None,
     incomplete: bool = False,
+    rewound: bool = False,
 ) -> Review:
     """Review `release`, else `tag` if the project knows it, else the manifest's version.
 
-    `incomplete` says that the data may lack open faults.
+    `incomplete` says that the data may lack open faults, and `rewound` that the report's date is
+    not the one that the manifest was written for.
     """
     tickets, settings = history.faults, manifest.review
     if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
@@ -61,14 +65,22 @@ def assess(
         return find_subject(history, tickets, versions, name and one_line(name), digits)
 
     notices: tuple[Notice, ...] = ()
-    try:
-        subject = find(release or tag or settings.version)
-    except InputError as error:
-        if release or not tag:
-            raise
-        subject = find(settings.version)
-        message = f"The tag is not reviewed, as {error.cause}. {error.remedy}"
-        notices = (Notice("unknown-tag", message),)
+    subject = find(release) if release else None
+    if subject is None and tag:
+        try:
+            subject = find(tag)
+        except InputError as error:
+            message = f"The tag is not reviewed, as {error.cause}. {error.remedy}"
+            notices = (Notice("unknown-tag", message),)
+    if subject is None:
+        try:
+            subject = find(settings.version)
+        except InputError as error:
+            if not rewound:
+                raise
+            subject = find(None)
+            message = f"Whatever was unreleased is reviewed, since on that date {error.cause}."
+            notices += (Notice("release-not-yet-named", message),)
     if isinstance(subject, Skipped):
         return Review(subject, notices)
     result, lists = _review(history, tickets, subject, settings.date, incomplete)
@@ -120,6 +132,7 @@ def _review(
         else "patch",
         standing=_standing(obstacles, subject.name is not None, incomplete),
         fixes=len(fixed),
+        sees_fixes=subject.at is None or subject.ledger.sees(subject.at),
         critical_fixes=int(frame["critical"].iloc[fixed].sum()) if tickets.knows_critical else None,
         by_severity=sorted(severities, key=lambda share: severity_rank(share.name)),
         by_component=_shares(frame["components"].iloc[fixed]),
@@ -149,14 +162,14 @@ def _eves(
     frame, ledger, lines = tickets.frame, subject.ledger, subject.ledger.lines
     opened, closed = frame["opened"].to_numpy(), frame["closed"].to_numpy()
     if subject.at is None:
-        comparable = [lines.at_or_below(release.version) for release in lines.main_line]
+        comparable = list(lines.on_main_line)
         until = history.span
     else:
         opens = lines.opens_series(subject.at)
         comparable = [at for at in range(len(lines)) if lines.opens_series(at) == opens]
         until = lines.releases[subject.at].time
     # Before the history began, nothing was open only because nothing was recorded.
-    earlier = [at for at in comparable if 0 < lines.releases[at].time < until]
+    earlier = [at for at in comparable if 0 < lines.releases[at].time < until and ledger.sees(at)]
     targets, eves = Targets(tickets, lines), []
     for at in sorted(earlier, key=lambda at: (lines.releases[at].time, at))[::-1][:_EVES]:
         release = lines.releases[at]
@@ -187,7 +200,9 @@ def _eves(
 def _against(now: int, earlier: list[int]) -> Literal["fewer", "usual", "more"] | None:
     if len(earlier) < _FEWEST_EVES:
         return None
-    return "more" if now > max(earlier) else "fewer" if now < min(earlier) else "usual"
+    if now > _MARGIN * max(earlier):
+        return "more"
+    return "fewer" if _MARGIN * now < min(earlier) else "usual"
 
 
 def _standing(obstacles: list[Obstacle], named: bool, incomplete: bool) -> Readiness:

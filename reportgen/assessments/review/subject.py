@@ -2,7 +2,7 @@
 
 import datetime as dt
 import difflib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,8 @@ from reportgen.errors import InputError
 from reportgen.models.survival import Flags
 from reportgen.results.base import Skipped
 from reportgen.sources.history import History, Tickets
-from reportgen.wording import one_line, quoted, some
+from reportgen.sources.releases.version_numbers import exact_version
+from reportgen.wording import quoted, some
 
 # A tracker uses fix versions if this share of its fixes have one.
 _CUSTOMARY = 0.1
@@ -67,6 +68,8 @@ def find_subject(
     known = versions.adviser.ledger if isinstance(versions, Versions) else None
     listed = listed_releases(history)
     lines = known.lines if known else Lines(listed, numbering_of(history.releases, digits))
+    if not listed and name and exact_version(name):
+        lines = Lines([], replace(lines.numbering, numbered=True))
     targets = Targets(tickets, lines)
     if name is None:
         return _unreleased(known, targets)
@@ -77,7 +80,12 @@ def find_subject(
     if version:
         aimed |= targets.aimed_at(version)
     is_out = version in lines.by_name.values()
-    if not is_out and not aimed.any() and targets.in_use:
+    # A tag may be newer than the tickets' last day.
+    is_tagged = (
+        version is not None and history.commits is not None and version in history.commits.tags
+    )
+    is_known = is_out or is_tagged or aimed.any()
+    if not is_known and (targets.in_use or not _could_be_next(name, lines)):
         raise _no_such_version(name, version, lines, targets)
     aimed_if_known = aimed if targets.in_use or aimed.any() else None
 
@@ -96,7 +104,23 @@ def find_subject(
     )
     ledger = build_ledger(history, tickets, Lines([*listed, coming], lines.numbering))
     at = ledger.lines.releases.index(coming)
-    return Subject(name, ledger, at, ledger.brings(at), aimed_if_known, None)
+    fixes = ledger.brings(at)
+    if not listed and aimed_if_known is not None:  # with no last release, close dates say nothing
+        fixes = np.packbits(aimed[ledger.rows])
+    return Subject(name, ledger, at, fixes, aimed_if_known, None)
+
+
+def _could_be_next(name: str, lines: Lines) -> bool:
+    """Whether a name that nothing mentions may be a new release, and is not simply mistyped."""
+    if not lines.releases or not lines.numbering.numbered:
+        return True
+    version = exact_version(name)
+    if version is None:
+        return False
+    version = Version(version.base_version) if version.is_prerelease else version
+    new_patch = lines.numbering.series(version) in lines.members
+    is_new = version > lines.releases[-1].version or new_patch or lines.knows(version)
+    return is_new and lines.first_holding(version) is None
 
 
 def _unreleased(ledger: FixLedger | None, targets: Targets) -> Subject | Skipped:
@@ -121,13 +145,14 @@ def _unreleased(ledger: FixLedger | None, targets: Targets) -> Subject | Skipped
 def _no_such_version(
     name: str, version: Version | None, lines: Lines, targets: Targets
 ) -> InputError:
-    known = {each: named for each, named in targets.versions.items() if named}
-    known |= {release.name: release.version for release in lines.releases}
-    near = difflib.get_close_matches(one_line(name), list(known), n=3, cutoff=0.6)
+    # One name for each version: the release's own, if it is out.
+    names = {named: each for each, named in reversed(targets.versions.items()) if named}
+    names |= {release.version: release.name for release in lines.releases}
+    known = [names[each] for each in sorted(names)]
+    near = difflib.get_close_matches(name, known, n=1 if version else 3)
     if version:
-        below = sorted((each for each in known if known[each] < version), key=known.__getitem__)
-        above = sorted((each for each in known if known[each] > version), key=known.__getitem__)
-        near = list(dict.fromkeys([*near[:1], *below[-1:], *above[:1]]))
-    near = near or sorted(known, key=known.__getitem__)[-3:]
+        above = sum(each < version for each in names)
+        near = list(dict.fromkeys([*known[max(above - 1, 0) : above + 1], *near]))
+    near = near or known[-3:]
     cause = f"no release and no ticket's fix version is {quoted(name)}"
     return InputError("the release to review", cause, f"The nearest: {some(map(quoted, near))}.")
