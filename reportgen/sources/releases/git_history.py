@@ -7,6 +7,8 @@ from functools import reduce
 from operator import or_
 from pathlib import Path
 
+from packaging.version import Version
+
 from reportgen import git
 from reportgen.errors import Notice
 from reportgen.sources.cells.dates import day_of
@@ -15,17 +17,19 @@ from reportgen.sources.releases.lists import release_named
 from reportgen.sources.releases.version_numbers import exact_version
 from reportgen.wording import one_line, plural, quoted, some
 
-_KEY = re.compile(r"(?<![A-Za-z0-9])[A-Z][A-Z0-9_]+-\d+(?![A-Za-z0-9])")
+# Starting with the letter, not the look-behind, lets the search skip ahead.
+_KEY = re.compile(r"[A-Z](?<![A-Za-z0-9].)[A-Z0-9_]+-\d+(?![A-Za-z0-9])")
 _NUMBER = r"(?:#|gh-)\d+\b"
 # A bare #123 may be a mere mention, or a pull request, so it needs a closing word before it.
 _CLOSES = re.compile(
     rf"\b(?:fix(?:e[sd]|ing)?|clos(?:e[sd]?|ing)|resolv(?:e[sd]?|ing)):?\s+"
     rf"(?:(?:for|issues?|bugs?)\s+)*"
-    rf"({_NUMBER}(?:(?:,\s*|,?\s+and\s+|\s+){_NUMBER})*)|^\W?(?:bug|gh-)[ #]?(\d+)\b",
+    rf"({_NUMBER}(?:(?:,\s*|,?\s+and\s+|\s+){_NUMBER})*)",
     re.IGNORECASE,
 )
+_LEADING = re.compile(r"\W?(?:bug|gh-)[ #]?(\d+)\b", re.IGNORECASE)
 _REVERTS = re.compile(r"This reverts commit ([0-9a-f]{40,64})")
-_REVERT_SUBJECT = re.compile(r"(?:(?:revert|reapply)\b[\s:\"']*)+", re.IGNORECASE)
+_REVERT_SUBJECT = re.compile(r"(?:(?:revert(?:s|ed|ing)?|reapply)\b[\s:\"']*)+", re.IGNORECASE)
 
 
 def read_git(
@@ -34,17 +38,14 @@ def read_git(
     """The releases that the tags name, and the commits that name tickets, in one walk."""
     state = git.state(repository)
     tags, notices = _release_tags(state.tags, pattern)
-    # Of two tags for one release, the earlier dates it.
-    releases: dict[object, Release] = {}
-    for tag in sorted(tags, key=lambda tag: tag.time):
-        release = release_named(one_line(tag.name), day_of(tag.time))
-        releases.setdefault(release.version, release)
+    tags = _one_for_each_release(tags)
+    releases = [release_named(one_line(tag.name), day_of(tag.time)) for tag in tags]
     if state.shallow:
         message = (
             "The git repository is a shallow clone, so its commits are not used, and it may lack "
             "tags. Run git fetch --unshallow --tags, or give actions/checkout fetch-depth: 0."
         )
-        return list(releases.values()), None, [Notice("shallow-clone", message)]
+        return releases, None, [Notice("shallow-clone", message)]
     if not tags:
         message = (
             "The git repository has no tag that names a version, so its commits are not used. "
@@ -53,7 +54,7 @@ def read_git(
         return [], None, [Notice("no-tags", message)]
     tips = [tag.commit for tag in tags] + [state.head or tags[-1].commit]
     versions = tuple(exact_version(tag.name) for tag in tags)
-    return list(releases.values()), Commits(versions, _holders(repository, tips)), notices
+    return releases, Commits(versions, _holders(repository, tips)), notices
 
 
 def _release_tags(
@@ -82,42 +83,63 @@ def _release_tags(
     return numbered, notices
 
 
+def _one_for_each_release(tags: list[git.Tag]) -> list[git.Tag]:
+    """The earliest tag of each version, leaving out those like v1 that follow the newest v1.x."""
+    versions = {tag: version for tag in tags if (version := exact_version(tag.name))}
+    followed = {
+        (tag.commit, version.release[:digits])
+        for tag, version in versions.items()
+        for digits in range(1, len(version.release))
+        if any(version.release[digits:])
+    }
+    earliest: dict[Version, git.Tag] = {}
+    for tag in sorted(tags, key=lambda tag: (tag.time, -len(versions[tag].release))):
+        if (tag.commit, versions[tag].release) not in followed:
+            earliest.setdefault(versions[tag], tag)
+    return list(earliest.values())
+
+
 def _holders(repository: Path, tips: list[str]) -> dict[str, int]:
     """For each ticket, a bit for each of `tips` that holds an unreverted commit for it."""
     behind: dict[str, int] = defaultdict(int)
     for position, tip in enumerate(tips):
         behind[tip] |= 1 << position
-    fixes: dict[str, list[int]] = defaultdict(list)
-    reverts: dict[str, list[int]] = defaultdict(list)
-    # A revert comes before its commit in the walk, and may name no ticket itself.
-    undoing: dict[str, list[tuple[int, bool]]] = defaultdict(list)
+    walked = []
     for commit, parents, message in git.commits(repository, tips):
         holders = behind.pop(commit, 0)
         for parent in parents:
             behind[parent] |= holders
-        tickets, reverted = _tickets_in(message), _REVERTS.search(message)
-        undone_by = undoing.pop(commit, [])
-        if reverted and not tickets:
-            undoing[reverted[1]] += [(holders, True), *((h, not undo) for h, undo in undone_by)]
-        is_revert = _is_revert(message)
-        for ticket in tickets:
-            for each, undo in [(holders, False), *undone_by]:
-                (reverts if undo != is_revert else fixes)[ticket].append(each)
-    return {
-        ticket: _net(fixes[ticket], reverts[ticket], len(tips)) for ticket in [*fixes, *reverts]
-    }
+        walked.append((commit, holders, message))
+    fixes: dict[str, list[int]] = defaultdict(list)
+    reverts: dict[str, list[int]] = defaultdict(list)
+    effects: dict[str, dict[str, bool]] = {}
+    for commit, holders, message in reversed(walked):
+        effects[commit] = _effect(message, effects)
+        for ticket, is_fixed in effects[commit].items():
+            (fixes if is_fixed else reverts)[ticket].append(holders)
+    return {ticket: _net(fixes[ticket], reverts[ticket], len(tips)) for ticket in fixes}
 
 
-def _is_revert(message: str) -> bool:
-    """A revert of a revert puts the fix back."""
-    opening = _REVERT_SUBJECT.match(message)
-    if opening is None:
-        return _REVERTS.search(message) is not None
-    return opening[0].lower().count("revert") % 2 == 1
+def _effect(message: str, earlier: dict[str, dict[str, bool]]) -> dict[str, bool]:
+    """The tickets that a commit fixes (True) or unfixes. A revert may itself fix another."""
+    effect = dict.fromkeys(_tickets_in(message), True)
+    subject = message.partition("\n")[0]
+    if opening := _REVERT_SUBJECT.match(subject):
+        undone = subject[opening.end() :]
+        undone = undone.rpartition('"')[0] or undone
+        # A revert of a revert puts the fix back.
+        effect |= dict.fromkeys(_tickets_in(undone), opening[0].lower().count("revert") % 2 == 0)
+    for commit in _REVERTS.findall(message):
+        effect |= {ticket: not is_fixed for ticket, is_fixed in earlier.get(commit, {}).items()}
+    return effect
 
 
 def _tickets_in(message: str) -> set[str]:
-    numbers = " ".join(part for found in _CLOSES.findall(message) for part in found)
+    numbers = (
+        " ".join(_CLOSES.findall(message)) if "#" in message or "gh-" in message.lower() else ""
+    )
+    if leading := _LEADING.match(message):
+        numbers += f" {leading[1]}"
     keys = {key for key in _KEY.findall(message) if not key.startswith("GH-")}
     return keys | set(re.findall(r"\d+", numbers))
 

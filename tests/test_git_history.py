@@ -1,0 +1,217 @@
+"""Fixes and releases from repositories that these tests make."""
+
+import datetime as dt
+import os
+import subprocess
+
+import pytest
+
+import reportgen
+from reportgen import InputError
+from reportgen.assessments import review, versions
+from reportgen.manifest.discover import find_projects
+from reportgen.manifest.load import load_project
+from reportgen.sources.read import history_at, read_source
+from reportgen.sources.releases.git_history import read_git
+from tests.assessments.shipped import held
+from tests.projects import write_project
+
+pytestmark = pytest.mark.slow
+
+
+class Repository:
+    """Each command happens a day after the last."""
+
+    def __init__(self, path):
+        self.path, self.day = path, dt.date(2024, 1, 1)
+        path.mkdir()
+        self.git("init", "-b", "main")
+
+    def git(self, *arguments):
+        self.day += dt.timedelta(1)
+        environ = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
+        environ |= {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
+        for role in ("AUTHOR", "COMMITTER"):
+            environ |= {f"GIT_{role}_NAME": "Test", f"GIT_{role}_EMAIL": "test@example.org"}
+            environ[f"GIT_{role}_DATE"] = f"{self.day}T12:00:00Z"
+        return subprocess.check_output(
+            ["git", *arguments], cwd=self.path, env=environ, text=True
+        ).strip()
+
+    def commit(self, message, *tags):
+        (self.path / str(self.day)).write_text(message)
+        self.git("add", ".")
+        self.git("commit", "-m", message)
+        for tag in tags:
+            self.git("tag", tag)
+        return self.git("rev-parse", "HEAD")
+
+    def holders(self):
+        releases, commits, _ = read_git(self.path, None)
+        return {
+            ticket: " ".join(each.name for at, each in enumerate(releases) if bits >> at & 1)
+            for ticket, bits in commits.holders.items()
+        }
+
+
+@pytest.fixture
+def repository(tmp_path):
+    return Repository(tmp_path / "clone")
+
+
+@pytest.fixture(scope="module")
+def branched(tmp_path_factory):
+    repository = Repository(tmp_path_factory.mktemp("branched") / "clone")
+    repository.commit("APP-1: first", "v1.0.0")
+    picked = repository.commit("Mend the parser\n\nAPP-2")
+    reverted = repository.commit("APP-3 and APP-7")
+    repository.git("revert", "--no-edit", reverted)
+    repository.git("switch", "-c", "topic")
+    repository.commit("APP-4 on a branch", "v1.1.0-rc1")
+    repository.git("switch", "main")
+    repository.git("merge", "--no-ff", "--no-edit", "topic")
+    repository.git("tag", "-a", "-m", "Release", "rel/1.1")
+    repository.git("tag", "-a", "-m", "Again", "v1.1.0", "rel/1.1")
+    repository.git("switch", "-c", "old", "v1.0.0")
+    repository.git("cherry-pick", "-x", picked)
+    repository.commit("APP-5 only here", "APP_1_0_1")
+    repository.git("switch", "main")
+    repository.commit("APP-3 again", "backup-2019")
+    return repository
+
+
+def project(folder, git, table=""):
+    rows = [
+        {"id": f"APP-{n}", "opened": "2024-01-01", "closed": "2024-01-08", "fix version": ""}
+        for n in range(1, 9)
+    ]
+    rows[7]["fix version"] = "1.0.1"
+    write_project(folder, rows, "as_of = 2024-06-01", f"[releases]\ngit = '{git}'\n{table}")
+    return load_project(find_projects([folder])[0])
+
+
+def assessed(project, as_of=dt.date(2024, 6, 1)):
+    history = history_at(read_source(project), as_of)
+    return history, versions.assess(history, None)
+
+
+def numbered(ledger):
+    return {name: sorted(int(each[4:]) for each in ids) for name, ids in held(ledger).items()}
+
+
+@pytest.mark.parametrize("bare", [False, True])
+def test_branches_cherry_picks_and_reverts(branched, tmp_path, bare):
+    if bare:
+        branched.git("clone", "--bare", ".", str(tmp_path / "bare"))
+    history, ledger = assessed(project(tmp_path, tmp_path / "bare" if bare else branched.path))
+    # No commit names 6, so its close date decides. 7 was reverted, and 3 is fixed anew in HEAD.
+    assert numbered(ledger) == {"v1.0.0": [1], "APP_1_0_1": [1, 2, 5, 8], "rel/1.1": [1, 2, 4, 6]}
+    result = ledger.result
+    assert dict(result.basis) == {"fix_version": 1, "git": 5, "close_date": 1}
+    assert (result.unreleased, result.unplaced) == (1, 1)
+    assert [each.name for each in history.releases if each.prerelease] == ["v1.1.0-rc1"]
+    assert [
+        "backup-2019" in each.message for each in history.notices if each.code == "unused-tags"
+    ] == [True]
+
+
+def test_rewinding_leaves_out_later_tags_and_a_coming_release_is_head(branched, tmp_path):
+    found = project(tmp_path, branched.path)
+    history, ledger = assessed(found)
+    assert (
+        review.assess(history, found.manifest, ledger, tag="v1.1.1").lists[0].rows[0][0] == "APP-3"
+    )
+    day = ledger.result.named("rel/1.1").date
+    assert list(numbered(assessed(found, day)[1])) == ["v1.0.0", "rel/1.1"]
+    history, ledger = assessed(found, day - dt.timedelta(1))
+    assert numbered(ledger) == {"v1.0.0": [1]}
+    assert review.assess(history, found.manifest, ledger, tag="1.1").result.fixes == 3
+
+
+def test_tags_that_match_no_listed_release_leave_it_to_close_dates(branched, tmp_path):
+    (tmp_path / "list.csv").write_text("version,date\n7.0,2024-01-02\n7.1,2024-03-01\n")
+    result = assessed(project(tmp_path, branched.path, 'path = "list.csv"'))[1].result
+    assert (result.basis.git, result.named("7.1").fixes) == (0, 7)
+
+
+def test_a_shallow_clone_is_noticed(branched, tmp_path):
+    branched.git("clone", "--depth", "1", branched.path.as_uri(), str(tmp_path / "shallow"))
+    _, commits, notices = read_git(tmp_path / "shallow", None)
+    assert (commits, [each.code for each in notices]) == (None, ["shallow-clone"])
+
+
+def test_no_commits_or_no_tags(repository):
+    assert read_git(repository.path, None)[2][0].code == "no-tags"
+    repository.commit("APP-1")
+    assert read_git(repository.path, None)[2][0].code == "no-tags"
+
+
+def test_the_ways_to_name_a_ticket(repository):
+    messages = "Fixes #1, #2 and #3", "closes: gh-4", "Bug 5 - crash", "See #6 (#7)", "AB-8_x xAB-9"
+    for message in messages:
+        repository.commit(message)
+    repository.git("tag", "v1.0")
+    assert sorted(repository.holders()) == ["1", "2", "3", "4", "5", "AB-8"]
+
+
+def test_reverts(repository):
+    fix = repository.commit("APP-1: mend\n\nFixes #2", "v1.0")
+    repository.git("revert", "--no-commit", fix)
+    undo = repository.commit(
+        f'Revert "APP-1: mend"\n\nThis reverts commit {fix}.\nFixes #3', "v1.1"
+    )
+    repository.git("revert", "--no-edit", undo)
+    repository.git("tag", "v1.2")
+    repository.commit("Reverted APP-1", "v1.3")
+    repository.commit(
+        f"APP-4: squashed\n\n* Revert a slip\n\nThis reverts commit {'0' * 40}.", "v1.4"
+    )
+    assert repository.holders() == {
+        "APP-1": "v1.0 v1.2",
+        "2": "v1.0 v1.2 v1.3 v1.4",
+        "3": "v1.1",
+        "APP-4": "v1.4",
+    }
+
+
+def test_a_tag_that_follows_the_newest_release_is_none_itself(repository):
+    repository.commit("APP-1", "v1.0.0")
+    repository.commit("APP-2", "v1.1.0")
+    repository.commit("APP-3", "v1.1.1", "v1.1", "v1")
+    repository.git("tag", "v9.9", "HEAD^{tree}")
+    assert repository.holders()["APP-3"] == "v1.1.1"
+
+
+def test_one_package_of_many(repository):
+    repository.commit("APP-1", "core@1.0.0", "cli@3.0.0")
+    repository.commit("APP-2", "core@1.1.0")
+    assert repository.holders()["APP-1"] == "core@1.0.0 core@1.1.0"
+    releases, _, notices = read_git(repository.path, "cli@*")
+    assert ([each.name for each in releases], notices) == (["cli@3.0.0"], [])
+
+
+def test_what_is_no_repository_gets_a_clear_error(repository, monkeypatch):
+    (repository.path / "inner").mkdir()
+    for name, cause in {"inner": "not a git repository", "absent": "no such folder"}.items():
+        with pytest.raises(InputError, match=cause):
+            read_git(repository.path / name, None)
+    monkeypatch.setenv("PATH", str(repository.path))
+    with pytest.raises(InputError, match="git is not installed"):
+        read_git(repository.path, None)
+
+
+def test_a_new_tag_rebuilds_the_project(repository, tmp_path):
+    repository.commit("APP-1", "v1.0.0")
+    repository.commit("APP-2")
+    project(tmp_path / "app", "../clone")
+
+    def builds():
+        lines = []
+        options = {"cache_dir": tmp_path / "cache", "formats": "json", "progress": lines.append}
+        reportgen.build(tmp_path / "app", tmp_path / "site", **options)
+        return any(line.startswith("Built") for line in lines)
+
+    assert [builds(), builds()] == [True, False]
+    repository.git("tag", "v1.1.0")
+    assert builds()
+    assert "v1.1.0" in (tmp_path / "site/app/report.json").read_text()
