@@ -1,4 +1,4 @@
-"""Backtests the review's "should clear" ranges, and the wait after a new series, on real projects.
+"""Backtests the review's "should clear" ranges, the wait, and ended series on real projects.
 
     REPORTGEN_CORPUS=<folder> python -m benchmarks.clearing [MORE FOLDERS...]
 
@@ -18,6 +18,7 @@ from reportgen.assessments import fix_time, versions
 from reportgen.assessments.review.obstacles import LONGEST_DAYS, open_faults
 from reportgen.assessments.review.subject import Targets
 from reportgen.assessments.verdict import hides_faults
+from reportgen.assessments.versions.lines import Lines
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
@@ -85,6 +86,18 @@ def days_left(source: Source, tickets: Tickets, origin: dt.date) -> Floats:
     return np.nan_to_num(np.array([by_id[each] for each in tickets.frame["id"]]) - now, nan=np.inf)
 
 
+def endings(whole: Lines) -> Iterator[tuple[bool, bool]]:
+    """Whether an older series was said to have ended, and whether it was patched within a year."""
+    days = [release.date.toordinal() for release in whole.releases]
+    for today in range(min(days) + 365, max(days) - 365, 91):
+        out = [each for each in whole.releases if each.date.toordinal() <= today]
+        lines = Lines(out, whole.numbering)
+        for series in list(lines.members)[:-1]:
+            ahead = [days[at] - today for at in whole.members[series]]
+            if any(-730 <= each <= 0 for each in ahead):
+                yield lines.has_ended(series, today), any(0 < each <= 365 for each in ahead)
+
+
 def main(folders: list[str]) -> None:
     held: dict[tuple[str, str], list[bool]] = defaultdict(list)
     tried = reached = 0
@@ -98,6 +111,8 @@ def main(folders: list[str]) -> None:
         ledger = versions.assess(history_at(source, dt.date(2099, 1, 1)), None)
         if isinstance(ledger, versions.Versions):
             tried, reached = tried + ledger.result.wait.tried, reached + ledger.result.wait.reached
+            for ended, patched in endings(ledger.adviser.lines):
+                held["ended" if ended else "maintained", "patched in a year"].append(patched)
     for (kind, question), results in sorted(held.items()):
         print(f"{kind:18} {question:18} {np.mean(results):4.0%} of {len(results)}")
     print(f"The wait reached the first patch {reached} times in {tried} ({reached / tried:.0%})")
