@@ -70,7 +70,8 @@ def best_plan(schedule: Schedule, costs: Costs, policy: Policy = "restart") -> P
                 + exposure * faults[x] * (lengths[x] - forced / rate)
                 + (1 - forced) * onward[:x]
             )
-        updates_from[x] = (update < stay) | schedule.required[x]
+        # Evenly spaced releases tie. Rounding must not decide those, so a tie means waiting.
+        updates_from[x] = (update < stay - 1e-12 * np.abs(stay)) | schedule.required[x]
         onward = np.where(updates_from[x], update, stay)
     taken = [0]
     for x in range(1, len(faults)):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import integrate
 
@@ -104,7 +104,11 @@ def test_restart_plan_does_not_depend_on_the_unknown_level(problem, extra):
     assert cost_of(schedule, costs, raised.taken) == pytest.approx(best_plan(schedule, costs).cost)
 
 
+TIED = Schedule(np.arange(6.0), np.arange(5.0, 0, -1), np.zeros(5, bool))
+
+
 @given(problems())
+@example((TIED, Costs(0.298828125, 1.3, 1.0, 1.0, 1 / 6)))
 def test_the_first_step_holds_inside_its_range_and_changes_outside(problem):
     schedule, costs = problem
 
