@@ -12,7 +12,7 @@ from reportgen.results.review import ReviewResult
 from reportgen.wording import plural
 
 Outcome = Literal["passed", "failed", "unknown"]
-_DOUBT = "The data may lack faults (see the warnings); if not, set complete_export = true."
+_DOUBT = "The data may lack bugs (see the warnings); if not, set complete_export = true."
 
 
 def evaluate(
@@ -66,10 +66,10 @@ def _no_decay(evidence: Evidence) -> GateResult:
 
 
 def _forecast(evidence: Evidence, limit: float) -> GateResult:
-    key, title = "max_forecast_faults", "Faults forecast"
+    key, title = "max_forecast_faults", f"{evidence.data.noun.capitalize()}s forecast"
     if isinstance(evidence.forecast, Skipped):
         return _unknown(key, title, limit, evidence.forecast.reason)
-    return _ceiling(key, title, evidence.forecast.expected, limit)
+    return _ceiling(key, title, evidence.forecast.expected, limit, whole_from=3)
 
 
 def _median_fix(evidence: Evidence, limit: float) -> GateResult:
@@ -81,17 +81,17 @@ def _median_fix(evidence: Evidence, limit: float) -> GateResult:
         gate = _ceiling(key, title, result.headline.median_days, limit)
         unswept = result.swept.median_days
         if unswept is None or unswept > limit:
-            return _doubted(gate, _only_swept(result.swept.faults, "fault"))
+            return _doubted(gate, _only_swept(result.swept.faults, "bug"))
         return gate
     overall = result.headline is result.overall
     if any(p.days >= limit and (overall or p.recent is not None) for p in result.resolved_curve):
         text = f"{title}: over half are still open past the limit of {limit:,.10g}."
         return GateResult(key=key, outcome="failed", value=None, limit=limit, text=text)
-    return _unknown(key, title, limit, "Fewer than half of the faults have been fixed.")
+    return _unknown(key, title, limit, "Fewer than half of the bugs have been fixed.")
 
 
 def _open_critical(evidence: Evidence, limit: int) -> GateResult:
-    key, title = "max_open_critical", "Open critical faults"
+    key, title = "max_open_critical", "Open critical bugs"
     if evidence.data.open_critical is None:
         why = (
             "It needs a status or close date, and severities; name your critical ones in "
@@ -101,24 +101,24 @@ def _open_critical(evidence: Evidence, limit: int) -> GateResult:
     gate = _ceiling(key, title, evidence.data.open_critical, limit)
     swept = 0 if isinstance(evidence.fix_time, Skipped) else evidence.fix_time.swept.critical
     if evidence.data.open_critical + swept > limit:
-        return _doubted(gate, _only_swept(swept, "critical fault"))
+        return _doubted(gate, _only_swept(swept, "critical bug"))
     return gate
 
 
 def _open_in_release(review: ReviewResult | Skipped, limit: int) -> GateResult:
-    key, title = "max_open_in_release", "Open faults aimed at the release"
+    key, title = "max_open_in_release", "Open bugs aimed at the release"
     if isinstance(review, Skipped):
         return _unknown(key, title, limit, review.reason)
     if review.open_in_release is None:
         return _unknown(key, title, limit, "It needs fix versions or milestones.")
-    title = f"Open faults aimed at {review.version or 'coming releases'}"
+    title = f"Open bugs aimed at {review.version or 'coming releases'}"
     return _ceiling(key, title, review.open_in_release, limit)
 
 
 def _open_regressions(evidence: Evidence, limit: int) -> GateResult:
     key, title = "max_open_regressions", "Open regressions"
     if evidence.data.open_regressions is None:
-        why = "No fault is marked as one; name your label in faults.regression_labels."
+        why = "No bug is marked as one; name your label in faults.regression_labels."
         return _unknown(key, title, limit, why)
     return _ceiling(key, title, evidence.data.open_regressions, limit)
 
@@ -138,9 +138,13 @@ def _data_age(evidence: Evidence, limit: float, today: dt.date | None) -> GateRe
     return _ceiling(key, f"{title}, on {today}", max(age, 0), limit)
 
 
-def _ceiling(key: str, title: str, value: float, limit: float) -> GateResult:
-    # Enough digits that a value just past the limit does not print as the limit.
-    digits = next((n for n in range(1, 7) if (round(value, n) > limit) == (value > limit)), 9)
+def _ceiling(
+    key: str, title: str, value: float, limit: float, whole_from: float = 10
+) -> GateResult:
+    # Rounded as the page is, unless a value just past the limit would then print as the limit.
+    digits = next(
+        (n for n in range(value < whole_from, 7) if (round(value, n) > limit) == (value > limit)), 9
+    )
     text = f"{title}: {round(value, digits):,.10g} (limit {limit:,.10g})."
     outcome: Outcome = "passed" if value <= limit else "failed"
     return GateResult(key=key, outcome=outcome, value=value, limit=limit, text=text)

@@ -22,8 +22,6 @@ from reportgen.sources.history import History, Tickets
 _MOST_PLATFORMS = 6
 _YEAR_DAYS, _TREND_DAYS = 365, 728
 _MODELLED_FAILURES = 200
-# A platform with fewer faults than this in two years has been left behind by its users too.
-_FEWEST_RECENT = 5
 _DIRECTIONS: dict[str, Literal["rising", "falling"]] = {"decay": "rising", "growth": "falling"}
 
 
@@ -35,12 +33,14 @@ def assess(history: History) -> PlatformsResult | Skipped:
     groups = split(tickets.frame["platform"], _MOST_PLATFORMS)
     if groups.total < 2:
         return Skipped(
-            reason="Comparing platforms needs faults on two or more; export the OS or platform "
+            reason="Comparing platforms needs bugs on two or more; export the OS or platform "
             "column or the titles, or name the column under [faults.columns]."
         )
     fixes = Fixes.of(tickets, history.span).fixed_or_open
-    by_platform = {name: fixes[on[fixes.rows]] for name, on in groups.members.items()}
-    test = compare_groups({name: part for name, part in by_platform.items() if name != OTHERS})
+    by_platform = {
+        name: fixes[on[fixes.rows]] for name, on in groups.members.items() if name != OTHERS
+    }
+    test = compare_groups(by_platform)
     slowest, fastest = (test.slowest, test.fastest) if test and test.separate else (None, None)
     systems = _platforms(history, tickets, groups, fixes)
     kinds = split(tickets.frame["architecture"], 4)
@@ -57,8 +57,11 @@ def assess(history: History) -> PlatformsResult | Skipped:
         and _outpaces(opened, recent, among, each.name)
     ]
     behind = max(rising, key=lambda each: each.change.recent).name if rising else None
-    if behind is None and slowest and (groups.members[slowest] & recent).sum() >= _FEWEST_RECENT:
-        behind = slowest
+    # Over the whole history, a platform of a quicker era would shame those that came after it.
+    lately = compare_groups({name: part[recent[part.rows]] for name, part in by_platform.items()})
+    quicker = None
+    if behind is None and lately and lately.separate:
+        behind, quicker = lately.slowest, lately.fastest
     return PlatformsResult(
         platforms=systems,
         named=int(groups.named.sum()),
@@ -71,6 +74,7 @@ def assess(history: History) -> PlatformsResult | Skipped:
         inferred=tickets.platform_inferred,
         architectures=machines,
         behind=behind,
+        quicker=quicker,
     )
 
 
@@ -96,6 +100,7 @@ def _platforms(history: History, tickets: Tickets, groups: Groups, fixes: Fixes)
         laplace, direction = _trend(opened[on], end, change, len(changes))
         year = min(_YEAR_DAYS, end)
         lately = int((opened[on] >= end - year).sum())
+        recent = fixes[(on & (opened >= end - _TREND_DAYS))[fixes.rows]]
         found.append(
             Platform(
                 name=name,
@@ -109,6 +114,9 @@ def _platforms(history: History, tickets: Tickets, groups: Groups, fixes: Fixes)
                 direction=direction,
                 change=change,
                 fix_times=fixes[on[fixes.rows]].summary() if tickets.has_close_dates else None,
+                recent_fix_times=recent.summary()
+                if tickets.has_close_dates and len(recent)
+                else None,
                 series=np.histogram(opened[on], period_edges(history))[0].tolist(),
             )
         )

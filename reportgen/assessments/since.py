@@ -27,7 +27,7 @@ def assess(
         return Skipped(reason="The data has no dates to rewind. Set faults.start and unit.")
     if hides_faults(now.notices):
         return Skipped(
-            reason="The data may lack faults, so its past would mislead. See the warnings."
+            reason="The data may lack bugs, so its past would mislead. See the warnings."
         )
     # An export cut by opening date says nothing of its last, silent days.
     end = history.as_of - dt.timedelta(days=round(history.span - history.openings_span))

@@ -41,7 +41,7 @@ DOUBTS = {
         "The last date looks mistyped, so the silence before it may be an illusion."
     ),
     "cut-off-export": Doubt(
-        "The export looks cut off at a row limit, so its trend may be an illusion."
+        "The export looks cut off or incomplete, so its trend may be an illusion."
     ),
     "labelling-fell": Doubt(
         "Fewer new tickets are labelled than before, so bugs may be going uncounted.", ("bad",)

@@ -28,6 +28,8 @@ class Platform(Result):
     change: RateChange
     fix_times: FixTimes | None
     """None where the data has no close dates."""
+    recent_fix_times: FixTimes | None
+    """The same for the faults of the last two years; None also with none."""
     series: list[int]
     """Faults in each period of `period_ends`."""
 
@@ -55,4 +57,6 @@ class PlatformsResult(Answered):
     """Those named in titles and issue forms."""
     behind: str | None
     """The platform or architecture whose reports are rising faster than the others', or else whose
-    fixes are slowest."""
+    fixes have been slowest in the last two years."""
+    quicker: str | None
+    """In that second case, the platform whose fixes have been fastest."""

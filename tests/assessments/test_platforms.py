@@ -79,3 +79,12 @@ def test_an_inferred_architecture_can_be_the_one_behind():
         ("arm64", 150),
     ]
     assert (result.behind, result.inferred) == ("arm64", True)
+
+
+def test_a_platform_of_a_quicker_era_puts_no_later_one_behind():
+    random = np.random.default_rng(0)
+    opened = np.r_[random.uniform(0, 1000, 200), random.uniform(0, 3000, 1200)]
+    platform = ["Solaris"] * 200 + ["Linux", "Windows"] * 600
+    days = random.exponential(np.where(opened < 1000, 5, 50))
+    result = assess(tickets(opened, days, 3000, platform=platform))
+    assert (result.fastest, result.behind) == ("Solaris", None)

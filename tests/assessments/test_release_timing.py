@@ -169,7 +169,7 @@ def test_intervals_in_days_are_fitted_as_they_are():
         (intervals([100] * 50, unit="second"), {}, "calendar time"),
         (counts([1] * 30, [5] * 30), {"cycle_start": START}, "faults.start"),
         (counts([1] * 30, [5] * 30), {"cycle_start": 31}, "set it earlier"),
-        (counts([1] * 30, [5] * 30), {"cycle_start": 29}, "needs 10 faults"),
+        (counts([1] * 30, [5] * 30), {"cycle_start": 29}, "needs 10 reports"),
     ],
 )
 def test_what_is_lacking_is_named(history, settings, remedy):

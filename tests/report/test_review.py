@@ -56,7 +56,7 @@ def history(*still_open, old_critical=0):
         (
             history(old_critical=2),
             "",
-            "Ship 1.4.0 if you accept the open critical bugs: no more than usual",
+            "Ship 1.4.0 if you accept the usual load of open critical bugs",
             "neutral",
         ),
         (history(("minor", "1.4")), "max_open_in_release = 1", "1.4.0 passes its gates", "neutral"),

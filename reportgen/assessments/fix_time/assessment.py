@@ -47,7 +47,7 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
             "under [faults.columns]."
         )
     if not len(fixes):
-        return Skipped(reason="Fix time needs fixes, and every fault was closed without one.")
+        return Skipped(reason="Fix time needs fixes, and every bug was closed without one.")
     window = window_days(history, settings)
     # An import's opening dates are not when its faults were found.
     found = every[~tickets.frame["imported"].to_numpy()[every.rows]]
@@ -88,7 +88,7 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
         ],
         severity_test=test
         or Skipped(
-            reason=f"Comparing severities needs two with {LEAST_FIXES} faults each, and "
+            reason=f"Comparing severities needs two with {LEAST_FIXES} bugs each, and "
             f"{LEAST_FIXES} fixes; export more tickets, with the Severity or Priority column."
         ),
         backlog=backlog(history, every, window),

@@ -87,7 +87,7 @@ def _compare(
     fixed = np.concatenate([part.closed & ~part.unfixed for part in both])
     if min(*(len(part.fixed_or_open) for part in both), fixed.sum()) < LEAST_FIXES:
         return Skipped(
-            reason=f"A direction needs {LEAST_FIXES} faults in each of the last two spans of "
+            reason=f"A direction needs {LEAST_FIXES} bugs in each of the last two spans of "
             f"{math.ceil(tested.days):,} days, and {LEAST_FIXES} fixes; supply a longer history "
             "or raise fix_time.window_days."
         )

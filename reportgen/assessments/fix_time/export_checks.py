@@ -28,12 +28,12 @@ def missing_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> Not
     chances = _chances_open(history, fixes)
     expected = chances.sum()
     consequence = (
-        "Recent faults are then undercounted and fixes look faster than they are. "
+        "Recent bugs are then undercounted and fixes look faster than they are. "
         "Export the open tickets too."
     )
     if expected >= _EXPECTED_PER_OPEN * (still_open + 1):
         message = (
-            f"{f'Only {still_open:,}' if still_open else 'None'} of the {total:,} faults "
+            f"{f'Only {still_open:,}' if still_open else 'None'} of the {total:,} bugs "
             f"{'are' if still_open > 1 else 'is'} open, so the export seems to leave out open "
             f"tickets. {consequence}"
         )
@@ -51,7 +51,7 @@ def missing_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> Not
         return Notice("fixed-only", message)
     if not still_open and expected >= 0.5:
         message = (
-            f"None of the {total:,} faults is open. That is possible at this pace of "
+            f"None of the {total:,} bugs is open. That is possible at this pace of "
             "fixing, but check that the export includes open tickets."
         )
         return Notice("all-closed", message)

@@ -54,7 +54,7 @@ def bulk_close_notice(history: History, fixes: Fixes) -> Notice | None:
     if swept.unfixed.mean() > 0.5:
         consequence = f"and {swept.unfixed.sum():,} of them were not fixed, only closed."
     message = (
-        f"{bulk[day]:,} faults were closed on {history.timeline.date_at(day)}{more}. That "
+        f"{bulk[day]:,} bugs were closed on {history.timeline.date_at(day)}{more}. That "
         f"looks like a clean-up or a migration, {consequence}"
     )
     return Notice("bulk-close", message)

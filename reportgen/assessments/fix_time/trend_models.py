@@ -48,7 +48,7 @@ def assess(
     seen = np.flatnonzero(closed)
     if len(seen) < _LEAST_WEEKS:
         return [], Skipped(
-            reason=f"The trend models need {_LEAST_WEEKS} weeks with a closed fault before the "
+            reason=f"The trend models need {_LEAST_WEEKS} weeks with a closed bug before the "
             f"training cut-off, and the data has {len(seen)}; supply a longer history."
         )
     # Time starts at the first week with a closed fault, and training ends at the last.

@@ -33,7 +33,7 @@ def assess(
     data = failure_data(history)
     if history.span * unit_days < LEAST_DAYS or not data.total:
         return Skipped(
-            reason=f"Release timing needs faults over at least {LEAST_DAYS} days of calendar "
+            reason=f"Release timing needs reports over at least {LEAST_DAYS} days of calendar "
             "time; supply a longer history."
         )
     cycles = find_cycles(history, settings, unit_days)
@@ -65,7 +65,7 @@ def assess(
     efforts = Efforts(fix.value, late_fix.value, daily.value)
 
     advice: Advice | Skipped = Skipped(
-        reason=f"Release advice needs a forecast from {_FEWEST_FOR_ADVICE} faults or more; "
+        reason=f"Release advice needs a forecast from {_FEWEST_FOR_ADVICE} reports or more; "
         "supply a longer history."
     )
     if future:

@@ -57,8 +57,8 @@ def fit_cycle(history: History, cycles: Cycles, unit_days: float) -> CycleFit | 
     fits = fit_growth(data, models=["log-poisson"]) if data else []
     if data is None or not fits:
         return Skipped(
-            reason=f"The effort curve needs {_LEAST_FAULTS} faults over {LEAST_DAYS} days from the "
-            "start of a cycle; supply more data, or set release_timing.cycle_start within it."
+            reason=f"The effort curve needs {_LEAST_FAULTS} reports over {LEAST_DAYS} days from "
+            "the start of a cycle; supply more data, or set release_timing.cycle_start within it."
         )
     fit = fits[0]
     curve = FaultCurve(fit.parameters["initial_intensity"], fit.parameters["decay"], data.span)

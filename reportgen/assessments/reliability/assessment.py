@@ -78,16 +78,16 @@ def _given_fit(data: FailureData, settings: Reliability) -> Fit | None:
 def _lack(data: FailureData) -> str | None:
     if not data.total:
         return (
-            "No fault was recorded, which may mean few faults or little use. "
+            "Nothing was reported, which may mean sound software or little use. "
             f"A growth curve needs at least {_FEWEST_FAULTS}."
         )
     if data.total < _FEWEST_FAULTS:
         return (
-            f"A growth curve needs at least {_FEWEST_FAULTS} faults and the data has "
+            f"A growth curve needs at least {_FEWEST_FAULTS} reports and the data has "
             f"{data.total}. Supply a longer history."
         )
     if isinstance(data, Counts) and len(data.lengths) < 2:
-        return "All faults fall in one period, which shows no trend. Supply a longer history."
+        return "All reports fall in one period, which shows no trend. Supply a longer history."
     return None
 
 

@@ -60,7 +60,7 @@ def assess(
         return make_plan(history, terms, basis, offers, _on_curve(curve), None, left), []
     if outlook is None or failure_data(history).total < _FEWEST_FAULTS:
         reason = (
-            f"A plan needs at least {_FEWEST_FAULTS} faults to forecast from. "
+            f"A plan needs at least {_FEWEST_FAULTS} reports to forecast from. "
             "Supply a longer history, or pin a curve under [reliability]."
         )
         return Skipped(reason=reason), []

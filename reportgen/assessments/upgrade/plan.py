@@ -163,10 +163,10 @@ def _cadence(terms: Terms, fixed: float, most_and_fewest: list[float]) -> Cadenc
 def _notes(history: History, offers: Candidates, fixes: FixesToDate | None) -> list[str]:
     notes = []
     if fixes and fixes.fix_times is None:
-        notes.append("The data has no fix dates, so each fault is taken as fixed when found.")
+        notes.append("The data has no fix dates, so each bug is taken as fixed when found.")
     elif fixes and fixes.share < 0.95:
         notes.append(
-            f"Fixes are expected to run at {fixes.share:.0%} of new faults, as they have lately."
+            f"Fixes are expected to run at {fixes.share:.0%} of new bugs, as they have lately."
         )
     if offers.installed.built < 0:
         notes.append(

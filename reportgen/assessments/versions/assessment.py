@@ -148,7 +148,7 @@ def _unmatched(history: History, ledger: FixLedger) -> list[Notice]:
         return []
     named = (f"{quoted(name)} ({fixes:,})" for name, fixes in unmatched)
     message = (
-        f"Fixed faults name {plural(len(unmatched), 'version')} that the release list "
+        f"Fixed bugs name {plural(len(unmatched), 'version')} that the release list "
         f"lacks, with these numbers of fixes: {some(named, 8)}. Each fix is placed by its other "
         "evidence, or in the next release that must hold it."
     )

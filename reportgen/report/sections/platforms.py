@@ -76,8 +76,9 @@ def answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
     if report.export_misleads and report.signal("reports") == "unknown":
         return Answer("The data cannot compare platforms", "See the warnings.", "unknown")
     if behind := _behind(result):
-        why = _slower(behind, result)
-        if behind.direction == "rising":
+        if result.quicker:
+            why = _slower(behind, result)
+        else:
             why = (
                 f"Its reports are rising: {against_earlier(behind.change, result.windows, clock)}."
             )
@@ -91,7 +92,9 @@ def answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
         return Answer("The data cannot compare platforms", text, "unknown")
     busiest = max(result.platforms, key=lambda each: each.change.recent)
     most = f"The busiest lately is {busiest.name}, with {plural(busiest.change.recent, 'bug')}."
-    return Answer("No platform is falling behind", f"Reports are rising on none. {most}")
+    rising = any(each.direction == "rising" for each in result.platforms + result.architectures)
+    trend = "Reports are rising on none" + " faster than on the others" * rising
+    return Answer("No platform is falling behind", f"{trend}. {most}")
 
 
 def _behind(result: PlatformsResult) -> Platform | None:
@@ -100,15 +103,16 @@ def _behind(result: PlatformsResult) -> Platform | None:
 
 
 def _slower(slowest: Platform, result: PlatformsResult) -> str:
-    fastest = next((each for each in result.platforms if each.name == result.fastest), None)
-    slow, fast = (
-        p.fix_times.median_days if p and p.fix_times else None for p in (slowest, fastest)
-    )
+    fastest = next(each for each in result.platforms if each.name == result.quicker)
+    times = (each.recent_fix_times for each in (slowest, fastest))
+    slow, fast = (each.median_days if each else None for each in times)
     if slow is None or fast is None:
-        return f"Its bugs are fixed more slowly than those on {result.fastest}."
+        return (
+            f"In the last two years its bugs were fixed more slowly than those on {fastest.name}."
+        )
     return (
-        f"Over the whole history its bugs took a median of {days(slow)} to fix, against "
-        f"{days(fast)} on {result.fastest}."
+        f"In the last two years its bugs took a median of {days(slow)} to fix, against "
+        f"{days(fast)} on {fastest.name}."
     )
 
 
@@ -117,7 +121,10 @@ def _findings(result: PlatformsResult) -> str:
     rising = [each.name for each in result.platforms if each.direction == "rising"]
     speed = None
     if result.slowest:
-        speed = f"Fixes are slowest on {result.slowest} and fastest on {result.fastest}."
+        speed = (
+            f"Over the whole history, fixes are slowest on {result.slowest} and fastest on "
+            f"{result.fastest}."
+        )
     elif result.fix_time_p_value is not None:
         speed = "Fix times do not differ clearly between platforms."
     return sentences(

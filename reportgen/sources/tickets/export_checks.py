@@ -110,7 +110,7 @@ def long_silences(opened: Seconds, end: float) -> list[Notice]:
     if len(pauses) and pauses.max() > max(_YEAR, 5 * np.median(pauses)):
         at = int(np.argmax(pauses))
         message = (
-            f"No fault was opened between {day_of(days[at] * DAY)} and "
+            f"No bug was opened between {day_of(days[at] * DAY)} and "
             f"{day_of(days[at + 1] * DAY)}. Check that the export covers that time, "
             "or set [faults] since to start after it."
         )
@@ -119,8 +119,8 @@ def long_silences(opened: Seconds, end: float) -> list[Notice]:
     usual = np.median(pauses) if len(pauses) else 0
     if silence > max(_YEAR, 5 * usual) or is_implausible_silence(days, silence):
         message = (
-            f"No fault was opened in the {silence:,.0f} days after {day_of(days[-1] * DAY)}. "
-            "The report counts that as a time without faults. "
+            f"No bug was opened in the {silence:,.0f} days after {day_of(days[-1] * DAY)}. "
+            "The report counts that as a time without bugs. "
             "If the data stops there, set as_of to that day."
         )
         notices.append(Notice("long-silence", message))
@@ -144,7 +144,7 @@ def bulk_import(days: dict[float, int]) -> list[Notice]:
     (day, faults), *others = days.items()
     more = f" (and {sum(n for _, n in others):,} on other such days)" if others else ""
     message = (
-        f"{faults:,} faults were opened on {day_of(day * DAY)}{more}, far more than on a usual "
+        f"{faults:,} bugs were opened on {day_of(day * DAY)}{more}, far more than on a usual "
         "day. If they were imported, that is not when they were found, so the verdict leaves them "
         "out. To leave them out of everything, set [faults] since to a later day."
     )
@@ -156,7 +156,7 @@ def counted_by_title(opened: np.ndarray, faults: Mask) -> list[Notice]:
     if len(opened) < _NOTABLE_SHARE * faults.sum():
         return []
     message = (
-        f"{plural(len(opened), 'fault')}, opened from {day_of(opened.min())} to "
+        f"{plural(len(opened), 'bug')}, opened from {day_of(opened.min())} to "
         f"{day_of(opened.max())}, had no bug label or type, and were counted for a title that "
         "begins with [Bug] or the like."
     )
@@ -168,7 +168,7 @@ def snapshot_ends_early(taken: dt.date, as_of: dt.date) -> Notice:
     return Notice(
         "data-ends-early",
         f"The snapshot was taken on {taken}, before as_of ({as_of}). "
-        "New faults are counted only up to then. To update it, run: reportgen fetch",
+        "New bugs are counted only up to then. To update it, run: reportgen fetch",
     )
 
 
@@ -177,6 +177,6 @@ def openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:
     return Notice(
         "openings-stop-early",
         f"No ticket was opened after {last}, yet tickets were closed until {as_of}. "
-        f"The export seems cut by opening date, so new faults are counted only up to {last}. "
+        f"The export seems cut by opening date, so new bugs are counted only up to {last}. "
         f"Export the later tickets too, or set as_of = {as_of} if there really were none.",
     )

@@ -8,7 +8,7 @@ from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.tickets.parsing import ParsedTickets
 from reportgen.wording import quoted, some
 
-_NO_FIX_TIME = "Such a fault counts, but is left out of fix times."
+_NO_FIX_TIME = "Such a bug counts, but is left out of fix times."
 _RANGE = f"a placeholder or outside {limits.FIRST_DAY.year} to {limits.LAST_DAY.year}"
 _FEWEST_FOR_OPEN_ONLY = 10
 
@@ -37,8 +37,7 @@ _ABOUT_ROWS = {
     "late opening": (
         "late-dates",
         "The opening date is many months after everything else",
-        "If the year is mistyped, correct it: the silence before it counts as a time without "
-        "faults.",
+        "If the year is mistyped, correct it: the silence before it counts as a time without bugs.",
     ),
     "conflicting id": (
         "conflicting-ids",
@@ -59,7 +58,7 @@ _ABOUT_ROWS = {
     "impossible close, open": (
         "placeholder-dates",
         f"The close date is {_RANGE}",
-        "Such a fault is taken as open.",
+        "Such a bug is taken as open.",
     ),
 }
 
@@ -76,9 +75,7 @@ def about_states(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Not
     """Warnings about the faults' statuses and close dates."""
     states, closed, notices = parsed.states, parsed.closed, []
     if not states.known:
-        message = (
-            "The file has no status and no close date, so it cannot show which faults are open."
-        )
+        message = "The file has no status and no close date, so it cannot show which bugs are open."
         return [Notice("no-status", message)]
     if closed is not None:
         ended = faults & ~is_open
@@ -108,7 +105,7 @@ def about_states(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Not
         notices.append(Notice("unknown-resolution", message))
     if faults.sum() >= _FEWEST_FOR_OPEN_ONLY and is_open[faults].all():
         message = (
-            "Every fault is still open. If the export left out closed tickets, "
+            "Every bug is still open. If the export left out closed tickets, "
             "the trend is wrong: export again with them."
         )
         notices.append(Notice("open-only", message))
@@ -120,7 +117,7 @@ def about_severities(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list
     unknown = faults & parsed.attributes.unknown_severity
     if not unknown.any():
         return []
-    effect = "open critical faults are not counted" if (unknown & is_open).any() else ""
+    effect = "open critical bugs are not counted" if (unknown & is_open).any() else ""
     critical = _words_in(parsed.attributes.severity, parsed.attributes.critical.where(bool))
     message = (
         f"These severities are not known, so {effect or 'they were taken as not critical'}: "

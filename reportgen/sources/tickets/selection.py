@@ -60,10 +60,10 @@ class Selection:
         tally.exclude("not a bug", self.enhancement)
         if mostly_typed:
             return []
-        remedy = 'Choose the faults with [faults] labels, or count all with keep = "all".'
+        remedy = 'Choose the bugs with [faults] labels, or count all with keep = "all".'
         if not bugs and (typed or (self.labelled & tickets).any()):
             which = "every ticket with no type" if typed else "every ticket"
-            message = f"No type or label says bug, so {which} counts as a fault. {remedy}"
+            message = f"No type or label says bug, so {which} counts as a bug. {remedy}"
             return [Notice("all-tickets-counted", message)]
         unmarked = int((tickets & ~bug & ~self.typed & ~self.labelled).sum())
         if bugs and (bugs < _FEW_BUGS * total or (typed and 2 * unmarked > total)):

@@ -86,8 +86,8 @@ def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
         kind = "critical bugs" if chief.kind == "critical" else "regressions"
         if readiness == "usual":
             if review.released:
-                return f"{name} is out, with no more {kind} open than usual", "neutral"
-            return f"Ship {name} if you accept the open {kind}: no more than usual", "neutral"
+                return f"{name} is out, with the usual load of open {kind}", "neutral"
+            return f"Ship {name} if you accept the usual load of open {kind}", "neutral"
         if review.released:
             return f"{name} is out; triage the open {kind}", "neutral"
         return (
@@ -124,6 +124,8 @@ def _chief(report: Report, review: ReviewResult) -> Obstacle | None:
 
 
 def _contents(review: ReviewResult) -> str | None:
+    if not review.sees_fixes:
+        return "Close dates cannot show which fixes it has."
     held = fixes(review.fixes, review.critical_fixes) if review.fixes else "no bug fix"
     over = f" over {review.follows}" if review.follows else ""
     if review.released:

@@ -17,7 +17,7 @@ _UNKNOWN = {
     "critical": "The data does not say which bugs are critical.",
     "regressions": "No bug is marked as a regression.",
 }
-_USUAL = {"fewer": "fewer than on any", "usual": "within their range", "more": "more than on any"}
+_USUAL = {"fewer": "fewer than on any", "usual": "about the same", "more": "more than on any"}
 _FILES = {"review-fixes": "Its fixes", "review-open": "The open bugs"}
 
 
@@ -31,7 +31,7 @@ def section(report: Report, clock: Clock) -> Section:
             _shares("review-severities", "severity", review.by_severity),
             _shares("review-components", "component", review.by_component),
         )
-    ]
+    ] * review.sees_fixes
     if review.obstacles:
         blocks.append(_obstacles(review))
     listed = sorted(review.obstacles, key=lambda each: each not in review.counted)
@@ -121,7 +121,7 @@ def _eves(review: ReviewResult) -> Table:
     now = (
         review.version or "Unreleased",
         "now",
-        count(review.fixes),
+        count(review.fixes if review.sees_fixes else None),
         *(count(getattr(review, f"open_{kind}")) for kind in kinds),
         count(None),
         count(None),

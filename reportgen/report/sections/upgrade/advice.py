@@ -59,7 +59,7 @@ def _from_installed(
 
 def _trade(choice: Choice) -> str | None:
     if choice.gains is None:
-        return None
+        return "The data cannot count its fixes."
     gains = f"You gain {fixes(choice.gains, choice.critical_gains)}"
     return (
         f"{gains}, and lose {fixes(choice.loses, choice.critical_losses)}."
