@@ -22,6 +22,7 @@ from reportgen.results.verdict import Reason
 from reportgen.wording import plural
 
 _PANELS, _MOST_WARNINGS = 4, 3
+_LINE, _HEADING = 120, 50  # the letters that fit across a printed page
 # These bear on details of the release list, and on nothing that the first page decides.
 _DETAILS = ("unmatched-versions", "repeated-releases", "unused-tags")
 
@@ -37,6 +38,7 @@ class FirstPage:
     lacking: str | None  # the subjects that the data cannot show
     warnings: Sequence[Notice]
     more_warnings: int
+    extra_lines: int  # roughly, those of a long name, gates, titles and warnings
 
 
 def first_page(report: Report, clock: Clock) -> FirstPage:
@@ -57,14 +59,16 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
     panels = [panel for panel in (*subjects.values(), *spares) if panel][:_PANELS]
     lacking = [name for name, panel in subjects.items() if panel is None]
     warnings = [each for each in report.warnings if each.code not in _DETAILS][:_MOST_WARNINGS]
+    release = review.panel(report, clock)
     return FirstPage(
-        release=review.panel(report, clock),
+        release=release,
         release_leads=not isinstance(report.review, Skipped) and report.review.version is not None,
         reasons=_reasons(report),
         panels=panels,
         lacking=listing(lacking, joiner="or") if lacking and not report.too_little_data else None,
         warnings=warnings,
         more_warnings=len(report.warnings) - len(warnings),
+        extra_lines=_extra_lines(report, release, warnings),
     )
 
 
@@ -88,3 +92,10 @@ def _reasons(report: Report) -> list[Reason]:
         for reason in report.verdict_reasons
         if reason.signal != "unknown" or reason.topic not in explained
     ]
+
+
+def _extra_lines(report: Report, release: Panel | None, warnings: Sequence[Notice]) -> int:
+    gates = sum(1 + len(gate.text) // _LINE for gate in report.gates) + bool(report.gates)
+    boxes = sum(2 + min(len(each.message) // _LINE, 2) for each in warnings) + 2 * report.simulated
+    titles = sum(bool(ticket.title) for ticket in release.tickets) if release else 0
+    return gates + boxes + titles + 2 * min(len(report.name) // _HEADING, 2)

@@ -1,5 +1,7 @@
 """Is it equally sound on each platform?"""
 
+from dataclasses import replace
+
 from reportgen.report.charts.plot import Bars
 from reportgen.report.page import Answer, Block, Panel, Section, Table, Text, sentences
 from reportgen.report.sections import shared
@@ -9,7 +11,7 @@ from reportgen.report.sections.rate_changes import (
     recent_window,
     windows_note,
 )
-from reportgen.report.words import Clock, count, days, listing, number, percent
+from reportgen.report.words import Clock, count, listing, number, percent
 from reportgen.results.base import Skipped
 from reportgen.results.platforms import Platform, PlatformsResult
 from reportgen.results.report import Report
@@ -45,14 +47,8 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     result = report.platforms
     if isinstance(result, Skipped) or (said := answer(report, result, clock)).tone == "unknown":
         return None
-    among = result.architectures if _behind(result) in result.architectures else result.platforms
-    shown = sorted(among, key=lambda each: (each.name != result.behind, -each.change.recent))[:4]
-    bars = [recent_bar(each.name, each.change, each.name == result.behind) for each in shown]
-    inferred = ", inferred from titles" * (result.inferred or among is result.architectures)
-    chart = Bars(f"Bugs in the last {recent_window(result.windows, clock)}{inferred}", bars)
-    return Panel(
-        "platforms", _NAMES[2], said, shared.small("first-platforms", said.headline, chart)
-    )
+    figure = shared.small("first-platforms", said.headline, _chart(result, clock))
+    return Panel("platforms", _NAMES[2], said, figure)
 
 
 def models(report: Report, clock: Clock) -> Section | None:
@@ -102,18 +98,36 @@ def _behind(result: PlatformsResult) -> Platform | None:
     return next((each for each in every if each.name == result.behind), None)
 
 
+def _soon_fixed(platform: Platform) -> float | None:
+    return platform.recent_fix_times.within_30_days if platform.recent_fix_times else None
+
+
 def _slower(slowest: Platform, result: PlatformsResult) -> str:
     fastest = next(each for each in result.platforms if each.name == result.quicker)
-    times = (each.recent_fix_times for each in (slowest, fastest))
-    slow, fast = (each.median_days if each else None for each in times)
-    if slow is None or fast is None:
-        return (
-            f"In the last two years its bugs were fixed more slowly than those on {fastest.name}."
-        )
+    slow, fast = _soon_fixed(slowest), _soon_fixed(fastest)
+    if slow is None or fast is None or slow >= fast:
+        return f"Its recent bugs are fixed more slowly than those on {fastest.name}."
     return (
-        f"In the last two years its bugs took a median of {days(slow)} to fix, against "
-        f"{days(fast)} on {fastest.name}."
+        f"Fixes are slower there: {percent(slow)} of the last two years' bugs were fixed in 30 "
+        f"days, against {percent(fast)} on {fastest.name}."
     )
+
+
+def _chart(result: PlatformsResult, clock: Clock) -> Bars:
+    """What the headline rests on: the speed of fixes, or else the recent reports."""
+    among = result.architectures if _behind(result) in result.architectures else result.platforms
+    shown = sorted(among, key=lambda each: (each.name != result.behind, -each.change.recent))[:4]
+    inferred = ", inferred from titles" * (result.inferred or among is result.architectures)
+    bars = [recent_bar(each.name, each.change, each.name == result.behind) for each in shown]
+    if not result.quicker:
+        return Bars(f"Bugs in the last {recent_window(result.windows, clock)}{inferred}", bars)
+    speeds = [
+        replace(bar, value=share, text=percent(share))
+        for bar, each in zip(bars, shown, strict=True)
+        if (share := _soon_fixed(each)) is not None
+        and (each.direction or each.name == result.quicker)
+    ]
+    return Bars(f"Recent bugs fixed in 30 days{inferred}", speeds)
 
 
 def _findings(result: PlatformsResult) -> str:

@@ -6,7 +6,7 @@ from reportgen.report import words
 from reportgen.report.page import Answer, Panel, Tone, sentences
 from reportgen.report.sections import release_timing
 from reportgen.report.sections.upgrade.advice import fixes
-from reportgen.report.words import Clock, count, estimate
+from reportgen.report.words import Clock, count
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 from reportgen.results.review import Clearing, Obstacle, ReviewResult
@@ -127,11 +127,12 @@ def _contents(review: ReviewResult) -> str | None:
     if not review.sees_fixes:
         return "Close dates cannot show which fixes it has."
     held = fixes(review.fixes, review.critical_fixes) if review.fixes else "no bug fix"
-    over = f" over {review.follows}" if review.follows else ""
+    over = f" on top of {review.follows}" if review.follows else ""
     if review.released:
-        return f"Released on {words.date(review.released)}, it brought {held}{over}."
+        return f"It came out on {words.date(review.released)}{over}, with {held}."
     if review.version:
-        return f"So far it brings {held}{over}."
+        after = f",{over}," if over else ""
+        return f"So far it brings{after} {held}."
     return f"Not yet in any release: {held}." if review.fixes else None
 
 
@@ -163,7 +164,7 @@ def _outlook(review: ReviewResult, chief: Obstacle) -> str | None:
         return None
     if clearing.on == review.planned:
         return (
-            f"At the usual pace about {estimate(clearing.expected_open)} will remain on "
+            f"At the usual pace about {count(clearing.expected_open)} will remain on "
             f"{words.date(clearing.on)} (90% range {clearing.low:,} to {clearing.high:,})."
         )
     if clearing.days is None:

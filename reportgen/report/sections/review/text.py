@@ -5,7 +5,7 @@ from reportgen.report.charts.plot import Bar, Bars
 from reportgen.report.page import Block, Figure, Links, Section, Table, Text, figures, sentences
 from reportgen.report.sections import release_timing, shared
 from reportgen.report.sections.review.answer import QUESTION, answer, clears
-from reportgen.report.words import Clock, Shown, count, days, estimate
+from reportgen.report.words import Clock, Shown, count, days
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 from reportgen.results.review import Obstacle, ReviewResult, Share
@@ -74,7 +74,7 @@ def _obstacles(review: ReviewResult) -> Table:
     for each in review.obstacles:
         left, done = "–", "too few closes to tell" if each.open else "–"
         if clearing := each.clearing:
-            left = f"{estimate(clearing.expected_open)} ({clearing.low:,} to {clearing.high:,})"
+            left = f"{count(clearing.expected_open)} ({clearing.low:,} to {clearing.high:,})"
             done, on = clears(clearing).replace("90% range ", ""), f"on {words.date(clearing.on)}"
         rows.append(
             (
