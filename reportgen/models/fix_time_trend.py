@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import least_squares
 
 from reportgen.models.data import Floats
 
@@ -102,7 +102,9 @@ def _fit(shape: Shape, sums: Floats) -> TrendFit | None:
     size = grid.shape[2]
     bounds = [_HEADROOM[0], -3.0, 0.0][:size], [_HEADROOM[-1], 3.0, 30.0][:size]
     found = [
-        least_squares(scaled, grid[row, squares[row].argmin()], bounds=bounds, max_nfev=60)
+        scipy.optimize.least_squares(
+            scaled, grid[row, squares[row].argmin()], bounds=bounds, max_nfev=60
+        )
         for row in dips[np.argsort(profile[dips])][:2]
     ]
     interior = [result for result in found if result.x[0] > _HEADROOM[1]]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from reportgen.models.data import FailureData, Floats
 from reportgen.models.growth.curves import GrowthModel, Shape
@@ -87,4 +87,4 @@ def _crossing(drop: Callable[[float], float], margin: float, step: float) -> flo
         if abs(outside) > _FURTHEST:
             return math.copysign(math.inf, step)
         inside, outside = outside, outside * 1.8
-    return float(brentq(past_margin, inside, outside, xtol=abs(step) / 1000))
+    return float(scipy.optimize.brentq(past_margin, inside, outside, xtol=abs(step) / 1000))

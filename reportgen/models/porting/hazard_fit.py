@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq, minimize
+import scipy
 from scipy.special import expit, ndtri
 
 from reportgen.models.data import Floats, Intervals
@@ -63,7 +63,7 @@ def importance_interval(data: Intervals, fit: Hazard, level: float = 0.9) -> tup
             return float(side > 0)
         if slack(inner) < 0:
             return float(expit(outer))
-        return float(expit(brentq(slack, inner, outer, xtol=0.02)))
+        return float(expit(scipy.optimize.brentq(slack, inner, outer, xtol=0.02)))
 
     return end(-1), end(1)
 
@@ -90,7 +90,7 @@ class _Search:
         def excess(bend: float) -> float:
             return float(log_upstream(math.sinh(bend) / n, np.array(n + 1.0))) - _MOST_LOG_GROWTH
 
-        bottom = brentq(excess, -top, 0.0) if excess(-top) > 0 else -top
+        bottom = scipy.optimize.brentq(excess, -top, 0.0) if excess(-top) > 0 else -top
         spares = np.r_[0.0, np.log1p(n * np.array([0.01, 0.04, 0.12, 0.4, 2, MOST_OWN_FAULTS - 1]))]
         return cls(
             method=method,
@@ -209,7 +209,7 @@ def _descend(
         values = cost(point + offsets)
         return float(values[0]), (values[1 : size + 1] - values[size + 1 :]) / (2 * step)
 
-    return minimize(
+    return scipy.optimize.minimize(
         value_and_slopes,
         start,
         jac=True,

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize_scalar
 
 from reportgen.models.data import Floats
 
@@ -133,7 +133,9 @@ def _least(effort: Callable[[Floats], Floats], start: float, end: float) -> floa
     days = np.linspace(start, end, 513)
     best = int(effort(days).argmin())
     around = days[max(best - 1, 0)], days[min(best + 1, len(days) - 1)]
-    refined = minimize_scalar(lambda day: float(effort(np.array(day))), bounds=around)
+    refined = scipy.optimize.minimize_scalar(
+        lambda day: float(effort(np.array(day))), bounds=around
+    )
     return float(refined.x if refined.fun < effort(days[best]) else days[best])
 
 

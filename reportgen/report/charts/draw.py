@@ -6,7 +6,7 @@ from typing import Any
 
 import altair as alt
 
-from reportgen.report.charts.plot import Bars, Chart, Colour, Plot, Series
+from reportgen.report.charts.plot import Bars, Chart, Colour, Mark, Plot, Series
 from reportgen.report.charts.scales import Scale
 from reportgen.report.style import FONT_STACK
 from reportgen.report.words import unit_for
@@ -18,6 +18,7 @@ _FONT_SIZE, _LETTER = 11.5, 5.5
 _BAR_LABEL_ROOM, _BAR_LABEL_COLUMNS, _BAR_VALUE_ROOM, _BAR_ROW = 132, 22, 62, 26
 
 Spec = dict[str, Any]
+Layer = tuple[list[Spec], Spec, Spec]  # rows, mark and channels
 
 
 def height_of(chart: Chart) -> int:
@@ -39,56 +40,49 @@ def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
     title = _x_title(plot, across)
     x = alt.X("x:Q", scale=_scale(across), axis=_axis(across, title=title or None, grid=False))
     y = alt.Y("y:Q", scale=_scale(up), axis=_axis(up, title=None, domain=False, ticks=False))
-    data: dict[str, list[Spec]] = {}
+    channels = {"x": x.to_dict(validate=False), "y": y.to_dict(validate=False)}
+    channels |= {name: {"field": name} for name in ("x2", "y2", "text")}
+    layers: list[Layer] = []
 
-    def layer(rows: list[Spec]) -> alt.Chart:
-        name = f"layer{len(data)}"
-        data[name] = rows
-        return alt.Chart(alt.NamedData(name))
+    def add(rows: list[Spec], uses: str, mark: Spec) -> None:
+        layers.append((rows, mark, {name: channels[name] for name in uses.split()}))
 
-    layers = []
+    caption = {"type": "text", "y": -4, "baseline": "alphabetic"}
+    rule = {"type": "rule", "color": Colour.LABEL.value, "strokeWidth": 0.7}
     if releases := _releases_with_room(plot, across):
-        marks = layer(releases).encode(x=x)
-        layers += [
-            marks.mark_rule(color=Colour.GRID.value),
-            marks.mark_text(y=-4, baseline="alphabetic", fontSize=10).encode(text="text:N"),
-        ]
-    layers += [
-        _marked(layer(rows), series).encode(x=x, y=y)
-        for series in plot.series
-        if (rows := _rows(series, across, up))
-    ]
+        add(releases, "x", {"type": "rule", "color": Colour.GRID.value})
+        add(releases, "x text", caption | {"fontSize": 10})
+    for series in plot.series:
+        if rows := _rows(series, across, up):
+            add(rows, *_mark(series))
     if plot.levels:
-        levels = layer([{"y": level} for level in plot.levels])
-        layers.append(levels.mark_rule(color=Colour.LABEL.value, strokeWidth=0.7).encode(y=y))
+        add([{"y": level} for level in plot.levels], "y", rule)
     for marker, align in zip(plot.markers, _alignments(plot, across), strict=True):
-        place = layer([{"x": marker.x, "text": marker.label}]).encode(x=x)
-        layers += [
-            place.mark_rule(color=Colour.LABEL.value, strokeWidth=0.7, strokeDash=[2, 2]),
-            place.mark_text(y=-4, baseline="alphabetic", align=align).encode(text="text:N"),
-        ]
+        place = [{"x": marker.x, "text": marker.label}]
+        add(place, "x", rule | {"strokeDash": [2, 2]})
+        add(place, "x text", caption | {"align": align})
     bottom = BOTTOM + _TITLE_ROOM * bool(title)
-    return _finished(layers, data, height_of(plot), left=LEFT, right=RIGHT, top=TOP, bottom=bottom)
+    return _finished(layers, height_of(plot), left=LEFT, right=RIGHT, top=TOP, bottom=bottom)
 
 
 def bars_spec(bars: Bars) -> Spec:
     """A bar chart's Vega-Lite specification."""
     rows = [
-        {"row": row, "zero": 0, "value": bar.value, "colour": bar.colour.value}
+        {"row": row, "value": bar.value, "colour": bar.colour.value}
         | {"label": _shortened(bar.label), "text": str(bar.text)}
         for row, bar in enumerate(bars.bars)
     ]
-    base = alt.Chart(alt.NamedData("bars")).encode(y=alt.Y("row:O", axis=None))
-    length = alt.X("value:Q", axis=None, scale=alt.Scale(nice=False))
-    layers = [
-        base.mark_bar(height={"band": 0.66}).encode(
-            x=length, color=alt.Color("colour:N", scale=None)
-        ),
-        base.mark_text(align="right", x=-7, color=Colour.INK.value).encode(text="label:N"),
-        base.mark_text(align="left", dx=5).encode(x=length, text="text:N"),
+    row = {"y": alt.Y("row:O", axis=None)}
+    end = row | {"x": alt.X("value:Q", axis=None, scale=alt.Scale(nice=False))}
+    label = {"type": "text", "align": "right", "x": -7, "color": Colour.INK.value}
+    colour = alt.Color("colour:N", scale=None)
+    layers: list[Layer] = [
+        (rows, {"type": "bar", "height": {"band": 0.66}}, end | {"color": colour}),
+        (rows, label, row | {"text": alt.Text("label:N")}),
+        (rows, {"type": "text", "align": "left", "dx": 5}, end | {"text": alt.Text("text:N")}),
     ]
     room = {"left": _BAR_LABEL_ROOM, "right": _BAR_VALUE_ROOM, "top": 4, "bottom": 4}
-    return _finished(layers, {"bars": rows}, height_of(bars), **room)
+    return _finished(layers, height_of(bars), **room)
 
 
 def _rows(series: Series, across: Scale, up: Scale) -> list[Spec]:
@@ -111,27 +105,24 @@ def _rows(series: Series, across: Scale, up: Scale) -> list[Spec]:
     return rows if any(row["y"] is not None for row in rows) else []
 
 
-def _marked(chart: alt.Chart, series: Series) -> alt.Chart:
-    colour = series.colour.value
-    match series.mark:
-        case "bars":
-            return chart.mark_rect(color=colour).encode(x2="x2:Q", y2="y2:Q")
-        case "ranges":
-            return chart.mark_rect(color=colour, opacity=0.28).encode(x2="x2:Q", y2="y2:Q")
-        case "band":
-            return chart.mark_area(color=colour, opacity=0.18).encode(y2="y2:Q")
-        case "joined":
-            dot = alt.OverlayMarkDef(color=colour, size=24)
-            return chart.mark_line(color=colour, strokeWidth=1.4, point=dot)
-        case "dots" | "rings":
-            size = 11 if len(series.points) > 45 else 26
-            filled = series.mark == "dots"
-            return chart.mark_point(
-                color=colour, filled=filled, size=size, opacity=1, strokeWidth=1
-            )
-    width = 0.9 if series.mark == "thin" else 1.9
-    dash = [4, 3] if series.mark == "dashed" else alt.Undefined
-    return chart.mark_line(color=colour, strokeWidth=width, strokeDash=dash, strokeJoin="round")
+def _mark(series: Series) -> tuple[str, Spec]:
+    """The channels that a series uses, and its mark."""
+    look: Spec = {"color": series.colour.value}
+    line = look | {"type": "line", "strokeWidth": 1.9, "strokeJoin": "round"}
+    size = 11 if len(series.points) > 45 else 26
+    point = look | {"type": "point", "size": size, "opacity": 1, "strokeWidth": 1}
+    marks: dict[Mark, tuple[str, Spec]] = {
+        "bars": ("x y x2 y2", look | {"type": "rect"}),
+        "ranges": ("x y x2 y2", look | {"type": "rect", "opacity": 0.28}),
+        "band": ("x y y2", look | {"type": "area", "opacity": 0.18}),
+        "dots": ("x y", point | {"filled": True}),
+        "rings": ("x y", point | {"filled": False}),
+        "line": ("x y", line),
+        "thin": ("x y", line | {"strokeWidth": 0.9}),
+        "dashed": ("x y", line | {"strokeDash": [4, 3]}),
+        "joined": ("x y", line | {"strokeWidth": 1.4, "point": look | {"size": 24}}),
+    }
+    return marks[series.mark]
 
 
 def _releases_with_room(plot: Plot, across: Scale) -> list[Spec]:
@@ -180,7 +171,7 @@ def _shortened(label: str) -> str:
     return label
 
 
-def _finished(layers: list[Any], data: Spec, height: int, **padding: int) -> Spec:
+def _finished(layers: list[Layer], height: int, **padding: int) -> Spec:
     text = {"font": FONT_STACK, "fontSize": _FONT_SIZE, "color": Colour.LABEL.value}
     axis = {
         f"{part}{key[0].upper()}{key[1:]}": text[key] for part in ("label", "title") for key in text
@@ -188,8 +179,11 @@ def _finished(layers: list[Any], data: Spec, height: int, **padding: int) -> Spe
     axis |= {"gridColor": Colour.GRID.value, "titleFontWeight": 400, "titlePadding": 3}
     axis |= {"domainColor": Colour.DATA.value, "tickColor": Colour.DATA.value, "tickSize": 3}
     axis |= {"labelFlush": False, "labelOverlap": False, "labelPadding": 3}
-    chart = alt.LayerChart(
-        layer=layers,
+    chart = alt.TopLevelLayerSpec(
+        layer=[
+            alt.UnitSpec(data={"name": f"layer{at}"}, mark=mark, encoding=channels)
+            for at, (_, mark, channels) in enumerate(layers)
+        ],
         width=WIDTH - padding["left"] - padding["right"],
         height=height - padding["top"] - padding["bottom"],
         padding=padding,
@@ -197,4 +191,6 @@ def _finished(layers: list[Any], data: Spec, height: int, **padding: int) -> Spe
         background="transparent",
         config={"axis": axis, "text": text, "view": {"stroke": None}, "aria": False},
     )
+    # The rows join afterwards, or Altair would walk through every one.
+    data = {f"layer{at}": rows for at, (rows, _, _) in enumerate(layers)}
     return chart.to_dict(validate=False) | {"datasets": data}

@@ -1,0 +1,66 @@
+"""Makes Vega's SVG small: the PDF's time goes by the number of elements."""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, fromstring, tostring
+
+_LONG_DECIMALS = re.compile(r"(\.\d\d)\d+(?![\de])")
+_UNSEEN = re.compile(r"class|role|aria-.*|pointer-events|font-family")
+_DEFAULTS = {("opacity", "1"), ("transform", "translate(0,0)")}
+_TRANSLATION = re.compile(r"translate\(([^,]+),([^)]+)\)")
+_CIRCLE = re.compile(r"M([\d.]+),0A.*")
+_GEOMETRY = ("d", "transform", "x2", "y2")
+
+
+def compact(svg: str) -> str:
+    """The marks inside a Vega drawing, with no scaffolding, and like shapes joined in one path."""
+    root = fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', "", 1))
+    return "".join(tostring(child, encoding="unicode") for child in _joined(root))
+
+
+def _joined(parent: Element) -> list[Element]:
+    kept: list[Element] = []
+    for element in _seen(parent):
+        outline = _outline(element)
+        if outline is None:
+            kept.append(element)
+            continue
+        look = {name: value for name, value in element.items() if name not in _GEOMETRY}
+        if kept and kept[-1].attrib == look | {"d": (before := kept[-1].get("d", ""))}:
+            kept[-1].set("d", before + outline)
+        else:
+            kept.append(Element("path", look | {"d": outline}))
+    return kept
+
+
+def _seen(parent: Element) -> Iterator[Element]:
+    """The children that draw something. A group that does nothing gives up its own."""
+    for child in parent:
+        if child.get("class") in ("background", "foreground") or child.get("fill") == "transparent":
+            continue
+        child.attrib = {
+            name: _LONG_DECIMALS.sub(r"\1", value)
+            for name, value in child.items()
+            if not _UNSEEN.fullmatch(name) and (name, value) not in _DEFAULTS
+        }
+        if child.tag != "g":
+            yield child
+        elif not child.attrib:
+            yield from _seen(child)
+        elif children := _joined(child):
+            child[:] = children
+            yield child
+
+
+def _outline(element: Element) -> str | None:
+    """A line, dot or path as path data in its parent's coordinates; None for anything else."""
+    shift = _TRANSLATION.fullmatch(element.get("transform", "translate(0,0)"))
+    if shift and element.tag == "line":
+        return f"M{shift[1]},{shift[2]}l{element.get('x2')},{element.get('y2')}"
+    if "transform" not in element.attrib:
+        return element.get("d")
+    if shift and (circle := _CIRCLE.fullmatch(element.get("d", ""))):
+        radius = float(circle[1])
+        arcs = (f"a{radius},{radius},0,1,1,{across:g},0" for across in (-2 * radius, 2 * radius))
+        return f"M{float(shift[1]) + radius:g},{shift[2]}{''.join(arcs)}"
+    return None

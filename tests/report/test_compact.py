@@ -1,0 +1,34 @@
+"""Compacting a drawing changes no pixel, and no text."""
+
+import io
+
+import numpy as np
+import vl_convert
+from PIL import Image
+
+from reportgen.report.charts import draw
+from reportgen.report.charts.compact import compact
+from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
+from reportgen.report.charts.scales import scales_of
+from reportgen.report.style import FONT_STACK
+
+
+def pixels(svg):
+    return np.array(Image.open(io.BytesIO(vl_convert.svg_to_png(svg, 2))).convert("RGBA"), int)
+
+
+def test_every_kind_of_mark_looks_the_same_in_fewer_elements():
+    marks = ("bars", "ranges", "band", "dots", "rings", "joined", "dashed")
+    series = [
+        Series(mark, mark, colour, [Point(x + 1, n + x % 2, n + 2, x) for x in range(9)])
+        for n, (mark, colour) in enumerate(zip(marks, Colour, strict=False))
+    ]
+    plot = Plot(Axis("x"), Axis("y"), series, [Marker(4, '<b x="1.2345">&')], levels=(3,))
+    svg = vl_convert.vegalite_to_svg(draw.plot_spec(plot, *scales_of(plot)))
+    small = compact(svg)
+    assert '&lt;b x="1.2345"&gt;&amp;' in small
+    assert small.count("<") < svg.count("<") / 3
+    opening = svg[: svg.index(">")]
+    before, after = pixels(svg), pixels(f'{opening} font-family="{FONT_STACK}">{small}</svg>')
+    assert before[..., 3].any()
+    assert np.mean(np.abs(before - after)[..., 3] > 40) < 0.001
