@@ -1,0 +1,58 @@
+"""The failures that further effort is expected to find."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import logsumexp, nbdtrik, softmax
+
+from reportgen.models.covariates.data import EffortLog
+from reportgen.models.covariates.fitting import Fit, free_parameters, rescaled
+from reportgen.models.covariates.likelihood import hazards, log_shares, share_slopes
+from reportgen.models.data import Floats
+
+_LEAST, _MOST = 1e-9, 1e12  # effort far outside the data can overflow a model
+_SHARES = (0.05, 0.95)
+
+
+def expected_failures(log: EffortLog, fit: Fit, planned: Floats) -> Floats:
+    """The failures expected in each of the `planned` periods [period, covariate]."""
+    past = len(log.faults)
+    shares = log_shares(hazards(log.followed_by(planned), fit.family, fit.point[None])[0])
+    log_means = shares[past:] - logsumexp(shares[:past]) + math.log(log.total)
+    return np.exp(np.minimum(log_means, math.log(_MOST)))
+
+
+def prediction_interval(
+    log: EffortLog, fits: Sequence[Fit], planned: Floats, dispersion: float = 1.0
+) -> tuple[float, float]:
+    """A 90% range for all the failures in the planned periods, which holds the first fit's figure.
+
+    It is negative binomial. Its variance adds chance, the error in each fit's parameters, and
+    the disagreement between the fits, which are weighed by AIC.
+    """
+    means = np.array([max(expected_failures(log, fit, planned).sum(), _LEAST) for fit in fits])
+    errors = np.array([_relative_variance(log, fit, planned) for fit in fits]) * means**2
+    weights = softmax([-fit.aic / 2 / dispersion for fit in fits])
+    mean = float(weights @ means)
+    variance = float(weights @ (dispersion * (means + errors) + (means - mean) ** 2))
+    chance = min(mean / variance, 1 - 1e-9)
+    ends = np.ceil(nbdtrik(_SHARES, mean * chance / (1 - chance), chance))
+    low, high = np.nan_to_num(ends)
+    return min(float(low), math.floor(means[0])), max(float(high), math.ceil(means[0]))
+
+
+def _relative_variance(log: EffortLog, fit: Fit, planned: Floats) -> float:
+    """The variance of ln(expected failures), by the delta method."""
+    past = len(log.faults)
+    whole, units = rescaled(log.followed_by(planned))
+    point = (fit.point * units)[None]
+    free = free_parameters(fit.family, fit.subset, len(fit.coefficients))
+    slopes = share_slopes(whole, fit.family, point)[0][0][:, free]
+    shares = log_shares(hazards(whole, fit.family, point)[0])
+    seen, coming = softmax(shares[:past]), softmax(shares[past:])
+    slopes = slopes - seen @ slopes[:past]
+    information = log.total * (slopes[:past].T * seen) @ slopes[:past]
+    gradient = coming @ slopes[past:]
+    # A direction that the data leaves flat, such as that of an endless total, is left out.
+    return 1 / log.total + float(gradient @ np.linalg.pinv(information, 1e-9) @ gradient)
