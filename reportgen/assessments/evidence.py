@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.assessments import fix_time, forecast, verdict
+from reportgen.assessments import covariates, fix_time, forecast, verdict
 from reportgen.assessments.reliability import habits
 from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
@@ -14,6 +14,7 @@ from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.results.base import Skipped
+from reportgen.results.covariates import EffortTrend
 from reportgen.results.data import DataSummary
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
@@ -37,6 +38,7 @@ class Evidence:
     fix_time: FixTimeResult | Skipped
     verdict: Verdict
     reasons: list[Reason]
+    effort: EffortTrend | None
 
 
 def gather_evidence(
@@ -63,9 +65,10 @@ def gather_evidence(
         reason = f"A forecast needs at least {_FEWEST_TO_FORECAST} reports; add more history."
         coming, outlook = Skipped(reason=reason), None
     fixing = fix_time.assess(history, manifest.fix_time)
+    effort = covariates.effort_trend(history, manifest.effort, recent)
     data = _summary(history, manifest)
-    decided, reasons = verdict.decide(recent, fixing, notices, data.noun)
-    return Evidence(data, notices, recent, coming, outlook, fixing, decided, reasons)
+    decided, reasons = verdict.decide(recent, fixing, notices, data.noun, effort)
+    return Evidence(data, notices, recent, coming, outlook, fixing, decided, reasons, effort)
 
 
 def _summary(history: History, manifest: Manifest) -> DataSummary:

@@ -7,6 +7,7 @@ from functools import partial
 
 from reportgen.assessments import (
     components,
+    covariates,
     fix_time,
     gates,
     platforms,
@@ -53,6 +54,7 @@ def assess_project(
     with _naming_the_manifest(project):
         evidence = gather_evidence(history, manifest, inherited=inherited)
         growth, curve = reliability.assess(history, manifest.reliability, evidence.recent)
+        growth = covariates.allowing_for_effort(growth, evidence.effort)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         parts = components.assess(history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
@@ -84,6 +86,7 @@ def assess_project(
             gates=gates.evaluate(manifest.gates, evidence, meeting.result, today),
             data=evidence.data,
             reliability=growth,
+            covariates=covariates.assess(history, manifest.effort, evidence.effort),
             forecast=evidence.forecast,
             fix_time=evidence.fix_time,
             portability=portability.assess(history, manifest.portability),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from reportgen.assessments.reliability.trend import FEWEST_RECENT_FAULTS
 from reportgen.errors import Notice
 from reportgen.results.base import Skipped
+from reportgen.results.covariates import EffortTrend
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.reliability import RecentTrend
 from reportgen.results.verdict import Reason, Signal, Verdict
@@ -72,10 +73,12 @@ def decide(
     fix_time: FixTimeResult | Skipped,
     notices: Iterable[Notice],
     noun: str = "bug",
+    effort: EffortTrend | None = None,
 ) -> tuple[Verdict, list[Reason]]:
     """The verdict and its reasons, from the trend in reports and the direction of fix times."""
     doubts = [DOUBTS[notice.code] for notice in notices if notice.code in DOUBTS]
-    reports = _weighed(_reports(recent, noun), [doubt.reports for doubt in doubts])
+    reports = _allowing_for(effort, _reports(recent, noun))
+    reports = _weighed(reports, [doubt.reports for doubt in doubts])
     fixes = _weighed(_fixes(fix_time), [doubt.fixes for doubt in doubts])
     signals = {reports.signal, fixes.signal}
     verdict: Verdict
@@ -104,6 +107,21 @@ def _weighed(reason: Reason, standing: list[tuple[Signal, ...]]) -> Reason:
     return Reason(
         topic=reason.topic, signal="unknown", text=f"The data cannot show whether {subject}."
     )
+
+
+def _allowing_for(effort: EffortTrend | None, reports: Reason) -> Reason:
+    """The reason, given how much testing was done. A rise stands either way: it is still work."""
+    finding = effort.finding if effort else None
+    if reports.signal == "good" and finding == "tested-less":
+        text = "Failures have fallen, but so has test effort, which can explain it."
+        return Reason(topic="reports", signal="neutral", text=text)
+    if reports.signal == "good" and finding == "thinning":
+        text = "Failures have fallen, and less testing does not explain it."
+        return Reason(topic="reports", signal="good", text=text)
+    if reports.signal == "bad" and finding == "tested-more":
+        text = "Failures have risen, but so has test effort, which can explain it."
+        return Reason(topic="reports", signal="bad", text=text)
+    return reports
 
 
 def _reports(recent: RecentTrend, noun: str) -> Reason:

@@ -1,4 +1,4 @@
-"""The tables that tune fix time, portability, components and release timing."""
+"""The tables that tune fix time, portability, components, release timing and test effort."""
 
 import datetime as dt
 from typing import Self
@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 
 _CENTURY_DAYS = 36525
+_MOST_PERIODS = 1000
 
 
 class FixTime(ManifestTable):
@@ -99,4 +100,41 @@ class ReleaseTiming(ManifestTable):
     def _late_fixes_cost_more(self) -> Self:
         if self.fix_effort and self.late_fix_effort and self.late_fix_effort <= self.fix_effort:
             raise ValueError("late_fix_effort must be greater than fix_effort")
+        return self
+
+
+class Effort(ManifestTable):
+    """Test effort to come, for counts with covariates."""
+
+    planned: dict[str, NonNegative | tuple[NonNegative, ...]] = Field(default_factory=dict)
+    """By covariate: one amount for every period, or a list of them. Assumed: as lately."""
+    periods: int | None = Field(default=None, ge=1, le=_MOST_PERIODS)
+    """How many periods the plan, budget and target cover. Default: as many as listed, else 1."""
+    costs: dict[str, Positive] = Field(default_factory=dict)
+    """By covariate: the cost of one unit. Assumed: 1."""
+    budget: Positive | None = None
+    """What may be spent over all those periods. Assumed: what the planned effort costs."""
+    target: Positive | None = None
+    """How many more failures to find. Assumed: as many as the planned effort finds."""
+
+    @property
+    def horizon(self) -> int:
+        """The number of periods to come."""
+        return self.periods or max(self._listed_lengths(), default=1)
+
+    def _listed_lengths(self) -> set[int]:
+        return {len(amounts) for amounts in self.planned.values() if isinstance(amounts, tuple)}
+
+    @model_validator(mode="after")
+    def _lists_cover_the_periods(self) -> Self:
+        lengths = self._listed_lengths()
+        if not all(1 <= length <= _MOST_PERIODS for length in lengths):
+            raise ValueError(
+                f"a list in planned is empty or too long; give 1 to {_MOST_PERIODS:,} amounts"
+            )
+        if lengths - {self.horizon}:
+            raise ValueError(
+                f"the plan covers {self.horizon} periods, but a list in planned has "
+                f"{min(lengths - {self.horizon})}; give one amount for each period"
+            )
         return self

@@ -13,7 +13,7 @@ from reportgen.errors import InputError
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.manifest.data_files import check_size, pages_of
 from reportgen.manifest.inputs import Faults, Releases
-from reportgen.manifest.questions import Components, FixTime, Portability, ReleaseTiming
+from reportgen.manifest.questions import Components, Effort, FixTime, Portability, ReleaseTiming
 from reportgen.manifest.tracker import Tracker
 
 
@@ -118,6 +118,7 @@ class Manifest(ManifestTable):
     components: Components = Field(default_factory=Components)
     release_timing: ReleaseTiming = Field(default_factory=ReleaseTiming)
     review: ReviewSettings = Field(default_factory=ReviewSettings)
+    effort: Effort = Field(default_factory=Effort)
     gates: Gates = Field(default_factory=Gates)
 
 

@@ -12,7 +12,7 @@ SECTION_IDS = (
     *("reliability", "forecast", "fix-time", "portability", "platforms", "components"),
     *("review", "release-timing", "upgrade", "upgrade-plan", "data", "methods"),
     *("growth-curves", "fix-time-model", "hazard-rate", "platform-models"),
-    *("component-importance", "effort-model"),
+    *("component-importance", "effort-model", "test-effort", "test-effort-models"),
 )
 _TAG = re.compile(r"\{%.*?%\}", re.DOTALL)
 _STRING = re.compile(r"""["']([^"']+)["']""")

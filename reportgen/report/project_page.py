@@ -8,6 +8,7 @@ from reportgen.report.first_page import FirstPage, first_page
 from reportgen.report.page import Figure, Section, Table
 from reportgen.report.sections import (
     components,
+    covariates,
     data,
     fix_time,
     forecast,
@@ -28,6 +29,7 @@ from reportgen.wording import one_line, plural
 _QUESTIONS = (
     review.section,
     reliability.section,
+    covariates.section,
     forecast.section,
     fix_time.section,
     portability.section,
@@ -39,6 +41,7 @@ _QUESTIONS = (
 )
 _MODELS = (
     reliability.models,
+    covariates.models,
     fix_time.models,
     portability.models,
     platforms.models,

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, SkipValidation
 from reportgen.errors import Notice
 from reportgen.results.base import Result, Setting, Skipped
 from reportgen.results.components import ComponentsResult
+from reportgen.results.covariates import CovariatesResult
 from reportgen.results.data import DataSummary
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
@@ -51,6 +52,7 @@ class Report(Result):
     gates: list[GateResult]
     data: DataSummary
     reliability: ReliabilityResult | Skipped
+    covariates: CovariatesResult | Skipped
     forecast: ForecastResult | Skipped
     fix_time: FixTimeResult | Skipped
     portability: PortabilityResult | Skipped

@@ -47,7 +47,11 @@ def test_every_build_warns_even_from_the_cache(tmp_path):
 
 
 def test_the_listed_sections_are_the_real_ones(tmp_path):
-    page = project_page(
-        assess(write_project(tmp_path, tickets(), tables='[portability]\nplatform = "Linux"'))
-    )
-    assert set(SECTION_IDS) == {*page.questions, *(section.id for section in page.sections)}
+    log = [row | {"hours": row["faults"] % 4} for row in counts(9, 7, 5, 2, 3)]
+    projects = [
+        write_project(tmp_path / "a", tickets(), tables='[portability]\nplatform = "Linux"'),
+        write_project(tmp_path / "b", log, faults='covariates = ["hours"]'),
+    ]
+    pages = [project_page(assess(project)) for project in projects]
+    sections = [each for page in pages for each in (*page.questions.values(), *page.sections)]
+    assert set(SECTION_IDS) == {section.id for section in sections}

@@ -1,0 +1,143 @@
+"""Fits the detection models to counts with covariates, and plans by the best of them."""
+
+import math
+from dataclasses import asdict
+from itertools import pairwise
+
+import numpy as np
+
+from reportgen.assessments.covariates.columns import Columns, columns_of
+from reportgen.assessments.covariates.plans import Planner, check_names
+from reportgen.assessments.shared.series import evenly_spaced
+from reportgen.manifest.questions import Effort
+from reportgen.models.covariates.checks import goodness_of_fit, remaining_interval
+from reportgen.models.covariates.data import EffortLog
+from reportgen.models.covariates.fitting import Fit, most_covariates, select
+from reportgen.models.data import Floats
+from reportgen.models.trend.laplace import LEVEL
+from reportgen.results.base import Range, Skipped
+from reportgen.results.covariates import (
+    Covariate,
+    CovariateFit,
+    CovariatesResult,
+    EffortPeriod,
+    EffortTrend,
+)
+from reportgen.results.reliability import FitCheck
+from reportgen.sources.history import History
+from reportgen.wording import plural
+
+_FEWEST_FAULTS = 5
+_FEWEST_PERIODS = 5  # which bear one covariate
+_RIVAL_AIC = 4  # models this close to the best describe the data about as well
+_MOST_RIVALS = 24
+_MOST_PERIODS = 80
+
+
+def assess(
+    history: History, settings: Effort, trend: EffortTrend | None
+) -> CovariatesResult | Skipped:
+    """The models of failures against effort, and what they say of effort to come."""
+    columns = columns_of(history, settings)
+    check_names(columns, settings)
+    if columns is None:
+        return Skipped(
+            reason="The data has no test effort. For counts, name its columns in faults.covariates."
+        )
+    log = columns.log()
+    if len(log.faults) < _FEWEST_PERIODS or log.total < _FEWEST_FAULTS:
+        return Skipped(
+            reason=f"A model of test effort needs {_FEWEST_FAULTS} failures and {_FEWEST_PERIODS} "
+            f"periods, and the data has {plural(log.total, 'failure')} in "
+            f"{plural(len(log.faults), 'period')}. Supply a longer log, or shorter periods."
+        )
+    fits = select(log)
+    best = fits[0]
+    goodness = goodness_of_fit(log, best)
+    check = FitCheck(**asdict(goodness), passed=goodness.p_value >= LEVEL) if goodness else None
+    dispersion = max(goodness.dispersion, 1.0) if goodness else 1.0
+    rivals = _rivals(fits, dispersion)
+    remaining = _remaining_range(log, rivals, dispersion) if check and check.passed else None
+    planner = Planner(columns, log, rivals, dispersion, settings) if columns.activities else None
+    return CovariatesResult(
+        best=best.family.id,
+        models=[_summary(fit, columns.names) for fit in fits],
+        covariates=[_covariate(columns, log, best, settings, name) for name in columns.names],
+        most_covariates=most_covariates(len(log.faults)),
+        trend=trend,
+        fit_check=check,
+        remaining=best.remaining(log) if remaining else None,
+        remaining_range=remaining,
+        periods=_past(columns, log, best) + (_planned(planner) if planner else []),
+        plans=planner.plans() if planner else None,
+    )
+
+
+def _rivals(fits: list[Fit], dispersion: float) -> list[Fit]:
+    """The best fit, and those close to it. Geometric is cloglog, which must not count twice."""
+    close = [fit for fit in fits[1:] if fit.aic <= fits[0].aic + _RIVAL_AIC * dispersion]
+    return [fits[0], *(fit for fit in close if fit.family.id != "geometric")][:_MOST_RIVALS]
+
+
+def _remaining_range(log: EffortLog, rivals: list[Fit], dispersion: float) -> Range | None:
+    """The span of all the rivals' intervals. None if any of them has no upper end."""
+    lowest, highest = math.inf, 0.0
+    for fit in rivals:
+        low, high = remaining_interval(log, fit, dispersion)
+        if math.isinf(high):
+            return None
+        lowest, highest = min(lowest, low), max(highest, high)
+    return Range(low=lowest, high=highest)
+
+
+def _summary(fit: Fit, names: list[str]) -> CovariateFit:
+    return CovariateFit(
+        id=fit.family.id,
+        covariates=[names[column] for column in fit.subset],
+        log_likelihood=fit.log_likelihood,
+        aic=fit.aic,
+    )
+
+
+def _covariate(
+    columns: Columns, log: EffortLog, best: Fit, settings: Effort, name: str
+) -> Covariate:
+    column, is_activity = columns.names.index(name), name in columns.activities
+    values = log.covariates[:, column]
+    return Covariate(
+        name=name,
+        role="activity" if is_activity else "clock" if name in columns.clocks else "running-total",
+        total_of=columns.totals.get(name),
+        least=values.min(),
+        most=values.max(),
+        never_falls=bool((np.diff(columns.periods.covariates[name]) >= 0).all()),
+        coefficient=best.coefficients[column] if column in best.subset else None,
+        cost=settings.costs.get(name, 1.0) if is_activity else None,
+    )
+
+
+def _past(columns: Columns, log: EffortLog, best: Fit) -> list[EffortPeriod]:
+    edges = np.r_[0, np.cumsum(columns.periods.lengths)]
+    return _periods(columns, edges, columns.effort, best.means(log), log.faults)
+
+
+def _planned(planner: Planner) -> list[EffortPeriod]:
+    columns, effort = planner.columns, planner.planned_effort()
+    edges = columns.periods.lengths.sum() + columns.typical_length * np.arange(len(effort) + 1)
+    return _periods(columns, edges, effort, planner.expected(effort), None)
+
+
+def _periods(
+    columns: Columns, edges: Floats, effort: Floats, expected: Floats, faults: Floats | None
+) -> list[EffortPeriod]:
+    cuts = evenly_spaced(0, len(expected), _MOST_PERIODS + 1)
+    return [
+        EffortPeriod(
+            start=edges[first],
+            end=edges[stop],
+            effort=dict(zip(columns.activities, effort[first:stop].sum(axis=0), strict=True)),
+            failures=None if faults is None else int(faults[first:stop].sum()),
+            expected=expected[first:stop].sum(),
+        )
+        for first, stop in pairwise(cuts)
+    ]

@@ -1,0 +1,141 @@
+"""What further effort will find, and how to spend it."""
+
+from reportgen.report.page import Block, Table, Text, sentences
+from reportgen.report.words import Clock, Shown, count, estimate, listing, number
+from reportgen.results.covariates import CovariatesResult, EffortPlans, Outcome
+from reportgen.wording import plural
+
+
+def blocks(result: CovariatesResult, clock: Clock) -> list[Block]:
+    """The planned effort, the budget and the target, in words and in a table."""
+    plans = result.plans
+    if plans is None:
+        return []
+    coming = [period for period in result.periods if period.failures is None]
+    stretch = clock.duration(coming[-1].end - coming[0].start)
+    planned = Text(sentences(_planned(plans, stretch), _onward(result)), "The planned effort.")
+    if plans.best_split is None:
+        text = (
+            "In the best model no activity raises the failures found, so there is no advice on "
+            "a budget or a target."
+        )
+        return [planned, Text(text, "The budget.")]
+    return [
+        planned,
+        Text(_budget(plans, plans.best_split), "The budget."),
+        Text(_target(plans), "The target."),
+        _table(result, plans, plans.best_split, stretch),
+    ]
+
+
+def _finds(outcome: Outcome) -> str:
+    span = f"{count(outcome.range.low)} to {count(outcome.range.high)}"
+    if outcome.expected < 0.05:
+        return f"hardly any more failures (90% range {span})"
+    return f"about {plural(estimate(outcome.expected), 'more failure')} (90% range {span})"
+
+
+def _caution(outcome: Outcome) -> str | None:
+    if outcome.outside:
+        return (
+            f"This takes {listing(outcome.outside)} outside the range that the data has seen, "
+            "where the model is untested."
+        )
+    if outcome.costlier_than_seen:
+        return "This is more effort at once than the data has seen, so the model is untested there."
+    return None
+
+
+def _planned(plans: EffortPlans, stretch: str) -> str:
+    assumed = plans.assumed_activities
+    if len(assumed) == len(plans.planned.effort):
+        return sentences(
+            f"None is set, so testing is assumed to go on as lately. Over {stretch}, that "
+            f"should find {_finds(plans.planned)}.",
+            _caution(plans.planned),
+        )
+    return sentences(
+        f"Over {stretch}, it should find {_finds(plans.planned)}.",
+        f"That assumes the recent level of {listing(assumed)}." if assumed else None,
+        "The report's forecast follows time alone, and knows nothing of this plan.",
+        _caution(plans.planned),
+    )
+
+
+def _onward(result: CovariatesResult) -> str | None:
+    names = [c.name for c in result.covariates if c.role != "activity" and c.coefficient]
+    if not names:
+        return None
+    return f"Any further testing takes {listing(names)} past the data, so trust it only briefly."
+
+
+def _budget(plans: EffortPlans, split: Outcome) -> str:
+    budget, spare = number(plans.budget, 3), plans.budget - split.cost
+    whose = f"The same cost, {budget}," if plans.budget_assumed else f"A budget of {budget},"
+    return sentences(
+        f"{whose} spent as in the table, should find {_finds(split)}.",
+        f"It leaves {number(spare, 3)} unspent: no useful activity has been seen at a higher level."
+        if spare > 1e-6 * plans.budget
+        else None,
+        _caution(split),
+    )
+
+
+def _target(plans: EffortPlans) -> str:
+    goal = plural(number(plans.target, 6), "more failure")
+    goal += " (an assumed target)" if plans.target_assumed else ""
+    cheapest = plans.cheapest
+    if cheapest is None:
+        most = "next to none" if plans.most_findable < 0.05 else estimate(plans.most_findable)
+        return (
+            f"No effort within the range seen is expected to find {goal} in that time. The most "
+            f"that it can be expected to find is {most}."
+        )
+    if cheapest.expected > plans.target * 1.001:
+        text = f"Even the least effort seen is expected to find {goal}."
+    else:
+        text = (
+            f"The least that is expected to find {goal} costs {number(cheapest.cost, 3)}. "
+            "It will fall short up to half the time."
+        )
+    return sentences(text, _caution(cheapest))
+
+
+def _table(result: CovariatesResult, plans: EffortPlans, split: Outcome, stretch: str) -> Table:
+    options = {"Planned": plans.planned, "Best split": split}
+    if plans.cheapest:
+        options["Least for the target"] = plans.cheapest
+    outcomes, blank = options.values(), Shown("", None)
+    rows: list[tuple[str, ...]] = [
+        (
+            activity.name,
+            f"{number(activity.least, 3)} to {number(activity.most, 3)}",
+            number(activity.cost, 3),
+            *(number(outcome.effort[activity.name], 3) for outcome in outcomes),
+        )
+        for activity in result.covariates
+        if activity.role == "activity"
+    ]
+    rows += [
+        ("Cost", "", blank, *(number(outcome.cost, 3) for outcome in outcomes)),
+        ("Failures expected", "", blank, *(estimate(outcome.expected) for outcome in outcomes)),
+    ]
+    note = sentences(
+        f"Amounts are in all, over {plural(plans.periods, 'period')}."
+        if plans.periods > 1
+        else None,
+        "No activity is cut below the least seen, unless the budget forces it.",
+        f"A unit of {listing(plans.costs_assumed)} is assumed to cost 1."
+        if plans.costs_assumed
+        else None,
+        "Set the plan, the costs, the budget and the target under [effort] in the manifest.",
+    )
+    header = ("Activity", "Seen in a period", "Unit cost", *options)
+    return Table(
+        "effort-plans",
+        f"Ways to spend the next {stretch.removeprefix('1 ')}",
+        header,
+        rows,
+        note,
+        len(rows),
+    )

@@ -1,0 +1,109 @@
+"""The section on test effort, and its words on the trend."""
+
+from reportgen.report import words
+from reportgen.report.page import Answer, Block, Section, Text, Tone, figures, sentences
+from reportgen.report.sections import shared
+from reportgen.report.sections.covariates import charts, plans
+from reportgen.report.words import Clock, listing, number
+from reportgen.results.base import Skipped
+from reportgen.results.covariates import CovariatesResult, EffortTrend, Finding
+from reportgen.results.report import Report
+from reportgen.wording import plural
+
+_NAMES = "test-effort", "Test effort", "Are failures thinning out, or did we only test less?"
+_HEADLINES: dict[Finding, tuple[str, Tone]] = {
+    "thinning": ("Failures are thinning out, even allowing for effort", "good"),
+    "tested-less": ("Less testing can explain the fall in failures", "neutral"),
+    "tested-more": ("More testing can explain the rise in failures", "neutral"),
+    "thickening": ("Failures are rising, even allowing for effort", "bad"),
+    "steady": ("No clear change in failures for the effort spent", "neutral"),
+    "unknown": ("Too little data to tell", "unknown"),
+}
+_MOVES = {"growth": "a real fall", "decay": "a real rise", "stable": "no change beyond chance"}
+
+
+def section(report: Report, clock: Clock) -> Section | None:
+    """The section on test effort. None for data with no covariates."""
+    result = report.covariates
+    if isinstance(result, Skipped):
+        return shared.skipped(*_NAMES, result) if "covariates" in report.data.columns else None
+    blocks: list[Block] = []
+    if trend := result.trend:
+        headline, tone = _HEADLINES[trend.finding]
+        if trend.finding == "thinning" and report.signal("reports") != "good":
+            headline = "The same effort finds fewer failures than it did"
+        if trend.finding == "thickening" and report.signal("reports") != "bad":
+            headline = "The same effort finds more failures than it did"
+        answer = Answer(headline, _comparison(trend), tone)
+        blocks.append(Text(_test(result, trend), "The trend."))
+    else:
+        text = "No covariate gives the effort spent in each period. Add one, such as hours."
+        answer = Answer("The data cannot show it", text, "unknown")
+    blocks += [
+        Text(_model(result), "The model."),
+        figures(*charts.all_of(result, clock)),
+        *plans.blocks(result, clock),
+    ]
+    return Section(*_NAMES, answer, blocks)
+
+
+def _comparison(trend: EffortTrend) -> str:
+    name, earlier, later = trend.leading, trend.earlier, trend.later
+    return (
+        f"The last {plural(later.periods, 'period')} found {plural(later.failures, 'failure')} "
+        f"with {name} adding up to {number(later.effort[name], 3)}, against "
+        f"{words.count(earlier.failures)} with {number(earlier.effort[name], 3)} in the "
+        f"{words.count(earlier.periods)} before."
+    )
+
+
+def _test(result: CovariatesResult, trend: EffortTrend) -> str:
+    if trend.p_value is None:
+        return "There are too few failures or periods to test for a trend at equal effort."
+    names = list(trend.later.effort)
+    effort = names[0] if len(names) == 1 else f"the best-fitting mix of {listing(names)}"
+    rising = [c.name for c in result.covariates if c.role == "activity" and c.never_falls]
+    return sentences(
+        f"Set against {effort}, failures show {_MOVES[trend.direction]} "
+        f"({words.p_value(trend.p_value)}).",
+        "So the fall does not count as an improvement." if trend.finding == "tested-less" else None,
+        f"The figures for {listing(rising)} never fall, so their effect is hard to tell from that "
+        "of time. If they are running totals, give each period's own amount instead."
+        if rising
+        else None,
+    )
+
+
+def _model(result: CovariatesResult) -> str:
+    used = [c for c in result.covariates if c.coefficient is not None]
+    summed = {c.total_of for c in used}
+    activities = [c for c in used if c.role == "activity" and c.name not in summed]
+    fewer = [c.name for c in activities if (c.coefficient or 0) < 0]
+    unused = [c.name for c in result.covariates if c not in used]
+    check = result.fit_check
+    if check is None:
+        fit = "There are too few failures to check how well it fits."
+    elif check.passed:
+        fit = f"The data is consistent with it ({words.p_value(check.p_value)})."
+    else:
+        fit = (
+            f"The data strays from it {number(check.dispersion)} times as much as chance explains, "
+            "so what follows is only an outline, and its ranges are widened."
+        )
+    crowded = None
+    if result.most_covariates < len(result.covariates):
+        crowded = (
+            f"So few periods can bear at most {result.most_covariates} of the "
+            f"{len(result.covariates)} covariates at once, and a close fit may be luck. Choose "
+            "fewer with faults.covariates, or supply a longer log."
+        )
+    return sentences(
+        crowded,
+        f"The best model uses {listing([c.name for c in used], 6)}." if used else None,
+        f"In it, failures fall with more {listing(fewer)}, which is seldom cause and effect."
+        if fewer
+        else None,
+        f"Adding {listing(unused)} does not improve it." if used and unused else None,
+        None if used else "The best model uses no covariate: time alone explains as much.",
+        fit,
+    )
