@@ -16,6 +16,7 @@ Subset = tuple[int, ...]
 
 _SPARE_PERIODS = 2  # beyond a model's parameters, or it would only retrace the data
 _MOST_SUBSETS, _MOST_CELLS = 64, 8192  # subsets, and subsets × periods, for trying them all
+_MOST_CANDIDATES = 8
 # Searches start with few, most and nearly all faults found: these are the bounds on Σu.
 _BANDS = (0, 0.5, 2.5, math.inf)
 
@@ -56,9 +57,31 @@ class Fit:
 def select(log: EffortLog, families: Iterable[str] = FAMILIES) -> list[Fit]:
     """Every model tried, lowest AIC first: all subsets where they are few, else stepwise."""
     scaled, units = rescaled(log)
-    fits = [fit for name in families for fit in _search(scaled, FAMILIES[name])]
-    fits = [replace(fit, point=fit.point / units) for fit in fits if _is_allowed(fit)]
+    columns = _shortlist(scaled)
+    narrow = replace(scaled, covariates=scaled.covariates[:, columns])
+    fits = []
+    for name in families:
+        for fit in filter(_is_allowed, _search(narrow, FAMILIES[name])):
+            point = np.zeros(len(units))
+            point[[*range(OWN), *(OWN + column for column in columns)]] = fit.point
+            subset = tuple(columns[place] for place in fit.subset)
+            fits.append(replace(fit, subset=subset, point=point / units))
     return sorted(fits, key=lambda fit: round(fit.aic, 4))
+
+
+def _shortlist(log: EffortLog) -> list[int]:
+    """The covariates worth a search in every family: of many, the first that cloglog would add."""
+    count, family = log.covariates.shape[1], FAMILIES["cloglog"]
+    if count <= _MOST_CANDIDATES:
+        return list(range(count))
+    starts = list(starting_points(log, family))
+    chosen: Subset = ()
+    while len(chosen) < _MOST_CANDIDATES:
+        larger = [subset for subset in _neighbours(chosen, count) if len(subset) > len(chosen)]
+        fits = _fit(log, family, dict.fromkeys(larger, starts))
+        best = min(fits.values(), key=lambda fit: fit.aic)
+        chosen, starts = best.subset, [best.point]
+    return list(chosen)
 
 
 def _is_allowed(fit: Fit) -> bool:
