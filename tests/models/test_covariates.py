@@ -180,6 +180,14 @@ def test_the_prediction_range_holds_about_nine_times_in_ten():
     assert 0.84 <= np.mean(held) <= 0.97
 
 
+def test_a_wild_rival_cannot_make_the_range_narrower_than_chance():
+    log = even([9, 7, 8, 5, 6], [0.3, 0.4, 0.5, 0.6, 0.7], [2, 3, 4, 2, 3], [0, 1, 0, 1, 0])
+    fits, planned = select(log)[:24], np.array([[0.6, 3, 0.3]])
+    chance = stats.poisson.interval(0.9, expected_failures(log, fits[0], planned).sum())
+    low, high = prediction_interval(log, fits, planned)
+    assert low <= chance[0] and chance[1] <= high
+
+
 def test_stepwise_selection_finds_two_planted_covariates_among_ten():
     rng = np.random.default_rng(1)
     columns = rng.uniform(0, 1, (10, 40))

@@ -1,10 +1,11 @@
 """The failures that further effort is expected to find."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import logsumexp, nbdtrik, softmax
+from scipy.special import betainc, logsumexp, softmax
 
 from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.fitting import Fit, free_parameters, rescaled
@@ -28,18 +29,20 @@ def prediction_interval(
 ) -> tuple[float, float]:
     """A 90% range for all the failures in the planned periods, which holds the first fit's figure.
 
-    It is negative binomial. Its variance adds chance, the error in each fit's parameters, and
-    the disagreement between the fits, which are weighed by AIC.
+    Each fit gives a negative binomial, for chance and the error in its parameters. These are
+    mixed with weights by AIC.
     """
     means = np.array([max(expected_failures(log, fit, planned).sum(), _LEAST) for fit in fits])
-    errors = np.array([_relative_variance(log, fit, planned) for fit in fits]) * means**2
+    # Past 1 the delta method means nothing, and would pile the distribution up at 0.
+    errors = np.clip([_relative_variance(log, fit, planned) for fit in fits], _LEAST, 1)
     weights = softmax([-fit.aic / 2 / dispersion for fit in fits])
-    mean = float(weights @ means)
-    variance = float(weights @ (dispersion * (means + errors) + (means - mean) ** 2))
-    chance = min(mean / variance, 1 - 1e-9)
-    ends = np.ceil(nbdtrik(_SHARES, mean * chance / (1 - chance), chance))
-    low, high = np.nan_to_num(ends)
-    return min(float(low), math.floor(means[0])), max(float(high), math.ceil(means[0]))
+    excess = dispersion - 1 + dispersion * means * errors  # variance / mean − 1
+
+    def at_most(failures: int) -> float:
+        return float(weights @ betainc(means / excess, failures + 1, 1 / (1 + excess)))
+
+    low, high = (bisect_left(range(int(_MOST)), share, key=at_most) for share in _SHARES)
+    return min(low, math.floor(means[0])), max(high, math.ceil(means[0]))
 
 
 def _relative_variance(log: EffortLog, fit: Fit, planned: Floats) -> float:
