@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from reportgen.models.data import Floats
 
@@ -58,4 +58,4 @@ def cheapest_split(
 
     if surplus(high) < 0:
         return None
-    return best_split(choices, brentq(surplus, low, high, xtol=high * 1e-12))
+    return best_split(choices, scipy.optimize.brentq(surplus, low, high, xtol=high * 1e-12))
