@@ -7,6 +7,7 @@ from reportgen.errors import Notice
 from reportgen.report.page import Panel
 from reportgen.report.sections import (
     components,
+    covariates,
     fix_time,
     forecast,
     platforms,
@@ -52,6 +53,7 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
             "portability": portability_panel(report, clock),
         } | subjects
         spares = [
+            covariates.panel(report, clock),
             components.panel(report, clock),
             fix_time.backlog_panel(report, clock),
             forecast.record_panel(report, clock),

@@ -11,7 +11,7 @@ from reportgen.errors import InputError
 from reportgen.report.project_page import project_page
 from reportgen.results.report import Report
 from tests.projects import ROOT, assess, counts, write_project
-from tests.report.reading import answer, everything
+from tests.report.reading import answer, everything, panels
 
 FALLING = np.array([80, 72, 84, 66, 60, 52, 40, 44, 24, 20, 16, 12, 4, 2])
 WAVERING = np.array([20, 40, 30, 10, 36, 24, 16, 40, 28, 12, 34, 22, 38, 18])
@@ -40,6 +40,8 @@ def test_a_fall_that_effort_explains_is_no_improvement(tmp_path):
     )
     assert report.verdict == "steady"
     assert "so has test effort" in report.verdict_reasons[0].text
+    assert panels(report)["reliability"].headline == "Failures fell, but so did testing"
+    assert panels(report)["test-effort"].headline.startswith("Less testing can explain")
     assert answer(report, "test-effort").headline == "Less testing can explain the fall in failures"
     assert report.reliability.remaining is None
     assert report.covariates.remaining is None

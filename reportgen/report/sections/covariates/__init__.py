@@ -1,6 +1,6 @@
 """Are failures thinning out, or did we only test less?"""
 
-from reportgen.report.sections.covariates.appendix import model_blocks, models
-from reportgen.report.sections.covariates.text import section
+from reportgen.report.sections.covariates.appendix import models
+from reportgen.report.sections.covariates.text import panel, section
 
-__all__ = ["model_blocks", "models", "section"]
+__all__ = ["models", "panel", "section"]

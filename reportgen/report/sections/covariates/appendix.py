@@ -12,12 +12,12 @@ _SHOWN = 10
 
 def models(report: Report, clock: Clock) -> Section | None:
     """The appendix on the models of test effort."""
-    blocks = model_blocks(report, clock)
+    blocks = _blocks(report, clock)
     names = "test-effort-models", "Test effort models", "Models of test effort"
     return Section(*names, None, blocks, appendix=True) if blocks else None
 
 
-def model_blocks(report: Report, clock: Clock) -> list[Block]:
+def _blocks(report: Report, clock: Clock) -> list[Block]:
     """The best model and the table of all. Empty where none was fitted."""
     result = report.covariates
     if isinstance(result, Skipped):

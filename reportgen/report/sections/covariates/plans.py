@@ -57,6 +57,7 @@ def _planned(plans: EffortPlans, stretch: str) -> str:
     return sentences(
         f"Over {stretch}, it should find {_finds(plans.planned)}.",
         f"That assumes the recent level of {listing(assumed)}." if assumed else None,
+        "If effort has drifted one way and this plan reverses that, the range is too narrow.",
         "The report's forecast follows time alone, and knows nothing of this plan.",
         _caution(plans.planned),
     )

@@ -1,7 +1,7 @@
 """The section on test effort, and its words on the trend."""
 
 from reportgen.report import words
-from reportgen.report.page import Answer, Block, Section, Text, Tone, figures, sentences
+from reportgen.report.page import Answer, Block, Panel, Section, Text, Tone, figures, sentences
 from reportgen.report.sections import shared
 from reportgen.report.sections.covariates import charts, plans
 from reportgen.report.words import Clock, listing, number
@@ -45,6 +45,20 @@ def section(report: Report, clock: Clock) -> Section | None:
         *plans.blocks(result, clock),
     ]
     return Section(*_NAMES, answer, blocks)
+
+
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """The trend at equal effort, where the data can show it."""
+    result, whole = report.covariates, section(report, clock)
+    if (
+        isinstance(result, Skipped)
+        or not (whole and whole.answer)
+        or whole.answer.tone == "unknown"
+    ):
+        return None
+    per_effort = charts.all_of(result, clock)[1]
+    figure = shared.small("first-test-effort", per_effort.title, per_effort.chart)
+    return Panel(whole.id, whole.title, whole.answer, figure)
 
 
 def _comparison(trend: EffortTrend) -> str:

@@ -68,6 +68,8 @@ def _answer(report: Report, result: ReliabilityResult, clock: Clock) -> Answer:
     headline = f"No clear change in {subject}"
     if tone in _CHANGES:
         headline = f"{words.capital(subject)} {_CHANGES[tone]}"
+    elif result.recent.direction == "growth":  # only test effort makes a fall no news
+        headline = f"{words.capital(subject)} fell, but so did testing"
     return Answer(headline, _rates(result, clock), tone)
 
 

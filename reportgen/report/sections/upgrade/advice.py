@@ -29,7 +29,7 @@ def action(report: Report, clock: Clock) -> str:
     """The recommendation in one line."""
     if said := answer(report, clock):
         return said.headline
-    if isinstance(report.upgrade, Skipped) or report.too_little_data:
+    if isinstance(report.upgrade, Skipped) or report.too_little_data or report.as_of is None:
         return "–"
     return f"{plan_words.action(report.upgrade, clock)} (assumed costs)"
 
