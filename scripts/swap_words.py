@@ -15,7 +15,7 @@ TESTS = [f"tests/report/test_{name}.py" for name in ("headlines", "advice", "rev
 WORDING = ("report/sections/**/*.py", "report/*_page.py", "assessments/verdict.py")
 OPPOSITES = (
     "faster slower, fastest slowest, soonest latest, rising falling, Rising Falling, risen fallen, "
-    "grew shrank, Up Down, Heating Cooling, seldom often, Hold Keep, Stay Wait"
+    "grew shrank, Up Down, heating cooling, Heating Cooling, seldom often, Hold Keep, Stay Wait"
 )
 
 

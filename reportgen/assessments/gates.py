@@ -53,9 +53,9 @@ def _no_decay(evidence: Evidence) -> GateResult:
     if signal == "unknown":
         outcome, text = "unknown", "the data cannot show whether reports are rising"
     elif signal == "bad":
-        outcome, text = "failed", f"reports are rising (trend statistic {trend.corrected:+.1f})"
+        outcome, text = "failed", "reports are rising"
     else:
-        outcome, text = "passed", f"no significant rise (trend statistic {trend.corrected:+.1f})"
+        outcome, text = "passed", "no significant rise in reports"
     return GateResult(
         key="no_decay",
         outcome=outcome,

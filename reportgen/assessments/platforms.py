@@ -15,6 +15,7 @@ from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead
 from reportgen.models.survival import Flags
 from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.results.base import Skipped
+from reportgen.results.fix_time import FixTimes
 from reportgen.results.platforms import Platform, PlatformsResult
 from reportgen.results.rate_changes import RateChange
 from reportgen.sources.history import History, Tickets
@@ -22,6 +23,7 @@ from reportgen.sources.history import History, Tickets
 _MOST_PLATFORMS = 6
 _YEAR_DAYS, _TREND_DAYS = 365, 728
 _MODELLED_FAILURES = 200
+_LEAST_LAG = 0.1  # in the share fixed within 30 days
 _DIRECTIONS: dict[str, Literal["rising", "falling"]] = {"decay": "rising", "growth": "falling"}
 
 
@@ -61,7 +63,9 @@ def assess(history: History) -> PlatformsResult | Skipped:
     lately = compare_groups({name: part[recent[part.rows]] for name, part in by_platform.items()})
     quicker = None
     if behind is None and lately and lately.separate:
-        behind, quicker = lately.slowest, lately.fastest
+        times = {each.name: each.recent_fix_times for each in systems}
+        if _lags(times[lately.slowest], times[lately.fastest]):
+            behind, quicker = lately.slowest, lately.fastest
     return PlatformsResult(
         platforms=systems,
         named=int(groups.named.sum()),
@@ -76,6 +80,13 @@ def assess(history: History) -> PlatformsResult | Skipped:
         behind=behind,
         quicker=quicker,
     )
+
+
+def _lags(slow: FixTimes | None, fast: FixTimes | None) -> bool:
+    """Whether a user would notice: a test can find a difference that lies only in the tail."""
+    if not (slow and fast) or slow.within_30_days is None or fast.within_30_days is None:
+        return False
+    return fast.within_30_days - slow.within_30_days >= _LEAST_LAG
 
 
 def _outpaces(opened: Floats, recent: Flags, groups: Groups, name: str) -> bool:

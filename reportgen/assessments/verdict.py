@@ -32,7 +32,7 @@ _FLATTERS = "recent ones are missing and any improvement may be an illusion."
 DOUBTS = {
     "no-open-faults": Doubt(f"The export lacks its open bugs, so {_FLATTERS}", ("bad",), ("bad",)),
     "fixed-only": Doubt(
-        f"The export holds hardly any unfixed bugs, so {_FLATTERS}", ("bad",), ("bad",)
+        f"The export holds few or no unfixed bugs, so {_FLATTERS}", ("bad",), ("bad",)
     ),
     "open-only": Doubt(
         "The export holds open tickets only, so older bugs are missing and any rise "

@@ -108,3 +108,10 @@ def test_a_range_of_days_names_both_ends(one, other):
     said = words.between(low, high)
     assert said.endswith(high)
     assert said == low or re.fullmatch(r"(under an hour|[\d.,]+( \w+)?) to \d.*", said)
+
+
+def test_a_large_difference_that_is_no_finding_is_explained(tmp_path):
+    bursts = [5, 30, 4, 6, 28, 5, 3, 6, 4, 22, 3, 5]
+    said = panels(assess(write_project(tmp_path, counts(*bursts), faults='unit = "month"')))
+    assert said["reliability"].headline == "No clear change in failures"
+    assert "against 13 in the first. That could be chance." in said["reliability"].text

@@ -95,7 +95,7 @@ def test_the_slow_severity_and_platform_and_the_surging_component_are_named(tmp_
     assert card_of(report, "p").portability == platforms.headline
     assert "Reports are rising on Windows." in everything(report, "platforms")
     assert "fixes are slowest on Windows and fastest on Linux." in everything(report, "platforms")
-    assert (components.headline, components.tone) == ("Heating up: db", "bad")
+    assert (components.headline, components.tone) == ("Components heating up: db", "bad")
     assert "Cooling down: cli." in components.text
 
 

@@ -56,7 +56,13 @@ def history(*still_open, old_critical=0):
         (
             history(old_critical=2),
             "",
-            "Ship 1.4.0 if you accept the usual load of open critical bugs",
+            "Check the open critical bugs, then ship 1.4.0: no more than usual",
+            "neutral",
+        ),
+        (
+            history(("critical", ""), old_critical=20),
+            "",
+            "Check the open critical bugs before 1.4.0: a few more than usual",
             "neutral",
         ),
         (history(("minor", "1.4")), "max_open_in_release = 1", "1.4.0 passes its gates", "neutral"),

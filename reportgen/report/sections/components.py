@@ -98,9 +98,10 @@ def panel(report: Report, clock: Clock) -> Panel | None:
             f"{against_earlier(first.change, result.windows, clock)}."
         )
     elif tone == "unknown":
-        headline, text = (
-            f"The busiest component is {first.name}",
-            "That is by the bugs in the data.",
+        headline = f"The busiest component is {first.name}"
+        text = (
+            f"The data holds {plural(first.change.recent, clock.noun)} in it from the last "
+            f"{window}."
         )
     bars = [recent_bar(part.name, part.change, part.name in hot) for part in parts]
     chart = Bars(f"{clock.nouns.capitalize()} in the last {window}", bars)
@@ -121,7 +122,7 @@ def _headline(report: Report, result: ComponentsResult) -> tuple[str, Tone]:
     if report.export_misleads and report.signal("reports") == "unknown":
         return "No trend can be read by component", "unknown"
     if result.heating_up:
-        return f"Heating up: {listing(result.heating_up, 3)}", "bad"
+        return f"Components heating up: {listing(result.heating_up, 3)}", "bad"
     return "No component is clearly heating up", "neutral"
 
 

@@ -16,8 +16,8 @@ from reportgen.wording import plural
 _PERIODS_BEFORE = 11
 _FEWEST_BARS = 3
 _TRUST = {
-    "good": "It has a good record here",
-    "fair": "It has a fair record here",
+    "good": "Its ranges have a good record here",
+    "fair": "Its record here is fair",
     "poor": "Treat it with caution",
 }
 
@@ -105,10 +105,10 @@ def _against_naive(record: Backtest) -> str:
     if record.error_ratio is None:
         return ""
     if abs(record.error_ratio - 1) < 0.03:
-        return ", and it erred as much as guessing “same as last time”"
+        return ", and its central figure erred as much as guessing “same as last time”"
     size = words.percent(abs(record.error_ratio - 1))
     way = "less" if record.error_ratio < 1 else "more"
-    return f", and it erred {size} {way} than guessing “same as last time”"
+    return f", and its central figure erred {size} {way} than guessing “same as last time”"
 
 
 def _record(record: Backtest, clock: Clock) -> str | None:
@@ -134,12 +134,11 @@ def outlook(report: Report, clock: Clock) -> Figure | None:
             Point(past.origin + record.horizon, past.actual, start=past.origin)
             for past in record.records[-_PERIODS_BEFORE:]
         ]
-    if len(before) < _FEWEST_BARS and not isinstance(report.reliability, Skipped):
-        # A short history: its own periods, each at the pace of a whole horizon.
-        before = [
-            Point(p.end, p.faults * result.horizon / (p.end - p.start), start=p.start)
-            for p in report.reliability.periods
-        ]
+    if not isinstance(growth := report.reliability, Skipped):
+        compared_from = 0.0 if growth.recent.died_away else growth.recent.since.time
+        if len(before) < _FEWEST_BARS or before[0].x - record.horizon > compared_from:
+            # The chart must hold all that the headline compares: so periods, at a horizon's pace.
+            before = [Point(p.end, p.rate * result.horizon, start=p.start) for p in growth.periods]
     if not before:
         return None
     series = [

@@ -105,8 +105,6 @@ def _soon_fixed(platform: Platform) -> float | None:
 def _slower(slowest: Platform, result: PlatformsResult) -> str:
     fastest = next(each for each in result.platforms if each.name == result.quicker)
     slow, fast = _soon_fixed(slowest), _soon_fixed(fastest)
-    if slow is None or fast is None or slow >= fast:
-        return f"Its recent bugs are fixed more slowly than those on {fastest.name}."
     return (
         f"Fixes are slower there: {percent(slow)} of the last two years' bugs were fixed in 30 "
         f"days, against {percent(fast)} on {fastest.name}."

@@ -55,6 +55,11 @@ def ticket_files(report: Report, labels: Mapping[str, str]) -> dict[str, str]:
     return {f"{each.id}.csv": labels[each.id] for each in report.ticket_lists if each.id in labels}
 
 
+def differ(one: float, other: float) -> bool:
+    """Whether two figures are so far apart that "no clear change" needs explaining."""
+    return max(one, other) > 1.25 * min(one, other)
+
+
 def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
     """Pairs of x and y as a chart's points."""
     return [Point(x, y) for x, y in pairs]

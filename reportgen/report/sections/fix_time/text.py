@@ -77,7 +77,9 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     result, tone = report.fix_time, report.signal("fixes")
     if isinstance(result, Skipped):
         return None
-    text = _in_brief(result, tone)
+    text = sentences(
+        _in_brief(result, tone, clock), _no_finding(result) if tone == "neutral" else None
+    )
     figure = charts.recent_quarters(result, clock) if tone == "unknown" else charts.windows(result)
     return Panel("fix-time", _NAMES[2], Answer(_HEADLINES[tone], text, tone), figure)
 
@@ -108,17 +110,33 @@ def models(report: Report, clock: Clock) -> Section | None:
     return shared.appendix("fix-time-model", "The trend in fix times", blocks)
 
 
-def _in_brief(result: FixTimeResult, tone: Tone) -> str:
+def _no_finding(result: FixTimeResult) -> str | None:
+    """Why medians that look far apart are not called a change."""
+    comparison = result.comparison
+    if isinstance(comparison, Skipped):
+        return None
+    recent, earlier = comparison.recent.median_days, comparison.earlier.median_days
+    if recent is None or earlier is None or not shared.differ(recent, earlier):
+        return None
+    if comparison.p_value >= comparison.level:
+        return "That could be chance."
+    return "Over all ages, the two curves are close."
+
+
+def _in_brief(result: FixTimeResult, tone: Tone, clock: Clock) -> str:
     comparison = result.comparison
     if isinstance(comparison, Skipped):
         return f"{_median(result.overall, 'the bugs in the data')}."
     recent, earlier = comparison.recent, comparison.earlier
+    lately = (
+        f"bugs from the last {clock.duration(comparison.end.time - comparison.recent_start.time)}"
+    )
     if tone == "unknown":
         return f"{_median(recent, 'the recent bugs in the data')}."
     if recent.median_days is not None and earlier.median_days is not None:
         within = days(recent.median_days).replace("under an", "an")
         before = days(earlier.median_days)
-        return f"Half of recent bugs are fixed within {within}, against {before} before."
+        return f"Half of {lately} are fixed within {within}, against {before} before."
     for length, now, then in (
         (90, recent.within_90_days, earlier.within_90_days),
         (30, recent.within_30_days, earlier.within_30_days),
@@ -126,8 +144,7 @@ def _in_brief(result: FixTimeResult, tone: Tone) -> str:
         if now is not None and then is not None:
             share = words.capital(percent(now))
             return (
-                f"{share} of recent bugs are fixed in {length} days, against {percent(then)} "
-                "before."
+                f"{share} of {lately} are fixed in {length} days, against {percent(then)} before."
             )
     return f"{_median(recent, 'recent bugs')}."
 

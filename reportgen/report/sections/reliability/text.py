@@ -70,7 +70,11 @@ def _answer(report: Report, result: ReliabilityResult, clock: Clock) -> Answer:
         headline = f"{words.capital(subject)} {_CHANGES[tone]}"
     elif result.recent.direction == "growth":  # only test effort makes a fall no news
         headline = f"{words.capital(subject)} fell, but so did testing"
-    return Answer(headline, _rates(result, clock), tone)
+    recent = result.recent
+    chance = recent.direction == "stable" and shared.differ(recent.earlier_rate, recent.later_rate)
+    return Answer(
+        headline, sentences(_rates(result, clock), "That could be chance." * chance), tone
+    )
 
 
 def _rates(result: ReliabilityResult, clock: Clock) -> str:

@@ -75,7 +75,7 @@ def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
         subject = f"{name} is out, but" if review.released else f"Hold {name}:"
         return f"{subject} {_gates(report)}", "bad"
     if readiness == "empty":
-        return f"No fix is waiting for a release since {review.follows}", "neutral"
+        return f"Nothing to release: no bug fix since {review.follows}", "neutral"
     if readiness == "allowed":
         return f"{words.capital(name) if not review.version else name} passes its gates", "neutral"
     if readiness == "blocked":
@@ -84,16 +84,16 @@ def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
         return f"{name} is not ready: fix or defer what is aimed at it", "bad"
     if chief and readiness in ("unusual", "open", "usual"):
         kind = "critical bugs" if chief.kind == "critical" else "regressions"
-        if readiness == "usual":
-            if review.released:
-                return f"{name} is out, with the usual load of open {kind}", "neutral"
-            return f"Ship {name} if you accept the usual load of open {kind}", "neutral"
         if review.released:
-            return f"{name} is out; triage the open {kind}", "neutral"
-        return (
-            f"Triage the open {kind} before {name}",
-            "bad" if readiness == "unusual" else "neutral",
-        )
+            return f"{name} is out; check the open {kind}", "neutral"
+        if readiness != "usual":
+            return (
+                f"Triage the open {kind} before {name}",
+                "bad" if readiness == "unusual" else "neutral",
+            )
+        if chief.open > max(_on_earlier_eves(review, chief)):
+            return f"Check the open {kind} before {name}: a few more than usual", "neutral"
+        return f"Check the open {kind}, then ship {name}: no more than usual", "neutral"
     if readiness == "unknown":
         return f"The data cannot show whether {name} is ready", "unknown"
     troubled = report.verdict in ("worsening", "watch", "not-enough-evidence")
@@ -152,10 +152,16 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
         return "No ticket is marked as critical or as a regression."
     state = f"Still open: {_named(chief, review)}"
     if chief.usual:
-        earlier = [getattr(eve, f"open_{chief.kind}") for eve in review.previous]
+        earlier = _on_earlier_eves(review, chief)
         spread = words.between(count(min(earlier)), count(max(earlier)))
         state += f", against {spread} on the eve of the last {len(earlier)} releases"
+    if report.gates and report.readiness in ("blocked", "unusual", "open"):
+        state += ", which no gate covers"
     return sentences(f"{state}.", _outlook(review, chief))
+
+
+def _on_earlier_eves(review: ReviewResult, obstacle: Obstacle) -> list[int]:
+    return [getattr(eve, f"open_{obstacle.kind}") for eve in review.previous]
 
 
 def _outlook(review: ReviewResult, chief: Obstacle) -> str | None:

@@ -20,7 +20,9 @@ def answer(report: Report, clock: Clock) -> Answer | None:
         if costs_given(plan.settings) and (
             isinstance(versions, Skipped) or not plan.installed_assumed
         ):
-            text = sentences("That is cheapest on your costs.", plan_words.next_steps(plan, clock))
+            text = sentences(
+                "That is cheapest on the manifest's costs.", plan_words.next_steps(plan, clock)
+            )
             return Answer(plan_words.action(plan, clock), text)
     return None if isinstance(versions, Skipped) else _for_anyone(versions)
 
@@ -50,7 +52,7 @@ def _from_installed(
     why = {
         "security": "It has a security fix that yours lacks.",
         "ended": "Your series seems to get no more patches.",
-        "costs": "That is cheapest on your costs.",
+        "costs": "That is cheapest on the manifest's costs.",
         "patch": "It is the newest patch of your series.",
     }.get(move.reason)
     headline = f"Update from {plan.installed} to {move.to} now"
@@ -84,16 +86,16 @@ def _why_stay(versions: VersionsResult, plan: UpgradeResult, move: Move, clock: 
             if plan.taken
             else ""
         )
-        return sentences(f"On your costs no update pays now{later}.", gain)
+        return sentences(f"On the manifest's costs no update pays now{later}.", gain)
     return sentences("It is the newest patch of its series.", gain)
 
 
 def _young(versions: VersionsResult) -> str | None:
     if versions.settles is None:
         return None
+    newest = versions.releases[-1].version
     return (
-        f"Leave {versions.releases[-1].version} until its first patch, or until "
-        f"{words.date(versions.settles)}."
+        f"Wait for a patch of {newest}, or until {words.date(versions.settles)}, before moving up."
     )
 
 
@@ -110,11 +112,14 @@ def _for_anyone(versions: VersionsResult) -> Answer:
     young = _young(versions) if best is settled else None
     wait = versions.wait.days
     patience = (
-        f"Give a new series {plural(wait, 'day')}, or until its first patch."
+        f"After a new series, wait for its first patch or {plural(wait, 'day')}."
         if wait and not young
         else None
     )
-    text = sentences(young, _left_behind(versions, best), patience)
+    price = None
+    if best.lacks and versions.sees_fixes_of(best):
+        price = f"It lacks {fixes(best.lacks, best.lacks_critical)}."
+    text = sentences(price, young or _left_behind(versions, best), patience)
     return Answer(f"Run {'version ' * best.version.isdigit()}{best.version}{also}", text)
 
 
@@ -128,5 +133,5 @@ def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str:
     ended = before.series != best.series and versions.series_of(before).state == "ended"
     state = ", and its series seems to get no more patches" * ended
     if not versions.sees_fixes_of(before) or before.lacks is None:
-        return f"Version {before.version} is older{state}."
+        return f"Series {before.series} seems to get no more patches." * ended
     return f"Version {before.version} lacks {fixes(before.lacks, before.lacks_critical)}{state}."

@@ -127,9 +127,7 @@ def lacking(versions: VersionsResult, installed: str | None, advised: str | None
         if versions.sees_fixes_of(each)
     ]
     shown = sorted(named[:_MOST_SMALL_BARS], key=lambda each: every.index(each.version))
-    chart = Bars(
-        "Fixes lacking: those that another release holds", [_bar(each, installed) for each in shown]
-    )
+    chart = Bars("Fixes missing from each version", [_bar(each, installed) for each in shown])
     return small("first-upgrade", "The fixes that recent releases lack", chart)
 
 
