@@ -52,7 +52,7 @@ def gather_evidence(
     `inherited` are warnings that only the unrewound data could raise.
     """
     recent = recent_trend(history)
-    notices = [*history.notices, *fix_time.notices(history)]
+    notices = [*history.notices, *fix_time.notices(history, recent.direction == "growth")]
     notices += [new for new in inherited if all(new.code != old.code for old in notices)]
     if not verdict.hides_faults(notices):  # or the gaps in the export would look like habits
         notices += habits.notices(history, recent)

@@ -100,13 +100,13 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
     )
 
 
-def notices(history: History) -> list[Notice]:
+def notices(history: History, falling: bool = False) -> list[Notice]:
     """Warnings that the close dates may not show how long fixes took."""
     tickets = history.faults
     if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
         return []
     fixes = Fixes.of(tickets, history.span)
-    found = missing_open_faults(history, tickets, fixes), bulk_close_notice(history, fixes)
+    found = missing_open_faults(history, tickets, fixes, falling), bulk_close_notice(history, fixes)
     return [notice for notice in found if notice]
 
 

@@ -22,8 +22,13 @@ _SUSPECT, _SURE = 2, 5
 LACKING = ("no-open-faults", "fixed-only")
 
 
-def missing_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> Notice | None:
-    """A warning if fewer faults are open than the fix times and recent arrivals predict."""
+def missing_open_faults(
+    history: History, tickets: Tickets, fixes: Fixes, falling: bool = False
+) -> Notice | None:
+    """A warning if fewer faults are open than the fix times and recent arrivals predict.
+
+    Such an export fakes `falling` reports, so where they are seen, less evidence will do.
+    """
     total, still_open = len(tickets.frame), int(tickets.frame["open"].sum())
     chances = _chances_open(history, fixes)
     expected = chances.sum()
@@ -43,9 +48,11 @@ def missing_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> Not
     # By recent fix times where there are enough: a project may have been slower long ago.
     lately = fixes.opened_between(history.openings_span - 2 * YEAR_DAYS, np.inf)
     usual = lately if lately.closed.sum() >= _LEAST_FAULTS else fixes
-    if _chosen_for_fixes(history, tickets, usual, _SURE) and pdtr(still_open, expected) < _CHANCE:
+    chosen = _chosen_for_fixes(history, tickets, usual, _SUSPECT if falling else _SURE)
+    if chosen and pdtr(still_open, expected) < _CHANCE:
         message = (
-            f"{fixed:,} of the {bugs:,} bugs are fixed, and too few recent ones are open, so the "
+            f"{fixed:,} of the {bugs:,} bug tickets, duplicates and all, are fixed. Too few "
+            "recent ones are open, so the "
             f"export seems to have been chosen for its fixed tickets. {consequence}"
         )
         return Notice("fixed-only", message)
