@@ -1,4 +1,4 @@
-"""Rolling-origin study of the lead forecast against its baselines, as Markdown tables.
+"""Rolling-origin study of the forecast against its baselines, as Markdown tables.
 
 REPORTGEN_CORPUS=<folder of projects> python -m benchmarks.forecast_study
 
@@ -80,7 +80,7 @@ def compare(title: str, projects: Projects) -> None:
         windowed = run(projects, lambda project: methods.growth_curves(project, FINITE, 52)[0])
         row("textbook on the last 52 weeks", *summary(windowed))
 
-    row("**lead forecast**", *summary(run(projects, methods.lead(SHIPPED))))
+    row("**our forecast**", *summary(run(projects, methods.lead(SHIPPED))))
     for name, design in VARIANTS.items():
         row(name, *summary(run(projects, methods.lead(design))))
 
@@ -110,7 +110,7 @@ def _others(projects: Projects, name: str) -> list[bool]:
 
 
 def by_project(projects: Projects) -> None:
-    heading("The lead forecast by tracker", "project", "origins", *SCORES)
+    heading("The forecast by tracker", "project", "origins", *SCORES)
     for name, scores in zip(projects, run(projects, methods.lead(SHIPPED)), strict=True):
         ratios, shares = (f"{x:.2f}" for x in scores[:2]), (f"{x:.0%}" for x in scores[2:])
         row(name, str(len(projects[name])), *ratios, *shares)

@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.assessments.shared.series import binned, failure_data, moment
 from reportgen.models.data import Counts, FailureData, Floats
-from reportgen.models.forecast import LeadForecast, lead_forecast, scores
+from reportgen.models.forecast import BlendedForecast, blended_forecast, scores
 from reportgen.models.forecast.design import SHIPPED, Design
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.results.base import Skipped
@@ -70,9 +70,9 @@ def openings(history: History) -> FailureData | None:
     return failure_data(history)
 
 
-def forecast(data: FailureData, timeline: Timeline, design: Design = SHIPPED) -> LeadForecast:
-    """The lead forecast, given the timeline's quarters and year ends."""
-    return lead_forecast(data, _quarter(timeline), _year_ends(timeline, data.span), design)
+def forecast(data: FailureData, timeline: Timeline, design: Design = SHIPPED) -> BlendedForecast:
+    """The forecast, given the timeline's quarters and year ends."""
+    return blended_forecast(data, _quarter(timeline), _year_ends(timeline, data.span), design)
 
 
 def default_horizon(data: FailureData, timeline: Timeline) -> float:

@@ -51,7 +51,7 @@ class FaultEstimate(Result):
 
 
 class Advice(Answered):
-    """Whether a delay pays, by the lead forecast: only if the release then meets fewer faults."""
+    """Whether a delay pays, by the forecast: only if the release then meets fewer faults."""
 
     action: Literal["wait", "on_schedule", "when_ready"]
     """Unless `wait`, waiting gains nothing: keep to `cycle.due` if ahead, else release at will."""

@@ -98,7 +98,7 @@ class UpgradeResult(Answered):
     basis: Literal["releases", "every", "cadence"]
     """A release list; releases at a set interval; or neither, so updates at any time."""
     source: Literal["forecast", "curve"]
-    """Where future fixes come from: the lead forecast, or the pinned growth curve."""
+    """Where future fixes come from: the forecast, or the pinned growth curve."""
     start: Moment
     end: Moment
     installed: str | None

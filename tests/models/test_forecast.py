@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reportgen.models.data import Counts, Intervals
-from reportgen.models.forecast import lead_forecast, scores
+from reportgen.models.forecast import blended_forecast, scores
 from reportgen.models.forecast.design import SHIPPED
 from reportgen.models.forecast.predictors import growth_curve, recent_rate
 
@@ -15,11 +15,11 @@ LEVELS = (0.05, 0.25, 0.75, 0.95)
 
 
 def weekly(faults):
-    return lead_forecast(Counts(np.ones(len(faults)), faults), 13)
+    return blended_forecast(Counts(np.ones(len(faults)), faults), 13)
 
 
 def daily(faults, holidays=(), design=SHIPPED):
-    return lead_forecast(Counts(np.ones(len(faults)), faults), 91, holidays, design)
+    return blended_forecast(Counts(np.ones(len(faults)), faults), 91, holidays, design)
 
 
 def assert_sane(outlook, span):
@@ -67,7 +67,7 @@ def test_beats_the_naive_guess_on_a_steady_rate():
 
 def test_recovers_the_faults_left_when_they_run_out():
     times = np.sort(np.random.default_rng(3).exponential(100, 2000))
-    outlook = lead_forecast(Intervals(np.diff(np.r_[0, times])).until(200))
+    outlook = blended_forecast(Intervals(np.diff(np.r_[0, times])).until(200))
     assert outlook.recent_weight < 0.25
     assert outlook.expected(np.array([100.0]))[0] == pytest.approx(
         2000 * (np.exp(-2) - np.exp(-3)), rel=0.2
@@ -132,7 +132,10 @@ def test_a_part_is_fitted_at_each_step_without_later_faults(fit):
 
 def test_the_unit_of_time_does_not_matter():
     gaps = np.random.default_rng(9).exponential(np.linspace(1, 5, 80))
-    hours, seconds = lead_forecast(Intervals(gaps, 2)), lead_forecast(Intervals(gaps * 3600, 7200))
+    hours, seconds = (
+        blended_forecast(Intervals(gaps, 2)),
+        blended_forecast(Intervals(gaps * 3600, 7200)),
+    )
     assert seconds.expected(QUARTER * 3600) == pytest.approx(hours.expected(QUARTER))
     assert seconds.quantile(QUARTER * 3600, 0.95) == pytest.approx(hours.quantile(QUARTER, 0.95))
 
@@ -156,13 +159,13 @@ def test_a_quantile_does_not_depend_on_the_other_times_asked_for():
 )
 def test_any_counts_give_a_sane_outlook(periods, quarter):
     data = Counts(*zip(*periods, strict=True))
-    assert_sane(lead_forecast(data, quarter, [(-3, 9), (362, 374)]), data.span)
+    assert_sane(blended_forecast(data, quarter, [(-3, 9), (362, 374)]), data.span)
 
 
 @given(st.lists(st.just(0.0) | st.floats(1e-3, 1e7), max_size=60), st.floats(1e-3, 1e7))
 def test_any_intervals_give_a_sane_outlook(gaps, quiet):
     data = Intervals(gaps, quiet)
-    assert_sane(lead_forecast(data), data.span)
+    assert_sane(blended_forecast(data), data.span)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Whether to hold a release back, from the lead forecast and its uncertainty."""
+"""Whether to hold a release back, from the forecast and its uncertainty."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -24,7 +24,7 @@ _SMALL_REGRET = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Future:
-    """The lead forecast in days from now, which can be later than the last known opening."""
+    """The forecast in days from now, which can be later than the last known opening."""
 
     history: History
     outlook: Outlook

@@ -1,4 +1,4 @@
-"""When to release: advice from the lead forecast, beside Tamura et al.'s effort curve."""
+"""When to release: advice from the forecast, beside Tamura et al.'s effort curve."""
 
 from reportgen.assessments.release_timing.advice import Future, advise
 from reportgen.assessments.release_timing.cycle import find_cycles

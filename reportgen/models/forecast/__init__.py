@@ -1,5 +1,5 @@
-"""The lead forecast of faults to come, and the scoring of its track record."""
+"""The forecast of faults to come, and the scoring of its track record."""
 
-from reportgen.models.forecast.lead import LeadForecast, lead_forecast
+from reportgen.models.forecast.blend import BlendedForecast, blended_forecast
 
-__all__ = ["LeadForecast", "lead_forecast"]
+__all__ = ["BlendedForecast", "blended_forecast"]

@@ -1,4 +1,4 @@
-"""The lead forecast: simple forecasts, weighted by how each has done on this history."""
+"""The forecast: simple forecasts, weighted by how each has done on this history."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ _GRID_RATIO = 1.05
 
 
 @dataclass(frozen=True, eq=False)
-class LeadForecast:
+class BlendedForecast:
     """An `Outlook`: faults to come, cumulative from the end of the data."""
 
     span: float
@@ -69,12 +69,12 @@ class LeadForecast:
         )
 
 
-def lead_forecast(
+def blended_forecast(
     data: FailureData,
     quarter: float | None = None,
     holidays: Sequence[tuple[float, float]] = (),
     design: Design = SHIPPED,
-) -> LeadForecast:
+) -> BlendedForecast:
     """Forecast from the end of `data`.
 
     `quarter` is a quarter of a year in the data's unit, if that is calendar time. `holidays`
@@ -107,7 +107,9 @@ def lead_forecast(
     spread = Spread(steps.lead, design.drift).learnt(
         weights @ forecasts, actual, ahead, evidence[origins], worth
     )
-    return LeadForecast(data.span, clock, tuple(predictors), weights, float(evidence[-1]), spread)
+    return BlendedForecast(
+        data.span, clock, tuple(predictors), weights, float(evidence[-1]), spread
+    )
 
 
 def _trials(steps: Steps) -> tuple[Indices, Indices, Floats]:

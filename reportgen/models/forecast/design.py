@@ -1,4 +1,4 @@
-"""The choices in the lead forecast that the study in benchmarks/ varies."""
+"""The choices in the forecast that the study in benchmarks/ varies."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The simple forecasts that the lead forecast blends.
+"""The simple forecasts that the forecast blends.
 
 Each is fitted at the end of every step in one pass, from the steps up to there alone.
 """
