@@ -46,10 +46,12 @@ def gather_evidence(
     manifest: Manifest,
     horizon: float | None = None,
     inherited: Sequence[Notice] = (),
+    brief: bool = False,
 ) -> Evidence:
     """Assess the recent trend, the forecast and fix time, and decide the verdict.
 
-    `inherited` are warnings that only the unrewound data could raise.
+    `inherited` are warnings that only the unrewound data could raise. `brief` leaves out what
+    only a page would show.
     """
     recent = recent_trend(history)
     notices = [*history.notices, *fix_time.notices(history, recent.direction == "growth")]
@@ -60,11 +62,11 @@ def gather_evidence(
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     # The first page has room for a few, and those that bear on the verdict must be among them.
     notices.sort(key=lambda notice: notice.code not in verdict.DOUBTS)
-    coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon)
+    coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon, brief)
     if failure_data(history).total < _FEWEST_TO_FORECAST:
         reason = f"A forecast needs at least {_FEWEST_TO_FORECAST} reports; add more history."
         coming, outlook = Skipped(reason=reason), None
-    fixing = fix_time.assess(history, manifest.fix_time)
+    fixing = fix_time.assess(history, manifest.fix_time, brief)
     effort = covariates.effort_trend(history, manifest.effort, recent)
     data = _summary(history, manifest)
     decided, reasons = verdict.decide(recent, fixing, notices, data.noun, effort)

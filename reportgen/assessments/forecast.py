@@ -26,9 +26,9 @@ _LEVELS = {"low": 0.05, "likely_low": 0.25, "likely_high": 0.75, "high": 0.95}
 
 
 def assess(
-    history: History, horizon: float | None
+    history: History, horizon: float | None, brief: bool = False
 ) -> tuple[ForecastResult | Skipped, Outlook | None]:
-    """The forecast over `horizon` with its backtest, and the outlook that decisions use."""
+    """The forecast over `horizon` and the outlook that decisions use. `brief`: no backtest."""
     data = openings(history)
     if data is None:
         reason = "A forecast needs some time in which faults were watched for; add more history."
@@ -51,7 +51,9 @@ def assess(
         previous=_previous(data, horizon),
         method=_method(outlook.recent_weight),
         path=path,
-        backtest=_backtest(data, history.timeline, horizon),
+        backtest=_backtest(
+            [] if brief else _past_forecasts(data, history.timeline, horizon), data, horizon
+        ),
         **path[-1].model_dump(exclude={"time"}),
     )
     return result, outlook
@@ -140,9 +142,7 @@ def _method(recent_weight: float) -> Method:
     return Method.BLEND
 
 
-def _backtest(data: FailureData, timeline: Timeline, horizon: float) -> Backtest:
-    records = _past_forecasts(data, timeline, horizon)
-
+def _backtest(records: list[PastForecast], data: FailureData, horizon: float) -> Backtest:
     def column(name: str) -> Floats:
         return np.array([getattr(record, name) for record in records], float)
 

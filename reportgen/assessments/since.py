@@ -40,7 +40,7 @@ def assess(
     except InputError:  # the data had not begun
         return Skipped(reason="The history is too short to compare with an earlier date.")
     horizon = now.forecast.horizon if isinstance(now.forecast, ForecastResult) else None
-    then = _standing(gather_evidence(earlier, manifest, horizon), day)
+    then = _standing(gather_evidence(earlier, manifest, horizon, brief=True), day)
     if isinstance(history.faults, Tickets) and not history.faults.has_close_dates:
         then = then.model_copy(update={"open": None, "open_critical": None})  # cannot be rewound
     return SinceResult(release=release, then=then, now=_standing(now, history.as_of))

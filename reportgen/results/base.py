@@ -36,6 +36,9 @@ class Skipped(Result):
     """What is lacking, and how to supply it."""
 
 
+NOT_NEEDED = Skipped(reason="Neither the verdict nor the gates rest on it.")
+
+
 class Range(Result):
     """An interval."""
 

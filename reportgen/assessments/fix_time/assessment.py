@@ -19,7 +19,7 @@ from reportgen.assessments.shared.series import moment
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.errors import Notice
 from reportgen.manifest.questions import FixTime
-from reportgen.results.base import Skipped
+from reportgen.results.base import NOT_NEEDED, Skipped
 from reportgen.results.fix_time import (
     Comparison,
     FixTimeResult,
@@ -34,8 +34,11 @@ _MOST_QUARTERS = 160
 _NOT_SET = "Not set"
 
 
-def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
-    """Fix times overall, by quarter and by severity, with their direction and the backlog."""
+def assess(history: History, settings: FixTime, brief: bool = False) -> FixTimeResult | Skipped:
+    """Fix times with their direction and the backlog.
+
+    `brief` leaves out the quarters, the severities and the trend models.
+    """
     tickets = history.faults
     if not isinstance(tickets, Tickets):
         return Skipped(reason="Fix time needs tickets with the dates they were opened and closed.")
@@ -57,11 +60,11 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
     tested = isinstance(comparison, Comparison)
     recent_start = history.openings_span - compared.days
     overall, recent = fixes.summary(), compared.recent.fixed_or_open.summary()
-    severities = _by_severity(tickets, fixes)
+    severities = {} if brief else _by_severity(tickets, fixes)
     test = compare_groups(
         {name: part for name, part in severities.items() if name not in (_NOT_SET, OTHERS)}
     )
-    models, trend = trend_models.assess(history, fixes, settings)
+    models, trend = ([], NOT_NEEDED) if brief else trend_models.assess(history, fixes, settings)
     return FixTimeResult(
         median_days=overall.median_days,
         recent_median_days=recent.median_days,
@@ -76,7 +79,7 @@ def assess(history: History, settings: FixTime) -> FixTimeResult | Skipped:
         recent_start=moment(history, recent_start),
         comparison=comparison,
         resolved_curve=_resolved(fixes, compared if tested else None),
-        quarters=_quarters(history, fixes),
+        quarters=[] if brief else _quarters(history, fixes),
         severities=[
             Severity(
                 name=name,
