@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 .PHONY: site test test-fast lint schemas runtime-libraries test-libraries
 
 site: .venv/runtime | runtime-libraries
-	$(BIN)/reportgen build datasets --out site
+	$(BIN)/reportgen build datasets examples/dependencies --out site
 
 test: lint | test-libraries
 	$(BIN)/pytest -n auto --dist loadgroup

@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import os
+import re
 import secrets
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def main() -> int:
 
 
 def default_path() -> Path:
-    # Other tools use these file names too, so look for the one table that ours must have.
+    # Other tools use these file names too, so look for a table that ours must have.
     if any(map(names_faults, Path("datasets").rglob("manifest.toml"))):
         return Path("datasets")
     if names_faults(Path("manifest.toml")):
@@ -51,7 +52,9 @@ def default_path() -> Path:
 
 
 def names_faults(manifest: Path) -> bool:
-    return manifest.is_file() and b"[faults" in manifest.read_bytes().lower()
+    text = manifest.read_bytes().lower() if manifest.is_file() else b""
+    # Other tools have [dependencies] too, but not with a path to a file.
+    return b"[faults" in text or bool(re.search(rb"\[dependencies\][^\[]*\npath *= *[\"']", text))
 
 
 def check_combination(fetch: bool) -> None:

@@ -95,6 +95,9 @@ def build(site: Path) -> tuple[int, list[str], list[str]]:
 def announce(site: Path, portfolio: dict[str, Any], about_the_build: list[str]) -> None:
     projects, failed = portfolio["projects"], portfolio["failed"]
     gates = [(project, gate) for project in projects for gate in project["gates"]]
+    # A package with a report is among the projects.
+    rows = [row for row in portfolio["dependencies"] if row["slug"] is None]
+    gates += [(row, gate) for row in rows for gate in row["gates"]]
     unmet = [
         (f"{project['name']}: gate {gate['key']} {gate['outcome']}", gate["text"])
         for project, gate in gates
@@ -117,7 +120,7 @@ def announce(site: Path, portfolio: dict[str, Any], about_the_build: list[str]) 
     if (site / "summary.md").is_file():
         add_summary((site / "summary.md").read_text(encoding="utf-8"))
 
-    alone = len(projects) == 1 and not failed
+    alone = len(projects) == 1 and not failed and not portfolio["dependencies"]
     pdf = site / projects[0]["slug"] / "report.pdf" if alone else site / "portfolio.pdf"
     set_output("site", site)
     set_output("pdf", pdf if pdf.is_file() else "")

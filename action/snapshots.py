@@ -29,10 +29,10 @@ from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.manifest.schema import Project
+from reportgen.pipeline.fetch import fetch_all, has_remote_data
 from reportgen.snapshot import read_snapshot
-from reportgen.trackers.fetch import fetch_project
 from reportgen.trackers.journal import Journal
-from reportgen.trackers.storage import snapshot_path
+from reportgen.trackers.storage import record_path, snapshot_path, store_path
 
 
 def update() -> int:
@@ -47,11 +47,10 @@ def update() -> int:
     with plain_log():
         for project in projects if is_on("fetch") else ():
             log = partial(print, f"{project.slug}:", flush=True)
-            try:
-                outcome = fetch_project(project, full=is_on("full"), progress=log, environ=environ)
-                log(advised(outcome.summary))
-            except InputError as error:
-                errors.append((f"{project.slug} was not fetched", advised(str(error))))
+            summary, failures = fetch_all(project, is_on("full"), log, environ)
+            if summary:
+                log(advised(summary))
+            errors += [(f"{project.slug} was not fetched", advised(str(each))) for each in failures]
     report_errors(errors)
     set_output("failed", bool(errors))
     return 0
@@ -61,10 +60,13 @@ def keep() -> int:
     folder = Path(os.environ["SNAPSHOTS"])
     for project in tracked_projects(project_paths()):
         with suppress(InputError):  # fetching has reported it
-            path, kept = snapshot_path(project), kept_copy(project)
-            Journal(kept).discard()
-            copy(Journal(path).path, Journal(kept).path)
-            copy_if_newer(path, kept)
+            if places := package_data(project):
+                copy_package_data(*places)
+            if project.manifest.tracker:
+                path, kept = snapshot_path(project), kept_copy(project)
+                Journal(kept).discard()
+                copy(Journal(path).path, Journal(kept).path)
+                copy_if_newer(path, kept)
     set_output("kept", any(folder.iterdir()))
     return 0
 
@@ -74,13 +76,39 @@ def tracked_projects(paths: list[Path]) -> list[Project]:
     for found in find_projects(paths):
         with suppress(InputError):  # the build reports a bad manifest
             projects.append(load_project(found, require_data=False))
-    return [project for project in projects if project.manifest.tracker]
+    return list(filter(has_remote_data, projects))
 
 
 def restore(project: Project) -> None:
-    path, kept = snapshot_path(project), kept_copy(project)
-    copy_if_newer(kept, path)  # one that is committed may be the newer
-    copy(Journal(kept).path, Journal(path).path)
+    if places := package_data(project):
+        copy_package_data(*reversed(places))
+    if project.manifest.tracker:
+        path, kept = snapshot_path(project), kept_copy(project)
+        copy_if_newer(kept, path)  # one that is committed may be the newer
+        copy(Journal(kept).path, Journal(path).path)
+
+
+def package_data(project: Project) -> tuple[Path, Path] | None:
+    """A lock file's store or a package's record, and where its copy is kept."""
+    name = hashlib.sha256(project.slug.encode()).hexdigest()[:24]
+    if project.manifest.dependencies:
+        return store_path(project), Path(os.environ["SNAPSHOTS"], name)
+    if project.manifest.package:
+        return record_path(project), Path(os.environ["SNAPSHOTS"], f"{name}.json")
+    return None
+
+
+def copy_package_data(source: Path, target: Path) -> None:
+    if not source.is_dir():
+        copy(source, target)
+        return
+    for stale in (*target.glob("fetch.partial"), *target.glob("trackers/*.jsonl.partial")):
+        stale.unlink()
+    for pattern in ("fetch.partial", "packages/*.json", "trackers/*.jsonl", "trackers/*.partial"):
+        for file in source.glob(pattern):
+            place = target / file.relative_to(source)
+            if not any(each.is_symlink() for each in (file, file.parent, place, place.parent)):
+                copy(file, place)
 
 
 def kept_copy(project: Project) -> Path:

@@ -105,13 +105,14 @@ def build(
         paper=paper,
         progress=tell,
     )
-    if result.cards:
+    if result.cards or result.rows:
         show_results(result)
     if result.out:
-        folder = result.out / result.built[0] if len(result.built) == 1 else result.out
+        alone = len(result.built) == 1 and not result.rows
+        folder = result.out / result.built[0] if alone else result.out
         pages = [path for name in ("index.html", "report.pdf") if (path := folder / name).exists()]
         say(f"Open {' or '.join(map(str, pages))}" if pages else f"The reports are in {result.out}")
-    elif result.cards:
+    elif result.cards or result.rows:
         say(f"Shard {shard} is in the cache. Build without --shard to write the site.")
     for error in result.failed.values():
         tell(f"Error: {error}")
@@ -128,30 +129,39 @@ def check(
 ) -> None:
     """Validate the inputs and evaluate the gates. Exits 1 if a gate does not pass."""
     from reportgen.pipeline.check import check_projects
+    from reportgen.report.dependencies_page import label, vulnerabilities
+    from reportgen.results.dependencies import DependencyRow
 
-    status = 0
-    for slug, report in check_projects(paths or _DEFAULT_PATHS, as_of, today, release, tag):
+    status = passed_over = 0
+    for slug, report in check_projects(paths or _DEFAULT_PATHS, as_of, today, release, tag, tell):
         if isinstance(report, str):
             tell(f"Error: {report}")
             status = BAD_INPUT
             continue
         gates = "" if report.gates else "; no gates are set"
-        say(
-            f"Checked {slug}: {plural(report.data.faults, report.data.noun)}, "
-            f"{report.verdict}{gates}"
-        )
-        for warning in report.warnings:
-            say(f"  WARNING  {warning.message}")
+        if not isinstance(report, DependencyRow):
+            counted = plural(report.data.faults, report.data.noun)
+            say(f"Checked {slug}: {counted}, {report.verdict}{gates}")
+            for warning in report.warnings:
+                say(f"  WARNING  {warning.message}")
+        elif report.not_looked_up and not report.gates:
+            passed_over += 1
+        else:
+            known = vulnerabilities(report).lower()
+            say(f"Checked {label(report, version=True)}: vulnerabilities: {known}{gates}")
         for gate in report.gates:
             say(f"  {gate.outcome.upper():8} {gate.key}: {gate.text}")
             status = max(status, 0 if gate.outcome == "passed" else GATE_FAILED)
+    if passed_over:
+        say(f"Not checked, as indirect, excluded or not from the public index: {passed_over:,}")
     raise typer.Exit(status)
 
 
 @app.command()
 def init(
     source: Annotated[
-        str, typer.Argument(metavar="FILE-OR-URL", help="An export, or a tracker project's URL.")
+        str,
+        typer.Argument(metavar="FILE-OR-URL", help="An export, a lock file, or a tracker's URL."),
     ],
     out: Annotated[
         Path | None, _option("Default: manifest.toml, beside the file or in this folder.", "FILE")
@@ -161,10 +171,13 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented manifest. Never overwrites one."""
-    from reportgen.pipeline.init import is_url, write_manifest
+    from reportgen.pipeline.init import is_url, what_fetch_sends, write_manifest
 
     manifest = write_manifest(source, out, tracker)
-    fetching = f"reportgen fetch {manifest} && " if is_url(source) else ""
+    sent = what_fetch_sends(manifest, source)
+    for line in sent:
+        say(line)
+    fetching = f"reportgen fetch {manifest} && " if is_url(source) or sent else ""
     undecided = "TO DECIDE" in manifest.read_text(encoding="utf-8")
     first = "Settle the lines marked TO DECIDE" if undecided else "Read it"
     say(f"Wrote {manifest}. {first}, then run: {fetching}reportgen build {manifest}")
@@ -175,21 +188,25 @@ def fetch(
     paths: Paths = None,
     full: Annotated[bool, typer.Option("--full", help="Download everything again.")] = False,
 ) -> None:
-    """Update each project's snapshot from its tracker. Only this uses the network."""
+    """Update each project's tickets and packages. Only this uses the network."""
     from reportgen.manifest.discover import find_projects
     from reportgen.manifest.load import load_project
-    from reportgen.trackers.fetch import fetch_project
+    from reportgen.pipeline.fetch import fetch_all, has_remote_data
 
     status = 0
     for found in find_projects(paths or _DEFAULT_PATHS):
         try:
             project = load_project(found, require_data=False)
-            if project.manifest.tracker is None:
+            if not has_remote_data(project):
                 say(f"Skipped {found.slug}: its manifest has no [tracker] table")
                 continue
-            say(f"Fetched {found.slug}: {fetch_project(project, full=full, progress=tell).summary}")
+            summary, errors = fetch_all(project, full, tell)
         except InputError as error:
-            tell(f"Error: {error}")
+            summary, errors = "", [error]
+        if summary:
+            say(f"Fetched {found.slug}: {summary}")
+        for failure in errors:
+            tell(f"Error: {failure}")
             status = BAD_INPUT
     raise typer.Exit(status)
 

@@ -2,10 +2,12 @@
 
 import re
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from reportgen.pipeline.site import BuildResult
+    from reportgen.results.dependencies import DependencyRow
 
 _MOST_ROWS = 30
 
@@ -28,28 +30,53 @@ def tell(text: str) -> None:
 
 def show_results(result: "BuildResult") -> None:
     """Print the table of projects that a build ends with, and their warnings."""
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
     from reportgen.results.verdict import verdict_label
 
-    table = Table(
-        "Project", "Verdict", "Reports", "Forecast", "For users", box=None, pad_edge=False
-    )
-    table.columns[2].justify = "right"
-    for card in result.cards[:_MOST_ROWS]:
+    reported = {row.slug for row in result.rows}
+    cards = [card for card in result.cards if card.slug not in reported]
+    if result.rows:
+        _show_upgrades(result.rows)
+    if not cards:
+        return
+    lines = []
+    for card in cards:
         verdict = verdict_label(card.verdict) + (", gate failed" if card.failed_gates else "")
-        cells = (card.slug, verdict, f"{card.faults:,}", card.forecast, card.action)
-        # A cell can wrap to the start of a line.
-        table.add_row(*(Text(printable(cell).replace("::", ": :")) for cell in cells))
-    print()
-    Console(width=None if sys.stdout.isatty() else 150).print(table)
-    if len(result.cards) > _MOST_ROWS:
-        say(f"and {len(result.cards) - _MOST_ROWS} more")
-    print()
-    for card in result.cards[:_MOST_ROWS]:
+        lines.append((card.slug, verdict, f"{card.faults:,}", card.forecast, card.action))
+    _show_table(("Project", "Verdict", "Reports", "Forecast", "For users"), lines)
+    for card in cards[:_MOST_ROWS]:
         if card.review and (card.review.version or len(result.cards) == 1):
             say(f"{card.review.headline}. {card.review.text}")
         for warning in card.warnings:
             say(f"Warning for {card.slug}: {warning.message}")
+
+
+def _show_upgrades(rows: Sequence["DependencyRow"]) -> None:
+    from reportgen.report.dependencies_page import upgrade_list
+
+    upgrades = upgrade_list(rows)
+    lines = [
+        (line.name, line.row.installed or "–", line.known, line.row.latest or "–", line.action)
+        for line in upgrades.lines
+    ]
+    if lines:
+        _show_table(("Package", "Installed", "Vulnerabilities", "Latest", "Next"), lines)
+    say(f"Packages: {', '.join(f'{count:,} {words}' for _, count, words in upgrades.tally)}.")
+    if any(line.row.fetched is None for line in upgrades.lines):
+        say("Some have not been looked up yet. Run: reportgen fetch")
+
+
+def _show_table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*header, box=None, pad_edge=False)
+    table.columns[2].justify = "right"
+    for cells in lines[:_MOST_ROWS]:
+        # A cell can wrap to the start of a line.
+        table.add_row(*(Text(printable(cell).replace("::", ": :")) for cell in cells))
+    print()
+    Console(width=None if sys.stdout.isatty() else 150).print(table)
+    if len(lines) > _MOST_ROWS:
+        say(f"and {len(lines) - _MOST_ROWS} more")
+    print()

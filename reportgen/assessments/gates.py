@@ -36,7 +36,7 @@ def evaluate(
     if hides_faults(evidence.notices):
         results = [_doubted(result) for result in results]
     if gates.max_data_age_days is not None:
-        results.append(_data_age(evidence, gates.max_data_age_days, today))
+        results.append(_data_age(evidence.data.until, gates.max_data_age_days, today))
     return results
 
 
@@ -127,15 +127,37 @@ def _only_swept(faults: int, noun: str) -> str:
     return f"It is met only by closing {plural(faults, noun)} unfixed, as stale or in bulk."
 
 
-def _data_age(evidence: Evidence, limit: float, today: dt.date | None) -> GateResult:
+def _data_age(until: dt.date | None, limit: float, today: dt.date | None) -> GateResult:
     key, title = "max_data_age_days", "Age of the data in days"
-    if evidence.data.until is None or today is None:
+    if until is None or today is None:
         return _unknown(key, title, limit, "The data has no dates. Set faults.start and unit.")
-    age = (today - evidence.data.until).days
+    age = (today - until).days
     if age < -1:  # a day's grace for time zones
-        why = f"The data runs to {evidence.data.until}, after {today}. Look for a mistyped date."
+        why = f"The data runs to {until}, after {today}. Look for a mistyped date."
         return _unknown(key, title, limit, why)
     return _ceiling(key, f"{title}, on {today}", max(age, 0), limit)
+
+
+def vulnerabilities_gate(limit: int, found: int | None, doubt: str | None) -> GateResult:
+    """The gate on known vulnerabilities. With any `doubt` about the count, it cannot pass."""
+    key, title = "max_vulnerabilities", "Known vulnerabilities"
+    if found is not None and (found > limit or not doubt):
+        return _ceiling(key, title, found, limit)
+    return _unknown(key, title, limit, doubt or "")
+
+
+def without_tickets(
+    gates: Gates, why: str, fetched: dt.date | None, today: dt.date | None
+) -> list[GateResult]:
+    """The other gates of a package that has no report. Its data is as old as its look-up."""
+    limits = gates.model_dump(exclude_defaults=True, exclude={"max_vulnerabilities"})
+    text = f"Not known, as the package has no report. {why}"
+    return [
+        _data_age(fetched, limit, today)
+        if key == "max_data_age_days" and fetched
+        else GateResult(key=key, outcome="unknown", value=None, limit=None, text=text)
+        for key, limit in limits.items()
+    ]
 
 
 def _ceiling(

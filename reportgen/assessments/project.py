@@ -10,6 +10,7 @@ from reportgen.assessments import (
     covariates,
     fix_time,
     gates,
+    package,
     platforms,
     portability,
     release_timing,
@@ -73,17 +74,19 @@ def assess_project(
         warnings, lists = [*evidence.notices, *meeting.notices], [*lists, *meeting.lists]
         if isinstance(ledger, Versions):
             warnings, lists = warnings + ledger.notices, lists + ledger.lists
+        published, credit = package.assess(project, as_of), package.credited(manifest)
         return Report(
             version=__version__,
             inputs_sha256=project.digest(),
             name=one_line(project.name, len(project.name)),
-            credit=manifest.credit and one_line(manifest.credit, len(manifest.credit)),
+            credit=credit and one_line(credit, len(credit)),
             simulated=manifest.simulated,
             as_of=history.as_of,
             verdict=evidence.verdict,
             verdict_reasons=evidence.reasons,
-            warnings=warnings,
-            gates=gates.evaluate(manifest.gates, evidence, meeting.result, today),
+            warnings=warnings + package.notices(published),
+            gates=gates.evaluate(manifest.gates, evidence, meeting.result, today)
+            + package.gates(manifest.gates, published),
             data=evidence.data,
             reliability=growth,
             covariates=covariates.assess(history, manifest.effort, evidence.effort),
@@ -98,6 +101,7 @@ def assess_project(
             versions=ledger.result if isinstance(ledger, Versions) else ledger,
             review=meeting.result,
             upgrade=plan,
+            package=published,
             ticket_lists=lists,
             since=since.assess(history, manifest, evidence, partial(history_at, source)),
         )

@@ -54,6 +54,8 @@ def _check_files(project: Project, text: str) -> None:
         "releases": manifest.releases.path,
         "portability": manifest.portability.path if manifest.portability else None,
     }
+    if manifest.dependencies:
+        named = {"dependencies": manifest.dependencies.path}
     for table, name in named.items():
         if not name:
             continue

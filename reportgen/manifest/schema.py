@@ -1,10 +1,11 @@
 """The manifest as a whole, and a project: a manifest with its place on disk."""
 
+import contextlib
 import datetime as dt
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -12,6 +13,7 @@ from reportgen import git
 from reportgen.errors import InputError
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.manifest.data_files import check_size, pages_of
+from reportgen.manifest.dependencies import Dependencies, Package
 from reportgen.manifest.inputs import Faults, Releases
 from reportgen.manifest.questions import Components, Effort, FixTime, Portability, ReleaseTiming
 from reportgen.manifest.tracker import Tracker
@@ -90,6 +92,8 @@ class Gates(ManifestTable):
     """A ceiling on the regressions still open."""
     max_data_age_days: NonNegative | None = None
     """A ceiling on the days from the end of the data to the day of the review."""
+    max_vulnerabilities: int | None = Field(default=None, ge=0)
+    """A ceiling on the known vulnerabilities in a package's installed version."""
 
 
 class Manifest(ManifestTable):
@@ -110,6 +114,8 @@ class Manifest(ManifestTable):
     faults: Faults
     releases: Releases = Field(default_factory=Releases)
     tracker: Tracker | None = None
+    package: Package | None = None
+    dependencies: Dependencies | None = None
     reliability: Reliability = Field(default_factory=Reliability)
     forecast: Forecast = Field(default_factory=Forecast)
     upgrade: Upgrade = Field(default_factory=Upgrade)
@@ -120,6 +126,19 @@ class Manifest(ManifestTable):
     review: ReviewSettings = Field(default_factory=ReviewSettings)
     effort: Effort = Field(default_factory=Effort)
     gates: Gates = Field(default_factory=Gates)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lock_file_in_place_of_faults(cls, document: Any) -> Any:
+        if not isinstance(document, dict) or document.get("dependencies") is None:
+            return document
+        for table in ("faults", "tracker", "releases", "package"):
+            if table in document:
+                raise ValueError(
+                    f"[{table}] is about one project, and [dependencies] stands for many; put it "
+                    'in a manifest of its own, or under [dependencies.packages."NAME"]'
+                )
+        return {**document, "faults": {"path": "-"}}  # never read: each package has its own
 
 
 @dataclass(frozen=True)
@@ -149,6 +168,13 @@ class Project:
         porting_log = self.manifest.portability.path if self.manifest.portability else None
         return [self.locate(path) for path in (self.manifest.releases.path, porting_log) if path]
 
+    def record_digest(self) -> bytes:
+        """SHA-256 of the package's record; empty if there is none to read."""
+        if self.manifest.package:
+            with contextlib.suppress(OSError):
+                return hashlib.sha256(self.locate(self.manifest.package.path).read_bytes()).digest()
+        return b""
+
     def digest(self) -> str:
         """SHA-256 over the contents of the manifest and the data files, and the git tags."""
         whole = hashlib.sha256()
@@ -163,6 +189,7 @@ class Project:
             except OSError as error:
                 cause = f"it cannot be read ({error.strerror})"
                 raise InputError(path, cause, "Check the path and its permissions.") from error
+        whole.update(self.record_digest())
         if self.manifest.releases.git:
             whole.update(repr(git.state(self.locate(self.manifest.releases.git))).encode())
         return whole.hexdigest()

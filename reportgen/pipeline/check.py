@@ -1,13 +1,14 @@
 """`reportgen check`: every assessment, so that it accepts just what a build does, and no site."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from reportgen.manifest.discover import find_projects
-from reportgen.manifest.load import load_project
 from reportgen.pipeline.failures import describe
 from reportgen.pipeline.options import parse_day, review_day
+from reportgen.pipeline.subjects import load_subjects
+from reportgen.results.dependencies import DependencyRow
 
 if TYPE_CHECKING:
     from reportgen.results.report import Report
@@ -19,17 +20,22 @@ def check_projects(
     today: str | None,
     release: str | None,
     tag: str | None,
-) -> Iterator[tuple[str, "Report | str"]]:
-    """Each project's slug, with its report or with what is wrong."""
+    warn: Callable[[str], None] = lambda line: None,
+) -> Iterator[tuple[str, "Report | DependencyRow | str"]]:
+    """Each project's slug, with its report, its row in the upgrade list, or what is wrong."""
     day, review = parse_day("--as-of", as_of), parse_day("--today", today)
-    for found in find_projects(paths):
+    subjects = load_subjects(find_projects(paths), warn)
+    yield from subjects.failed.items()
+    for slug, project in subjects.projects.items():
         try:
-            project = load_project(found)
+            from reportgen.assessments.dependency import assess_dependency
             from reportgen.assessments.project import assess_project
 
-            yield (
-                found.slug,
-                assess_project(project, day, review_day(project, review), release, tag),
-            )
+            gated = review_day(project, review)
+            if slug in subjects.packages:
+                yield slug, assess_dependency(subjects.packages[slug], day, gated)[0]
+            else:
+                yield slug, assess_project(project, day, gated, release, tag)
         except Exception as error:  # one bad project does not stop the others
-            yield found.slug, describe(found.slug, error)
+            yield slug, describe(slug, error)
+    yield from ((row.name, row) for row in subjects.passed_over)

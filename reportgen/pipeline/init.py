@@ -1,13 +1,25 @@
-"""`reportgen init`: a first manifest for an export or a tracker."""
+"""`reportgen init`: a first manifest for an export, a lock file or a tracker."""
 
 from pathlib import Path
 
+from reportgen.dependencies import draft_manifest as dependencies
+from reportgen.dependencies.listing import list_dependencies
+from reportgen.dependencies.locks.read import is_lock_file
 from reportgen.errors import InputError
+from reportgen.manifest.discover import find_projects
+from reportgen.manifest.load import load_project
 
 
 def is_url(source: str) -> bool:
     """Whether the argument of `init` names a tracker rather than a file."""
     return "://" in source
+
+
+def what_fetch_sends(manifest: Path, source: str) -> list[str]:
+    """For a lock file's manifest, which names will go to which service."""
+    if is_url(source) or not is_lock_file(Path(source)):
+        return []
+    return dependencies.what_is_sent(list_dependencies(load_project(find_projects([manifest])[0])))
 
 
 def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
@@ -25,6 +37,8 @@ def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
         from reportgen.trackers import draft_manifest as trackers
 
         text = trackers.draft_manifest(source, tracker)[1]
+    elif is_lock_file(Path(source)):
+        text = dependencies.draft_manifest(Path(source), target.parent)
     else:
         from reportgen.sources import draft_manifest as sources
 

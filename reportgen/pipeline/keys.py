@@ -3,10 +3,12 @@
 import hashlib
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
+from reportgen.dependencies.listing import Dependency
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.options import Options, review_day
 from reportgen.results.portfolio import Portfolio
@@ -14,7 +16,7 @@ from reportgen.results.portfolio import Portfolio
 _PACKAGE = Path(__file__).parent.parent
 _LIBRARIES = (
     *("numpy", "scipy", "pandas", "pydantic", "packaging", "tzdata"),
-    *("babel", "charset-normalizer", "python-calamine"),
+    *("babel", "charset-normalizer", "python-calamine", "packageurl-python", "univers", "cvss"),
     *("jinja2", "altair", "vl-convert-python", "weasyprint", "pydyf", "fonttools"),
 )
 
@@ -42,6 +44,14 @@ class Keys:
         dates = self._options.as_of, review_day(project, self._options.today)
         asked = dates, self._options.release, self._options.tag
         return _hash(self._shared, project.slug, project.origin.name, project.digest(), asked)
+
+    def of_dependency(self, dependency: Dependency) -> str:
+        project = dependency.project
+        dates = self._options.as_of, review_day(project, self._options.today)
+        # With no tickets there is no report, and the record is all that is read.
+        digest = project.record_digest() if dependency.no_report else project.digest()
+        facts = replace(dependency, project=replace(project, origin=Path(project.origin.name)))
+        return _hash(self._shared, facts, digest, dates)
 
     def of_portfolio(self, portfolio: Portfolio) -> str:
         return _hash(self._shared, portfolio.model_dump_json())

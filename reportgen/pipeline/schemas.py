@@ -11,6 +11,7 @@ def json_schema(document: str) -> dict[str, Any]:
     """The JSON Schema of "manifest", "report" or "portfolio"."""
     if document == "manifest":
         schema = Manifest.model_json_schema()
+        schema["oneOf"] = [{"required": schema.pop("required")}, {"required": ["dependencies"]}]
     else:
         schema = (Report if document == "report" else Portfolio).model_json_schema(
             mode="serialization"

@@ -10,17 +10,18 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.manifest.discover import Found, find_projects
-from reportgen.manifest.load import load_project
+from reportgen.manifest.discover import find_projects
 from reportgen.pipeline import tasks
 from reportgen.pipeline.cache import Cache, default_folder
 from reportgen.pipeline.failures import describe, for_publishing
 from reportgen.pipeline.keys import Keys
 from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
+from reportgen.pipeline.subjects import Subjects, load_subjects, unassessed_row
 from reportgen.pipeline.workers import Task, Workers
 from reportgen.report.fonts import installed_fonts
 from reportgen.report.overrides import unused_templates
 from reportgen.report.style import ASSETS, DEFAULT_ACCENT, DEFAULT_TITLE, Style
+from reportgen.results.dependencies import DependencyRow
 from reportgen.results.portfolio import Card, Failure, Portfolio
 
 PathLike = str | os.PathLike[str]
@@ -34,6 +35,7 @@ class BuildResult:
     out: Path | None  # None when no site was written
     failed: dict[str, str]  # slug -> what is wrong
     cards: list[Card] = field(repr=False)
+    rows: list[DependencyRow] = field(default_factory=list, repr=False)
 
     @property
     def built(self) -> list[str]:
@@ -78,14 +80,14 @@ def build(
     for warning in unused_templates(options.style):
         progress(f"Warning: {warning}")
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    found = find_projects([Path(path) for path in named])
+    subjects = load_subjects(find_projects([Path(path) for path in named]), progress)
     if shard is not None:
         if not cache:
             raise InputError("--shard", "a shard only fills the cache", "Leave out --no-cache.")
-        found = sorted(found, key=lambda project: project.slug)[parse_shard(shard)]
+        subjects = subjects.share(parse_shard(shard))
     site = None if shard else Path(out)
     with _opened_cache(_path(cache_dir), cache, site, progress) as store:
-        return _Build(options, store, progress).run(found, site, jobs)
+        return _Build(options, store, progress).run(subjects, site, jobs)
 
 
 class _Build:
@@ -94,46 +96,60 @@ class _Build:
         self.keys = Keys(options)
         self.entries: dict[str, str] = {}  # slug -> cache key
         self.cards: list[Card] = []
+        self.rows: list[DependencyRow] = []
         self.failed: dict[str, str] = {}
 
-    def run(self, found: list[Found], out: Path | None, jobs: int) -> BuildResult:
-        to_do = self._plan(found)
-        if self.cards:
-            self.progress(f"Unchanged: {len(self.cards)} of {len(found)}")
+    def run(self, subjects: Subjects, out: Path | None, jobs: int) -> BuildResult:
+        self.failed |= subjects.failed
+        to_do, total = self._plan(subjects), len(subjects.projects) + len(subjects.failed)
+        if unchanged := total - len(to_do) - len(self.failed):
+            self.progress(f"Unchanged: {unchanged} of {total}")
         if to_do:
-            self.progress(f"Building {len(to_do)} of {len(found)}")
+            self.progress(f"Building {len(to_do)} of {total}")
+        rows_only = {slug for slug, each in subjects.packages.items() if each.no_report}
         with Workers(min(jobs, len(to_do))) as workers:
-            for done, (slug, error) in enumerate(workers.run(to_do), start=1):
+            for done, (slug, error) in enumerate(workers.run(to_do, rows_only), start=1):
                 if error or not self._collect(slug):
                     self.failed[slug] = describe(slug, error)
                 state = "Failed" if slug in self.failed else "Built"
                 self.progress(f"{state} {slug} ({done}/{len(to_do)})")
             failures = [
                 Failure(slug=each.slug, error=for_publishing(self.failed[each.slug], each))
-                for each in found
+                for each in subjects.found
                 if each.slug in self.failed
             ]
-            portfolio = Portfolio.of(self.cards, failures)
-            if out and self.cards:
-                self._assemble(portfolio, out, workers)
-        return BuildResult(out if self.cards else None, self.failed, portfolio.projects)
+            unbuilt = [
+                unassessed_row(subjects.packages[each.slug], each.error)
+                for each in failures
+                if each.slug in subjects.packages
+            ]
+            rows = [*self.rows, *unbuilt, *subjects.passed_over]
+            portfolio = Portfolio.of(self.cards, failures, rows)
+            site = out if self.cards or rows else None
+            if site:
+                self._assemble(portfolio, site, workers)
+        return BuildResult(site, self.failed, portfolio.projects, portfolio.dependencies)
 
-    def _plan(self, found: list[Found]) -> dict[str, Task]:
+    def _plan(self, subjects: Subjects) -> dict[str, Task]:
         """The projects that the cache lacks, largest first so that workers finish together."""
         to_do: list[tuple[int, str, Task]] = []
-        for each in found:
+        for slug, project in subjects.projects.items():
             try:
-                if each.slug.lower() in _SITE_NAMES:
-                    raise InputError(each.origin, "the site uses this name itself", "Rename it.")
-                project = load_project(each)
-                key = self.entries[each.slug] = self.keys.of_project(project)
+                if slug.lower() in _SITE_NAMES:
+                    raise InputError(project.origin, "the site uses this name itself", "Rename it.")
+                if package := subjects.packages.get(slug):
+                    key = self.keys.of_dependency(package)
+                    task = partial(tasks.build_dependency, package, self.options, self.cache, key)
+                else:
+                    key = self.keys.of_project(project)
+                    task = partial(tasks.build_project, project, self.options, self.cache, key)
             except InputError as error:
-                self.failed[each.slug] = str(error)
+                self.failed[slug] = str(error)
                 continue
-            if not self._collect(each.slug, reusing=True):
-                size = sum(path.stat().st_size for path in project.data_files())
-                task = partial(tasks.build_project, project, self.options, self.cache, key)
-                to_do.append((size, each.slug, task))
+            self.entries[slug] = key
+            if not self._collect(slug, reusing=True):
+                files = [] if package and package.no_report else project.data_files()
+                to_do.append((sum(path.stat().st_size for path in files), slug, task))
         return {slug: task for _, slug, task in sorted(to_do, key=lambda job: -job[0])}
 
     def _collect(self, slug: str, reusing: bool = False) -> bool:
@@ -143,7 +159,10 @@ class _Build:
         # System fonts are not part of the key, so a PDF that lacked one is redone if they change.
         if reusing and tasks.FONTS in files and not (files[tasks.FONTS] == self._fonts != b""):
             return False
-        self.cards.append(Card.model_validate_json(files[tasks.CARD]))
+        if tasks.CARD in files:
+            self.cards.append(Card.model_validate_json(files[tasks.CARD]))
+        if tasks.ROW in files:
+            self.rows.append(DependencyRow.model_validate_json(files[tasks.ROW]))
         return True
 
     @cached_property
@@ -170,7 +189,7 @@ class _Build:
             if files is None:
                 cause = "the cache changed during the build"
                 raise InputError(self.cache.folder, cause, "Build again.")
-            names = (name for name in files if name not in (tasks.CARD, tasks.FONTS))
+            names = (name for name in files if name not in (tasks.CARD, tasks.ROW, tasks.FONTS))
             yield from ((folder + name, files[name]) for name in names)
 
 

@@ -2,15 +2,22 @@
 
 import functools
 import gc
+from typing import TYPE_CHECKING
 
+from reportgen.dependencies.listing import Dependency
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.cache import Cache
 from reportgen.pipeline.options import Options, review_day
 from reportgen.report.fonts import MISSING_FONT, installed_fonts
+from reportgen.report.style import Style
 from reportgen.results.portfolio import Portfolio
+
+if TYPE_CHECKING:
+    from reportgen.results.report import Report
 
 # Kept in a project's cache entry, and not published.
 CARD = ".card.json"
+ROW = ".row.json"
 FONTS = ".fonts"  # only if the PDF lacked a character: the fonts that it was made with
 # Once for each process, since Pango does not see a font that is installed later.
 _fonts_in_use = functools.cache(installed_fonts)
@@ -19,16 +26,23 @@ _fonts_in_use = functools.cache(installed_fonts)
 def build_project(project: Project, options: Options, cache: Cache, key: str) -> None:
     """Assess and render one project into the cache."""
     from reportgen.assessments.project import assess_project
-    from reportgen.report.outputs import project_files
 
     report = assess_project(
         project, options.as_of, review_day(project, options.today), options.release, options.tag
     )
-    files, card = project_files(report, project.slug, options.formats, options.style)
-    if any(warning.code == MISSING_FONT for warning in card.warnings):
-        files[FONTS] = _fonts_in_use()
-    cache.put(key, {**files, CARD: card.model_dump_json().encode()})
-    gc.collect()  # a laid-out PDF is full of cycles, which would pile up over many projects
+    cache.put(key, _rendered(report, project.slug, options.formats, options.style))
+
+
+def build_dependency(dependency: Dependency, options: Options, cache: Cache, key: str) -> None:
+    """Put a package's row into the cache, with its report if it has one."""
+    from reportgen.assessments.dependency import assess_dependency
+
+    project, files = dependency.project, {}
+    row, report = assess_dependency(dependency, options.as_of, review_day(project, options.today))
+    if report:
+        formats = options.formats if dependency.pdf else options.formats - {"pdf"}
+        files = _rendered(report, project.slug, formats, options.style)
+    cache.put(key, {**files, ROW: row.model_dump_json().encode()})
 
 
 def build_portfolio(portfolio: Portfolio, options: Options, cache: Cache, key: str) -> None:
@@ -36,3 +50,15 @@ def build_portfolio(portfolio: Portfolio, options: Options, cache: Cache, key: s
     from reportgen.report.outputs import portfolio_files
 
     cache.put(key, portfolio_files(portfolio, options.formats, options.style))
+
+
+def _rendered(
+    report: "Report", slug: str, formats: frozenset[str], style: Style
+) -> dict[str, bytes]:
+    from reportgen.report.outputs import project_files
+
+    files, card = project_files(report, slug, formats, style)
+    if any(warning.code == MISSING_FONT for warning in card.warnings):
+        files[FONTS] = _fonts_in_use()
+    gc.collect()  # a laid-out PDF is full of cycles, which would pile up over many projects
+    return {**files, CARD: card.model_dump_json().encode()}

@@ -7,7 +7,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -39,8 +39,13 @@ class Workers:
             for executor in self._executors:
                 closing.submit(executor.shutdown, cancel_futures=True)
 
-    def run(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, BaseException | None]]:
-        """Each task's name and what it raised, in order of finishing."""
+    def run(
+        self, tasks: Mapping[str, Task], light: Collection[str] = ()
+    ) -> Iterator[tuple[str, BaseException | None]]:
+        """Each task's name and what it raised, in order of finishing.
+
+        The `light` ones render nothing, and so do not wear a worker out.
+        """
         if not self._executors:
             yield from ((name, _attempt(task)) for name, task in tasks.items())
             return
@@ -49,15 +54,15 @@ class Workers:
         while waiting or running:
             while waiting and idle:
                 name, slot = waiting.popleft(), idle.pop()
-                running[self._submit(slot, tasks[name])] = name, slot
+                running[self._submit(slot, tasks[name], name not in light)] = name, slot
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 name, slot = running.pop(future)
                 idle.append(slot)
                 yield name, future.exception()
 
-    def _submit(self, slot: int, task: Task) -> Future[None]:
-        self._tasks_given[slot] += 1
-        if self._tasks_given[slot] % _TASKS_PER_WORKER:
+    def _submit(self, slot: int, task: Task, renders: bool) -> Future[None]:
+        self._tasks_given[slot] += renders
+        if not renders or self._tasks_given[slot] % _TASKS_PER_WORKER:
             with contextlib.suppress(BrokenExecutor):
                 return self._executors[slot].submit(task)
         self._executors[slot].shutdown()

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from reportgen.report.charts import values
+from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.fonts import missing_font
 from reportgen.report.html import Templates
 from reportgen.report.pdf import to_pdf
@@ -47,10 +48,12 @@ def portfolio_files(
 ) -> dict[str, bytes]:
     """The files at the top of the site, by name."""
     templates, page = Templates(style), portfolio_page(portfolio)
-    html = partial(templates.render, "index.html", page=page, formats=formats)
+    upgrades = upgrade_list(portfolio.dependencies) if portfolio.dependencies else None
+    render = partial(templates.render, page=page, upgrades=upgrades)
+    html = partial(render, "index.html", formats=formats)
     files = {
         "portfolio.json": as_json(portfolio),
-        "summary.md": templates.render("summary.md", page=page).encode(),
+        "summary.md": render("summary.md").encode(),
     }
     if "pdf" in formats:
         files["portfolio.pdf"] = to_pdf(html(pdf=True), "", templates.assets()).content

@@ -1,12 +1,14 @@
 """portfolio.json: the few facts per project that the index, summary and command line show."""
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import ConfigDict, Field
 
 from reportgen.errors import Notice
 from reportgen.results.base import Result
+from reportgen.results.dependencies import DependencyRow, most_urgent_first
 from reportgen.results.gates import GateResult
 from reportgen.results.tickets import Ticket
 from reportgen.results.verdict import WORST_FIRST, Verdict
@@ -67,9 +69,13 @@ class Portfolio(Result):
     """The worst of them."""
     projects: list[Card]
     failed: list[Failure]
+    dependencies: list[DependencyRow] = Field(default_factory=list)
+    """Every entry of the lock files, most urgent first."""
 
     @classmethod
-    def of(cls, cards: list[Card], failed: list[Failure]) -> "Portfolio":
+    def of(
+        cls, cards: list[Card], failed: list[Failure], rows: Iterable[DependencyRow] = ()
+    ) -> "Portfolio":
         def urgency(card: Card) -> tuple[int, int, str]:
             return WORST_FIRST.index(card.verdict), -card.failed_gates, card.slug
 
@@ -78,4 +84,5 @@ class Portfolio(Result):
             verdict=cards[0].verdict if cards else None,
             projects=cards,
             failed=sorted(failed, key=lambda failure: failure.slug),
+            dependencies=most_urgent_first(rows),
         )

@@ -10,6 +10,7 @@ from reportgen.results.base import Result, Setting, Skipped
 from reportgen.results.components import ComponentsResult
 from reportgen.results.covariates import CovariatesResult
 from reportgen.results.data import DataSummary
+from reportgen.results.dependencies import PackageResult
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
 from reportgen.results.gates import GateResult
@@ -63,6 +64,8 @@ class Report(Result):
     versions: VersionsResult | Skipped
     upgrade: UpgradeResult | Skipped
     since: SinceResult | Skipped
+    package: PackageResult | None = None
+    """None unless the manifest names one."""
     ticket_lists: SkipValidation[list[TicketList]] = Field(default_factory=list, exclude=True)
 
     def signal(self, topic: Topic) -> Signal:

@@ -95,6 +95,7 @@ class Release:
     date: dt.date | None
     prerelease: bool = False
     security: bool = False
+    flaws: frozenset[str] = frozenset()  # the known vulnerabilities that it has
 
 
 @dataclass(frozen=True)

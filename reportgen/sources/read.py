@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from reportgen.dependencies.known import known_package
 from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.discover import is_manifest
 from reportgen.manifest.inputs import Kind
@@ -21,6 +22,7 @@ from reportgen.sources.history import Accounting, Commits, Gaps, History, Releas
 from reportgen.sources.kinds import check_keys, detect_kind, needs_unknown_columns
 from reportgen.sources.releases.git_history import read_git
 from reportgen.sources.releases.lists import read_releases, releases_at, releases_of
+from reportgen.sources.releases.packages import with_advisories
 from reportgen.sources.series.as_of import SeriesData
 from reportgen.sources.series.counts import read_counts
 from reportgen.sources.series.intervals import read_intervals
@@ -80,6 +82,8 @@ def _read_source(project: Project) -> Source:
         )
         notices += more
         releases = releases or ([] if manifest.releases.every else tags)
+    if package := known_package(project):
+        releases = with_advisories(releases, package, listed=not manifest.releases.every)
     porting_log = None
     if manifest.portability and manifest.portability.path:
         timeline = data.timeline if isinstance(data, SeriesData) else Timeline("day")

@@ -24,15 +24,15 @@ def connect(client: Client) -> None:
 
 def _locate_api(client: Client) -> str:
     """The server's version, if it says. /rest is a rewrite of rest.cgi, which not all set up."""
-    usual = client.address
-    for api in (usual.api, f"{usual.api}.cgi") if usual.api.endswith("/rest") else (usual.api,):
-        client.address = replace(usual, api=api)
+    usual = client.api
+    for api in (usual, f"{usual}.cgi") if usual.endswith("/rest") else (usual,):
+        client.api = api
         try:
             return str(client.get(client.url("/version")).body["version"])
         except RefusedError as refusal:
             if refusal.status != 404:
                 return ""
-    client.address = usual
+    client.api = usual
     return ""
 
 

@@ -2,9 +2,10 @@
 
 import json
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import httpx
 
@@ -21,12 +22,26 @@ MAX_REDIRECTS = 5
 MAX_REPLY_BYTES = 200_000_000
 MAX_REPLY_SECONDS = 600
 
+Trouble = Literal["denied", "moved", "limited", "refused", "web page"]
+_TRACKER_ADVICE: dict[Trouble, str] = {
+    "denied": "",
+    "moved": "If the project has moved, change url under [tracker]. If that is a login page, "
+    "a token is needed.",
+    "limited": "Limits are higher with a token.",
+    "refused": "Check the tracker's URL.",
+    "web page": "Check the tracker's URL and kind.",
+}
+
 
 class RefusedError(InputError):
     """The server understood the request and said no; asking again would not help."""
 
     status = 0
     code: object = None  # Bugzilla's own number for the error
+
+
+class UnreachableError(InputError):
+    """The server cannot be reached, or its rate limit holds; other requests would fare the same."""
 
 
 class TooSlowError(InputError):
@@ -44,20 +59,23 @@ class Reply:
     next_link: str | None
 
 
-class Client:
-    """An HTTP client bound to one tracker's host."""
+class JsonClient:
+    """An HTTP client bound to one API's host. Its errors are about `subject`."""
+
+    first_wait = 60  # seconds, for a rate limit that does not say how long it holds
 
     def __init__(
         self,
-        address: Address,
+        subject: str,
+        api: str,
         credentials: Credentials,
         clock: WallClock,
         longest_wait: float,
         progress: Callable[[str], None],
     ) -> None:
-        self.address, self.credentials = address, credentials
+        self.subject, self.api, self.credentials = subject, api, credentials
         self._clock, self._longest_wait, self._progress = clock, longest_wait, progress
-        self._api = httpx.URL(address.api)
+        self._api = httpx.URL(api)
         self._http = httpx.Client(
             headers={"Accept": "application/json", "User-Agent": f"reportgen/{__version__}"},
             timeout=TIMEOUT,
@@ -71,7 +89,7 @@ class Client:
         self._http.close()
 
     def url(self, path: str, query: Mapping[str, Any] | None = None) -> httpx.URL:
-        return httpx.URL(self.address.api + path, params=query)
+        return httpx.URL(self.api + path, params=query)
 
     def get(
         self, url: httpx.URL, headers: Mapping[str, str] | None = None, *, can_shrink: bool = False
@@ -80,43 +98,56 @@ class Client:
 
         For a caller that `can_shrink` its request, a gateway timeout raises TooSlowError at once.
         """
+        return self._follow(url, headers or {}, None, can_shrink)
+
+    def post(self, url: httpx.URL, query: object) -> Reply:
+        """Send a query as JSON. It is retried as `get` is, so it must change nothing."""
+        return self._follow(url, {}, query, False)
+
+    def error(self, cause: str, remedy: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(self.subject, self._plain(cause), remedy)
+
+    def advice(self, trouble: Trouble) -> str:
+        """What to do about a kind of trouble."""
+        return "" if trouble == "limited" else "Check the API's address, or try again later."
+
+    def _follow(
+        self, url: httpx.URL, headers: Mapping[str, str], query: object, can_shrink: bool
+    ) -> Reply:
         for _ in range(MAX_REDIRECTS + 1):
             self._stay_on_host(url)
-            reply = self._get_patiently(url, headers or {}, can_shrink)
+            reply = self._ask_patiently(url, headers, query, can_shrink)
             if reply.status not in (301, 302, 303, 307, 308) or "location" not in reply.headers:
                 self._check(reply)
                 return reply
             url = url.join(reply.headers["location"])
-        raise self.error("the server redirects in a circle", self.sign_in_advice())
-
-    def error(self, cause: str, remedy: str) -> InputError:
-        return InputError(self.address.url, self._plain(cause), remedy)
-
-    def sign_in_advice(self) -> str:
-        return sign_in_advice(self.address.kind, self.address.api, self.credentials)
+        raise self.error("the server redirects in a circle", self.advice("denied"))
 
     def _stay_on_host(self, url: httpx.URL) -> None:
         if origin(url) != origin(self._api) or url.userinfo:
             cause = f"the server points to another address, {origin(url)}, which was not followed"
-            remedy = "If the project has moved, change url under [tracker]. If that is a login page"
-            raise self.error(cause, f"{remedy}, a token is needed. {self.sign_in_advice()}")
+            raise self.error(cause, self.advice("moved"))
 
-    def _get_patiently(self, url: httpx.URL, headers: Mapping[str, str], can_shrink: bool) -> Reply:
+    def _ask_patiently(
+        self, url: httpx.URL, headers: Mapping[str, str], query: object, can_shrink: bool
+    ) -> Reply:
         failures = waits = 0
         while True:
-            asked = None
+            asked, kind = None, InputError
             try:
-                reply = self._get_once(url, headers)
+                reply = self._ask_once(url, headers, query)
             except httpx.RequestError as error:
                 trouble = f"the connection failed ({str(error) or type(error).__name__})"
+                if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout):
+                    kind = UnreachableError
             else:
                 asked = requested_wait(reply.headers, self._clock.now())
                 if is_throttled(reply.status, reply.headers, _message(reply.body)):
                     waits += 1
-                    self._wait_out_limit(asked or 60 * 2 ** (waits - 1), waits)
+                    self._wait_out_limit(asked or self.first_wait * 2 ** (waits - 1), waits)
                     continue
                 if can_shrink and reply.status in (502, 504):
-                    raise TooSlowError(self.address.url, "the server timed out", "Ask for less.")
+                    raise TooSlowError(self.subject, "the server timed out", "Ask for less.")
                 if reply.status >= 500 or reply.status == 408:
                     trouble = f"the server answered {_status(reply)}"
                 elif reply.status == 200 and reply.body is None and _claims_json(reply):
@@ -124,17 +155,18 @@ class Client:
                 else:
                     return reply
             failures += 1
-            self._pause_after(trouble, asked or 2 ** (failures - 1), failures)
+            self._pause_after(trouble, asked or 2 ** (failures - 1), failures, kind)
 
-    def _get_once(self, url: httpx.URL, headers: Mapping[str, str]) -> Reply:
+    def _ask_once(self, url: httpx.URL, headers: Mapping[str, str], query: object) -> Reply:
         signed = url.copy_merge_params(self.credentials.query) if self.credentials.query else url
         headers = {**headers, **self.credentials.headers}
         started, content = self._clock.now(), bytearray()
-        with self._http.stream("GET", signed, headers=headers) as response:
+        method = "GET" if query is None else "POST"
+        with self._http.stream(method, signed, headers=headers, json=query) as response:
             for chunk in response.iter_bytes():
                 content += chunk
                 if len(content) > MAX_REPLY_BYTES:
-                    raise self.error("the reply is too large", "Check the tracker's URL.")
+                    raise self.error("the reply is too large", "Check the URL.")
                 if (self._clock.now() - started).total_seconds() > MAX_REPLY_SECONDS:
                     raise httpx.ReadTimeout("the reply never ended")
         try:
@@ -150,19 +182,19 @@ class Client:
             remedy = "Try again then, or allow a longer wait with REPORTGEN_MAX_WAIT (seconds)."
             if waits > MAX_WAITS:
                 cause, remedy = f"the rate limit still holds after {MAX_WAITS} waits", "Try later."
-            if not self.credentials.variable:
-                remedy += f" Limits are higher with a token. {self.sign_in_advice()}"
-            raise self.error(cause, remedy)
+            raise self.error(cause, f"{remedy} {self.advice('limited')}".strip(), UnreachableError)
         self._progress(f"rate limit reached; waiting {spell_duration(seconds)}")
         self._clock.sleep(seconds)
 
-    def _pause_after(self, trouble: str, seconds: float, failures: int) -> None:
+    def _pause_after(
+        self, trouble: str, seconds: float, failures: int, kind: type[InputError]
+    ) -> None:
         if "CERTIFICATE_VERIFY_FAILED" in trouble:
             remedy = "If the server uses a private authority, set SSL_CERT_FILE to its certificate."
-            raise self.error(trouble, remedy)
+            raise self.error(trouble, remedy, kind)
         if failures == MAX_ATTEMPTS or seconds > self._longest_wait:
             remedy = "Check the URL and the network, and try again later."
-            raise self.error(f"gave up at attempt {failures}: {trouble}", remedy)
+            raise self.error(f"gave up at attempt {failures}: {trouble}", remedy, kind)
         self._progress(f"{self._plain(trouble)}; trying again in {spell_duration(seconds)}")
         self._clock.sleep(seconds)
 
@@ -170,17 +202,16 @@ class Client:
         # Jira answers an expired token as it would a stranger: with 200 and no issues.
         login = reply.headers.get("x-seraph-loginreason", "")
         if "AUTHENTICATED_FAILED" in login or "AUTHENTICATION_DENIED" in login:
-            raise self.error("Jira did not accept the token", self.sign_in_advice())
+            raise self.error("Jira did not accept the token", self.advice("denied"))
         if reply.status != 200 or (isinstance(reply.body, dict) and reply.body.get("error")):
-            remedy = f"Check the tracker's URL. {self.sign_in_advice()}"
             cause = self._plain(f"{reply.url.path} was refused with {_status(reply)}")
-            refusal = RefusedError(self.address.url, cause, remedy)
+            refusal = RefusedError(self.subject, cause, self.advice("refused"))
             refusal.status = reply.status
             refusal.code = reply.body.get("code") if isinstance(reply.body, dict) else None
             raise refusal
         if reply.body is None:
             cause = f"{reply.url.path} gave a web page, not data: perhaps a login page"
-            raise self.error(cause, f"Check the tracker's URL and kind. {self.sign_in_advice()}")
+            raise self.error(cause, self.advice("web page"))
 
     def _plain(self, text: str) -> str:
         """A server's words, fit for a log: no token, no control characters, one short line."""
@@ -191,6 +222,39 @@ class Client:
         """httpx logs each URL, and stock Bugzilla's key is part of it."""
         record.msg, record.args = self.credentials.redact(record.getMessage()), None
         return True
+
+
+class Client(JsonClient):
+    """The client for one project on a tracker."""
+
+    def __init__(
+        self,
+        address: Address,
+        credentials: Credentials,
+        clock: WallClock,
+        longest_wait: float,
+        progress: Callable[[str], None],
+    ) -> None:
+        super().__init__(address.url, address.api, credentials, clock, longest_wait, progress)
+        self.address = address
+
+    def sign_in_advice(self) -> str:
+        return sign_in_advice(self.address.kind, self.api, self.credentials)
+
+    def advice(self, trouble: Trouble) -> str:
+        if trouble == "limited" and self.credentials.variable:
+            return ""
+        return f"{_TRACKER_ADVICE[trouble]} {self.sign_in_advice()}".strip()
+
+
+@contextmanager
+def checking_network_settings(subject: str) -> Iterator[None]:
+    """Around making a client, which reads the environment's certificates and proxies."""
+    try:
+        yield
+    except (OSError, ValueError, ImportError, httpx.InvalidURL):
+        remedy = "Check SSL_CERT_FILE, HTTPS_PROXY and ALL_PROXY."
+        raise InputError(subject, "the network settings cannot be used", remedy) from None
 
 
 def _claims_json(reply: Reply) -> bool:

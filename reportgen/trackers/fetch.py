@@ -15,7 +15,7 @@ from reportgen.manifest.tracker import Tracker
 from reportgen.snapshot import REVISION, ReleaseRecord, Snapshot, read_snapshot, write_snapshot
 from reportgen.trackers.address import NAMES, Address, parse_address
 from reportgen.trackers.bugzilla import Bugzilla
-from reportgen.trackers.client import Client, RefusedError
+from reportgen.trackers.client import Client, RefusedError, checking_network_settings
 from reportgen.trackers.connector import Connector
 from reportgen.trackers.credentials import credentials_for
 from reportgen.trackers.github import GitHub
@@ -79,11 +79,8 @@ def fetch_project(
     progress(f"fetching {address.url} with {credentials.variable or 'no token'}")
     if credentials.withheld:
         progress(f"not for this host, so not sent: {', '.join(credentials.withheld)}")
-    try:
+    with checking_network_settings(address.url):
         client = Client(address, credentials, clock, longest_wait(environ), progress)
-    except (OSError, ValueError, ImportError, httpx.InvalidURL):
-        remedy = "Check SSL_CERT_FILE, HTTPS_PROXY and ALL_PROXY."
-        raise InputError(address.url, "the network settings cannot be used", remedy) from None
     try:
         with closing(client), sole_writer(path):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -252,12 +249,11 @@ class _Fetch:
         try:
             yield
         except InputError as error:
-            remedy = error.remedy
             if self.path.exists():
-                remedy += " The previous snapshot is unchanged."
+                error.remedy += " The previous snapshot is unchanged."
             if self.journal.path.exists():
-                remedy += " The next fetch resumes where this one stopped."
-            raise InputError(error.where, error.cause, remedy) from None
+                error.remedy += " The next fetch resumes where this one stopped."
+            raise
 
 
 def _merged(previous: Snapshot, download: Download) -> Snapshot:

@@ -18,21 +18,41 @@ def snapshot_path(project: Project) -> Path:
     """The manifest's `[faults] path`, once it is known that writing there harms nothing."""
     where = f"{project.origin}, faults.path"
     remedy = 'Name a new file beside the manifest, such as path = "snapshot.jsonl".'
+    path = writable_path(project, project.manifest.faults.path, where, remedy)
+    if path.exists():
+        if not is_snapshot(path):
+            cause = f"{path.name} is not a snapshot, so fetch will not overwrite it"
+            raise InputError(where, cause, remedy)
+        check_format(path)
+    return path
+
+
+def store_path(project: Project) -> Path:
+    """The manifest's `[dependencies] store`, once it is known to be a place for fetch's files."""
+    assert project.manifest.dependencies
+    where, remedy = f"{project.origin}, dependencies.store", "Name a folder beside the manifest."
+    return writable_path(project, project.manifest.dependencies.store, where, remedy)
+
+
+def record_path(project: Project) -> Path:
+    """The manifest's `[package] path`, once it is known to be a place for fetch's files."""
+    assert project.manifest.package
+    where, remedy = f"{project.origin}, package.path", "Name a new file beside the manifest."
+    return writable_path(project, project.manifest.package.path, where, remedy)
+
+
+def writable_path(project: Project, name: str, where: str, remedy: str) -> Path:
+    """A path in the manifest, which must lead inside its folder and outside .git."""
     folder = project.origin.parent.resolve()
     try:
-        path = project.locate(project.manifest.faults.path).resolve()  # through any links
-        exists = path.exists()
+        path = project.locate(name).resolve()  # through any links
+        path.exists()
     except (OSError, RuntimeError, ValueError):
         raise InputError(where, "this is not a usable file name", remedy) from None
     if folder not in path.parents:
         raise InputError(where, "fetch writes only inside the manifest's folder", remedy)
     if ".git" in (part.lower() for part in path.relative_to(folder).parts):
         raise InputError(where, "fetch does not write inside .git", remedy)
-    if exists:
-        if not is_snapshot(path):
-            cause = f"{path.name} is not a snapshot, so fetch will not overwrite it"
-            raise InputError(where, cause, remedy)
-        check_format(path)
     return path
 
 

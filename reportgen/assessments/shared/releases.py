@@ -22,6 +22,7 @@ class DatedRelease:
     date: dt.date
     time: float
     security: bool
+    flaws: frozenset[str] = frozenset()
 
 
 def listed_releases(history: History) -> list[DatedRelease]:
@@ -40,6 +41,7 @@ def listed_releases(history: History) -> list[DatedRelease]:
             release.date,
             history.timeline.time_of(release.date),
             release.security,
+            release.flaws,
         )
         for position, release in enumerate(finals)
         if release.date and (release.version or not numbered)

@@ -1,7 +1,9 @@
 """Where to go from a release, by the project's own record and no costs."""
 
 import datetime as dt
+from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 from packaging.version import Version
 
@@ -23,6 +25,7 @@ class Adviser:
         self.newest = len(lines) - 1
         self.ended = {each for each in lines.members if lines.has_ended(each, today.toordinal())}
         self._safe = _safe_by_series(lines)
+        self._flaws = [len(release.flaws) for release in lines.releases]
 
     @cached_property
     def settles(self) -> dt.date | None:
@@ -35,8 +38,16 @@ class Adviser:
         return next(at for at in reversed(range(len(self.lines))) if not self._waits_until(at))
 
     def safe(self, at: int) -> list[int]:
-        """The releases with the latest security fix made in this one's series or a higher one."""
-        return self._safe[self.lines.series[at]]
+        """The releases with the latest security fix made in this one's series or a higher one.
+
+        Where there are advisories, those from this one up that have the fewest known flaws.
+        """
+        marked = self._safe[self.lines.series[at]]
+        if not any(self._flaws):
+            return marked
+        fewest = min(self._flaws[at:])
+        best = [each for each in range(at, len(self.lines)) if self._flaws[each] == fewest]
+        return sorted(set(best).intersection(marked)) or best
 
     def lacks_security_fix(self, at: int) -> bool:
         """Whether a higher release has a security fix that this one lacks."""
@@ -48,7 +59,7 @@ class Adviser:
         wanted = {self.lines.newest_patch(at), self.settled, self.newest}
         if self.lacks_security_fix(at):
             wanted.add(self.safe(at)[-1])
-        return sorted(each for each in wanted if each > at)
+        return sorted(each for each in wanted if each > at and self._flaws[each] <= self._flaws[at])
 
     def move(self, at: int) -> Move:
         """The first rule that applies."""
@@ -60,6 +71,8 @@ class Adviser:
             return Move(reason="security", to=self._name(to))
         if at == self.newest:
             return Move(reason="newest", to=None)
+        if self._flaws[patch] > self._flaws[at]:
+            patch = at
         can_move = settled > patch and (at not in safe or settled in safe)
         if ended and can_move:
             return Move(reason="ended", to=self._name(settled))
@@ -113,10 +126,15 @@ class Adviser:
 
 def _safe_by_series(lines: Lines) -> dict[Series, list[int]]:
     """A late backport to a lower series must not hide a series' own security fix."""
+    # Advisories say which releases have a flaw. Only for a bare mark is that inferred.
+    marked = [
+        replace(release, security=release.security and not before.flaws - release.flaws)
+        for before, release in pairwise([lines.releases[0], *lines.releases])
+    ]
     found, safe = {}, [-1]
     for series, members in lines.members.items():
         if safe and safe[0] < members[0]:
-            holding = holding_latest_security_fix(lines.releases[members[0] :])
+            holding = holding_latest_security_fix(marked[members[0] :])
             safe = [lines.at_or_below(release.version) for release in holding]
         found[series] = safe
     return found

@@ -1,0 +1,1 @@
+"""Lock files, and what is known of the packages in them. Nothing here uses the network."""

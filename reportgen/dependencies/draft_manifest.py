@@ -1,0 +1,57 @@
+"""A first manifest for a lock file, and an account of what fetching will send where."""
+
+import os
+from collections import Counter
+from pathlib import Path
+
+from reportgen.dependencies.listing import Listing
+from reportgen.dependencies.locks.entry import Obstacle
+from reportgen.dependencies.locks.read import read_lock
+from reportgen.manifest.writing import toml_string
+from reportgen.wording import plural, some
+
+
+def draft_manifest(lock: Path, folder: Path) -> str:
+    """The text of a manifest in `folder` for a lock file, which must be readable."""
+    read_lock(lock)
+    return f"""\
+# `reportgen fetch` on this file looks the packages up; `reportgen build` then works offline.
+[dependencies]
+path = {toml_string(Path(os.path.relpath(lock, folder)).as_posix())}
+# include = "all"       # the indirect ones too
+# exclude = ["acme-*"]  # names that must not be sent anywhere
+# trackers = false      # releases and advisories alone, which is much quicker
+# pdfs = true           # a PDF for each package, beside the portfolio's
+
+# A package's own settings are any tables of a manifest.
+# [dependencies.packages."NAME"]
+# tracker.url = "https://HOST/browse/KEY"
+
+# `reportgen check` fails when a package has more, or could not be looked up.
+# [gates]
+# max_vulnerabilities = 0
+"""
+
+
+def what_is_sent(listing: Listing) -> list[str]:
+    """Lines that name every package that a fetch will ask about, and count the others."""
+    settings, entries = listing.settings, [each.entry for each in listing.dependencies]
+    sent = [each.entry for each in listing.looked_up]
+    names = list(dict.fromkeys(entry.name for entry in sent))
+    lines = ["Fetching will send no name anywhere."]
+    if sent:
+        indexes = sorted({index for entry in sent for index in entry.indexes})
+        lines = [
+            f"Fetching will send {plural(len(names), 'name')} to deps.dev "
+            f"({settings.packages_api}) and OSV ({settings.advisories_api}): {', '.join(names)}.",
+            f"Their index is taken to be public: {some(indexes)}. "
+            "List any private name under exclude before you fetch.",
+            "It will then ask github.com and gitlab.com for the tickets of their repositories.",
+        ]
+    for obstacle, count in Counter(each.obstacle for each in entries if each.obstacle).items():
+        held = [entry for entry in entries if entry.obstacle is obstacle]
+        line = f"Not sent ({count:,}): {some((entry.name for entry in held), 5)}. {obstacle}"
+        if obstacle in (Obstacle.OTHER_INDEX, Obstacle.UNKNOWN_INDEX):
+            line += f": {some(sorted({index for entry in held for index in entry.indexes}))}"
+        lines.append(f"{line}.")
+    return lines

@@ -1,0 +1,85 @@
+"""How each ecosystem names its packages and orders their versions."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from packageurl import PackageURL
+
+
+@dataclass(frozen=True)
+class Ecosystem:
+    """An ecosystem's names at deps.dev and OSV, and its version class in univers."""
+
+    system: str
+    osv: str
+    versions: str
+
+
+# By purl type.
+ECOSYSTEMS = {
+    "pypi": Ecosystem("pypi", "PyPI", "PypiVersion"),
+    "npm": Ecosystem("npm", "npm", "SemverVersion"),
+    "maven": Ecosystem("maven", "Maven", "MavenVersion"),
+    "golang": Ecosystem("go", "Go", "SemverVersion"),
+    "cargo": Ecosystem("cargo", "crates.io", "SemverVersion"),
+    "nuget": Ecosystem("nuget", "NuGet", "NugetVersion"),
+    "gem": Ecosystem("rubygems", "RubyGems", "RubygemsVersion"),
+}
+_MAVEN_PREVIEW = re.compile(
+    r"(?i)(?<![a-z])(alpha|beta|milestone|rc|cr|ea|pre|preview|dev|snapshot|[abm](?=\d))(?![a-z])"
+)
+
+
+def canonical(ecosystem: str, name: str) -> str:
+    """The one spelling of a name that has several."""
+    return re.sub(r"[-_.]+", "-", name).lower() if ecosystem == "pypi" else name
+
+
+def same_name(ecosystem: str, one: str, other: str) -> bool:
+    """Whether two names are one package's. A Go purl may have lost its capitals."""
+    if ecosystem in ("nuget", "golang"):
+        return one.lower() == other.lower()
+    return canonical(ecosystem, one) == canonical(ecosystem, other)
+
+
+def name_in(purl: PackageURL) -> str:
+    """The name under which the ecosystem itself lists a purl's package."""
+    parts = filter(None, (purl.namespace, purl.name))
+    return canonical(purl.type, (":" if purl.type == "maven" else "/").join(parts))
+
+
+def purl_of(ecosystem: str, name: str) -> str:
+    """A package's purl, without a version."""
+    namespace, _, last = name.rpartition(":" if ecosystem == "maven" else "/")
+    return PackageURL(ecosystem, namespace or None, last).to_string()
+
+
+def file_stem(text: str) -> str:
+    """A file name for `text` that no other text shares, even where case is ignored."""
+    plain = re.sub(r"[^a-z0-9._-]+", "-", text.lower()).replace("--", "-")[:80].strip("-.")
+    return plain if plain == text else f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
+
+
+@lru_cache(maxsize=20_000)
+def order(ecosystem: str, version: str) -> Any:
+    """A key that sorts as the ecosystem does; None if `version` is none of its versions."""
+    from univers import versions  # slow to import
+
+    # Build metadata and local labels do not change which release it is.
+    text = version.partition("+")[0].removeprefix("v")
+    try:
+        return getattr(versions, ECOSYSTEMS[ecosystem].versions)(text).value if text else None
+    except Exception:  # univers has no one class for a bad version
+        return None
+
+
+def is_prerelease(ecosystem: str, version: str) -> bool:
+    """Whether a valid version is a preview, which is never recommended."""
+    if ecosystem == "pypi":
+        return order(ecosystem, version).is_prerelease
+    if ecosystem == "maven":
+        return _MAVEN_PREVIEW.search(version) is not None
+    return re.search("[A-Za-z]" if ecosystem == "gem" else "-", version.split("+")[0]) is not None

@@ -1,0 +1,161 @@
+"""A manifest with `[dependencies]`, as the many projects that it stands for."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from pydantic import ValidationError
+
+from reportgen.dependencies.ecosystems import file_stem, purl_of
+from reportgen.dependencies.locks.entry import Entry
+from reportgen.dependencies.locks.read import read_lock
+from reportgen.dependencies.record import read_record
+from reportgen.dependencies.selection import matches, select
+from reportgen.errors import InputError
+from reportgen.manifest.dependencies import Dependencies, Services
+from reportgen.manifest.mistakes import explain_value
+from reportgen.manifest.schema import Manifest, Project
+from reportgen.manifest.spelling import tidy
+
+_NO_SNAPSHOT = "trackers/none.jsonl"
+
+
+@dataclass(frozen=True)
+class Dependency:
+    """An entry of a lock file, as a project."""
+
+    entry: Entry
+    project: Project  # for an entry that is not looked up, only its gates and labels count
+    listed_in: str  # the name of the manifest
+    no_report: str | None = None  # why it has no tickets to report on
+    shares_tracker: bool = False
+    own_export: bool = False  # its settings name a file of faults
+    pdf: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Every entry of one lock file."""
+
+    owner: Project
+    settings: Dependencies
+    dependencies: list[Dependency]
+    unused_settings: list[str]  # the keys of [dependencies.packages] that match no entry
+
+    @property
+    def looked_up(self) -> list[Dependency]:
+        """Those whose names may be sent to the services."""
+        return [each for each in self.dependencies if each.entry.obstacle is None]
+
+
+def list_dependencies(owner: Project, prefix: str = "") -> Listing:
+    """Read the lock file, and make a project of each entry. Their slugs start with `prefix`."""
+    settings = owner.manifest.dependencies
+    assert settings
+    entries = select(read_lock(owner.locate(settings.path)), settings)
+    shared = owner.manifest.model_dump(
+        by_alias=True, exclude_unset=True, exclude={"dependencies", "faults", "name"}
+    )
+    for key, own in settings.packages.items():
+        _check_own_settings(owner, key, _merged({**shared, "faults": {"path": "-"}}, own))
+    versions = Counter((each.ecosystem, each.name) for each in entries if not each.obstacle)
+    dependencies = []
+    for entry in entries:
+        own_tables = [own for key, own in settings.packages.items() if matches(key, entry)]
+        if entry.obstacle and not own_tables:
+            dependencies.append(Dependency(entry, owner, owner.name))
+            continue
+        stem = file_stem(f"{entry.ecosystem}-{entry.name}")
+        several = versions[entry.ecosystem, entry.name] > 1
+        slug = prefix + (file_stem(f"{stem}-{entry.version}") if several else stem)
+        document = _merged(shared, _tables_of(entry, settings, stem, several))
+        for own in own_tables:
+            document = _merged(document, own)
+        manifest = Manifest.model_validate(tidy(document, Manifest))
+        project = Project(slug, owner.origin, manifest)
+        export = not manifest.faults.path.endswith(_NO_SNAPSHOT)
+        dependencies.append(
+            Dependency(entry, project, owner.name, own_export=export, pdf=settings.pdfs)
+        )
+    unused = [key for key in settings.packages if not any(matches(key, each) for each in entries)]
+    return Listing(owner, settings, dependencies, unused)
+
+
+def with_tickets(listing: Listing) -> list[Dependency]:
+    """The entries, each pointed at the snapshot that the last fetch chose for it."""
+    found = [
+        each if each.entry.obstacle else _with_snapshot(each, listing.settings)
+        for each in listing.dependencies
+    ]
+    reported = [each for each in found if not (each.entry.obstacle or each.no_report)]
+    users = {(each.project.manifest.faults.path, each.entry.name) for each in reported}
+    shared = {path for path, count in Counter(path for path, _ in users).items() if count > 1}
+    return [
+        replace(each, shares_tracker=True) if each.project.manifest.faults.path in shared else each
+        for each in found
+    ]
+
+
+def snapshot_of(tracker_url: str, settings: Dependencies) -> str:
+    """Where a tracker's tickets are kept, from the manifest's folder."""
+    stem = file_stem(tracker_url.partition("://")[2].lower())
+    return str(PurePosixPath(settings.store, "trackers", f"{stem}.jsonl"))
+
+
+def _with_snapshot(dependency: Dependency, settings: Dependencies) -> Dependency:
+    project, entry = dependency.project, dependency.entry
+    assert project.manifest.package
+    if dependency.own_export:
+        return dependency
+    if not (settings.trackers or project.manifest.tracker):
+        return replace(dependency, no_report="Trackers are turned off.")
+    path = project.locate(project.manifest.package.path)
+    try:
+        record = read_record(path, entry.ecosystem, entry.name)
+    except InputError:  # building the package reports it
+        record = None
+    if record is None or record.tracker is None:
+        why = (record and record.no_tracker) or "No tracker is known."
+        return replace(dependency, no_report=why)
+    snapshot = snapshot_of(record.tracker, settings)
+    if not project.locate(snapshot).is_file():
+        return replace(dependency, no_report=record.no_tracker or "Its tracker is not fetched yet.")
+    update = {
+        "faults": project.manifest.faults.model_copy(update={"path": snapshot}),
+        "credit": project.manifest.credit or f"Tickets at {record.tracker}",
+    }
+    manifest = project.manifest.model_copy(update=update)
+    return replace(dependency, project=replace(project, manifest=manifest))
+
+
+def _tables_of(entry: Entry, settings: Dependencies, stem: str, several: bool) -> dict[str, Any]:
+    tables: dict[str, Any] = {
+        "name": f"{entry.name} {entry.version}" if several else entry.name,
+        "faults": {"path": str(PurePosixPath(settings.store, _NO_SNAPSHOT))},
+    }
+    if entry.obstacle:
+        return tables
+    package = settings.model_dump(include=set(Services.model_fields)) | {
+        "purl": purl_of(entry.ecosystem, entry.name),
+        "path": str(PurePosixPath(settings.store, "packages", f"{stem}.json")),
+    }
+    return tables | {"package": package, "upgrade": {"installed": entry.version}}
+
+
+def _check_own_settings(owner: Project, key: str, document: dict[str, Any]) -> None:
+    where = f'{owner.origin}, [dependencies.packages."{key}"]'
+    if {"dependencies", "package"} & document.keys() or "installed" in document.get("upgrade", ()):
+        cause = "the lock file says which package and version this is"
+        raise InputError(where, cause, "Remove package, dependencies and upgrade.installed.")
+    try:
+        Manifest.model_validate(tidy(document, Manifest))
+    except ValidationError as error:
+        mistake = explain_value(owner.origin, "", error)
+        place = where + mistake.where.removeprefix(str(owner.origin))
+        raise InputError(place, mistake.cause, mistake.remedy) from None
+
+
+def _merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    both = (key for key in over if isinstance(base.get(key), dict) and isinstance(over[key], dict))
+    return base | over | {key: _merged(base[key], over[key]) for key in both}

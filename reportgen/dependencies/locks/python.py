@@ -1,0 +1,121 @@
+"""uv.lock, poetry.lock and pylock.toml."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from reportgen.dependencies.ecosystems import canonical
+from reportgen.dependencies.locks.entry import (
+    DEFAULT_INDEX,
+    Entry,
+    Obstacle,
+    index_at,
+    obstacle_at,
+    optional_text,
+    text,
+)
+
+Table = dict[str, Any]
+
+_FILE_LINE = r"[ \t]+\{ ?(?:url|file) = .*\},\n"
+_FILE_LINES = re.compile(rf"(\n{_FILE_LINE})((?:{_FILE_LINE})+)")
+_OBSTACLES = {
+    **dict.fromkeys(("git", "vcs", "hg"), Obstacle.GIT),
+    **dict.fromkeys(("url", "archive"), Obstacle.URL),
+    **dict.fromkeys(("path", "file", "directory", "editable", "virtual"), Obstacle.PATH),
+}
+
+
+def without_file_lists(toml: str) -> str:
+    """The text with each list of wheels cut to its first. They are most of the work of parsing."""
+    return _FILE_LINES.sub(lambda found: found[1] + "\n" * found[2].count("\n"), toml)
+
+
+def read_uv(lock: Table) -> Iterator[Entry]:
+    """The direct entries are those that the root or a workspace member asks for."""
+    packages, workspace = lock.get("package", []), lock.get("manifest", {})
+    members = workspace.get("members", ())
+
+    def is_own(package: Table) -> bool:
+        return package["name"] in members or "." in package["source"].values()
+
+    own = list(filter(is_own, packages))
+    lists = [workspace.get("requirements", ()), *workspace.get("dependency-groups", {}).values()]
+    for package in own:
+        lists.append(package.get("dependencies", ()))
+        for groups in ("optional-dependencies", "dev-dependencies"):
+            lists += package.get(groups, {}).values()
+    # An edge names a version only where the lock holds several.
+    asked = {(edge["name"], edge.get("version")) for edges in lists for edge in edges}
+    for package in packages:
+        name, version, source = package["name"], package.get("version"), package["source"]
+        direct = bool({(name, None), (name, version)} & asked) if own or asked else None
+        if is_own(package):
+            yield _entry(package, direct, obstacle=Obstacle.OWN)
+        elif "registry" in source:
+            yield _from_index(package, direct, source["registry"])
+        else:
+            yield _entry(package, direct, obstacle=_obstacle_in(source) or Obstacle.URL)
+
+
+def read_poetry(lock: Table, pyproject: Table) -> Iterator[Entry]:
+    """The lock has no root, so the direct entries are those in pyproject.toml."""
+    asked = {canonical("pypi", name) for name in _asked_for(pyproject)}
+    for package in lock.get("package", []):
+        direct = canonical("pypi", text(package["name"])) in asked if asked else None
+        source = package.get("source")
+        if source is None:
+            yield _entry(package, direct)
+        elif source.get("type") in _OBSTACLES:
+            yield _entry(package, direct, obstacle=_OBSTACLES[source["type"]])
+        else:
+            yield _from_index(package, direct, source["url"])
+
+
+def read_pylock(lock: Table) -> Iterator[Entry]:
+    """Where an entry names no index, the host of its files stands for one."""
+    for package in lock["packages"]:
+        files = [*package.get("wheels", ()), *filter(None, [package.get("sdist")])]
+        if obstacle := _obstacle_in(package):
+            yield _entry(package, None, obstacle=obstacle)
+        elif "index" in package:
+            yield _from_index(package, None, package["index"])
+        elif not files:
+            yield _entry(package, None)
+        elif obstacle_at(url := files[0].get("url", "")) is Obstacle.URL:
+            yield _entry(package, None, index_at(url).partition("/")[0])
+        else:
+            yield _entry(package, None, obstacle=Obstacle.PATH)
+
+
+def _asked_for(pyproject: Table) -> Iterator[str]:
+    project, poetry = pyproject.get("project", {}), pyproject.get("tool", {}).get("poetry", {})
+    for requirements in (
+        project.get("dependencies", ()),
+        *project.get("optional-dependencies", {}).values(),
+        *pyproject.get("dependency-groups", {}).values(),
+    ):
+        lines = (line for line in requirements if isinstance(line, str))
+        yield from (re.split(r"[^\w.-]", line.strip())[0] for line in lines)
+    for group in (poetry, *poetry.get("group", {}).values()):
+        yield from (*group.get("dependencies", ()), *group.get("dev-dependencies", ()))
+
+
+def _obstacle_in(table: Table) -> Obstacle | None:
+    return next((_OBSTACLES[key] for key in table if key in _OBSTACLES), None)
+
+
+def _from_index(package: Table, direct: bool | None, url: str) -> Entry:
+    if obstacle_at(text(url)) is Obstacle.PATH:  # a folder of wheels
+        return _entry(package, direct, obstacle=Obstacle.PATH)
+    return _entry(package, direct, index_at(url))
+
+
+def _entry(
+    package: Table,
+    direct: bool | None,
+    index: str = DEFAULT_INDEX,
+    obstacle: Obstacle | None = None,
+) -> Entry:
+    name, version = canonical("pypi", text(package["name"])), optional_text(package.get("version"))
+    return Entry("pypi", name, version, direct, (index,), obstacle)

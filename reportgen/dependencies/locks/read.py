@@ -1,0 +1,94 @@
+"""Telling which kind of lock file a file is, and reading it."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from reportgen.dependencies.locks import npm, python, sboms
+from reportgen.dependencies.locks.entry import Entry
+from reportgen.dependencies.locks.files import beside, looks_like_json, parse, read_text
+from reportgen.errors import InputError
+from reportgen.manifest.encoding import marked_encoding
+from reportgen.wording import one_line
+
+_KINDS = (
+    "Use uv.lock, poetry.lock, pylock.toml, a pinned requirements file or package-lock.json. "
+    "For anything else, export CycloneDX or SPDX 2 as JSON."
+)
+_NAME = re.compile(
+    r"(?i).*\.lock|pylock\.(.+\.)?toml|(.*[._-])?(requirements|constraints)([._-].*)?\.(txt|in)"
+    r"|package(-lock)?\.json|npm-shrinkwrap\.json|pyproject\.toml|pnpm-lock\.yaml|go\.(mod|sum)"
+    r"|(.*\.)?(cdx|spdx|s?bom)\.(json|xml)|.*\.spdx"
+)
+_JSON_SIGN = re.compile(r'\s*\{.*"(bomFormat|spdxVersion|SPDXID|lockfileVersion)"\s*:', re.S)
+_TOML_SIGN = re.compile(r"^\s*(\[\[packages?\]\]|(lock-)?version = )", re.M)
+_HEADER = re.compile(r'[\w" ]+[\t,;]')
+_PIN = re.compile(r"^\w[\w.\[\],-]*==\d[\w.!+-]*\s*($|[\\;#])", re.M)
+
+
+def is_lock_file(path: Path) -> bool:
+    """Whether a file lists dependencies rather than faults, by its name or how it begins."""
+    named = _NAME.fullmatch(path.name)
+    try:
+        with path.open("rb") as file:
+            raw = file.read(4096)
+    except (OSError, ValueError):
+        return False
+    head = raw.decode(marked_encoding(raw) or "utf-8", "replace")
+    if path.suffix.lower() == ".txt":  # which a table of faults may be too
+        return bool(_PIN.search(head) or (named and not _HEADER.match(head)))
+    return bool(named or _JSON_SIGN.match(head))
+
+
+def read_lock(path: Path) -> list[Entry]:
+    """Every entry of a lock file or SBOM, in its order. One may come several times."""
+    try:
+        entries = list(_entries(path))
+    except (KeyError, TypeError, AttributeError, RecursionError) as error:
+        fault = f"an entry has no {error}" if isinstance(error, KeyError) else str(error)
+        cause = f"it is not laid out as its kind of file is ({one_line(fault)})"
+        raise InputError(path, cause, "Have its tool write it again.") from None
+    if not entries:
+        raise InputError(path, "it lists no packages", _KINDS)
+    return list(map(_printable, entries))
+
+
+def _entries(path: Path) -> Iterable[Entry]:
+    text = read_text(path)
+    if not text.strip():
+        raise InputError(path, "it is empty", "Have its tool write it again.")
+    if looks_like_json(path, text):
+        document = parse(path, text)
+        document = document.get("sbom", document)  # as GitHub's older export wraps it
+        if document.get("bomFormat") == "CycloneDX":
+            return sboms.read_cyclonedx(document)
+        if "spdxVersion" in document:
+            return sboms.read_spdx(document)
+        if "lockfileVersion" in document:
+            has_root = "packages" in document
+            return npm.read_npm(document, {} if has_root else beside(path, "package.json"))
+    elif _TOML_SIGN.search(text) or path.suffix.lower() == ".toml":
+        document = parse(path, python.without_file_lists(text))
+        if "lock-version" in document:
+            if str(document["lock-version"]).partition(".")[0] != "1":
+                raise InputError(path, "its lock-version is not 1", "Upgrade reportgen.")
+            return python.read_pylock(document)
+        if "content-hash" in document.get("metadata", ()):
+            return python.read_poetry(document, beside(path, "pyproject.toml"))
+        if "requires-python" in document:
+            if document.get("version") != 1:
+                raise InputError(path, "its version is not 1", "Upgrade reportgen.")
+            return python.read_uv(document)
+    elif path.suffix.lower() in (".txt", ".in") or _PIN.search(text):
+        from reportgen.dependencies.locks.requirements import read_requirements  # slow to import
+
+        return read_requirements(path)
+    raise InputError(path, "this kind of file is not read", _KINDS)
+
+
+def _printable(entry: Entry) -> Entry:
+    version = entry.version or ""
+    if (entry.name + version).isprintable() and len(entry.name + version) < 200:
+        return entry
+    return replace(entry, name=one_line(entry.name), version=one_line(version) or None)

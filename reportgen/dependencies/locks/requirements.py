@@ -1,0 +1,113 @@
+"""Requirements files, as pip freeze, pip-compile and uv export write them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from packaging.requirements import InvalidRequirement, Requirement
+
+from reportgen.dependencies.ecosystems import canonical
+from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, index_at, obstacle_at
+from reportgen.dependencies.locks.files import read_text
+from reportgen.errors import InputError
+from reportgen.wording import quoted
+
+_OPTION = re.compile(r"(--[\w-]+|-\w)[\s=]*(.*)")
+_PINNED = re.compile(r"(\w[\w.-]*)==([\w.!+-]+)", re.ASCII)  # quicker than the full grammar
+_LOCATION = re.compile(r"[\w+]+:|[./\\~$]|[^\s@;]*(/|\.(whl|zip|tar\.gz)$)")
+_ASKED_BY_A_FILE = re.compile(r"(?<!\S)-r\s|\(.+\.(toml|py|cfg)\b")
+
+
+@dataclass
+class _Line:
+    file: Path
+    number: int
+    text: str
+    comment: str  # with those on the indented lines below
+
+
+def read_requirements(path: Path) -> list[Entry]:
+    """The entries of a file and of those that it includes."""
+    main, extra, found = DEFAULT_INDEX, [], []
+    for line in _lines(path, set()):
+        option = _OPTION.fullmatch(line.text)
+        flag, value = option.groups() if option else ("", line.text)
+        if flag in ("-i", "--index-url"):
+            main = index_at(value)
+        elif flag in ("--extra-index-url", "-f", "--find-links"):
+            extra.append(index_at(value))
+        elif flag in ("", "-e", "--editable"):
+            found.append((_entry(value, line, editable=bool(flag)), line.comment))
+    parents = [_parents(comment) for _, comment in found]
+    listed = {entry.name for entry, _ in found if entry.obstacle is None}
+
+    def is_direct(via: str) -> bool:
+        # uv export names the project, which is no entry; an old pip-compile names nothing.
+        names = {canonical("pypi", name) for name in re.findall(r"[\w.-]+", via)}
+        return bool(not via or _ASKED_BY_A_FILE.search(via) or names - listed)
+
+    annotated, entries = any(parents), []
+    for (entry, comment), via in zip(found, parents, strict=True):
+        origin = re.search(r"# from (https?://\S+)", comment)
+        indexes = (index_at(origin[1]),) if origin else tuple(dict.fromkeys([main, *extra]))
+        entries.append(
+            replace(entry, direct=is_direct(via) if annotated else None, indexes=indexes)
+        )
+    return entries
+
+
+def _parents(comment: str) -> str:
+    via = re.search(r"#\s*via\b(.*)", re.sub(r"# from \S+|-c \S+", "", comment))
+    return via[1].replace("#", " ").strip() if via else ""
+
+
+def _lines(path: Path, seen: set[Path]) -> Iterator[_Line]:
+    seen.add(path.resolve())
+    lines: list[_Line] = []
+    continued = False
+    for number, raw in enumerate(read_text(path).split("\n"), 1):
+        start = re.search(r"(^|\s)#", raw) if "#" in raw else None
+        code, comment = (raw[: start.start()], raw[start.start() :]) if start else (raw, "")
+        code = code.strip()
+        if continued or (lines and not code and raw[:1].isspace()):
+            lines[-1].text += f" {code.removesuffix(chr(92))}"
+            lines[-1].comment += comment
+        elif code:
+            lines.append(_Line(path, number, code.removesuffix("\\"), comment))
+        continued = code.endswith("\\")
+    for line in lines:
+        line.text = line.text.strip()
+        option = _OPTION.fullmatch(line.text)
+        if not option or option[1] not in ("-r", "--requirement"):
+            yield line
+            continue
+        included = path.parent / option[2].strip("\"'").replace("\\", "/")
+        if "://" in option[2] or not included.is_file():
+            remedy = "Give the path from this file's folder. Addresses are not followed."
+            raise InputError(f"{path}, line {line.number}", "it includes no local file", remedy)
+        if included.resolve() not in seen:
+            yield from _lines(included, seen)
+
+
+def _entry(text: str, line: _Line, editable: bool) -> Entry:
+    text = re.split(r"\s+--\w", text)[0].strip()
+    if pinned := _PINNED.fullmatch(text):
+        return Entry("pypi", canonical("pypi", pinned[1]), pinned[2])
+    if named := re.match(r"(\w[\w.-]*)\s*(?:\[.*?\])?\s*@\s*(\S+)", text):
+        return Entry("pypi", canonical("pypi", named[1]), None, obstacle=obstacle_at(named[2]))
+    if editable or _LOCATION.match(text):
+        # Never the address itself, which may hold a token.
+        egg = re.search(r"[#&]egg=([\w.-]+)", text)
+        name = egg[1] if egg else f"{line.file.name}, line {line.number}"
+        return Entry("pypi", name, None, obstacle=obstacle_at(text))
+    try:
+        requirement = Requirement(re.sub(r"\$\{\w+\}", "0.*", text))
+    except InvalidRequirement:
+        where, cause = f"{line.file}, line {line.number}", f"{quoted(text)} is not a requirement"
+        raise InputError(where, cause, "Write it as name==1.2.3.") from None
+    pins = [each.version for each in requirement.specifier if each.operator in ("==", "===")]
+    name = canonical("pypi", requirement.name)
+    if len(pins) == 1 and "*" not in pins[0]:
+        return Entry("pypi", name, pins[0])
+    return Entry("pypi", name, None)

@@ -1,0 +1,102 @@
+"""CycloneDX and SPDX 2, as JSON."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from packageurl import PackageURL
+
+from reportgen.dependencies.ecosystems import name_in
+from reportgen.dependencies.locks.entry import (
+    Entry,
+    Obstacle,
+    index_at,
+    obstacle_at,
+    optional_text,
+    text,
+)
+from reportgen.dependencies.locks.npm import downloaded_from
+
+Table = dict[str, Any]
+
+
+def read_cyclonedx(bom: Table) -> Iterator[Entry]:
+    """The direct entries are those that the root, or one of its own parts, has an edge to."""
+    root = (bom.get("metadata") or {}).get("component") or {}
+    parts = list(_components(root))
+    own = {each.get("bom-ref") for each in (root, *parts)} - {None}
+    edges = (edge for edge in bom.get("dependencies") or () if edge["ref"] in own)
+    direct = {ref for edge in edges for ref in edge.get("dependsOn") or ()}
+    in_graph = {
+        ref for edge in bom.get("dependencies") or () for ref in edge.get("dependsOn") or ()
+    }
+    for component in (*parts, *_components(bom)):
+        links = component.get("externalReferences") or ()
+        download = next((link["url"] for link in links if link.get("type") == "distribution"), "")
+        entry = _entry(component["name"], component.get("version"), component.get("purl"), download)
+        ref = component.get("bom-ref")
+        if ref in own or component in parts:
+            entry = replace(entry, obstacle=Obstacle.OWN)
+        yield replace(entry, direct=ref in direct if direct and ref in in_graph else None)
+
+
+def read_spdx(document: Table) -> Iterator[Entry]:
+    """The direct entries are those that a package which the document describes depends on."""
+    own, edges = set(document.get("documentDescribes") or ()), []
+    for relation in document.get("relationships") or ():
+        kind = relation["relationshipType"]
+        one, other = relation["spdxElementId"], relation["relatedSpdxElement"]
+        if kind in ("DESCRIBES", "DESCRIBED_BY"):
+            own.add(other if kind == "DESCRIBES" else one)
+        elif kind in ("DEPENDS_ON", "HAS_PREREQUISITE"):
+            edges.append((one, other))
+        elif kind.endswith(("DEPENDENCY_OF", "PREREQUISITE_FOR")):
+            edges.append((other, one))
+    packages = document.get("packages") or ()
+    if len(packages) > 1 and all(package.get("SPDXID") in own for package in packages):
+        own = set()  # a flat list, with no root
+    direct = {needed for user, needed in edges if user in own}
+    in_graph = {needed for _, needed in edges}
+    for package in packages:
+        locators = (text(ref["referenceLocator"]) for ref in package.get("externalRefs") or ())
+        purl = next((locator for locator in locators if locator.startswith("pkg:")), None)
+        download = package.get("downloadLocation") or ""
+        entry = _entry(package["name"], package.get("versionInfo"), purl, download)
+        ref = package.get("SPDXID")
+        if ref in own:
+            entry = replace(entry, obstacle=Obstacle.OWN)
+        yield replace(entry, direct=ref in direct if direct and ref in in_graph else None)
+
+
+def _components(parent: Table) -> Iterator[Table]:
+    for component in parent.get("components") or ():
+        yield component
+        yield from _components(component)
+
+
+def _entry(name: Any, version: Any, locator: Any, download: str) -> Entry:
+    try:
+        purl = PackageURL.from_string(optional_text(locator) or "")
+    except ValueError:
+        return Entry("", text(name), optional_text(version), obstacle=Obstacle.NO_PURL)
+    version = purl.version or optional_text(version)
+    if version and not re.fullmatch(r"v?\d[\w.!+-]*(?<!\.[xX])", version):
+        version = None  # a range, or a word such as NOASSERTION
+    if version and purl.type == "golang":
+        version = f"v{version.removeprefix('v')}"
+    entry = Entry(purl.type, name_in(purl), version)
+    # A purl has Go's names in lower case, and the services want the true spelling.
+    if purl.type == "golang" and text(name).lower() == entry.name:
+        entry = replace(entry, name=text(name))
+    qualifiers = purl.qualifiers if isinstance(purl.qualifiers, dict) else {}
+    download = qualifiers.get("download_url") or text(download)
+    if "repository_url" in qualifiers:
+        return replace(entry, indexes=(index_at(qualifiers["repository_url"]),))
+    if purl.type == "npm" and ":" in download:
+        return downloaded_from(entry, download)
+    if "vcs_url" in qualifiers or obstacle_at(download) is Obstacle.GIT:
+        return replace(entry, obstacle=Obstacle.GIT)
+    if "download_url" in qualifiers or download.startswith("file:"):
+        return replace(entry, obstacle=obstacle_at(download))
+    return entry

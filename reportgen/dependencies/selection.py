@@ -1,0 +1,71 @@
+"""Which entries of a lock file may be looked up. Every other one gets its reason."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+from reportgen.dependencies.ecosystems import ECOSYSTEMS, canonical
+from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, Obstacle, index_at
+from reportgen.manifest.dependencies import Dependencies
+
+_NAME = re.compile(r"@?\w[\w.~+-]*([/:][\w~+-][\w.~+-]*)*", re.ASCII)
+
+
+def select(entries: Sequence[Entry], settings: Dependencies) -> list[Entry]:
+    """Each distinct entry once, by name, with the obstacle to looking it up if there is one."""
+    merged: dict[object, Entry] = {}
+    for entry in entries:
+        key = entry.ecosystem, entry.name, entry.version, entry.indexes, entry.obstacle
+        if key not in merged or entry.direct or merged[key].direct is False:
+            merged[key] = entry
+    public = public_indexes(list(merged.values()), settings)
+    chosen = [
+        replace(entry, obstacle=_obstacle(entry, settings, public.get(entry.ecosystem, set())))
+        for entry in merged.values()
+    ]
+    return sorted(chosen, key=lambda entry: (entry.name, entry.ecosystem, entry.version or ""))
+
+
+def public_indexes(entries: Sequence[Entry], settings: Dependencies) -> dict[str, set[str]]:
+    """By ecosystem, the indexes that the manifest names, or else the commonest if there is one."""
+    counts: dict[str, Counter[str]] = {}
+    for entry in entries:
+        if entry.obstacle is None:
+            counts.setdefault(entry.ecosystem, Counter()).update(entry.indexes)
+    public = {}
+    for ecosystem, count in counts.items():
+        most = max(count.values())
+        leaders = {index for index in count if count[index] == most}
+        named = set(map(index_at, settings.indexes)) & count.keys()
+        if settings.indexes:
+            public[ecosystem] = named or count.keys() & {DEFAULT_INDEX}
+        else:
+            public[ecosystem] = leaders if len(leaders) == 1 else leaders & {DEFAULT_INDEX}
+    return public
+
+
+def matches(pattern: str, entry: Entry) -> bool:
+    """Whether a name or glob in the manifest means this entry."""
+    name, pattern = (canonical(entry.ecosystem, text).lower() for text in (entry.name, pattern))
+    return fnmatchcase(name, pattern) or fnmatchcase(f"{entry.ecosystem}:{name}", pattern)
+
+
+def _obstacle(entry: Entry, settings: Dependencies, public: set[str]) -> Obstacle | None:
+    if entry.obstacle and not entry.obstacle.is_gap:
+        return entry.obstacle
+    if any(matches(pattern, entry) for pattern in settings.exclude):
+        return Obstacle.EXCLUDED
+    if entry.direct is False and settings.include == "direct":
+        return Obstacle.INDIRECT
+    if entry.obstacle or not _NAME.fullmatch(entry.name):
+        return Obstacle.NO_PURL
+    if entry.ecosystem not in ECOSYSTEMS:
+        return Obstacle.ECOSYSTEM
+    # With several indexes, pip takes a package from any: only the user can vouch for them.
+    if not public or (len(entry.indexes) > 1 and not settings.indexes):
+        return Obstacle.UNKNOWN_INDEX
+    if public.isdisjoint(entry.indexes):
+        return Obstacle.OTHER_INDEX
+    return None if entry.version else Obstacle.UNPINNED

@@ -1,0 +1,102 @@
+"""What a build or a check works on: each project, and each entry of each lock file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from reportgen.dependencies.listing import Dependency, list_dependencies, with_tickets
+from reportgen.dependencies.locks.read import is_lock_file
+from reportgen.errors import InputError
+from reportgen.manifest.discover import Found
+from reportgen.manifest.load import load_project
+from reportgen.manifest.schema import Project
+from reportgen.results.dependencies import DependencyRow
+from reportgen.results.gates import GateResult
+from reportgen.wording import quoted, some
+
+
+@dataclass
+class Subjects:
+    """The loaded manifests, with those of lock files opened out."""
+
+    found: list[Found] = field(default_factory=list)  # all that have a slug, and may fail
+    projects: dict[str, Project] = field(default_factory=dict)
+    packages: dict[str, Dependency] = field(default_factory=dict)  # some of `projects`
+    passed_over: list[DependencyRow] = field(default_factory=list)
+    failed: dict[str, str] = field(default_factory=dict)
+
+    def share(self, part: slice) -> "Subjects":
+        """One shard's part, in order of slug."""
+        slugs = set(sorted([*self.projects, *self.failed])[part])
+        return Subjects(
+            self.found,
+            {slug: each for slug, each in self.projects.items() if slug in slugs},
+            self.packages,
+            failed={slug: each for slug, each in self.failed.items() if slug in slugs},
+        )
+
+
+def load_subjects(found: Sequence[Found], warn: Callable[[str], None]) -> Subjects:
+    """Load every manifest. A bad one is listed in `failed`."""
+    subjects, owners = Subjects(list(found)), []
+    for each in found:
+        try:
+            if each.origin.name != "manifest.toml" and is_lock_file(each.origin):
+                remedy = f"Write a manifest for it with: reportgen init {each.origin}"
+                raise InputError(each.origin, "it lists dependencies, not faults", remedy)
+            project = load_project(each)
+        except InputError as error:
+            subjects.failed[each.slug] = str(error)
+            continue
+        if project.manifest.dependencies:
+            owners.append(project)
+        else:
+            subjects.projects[each.slug] = project
+    for owner in owners:
+        try:
+            _add_packages(subjects, owner, f"{owner.slug}-" if len(owners) > 1 else "", warn)
+        except InputError as error:
+            subjects.failed[owner.slug] = str(error)
+    return subjects
+
+
+def unassessed_row(dependency: Dependency, failure: str | None = None) -> DependencyRow:
+    """The row of an entry that is not looked up, or whose assessment ended in `failure`."""
+    entry, manifest = dependency.entry, dependency.project.manifest
+    why, limit, gates = failure or f"{entry.obstacle}.", manifest.gates.max_vulnerabilities, []
+    if limit is not None and (entry.obstacle is None or entry.obstacle.is_gap):
+        text = f"Known vulnerabilities: not known (limit {limit:,}). {why}"
+        key = "max_vulnerabilities"
+        gates = [GateResult(key=key, outcome="unknown", value=None, limit=limit, text=text)]
+    return DependencyRow(
+        name=entry.name,
+        ecosystem=entry.ecosystem,
+        installed=entry.version,
+        manifest=dependency.listed_in,
+        simulated=manifest.simulated,
+        direct=entry.direct,
+        urgency="unknown" if failure else "not-looked-up",
+        not_looked_up=None if failure else why,
+        doubt=failure,
+        gates=gates,
+    )
+
+
+def _add_packages(
+    subjects: Subjects, owner: Project, prefix: str, warn: Callable[[str], None]
+) -> None:
+    listing = list_dependencies(owner, prefix)
+    if listing.unused_settings:
+        names = some(map(quoted, listing.unused_settings))
+        warn(f"Warning: {owner.origin} has settings for packages that it does not list: {names}.")
+    taken = {each.slug.casefold() for each in subjects.found}
+    for each in listing.looked_up:
+        if each.project.slug.casefold() in taken:
+            cause = f'{each.entry.name} and another project would both be "{each.project.slug}"'
+            raise InputError(owner.origin, cause, "Rename the other project's folder.")
+    for each in with_tickets(listing):
+        if each.entry.obstacle:
+            subjects.passed_over.append(unassessed_row(each))
+        else:
+            slug = each.project.slug
+            subjects.found.append(Found(slug, owner.origin))
+            subjects.projects[slug], subjects.packages[slug] = each.project, each

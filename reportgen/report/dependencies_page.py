@@ -1,0 +1,137 @@
+"""The upgrade list, in words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reportgen.report.words import date
+from reportgen.results.dependencies import MOST_URGENT_FIRST, DependencyRow, Urgency
+from reportgen.timeline import YEAR_DAYS
+from reportgen.wording import plural
+
+_TALLY: dict[Urgency, str] = {
+    "vulnerable": "vulnerable",
+    "unknown": "not known",
+    "update": "to update",
+    "wait": "can wait",
+    "current": "up to date",
+    "not-looked-up": "not looked up",
+}
+_REASONS = {
+    "patch": "The newest patch of your series.",
+    "ended": "Your series gets no more patches.",
+    "fixes": "It has many or grave fixes that yours lacks.",
+    "young": "The newest series has not had its first patch.",
+    "maintained": "A move gains little.",
+    "costs": "By the manifest's costs.",
+    "newest": "",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """One package's cells."""
+
+    row: DependencyRow
+    name: str
+    kind: str  # its ecosystem, where there are several, and whether it is indirect
+    behind: str
+    known: str  # its vulnerabilities
+    lacking: str
+    action: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class UpgradeList:
+    """The packages that were looked up, and the others by reason."""
+
+    tally: list[tuple[Urgency, int, str]]
+    lines: list[Line]
+    passed_over: dict[str, list[str]]
+    unmet_gates: list[tuple[str, DependencyRow]]  # of packages with no report to show them
+    fetched: str | None
+    simulated: bool  # all of it
+
+
+def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
+    """Lay out the rows, which are in order already."""
+    counts = Counter(row.urgency for row in rows)
+    several = len({row.manifest for row in rows}) > 1
+    passed_over: dict[str, list[str]] = {}
+    for row in rows:
+        if row.not_looked_up:
+            passed_over.setdefault(row.not_looked_up, []).append(label(row, several, version=True))
+    looked_up = [row for row in rows if not row.not_looked_up]
+    mixed = len({row.ecosystem for row in looked_up}) > 1
+    days = [row.fetched for row in rows if row.fetched]
+    return UpgradeList(
+        [(each, counts[each], _TALLY[each]) for each in MOST_URGENT_FIRST if counts[each]],
+        [_line(row, several, mixed) for row in looked_up],
+        passed_over,
+        [
+            (label(row, several), row)
+            for row in rows
+            if row.slug is None and any(gate.outcome != "passed" for gate in row.gates)
+        ],
+        date(min(days)) if days else None,
+        all(row.simulated for row in rows),
+    )
+
+
+def label(row: DependencyRow, several: bool = False, version: bool = False) -> str:
+    """A package's name, with its manifest if there are `several`, and marked if simulated."""
+    notes = [row.manifest] * several + ["simulated"] * row.simulated
+    name = f"{row.name} {row.installed}" if version and row.installed else row.name
+    return f"{name} ({', '.join(notes)})" if notes else name
+
+
+def vulnerabilities(row: DependencyRow) -> str:
+    """How many known vulnerabilities a package has."""
+    if row.advisories is None:
+        return "Not known"
+    return f"{row.advisories:,}{' or more' if row.doubt else ''}" if row.advisories else "None"
+
+
+def _line(row: DependencyRow, several: bool, mixed: bool) -> Line:
+    kind = ", ".join([row.ecosystem] * mixed + ["indirect"] * (row.direct is False))
+    lacking = "–" if row.fixes_lacking is None else f"{row.fixes_lacking:,}"
+    return Line(
+        row, label(row, several), kind, _behind(row), vulnerabilities(row), lacking, *_advice(row)
+    )
+
+
+def _behind(row: DependencyRow) -> str:
+    if not row.releases_behind:
+        return ""
+    parts, days = [plural(row.releases_behind, "release")], row.days_behind
+    if days and days > 2 * YEAR_DAYS:
+        parts.append(plural(days / YEAR_DAYS, "year"))
+    elif days:
+        parts.append(plural(days, "day") if days < 60 else plural(12 * days / YEAR_DAYS, "month"))
+    return f"{', '.join(parts)} behind"
+
+
+def _advice(row: DependencyRow) -> tuple[str, str]:
+    """What to do and when, and why."""
+    move = row.move
+    if move and move.to and move.reason == "security":
+        reason = "It has the security fixes."
+        if row.smallest_safe not in (None, move.to):
+            reason = f"If that is too big a step, {row.smallest_safe} has the security fixes."
+        elif row.advisories and not row.smallest_safe:
+            reason = "It has fewer known flaws; no release is free of them."
+        return f"Update to {move.to} now", reason
+    if move and move.to:
+        unfixed = " No release is free of known flaws." * bool(row.advisories)
+        return f"Update to {move.to}", _REASONS[move.reason] + unfixed
+    if row.advisories:
+        return "Mitigate or replace", "No release is free of known flaws."
+    if row.advisories is None:
+        return "Check it yourself", "Whether it is safe to stay is not known."
+    if move is None:
+        return f"Consider {row.latest}", "There are too few dates to time an update."
+    if move.reason == "young" and row.next_update:
+        return f"Wait until {date(row.next_update)}", _REASONS["young"]
+    planned = f" Next update around {date(row.next_update)}." if row.next_update else ""
+    return "Stay", (_REASONS[move.reason] + planned).strip()

@@ -1,0 +1,93 @@
+"""A package's releases and vulnerabilities, and its row in the upgrade list."""
+
+import datetime as dt
+from collections.abc import Iterable
+from typing import Literal, get_args
+
+from pydantic import Field
+
+from reportgen.results.base import Result
+from reportgen.results.gates import GateResult
+from reportgen.results.verdict import Verdict
+from reportgen.results.versions import Move
+
+Urgency = Literal["vulnerable", "unknown", "update", "wait", "current", "not-looked-up"]
+MOST_URGENT_FIRST: tuple[Urgency, ...] = get_args(Urgency)
+
+
+class Vulnerability(Result):
+    """One flaw, however many advisories describe it."""
+
+    id: str
+    """Its CVE, if it has one."""
+    advisories: list[str]
+    """The OSV records that describe it."""
+    summary: str
+    score: float | None
+    """The highest CVSS base score in them."""
+    fixed_in: str | None
+    """The lowest higher release that is free of it."""
+
+
+class PackageResult(Result):
+    """An installed version among its package's releases and advisories. None: not known."""
+
+    name: str
+    ecosystem: str
+    """As in a package URL: pypi, npm, maven, golang, cargo, nuget, gem. Empty if not known."""
+    installed: str | None
+    fetched: dt.date | None = None
+    latest: str | None = None
+    """The highest final release."""
+    releases_behind: int | None = None
+    days_behind: int | None = None
+    """From the installed release's date to the latest's."""
+    advisories: int | None = None
+    """The distinct flaws in the installed version. Never 0 for want of an answer."""
+    vulnerabilities: list[Vulnerability] = Field(default_factory=list)
+    """Gravest first."""
+    smallest_safe: str | None = None
+    """Where it has flaws, the lowest higher release that has no known flaw."""
+    doubt: str | None = None
+    """Why `advisories` is missing, or may be too low."""
+
+
+class DependencyRow(PackageResult):
+    """One entry of a lock file."""
+
+    manifest: str
+    """The name of the manifest that lists it."""
+    simulated: bool
+    direct: bool | None
+    urgency: Urgency
+    """unknown: its look-up failed, or has not been made."""
+    not_looked_up: str | None = None
+    """Why its name was sent nowhere."""
+    move: Move | None = None
+    """What to do now."""
+    next_update: dt.date | None = None
+    """Where the advice is to stay: when the wait ends, or the plan next updates."""
+    slug: str | None = None
+    """Of its report, if it has one."""
+    no_report: str | None = None
+    """Why it has none."""
+    verdict: Verdict | None = None
+    fixes_lacking: int | None = None
+    critical_fixes_lacking: int | None = None
+    shares_tracker: bool = False
+    """Its verdict and fixes are those of a tracker that other listed packages use too."""
+    gates: list[GateResult] = Field(default_factory=list)
+
+
+def most_urgent_first(rows: Iterable[DependencyRow]) -> list[DependencyRow]:
+    """By urgency, then the gravest flaw, the fixes lacking and the time behind."""
+
+    def key(row: DependencyRow) -> tuple[object, ...]:
+        # A flaw with no score, as malicious packages are, is not taken for a mild one.
+        scores = (7.0 if each.score is None else each.score for each in row.vulnerabilities)
+        lacking = row.critical_fixes_lacking, row.fixes_lacking, row.days_behind
+        worse = (max(scores, default=0), row.advisories, *lacking)
+        names = row.name, row.ecosystem, row.installed or "", row.manifest
+        return MOST_URGENT_FIRST.index(row.urgency), *(-(each or 0) for each in worse), *names
+
+    return sorted(rows, key=key)
