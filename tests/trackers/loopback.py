@@ -13,6 +13,7 @@ class Request:
     path: str
     lists: dict[str, list[str]]
     headers: Message
+    body: object = None  # of a POST
 
     @property
     def query(self):
@@ -57,9 +58,12 @@ class Server:
 
 
 class _Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
+    def do_POST(self):
+        self.do_GET(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+
+    def do_GET(self, sent=None):
         server, url = self.server.owner, urlsplit(self.path)
-        request = Request(url.path, parse_qs(url.query), self.headers)
+        request = Request(url.path, parse_qs(url.query), self.headers, sent)
         server.requests.append(request)
         answer = server.interfere(request) or server.answer(request)
         if answer.fault == "stall":
