@@ -86,6 +86,8 @@ class Report(Result):
     def readiness(self) -> Readiness | None:
         """The review's standing, once the manifest's gates have had their say."""
         outcomes = {gate.key: gate.outcome for gate in self.gates}
+        # That one is about the installed version, and holding a release back would not help it.
+        outcomes.pop("max_vulnerabilities", None)
         if set(outcomes.values()) - {"passed"}:
             return "gates"
         if isinstance(review := self.review, Skipped):

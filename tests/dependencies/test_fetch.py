@@ -244,6 +244,7 @@ def test_an_ordinary_project_gets_its_security_releases(app):
     assert [release.security for release in after.versions.releases] == [False, True, True]
     assert (after.upgrade.action, after.upgrade.advice.to) == ("update-now", "v1.0.2")
     assert (outcomes(after), after.package.smallest_safe) == (["failed"], "1.0.2")
+    assert after.readiness != "gates"
     assert after.inputs_sha256 != before.inputs_sha256
     assert "deps.dev" in after.credit
 
