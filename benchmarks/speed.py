@@ -1,8 +1,9 @@
 """Measures the targets in docs/performance.md, on Linux.
 
-    python -m benchmarks.speed [fitter project rebuild workers portfolio tickets startup]
+    python -m benchmarks.speed [fitter project corpus rebuild workers portfolio tickets startup]
 
 REPORTGEN_CORPUS names a folder of real projects; without it the bundled datasets stand in.
+REPORTGEN_BASELINE names the Python of another install, which `project` and `corpus` compare with.
 """
 
 import compileall
@@ -18,19 +19,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 CORPUS = Path(os.environ.get("REPORTGEN_CORPUS", "datasets")).resolve()
+BASELINE = os.environ.get("REPORTGEN_BASELINE", sys.executable)
 
 
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    cpu: float
     megabytes: float  # the peak of its largest process
     log: str
 
 
-def run(*arguments: object, status: int = 0) -> Run:
-    command = [sys.executable, "-m", *map(str, arguments)]
+def run(*arguments: object, status: int = 0, python: tuple[str, ...] = (sys.executable,)) -> Run:
+    command = [*python, "-m", *map(str, arguments)]
     with tempfile.TemporaryFile("w+") as log:
-        start, peak = time.perf_counter(), 0
+        start, spent, peak = time.perf_counter(), _children_cpu(), 0
         process = subprocess.Popen(command, stdout=log, stderr=log)
         while process.poll() is None:
             peak = max(peak, _peak_kilobytes(process.pid))
@@ -39,7 +42,11 @@ def run(*arguments: object, status: int = 0) -> Run:
         log.seek(0)
         if process.returncode != status:
             sys.exit(log.read())
-        return Run(seconds, peak / 1024, log.read())
+        return Run(seconds, _children_cpu() - spent, peak / 1024, log.read())
+
+
+def _children_cpu() -> float:
+    return os.times().children_user + os.times().children_system
 
 
 def _peak_kilobytes(pid: int) -> int:
@@ -56,6 +63,12 @@ def build(projects: Path, scratch: Path, *options: object) -> Run:
     return run("reportgen", "build", projects, "--out", scratch / "site", *options)
 
 
+def against_baseline(*arguments: object) -> tuple[Run, Run]:
+    """The same command, by this checkout and then by the baseline."""
+    # -P, or the baseline would import this checkout.
+    return run("reportgen", *arguments), run("reportgen", *arguments, python=(BASELINE, "-P"))
+
+
 def fitter(scratch: Path) -> str:
     from benchmarks.fitter import measure
 
@@ -63,17 +76,30 @@ def fitter(scratch: Path) -> str:
 
 
 def project(scratch: Path) -> str:
-    from benchmarks.floor import prepare
+    site = ("--out", scratch / "site", "--no-cache")
+    commands = {
+        "page and PDF": ("build", *site),
+        "JSON only": ("build", *site, "--formats=json"),
+        "check": ("check",),
+    }
+    parts = []
+    for name, command in commands.items():
+        pairs = [
+            against_baseline(*command, path) for path in sorted(CORPUS.glob("*/manifest.toml"))
+        ]
+        seconds = statistics.median(new.seconds for new, _ in pairs)
+        ratios = [new.seconds / old.seconds for new, old in pairs]
+        parts.append(
+            f"{name}: {seconds:.1f} s, {statistics.median(ratios):.2f} (at most {max(ratios):.2f})"
+        )
+    return "; ".join(parts)
 
-    seconds, ratios = [], []
-    for manifest in sorted(CORPUS.glob("*/manifest.toml")):
-        prepare(manifest, scratch / "floor")
-        seconds.append(build(manifest, scratch, "--no-cache").seconds)
-        ratios.append(seconds[-1] / run("benchmarks.floor", scratch / "floor").seconds)
-    return (
-        f"median {statistics.median(seconds):.1f} s (at most {max(seconds):.1f}), "
-        f"{statistics.median(ratios):.2f} times the floor (at most {max(ratios):.2f})"
+
+def corpus(scratch: Path) -> str:
+    new, old = against_baseline(
+        "build", CORPUS, "--out", scratch / "site", "--no-cache", "--jobs=1"
     )
+    return f"{new.cpu:.1f} s of CPU against {old.cpu:.1f} s, {new.cpu / old.cpu:.2f}"
 
 
 def rebuild(scratch: Path) -> str:
@@ -139,7 +165,8 @@ def startup(scratch: Path) -> str:
 
 
 BENCHMARKS: dict[str, Callable[[Path], str]] = {
-    each.__name__: each for each in (fitter, project, rebuild, workers, portfolio, tickets, startup)
+    each.__name__: each
+    for each in (fitter, project, corpus, rebuild, workers, portfolio, tickets, startup)
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs, so that --help and errors are quick."""
 
 import enum
+import gc
 import json
 import os
 import signal
@@ -244,3 +245,5 @@ def main() -> None:
     except InputError as error:
         tell(f"Error: {error}")
         sys.exit(BAD_INPUT)
+    finally:
+        gc.freeze()  # or Python would search every library for garbage on its way out

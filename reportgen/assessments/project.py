@@ -26,6 +26,7 @@ from reportgen.assessments.verdict import hides_faults
 from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Project
+from reportgen.results.base import NOT_NEEDED
 from reportgen.results.components import ComponentsResult
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
@@ -42,22 +43,30 @@ def assess_project(
     today: dt.date | None = None,
     release: str | None = None,
     tag: str | None = None,
+    brief: bool = False,
 ) -> Report:
     """One project's whole report, as of a date.
 
     `today` is for the gate on the data's age. `release` or `tag` names the release to review.
+    `brief` leaves out the fits that no gate, warning or setting needs.
     """
     manifest = project.manifest
     source = read_source(project)
     rewound, as_of = as_of is not None, as_of or manifest.as_of
     history = history_at(source, as_of)
     inherited = _hidden_by_rewinding(source, history) if as_of else []
+    # Only their assessments can tell whether these tables suit the data.
+    brief = brief and not manifest.model_fields_set & {"reliability", "effort"}
     with _naming_the_manifest(project):
-        evidence = gather_evidence(history, manifest, inherited=inherited)
-        growth, curve = reliability.assess(history, manifest.reliability, evidence.recent)
+        evidence = gather_evidence(history, manifest, inherited=inherited, brief=brief)
+        growth, curve = (
+            (NOT_NEEDED, None)
+            if brief
+            else reliability.assess(history, manifest.reliability, evidence.recent)
+        )
         growth = covariates.allowing_for_effort(growth, evidence.effort)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
-        parts = components.assess(history, manifest.components)
+        parts = NOT_NEEDED if brief else components.assess(history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
         ledger = versions.assess(history, manifest.release_timing.major_digits)
         plan, lists = upgrade.assess(history, manifest, evidence.outlook, curve, remaining, ledger)
@@ -89,13 +98,17 @@ def assess_project(
             + package.gates(manifest.gates, published),
             data=evidence.data,
             reliability=growth,
-            covariates=covariates.assess(history, manifest.effort, evidence.effort),
+            covariates=NOT_NEEDED
+            if brief
+            else covariates.assess(history, manifest.effort, evidence.effort),
             forecast=evidence.forecast,
             fix_time=evidence.fix_time,
-            portability=portability.assess(history, manifest.portability),
-            platforms=platforms.assess(history),
+            portability=NOT_NEEDED if brief else portability.assess(history, manifest.portability),
+            platforms=NOT_NEEDED if brief else platforms.assess(history),
             components=parts,
-            release_timing=release_timing.assess(
+            release_timing=NOT_NEEDED
+            if brief
+            else release_timing.assess(
                 history, manifest.release_timing, evidence.outlook, influence
             ),
             versions=ledger.result if isinstance(ledger, Versions) else ledger,
@@ -103,7 +116,9 @@ def assess_project(
             upgrade=plan,
             package=published,
             ticket_lists=lists,
-            since=since.assess(history, manifest, evidence, partial(history_at, source)),
+            since=NOT_NEEDED
+            if brief
+            else since.assess(history, manifest, evidence, partial(history_at, source)),
         )
 
 

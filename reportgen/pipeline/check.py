@@ -1,4 +1,4 @@
-"""`reportgen check`: every assessment, so that it accepts just what a build does, and no site."""
+"""`reportgen check`: accepts just what a build does, and evaluates the gates, with no site."""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -35,7 +35,7 @@ def check_projects(
             if slug in subjects.packages:
                 yield slug, assess_dependency(subjects.packages[slug], day, gated)[0]
             else:
-                yield slug, assess_project(project, day, gated, release, tag)
+                yield slug, assess_project(project, day, gated, release, tag, brief=True)
         except Exception as error:  # one bad project does not stop the others
             yield slug, describe(slug, error)
     yield from ((row.name, row) for row in subjects.passed_over)

@@ -17,7 +17,7 @@ from reportgen.pipeline.failures import describe, for_publishing
 from reportgen.pipeline.keys import Keys
 from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
 from reportgen.pipeline.subjects import Subjects, load_subjects, unassessed_row
-from reportgen.pipeline.workers import Task, Workers
+from reportgen.pipeline.workers import Workers
 from reportgen.report.fonts import installed_fonts
 from reportgen.report.overrides import unused_templates
 from reportgen.report.style import ASSETS, DEFAULT_ACCENT, DEFAULT_TITLE, Style
@@ -106,6 +106,8 @@ class _Build:
             self.progress(f"Unchanged: {unchanged} of {total}")
         if to_do:
             self.progress(f"Building {len(to_do)} of {total}")
+        if jobs > 1 and len(to_do) == 1 and not subjects.packages:
+            to_do = {slug: partial(task, spare_core=True) for slug, task in to_do.items()}
         rows_only = {slug for slug, each in subjects.packages.items() if each.no_report}
         with Workers(min(jobs, len(to_do))) as workers:
             for done, (slug, error) in enumerate(workers.run(to_do, rows_only), start=1):
@@ -130,9 +132,9 @@ class _Build:
                 self._assemble(portfolio, site, workers)
         return BuildResult(site, self.failed, portfolio.projects, portfolio.dependencies)
 
-    def _plan(self, subjects: Subjects) -> dict[str, Task]:
+    def _plan(self, subjects: Subjects) -> dict[str, partial[None]]:
         """The projects that the cache lacks, largest first so that workers finish together."""
-        to_do: list[tuple[int, str, Task]] = []
+        to_do: list[tuple[int, str, partial[None]]] = []
         for slug, project in subjects.projects.items():
             try:
                 if slug.lower() in _SITE_NAMES:
@@ -180,7 +182,8 @@ class _Build:
                     remedy = "The previous site is unchanged."
                     raise InputError(out, describe(name, error), remedy) from error
         entries = {f"{card.slug}/": self.entries[card.slug] for card in portfolio.projects}
-        publish(self._files({**entries, "": key}), out, spared=self.failed)
+        files = self._files({**entries, "": key})
+        publish(_with_own_pdf(files) if portfolio.only else files, out, spared=self.failed)
 
     def _files(self, entries: dict[str, str]) -> Iterator[tuple[str, bytes]]:
         """One entry at a time, so that memory does not grow with the portfolio."""
@@ -191,6 +194,14 @@ class _Build:
                 raise InputError(self.cache.folder, cause, "Build again.")
             names = (name for name in files if name not in (tasks.CARD, tasks.ROW, tasks.FONTS))
             yield from ((folder + name, files[name]) for name in names)
+
+
+def _with_own_pdf(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, bytes]]:
+    """The portfolio of a single project has that project's PDF."""
+    for name, content in files:
+        yield name, content
+        if name.endswith("/report.pdf"):
+            yield "portfolio.pdf", content
 
 
 @contextlib.contextmanager

@@ -2,12 +2,16 @@
 
 import functools
 import gc
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from reportgen.dependencies.listing import Dependency
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.cache import Cache
 from reportgen.pipeline.options import Options, review_day
+from reportgen.pipeline.workers import one_process
 from reportgen.report.fonts import MISSING_FONT, installed_fonts
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Portfolio
@@ -23,14 +27,16 @@ FONTS = ".fonts"  # only if the PDF lacked a character: the fonts that it was ma
 _fonts_in_use = functools.cache(installed_fonts)
 
 
-def build_project(project: Project, options: Options, cache: Cache, key: str) -> None:
-    """Assess and render one project into the cache."""
-    from reportgen.assessments.project import assess_project
+def build_project(
+    project: Project, options: Options, cache: Cache, key: str, spare_core: bool = False
+) -> None:
+    """Assess and render one project into the cache. A spare core draws its charts."""
+    with _chart_process(spare_core and options.formats != {"json"}) as painter:
+        from reportgen.assessments.project import assess_project
 
-    report = assess_project(
-        project, options.as_of, review_day(project, options.today), options.release, options.tag
-    )
-    cache.put(key, _rendered(report, project.slug, options.formats, options.style))
+        today = review_day(project, options.today)
+        report = assess_project(project, options.as_of, today, options.release, options.tag)
+        cache.put(key, _rendered(report, project.slug, options.formats, options.style, painter))
 
 
 def build_dependency(dependency: Dependency, options: Options, cache: Cache, key: str) -> None:
@@ -53,12 +59,35 @@ def build_portfolio(portfolio: Portfolio, options: Options, cache: Cache, key: s
 
 
 def _rendered(
-    report: "Report", slug: str, formats: frozenset[str], style: Style
+    report: "Report",
+    slug: str,
+    formats: frozenset[str],
+    style: Style,
+    painter: Executor | None = None,
 ) -> dict[str, bytes]:
     from reportgen.report.outputs import project_files
 
-    files, card = project_files(report, slug, formats, style)
+    files, card = project_files(report, slug, formats, style, painter)
     if any(warning.code == MISSING_FONT for warning in card.warnings):
         files[FONTS] = _fonts_in_use()
-    gc.collect()  # a laid-out PDF is full of cycles, which would pile up over many projects
+    if painter is None:  # a laid-out PDF is full of cycles, which would pile up over many projects
+        gc.collect()
     return {**files, CARD: card.model_dump_json().encode()}
+
+
+@contextmanager
+def _chart_process(wanted: bool) -> Iterator[Executor | None]:
+    """Started first, so that the chart renderer loads while the project is assessed."""
+    if not wanted:
+        yield None
+        return
+    with one_process() as process:
+        process.submit(_load_chart_renderer)
+        yield process
+
+
+def _load_chart_renderer() -> None:
+    from reportgen.report.charts.plot import Bar, Bars
+    from reportgen.report.charts.svg import render
+
+    render(Bars("", [Bar("", 1, "")]))

@@ -29,7 +29,7 @@ class Workers:
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
         self._tasks_given = [0] * jobs
-        self._executors = [_executor() for _ in range(jobs if jobs > 1 else 0)]
+        self._executors = [one_process() for _ in range(jobs if jobs > 1 else 0)]
 
     def __enter__(self) -> Self:
         return self
@@ -66,7 +66,7 @@ class Workers:
             with contextlib.suppress(BrokenExecutor):
                 return self._executors[slot].submit(task)
         self._executors[slot].shutdown()
-        self._executors[slot] = _executor()
+        self._executors[slot] = one_process()
         return self._executors[slot].submit(task)
 
 
@@ -91,7 +91,8 @@ def _attempt(task: Task) -> Exception | None:
     return None
 
 
-def _executor() -> ProcessPoolExecutor:
+def one_process() -> ProcessPoolExecutor:
+    """A worker, which ends with its parent."""
     # Not forked: the chart renderer's threads do not survive a fork.
     return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
 

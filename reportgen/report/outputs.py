@@ -1,12 +1,15 @@
 """The files of one project, and those of the portfolio, by name."""
 
 from collections.abc import Collection, Sequence
+from concurrent.futures import Executor
 from functools import partial
 
 from reportgen.report.charts import values
+from reportgen.report.charts.svg import Drawing, render
 from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.fonts import missing_font
 from reportgen.report.html import Templates
+from reportgen.report.page import Figure
 from reportgen.report.pdf import to_pdf
 from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
@@ -17,15 +20,17 @@ from reportgen.results.report import Report
 
 
 def project_files(
-    report: Report, slug: str, formats: Collection[str], style: Style
+    report: Report,
+    slug: str,
+    formats: Collection[str],
+    style: Style,
+    painter: Executor | None = None,
 ) -> tuple[dict[str, bytes], Card]:
-    """One project's files by name, and its row for the index."""
+    """One project's files by name, and its index row. `painter` draws its charts, and ends."""
     files: dict[str, bytes] = {}
     if "html" in formats or "pdf" in formats:
-        from reportgen.report.charts.svg import render  # Altair is slow to import
-
         templates, page = Templates(style), project_page(report)
-        drawings = {figure.id: render(figure.chart) for figure in page.figures}
+        drawings = _drawn(page.figures, painter, "pdf" in formats)
         html = partial(templates.render, "project.html", drawings=drawings, formats=formats)
         if "pdf" in formats:
             pdf = to_pdf(html(page=page, pdf=True), "project/", templates.assets())
@@ -55,11 +60,20 @@ def portfolio_files(
         "portfolio.json": as_json(portfolio),
         "summary.md": render("summary.md").encode(),
     }
-    if "pdf" in formats:
+    if "pdf" in formats and not portfolio.only:  # whose own PDF then serves
         files["portfolio.pdf"] = to_pdf(html(pdf=True), "", templates.assets()).content
     if "html" in formats:
         files |= {**templates.assets(), "index.html": html(pdf=False).encode()}
     return files
+
+
+def _drawn(figures: Sequence[Figure], painter: Executor | None, pdf: bool) -> dict[str, Drawing]:
+    drawings = (painter.map if painter else map)(render, [figure.chart for figure in figures])
+    if painter:
+        painter.shutdown(wait=False)
+        if pdf:  # meanwhile, load the PDF's libraries
+            to_pdf('<html lang="en"><title>.</title>.', "", {})
+    return dict(zip((figure.id for figure in figures), drawings, strict=True))
 
 
 def _csv_files(page: ProjectPage) -> dict[str, bytes]:

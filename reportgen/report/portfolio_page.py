@@ -107,12 +107,6 @@ class PortfolioPage:
     counts: list[tuple[Verdict, int]]
     timeline: UpgradeTimeline | None
 
-    @property
-    def only(self) -> Card | None:
-        """The one project, if the index would add nothing to its report."""
-        projects = self.portfolio.projects
-        return projects[0] if len(projects) == 1 and not self.portfolio.failed else None
-
 
 def portfolio_page(portfolio: Portfolio) -> PortfolioPage:
     """Lay out the index."""

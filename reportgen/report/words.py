@@ -24,6 +24,9 @@ class Shown(str):
         shown.value = value
         return shown
 
+    def __reduce__(self) -> tuple[type[Self], tuple[str, float | None]]:
+        return type(self), (str(self), self.value)
+
 
 def number(value: float | None, digits: int = 2, missing: str = "–") -> Shown:
     """A number to `digits` significant digits."""

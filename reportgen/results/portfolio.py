@@ -72,6 +72,12 @@ class Portfolio(Result):
     dependencies: list[DependencyRow] = Field(default_factory=list)
     """Every entry of the lock files, most urgent first."""
 
+    @property
+    def only(self) -> Card | None:
+        """The one project, if an index would add nothing to its report."""
+        alone = len(self.projects) == 1 and not (self.failed or self.dependencies)
+        return self.projects[0] if alone else None
+
     @classmethod
     def of(
         cls, cards: list[Card], failed: list[Failure], rows: Iterable[DependencyRow] = ()

@@ -52,7 +52,7 @@ def test_the_page_follows_from_report_json_and_the_datasets_show_every_section(s
 def test_an_unbounded_fit_prints_no_faults_remaining(site):
     assert read_json(site / "ie9" / "report.json")["reliability"]["remaining"] is None
     html = (site / "ie9" / "index.html").read_text()
-    assert "cannot yet show how many faults remain" in html
+    assert "cannot yet show how many bugs remain" in html
     assert not re.search(r"total \d", html)
 
 

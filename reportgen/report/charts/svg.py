@@ -5,12 +5,10 @@ import sys
 from dataclasses import dataclass
 from functools import cache
 
-import vl_convert
-from altair.utils.schemapi import debug_mode
 from markupsafe import Markup, escape
 
 from reportgen.errors import InputError
-from reportgen.report.charts import draw, values
+from reportgen.report.charts import values
 from reportgen.report.charts.compact import compact
 from reportgen.report.charts.plot import Bars, Chart
 from reportgen.report.charts.scales import scales_of
@@ -33,6 +31,12 @@ class Drawing:
 
 def render(chart: Chart) -> Drawing:
     """Draw a chart."""
+    # Slow to load, and not needed by a process that has another draw for it.
+    import vl_convert
+    from altair.utils.schemapi import debug_mode
+
+    from reportgen.report.charts import draw
+
     _prepare_renderer()
     height = draw.height_of(chart)
     with debug_mode(False):  # Altair otherwise validates every part as it is built
@@ -62,6 +66,8 @@ def render(chart: Chart) -> Drawing:
 
 @cache
 def _prepare_renderer() -> None:
+    import vl_convert
+
     _check_address_space()
     vl_convert.register_font_directory(str(TEMPLATES / "fonts"))
 
