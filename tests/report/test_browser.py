@@ -159,7 +159,7 @@ def test_an_index_of_500_projects_sorts_and_filters(browser, site, tmp_path):
     page = browser.new_page()
     page.goto((tmp_path / "index.html").as_uri())
     for expected in (range(500), range(499, -1, -1)):
-        page.get_by_role("button", name="Forecast faults").press("Enter")
+        page.get_by_role("button", name="Forecast").press("Enter")
         keys = page.eval_on_selector_all(
             "[data-label='Forecast faults']", "all => all.map(each => +each.dataset.sort)"
         )
