@@ -257,4 +257,4 @@ def test_a_release_or_its_tag_is_reviewed(job, name):
     result = job.run(**{name: "v1.1.0"}, formats="json" if name == "release" else "pdf")
     assert result.status == 0, result.log
     assert "v1.1.0" in result.outputs["review"]
-    assert f"**{result.outputs['review']}.** So far it brings" in result.summary
+    assert f"**{result.outputs['review']}.** Since 1.0.0 it has gained" in result.summary

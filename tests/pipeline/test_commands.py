@@ -10,8 +10,19 @@ import pytest
 
 import reportgen
 from reportgen.console import printable
+from reportgen.pipeline.check import check_projects
 from reportgen.pipeline.schemas import json_schema
-from tests.projects import DATASETS, ROOT, counts, files_in, read_json, run, tickets, write_project
+from tests.projects import (
+    DATASETS,
+    ROOT,
+    assess,
+    counts,
+    files_in,
+    read_json,
+    run,
+    tickets,
+    write_project,
+)
 
 
 @pytest.mark.slow
@@ -145,3 +156,27 @@ def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path):
     )
     assert (tmp_path / "site" / "faults" / "report.pdf").read_bytes().startswith(b"%PDF")
     assert "<svg" in (tmp_path / "site" / "faults" / "index.html").read_text()
+
+
+@pytest.mark.parametrize("name", ["simulated-gateway", "ie9"])
+def test_check_finds_what_a_build_does_without_its_fits(name):
+    ((_, checked),) = check_projects([DATASETS / name], None, None, None, None)
+    built = assess(DATASETS / name)
+    assert (checked.reliability.status, built.reliability.status) == ("skipped", "ok")
+    assert (checked.verdict, checked.gates) == (built.verdict, built.gates)
+    assert checked.warnings == built.warnings
+
+
+def test_check_still_refuses_a_curve_that_does_not_exist(tmp_path):
+    project = write_project(tmp_path, counts(9, 7, 5), tables='[reliability]\nmodel = "magic"')
+    ((_, error),) = check_projects([project], None, None, None, None)
+    assert "no growth model named 'magic'" in error
+
+
+@pytest.mark.slow
+def test_a_second_core_changes_no_byte_of_a_single_project(tmp_path):
+    for jobs in (1, 2):
+        reportgen.build(DATASETS / "ie9", tmp_path / str(jobs), jobs=jobs, cache=False)
+    files = files_in(tmp_path / "2")
+    assert files == files_in(tmp_path / "1")
+    assert files["portfolio.pdf"] == files["ie9/report.pdf"]

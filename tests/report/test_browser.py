@@ -161,7 +161,7 @@ def test_an_index_of_500_projects_sorts_and_filters(browser, site, tmp_path):
     for expected in (range(500), range(499, -1, -1)):
         page.get_by_role("button", name="Forecast").press("Enter")
         keys = page.eval_on_selector_all(
-            "[data-label='Forecast faults']", "all => all.map(each => +each.dataset.sort)"
+            "[data-label='Forecast']", "all => all.map(each => +each.dataset.sort)"
         )
         assert keys == list(expected)
     page.get_by_label("Find").fill("project 49")

@@ -7,7 +7,7 @@ from reportgen.assessments.shared.settings import setting
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Upgrade
 from reportgen.models.upgrade import Costs
-from reportgen.results.base import Setting, Skipped
+from reportgen.results.base import Setting, Skipped, costs_given
 from reportgen.sources.history import History
 from reportgen.timeline import YEAR_DAYS
 
@@ -28,8 +28,7 @@ class Terms:
     @property
     def costs_given(self) -> bool:
         """Whether the manifest gives any of the figures that weigh an update."""
-        weighing = (each for each in self.settings if each.key != "upgrade.emergency_cost")
-        return any(each.source == "manifest" for each in weighing)
+        return costs_given(self.settings)
 
 
 def terms_of(history: History, table: Upgrade) -> Terms | Skipped:

@@ -6,7 +6,6 @@ from reportgen.report.page import (
     Block,
     Fact,
     Facts,
-    Panel,
     Section,
     Table,
     Text,
@@ -22,8 +21,8 @@ from reportgen.results.fix_time import FixTimeResult, FixTimes
 from reportgen.results.report import Report
 from reportgen.wording import plural
 
-_NAMES = "fix-time", "Fix time", "Are fixes getting faster?"
-_HEADLINES: dict[Tone, str] = {
+NAMES = "fix-time", "Fix time", "Are fixes getting faster?"
+HEADLINES: dict[Tone, str] = {
     "good": "Fixes are getting faster",
     "neutral": "No clear change in fix times",
     "bad": "Fixes are getting slower",
@@ -36,7 +35,7 @@ def section(report: Report, clock: Clock) -> Section:
     """The section on fix time."""
     result = report.fix_time
     if isinstance(result, Skipped):
-        return shared.skipped(*_NAMES, result)
+        return shared.skipped(*NAMES, result)
     tone = report.signal("fixes")
     blocks: list[Block] = [
         _facts(result, clock),
@@ -68,85 +67,8 @@ def section(report: Report, clock: Clock) -> Section:
             most=6,
         )
     )
-    answer = Answer(_HEADLINES[tone], sentences(_medians(result, clock), _open(result)), tone)
-    return Section(*_NAMES, answer, blocks)
-
-
-def panel(report: Report, clock: Clock) -> Panel | None:
-    """The direction of fix times, with the recent median against the earlier one."""
-    result, tone = report.fix_time, report.signal("fixes")
-    if isinstance(result, Skipped):
-        return None
-    text = sentences(
-        _in_brief(result, tone, clock), _no_finding(result) if tone == "neutral" else None
-    )
-    figure = charts.recent_quarters(result, clock) if tone == "unknown" else charts.windows(result)
-    return Panel("fix-time", _NAMES[2], Answer(_HEADLINES[tone], text, tone), figure)
-
-
-def backlog_panel(report: Report, clock: Clock) -> Panel | None:
-    """The open bugs over time, for a first page with room to spare."""
-    result = report.fix_time
-    if isinstance(result, Skipped) or report.export_misleads:
-        return None
-    if not (figure := charts.backlog(result, clock)):
-        return None
-    text = f"{count(result.open)} open"
-    if (age := result.backlog.median_age_days) is not None:
-        text += f", with a median age of {days(age)}"
-    chart = shared.small("first-backlog", figure.title, figure.chart)
-    return Panel("fix-time", "Is the team keeping up?", Answer(figure.title, f"{text}."), chart)
-
-
-def models(report: Report, clock: Clock) -> Section | None:
-    """The appendix on the stochastic models of fix time."""
-    result = report.fix_time
-    if isinstance(result, Skipped):
-        return None
-    blocks: list[Block] = [
-        Text(_model(result, clock)),
-        figures(charts.by_severity(result, clock), charts.model_trend(result, clock)),
-    ]
-    return shared.appendix("fix-time-model", "The trend in fix times", blocks)
-
-
-def _no_finding(result: FixTimeResult) -> str | None:
-    """Why medians that look far apart are not called a change."""
-    comparison = result.comparison
-    if isinstance(comparison, Skipped):
-        return None
-    recent, earlier = comparison.recent.median_days, comparison.earlier.median_days
-    if recent is None or earlier is None or not shared.differ(recent, earlier):
-        return None
-    if comparison.p_value >= comparison.level:
-        return "That could be chance."
-    return "Over all ages, the two curves are close."
-
-
-def _in_brief(result: FixTimeResult, tone: Tone, clock: Clock) -> str:
-    comparison = result.comparison
-    if isinstance(comparison, Skipped):
-        return f"{_median(result.overall, 'the bugs in the data')}."
-    recent, earlier = comparison.recent, comparison.earlier
-    lately = (
-        f"bugs from the last {clock.duration(comparison.end.time - comparison.recent_start.time)}"
-    )
-    if tone == "unknown":
-        return f"{_median(recent, 'the recent bugs in the data')}."
-    if recent.median_days is not None and earlier.median_days is not None:
-        within = days(recent.median_days).replace("under an", "an")
-        before = days(earlier.median_days)
-        return f"Half of {lately} are fixed within {within}, against {before} before."
-    for length, now, then in (
-        (90, recent.within_90_days, earlier.within_90_days),
-        (30, recent.within_30_days, earlier.within_30_days),
-    ):
-        if now is not None and then is not None:
-            share = words.capital(percent(now))
-            return (
-                f"{share} of {lately} are fixed in {length} days, against {percent(then)} before."
-            )
-    return f"{_median(recent, 'recent bugs')}."
+    answer = Answer(HEADLINES[tone], sentences(_medians(result, clock), _open(result)), tone)
+    return Section(*NAMES, answer, blocks)
 
 
 def _range(times: FixTimes) -> str:
@@ -160,7 +82,8 @@ def _range(times: FixTimes) -> str:
     return f"90% range {words.between(days(span.low), days(span.high))}"
 
 
-def _median(times: FixTimes, faults: str) -> str:
+def median(times: FixTimes, faults: str) -> str:
+    """The median with its range, as a sentence about `faults` with no full stop."""
     if times.median_days is None:
         if times.within_90_days is None:
             return f"Fewer than half of {faults} are fixed"
@@ -177,8 +100,8 @@ def _median(times: FixTimes, faults: str) -> str:
 def _medians(result: FixTimeResult, clock: Clock) -> str:
     comparison = result.comparison
     if isinstance(comparison, Skipped):
-        return f"{_median(result.overall, 'all bugs')}."
-    recent = _median(
+        return f"{median(result.overall, 'all bugs')}."
+    recent = median(
         comparison.recent, f"the bugs opened since {clock.when(comparison.recent_start)}"
     )
     window = clock.duration(comparison.recent_start.time - comparison.earlier_start.time)
@@ -289,26 +212,6 @@ def _severities(result: FixTimeResult) -> str:
     return (
         f"Severities are fixed at different speeds {evidence}, so read them apart: {test.fastest} "
         f"is the fastest and {test.slowest} the slowest."
-    )
-
-
-def _model(result: FixTimeResult, clock: Clock) -> str:
-    trend = result.trend
-    if isinstance(trend, Skipped):
-        return trend.reason
-    ahead = trend.forecast
-    forecast = "The data pins it down too weakly to quote a forecast."
-    if trend.well_founded:
-        forecast = (
-            f"For bugs opened 13 weeks from now it expects a mean of {days(ahead.expected)} "
-            f"(90% range {words.between(days(ahead.low), days(ahead.high))})."
-        )
-    return (
-        f"The best of three stochastic models, {trend.best}, is trained on bugs opened up to "
-        f"{clock.when(trend.cutoff)}, since later ones may still close or reopen. {forecast} "
-        "It sees "
-        "only closed bugs and can only end in decline, so the answer on fix times does not rest "
-        "on it."
     )
 
 

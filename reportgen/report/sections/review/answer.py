@@ -127,12 +127,12 @@ def _contents(review: ReviewResult) -> str | None:
     if not review.sees_fixes:
         return "Close dates cannot show which fixes it has."
     held = fixes(review.fixes, review.critical_fixes) if review.fixes else "no bug fix"
-    over = f" on top of {review.follows}" if review.follows else ""
     if review.released:
-        return f"It came out on {words.date(review.released)}{over}, with {held}."
+        return f"It came out on {words.date(review.released)}, with {held}."
     if review.version:
-        after = f",{over}," if over else ""
-        return f"So far it brings{after} {held}."
+        return (
+            f"Since {review.follows} it has gained {held}." if review.follows else f"It has {held}."
+        )
     return f"Not yet in any release: {held}." if review.fixes else None
 
 
