@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 TESTS = [f"tests/report/test_{name}.py" for name in ("headlines", "advice", "review")]
+TESTS += ["tests/assessments/test_covariates.py"]
 WORDING = ("report/sections/**/*.py", "report/*_page.py", "assessments/verdict.py")
 OPPOSITES = (
     "faster slower, fastest slowest, soonest latest, rising falling, Rising Falling, risen fallen, "

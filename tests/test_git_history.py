@@ -4,11 +4,14 @@ import datetime as dt
 import os
 import subprocess
 
+import numpy as np
 import pytest
 
 import reportgen
 from reportgen import InputError
 from reportgen.assessments import review, versions
+from reportgen.assessments.review.subject import find_subject
+from reportgen.assessments.versions.ledger import BASES, size
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.sources.read import history_at, read_source
@@ -215,3 +218,16 @@ def test_a_new_tag_rebuilds_the_project(repository, tmp_path):
     repository.git("tag", "v1.1.0")
     assert builds()
     assert "v1.1.0" in (tmp_path / "site/app/report.json").read_text()
+
+
+@pytest.mark.parametrize(("branch", "fixes"), [(None, 0), ("v1.0.0", 1)])
+def test_a_coming_patch_is_head_only_on_its_own_branch(repository, tmp_path, branch, fixes):
+    repository.commit("APP-1", "v1.0.0")
+    repository.commit("APP-2", "v1.1.0")
+    if branch:
+        repository.git("checkout", "-b", "maintenance", branch)
+    repository.commit("APP-3")
+    history, ledger = assessed(project(tmp_path, repository.path))
+    subject = find_subject(history, history.faults, ledger, "1.0.1", None)
+    by_git = np.packbits(subject.ledger.basis == BASES.index("git"))
+    assert size(subject.fixes & by_git) == fixes

@@ -81,6 +81,7 @@ def assess_project(
             rewound=rewound,
         )
         warnings, lists = [*evidence.notices, *meeting.notices], [*lists, *meeting.lists]
+        warnings += upgrade.notices(history, manifest.upgrade.installed)
         if isinstance(ledger, Versions):
             warnings, lists = warnings + ledger.notices, lists + ledger.lists
         published, credit = package.assess(project, as_of), package.credited(manifest)

@@ -202,3 +202,8 @@ def test_any_log_gives_a_page(tmp_path_factory, rows, effort):
     failures, hours, cases = zip(*rows, (1, 3, 5), strict=True)
     report = report_on(tmp_path_factory.mktemp("p"), failures, effort, hours=hours, cases=cases)
     assert not re.search(r"\b(nan|inf|None)\b(?! is set)", everything(report, "test-effort"))
+
+
+def test_a_rise_at_level_effort_is_bad_news(tmp_path):
+    said = answer(report_on(tmp_path, FALLING[::-1], hours=WAVERING), "test-effort")
+    assert (said.headline, said.tone) == ("Failures are rising, even allowing for effort", "bad")

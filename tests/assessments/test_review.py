@@ -232,3 +232,16 @@ def test_rewinding_to_before_the_manifests_version_was_named_is_no_error():
     report = assess(DATASETS / "simulated-gateway", dt.date(2023, 6, 1))
     assert (report.review.version, report.review.follows) == (None, "1.1.1")
     assert "release-not-yet-named" in [warning.code for warning in report.warnings]
+
+
+@pytest.mark.parametrize("typo", ["1.3.O", "1.2,3", "1.2.x"])
+def test_with_no_release_list_a_typo_is_still_an_error(typo):
+    with pytest.raises(InputError, match="The nearest"):
+        reviewed(history("", FAULTS), typo)
+
+
+@pytest.mark.parametrize(("release", "kept"), [("v1.3", True), ("1.2.3", False), ("1.2.0", False)])
+def test_the_planned_date_is_only_for_the_manifests_version(release, kept):
+    day = START + dt.timedelta(500)
+    found = reviewed(history(RELEASES, FAULTS), "1.3.0", day, release=release).result
+    assert found.planned == (day if kept else None)

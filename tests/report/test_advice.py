@@ -51,6 +51,7 @@ def test_cheap_updates_are_taken_as_often_as_possible(tmp_path):
             "Stay on 1.1.0",
             "Stay on 1.1.0: no update pays",
         ),
+        ('installed = "21.0"', "Check that you run 21.0", "Wait, then update around "),
         ("", "Run 2.1.0", "Wait, then update around "),
     ],
 )
@@ -60,6 +61,8 @@ def test_upgrade_advice_follows_the_installed_version(tmp_path, settings, headli
     assert answer(report, "upgrade").headline == headline
     assert panels(report)["upgrade"].headline == card_of(report, "p").action == headline
     assert answer(report, "upgrade-plan").headline.startswith(plan)
+    typos = [each.message for each in report.warnings if each.code == "unknown-installed"]
+    assert [text.endswith("Did you mean 2.1.0?") for text in typos] == [True] * ("21.0" in settings)
 
 
 def test_a_reader_finds_her_version_with_what_it_lacks(tmp_path):

@@ -3,6 +3,8 @@
 `python scripts/swap_words.py` proves that these tests notice a word swapped for its opposite.
 """
 
+import re
+
 import numpy as np
 import pytest
 
@@ -125,3 +127,12 @@ def test_platforms_that_are_alike_are_said_to_be(tmp_path):
     said = panels(assess(write_project(tmp_path, tickets(per_day=1))))["platforms"]
     assert said.headline == "No platform is falling behind"
     assert said.text.startswith("Reports are rising on none.")
+
+
+def test_a_platform_with_slow_fixes_is_named_with_its_figures(tmp_path):
+    quick = [row | {"os": "Linux"} for row in tickets(1)]
+    slow = [row | {"id": f"s{row['id']}", "os": "Windows"} for row in tickets(2, slowing=2)]
+    said = panels(assess(write_project(tmp_path, quick + slow)))["platforms"]
+    assert said.headline == "Windows is falling behind"
+    shares = re.match(r"Fixes are slower there: (\d+)% .* against (\d+)% on Linux", said.text)
+    assert int(shares[1]) < 60 < 75 < int(shares[2])

@@ -56,7 +56,7 @@ def history(*still_open, old_critical=0):
         (
             history(old_critical=2),
             "",
-            "Check the open critical bugs, then ship 1.4.0: no more than usual",
+            "Check the open critical bugs, then ship 1.4.0",
             "neutral",
         ),
         (
@@ -87,7 +87,7 @@ def test_the_review_names_its_fixes_its_tickets_and_the_earlier_eves(tmp_path):
     fixes = sum(row["closed"] >= "2022-12-01" for row in rows)
     text = panels(report)["review"].text
     assert text.startswith(
-        f"Since 1.3.0 it has gained {fixes} fixes. Still open: 3 critical bugs, against 2 on"
+        f"Since 1.3.0 it has gained {fixes} fixes. Still open: 3 critical bugs, against 2 just"
     )
     assert "will remain on 20 Jul 2023" in text
     assert "X-0 critical, open 22 days" in first_page(report)

@@ -13,6 +13,7 @@ from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.assessments.shared.tickets import TicketNames
 from reportgen.assessments.versions import Versions
+from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.ledger import size
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Manifest
@@ -83,7 +84,15 @@ def assess(
             notices += (Notice("release-not-yet-named", message),)
     if isinstance(subject, Skipped):
         return Review(subject, notices)
-    result, lists = _review(history, tickets, subject, settings.date, incomplete)
+    # The manifest's date belongs to the manifest's version.
+    ours = (
+        version_named(one_line(each or ""), subject.ledger.lines) or each
+        for each in (settings.version, subject.name)
+    )
+    is_planned = not subject.released and (settings.version is None or len(set(ours)) == 1)
+    result, lists = _review(
+        history, tickets, subject, settings.date if is_planned else None, incomplete
+    )
     return Review(result, notices, lists)
 
 

@@ -68,7 +68,11 @@ def find_subject(
     known = versions.adviser.ledger if isinstance(versions, Versions) else None
     listed = listed_releases(history)
     lines = known.lines if known else Lines(listed, numbering_of(history.releases, digits))
-    if not listed and name and exact_version(name):
+    named = {
+        name or "",
+        *(each for names in tickets.frame["fix_versions"].unique() for each in names),
+    }
+    if not listed and any(map(exact_version, named)):
         lines = Lines([], replace(lines.numbering, numbered=True))
     targets = Targets(tickets, lines)
     if name is None:
@@ -86,7 +90,7 @@ def find_subject(
     )
     is_known = is_out or is_tagged or aimed.any()
     if not is_known and (targets.in_use or not _could_be_next(name, lines)):
-        raise _no_such_version(name, version, lines, targets)
+        raise _no_such_version(name, version, lines, targets, history.as_of)
     aimed_if_known = aimed if targets.in_use or aimed.any() else None
 
     if is_out and version:
@@ -143,7 +147,7 @@ def _unreleased(ledger: FixLedger | None, targets: Targets) -> Subject | Skipped
 
 
 def _no_such_version(
-    name: str, version: Version | None, lines: Lines, targets: Targets
+    name: str, version: Version | None, lines: Lines, targets: Targets, today: dt.date | None
 ) -> InputError:
     # One name for each version: the release's own, if it is out.
     names = {named: each for each, named in reversed(targets.versions.items()) if named}
@@ -154,5 +158,5 @@ def _no_such_version(
         above = sum(each < version for each in names)
         near = list(dict.fromkeys([*known[max(above - 1, 0) : above + 1], *near]))
     near = near or known[-3:]
-    cause = f"no release and no ticket's fix version is {quoted(name)}"
+    cause = f"no release up to {today}, and no ticket's fix version, is {quoted(name)}"
     return InputError("the release to review", cause, f"The nearest: {some(map(quoted, near))}.")

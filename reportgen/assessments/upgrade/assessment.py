@@ -1,5 +1,6 @@
 """When should a user upgrade? A plan over the releases to come, and how firm it is."""
 
+import difflib
 import math
 from dataclasses import replace
 from typing import Literal
@@ -21,6 +22,7 @@ from reportgen.assessments.upgrade.routes import counted, routes
 from reportgen.assessments.upgrade.terms import Terms, terms_of
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.moves import Adviser
+from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models import upgrade as model
 from reportgen.models.forecast.outlook import Outlook
@@ -30,6 +32,7 @@ from reportgen.results.tickets import TicketList
 from reportgen.results.upgrade import UpgradeResult
 from reportgen.results.versions import Move
 from reportgen.sources.history import History
+from reportgen.wording import one_line
 
 # With no releases to go by, an update may come at any of this many times.
 _ANY_TIME = 52
@@ -178,3 +181,15 @@ def _update_now_from(
         if model.best_plan(schedule_of(offers, terms.end, fixes.by), terms.costs).first == 1:
             return release.name
     return None
+
+
+def notices(history: History, installed: str | None) -> list[Notice]:
+    """A warning if the installed version is not in the release list, as after a typo."""
+    listed = listed_releases(history)
+    if not (installed and listed) or not (
+        caveats := installed_release(listed, installed, listed)[1]
+    ):
+        return []
+    near = difflib.get_close_matches(installed, [release.name for release in listed], n=1)
+    hint = f" Did you mean {near[0]}?" if near else ""
+    return [Notice("unknown-installed", one_line(caveats[0] + hint, 400))]

@@ -121,8 +121,14 @@ def tags_holding(commits: Commits, masks: list[int], lines: Lines, now: float) -
     for at, release in enumerate(lines.releases):
         if release.version in tagged:
             held[at] = by_tag[tagged[release.version]].any(axis=0)
-        elif release.time >= now:
-            held[at] = by_tag[len(commits.tags)]
-        elif (before := lines.previous(at)) is not None:
+            continue
+        if (before := lines.previous(at)) is not None:
             held[at] = held[before]
+        if release.time >= now:
+            head = by_tag[len(commits.tags)]
+            higher = [v for v in tagged if v and v > release.version]
+            beyond = (by_tag[tagged[version]].any(axis=0) & ~held[at] for version in higher)
+            # A HEAD with all that a higher tag adds is not this release's branch.
+            if not any(fixes.any() and head[fixes].all() for fixes in beyond):
+                held[at] = head
     return held

@@ -93,11 +93,15 @@ def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
             )
         if chief.open > max(_on_earlier_eves(review, chief)):
             return f"Check the open {kind} before {name}: a few more than usual", "neutral"
-        return f"Check the open {kind}, then ship {name}: no more than usual", "neutral"
+        return f"Check the open {kind}, then ship {name}", "neutral"
     if readiness == "unknown":
         return f"The data cannot show whether {name} is ready", "unknown"
     troubled = report.verdict in ("worsening", "watch", "not-enough-evidence")
-    return f"No known bug stands in the way of {name}", "neutral" if troubled else "good"
+    chiefly = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
+    return (
+        f"No known {chiefly[review.counted[0].kind]} stands in the way of {name}",
+        "neutral" if troubled else "good",
+    )
 
 
 def _gates(report: Report) -> str:
@@ -129,10 +133,12 @@ def _contents(review: ReviewResult) -> str | None:
     held = fixes(review.fixes, review.critical_fixes) if review.fixes else "no bug fix"
     if review.released:
         return f"It came out on {words.date(review.released)}, with {held}."
+    if review.version and review.follows:
+        return f"Since {review.follows} it has gained {held}."
+    if review.version and review.open_in_release is None:
+        return "With no release list or fix versions, the data cannot show what is new in it."
     if review.version:
-        return (
-            f"Since {review.follows} it has gained {held}." if review.follows else f"It has {held}."
-        )
+        return f"It has {held}."
     return f"Not yet in any release: {held}." if review.fixes else None
 
 
@@ -154,7 +160,7 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
     if chief.usual:
         earlier = _on_earlier_eves(review, chief)
         spread = words.between(count(min(earlier)), count(max(earlier)))
-        state += f", against {spread} on the eve of the last {len(earlier)} releases"
+        state += f", against {spread} just before the last {len(earlier)} releases"
     if report.gates and report.readiness in ("blocked", "unusual", "open"):
         state += ", which no gate covers"
     return sentences(f"{state}.", _outlook(review, chief))

@@ -17,7 +17,11 @@ _UNKNOWN = {
     "critical": "The data does not say which bugs are critical.",
     "regressions": "No bug is marked as a regression.",
 }
-_USUAL = {"fewer": "fewer than on any", "usual": "about the same", "more": "more than on any"}
+_USUAL = {
+    "fewer": "fewer than before any",
+    "usual": "about the same",
+    "more": "more than before any",
+}
 _FILES = {"review-fixes": "Its fixes", "review-open": "The open bugs"}
 
 
@@ -85,7 +89,7 @@ def _obstacles(review: ReviewResult) -> Table:
                 _USUAL.get(each.usual or "", "–"),
             )
         )
-    header = ("Bugs", "Open", f"Still open {on}", "All closed", "Against earlier eves")
+    header = ("Bugs", "Open", f"Still open {on}", "All closed", "Against earlier releases")
     note = (
         "By this project's pace for bugs of the same age, with 90% ranges. Bugs yet to be reported "
         "are not counted, and a team that pushes or defers will be quicker. A bug can be of "
@@ -120,7 +124,7 @@ def _eves(review: ReviewResult) -> Table:
     kinds = [each.kind for each in review.obstacles if each.kind != "in_release"]
     now = (
         review.version or "Unreleased",
-        "now",
+        "(open today)" if review.released else "now",
         count(review.fixes if review.sees_fixes else None),
         *(count(getattr(review, f"open_{kind}")) for kind in kinds),
         count(None),

@@ -16,7 +16,7 @@ def answer(report: Report, clock: Clock) -> Answer | None:
     versions, plan = report.versions, report.upgrade
     if not isinstance(plan, Skipped):
         if plan.advice and not isinstance(versions, Skipped):
-            return _from_installed(versions, plan, plan.advice, clock)
+            return _from_installed(report, versions, plan, plan.advice, clock)
         if costs_given(plan.settings) and (
             isinstance(versions, Skipped) or not plan.installed_assumed
         ):
@@ -44,8 +44,15 @@ def fixes(total: int, critical: int | None) -> str:
 
 
 def _from_installed(
-    versions: VersionsResult, plan: UpgradeResult, move: Move, clock: Clock
+    report: Report, versions: VersionsResult, plan: UpgradeResult, move: Move, clock: Clock
 ) -> Answer:
+    if move.reason == "newest" and all(
+        each.code != "unknown-installed" for each in report.warnings
+    ):
+        return Answer(f"Stay on {plan.installed}", "It is the newest release.")
+    if move.reason == "newest":
+        text = f"It is higher than the newest known release, {versions.releases[-1].version}."
+        return Answer(f"Check that you run {plan.installed}", text, "unknown")
     if move.to is None:
         return Answer(f"Stay on {plan.installed}", _why_stay(versions, plan, move, clock))
     choice = next(each for each in plan.choices if each.version == move.to)
@@ -73,8 +80,6 @@ def _trade(choice: Choice) -> str | None:
 def _why_stay(versions: VersionsResult, plan: UpgradeResult, move: Move, clock: Clock) -> str:
     if move.reason == "young":
         return _young(versions) or ""
-    if move.reason == "newest":
-        return "It is the newest release."
     best = plan.choices[-1] if plan.choices else None
     gain = None
     if best and best.gains is not None:
