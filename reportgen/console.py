@@ -61,8 +61,8 @@ def _show_upgrades(rows: Sequence["DependencyRow"]) -> None:
     if lines:
         _show_table(("Package", "Installed", "Vulnerabilities", "Latest", "Next"), lines)
     say(f"Packages: {', '.join(f'{count:,} {words}' for _, count, words in upgrades.tally)}.")
-    if any(line.row.fetched is None for line in upgrades.lines):
-        say("Some have not been looked up yet. Run: reportgen fetch")
+    if waiting := sum(line.row.fetched is None for line in upgrades.lines):
+        say(f"Nothing has been fetched yet for {waiting:,} of those listed. Run: reportgen fetch")
 
 
 def _show_table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> None:

@@ -1,6 +1,7 @@
 # Builds the upgrade list for this repository's lock file, and fails on a known vulnerability.
 # First run `reportgen init uv.lock`, read which names it will send, turn on [gates], and commit
 # manifest.toml. The site is kept as an artifact, since it names your private packages too.
+# If another workflow publishes manifest.toml, put this one elsewhere, and change the two paths.
 name: Dependencies
 
 on:

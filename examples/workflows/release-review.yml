@@ -40,12 +40,16 @@ jobs:
       - uses: actions/checkout@v7
         with:
           persist-credentials: false
+          fetch-depth: 0 # for [releases] git
       - name: Draft the release, unless it exists
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
+          prerelease=false
+          case "$GITHUB_REF_NAME" in *-*) prerelease=true ;; esac
           gh release view "$GITHUB_REF_NAME" >/dev/null ||
-            gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes
+            gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes \
+              --prerelease="$prerelease"
       - uses: OWNER/reportgen@main
         with:
           out: reportgen-site

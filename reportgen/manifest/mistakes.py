@@ -37,7 +37,7 @@ _EXPECTED = {
     "finite": ("a finite number", "Write it with digits and a decimal point, such as 1.5."),
     "int": ("a whole number", "Write it with digits alone, such as 3."),
     "bool": ("true or false", "Write one of them, without quotes."),
-    "string_type": ("text", "Put it in quotes."),
+    "string_type": ("text", "Put it in quotes, just as you wrote it."),
     "list": ("a list", 'Write it as ["one", "two"].'),
     "tuple": ("a list", 'Write it as ["one", "two"].'),
     "dict": ("a table", "Write it as { key = value }."),

@@ -26,12 +26,17 @@ _ROLES_TO_OFFER = (
     *("gap", "failure_time"),
 )
 _OPTIONAL_TABLES = """
-# For advice on when to upgrade and when to release:
+# For advice on when to upgrade and when to release. In place of path, git = "." reads a clone.
 # [releases]
 # path = "releases.csv"  # with the columns version, date and, if known, security
 
-# Your own costs, in any one unit. Until you give them, they are assumed.
+# The release to review. By default, whatever is unreleased.
+[review]
+# version = "2.4.0"
+
+# The version that you run, and your own costs in any one unit. Until given, they are assumed.
 # [upgrade]
+# installed = "2.3.1"
 # update_cost = 1
 # failure_cost = 1
 # failure_rate = 0.0003  # failures that one unfixed fault causes you, per day or other unit
@@ -40,6 +45,7 @@ _OPTIONAL_TABLES = """
 # [gates]
 # no_decay = true
 # max_open_critical = 0
+# max_open_in_release = 0
 """
 
 
@@ -159,7 +165,8 @@ def _filters(data: TicketData, history: History, undecided: bool) -> list[str]:
         )
     else:
         lines += _comment("By default, faults are the bugs, less duplicates and invalid reports.")
-    lines.append('# keep = "all"  # plural every ticket')
+    lines.append('# link = "https://tracker.example/browse/{id}"  # makes each ticket a link')
+    lines.append('# keep = "all"  # count every ticket')
     seen = {
         "types": attributes.type,
         "labels": attributes.labels,
