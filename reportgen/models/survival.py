@@ -75,12 +75,14 @@ def log_rank(durations: Floats, ended: Flags, groups: Labels) -> LogRank:
     """Test whether groups 0, 1, ... have the event equally fast."""
     times, events = np.unique(durations[ended], return_counts=True)
     count = int(groups.max()) + 1
-    at_risk = np.array([_at_risk(durations[groups == group], times) for group in range(count)])
-    total = at_risk.sum(axis=0)
-    shares = at_risk / total
+    shares = np.empty((count, len(times)))
+    for group in range(count):
+        shares[group] = _at_risk(durations[groups == group], times)
+    total = shares.sum(axis=0)
+    shares /= total
     observed, expected = np.bincount(groups[ended], minlength=count), shares @ events
     weights = events * (total - events) / np.maximum(total - 1, 1)
-    covariance = np.diag(shares @ weights) - (shares * weights) @ shares.T
+    covariance = np.diag(shares @ weights) - np.einsum("it,t,jt->ij", shares, weights, shares)
     # Groups that were never at risk together leave the covariance short of full rank.
     variances, axes = np.linalg.eigh(covariance)
     informative = variances > 1e-9 * max(variances[-1], 1.0)

@@ -53,7 +53,7 @@ class Column:
     def recode(self, convert: Callable[[Any], Any]) -> "Column":
         """The column with each value converted, and equal results merged."""
         converted = Column.of([convert(value) for value in self.values])
-        return Column(converted.codes[self.codes], converted.values)
+        return Column(converted.codes.astype(np.int32)[self.codes], converted.values)
 
     def distinct(self) -> "Column":
         """With each value once: as read, a value comes again in every batch of rows."""

@@ -164,9 +164,13 @@ class TicketData:
         kinds |= dict.fromkeys(("id", "url", "title"), object)
         for name, kind in kinds.items():
             column = parsed.ids if name == "id" else getattr(parsed.attributes, name)
-            columns[name] = pd.Series(
-                pd.Series(column.values, dtype=kind).array.take(column.codes[at])
-            )
+            if kind is object and len(column.values) == 1:  # as absent ones are: spare the memory
+                cells = np.broadcast_to(column.values, len(at))
+                columns[name] = pd.Series(cells, dtype=object, copy=False)
+            else:
+                columns[name] = pd.Series(
+                    pd.Series(column.values, dtype=kind).array.take(column.codes[at])
+                )
         return pd.DataFrame(columns, copy=False)
 
     def _no_faults(self, as_of: dt.date, tally: Tally) -> InputError:
