@@ -23,6 +23,7 @@ from reportgen.report.overrides import unused_templates
 from reportgen.report.style import ASSETS, DEFAULT_ACCENT, DEFAULT_TITLE, Style
 from reportgen.results.dependencies import DependencyRow
 from reportgen.results.portfolio import Card, Failure, Portfolio
+from reportgen.wording import one_line
 
 PathLike = str | os.PathLike[str]
 _SITE_NAMES = {ASSETS, "index.html", "portfolio.pdf", "portfolio.json", "summary.md"}
@@ -73,7 +74,7 @@ def build(
         frozenset(name.strip().lower() for name in names if name.strip()),
         parse_day("--as-of", as_of),
         parse_day("--today", today),
-        Style(title, _path(logo), accent, _path(templates), paper.lower()),
+        Style(one_line(title), _path(logo), accent, _path(templates), paper.lower()),
         release,
         tag,
     )

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import reportgen
 from reportgen.report import words
 from reportgen.report.project_page import project_page
-from tests.projects import DATASETS, assess, counts, tickets, write_project
+from tests.projects import DATASETS, assess, counts, files_in, tickets, write_project
 from tests.report.reading import body, everything, first_page, panels
 
 RELEASES = ["1.0.0,2021-03-01,", "1.1.0,2022-01-10,", "2.0.0,2022-06-01,", "2.1.0,2023-01-15,"]
@@ -115,3 +116,11 @@ def test_a_large_difference_that_is_no_finding_is_explained(tmp_path):
     said = panels(assess(write_project(tmp_path, counts(*bursts), faults='unit = "month"')))
     assert said["reliability"].headline == "No clear change in failures"
     assert "against 13 in the first. That could be chance." in said["reliability"].text
+
+
+@pytest.mark.slow
+def test_no_file_holds_a_character_that_turns_text_round(tmp_path):
+    rows = [row | {"id": f"A\u202e{row['id']}", "os": f"\u202e{row['os']}"} for row in tickets()]
+    project = write_project(tmp_path / "p", rows, releases=RELEASES)
+    site = reportgen.build(project, tmp_path / "s", formats="html,json", title="\u202eT").out
+    assert [name for name, text in files_in(site).items() if "\u202e".encode() in text] == []

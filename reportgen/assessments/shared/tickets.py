@@ -50,7 +50,7 @@ class TicketNames:
         ids, urls, titles = (self._columns[column][rows] for column in ("id", "url", "title"))
         start = np.datetime64(self._history.timeline.start)
         columns = {
-            "id": ids,
+            "id": [each if each.isprintable() else one_line(each) for each in ids],
             "severity": self._columns["severity"][rows],
             "critical": np.where(self._columns["critical"][rows], "yes", "no").tolist(),
             "opened": (start + self._columns["opened"][rows].astype(int)).astype(str).tolist(),
@@ -58,7 +58,7 @@ class TicketNames:
             "link": [self._link(*ticket) or "" for ticket in zip(ids, urls, strict=True)],
         }
         if titles.any():
-            columns["title"] = titles
+            columns["title"] = [one_line(each, 1000) for each in titles]
         return TicketList(name, list(columns), list(zip(*columns.values(), strict=True)))
 
     def _link(self, ticket: str, url: str) -> str | None:
