@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 TESTS = [f"tests/report/test_{name}.py" for name in ("headlines", "advice", "review")]
-TESTS += ["tests/assessments/test_covariates.py"]
+TESTS += ["tests/assessments/test_covariates.py", "tests/dependencies/test_site.py"]
 WORDING = ("report/sections/**/*.py", "report/*_page.py", "assessments/verdict.py")
 OPPOSITES = (
     "faster slower, fastest slowest, soonest latest, rising falling, Rising Falling, risen fallen, "
@@ -42,9 +42,10 @@ def swapped(source: str, one: str, other: str) -> str:
 def main() -> int:
     unnoticed = 0
     with tempfile.TemporaryDirectory() as copy:
-        for folder in ("reportgen", "templates", "tests"):
+        for folder in ("reportgen", "templates", "tests", "examples", "action"):
             shutil.copytree(folder, Path(copy, folder), ignore=shutil.ignore_patterns("*.pyc"))
-        shutil.copy("pyproject.toml", copy)
+        for name in ("pyproject.toml", "action.yml"):
+            shutil.copy(name, copy)
         command = [sys.executable, "-B", "-m", "pytest", "-x", "-n", "auto", *TESTS]
         subprocess.run(command, cwd=copy, capture_output=True, check=True)
         for path in sorted(path for each in WORDING for path in Path(copy, "reportgen").glob(each)):

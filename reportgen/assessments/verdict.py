@@ -101,7 +101,7 @@ def _weighed(reason: Reason, standing: list[tuple[Signal, ...]]) -> Reason:
     """The reason, or its withdrawal where a doubt could have caused it."""
     if reason.signal == "unknown" or all(reason.signal in signals for signals in standing):
         return reason
-    subject = "bug reports are rising or falling"
+    subject = "reports are going up or down"
     if reason.topic == "fixes":
         subject = "fixes are getting faster or slower"
     return Reason(

@@ -114,7 +114,7 @@ def _model(result: CovariatesResult) -> str:
     return sentences(
         crowded,
         f"The best model uses {listing([c.name for c in used], 6)}." if used else None,
-        f"In it, failures fall with more {listing(fewer)}, which is seldom cause and effect."
+        f"In it, failures fall with more {listing(fewer)}, which is rarely cause and effect."
         if fewer
         else None,
         f"Adding {listing(unused)} does not improve it." if used and unused else None,
