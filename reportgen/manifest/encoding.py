@@ -57,3 +57,10 @@ def guess_encoding(sample: bytes, known_words: Callable[[str], int] = lambda _: 
 
     best = from_bytes(sample, cp_isolation=likeliest).best()
     return best.encoding if best else likeliest[0]
+
+
+def normalised(text: str) -> str:
+    """`text` with plain line ends and spaces, and none of the marks that editors leave."""
+    # Text pasted from a web page brings no-break spaces, which TOML refuses.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    return text.replace("\ufeff", "").rstrip("\x1a")

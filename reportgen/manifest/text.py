@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.manifest.encoding import guess_encoding, marked_encoding
+from reportgen.manifest.encoding import guess_encoding, marked_encoding, normalised
 
 MAX_MANIFEST_BYTES = 1_000_000
 
@@ -22,9 +22,7 @@ def read_manifest_text(path: Path) -> str:
         text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError as error:
         text = _legacy_text(path, raw, error.start)
-    # Text pasted from a web page brings no-break spaces, which TOML refuses.
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    return text.replace("\ufeff", "").rstrip("\x1a")
+    return normalised(text)
 
 
 def _legacy_text(path: Path, raw: bytes, position: int) -> str:

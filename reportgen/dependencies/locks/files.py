@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.errors import InputError
-from reportgen.manifest.encoding import marked_encoding
+from reportgen.manifest.encoding import marked_encoding, normalised
 
 _MOST_BYTES = 200_000_000
 
@@ -22,8 +22,7 @@ def read_text(path: Path) -> str:
         raise InputError(path, "it is over 200 MB, too large for a lock file", "Check the path.")
     encoding = marked_encoding(raw) or "utf-8"
     text = raw.decode(encoding, "surrogateescape" if "utf-8" in encoding else "replace")
-    text = text.replace("\xa0", " ")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    return normalised(text)
 
 
 def looks_like_json(path: Path, text: str) -> bool:
