@@ -22,12 +22,10 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     if isinstance(review, Skipped):
         if report.readiness == "gates":
             return Panel("", QUESTION, Answer(f"Hold the release: {_gates(report)}", "", "bad"))
+        if release_timing.own_advice(report) is None:
+            return None
         said = release_timing.section(report, clock).answer
-        return (
-            Panel("release-timing", QUESTION, said)
-            if said and release_timing.own_advice(report)
-            else None
-        )
+        return Panel("release-timing", QUESTION, said) if said else None
     said = answer(report, review, clock)
     chief = _chief(report, review)
     tickets = [each for each in chief.tickets if each.id][:_NAMED_TICKETS] if chief else []
@@ -58,10 +56,9 @@ def clears(clearing: Clearing) -> str:
     """When all should be closed, such as "in about 6 weeks"."""
     if clearing.days is None:
         return "not within a year"
-    last = "over a year" if clearing.latest_days is None else words.days(clearing.latest_days)
-    spread = f"{words.days(clearing.earliest_days)} to {last}"
-    if clearing.latest_days is not None:
-        spread = words.between(words.days(clearing.earliest_days), last)
+    spread = words.between(
+        words.days(clearing.earliest_days), words.days(clearing.latest_days, "over a year")
+    )
     return f"in about {words.days(clearing.days)} (90% range {spread})"
 
 
