@@ -13,6 +13,7 @@ import typer
 
 from reportgen.console import say, show_results, tell
 from reportgen.errors import InputError
+from reportgen.pipeline.garbage import collect_garbage_less_often
 from reportgen.report.style import DEFAULT_ACCENT, DEFAULT_TITLE
 from reportgen.version import __version__
 from reportgen.wording import plural
@@ -84,9 +85,8 @@ def build(
 ) -> None:
     """Assess every project and write the site and PDFs."""
     from reportgen.pipeline import site
-    from reportgen.pipeline.workers import available_cores, collect_garbage_less_often
+    from reportgen.pipeline.workers import available_cores
 
-    collect_garbage_less_often()
     result = site.build(
         paths or _DEFAULT_PATHS,
         out,
@@ -232,6 +232,7 @@ def main() -> None:
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them slows the start
+    collect_garbage_less_often()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     # So that a terminated command cleans up as an interrupted one does.

@@ -1,7 +1,6 @@
 """The work that a worker does. The heavy libraries load here, so a cached build never does."""
 
 import functools
-import gc
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING
 from reportgen.dependencies.listing import Dependency
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.cache import Cache
+from reportgen.pipeline.garbage import collect_recent_garbage
 from reportgen.pipeline.options import Options, review_day
 from reportgen.pipeline.workers import one_process
 from reportgen.report.fonts import MISSING_FONT, installed_fonts
@@ -70,8 +70,8 @@ def _rendered(
     files, card = project_files(report, slug, formats, style, painter)
     if any(warning.code == MISSING_FONT for warning in card.warnings):
         files[FONTS] = _fonts_in_use()
-    if painter is None:  # a laid-out PDF is full of cycles, which would pile up over many projects
-        gc.collect()
+    if painter is None:  # or this is the only project
+        collect_recent_garbage()
     return {**files, CARD: card.model_dump_json().encode()}
 
 
@@ -88,6 +88,6 @@ def _chart_process(wanted: bool) -> Iterator[Executor | None]:
 
 def _load_chart_renderer() -> None:
     from reportgen.report.charts.plot import Bar, Bars
-    from reportgen.report.charts.svg import render
+    from reportgen.report.charts.svg import marks_of
 
-    render(Bars("", [Bar("", 1, "")]))
+    marks_of(Bars("", [Bar("", 1, "")]))

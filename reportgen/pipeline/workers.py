@@ -1,7 +1,6 @@
 """Runs tasks in worker processes, such that a worker that dies fails its own task only."""
 
 import contextlib
-import gc
 import multiprocessing
 import os
 import signal
@@ -17,6 +16,8 @@ from concurrent.futures import (
     wait,
 )
 from typing import Self
+
+from reportgen.pipeline.garbage import collect_garbage_less_often
 
 Task = Callable[[], None]
 # The renderers keep about a megabyte per project, so a worker is replaced after this many.
@@ -68,14 +69,6 @@ class Workers:
         self._executors[slot].shutdown()
         self._executors[slot] = one_process()
         return self._executors[slot].submit(task)
-
-
-def collect_garbage_less_often() -> None:
-    """Raise the garbage collector's thresholds.
-
-    PDF layout makes millions of objects, and Python's default rescans them over and over.
-    """
-    gc.set_threshold(100_000, 5, 5)
 
 
 def available_cores() -> int:

@@ -1,5 +1,6 @@
 """Jinja templates, the user's own first, and the files that pages refer to."""
 
+import re
 import traceback
 from functools import cache
 from typing import Any
@@ -18,6 +19,7 @@ from reportgen.version import __version__
 from reportgen.wording import plural
 
 _RENDERED_ASSETS = ("report.css", "screen.css", "print.css", "custom.css", "report.js")
+_LONG_WORD = re.compile(r"\S{17}")
 
 
 class Templates:
@@ -83,6 +85,7 @@ def _environment(style: Style) -> jinja2.Environment:
     }
     environment.tests["figure"] = lambda cell: isinstance(cell, words.Shown)
     environment.tests["links"] = lambda cell: isinstance(cell, Links)
+    environment.tests["unbroken"] = lambda cell: bool(_LONG_WORD.search(cell))
     environment.globals |= {
         "style": style,
         "assets": ASSETS,

@@ -5,11 +5,12 @@ from concurrent.futures import Executor
 from functools import partial
 
 from reportgen.report.charts import values
-from reportgen.report.charts.svg import Drawing, render
+from reportgen.report.charts.drawing import Drawing
+from reportgen.report.charts.plot import Chart
+from reportgen.report.charts.svg import marks_of
 from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.fonts import missing_font
 from reportgen.report.html import Templates
-from reportgen.report.page import Figure
 from reportgen.report.pdf import to_pdf
 from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
@@ -30,10 +31,13 @@ def project_files(
     files: dict[str, bytes] = {}
     if "html" in formats or "pdf" in formats:
         templates, page = Templates(style), project_page(report)
-        drawings = _drawn(page.figures, painter, "pdf" in formats)
+        drawings = {figure.id: _drawing(figure.chart, painter) for figure in page.figures}
+        if painter:  # it exits while the PDF is laid out
+            painter.shutdown(wait=False)
         html = partial(templates.render, "project.html", drawings=drawings, formats=formats)
         if "pdf" in formats:
-            pdf = to_pdf(html(page=page, pdf=True), "project/", templates.assets())
+            charts = {f"project/{name}.svg": each.as_file for name, each in drawings.items()}
+            pdf = to_pdf(html(page=page, pdf=True), "project/", templates.assets(), charts)
             files["report.pdf"] = pdf.content
             if pdf.missing:
                 warnings = [*report.warnings, missing_font(pdf.missing)]
@@ -67,13 +71,11 @@ def portfolio_files(
     return files
 
 
-def _drawn(figures: Sequence[Figure], painter: Executor | None, pdf: bool) -> dict[str, Drawing]:
-    drawings = (painter.map if painter else map)(render, [figure.chart for figure in figures])
+def _drawing(chart: Chart, painter: Executor | None) -> Drawing:
     if painter:
-        painter.shutdown(wait=False)
-        if pdf:  # meanwhile, load the PDF's libraries
-            to_pdf('<html lang="en"><title>.</title>.', "", {})
-    return dict(zip((figure.id for figure in figures), drawings, strict=True))
+        return Drawing(chart, painter.submit(marks_of, chart).result)
+    marks = marks_of(chart)
+    return Drawing(chart, lambda: marks)
 
 
 def _csv_files(page: ProjectPage) -> dict[str, bytes]:

@@ -7,7 +7,7 @@ import mimetypes
 import os
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote
@@ -16,6 +16,7 @@ from reportgen.errors import InputError
 
 # Never contacted: it only gives relative links something to resolve against.
 _SITE = "https://site.invalid/"
+_OPTIONS = {"pdf_variant": "pdf/ua-1"}
 _MISSING_GLYPH = re.compile(r"\.notdef .*?\(U\+([0-9A-F]+)\)", re.DOTALL)
 _INSTALL = {
     "darwin": "brew install pango, then export DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib",
@@ -34,24 +35,35 @@ class Pdf:
     missing: str  # the characters that are in no installed font
 
 
-def to_pdf(html: str, path: str, assets: Mapping[str, bytes]) -> Pdf:
-    """Lay out a page that would stand at `path` in the site, whose `assets` it may use."""
+def to_pdf(
+    html: str,
+    path: str,
+    assets: Mapping[str, bytes],
+    charts: Mapping[str, Callable[[], bytes]] | None = None,
+) -> Pdf:
+    """Lay out a page that would stand at `path` in the site, whose `assets` it may use.
+
+    `charts` are asked for after the layout, so another process can draw them meanwhile.
+    """
     weasyprint = _weasyprint()
+    files = dict(assets)
 
     class OwnAssets(weasyprint.urls.URLFetcher):  # type: ignore[name-defined, misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url.startswith("data:"):
                 return super().fetch(url, headers)
             name = unquote(url.removeprefix(_SITE))
-            if name not in assets:
+            if name not in files:
                 raise ValueError("it is not one of the report's own files")
             kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-            return weasyprint.urls.URLFetcherResponse(url, assets[name], {"Content-Type": kind})
+            return weasyprint.urls.URLFetcherResponse(url, files[name], {"Content-Type": kind})
 
     with _log_of("weasyprint") as log, _fixed_font_dates():
         document = weasyprint.HTML(string=html, base_url=_SITE + path, url_fetcher=OwnAssets())
         fonts = weasyprint.text.fonts.FontConfiguration()
-        content = document.write_pdf(font_config=fonts, pdf_variant="pdf/ua-1")
+        pages = document.render(font_config=fonts, **_OPTIONS)
+        files |= {name: drawn() for name, drawn in (charts or {}).items()}
+        content = pages.write_pdf(**_OPTIONS)
     # WeasyPrint only logs a missing or broken image, and goes on without it.
     for record in log:
         if record.levelno >= logging.ERROR:

@@ -2,10 +2,10 @@
 
 import html
 import re
-from collections import defaultdict
 from dataclasses import replace
 
-from reportgen.report.charts.svg import Drawing
+from reportgen.report.charts.drawing import Drawing
+from reportgen.report.charts.plot import Axis, Marker, Plot
 from reportgen.report.html import Templates
 from reportgen.report.page import Facts, Figures, Table, Text
 from reportgen.report.project_page import project_page
@@ -41,8 +41,9 @@ def body(report):
 
 def markup(report):
     """The page, with its charts left blank."""
-    drawings = defaultdict(lambda: Drawing(0, 0, "", "", ""))
-    context = {"page": project_page(report), "drawings": drawings, "formats": (), "pdf": False}
+    page, blank = project_page(report), Plot(Axis(), Axis(), [], [Marker(0, "")], levels=[1])
+    drawings = {figure.id: Drawing(blank, str) for figure in page.figures}
+    context = {"page": page, "drawings": drawings, "formats": (), "pdf": False}
     return Templates(Style()).render("project.html", **context)
 
 

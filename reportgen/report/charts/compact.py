@@ -21,6 +21,7 @@ def compact(svg: str) -> str:
 def _joined(parent: Element) -> list[Element]:
     kept: list[Element] = []
     for element in _seen(parent):
+        element = _as_round_cap(element)
         outline = _outline(element)
         if outline is None:
             kept.append(element)
@@ -52,8 +53,18 @@ def _seen(parent: Element) -> Iterator[Element]:
             yield child
 
 
+def _as_round_cap(element: Element) -> Element:
+    """A solid dot as a short stroke with round ends, which is far less work than two arcs."""
+    shift = _TRANSLATION.fullmatch(element.get("transform", ""))
+    circle = _CIRCLE.fullmatch(element.get("d", ""))
+    if not (shift and circle and "fill" in element.attrib) or "stroke" in element.attrib:
+        return element
+    look = {"stroke": element.attrib["fill"], "stroke-width": f"{2 * float(circle[1]):g}"}
+    return Element("path", look | {"stroke-linecap": "round", "d": f"M{shift[1]},{shift[2]}h.01"})
+
+
 def _outline(element: Element) -> str | None:
-    """A line, dot or path as path data in its parent's coordinates; None for anything else."""
+    """A line, ring or path as path data in its parent's coordinates; None for anything else."""
     shift = _TRANSLATION.fullmatch(element.get("transform", "translate(0,0)"))
     if shift and element.tag == "line":
         return f"M{shift[1]},{shift[2]}l{element.get('x2')},{element.get('y2')}"

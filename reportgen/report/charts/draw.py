@@ -1,4 +1,4 @@
-"""Plots as Altair charts. All have one width, which suits a phone and half a printed page."""
+"""Charts as Altair specifications."""
 
 import json
 import unicodedata
@@ -6,46 +6,42 @@ from typing import Any
 
 import altair as alt
 
-from reportgen.report.charts.plot import Bars, Chart, Colour, Mark, Plot, Series
+from reportgen.report.charts.frame import (
+    BAR_MARGIN,
+    INNER_WIDTH,
+    LEFT,
+    RIGHT,
+    TOP,
+    WIDTH,
+    bottom_of,
+    height_of,
+    x_title,
+)
+from reportgen.report.charts.plot import Bars, Colour, Mark, Plot, Series
 from reportgen.report.charts.scales import Scale
 from reportgen.report.style import FONT_STACK
-from reportgen.report.words import unit_for
 
-WIDTH, _HEIGHT, _SMALL_HEIGHT = 360, 176, 150
-LEFT, RIGHT, TOP, BOTTOM = 38, 16, 14, 20
-_TITLE_ROOM = 14
 _FONT_SIZE, _LETTER = 11.5, 5.5
-_BAR_LABEL_ROOM, _BAR_LABEL_COLUMNS, _BAR_VALUE_ROOM, _BAR_ROW = 132, 22, 62, 26
+_BAR_LABEL_ROOM, _BAR_LABEL_COLUMNS, _BAR_VALUE_ROOM = 132, 22, 62
 
 Spec = dict[str, Any]
 Layer = tuple[list[Spec], Spec, Spec]  # rows, mark and channels
 
 
-def height_of(chart: Chart) -> int:
-    """A chart's height in pixels."""
-    most = _SMALL_HEIGHT if chart.small else _HEIGHT
-    return min(_BAR_ROW * len(chart.bars) + 8, most) if isinstance(chart, Bars) else most
-
-
-def _x_title(plot: Plot, across: Scale) -> str:
-    """The title under the horizontal axis; empty for dates."""
-    timeline = plot.x.timeline
-    if timeline and timeline.date_at(0) is None:
-        return f"{unit_for(timeline.unit, across.high)[0].capitalize()}s since the start"
-    return plot.x.label
-
-
 def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
     """A plot's Vega-Lite specification."""
-    title = _x_title(plot, across)
+    title = x_title(plot, across)
     x = alt.X("x:Q", scale=_scale(across), axis=_axis(across, title=title or None, grid=False))
     y = alt.Y("y:Q", scale=_scale(up), axis=_axis(up, title=None, domain=False, ticks=False))
-    channels = {"x": x.to_dict(validate=False), "y": y.to_dict(validate=False)}
+    # Layers share their scales and axes, so only the first to use one describes it.
+    described = {"x": x, "y": y}
+    channels = {name: {"field": name, "type": "quantitative"} for name in described}
     channels |= {name: {"field": name} for name in ("x2", "y2", "text")}
     layers: list[Layer] = []
 
     def add(rows: list[Spec], uses: str, mark: Spec) -> None:
-        layers.append((rows, mark, {name: channels[name] for name in uses.split()}))
+        encoding = {name: described.pop(name, channels[name]) for name in uses.split()}
+        layers.append((rows, mark, encoding))
 
     caption = {"type": "text", "y": -4, "baseline": "alphabetic"}
     rule = {"type": "rule", "color": Colour.LABEL.value, "strokeWidth": 0.7}
@@ -61,7 +57,7 @@ def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
         place = [{"x": marker.x, "text": marker.label}]
         add(place, "x", rule | {"strokeDash": [2, 2]})
         add(place, "x text", caption | {"align": align})
-    bottom = BOTTOM + _TITLE_ROOM * bool(title)
+    bottom = bottom_of(plot, across)
     return _finished(layers, height_of(plot), left=LEFT, right=RIGHT, top=TOP, bottom=bottom)
 
 
@@ -81,8 +77,8 @@ def bars_spec(bars: Bars) -> Spec:
         (rows, label, row | {"text": alt.Text("label:N")}),
         (rows, {"type": "text", "align": "left", "dx": 5}, end | {"text": alt.Text("text:N")}),
     ]
-    room = {"left": _BAR_LABEL_ROOM, "right": _BAR_VALUE_ROOM, "top": 4, "bottom": 4}
-    return _finished(layers, height_of(bars), **room)
+    room = {"left": _BAR_LABEL_ROOM, "right": _BAR_VALUE_ROOM}
+    return _finished(layers, height_of(bars), **room, top=BAR_MARGIN, bottom=BAR_MARGIN)
 
 
 def _rows(series: Series, across: Scale, up: Scale) -> list[Spec]:
@@ -127,7 +123,7 @@ def _mark(series: Series) -> tuple[str, Spec]:
 
 def _releases_with_room(plot: Plot, across: Scale) -> list[Spec]:
     """Newest first, each release whose name would touch no other label."""
-    inner = WIDTH - LEFT - RIGHT
+    inner = INNER_WIDTH
     taken = [(across.share(m.x) * inner, _LETTER * len(m.label)) for m in plot.markers]
     rows = []
     for time, name in sorted(plot.x.releases, reverse=True):
@@ -189,8 +185,8 @@ def _finished(layers: list[Layer], height: int, **padding: int) -> Spec:
         padding=padding,
         autosize="none",
         background="transparent",
-        config={"axis": axis, "text": text, "view": {"stroke": None}, "aria": False},
     )
-    # The rows join afterwards, or Altair would walk through every one.
+    # The rows and the theme join afterwards, or Altair would walk through every value.
+    theme = {"axis": axis, "text": text, "view": {"stroke": None}, "aria": False}
     data = {f"layer{at}": rows for at, (rows, _, _) in enumerate(layers)}
-    return chart.to_dict(validate=False) | {"datasets": data}
+    return chart.to_dict(validate=False) | {"datasets": data, "config": theme}

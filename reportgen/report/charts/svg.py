@@ -1,14 +1,10 @@
-"""Renders a chart once, to SVG that both the page and the PDF use."""
+"""Runs Vega, which turns a chart into SVG."""
 
 import mmap
 import sys
-from dataclasses import dataclass
 from functools import cache
 
-from markupsafe import Markup, escape
-
 from reportgen.errors import InputError
-from reportgen.report.charts import values
 from reportgen.report.charts.compact import compact
 from reportgen.report.charts.plot import Bars, Chart
 from reportgen.report.charts.scales import scales_of
@@ -18,50 +14,18 @@ from reportgen.report.style import TEMPLATES
 _ADDRESS_SPACE = 65 * 2**30
 
 
-@dataclass(frozen=True)
-class Drawing:
-    """A rendered chart: its SVG marks, its hover areas and its text alternative."""
-
-    width: int
-    height: int
-    marks: Markup
-    hover: Markup
-    description: str
-
-
-def render(chart: Chart) -> Drawing:
-    """Draw a chart."""
+def marks_of(chart: Chart) -> str:
+    """The SVG elements that show a chart."""
     # Slow to load, and not needed by a process that has another draw for it.
     import vl_convert
     from altair.utils.schemapi import debug_mode
 
-    from reportgen.report.charts import draw
+    from reportgen.report.charts.draw import bars_spec, plot_spec
 
     _prepare_renderer()
-    height = draw.height_of(chart)
     with debug_mode(False):  # Altair otherwise validates every part as it is built
-        if isinstance(chart, Bars):
-            spec = draw.bars_spec(chart)
-            row = (height - 8) / len(chart.bars)
-            areas = [
-                (0.0, 4 + index * row, float(draw.WIDTH), row, f"{bar.label}: {bar.text}")
-                for index, bar in enumerate(chart.bars)
-            ]
-        else:
-            across, up = scales_of(chart)
-            spec = draw.plot_spec(chart, across, up)
-            inner = draw.WIDTH - draw.LEFT - draw.RIGHT
-            areas = [
-                (draw.LEFT + left * inner, draw.TOP, (right - left) * inner, spec["height"], text)
-                for left, right, text in values.strips(chart, across)
-            ]
-    marks = compact(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
-    hover = "".join(
-        f'<rect x="{x:.1f}" y="{y:.0f}" width="{w:.1f}" height="{h:.0f}">'
-        f"<title>{escape(text)}</title></rect>"
-        for x, y, w, h, text in areas
-    )
-    return Drawing(draw.WIDTH, height, Markup(marks), Markup(hover), values.description(chart))
+        spec = bars_spec(chart) if isinstance(chart, Bars) else plot_spec(chart, *scales_of(chart))
+    return compact(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
 
 
 @cache

@@ -1,13 +1,16 @@
 """A chart's values as text: for hovering, for readers who cannot see it, and for CSV."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import itemgetter
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Bars, Chart, Plot, Point, Series
 from reportgen.report.charts.scales import Scale
 
 _MOST_STRIPS = 48
+_SHARE = itemgetter(0)
 Cell = str | float | None
 
 
@@ -50,9 +53,10 @@ def strips(plot: Plot, across: Scale) -> Iterator[tuple[float, float, str]]:
     anchors: list[tuple[float, Point]] = []
     for _, points in placed:
         for share, point in points:
-            if all(abs(share - taken) > 1 / _MOST_STRIPS / 1.5 for taken, _ in anchors):
-                anchors.append((share, point))
-    anchors.sort(key=lambda anchor: anchor[0])
+            after = bisect_left(anchors, share, key=_SHARE)
+            beside = anchors[max(after - 1, 0) : after + 1]
+            if all(abs(share - taken) > 1 / _MOST_STRIPS / 1.5 for taken, _ in beside):
+                anchors.insert(after, (share, point))
     shares = [share for share, _ in anchors]
     edges = [0, *((a + b) / 2 for a, b in pairwise(shares)), 1]
     for (share, anchor), left, right in zip(anchors, edges, edges[1:], strict=False):
@@ -60,7 +64,7 @@ def strips(plot: Plot, across: Scale) -> Iterator[tuple[float, float, str]]:
         for series, points in placed:
             inside = [(abs(at - share), p) for at, p in points if left <= at <= right]
             if inside:
-                nearest = min(inside, key=lambda candidate: candidate[0])[1]
+                nearest = min(inside, key=_SHARE)[1]
                 lines.append(f"{series.label}: {_value(plot, nearest)}")
         yield left, right, "\n".join(lines)
 
