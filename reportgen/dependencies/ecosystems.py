@@ -5,8 +5,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
-
-from packageurl import PackageURL
+from urllib.parse import quote, unquote
 
 
 @dataclass(frozen=True)
@@ -16,6 +15,16 @@ class Ecosystem:
     system: str
     osv: str
     versions: str
+
+
+@dataclass(frozen=True)
+class Purl:
+    """What a package URL says."""
+
+    ecosystem: str
+    name: str  # as the ecosystem itself lists it
+    version: str | None
+    qualifiers: dict[str, str]
 
 
 # By purl type.
@@ -45,16 +54,25 @@ def same_name(ecosystem: str, one: str, other: str) -> bool:
     return canonical(ecosystem, one) == canonical(ecosystem, other)
 
 
-def name_in(purl: PackageURL) -> str:
-    """The name under which the ecosystem itself lists a purl's package."""
-    parts = filter(None, (purl.namespace, purl.name))
-    return canonical(purl.type, (":" if purl.type == "maven" else "/").join(parts))
+def parse_purl(text: str) -> Purl:
+    """Read a package URL, or raise ValueError."""
+    from packageurl import PackageURL  # most builds meet none
+
+    purl = PackageURL.from_string(text)
+    last = purl.name
+    # The library lowers npm's names, but JSONStream and jsonstream are two packages.
+    written = unquote(re.split("[?#]", text)[0].rpartition("/")[2].partition("@")[0])
+    if purl.type == "npm" and written.lower() == last:
+        last = written
+    name = (":" if purl.type == "maven" else "/").join(filter(None, (purl.namespace, last)))
+    qualifiers = purl.qualifiers if isinstance(purl.qualifiers, dict) else {}
+    return Purl(purl.type, canonical(purl.type, name), purl.version, qualifiers)
 
 
 def purl_of(ecosystem: str, name: str) -> str:
     """A package's purl, without a version."""
-    namespace, _, last = name.rpartition(":" if ecosystem == "maven" else "/")
-    return PackageURL(ecosystem, namespace or None, last).to_string()
+    path = name.replace(":", "/") if ecosystem == "maven" else name
+    return f"pkg:{ecosystem}/{quote(path)}"
 
 
 def file_stem(text: str) -> str:

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from packageurl import PackageURL
-
-from reportgen.dependencies.ecosystems import ECOSYSTEMS, is_prerelease, name_in, order
+from reportgen.dependencies.ecosystems import ECOSYSTEMS, is_prerelease, order, parse_purl
 from reportgen.dependencies.flaws import Flaw, distinct_flaws
 from reportgen.dependencies.record import PackageRecord, Published, read_record
 from reportgen.errors import InputError
@@ -85,16 +83,16 @@ def package_named_by(project: Project) -> tuple[str, str]:
     assert project.manifest.package
     where = f"{project.origin}, package.purl"
     try:
-        purl = PackageURL.from_string(project.manifest.package.purl)
+        purl = parse_purl(project.manifest.package.purl)
     except ValueError:
         remedy = "Write it like pkg:pypi/django or pkg:maven/org.apache.kafka/kafka-clients."
         raise InputError(where, "that is not a package URL", remedy) from None
-    if purl.type not in ECOSYSTEMS:
-        cause = f"deps.dev does not cover {purl.type}"
+    if purl.ecosystem not in ECOSYSTEMS:
+        cause = f"deps.dev does not cover {purl.ecosystem}"
         raise InputError(where, cause, f"Use one of {', '.join(ECOSYSTEMS)}.")
     if purl.version:
         raise InputError(where, "it holds a version", "Give that as installed under [upgrade].")
-    return purl.type, name_in(purl)
+    return purl.ecosystem, purl.name
 
 
 def known_package(project: Project) -> KnownPackage | None:

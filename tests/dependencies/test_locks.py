@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from reportgen.dependencies.ecosystems import parse_purl, purl_of
 from reportgen.dependencies.locks.read import is_lock_file, read_lock
 from reportgen.dependencies.selection import select
 from reportgen.errors import InputError
@@ -145,3 +146,30 @@ def test_a_name_cannot_become_a_path(read):
 def test_bad_files_are_explained(read, name, text, words):
     with pytest.raises(InputError, match=words):
         read(name, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "purl"),
+    [("JSONStream", "pkg:npm/jsonstream@1.0.0"), ("x", "pkg:npm/JSONStream@1.0.0")],
+)
+def test_an_sbom_keeps_the_capitals_of_an_npm_name(read, name, purl):
+    bom = {"bomFormat": "CycloneDX", "components": [{"name": name, "purl": purl}]}
+    assert read("bom.json", json.dumps(bom)) == "JSONStream 1.0.0"
+
+
+@pytest.mark.parametrize(
+    ("ecosystem", "name"),
+    [
+        ("npm", "JSONStream"),
+        ("npm", "@scope/Alpha"),
+        ("maven", "org.Alpha:core"),
+        ("golang", "git.invalid/Beta/Lib/v2"),
+        ("nuget", "Alpha.Json"),
+        ("cargo", "Inflector"),
+        ("gem", "RedCloth"),
+        ("pypi", "beta-lib"),
+    ],
+)
+def test_a_package_is_looked_up_under_its_own_name(ecosystem, name):
+    purl = parse_purl(purl_of(ecosystem, name))
+    assert (purl.ecosystem, purl.name) == (ecosystem, name)

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from packageurl import PackageURL
-
-from reportgen.dependencies.ecosystems import name_in
+from reportgen.dependencies.ecosystems import parse_purl
 from reportgen.dependencies.locks.entry import (
     Entry,
     Obstacle,
@@ -77,23 +75,22 @@ def _components(parent: Table) -> Iterator[Table]:
 
 def _entry(name: Any, version: Any, locator: Any, download: str) -> Entry:
     try:
-        purl = PackageURL.from_string(optional_text(locator) or "")
+        purl = parse_purl(optional_text(locator) or "")
     except ValueError:
         return Entry("", text(name), optional_text(version), obstacle=Obstacle.NO_PURL)
     version = purl.version or optional_text(version)
     if version and not re.fullmatch(r"v?\d[\w.!+-]*(?<!\.[xX])", version):
         version = None  # a range, or a word such as NOASSERTION
-    if version and purl.type == "golang":
+    if version and purl.ecosystem == "golang":
         version = f"v{version.removeprefix('v')}"
-    entry = Entry(purl.type, name_in(purl), version)
-    # A purl has Go's names in lower case, and the services want the true spelling.
-    if purl.type == "golang" and text(name).lower() == entry.name:
+    entry, qualifiers = Entry(purl.ecosystem, purl.name, version), purl.qualifiers
+    # A purl may have these names in lower case, and the services want the true spelling.
+    if purl.ecosystem in ("golang", "npm") and text(name).lower() == entry.name:
         entry = replace(entry, name=text(name))
-    qualifiers = purl.qualifiers if isinstance(purl.qualifiers, dict) else {}
     download = qualifiers.get("download_url") or text(download)
     if "repository_url" in qualifiers:
         return replace(entry, indexes=(index_at(qualifiers["repository_url"]),))
-    if purl.type == "npm" and ":" in download:
+    if purl.ecosystem == "npm" and ":" in download:
         return downloaded_from(entry, download)
     if "vcs_url" in qualifiers or obstacle_at(download) is Obstacle.GIT:
         return replace(entry, obstacle=Obstacle.GIT)
