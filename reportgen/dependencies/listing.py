@@ -62,17 +62,17 @@ def list_dependencies(owner: Project, prefix: str = "") -> Listing:
     versions = Counter((each.ecosystem, each.name) for each in entries if not each.obstacle)
     dependencies = []
     for entry in entries:
-        own_tables = [own for key, own in settings.packages.items() if matches(key, entry)]
-        if entry.obstacle and not own_tables:
+        keys = [key for key in settings.packages if matches(key, entry)]
+        if entry.obstacle and not keys:
             dependencies.append(Dependency(entry, owner, owner.name))
             continue
         stem = file_stem(f"{entry.ecosystem}-{entry.name}")
         several = versions[entry.ecosystem, entry.name] > 1
         slug = prefix + (file_stem(f"{stem}-{entry.version}") if several else stem)
         document = _merged(shared, _tables_of(entry, settings, stem, several))
-        for own in own_tables:
-            document = _merged(document, own)
-        manifest = Manifest.model_validate(tidy(document, Manifest))
+        for key in keys:
+            document = _merged(document, settings.packages[key])
+        manifest = _validated(owner, keys, document)
         project = Project(slug, owner.origin, manifest)
         export = not manifest.faults.path.endswith(_NO_SNAPSHOT)
         dependencies.append(
@@ -144,16 +144,27 @@ def _tables_of(entry: Entry, settings: Dependencies, stem: str, several: bool) -
 
 
 def _check_own_settings(owner: Project, key: str, document: dict[str, Any]) -> None:
-    where = f'{owner.origin}, [dependencies.packages."{key}"]'
-    if {"dependencies", "package"} & document.keys() or "installed" in document.get("upgrade", ()):
+    upgrade = document.get("upgrade")
+    sets_version = isinstance(upgrade, dict) and "installed" in upgrade
+    if sets_version or {"dependencies", "package"} & document.keys():
         cause = "the lock file says which package and version this is"
-        raise InputError(where, cause, "Remove package, dependencies and upgrade.installed.")
+        remedy = "Remove package, dependencies and upgrade.installed."
+        raise InputError(_place(owner, [key]), cause, remedy)
+    _validated(owner, [key], document)
+
+
+def _validated(owner: Project, keys: list[str], document: dict[str, Any]) -> Manifest:
+    """A package's manifest. Tables under `keys` that are each valid may clash when merged."""
     try:
-        Manifest.model_validate(tidy(document, Manifest))
+        return Manifest.model_validate(tidy(document, Manifest))
     except ValidationError as error:
         mistake = explain_value(owner.origin, "", error)
-        place = where + mistake.where.removeprefix(str(owner.origin))
+        place = _place(owner, keys) + mistake.where.removeprefix(str(owner.origin))
         raise InputError(place, mistake.cause, mistake.remedy) from None
+
+
+def _place(owner: Project, keys: list[str]) -> str:
+    return f"{owner.origin}, " + " and ".join(f'[dependencies.packages."{key}"]' for key in keys)
 
 
 def _merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
