@@ -79,6 +79,7 @@ _PART = (
     r"|ci|runners?|version|app|client|desktop|machines?|users?|platform|support|only|specific)\b"
 )
 # Each rule below sees the text around one word, with "@" in the word's place.
+# They are slow to compile and seldom needed, so `re` compiles them on first use.
 _OTHER_MEANING = {
     "windows": r"\b(?:multiple|several|all|two|other|new|open|both|many|between|floating|tiled"
     r"|child|popup|dialog|modal|browser|split|app|x|sliding|tumbling|hopping|session|time|rolling"
@@ -102,18 +103,14 @@ _NEEDS_CONTEXT = {
     "mips": rf"\b(?:on|for) @|{_TAG}",
     "sparc": rf"\b(?:on|for|solaris) @|{_TAG}",
 }
-_SAYS_OTHER = {word: re.compile(rule) for word, rule in _OTHER_MEANING.items()}
-_SAYS_PLATFORM = {word: re.compile(rule) for word, rule in _NEEDS_CONTEXT.items()}
 _FAMILY = {"macs": "mac"} | {f"m{number}": "m" for number in range(1, 6)}
-_WORKS = re.compile(
-    r"\b(?:works?|worked|working|fine|ok|okay|passes|succeeds) (?:\w+ )?(?:on|in) @"
-)
-_DENIED = re.compile(r"(?:n['’]?t|\bnot|\bnever|\bno longer|\bstop\w*|\bto|\bonly) (?:\w+ ){0,2}$")
-_EXCLUDED = re.compile(r"\b(?:non[- ]?|(?:unlike|like|except|other than|same as) (?:on |in )?)@")
-_NOT_ON = re.compile(r"\bnot (?:on |in )?@")
-_PRAISE = re.compile(r"\b(?:works?|worked|working|fine|ok|okay|passes|succeeds)\b")
+_WORKS = r"\b(?:works?|worked|working|fine|ok|okay|passes|succeeds) (?:\w+ )?(?:on|in) @"
+_DENIED = r"(?:n['’]?t|\bnot|\bnever|\bno longer|\bstop\w*|\bto|\bonly) (?:\w+ ){0,2}$"
+_EXCLUDED = r"\b(?:non[- ]?|(?:unlike|like|except|other than|same as) (?:on |in )?)@"
+_NOT_ON = r"\bnot (?:on |in )?@"
+_PRAISE = r"\b(?:works?|worked|working|fine|ok|okay|passes|succeeds)\b"
 
-_ASKS_PLATFORM = re.compile(
+_ASKS_PLATFORM = (
     r"(?:(?:what|which|is|are|your|the|affected|host|target|client|desktop|device|cpu|processor) )*"
     r"(?:os|oses|operating systems?|platforms?|arch|architectures?|distro|distribution|操作系统)"
     r"(?: (?:s|and|or|os|version|versions|name|type|details|info|information|platform|distribution"
@@ -121,7 +118,7 @@ _ASKS_PLATFORM = re.compile(
     r"|computer|using|use|running|run|seeing|see|experiencing|this|the|problem|issue|bug|occur"
     r"|happen|on))*"
 )
-_ASKS_SETTING = re.compile(
+_ASKS_SETTING = (
     r"(?:your )?(?:environment|system|device|cpu|(?:android|ios|macos|windows|linux) version)"
     r"(?: (?:info|information|details))?"
 )
@@ -153,9 +150,9 @@ def body_marks(body: str) -> str:
     direct: list[set[str]] = []
     general: list[set[str]] = []
     for question, answer in _answers(body[:20_000]):
-        if _ASKS_PLATFORM.fullmatch(question):
+        if re.fullmatch(_ASKS_PLATFORM, question):
             direct += _mentions(answer, is_answer=True)
-        elif _ASKS_SETTING.fullmatch(question):
+        elif re.fullmatch(_ASKS_SETTING, question):
             # "Android version: 14" names the system in its question.
             text = f"on {question} {answer}" if answer.strip("*_ ")[:1].isdigit() else answer
             general += _mentions(text, is_answer=False)
@@ -193,13 +190,13 @@ def _mentions(text: str, *, is_answer: bool) -> Iterator[set[str]]:
         word, (start, end) = match[1], match.span(1)
         around = f"{lower[max(start - 60, 0) : start]}@{lower[end : end + 30]}"
         family = _FAMILY.get(word, word)
-        if family in _SAYS_OTHER and _SAYS_OTHER[family].search(around):
+        if family in _OTHER_MEANING and re.search(_OTHER_MEANING[family], around):
             continue
         if (
-            family not in _SAYS_PLATFORM
+            family not in _NEEDS_CONTEXT
             or (is_answer and family != "m")
             or _is_proper_name(text, start, end)
-            or _SAYS_PLATFORM[family].search(around)
+            or re.search(_NEEDS_CONTEXT[family], around)
         ) and not _is_spared(around):
             yield _meaning(word)
 
@@ -216,11 +213,11 @@ def _is_proper_name(text: str, start: int, end: int) -> bool:
 
 def _is_spared(around: str) -> bool:
     """Whether the platform is named as one that does not have the bug."""
-    if works := _WORKS.search(around):
-        return not _DENIED.search(around[: works.start()]) or "only work" in around
-    if denial := _NOT_ON.search(around):
-        return not _PRAISE.search(around[: denial.start()])
-    return _EXCLUDED.search(around) is not None
+    if works := re.search(_WORKS, around):
+        return not re.search(_DENIED, around[: works.start()]) or "only work" in around
+    if denial := re.search(_NOT_ON, around):
+        return not re.search(_PRAISE, around[: denial.start()])
+    return re.search(_EXCLUDED, around) is not None
 
 
 @lru_cache(maxsize=1024)

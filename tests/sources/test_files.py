@@ -3,6 +3,8 @@ import gzip
 import io
 import json
 import lzma
+import subprocess
+import sys
 
 import openpyxl
 import pytest
@@ -178,3 +180,19 @@ def test_what_is_no_table_is_named(refusal, data, phrase):
 def test_row_limit(refusal, monkeypatch):
     monkeypatch.setattr(limits, "MAX_ROWS", 1500)
     assert "more than 1,500 rows" in refusal("opened\n" + "2025-01-03\n" * 1501)
+
+
+def test_a_csv_in_english_loads_no_library_that_it_does_not_need(tmp_path):
+    (tmp_path / "bugs.csv").write_text("id,opened\n1,Fri 14/Feb/25 3:05 PM\n")
+    program = """
+import sys
+from pathlib import Path
+from reportgen.manifest.discover import Found
+from reportgen.manifest.load import load_project
+from reportgen.sources.read import read_source
+read_source(load_project(Found("bugs", Path(sys.argv[1]))))
+unused = "babel cvss html.parser packageurl python_calamine tomli_w univers xml.parsers.expat"
+print(*sys.modules.keys() & unused.split())
+"""
+    command = [sys.executable, "-c", program, tmp_path / "bugs.csv"]
+    assert subprocess.check_output(command, text=True).split() == []

@@ -21,6 +21,13 @@ _TIME = re.compile(
 _OFFSET = re.compile(r"(?:gmt|utc)?([+-])(00?)(?::?(00))?(?!0)")
 _ZONE_NAME = re.compile(r"\[.*\]$|\([^()]*\)")
 _UNIT_OF = {"年": "year", "년": "year", "月": "month", "월": "month"}
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
+# Each name's month, or None for a weekday.
+_ENGLISH: dict[str, int | None] = {
+    **{form: n for n, name in enumerate(_MONTHS.split(), 1) for form in (name, name[:3])},
+    **{form: None for name in _WEEKDAYS.split() for form in (name, name[:3])},
+}
 
 
 @dataclass
@@ -52,9 +59,11 @@ def analyse(text: str) -> Shape | None:
             continue
         if word in table("patterns")["zones"]:
             shape.zone_hours = table("patterns")["zones"][word]
-        elif word in _names()[0]:
-            shape.month = _names()[0][word]  # the last wins: "mar" is also a Tuesday
-        elif word not in _names()[1] and not ("hour" in shape.fields and _is_zone(word, text)):
+            continue
+        names = _ENGLISH if word in _ENGLISH else _names_in_all_languages()
+        if word in names:
+            shape.month = names[word] or shape.month  # the last wins: "mar" is also a Tuesday
+        elif not ("hour" in shape.fields and _is_zone(word, text)):
             return None
     return shape if _place_numbers(rest, shape) else None
 
@@ -126,9 +135,9 @@ def _place_numbers(text: str, shape: Shape) -> bool:
 
 
 @cache
-def _names() -> tuple[dict[str, int], set[str]]:
-    """Month numbers by name, and the names of weekdays."""
-    from babel import Locale  # only dates with words need it
+def _names_in_all_languages() -> dict[str, int | None]:
+    """Each name's month, or None for a weekday."""
+    from babel import Locale  # its data is slow to load
 
     months: dict[str, int] = {"sept": 9, "mrz": 3, "maerz": 3}
     weekdays = {"feira", "tues", "thur", "thurs"}
@@ -144,4 +153,4 @@ def _names() -> tuple[dict[str, int], set[str]]:
         rivals = {other for full, other in months.items() if full[:3] == name[:3]}
         if len(rivals) == 1:
             months.setdefault(name[:3], number)
-    return months, weekdays
+    return {**dict.fromkeys(weekdays), **months}

@@ -30,13 +30,20 @@ def read_delimited(path: Path, file: TextIO, wanted: WantedColumns) -> RawTable:
     sample = file.read(_SAMPLE_CHARACTERS)
     if width := _spaced_width(sample):
         return tabulate(path, "text", _spaced_rows(path, file, width), wanted)
-    separator = max(_SEPARATORS, key=lambda candidate: _fitness(sample, candidate, wanted))
+    separator = _best_separator(sample, wanted)
     file_format = "TSV" if separator == "\t" else "CSV"
     try:
         table = tabulate(path, file_format, _strict_rows(path, file, separator), wanted)
     except _LooseQuoteError:
         table = tabulate(path, file_format, _lenient_rows(path, file, separator), wanted)
     return dataclasses.replace(table, separator=separator)
+
+
+def _best_separator(sample: str, wanted: WantedColumns) -> str:
+    absent = [each for each in _SEPARATORS if each not in sample]
+    # All that are absent read the text alike, as one column, so the first stands for the rest.
+    candidates = [each for each in _SEPARATORS if each not in absent[1:]]
+    return max(candidates, key=lambda each: _fitness(sample, each, wanted))
 
 
 def _fitness(sample: str, separator: str, wanted: WantedColumns) -> tuple[int, bool, int]:

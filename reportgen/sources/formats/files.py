@@ -6,18 +6,16 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TextIO
 
 from reportgen.errors import InputError, Notice
 from reportgen.manifest import data_files
 from reportgen.manifest.encoding import guess_encoding, marked_encoding
 from reportgen.sources.formats.archives import DataFile, unpacked
 from reportgen.sources.formats.delimited import read_delimited
-from reportgen.sources.formats.html_tables import read_html
 from reportgen.sources.formats.json_records import read_records
 from reportgen.sources.formats.pages import join_pages
 from reportgen.sources.formats.table import RawTable, WantedColumns
-from reportgen.sources.formats.workbook import read_workbook
-from reportgen.sources.formats.xml_records import read_xml
 from reportgen.sources.vocabulary import count_known_words
 
 _BLOCK = 1 << 22
@@ -74,6 +72,8 @@ def _read_file(
     with source.open() as file:
         head = file.read(data_files.HEAD_BYTES)
     if head.startswith(_WORKBOOK_MARKS):
+        from reportgen.sources.formats.workbook import read_workbook  # loads its library
+
         return read_workbook(source, wanted, sheet)
     for mark, name, remedy in _OTHER_FORMATS:
         if re.match(mark, head):
@@ -102,9 +102,17 @@ def _read_text(source: DataFile, wanted: WantedColumns, encoding: str) -> RawTab
         if data_files.JSON_OPENING.match(head):
             return read_records(path, file.read(), wanted)
         if _MARKUP_OPENING.match(head):
-            is_html = _HTML_OPENING.match(_PROLOGUE.sub("", head, 1))
-            return (read_html if is_html else read_xml)(path, file, wanted)
+            return _read_markup(path, head, file, wanted)
         return read_delimited(path, file, wanted)
+
+
+def _read_markup(path: Path, head: str, file: TextIO, wanted: WantedColumns) -> RawTable:
+    # Here, so that the other formats do not wait for these parsers to load.
+    from reportgen.sources.formats.html_tables import read_html
+    from reportgen.sources.formats.xml_records import read_xml
+
+    is_html = _HTML_OPENING.match(_PROLOGUE.sub("", head, 1))
+    return (read_html if is_html else read_xml)(path, file, wanted)
 
 
 def _encoding_in_markup(head: bytes) -> str | None:

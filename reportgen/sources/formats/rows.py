@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
@@ -36,15 +37,21 @@ def find_header(rows: Sequence[Row], wanted: WantedColumns) -> tuple[int, int]:
     """The index of the header among the first rows, and how many of its cells are known."""
     if not rows:
         return 0, 0
-    scores = [wanted.score(_headers(row[: limits.MAX_COLUMNS])) for row in rows]
-    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+
+    @cache
+    def score(at: int) -> int:
+        return wanted.score(_headers(rows[at][: limits.MAX_COLUMNS]))
+
+    dated = [at for at, row in enumerate(rows) if _holds_date(row)]
+    undated = [at for at in range(len(rows)) if at not in dated]
     # A ticket can hold words such as Closed and Module, so the words alone do not make a header.
-    known = [at for at, score in enumerate(scores) if score and not _is_data(rows, at, score)]
+    known = [at for at in undated if score(at) and not _is_data(rows, at, score(at))]
     # A date with none under it is a remark beside the header, such as the day of the export.
-    known = known or [at for at, score in enumerate(scores) if score > 1 and _has_remark(rows, at)]
+    known = known or [at for at in dated if score(at) > 1 and _has_remark(rows, at)]
     if known:
-        best = max(known, key=lambda at: scores[at])
-        return best, scores[best]
+        best = max(known, key=score)
+        return best, score(best)
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     widest = filled.index(max(filled))
     # A header may leave a cell empty, as over a column of row numbers.
     if widest and filled[widest - 1] >= max(2, filled[widest] - 1) and _is_data(rows, widest, 0):
