@@ -22,7 +22,7 @@ import datetime as dt
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -158,11 +158,16 @@ def read_snapshot(path: Path) -> Snapshot:
 
 
 def write_snapshot(path: Path, snapshot: Snapshot) -> None:
-    """Replace the file in one step, so that it is never seen half written."""
+    """Write a whole snapshot."""
+    write_atomically(path, map(json_line, _records(snapshot)))
+
+
+def write_atomically(path: Path, pieces: Iterable[bytes]) -> None:
+    """Replace a file in one step, so that it is never seen half written."""
     draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
     try:
         with draft.open("xb") as file:
-            file.writelines(json_line(record) for record in _records(snapshot))
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
@@ -172,7 +177,7 @@ def write_snapshot(path: Path, snapshot: Snapshot) -> None:
 
 def json_line(record: dict[str, Any]) -> bytes:
     """A record as one line of JSON Lines."""
-    text = json.dumps(record, ensure_ascii=False, separators=(",", ":"), default=_iso)
+    text = json.dumps(record, ensure_ascii=False, separators=(",", ":"), default=iso)
     # JSON may carry half a surrogate pair, which UTF-8 cannot: it stays a JSON escape.
     return text.encode(errors="backslashreplace") + b"\n"
 
@@ -209,6 +214,11 @@ def utc_time(text: str) -> dt.datetime:
 def optional_time(text: str | None) -> dt.datetime | None:
     """The UTC time in `text`, or None if it is empty."""
     return utc_time(text) if text else None
+
+
+def iso(time: dt.date) -> str:
+    """A date, or a UTC time ending in Z."""
+    return time.isoformat().replace("+00:00", "Z")
 
 
 def _records(snapshot: Snapshot) -> Iterator[dict[str, Any]]:
@@ -257,7 +267,3 @@ def _typed(value: Any, kind: type) -> Any:
     if not isinstance(value, kind):
         raise TypeError(f"expected {kind.__name__}")
     return value
-
-
-def _iso(time: dt.date) -> str:
-    return time.isoformat().replace("+00:00", "Z")

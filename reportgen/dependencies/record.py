@@ -6,13 +6,13 @@ needs no new version.
 
 import datetime as dt
 import json
-import os
 from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from reportgen.errors import InputError
+from reportgen.snapshot import write_atomically
 
 _MARKER = "reportgen_package"
 
@@ -83,9 +83,4 @@ def write_record(path: Path, record: PackageRecord) -> None:
         else:
             fields.append(f'"{key}": {json.dumps(value)}')
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
-    try:
-        draft.write_bytes(("{" + ",\n".join(fields) + "}\n").encode())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_atomically(path, [("{" + ",\n".join(fields) + "}\n").encode()])

@@ -20,7 +20,7 @@ def select(entries: Sequence[Entry], settings: Dependencies) -> list[Entry]:
         key = entry.ecosystem, entry.name, entry.version, entry.indexes, entry.obstacle
         if key not in merged or entry.direct or merged[key].direct is False:
             merged[key] = entry
-    public = public_indexes(list(merged.values()), settings)
+    public = _public_indexes(list(merged.values()), settings)
     chosen = [
         replace(entry, obstacle=_obstacle(entry, settings, public.get(entry.ecosystem, set())))
         for entry in merged.values()
@@ -28,7 +28,7 @@ def select(entries: Sequence[Entry], settings: Dependencies) -> list[Entry]:
     return sorted(chosen, key=lambda entry: (entry.name, entry.ecosystem, entry.version or ""))
 
 
-def public_indexes(entries: Sequence[Entry], settings: Dependencies) -> dict[str, set[str]]:
+def _public_indexes(entries: Sequence[Entry], settings: Dependencies) -> dict[str, set[str]]:
     """By ecosystem, the indexes that the manifest names, or else the commonest if there is one."""
     counts: dict[str, Counter[str]] = {}
     for entry in entries:

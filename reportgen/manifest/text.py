@@ -9,15 +9,22 @@ from reportgen.manifest.encoding import guess_encoding, marked_encoding, normali
 MAX_MANIFEST_BYTES = 1_000_000
 
 
-def read_manifest_text(path: Path) -> str:
-    """The text of a manifest, whatever its encoding and line ends."""
+def read_capped(path: Path, most_bytes: int, kind: str) -> bytes:
+    """The bytes of a file that is read whole, unless it has too many for its `kind`."""
+    remedy = "Check the path and the file."
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_MANIFEST_BYTES + 1)
+            raw = file.read(most_bytes + 1)
     except OSError as error:
-        raise InputError(path, f"it cannot be read ({error.strerror})", "Check the file.") from None
-    if len(raw) > MAX_MANIFEST_BYTES:
-        raise InputError(path, "it is over 1 MB, too large for a manifest", "Check the file.")
+        raise InputError(path, f"it cannot be read ({error.strerror})", remedy) from None
+    if len(raw) > most_bytes:
+        raise InputError(path, f"it is over {most_bytes // 10**6} MB, too large for {kind}", remedy)
+    return raw
+
+
+def read_manifest_text(path: Path) -> str:
+    """The text of a manifest, whatever its encoding and line ends."""
+    raw = read_capped(path, MAX_MANIFEST_BYTES, "a manifest")
     try:
         text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError as error:

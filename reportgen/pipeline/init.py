@@ -36,7 +36,7 @@ def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
     if is_url(source):
         from reportgen.trackers import draft_manifest as trackers
 
-        text = trackers.draft_manifest(source, tracker)[1]
+        text = trackers.draft_manifest(source, tracker)
     elif is_lock_file(Path(source)):
         text = dependencies.draft_manifest(Path(source), target.parent)
     else:

@@ -10,17 +10,8 @@ from reportgen.sources.cells.numbers import numbers_in
 from reportgen.sources.formats.rows import NO_HEADER
 from reportgen.sources.series.running import running_time
 
-_ANY_KIND = {
-    "path",
-    "kind",
-    "unit",
-    "columns",
-    "encoding",
-    "sheet",
-    "sheets",
-    "decimal",
-    "date_format",
-}
+_ABOUT_THE_FILE = {"path", "encoding", "sheet", "sheets", "decimal", "date_format"}
+_ANY_KIND = _ABOUT_THE_FILE | {"kind", "unit", "columns"}
 _KEYS: dict[Kind, set[str]] = {
     "tickets": set(Faults.model_fields) - {"start", "quiet", "covariates"},
     "counts": _ANY_KIND | {"start", "components", "covariates"},

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.snapshot import ReleaseRecord, TicketRecord, iso, optional_time, utc_time
 from reportgen.trackers.bugzilla_access import connect
 from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
-from reportgen.trackers.paging import by_id, iso
+from reportgen.trackers.paging import by_id
 
 _FIELDS = (
     "id,creation_time,last_change_time,cf_last_resolved,is_open,status,resolution,type,"
@@ -36,15 +36,12 @@ class Bugzilla(Connector):
                 str(bugs[-1]["id"]),
             )
         # A product that is misspelt or hidden from us also gives an empty list.
-        if not bugs and not self._get("/product", names=self.project)["products"]:
+        if not bugs and not self.client.read("/product", names=self.project)["products"]:
             remedy = f"Check its spelling. {self.client.sign_in_advice()}"
             raise self.client.error(f"there is no product {self.project!r} to be seen", remedy)
 
     def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         return []  # Bugzilla's versions have no dates, and need not have been released
-
-    def _get(self, path: str, **query: Any) -> Json:
-        return self.client.get(self.client.url(path, query or None)).body
 
     def _search(
         self, since: dt.datetime | None, after: str | None, offset: int
@@ -54,7 +51,7 @@ class Bugzilla(Connector):
             query["last_change_time"] = iso(since)
         if after:
             query |= {"f1": "bug_id", "o1": "greaterthan", "v1": int(after)}
-        body = self._get(
+        body = self.client.read(
             "/bug", **query, order="bug_id", limit=_PAGE_SIZE, offset=offset, include_fields=_FIELDS
         )
         return objects(body["bugs"]), None
@@ -68,7 +65,7 @@ class Bugzilla(Connector):
         wanted = [int(number) for number, time in times.items() if time is None]
         while wanted:
             batch = wanted[:_HISTORIES_PER_REQUEST]
-            histories = objects(self._get(f"/bug/{batch[0]}/history", ids=batch)["bugs"])
+            histories = objects(self.client.read(f"/bug/{batch[0]}/history", ids=batch)["bugs"])
             answered = {bug["id"]: _last_resolved(bug["history"]) for bug in histories}
             times |= answered
             # A server that takes one bug at a time answers for the first alone.

@@ -28,7 +28,7 @@ def _locate_api(client: Client) -> str:
     for api in (usual, f"{usual}.cgi") if usual.endswith("/rest") else (usual,):
         client.api = api
         try:
-            return str(client.get(client.url("/version")).body["version"])
+            return str(client.read("/version")["version"])
         except RefusedError as refusal:
             if refusal.status != 404:
                 return ""
@@ -39,7 +39,7 @@ def _locate_api(client: Client) -> str:
 def _ignores_key(client: Client) -> bool:
     """Stock 5.0 and 5.2 pass over the header, and would quietly list only the public bugs."""
     try:
-        client.get(client.url("/user", {"ids": 1, "include_fields": "id"}))  # needs a sign-in
+        client.read("/user", ids=1, include_fields="id")  # needs a sign-in
     except RefusedError as refusal:
         # With no code it was not Bugzilla that refused, and only the URL is sure to work.
         return refusal.code is None or refusal.code in _NOT_SIGNED_IN

@@ -100,6 +100,10 @@ class JsonClient:
         """
         return self._follow(url, headers or {}, None, can_shrink)
 
+    def read(self, path: str, **query: Any) -> Any:
+        """The JSON at a path of the API."""
+        return self.get(self.url(path, query or None)).body
+
     def post(self, url: httpx.URL, query: object) -> Reply:
         """Send a query as JSON. It is retried as `get` is, so it must change nothing."""
         return self._follow(url, {}, query, False)

@@ -8,10 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from reportgen.free_text import marks_of
-from reportgen.snapshot import ReleaseRecord, TicketRecord
+from reportgen.snapshot import ReleaseRecord, TicketRecord, utc_time
 from reportgen.trackers.client import Client
 
 Json = dict[str, Any]
+
+NO_RELEASES = 'it has no releases; releases = "tags" under [tracker] uses its tags'
+# What reading a reply of the wrong shape raises.
+MISSHAPEN = (KeyError, TypeError, ValueError, AttributeError, OverflowError)
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,11 @@ def word(value: Any, key: str = "name") -> str:
 def words(values: Iterable[Any] | None, key: str = "name") -> tuple[str, ...]:
     """The distinct texts of a list of values, sorted."""
     return tuple(sorted({word(value, key) for value in values or ()} - {""}))
+
+
+def day(time: str | None) -> dt.date | None:
+    """The UTC day of a time that a tracker may leave empty."""
+    return utc_time(time).date() if time else None
 
 
 def objects(value: Any) -> list[Json]:

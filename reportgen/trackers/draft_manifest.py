@@ -1,21 +1,14 @@
 """A first manifest for a tracker's URL. Nothing is downloaded."""
 
-import re
-
 from reportgen.manifest.writing import toml_string
-from reportgen.trackers.address import NAMES, Address, parse_address
+from reportgen.trackers.address import NAMES, parse_address
 from reportgen.trackers.credentials import token_variables
 
 
-def draft_manifest(url: str, kind: str | None = None) -> tuple[str, str]:
-    """A slug for the project, and the text of its manifest."""
+def draft_manifest(url: str, kind: str | None = None) -> str:
+    """The text of a manifest for the project at `url`."""
     address = parse_address(url, kind)
     name = address.project.rsplit("/", 1)[-1] if address.kind != "bugzilla" else address.project
-    slug = re.sub(r"[^\w.]+", "-", name.lower()).strip("-.") or address.kind
-    return slug, _manifest(address, name)
-
-
-def _manifest(address: Address, name: str) -> str:
     releases = {
         "bugzilla": (
             "\n# Bugzilla has no release dates. For upgrade advice, list them (version, date):\n"

@@ -16,7 +16,7 @@ from reportgen.snapshot import REVISION, ReleaseRecord, Snapshot, read_snapshot,
 from reportgen.trackers.address import NAMES, Address, parse_address
 from reportgen.trackers.bugzilla import Bugzilla
 from reportgen.trackers.client import Client, RefusedError, checking_network_settings
-from reportgen.trackers.connector import Connector
+from reportgen.trackers.connector import MISSHAPEN, Connector
 from reportgen.trackers.credentials import credentials_for
 from reportgen.trackers.github import GitHub
 from reportgen.trackers.gitlab import GitLab
@@ -237,7 +237,7 @@ class _Fetch:
     def _expecting_its_api(self) -> Iterator[None]:
         try:
             yield
-        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        except MISSHAPEN as error:
             cause = f"the reply is not what {NAMES[self.address.kind]} sends ({error!r})"
             raise self.connector.client.error(cause, "Check the URL and kind.") from None
         except httpx.InvalidURL:

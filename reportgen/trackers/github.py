@@ -8,8 +8,8 @@ import httpx
 
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
 from reportgen.trackers.client import RefusedError
-from reportgen.trackers.connector import Connector, Json, Page, word, words
-from reportgen.trackers.paging import by_last_change, by_shrinking_page, iso
+from reportgen.trackers.connector import NO_RELEASES, Connector, Json, Page, day, word, words
+from reportgen.trackers.paging import by_last_change, by_shrinking_page
 
 _HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
 
@@ -19,12 +19,7 @@ class GitHub(Connector):
 
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         start = optional_time(position) or since
-        for items, reached in by_last_change(self.client, self._issues_since, start, _HEADERS):
-            yield Page(
-                [self._ticket(item) for item in items if "pull_request" not in item],
-                max((utc_time(item["updated_at"]) for item in items), default=None),
-                iso(reached) if reached else None,
-            )
+        return by_last_change(self.client, self._issues_since, start, _HEADERS, self._tickets)
 
     def releases(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
         found = set()
@@ -39,7 +34,7 @@ class GitHub(Connector):
             self.notes.append(f"GitHub lists only the newest {len(found):,} releases")
             yield from (release for release in known if release.name not in found)
         if not found:
-            self.notes.append('it has no releases; releases = "tags" under [tracker] uses its tags')
+            self.notes.append(NO_RELEASES)
 
     def tags(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
         dates = {release.name: release.date for release in known}
@@ -60,6 +55,9 @@ class GitHub(Connector):
         sha = quote(tag["commit"]["sha"], safe="")
         reply = self.client.get(self.client.url(f"/repos/{self.project}/commits/{sha}"), _HEADERS)
         return utc_time(reply.body["commit"]["committer"]["date"]).date()
+
+    def _tickets(self, items: list[Json]) -> list[TicketRecord]:
+        return [self._ticket(item) for item in items if "pull_request" not in item]
 
     def _ticket(self, item: Json) -> TicketRecord:
         assignees = item.get("assignees") or [item.get("assignee")]
@@ -82,6 +80,5 @@ class GitHub(Connector):
 
 
 def _release(item: Json) -> ReleaseRecord:
-    published = optional_time(item.get("published_at"))  # created_at is the commit's date
-    date = published.date() if published else None
+    date = day(item.get("published_at"))  # created_at is the commit's date
     return ReleaseRecord(word(item["tag_name"]), date, bool(item.get("prerelease")))

@@ -7,8 +7,17 @@ from urllib.parse import quote
 import httpx
 
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
-from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
-from reportgen.trackers.paging import by_last_change, by_link, iso
+from reportgen.trackers.connector import (
+    NO_RELEASES,
+    Connector,
+    Json,
+    Page,
+    day,
+    objects,
+    word,
+    words,
+)
+from reportgen.trackers.paging import by_last_change, by_link
 
 
 class GitLab(Connector):
@@ -16,26 +25,21 @@ class GitLab(Connector):
 
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         start = optional_time(position) or since
-        for items, reached in by_last_change(self.client, self._issues_since, start, {}):
-            yield Page(
-                [self._ticket(item) for item in items],
-                max((utc_time(item["updated_at"]) for item in items), default=None),
-                iso(reached) if reached else None,
-            )
+        return by_last_change(self.client, self._issues_since, start, {}, self._tickets)
 
     def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         found = [
-            ReleaseRecord(word(item["tag_name"]), _date(item.get("released_at")))
+            ReleaseRecord(word(item["tag_name"]), day(item.get("released_at")))
             for item in self._listing("releases")
             if not item.get("upcoming_release")
         ]
         if not found:
-            self.notes.append('it has no releases; releases = "tags" under [tracker] uses its tags')
+            self.notes.append(NO_RELEASES)
         return found
 
     def tags(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         return [
-            ReleaseRecord(word(tag), _date(word(tag.get("commit"), "committed_date")))
+            ReleaseRecord(word(tag), day(word(tag.get("commit"), "committed_date")))
             for tag in self._listing("repository/tags")
         ]
 
@@ -52,6 +56,9 @@ class GitLab(Connector):
     def _listing(self, name: str) -> Iterator[Json]:
         for reply in by_link(self.client, self._url(name), {}):
             yield from objects(reply.body)
+
+    def _tickets(self, items: list[Json]) -> list[TicketRecord]:
+        return [self._ticket(item) for item in items]
 
     def _ticket(self, item: Json) -> TicketRecord:
         assignees = item.get("assignees") or [item.get("assignee")]
@@ -79,7 +86,3 @@ def _resolution(item: Json) -> str:
     if word(item.get("_links"), "closed_as_duplicate_of"):
         return "duplicate"
     return "moved" if item.get("moved_to_id") else ""
-
-
-def _date(text: str | None) -> dt.date | None:
-    return utc_time(text).date() if text else None

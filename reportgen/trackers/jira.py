@@ -21,7 +21,7 @@ class Jira(Connector):
 
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         if self.client.credentials.variable:
-            self._get("/2/myself")  # unlike a search, this fails on a bad token
+            self.client.read("/2/myself")  # unlike a search, this fails on a bad token
         if self._is_cloud:
             listing = self._search_cloud(since, position)
         else:
@@ -36,22 +36,19 @@ class Jira(Connector):
     def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         return [
             ReleaseRecord(word(version), _release_date(version))
-            for version in objects(self._get(f"/2/project/{self.project}/versions"))
+            for version in objects(self.client.read(f"/2/project/{self.project}/versions"))
             if version.get("released")  # otherwise its date is a plan
         ]
 
     @cached_property
     def _is_cloud(self) -> bool:
-        return self._get("/2/serverInfo").get("deploymentType") == "Cloud"
-
-    def _get(self, path: str, **query: Any) -> Any:
-        return self.client.get(self.client.url(path, query or None)).body
+        return self.client.read("/2/serverInfo").get("deploymentType") == "Cloud"
 
     def _search_cloud(self, since: dt.datetime | None, after: str | None) -> Iterator[list[Json]]:
         query = {"jql": self._jql(since, after), "fields": _FIELDS, "maxResults": _PAGE_SIZE}
         tokens = set()
         while True:
-            body = self._get("/3/search/jql", **query)
+            body = self.client.read("/3/search/jql", **query)
             if items := objects(body["issues"]):
                 yield items
             token = body.get("nextPageToken")
@@ -69,7 +66,7 @@ class Jira(Connector):
         self, since: dt.datetime | None, after: str | None, offset: int
     ) -> tuple[list[Json], int]:
         jql = self._jql(since, after)
-        body = self._get(
+        body = self.client.read(
             "/2/search", jql=jql, fields=_FIELDS, maxResults=_PAGE_SIZE, startAt=offset
         )
         return objects(body["issues"]), int(body["total"])

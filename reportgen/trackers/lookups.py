@@ -6,9 +6,8 @@ from urllib.parse import quote
 
 from reportgen.dependencies.ecosystems import ECOSYSTEMS, same_name
 from reportgen.dependencies.record import Advisory, Published
-from reportgen.snapshot import optional_time
 from reportgen.trackers.client import JsonClient, RefusedError
-from reportgen.trackers.connector import Json, objects, word
+from reportgen.trackers.connector import Json, day, objects, word
 from reportgen.wording import one_line
 
 _MOST_PAGES = 100
@@ -24,18 +23,18 @@ class ServiceClient(JsonClient):
 def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published] | None:
     """Every version of a package; None if deps.dev does not know it."""
     try:
-        reply = client.get(client.url(_route(ecosystem, name)))
+        body = client.read(_route(ecosystem, name))
     except RefusedError as refusal:
         if refusal.status == 404:
             return None
         raise
     releases = []
-    for item in objects(reply.body["versions"]):
-        published = optional_time(item.get("publishedAt"))
+    for item in objects(body["versions"]):
+        published = day(item.get("publishedAt"))
         releases.append(
             Published(
                 version=one_line(item["versionKey"]["version"]),
-                date=published.date() if published and published.year > 1970 else None,
+                date=published if published and published.year > 1970 else None,
                 default=bool(item.get("isDefault")),
                 deprecated=bool(item.get("isDeprecated")),
             )
@@ -46,7 +45,7 @@ def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published
 def links_of(client: JsonClient, ecosystem: str, name: str, version: str) -> list[str]:
     """Where a version says that its tickets and source are: attested ones, then trackers."""
     route = f"{_route(ecosystem, name)}/versions/{quote(version, safe='')}"
-    body, ranked = client.get(client.url(route)).body, []
+    body, ranked = client.read(route), []
     for project in body.get("relatedProjects") or ():
         attested = word(project.get("relationProvenance")).endswith(("_ATTESTATION", "_ORIGIN"))
         rank = -1 if attested else project.get("relationType") != "ISSUE_TRACKER"

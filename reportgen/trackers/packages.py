@@ -22,6 +22,7 @@ from reportgen.trackers.client import (
     UnreachableError,
     checking_network_settings,
 )
+from reportgen.trackers.connector import MISSHAPEN
 from reportgen.trackers.credentials import Credentials
 from reportgen.trackers.fetch import fetch_project
 from reportgen.trackers.links import tracker_among
@@ -140,7 +141,7 @@ class Fetcher:
                 ask(client)
         except InputError as error:
             failure = error
-        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        except MISSHAPEN as error:
             cause = f"the reply is not what this service sends ({type(error).__name__})"
             failure = client.error(cause, client.advice("refused"))
         else:

@@ -11,9 +11,9 @@ from contextlib import suppress
 import httpx
 
 from reportgen.errors import InputError
-from reportgen.snapshot import utc_time
+from reportgen.snapshot import TicketRecord, iso, utc_time
 from reportgen.trackers.client import Client, RefusedError, Reply, TooSlowError
-from reportgen.trackers.connector import Json, objects
+from reportgen.trackers.connector import Json, Page, objects
 
 # Given the id to start after and an offset: the tickets, and how many match if the server says.
 Search = Callable[[str | None, int], tuple[list[Json], int | None]]
@@ -54,8 +54,9 @@ def by_last_change(
     listing_since: Callable[[str | None], httpx.URL],
     since: dt.datetime | None,
     headers: Mapping[str, str],
-) -> Iterator[tuple[list[Json], dt.datetime | None]]:
-    """Pages of a listing sorted by `updated_at`, each with the time it is complete up to."""
+    tickets_in: Callable[[list[Json]], list[TicketRecord]],
+) -> Iterator[Page]:
+    """Pages of a listing sorted by `updated_at`. Each one's position is the time it reaches."""
     reached = since
     while True:
         since = reached
@@ -64,8 +65,10 @@ def by_last_change(
         try:
             for reply in by_link(client, url, headers):
                 items = objects(reply.body)
-                reached = _advance(reached, [utc_time(item["updated_at"]) for item in items])
-                yield items, reached
+                changes = [utc_time(item["updated_at"]) for item in items]
+                reached = _advance(reached, changes)
+                position = iso(reached) if reached else None
+                yield Page(tickets_in(items), max(changes, default=None), position)
                 following = _next_url(reply)
                 if following is None:
                     return
@@ -104,11 +107,6 @@ def by_id(client: Client, search: Search, after: str | None) -> Iterator[list[Js
 def repeating(client: Client) -> InputError:
     """The error for a listing that never ends."""
     return client.error("the server sends the same page again and again", "Try again later.")
-
-
-def iso(time: dt.datetime) -> str:
-    """A UTC time as trackers take it, ending in Z."""
-    return time.isoformat().replace("+00:00", "Z")
 
 
 def _next_url(reply: Reply) -> httpx.URL | None:

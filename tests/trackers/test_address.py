@@ -32,7 +32,7 @@ https://b.example/rest/bug?product=C%2B%2B       bugzilla  https://b.example/res
 @pytest.mark.parametrize("row", KNOWN.strip().splitlines(), ids=lambda row: row.split()[0])
 def test_a_drafted_manifest_names_the_project_in_the_url(row):
     url, *expected = row.split()
-    manifest = Manifest.model_validate(tomllib.loads(draft_manifest(url)[1]))
+    manifest = Manifest.model_validate(tomllib.loads(draft_manifest(url)))
     address = parse_address(manifest.tracker.url, manifest.tracker.kind)
     assert [address.kind, address.api, address.project] == expected
     assert address == parse_address(url)
@@ -65,16 +65,15 @@ def test_a_bad_url_is_explained(url, kind, cause):
 
 def test_a_draft_keeps_odd_names_as_text_and_drops_keys():
     product = "%22%0A%5Bgates%5D%5C+%E9%9A%9C%E5%AE%B3"
-    slug, text = draft_manifest(f"https://b.example/?product={product}&Bugzilla_api_key=s3cret")
+    text = draft_manifest(f"https://b.example/?product={product}&Bugzilla_api_key=s3cret")
     assert tomllib.loads(text)["name"] == '"\n[gates]\\ 障害'
-    assert slug == "gates-障害"
     assert "s3cret" not in text
 
 
 @given(st.sampled_from(["", "https://", "https://h.example/"]), st.text(), st.sampled_from(KINDS))
 def test_any_text_gives_a_manifest_or_a_message(start, rest, kind):
     try:
-        _, text = draft_manifest(start + rest, kind)
+        text = draft_manifest(start + rest, kind)
     except InputError as error:
         assert error.remedy
     else:

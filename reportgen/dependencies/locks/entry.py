@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+Table = dict[str, Any]  # of JSON or TOML
+
 DEFAULT_INDEX = "default"  # the file names none
 
 

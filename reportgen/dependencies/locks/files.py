@@ -7,19 +7,14 @@ from typing import Any
 
 from reportgen.errors import InputError
 from reportgen.manifest.encoding import marked_encoding, normalised
+from reportgen.manifest.text import read_capped
 
 _MOST_BYTES = 200_000_000
 
 
 def read_text(path: Path) -> str:
     """The file's text. A byte that is not UTF-8 becomes a lone surrogate, for `parse` to refuse."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(path, f"it cannot be read ({error.strerror})", "Check the path.") from None
-    if len(raw) > _MOST_BYTES:
-        raise InputError(path, "it is over 200 MB, too large for a lock file", "Check the path.")
+    raw = read_capped(path, _MOST_BYTES, "a lock file")
     encoding = marked_encoding(raw) or "utf-8"
     text = raw.decode(encoding, "surrogateescape" if "utf-8" in encoding else "replace")
     return normalised(text)

@@ -2,19 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 from urllib.parse import unquote
 
 from reportgen.dependencies.locks.entry import (
     Entry,
     Obstacle,
+    Table,
     index_at,
     obstacle_at,
     optional_text,
     text,
 )
-
-Table = dict[str, Any]
 
 _KINDS = ("dependencies", "devDependencies", "optionalDependencies", "peerDependencies")
 _MODULES = "node_modules/"

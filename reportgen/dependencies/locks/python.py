@@ -2,20 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from reportgen.dependencies.ecosystems import canonical
 from reportgen.dependencies.locks.entry import (
     DEFAULT_INDEX,
     Entry,
     Obstacle,
+    Table,
     index_at,
     obstacle_at,
     optional_text,
     text,
 )
-
-Table = dict[str, Any]
 
 _FILE_LINE = r"[ \t]+\{ ?(?:url|file) = .*\},\n"
 _FILE_LINES = re.compile(rf"(\n{_FILE_LINE})((?:{_FILE_LINE})+)")

@@ -9,7 +9,7 @@ from reportgen.dependencies.locks import npm, python, sboms
 from reportgen.dependencies.locks.entry import Entry
 from reportgen.dependencies.locks.files import beside, looks_like_json, parse, read_text
 from reportgen.errors import InputError
-from reportgen.manifest.encoding import marked_encoding
+from reportgen.manifest.data_files import HEAD_BYTES, opening_text
 from reportgen.wording import one_line
 
 _KINDS = (
@@ -32,10 +32,9 @@ def is_lock_file(path: Path) -> bool:
     named = _NAME.fullmatch(path.name)
     try:
         with path.open("rb") as file:
-            raw = file.read(4096)
+            head = opening_text(file.read(HEAD_BYTES))
     except (OSError, ValueError):
         return False
-    head = raw.decode(marked_encoding(raw) or "utf-8", "replace")
     if path.suffix.lower() == ".txt":  # which a table of faults may be too
         return bool(_PIN.search(head) or (named and not _HEADER.match(head)))
     return bool(named or _JSON_SIGN.match(head))

@@ -9,6 +9,7 @@ from reportgen.dependencies.ecosystems import parse_purl
 from reportgen.dependencies.locks.entry import (
     Entry,
     Obstacle,
+    Table,
     index_at,
     obstacle_at,
     optional_text,
@@ -16,19 +17,18 @@ from reportgen.dependencies.locks.entry import (
 )
 from reportgen.dependencies.locks.npm import downloaded_from
 
-Table = dict[str, Any]
-
 
 def read_cyclonedx(bom: Table) -> Iterator[Entry]:
     """The direct entries are those that the root, or one of its own parts, has an edge to."""
     root = (bom.get("metadata") or {}).get("component") or {}
     parts = list(_components(root))
     own = {each.get("bom-ref") for each in (root, *parts)} - {None}
-    edges = (edge for edge in bom.get("dependencies") or () if edge["ref"] in own)
-    direct = {ref for edge in edges for ref in edge.get("dependsOn") or ()}
-    in_graph = {
-        ref for edge in bom.get("dependencies") or () for ref in edge.get("dependsOn") or ()
-    }
+    edges = [
+        (edge["ref"], needed)
+        for edge in bom.get("dependencies") or ()
+        for needed in edge.get("dependsOn") or ()
+    ]
+    directness = _directness(edges, own)
     for component in (*parts, *_components(bom)):
         links = component.get("externalReferences") or ()
         download = next((link["url"] for link in links if link.get("type") == "distribution"), "")
@@ -36,7 +36,7 @@ def read_cyclonedx(bom: Table) -> Iterator[Entry]:
         ref = component.get("bom-ref")
         if ref in own or component in parts:
             entry = replace(entry, obstacle=Obstacle.OWN)
-        yield replace(entry, direct=ref in direct if direct and ref in in_graph else None)
+        yield replace(entry, direct=directness.get(ref))
 
 
 def read_spdx(document: Table) -> Iterator[Entry]:
@@ -54,8 +54,7 @@ def read_spdx(document: Table) -> Iterator[Entry]:
     packages = document.get("packages") or ()
     if len(packages) > 1 and all(package.get("SPDXID") in own for package in packages):
         own = set()  # a flat list, with no root
-    direct = {needed for user, needed in edges if user in own}
-    in_graph = {needed for _, needed in edges}
+    directness = _directness(edges, own)
     for package in packages:
         locators = (text(ref["referenceLocator"]) for ref in package.get("externalRefs") or ())
         purl = next((locator for locator in locators if locator.startswith("pkg:")), None)
@@ -64,7 +63,13 @@ def read_spdx(document: Table) -> Iterator[Entry]:
         ref = package.get("SPDXID")
         if ref in own:
             entry = replace(entry, obstacle=Obstacle.OWN)
-        yield replace(entry, direct=ref in direct if direct and ref in in_graph else None)
+        yield replace(entry, direct=directness.get(ref))
+
+
+def _directness(edges: list[tuple[Any, Any]], own: set[Any]) -> dict[Any, bool]:
+    """Whether each needed package is direct; empty if the graph has no edge from `own`."""
+    direct = {needed for user, needed in edges if user in own}
+    return {needed: needed in direct for _, needed in edges} if direct else {}
 
 
 def _components(parent: Table) -> Iterator[Table]:

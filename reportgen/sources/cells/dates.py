@@ -80,6 +80,11 @@ def read_dates(
     return dates, order
 
 
+def read_date_column(table: RawTable, header: str, settings: DateSettings) -> Dates:
+    """The dates under one header, which settle their order by themselves."""
+    return read_dates(table, [header], settings)[0][header]
+
+
 def _stated_order(table: RawTable, settings: DateSettings) -> str | None:
     if not settings.date_format:
         return None

@@ -14,7 +14,7 @@ from reportgen.manifest.inputs import Releases
 from reportgen.snapshot import Snapshot
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import RELEASE_ROLES, Roles
-from reportgen.sources.cells.dates import DateSettings, day_of, read_dates
+from reportgen.sources.cells.dates import DateSettings, day_of, read_date_column
 from reportgen.sources.cells.names import word_of
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.table import WantedColumns
@@ -34,10 +34,9 @@ def release_named(
 
 def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[Notice]]:
     """The releases in a list, and warnings about its rows."""
-    table = read_table(path, WantedColumns(RELEASE_ROLES), settings.encoding)
-    if len(table) == 0 and (
-        table.format == "JSON" or WantedColumns(RELEASE_ROLES).score(table.headers)
-    ):
+    wanted = WantedColumns(RELEASE_ROLES)
+    table = read_table(path, wanted, settings.encoding)
+    if len(table) == 0 and (table.format == "JSON" or wanted.score(table.headers)):
         return [], [Notice("no-releases", f"The release list {path.name} is empty.")]
     if len(table) > limits.MAX_RELEASES:
         cause = f"it has more than {limits.MAX_RELEASES:,} releases"
@@ -52,9 +51,7 @@ def read_releases(path: Path, settings: Releases) -> tuple[list[Release], list[N
         cause = f"a release list needs a column named {missing} (it has {roles.headers_seen()})"
         raise InputError(path, cause, "Give it the columns version and date.")
     header = dated[0]
-    dates = read_dates(table, [header], DateSettings(settings.date_format, table="releases"))[0][
-        header
-    ]
+    dates = read_date_column(table, header, DateSettings(settings.date_format, table="releases"))
     if not dates.holds_dates:
         index = np.argmax(dates.unreadable)
         cause = f"{quoted(table.columns[header][index])} is not a date"

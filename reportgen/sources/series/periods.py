@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
-from reportgen.sources.cells.dates import DateSettings, day_of, read_dates
+from reportgen.sources.cells.dates import DateSettings, day_of, read_date_column
 from reportgen.sources.cells.numbers import read_numbers
 from reportgen.sources.formats.table import RawTable
 from reportgen.sources.series.intervals import check_times, required
@@ -90,8 +90,7 @@ def periods_of(
         period = _periods_by_position(table, at, components)
     else:
         roles.note("period", marker)
-        settled = DateSettings(settings.date_format, months=True)
-        dates = read_dates(table, [marker], settled)[0][marker]
+        dates = read_date_column(table, marker, DateSettings(settings.date_format, months=True))
         dated = dates.known[at].sum() > len(at) / 2
         if dated and not dates.known[at].all():
             raise _bad_period(table, marker, at[np.argmin(dates.known[at])], "is not a date")

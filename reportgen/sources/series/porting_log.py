@@ -11,7 +11,7 @@ from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles, wanted_for_faults
 from reportgen.sources.cells.date_values import DAY
-from reportgen.sources.cells.dates import DateSettings, read_dates, seconds_at
+from reportgen.sources.cells.dates import DateSettings, read_date_column, seconds_at
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.rows import NO_HEADER
 from reportgen.sources.history import Gaps
@@ -55,9 +55,9 @@ def read_porting_log(
         cause = "the porting log has dates, but the faults have no unit of time"
         raise SettingNeededError(path, cause, "Set [faults] unit.")
     header = headers[0]
-    dates = read_dates(table, [header], DateSettings(settings.date_format, settings.timezone))[0]
-    if not dates[header].known.all():
-        index = np.argmin(dates[header].known)
+    dates = read_date_column(table, header, DateSettings(settings.date_format, settings.timezone))
+    if not dates.known.all():
+        index = np.argmin(dates.known)
         cause = f"{quoted(table.columns[header][index])} is not a usable date"
         raise InputError(table.place(index), cause, "Write it as 2025-01-31 14:05.")
-    return DatedLog(np.sort(dates[header].seconds), timeline.unit_days), table.notices
+    return DatedLog(np.sort(dates.seconds), timeline.unit_days), table.notices

@@ -174,11 +174,8 @@ class TicketData:
         return pd.DataFrame(columns, copy=False)
 
     def _no_faults(self, as_of: dt.date, tally: Tally) -> InputError:
-        attributes, settings, opened = (
-            self.parsed.attributes,
-            self.settings,
-            self.parsed.opened.seconds,
-        )
+        attributes, settings = self.parsed.attributes, self.settings
+        opened = self.parsed.opened.seconds
         ever = Tally(len(opened))
         ever.exclude("", np.isnan(opened) | self.parsed.pull_request | self.parsed.repeated)
         if settings.since:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,20 +86,21 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
     # A label counts only where the resolution field says nothing more exact.
     vague = resolution.where(lambda word: fold(word) in ("", "completed", "notplanned"))
 
-    def closed_as(test: Callable[[str], bool], among: Column | None = None) -> Mask:
-        by_label = (labels if among is None else among).holding(
-            lambda label: any(map(test, resolutions_in(label)))
-        )
+    def closed_as(test: Callable[[str], bool], among: Column = labels) -> Mask:
+        by_label = among.holding(lambda label: any(map(test, resolutions_in(label))))
         by_status = status.where(lambda word: any(map(test, _halves(word))))
         return closed & (resolution.where(test) | by_status | (by_label & vague))
+
+    def closed_as_meaning(name: str, among: Column = labels) -> Mask:
+        return closed_as(lambda word: says(word, name), among)
 
     def closed_as_one_of(own: list[str] | None) -> Mask:
         chosen = {fold(word) for word in own or ()}
         return closed_as(lambda word: fold(word) in chosen) if chosen else nowhere
 
-    duplicate = closed_as(lambda word: says(word, "duplicate"))
+    duplicate = closed_as_meaning("duplicate")
     duplicate |= closed & roles.take_or_blank("duplicate_of").where(word_of)
-    invalid = closed_as(lambda word: says(word, "invalid"))
+    invalid = closed_as_meaning("invalid")
     if settings.exclude_resolutions is not None:
         dismissed = {"excluded resolution": closed_as_one_of(settings.exclude_resolutions)}
     elif settings.keep == "all":
@@ -111,7 +112,7 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
     endings = [
         ("fixed", closed_as_one_of(settings.fixed_resolutions)),
         ("other", closed_as_one_of(settings.unfixed_resolutions) | duplicate | invalid),
-        *((name, closed_as(partial(_means, name), telling)) for name in _UNFIXED),
+        *((name, closed_as_meaning(name, telling)) for name in _UNFIXED),
     ]
     masks = [mask for _, mask in endings]
     codes = [OUTCOMES.index(name) for name, _ in endings]
@@ -128,10 +129,6 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
         resolution=reason,
         presumed_fixed=closed & ~understood & ~np.any(masks, axis=0),
     )
-
-
-def _means(outcome: str, word: str) -> bool:
-    return says(word, outcome)
 
 
 def _outcome_labels(labels: tuple[str, ...]) -> tuple[str, ...]:
