@@ -124,3 +124,7 @@ def test_running_totals_are_queried(read):
 
 def test_a_week_ending_on_a_date_ends_there(read):
     assert str(read("Week ending,New bugs\n2026-06-05,4\n2026-06-12,2\n").as_of) == "2026-06-12"
+
+
+def test_periods_that_are_named_like_versions(read):
+    assert list(read("period,faults\n1.01,4\n1.02,3\n1.03,5").faults.faults) == [4, 3, 5]

@@ -1,6 +1,7 @@
 """The periods of a file of counts: which row is in which, and how long each is."""
 
 import datetime as dt
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -21,6 +22,7 @@ from reportgen.timeline import Timeline, Unit
 from reportgen.wording import quoted
 
 Indices = NDArray[np.intp]
+_WHOLE_NUMBER = re.compile(r"\d+(\.0+)?")
 _UNITS: dict[str, Unit] = {u: u for u in ("day", "week", "month", "quarter", "year")}
 
 
@@ -131,7 +133,7 @@ def _periods_by_position(table: RawTable, at: Indices, components: Indices) -> I
 
 def _numbered_periods(table: RawTable, marker: str, at: Indices, settings: Faults) -> Indices:
     column = table.columns[marker].distinct()
-    if not column.where(lambda cell: cell.replace(".0", "").isdigit())[at].all():
+    if not column.where(_WHOLE_NUMBER.fullmatch)[at].all():
         return pd.factorize(column.codes[at])[0].astype(np.intp)  # names, such as "Sprint 4"
     numbers = read_numbers(table, marker, at, settings.decimal, whole=True)
     distinct, period = np.unique(numbers, return_inverse=True)
