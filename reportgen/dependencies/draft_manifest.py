@@ -1,13 +1,12 @@
 """A first manifest for a lock file, and an account of what fetching will send where."""
 
-import os
 from collections import Counter
 from pathlib import Path
 
 from reportgen.dependencies.listing import Listing
 from reportgen.dependencies.locks.entry import Obstacle
 from reportgen.dependencies.locks.read import read_lock
-from reportgen.manifest.writing import toml_string
+from reportgen.manifest.writing import path_line
 from reportgen.wording import plural, some
 
 
@@ -17,7 +16,7 @@ def draft_manifest(lock: Path, folder: Path) -> str:
     return f"""\
 # `reportgen fetch` on this file looks the packages up; `reportgen build` then works offline.
 [dependencies]
-path = {toml_string(Path(os.path.relpath(lock, folder)).as_posix())}
+{path_line(lock, folder)}
 # include = "all"       # the indirect ones too
 # exclude = ["acme-*"]  # names that must not be sent anywhere
 # trackers = false      # releases and advisories alone, which is much quicker

@@ -1,35 +1,40 @@
 """A first manifest for a data file, with comments that say what was detected."""
 
-import dataclasses
-import os
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from reportgen.errors import InputError, SettingNeededError
 from reportgen.manifest.discover import MANIFEST_NAME
-from reportgen.manifest.inputs import Columns, Faults
+from reportgen.manifest.inputs import Columns, Faults, Releases
 from reportgen.manifest.schema import Manifest, Project
-from reportgen.manifest.writing import toml_string
+from reportgen.manifest.writing import path_line, toml_string
 from reportgen.sources.cells.dates import AmbiguousDatesError
 from reportgen.sources.cells.names import commonest
 from reportgen.sources.history import History, Periods
 from reportgen.sources.read import Source, history_at, read_source
+from reportgen.sources.releases.beside import find_release_list
 from reportgen.sources.tickets.as_of import TicketData
 from reportgen.wording import one_line, plural
 
-_WIDTH = 96
+_WIDTH = 94
 _ROLES_TO_OFFER = (
     *("opened", "closed"),
     *("period", "length", "end", "faults", "running_total"),
     *("gap", "failure_time"),
 )
-_OPTIONAL_TABLES = """
+_WHICH_ORDER = (
+    "# TO DECIDE: every date reads both ways. Remove the # from the right line.",
+    '# date_format = "day-first"    # 03/04/2025 is 3 April',
+    '# date_format = "month-first"  # 03/04/2025 is March 4',
+)
+_NO_RELEASES = """
 # For advice on when to upgrade and when to release. In place of path, git = "." reads a clone.
 # [releases]
-# path = "releases.csv"  # with the columns version, date and, if known, security
-
+# path = "releases.csv"  # with the columns version, date and, if known, security"""
+_OPTIONAL_TABLES = """
 # The release to review. By default, whatever is unreleased.
 [review]
 # version = "2.4.0"
@@ -56,46 +61,52 @@ def draft_manifest(data_file: Path, manifest_dir: Path) -> str:
     holds the date), the draft asks for it under "TO DECIDE". A problem that no setting can mend
     is raised.
     """
+    release_list, refusals = find_release_list(data_file)
+    name = f"name = {toml_string(one_line(data_file.stem))}"
+    path = path_line(data_file, manifest_dir)
     try:
-        return _draft(data_file, manifest_dir)
+        lines = _draft(partial(_read, data_file, release_list), name, path)
     except SettingNeededError as error:
-        lines = [f"name = {toml_string(one_line(data_file.stem))}", ""]
-        lines += _comment(f"TO DECIDE: {error.cause}. {error.remedy}")
-        lines += ["[faults]", f"path = {toml_string(_relative(data_file, manifest_dir))}"]
-        lines += ["", "[faults.columns]"]
+        lines = [name, "", *_comment(f"TO DECIDE: {error.cause}. {error.remedy}")]
+        lines += ["[faults]", path, "", "[faults.columns]"]
         lines += [f'# {role} = "HEADER"' for role in _ROLES_TO_OFFER]
-        return "\n".join(lines) + "\n"
+    lines += _releases(release_list, refusals, manifest_dir)
+    return "\n".join([*lines, _OPTIONAL_TABLES])
 
 
-def _draft(data_file: Path, manifest_dir: Path) -> str:
+def _draft(read: Callable[..., Source], name: str, path: str) -> list[str]:
     ambiguous = False
     try:
-        source = _read(data_file)
+        source = read()
     except AmbiguousDatesError:
-        source, ambiguous = _read(data_file, date_format="day-first"), True
-    if source.sheets and not isinstance(source.data, TicketData):
-        return _one_project_a_sheet(data_file, manifest_dir, source.sheets)
+        source, ambiguous = read(date_format="day-first"), True
+    data, sheets = source.data, f"sheets = {_toml_list(source.sheets)}"
+    if source.sheets and not isinstance(data, TicketData):
+        remark = "# Each of these sheets is built as a project of its own."
+        return [name, "", "[faults]", path, *(_WHICH_ORDER if ambiguous else ()), remark, sheets]
+    order = data.parsed.date_order if isinstance(data, TicketData) else None
     undecided = False
     try:
         history = history_at(source, None)
     except InputError:
-        undecided = True
-        history = history_at(_read(data_file, keep="all", date_format=_order(source)), None)
+        history, undecided = history_at(read(keep="all", date_format=order), None), True
 
     lines = [*_summary(history, ambiguous, undecided), ""]
-    lines += [
-        f"name = {toml_string(one_line(data_file.stem))}",
-        '# credit = "where the data comes from"',
-    ]
+    lines += [name, '# credit = "where the data comes from"']
     if history.as_of and not ambiguous:
         lines.append(f"# as_of = {history.as_of}  # report as of this day; later events are hidden")
-    lines += ["", "[faults]", f"path = {toml_string(_relative(data_file, manifest_dir))}"]
+    lines += ["", "[faults]", path]
     if source.sheets:
-        lines.append(f"# sheets = {_toml_list(source.sheets)}  # one project from each")
-    if isinstance(source.data, TicketData):
-        lines += _dates(source.data, ambiguous) + _filters(source.data, history, undecided)
+        lines.append(f"# {sheets}  # one project from each")
+    if ambiguous:
+        lines += _WHICH_ORDER
+    elif order:
+        lines.append(f'date_format = "{order}"  # settled from all the dates')
+    if isinstance(data, TicketData):
+        lines.append('# timezone = "Europe/Berlin"  # of times that name no zone; default: UTC')
+        lines += _filters(data, history, undecided)
     else:
-        lines += _series(history)
+        lines += _series(history, ambiguous)
     lines += ["", "# The columns that were recognised. To use another, remove the # and change it."]
     lines.append("[faults.columns]")
     lines += [
@@ -103,32 +114,26 @@ def _draft(data_file: Path, manifest_dir: Path) -> str:
         for role, header in source.columns.items()
         if (key := role.replace(" ", "_")) in Columns.model_fields and header in source.headers
     ]
-    return "\n".join(lines) + "\n" + _OPTIONAL_TABLES
+    return lines
 
 
-def _one_project_a_sheet(data_file: Path, manifest_dir: Path, sheets: Sequence[str]) -> str:
-    lines = [
-        f"name = {toml_string(one_line(data_file.stem))}",
-        "",
-        "[faults]",
-        f"path = {toml_string(_relative(data_file, manifest_dir))}",
-        "# Each of these sheets is built as a project of its own.",
-        f"sheets = {_toml_list(sheets)}",
-    ]
-    return "\n".join(lines) + "\n" + _OPTIONAL_TABLES
+def _read(data_file: Path, release_list: Path | None, **settings: Any) -> Source:
+    """With the release list named, a folder of pages that holds it passes it over."""
+    folder = data_file.parent
+    releases = Releases(path=str(release_list.relative_to(folder)) if release_list else None)
+    manifest = Manifest(faults=Faults(path=data_file.name, **settings), releases=releases)
+    return read_source(Project(data_file.stem, folder / MANIFEST_NAME, manifest))
 
 
-def _toml_list(names: Iterable[str]) -> str:
-    return f"[{', '.join(map(toml_string, names))}]"
-
-
-def _read(data_file: Path, **settings: Any) -> Source:
-    manifest = Manifest(faults=Faults(path=data_file.name, **settings))
-    return read_source(Project(data_file.stem, data_file.parent / MANIFEST_NAME, manifest))
-
-
-def _order(source: Source) -> str | None:
-    return source.data.parsed.date_order if isinstance(source.data, TicketData) else None
+def _releases(found: Path | None, refusals: list[InputError], manifest_dir: Path) -> list[str]:
+    if found:
+        remark = (
+            f"{found.name} lies beside the export and reads as a release list, which gives advice "
+            "on when to upgrade and when to release. Remove this table if it is another project's."
+        )
+        return ["", *_comment(remark), "[releases]", path_line(found, manifest_dir)]
+    reasons = (f"Not used as the release list: {refusal}" for refusal in refusals)
+    return [_NO_RELEASES, *(line for reason in reasons for line in _comment(reason))]
 
 
 def _summary(history: History, ambiguous: bool, undecided: bool) -> list[str]:
@@ -141,19 +146,6 @@ def _summary(history: History, ambiguous: bool, undecided: bool) -> list[str]:
     # With the dates in doubt, so is every warning that names one.
     warnings = [] if ambiguous else [f"Warning: {notice.message}" for notice in history.notices]
     return [line for paragraph in (text, *warnings) for line in _comment(paragraph)]
-
-
-def _dates(data: TicketData, ambiguous: bool) -> list[str]:
-    lines = []
-    if ambiguous:
-        lines += _comment(
-            "TO DECIDE: every date reads both ways. Remove the # from the right line."
-        )
-        lines.append('# date_format = "day-first"    # 03/04/2025 is 3 April')
-        lines.append('# date_format = "month-first"  # 03/04/2025 is March 4')
-    elif data.parsed.date_order:
-        lines.append(f'date_format = "{data.parsed.date_order}"  # settled from all the dates')
-    return [*lines, '# timezone = "Europe/Berlin"  # of times that name no zone; default: UTC']
 
 
 def _filters(data: TicketData, history: History, undecided: bool) -> list[str]:
@@ -179,12 +171,12 @@ def _filters(data: TicketData, history: History, undecided: bool) -> list[str]:
     return lines
 
 
-def _series(history: History) -> list[str]:
-    unit, start = dataclasses.astuple(history.timeline)
+def _series(history: History, ambiguous: bool) -> list[str]:
+    unit, start = history.timeline.unit, history.timeline.start
     lines = [f'kind = "{history.kind}"']
     if unit == "period":
         lines.append('# unit = "day"  # second, minute, hour, day, week, month, quarter or year')
-    else:
+    elif not ambiguous:  # the order of day and month may decide the unit
         lines.append(f'unit = "{unit}"')
     if start is None:
         lines.append("# start = 2025-01-01  # the date of time 0; with unit, it dates the charts")
@@ -195,13 +187,10 @@ def _series(history: History) -> list[str]:
     return lines
 
 
-def _relative(data_file: Path, manifest_dir: Path) -> str:
-    file = data_file.parent.resolve() / data_file.name
-    try:
-        return Path(os.path.relpath(file, manifest_dir.resolve())).as_posix()
-    except ValueError:  # on another Windows drive
-        return file.as_posix()
+def _toml_list(names: Iterable[str]) -> str:
+    return f"[{', '.join(map(toml_string, names))}]"
 
 
 def _comment(text: str) -> list[str]:
-    return textwrap.wrap(one_line(text, 2000), _WIDTH, initial_indent="# ", subsequent_indent="# ")
+    lines = textwrap.wrap(one_line(text, 2000), _WIDTH, break_on_hyphens=False)
+    return [f"# {line}" for line in lines]
