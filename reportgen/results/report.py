@@ -18,16 +18,14 @@ from reportgen.results.platforms import PlatformsResult
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.release_timing import ReleaseTimingResult
 from reportgen.results.reliability import ReliabilityResult
-from reportgen.results.review import ReviewResult
+from reportgen.results.review import ReviewResult, ReviewStanding
 from reportgen.results.since import SinceResult
 from reportgen.results.tickets import TicketList
 from reportgen.results.upgrade import UpgradeResult
 from reportgen.results.verdict import Reason, Signal, Topic, Verdict
 from reportgen.results.versions import VersionsResult
 
-Readiness = Literal[
-    "gates", "empty", "allowed", "blocked", "unusual", "open", "usual", "clear", "unknown"
-]
+Readiness = Literal["gates", "empty", "allowed", ReviewStanding]
 """gates: not all passed. empty: nothing is unreleased. allowed: a gate permits what is open."""
 _FEWEST_FAULTS = 20
 
@@ -92,7 +90,7 @@ class Report(Result):
             return "gates"
         if isinstance(review := self.review, Skipped):
             return None
-        if review.standing != "blocked" and not (review.version or review.fixes):
+        if not (review.version or review.fixes):
             return "empty"
         troubles: dict[str, list[str]] = {
             "blocked": ["in_release"],

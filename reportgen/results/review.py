@@ -7,6 +7,7 @@ from reportgen.results.base import Answered, Result
 from reportgen.results.tickets import Ticket
 
 ObstacleKind = Literal["in_release", "critical", "regressions"]
+ReviewStanding = Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
 
 
 class Share(Result):
@@ -72,7 +73,7 @@ class ReviewResult(Answered):
     follows: str | None
     """The release before it in its line."""
     kind: Literal["series", "patch"] | None
-    standing: Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
+    standing: ReviewStanding
     """blocked: faults aimed at it are open. unusual: over a tenth more critical faults or
     regressions are open than on any earlier eve. open: some are, with no eves to compare. usual:
     about as many as on those, or fewer. clear: none is. unknown: the data cannot show it."""
@@ -92,11 +93,26 @@ class ReviewResult(Answered):
     previous: list[Eve]
     """The last five comparable releases, newest first."""
 
-    def obstacle(self, kind: ObstacleKind) -> Obstacle | None:
-        """The open faults of one kind, if the data can show them."""
-        return next((each for each in self.obstacles if each.kind == kind), None)
-
     @property
     def counted(self) -> list[Obstacle]:
-        """With no version named, the faults aimed at some later one stand in nobody's way."""
-        return [each for each in self.obstacles if self.version or each.kind != "in_release"]
+        """The obstacles that `standing` rests on."""
+        return counted_for(self.version, self.obstacles)
+
+
+def counted_for(version: str | None, obstacles: list[Obstacle]) -> list[Obstacle]:
+    """With no version named, the faults aimed at some later one stand in nobody's way."""
+    return [each for each in obstacles if version or each.kind != "in_release"]
+
+
+def standing_of(counted: list[Obstacle], incomplete: bool = False) -> ReviewStanding:
+    """The worst that these obstacles show. `incomplete`: the data may lack open faults."""
+    waiting = [each for each in counted if each.open]
+    if any(each.kind == "in_release" for each in waiting):
+        return "blocked"
+    if incomplete or not counted:
+        return "unknown"
+    if any(each.usual == "more" for each in waiting):
+        return "unusual"
+    if any(each.usual is None for each in waiting):
+        return "open"
+    return "usual" if waiting else "clear"

@@ -38,6 +38,10 @@ def reviewed(past, version=None, date=None, **options):
     )
 
 
+def obstacle_of(result, kind):
+    return next(each for each in result.obstacles if each.kind == kind)
+
+
 @pytest.mark.parametrize(
     ("version", "expected"),
     [
@@ -63,7 +67,8 @@ def test_the_gravest_come_first():
         ("blocker", 1),
         ("minor", 3),
     ]
-    assert [ticket.id for ticket in meeting.result.obstacle("in_release").tickets] == ["T-7", "T-6"]
+    aimed = obstacle_of(meeting.result, "in_release")
+    assert [ticket.id for ticket in aimed.tickets] == ["T-7", "T-6"]
     assert [[row[0] for row in each.rows] for each in meeting.lists] == [
         ["T-3", "T-5", "T-4", "T-2"],
         ["T-9", "T-7", "T-6"],
@@ -143,7 +148,7 @@ def backlog(before, now):
 )
 def test_the_standing_against_earlier_eves(before, now, usual, standing):
     found = reviewed(backlog(before, now), "1.3.0").result
-    assert (found.obstacle("critical").usual, found.standing) == (usual, standing)
+    assert (obstacle_of(found, "critical").usual, found.standing) == (usual, standing)
 
 
 def test_eves_are_of_the_same_kind_and_earlier():
@@ -172,7 +177,7 @@ def test_the_planted_pace_says_how_many_will_be_open_on_the_day():
     opened, days = random.uniform(0, 700, 4000), random.exponential(20, 4000)
     past = tickets(opened, days, 700, history(RELEASES).releases, severity=["blocker"] * 4000)
     planned = past.as_of + dt.timedelta(20)
-    obstacle = reviewed(past, date=planned).result.obstacle("critical")
+    obstacle = obstacle_of(reviewed(past, date=planned).result, "critical")
     assert obstacle.clearing.on == planned
     assert obstacle.clearing.expected_open == pytest.approx(obstacle.open / np.e, rel=0.12)
     assert obstacle.clearing.low < obstacle.open / np.e < obstacle.clearing.high
@@ -191,7 +196,7 @@ def test_the_planted_pace_says_how_many_will_be_open_on_the_day():
 def test_links_are_web_addresses(url, template, link):
     past = history(RELEASES, [(40, ""), (OPEN, "", "blocker")], url=url, id=["1", "a/b c"])
     meeting = reviewed(replace(past, faults=replace(past.faults, link=template)))
-    assert meeting.result.obstacle("critical").tickets[0].link == link
+    assert obstacle_of(meeting.result, "critical").tickets[0].link == link
     assert meeting.lists[1].rows[0][-1] == (link or "")
 
 
@@ -214,7 +219,7 @@ def project(folder, top="", tables="", labels="regression", aimed="1.1.0"):
 def test_titles_are_shown_only_on_request(tmp_path):
     hidden, shown = project(tmp_path), project(tmp_path, "show_titles = true")
     assert "Secret" not in hidden.model_dump_json() + repr(hidden.ticket_lists)
-    assert shown.review.obstacle("critical").tickets[0].title == "Secret 20"
+    assert obstacle_of(shown.review, "critical").tickets[0].title == "Secret 20"
     assert "Secret" in repr(shown.ticket_lists)
 
 

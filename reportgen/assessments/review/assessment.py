@@ -19,7 +19,15 @@ from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models.survival import Flags
 from reportgen.results.base import Skipped
-from reportgen.results.review import Eve, Obstacle, ObstacleKind, ReviewResult, Share
+from reportgen.results.review import (
+    Eve,
+    Obstacle,
+    ObstacleKind,
+    ReviewResult,
+    Share,
+    counted_for,
+    standing_of,
+)
 from reportgen.results.tickets import TicketList
 from reportgen.sources.history import History, Tickets
 from reportgen.wording import one_line
@@ -30,7 +38,6 @@ _MOST_SHARES = 7
 _AFTER_DAYS = 30
 # A backlog that creeps up sets a record at every release, so one must be beaten by a tenth.
 _MARGIN = 1.1
-Readiness = Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,7 @@ def _review(
         else "series"
         if lines.opens_series(subject.at)
         else "patch",
-        standing=_standing(obstacles, subject.name is not None, incomplete),
+        standing=standing_of(counted_for(subject.name, obstacles), incomplete),
         fixes=len(fixed),
         sees_fixes=subject.at is None or subject.ledger.sees(subject.at),
         critical_fixes=int(frame["critical"].iloc[fixed].sum()) if tickets.knows_critical else None,
@@ -212,21 +219,6 @@ def _against(now: int, earlier: list[int]) -> Literal["fewer", "usual", "more"] 
     if now > _MARGIN * max(earlier):
         return "more"
     return "fewer" if _MARGIN * now < min(earlier) else "usual"
-
-
-def _standing(obstacles: list[Obstacle], named: bool, incomplete: bool) -> Readiness:
-    # With no version named, the faults aimed at some later one block nothing.
-    counted = [each for each in obstacles if named or each.kind != "in_release"]
-    waiting = [each for each in counted if each.open]
-    if any(each.kind == "in_release" for each in waiting):
-        return "blocked"
-    if incomplete or not counted:
-        return "unknown"
-    if any(each.usual == "more" for each in waiting):
-        return "unusual"
-    if any(each.usual is None for each in waiting):
-        return "open"
-    return "usual" if waiting else "clear"
 
 
 def _shares(column: pd.Series) -> list[Share]:

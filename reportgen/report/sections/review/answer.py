@@ -14,6 +14,7 @@ from reportgen.wording import plural
 
 QUESTION = "When should maintainers release?"
 _NAMED_TICKETS = 3
+_NOUNS = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
@@ -46,10 +47,8 @@ def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
 
 def _named(obstacle: Obstacle, review: ReviewResult) -> str:
     """An obstacle in words, such as "3 critical bugs"."""
-    total = obstacle.open
-    if obstacle.kind == "in_release":
-        return f"{plural(total, 'bug')} aimed at {review.version or 'coming releases'}"
-    return plural(total, "critical bug" if obstacle.kind == "critical" else "regression")
+    aimed = f" aimed at {review.version}" * (obstacle.kind == "in_release")
+    return plural(obstacle.open, _NOUNS[obstacle.kind]) + aimed
 
 
 def clears(clearing: Clearing) -> str:
@@ -63,40 +62,34 @@ def clears(clearing: Clearing) -> str:
 
 
 def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
-    name, readiness, chief = (
-        review.version or "the next release",
-        report.readiness,
-        _chief(report, review),
-    )
+    name = review.version or "the next release"
+    readiness, chief = report.readiness, _chief(report, review)
     if readiness == "gates":
         subject = f"{name} is out, but" if review.released else f"Hold {name}:"
         return f"{subject} {_gates(report)}", "bad"
     if readiness == "empty":
         return f"Nothing to release: no bug fix since {review.follows}", "neutral"
     if readiness == "allowed":
-        return f"{words.capital(name) if not review.version else name} passes its gates", "neutral"
+        return f"{review.version or 'The next release'} passes its gates", "neutral"
     if readiness == "blocked":
         if review.released:
             return f"{name} is out, with bugs aimed at it still open", "bad"
         return f"{name} is not ready: fix or defer what is aimed at it", "bad"
     if chief and readiness in ("unusual", "open", "usual"):
-        kind = "critical bugs" if chief.kind == "critical" else "regressions"
+        kind = f"{_NOUNS[chief.kind]}s"
         if review.released:
             return f"{name} is out; check the open {kind}", "neutral"
         if readiness != "usual":
-            return (
-                f"Triage the open {kind} before {name}",
-                "bad" if readiness == "unusual" else "neutral",
-            )
+            tone: Tone = "bad" if readiness == "unusual" else "neutral"
+            return f"Triage the open {kind} before {name}", tone
         if chief.open > max(_on_earlier_eves(review, chief)):
             return f"Check the open {kind} before {name}: a few more than usual", "neutral"
         return f"Check the open {kind}, then ship {name}", "neutral"
     if readiness == "unknown":
         return f"The data cannot show whether {name} is ready", "unknown"
     troubled = report.verdict in ("worsening", "watch", "not-enough-evidence")
-    chiefly = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
     return (
-        f"No known {chiefly[review.counted[0].kind]} stands in the way of {name}",
+        f"No known {_NOUNS[review.counted[0].kind]} stands in the way of {name}",
         "neutral" if troubled else "good",
     )
 
@@ -143,11 +136,7 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
     chief = _chief(report, review)
     if chief is None:
         if review.standing == "clear":
-            kinds = {
-                "in_release": "bug aimed at it",
-                "critical": "critical bug",
-                "regressions": "regression",
-            }
+            kinds = _NOUNS | {"in_release": "bug aimed at it"}
             none = " or ".join(kinds[each.kind] for each in review.counted)
             return f"No {none} is open."
         if review.counted:

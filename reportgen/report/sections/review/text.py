@@ -121,12 +121,12 @@ def _tickets(review: ReviewResult, obstacle: Obstacle) -> Table:
 
 def _eves(review: ReviewResult) -> Table:
     # Today's fix versions cannot show what was aimed at a release and then put off.
-    kinds = [each.kind for each in review.obstacles if each.kind != "in_release"]
+    compared = [each for each in review.obstacles if each.kind != "in_release"]
     now = (
         review.version or "Unreleased",
         "(open today)" if review.released else "now",
         count(review.fixes if review.sees_fixes else None),
-        *(count(getattr(review, f"open_{kind}")) for kind in kinds),
+        *(count(each.open) for each in compared),
         count(None),
         count(None),
     )
@@ -135,20 +135,20 @@ def _eves(review: ReviewResult) -> Table:
             eve.version,
             words.date(eve.date),
             count(eve.fixes),
-            *(count(getattr(eve, f"open_{kind}")) for kind in kinds),
+            *(count(getattr(eve, f"open_{each.kind}")) for each in compared),
             count(eve.reports_after),
             Shown("none", None) if eve.days_to_patch is None else count(eve.days_to_patch),
         )
         for eve in review.previous
     ]
-    opens = (f"Open {_KINDS[kind].lower()}" for kind in kinds)
+    opens = (f"Open {_KINDS[each.kind].lower()}" for each in compared)
     header = ("Release", "Date", "Fixes", *opens, "Bugs in the next 30 days", "Days to a patch")
     like = {"series": "that began a series", "patch": "that were patches"}.get(
         review.kind or "", "on the main line"
     )
     note = (
         f"The last releases {like}. Open bugs are counted the day before each, by today's "
-        "severities. "
-        "Later bugs were reported against any version, and need not come from that release."
+        "severities. Later bugs were reported against any version, and need not come from that "
+        "release."
     )
     return Table("review-eves", "Is that usual here?", header, [now, *rows], note)
