@@ -23,12 +23,8 @@ _TIMELINE_ROWS = 40
 def card_of(report: Report, slug: str) -> Card:
     """A project's row in the index."""
     clock = clock_of(report)
-    growth, coming, fixing, plan = (
-        report.reliability,
-        report.forecast,
-        report.fix_time,
-        report.upgrade,
-    )
+    growth, coming = report.reliability, report.forecast
+    fixing, plan = report.fix_time, report.upgrade
     forecast, fix_time, expected, median = "–", "–", None, None
     rates, upgrades = [], []
     if not isinstance(growth, Skipped):
@@ -42,9 +38,9 @@ def card_of(report: Report, slug: str) -> Card:
         )
     if not isinstance(fixing, Skipped):
         median = fixing.headline.median_days
-        fix_time = words.days(
-            median, "Over half still open"
-        ) + f", {_FIX_TRENDS[fixing.direction]}" * (report.signal("fixes") != "unknown")
+        fix_time = words.days(median, "Over half still open")
+        if report.signal("fixes") != "unknown":
+            fix_time += f", {_FIX_TRENDS[fixing.direction]}"
     if not isinstance(plan, Skipped):
         upgrades = [step.at.date for step in plan.taken if step.at.date]
     port = None if report.too_little_data else portability_panel(report, clock)

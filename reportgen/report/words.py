@@ -173,6 +173,10 @@ class Clock:
             return plural(number(in_days * 1440), "minute")
         return days(in_days)
 
+    def period(self, length: float) -> str:
+        """A length of time to follow "the last" or "every": "month", not "1 month"."""
+        return self.duration(length).removeprefix("1 ")
+
     def durations(self, span: Range) -> str:
         if span.high is None:
             return f"at least {self.duration(span.low)}"

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.shared.series import moment
+from reportgen.assessments.shared.series import evenly_spaced, moment
 from reportgen.assessments.shared.settings import setting
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals
@@ -85,7 +85,7 @@ def _least_cost(
     case: Literal["stop", "continue", "at_limit"] = "continue" if more else "stop"
     if more == last and ahead.rates[-1]:
         case = "at_limit"
-    shown = np.unique(np.r_[np.linspace(0, last, _POINTS).round().astype(int), more])
+    shown = np.union1d(evenly_spaced(0, last, _POINTS), more)
     return CostPlan(
         case=case,
         more_failures=more,

@@ -46,7 +46,7 @@ class Future:
         return [float(self.outlook.quantile(ahead[1:], level)[0] * share) for level in _ENDS]
 
     def rate_now(self) -> float:
-        """FaultEstimate per day."""
+        """Faults per day."""
         return self.forecast(np.array([0.0, _RATE_DAYS])).rate(0.0, _RATE_DAYS)
 
     def _ahead(self, days: Floats) -> Floats:

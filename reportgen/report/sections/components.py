@@ -67,7 +67,7 @@ def section(report: Report, clock: Clock) -> Section:
         else None,
         f"With several, counted in each: {count(result.several)}." if result.several else None,
     )
-    header = ("Component", f"{clock.nouns.capitalize()}", "Share", *CHANGE_COLUMNS)
+    header = ("Component", clock.nouns.capitalize(), "Share", *CHANGE_COLUMNS)
     blocks: list[Block] = [
         figures(_heat_figure(result, clock)),
         Table(

@@ -44,7 +44,7 @@ def section(report: Report, clock: Clock) -> Section:
     ]
     if settings := report.settings:
         table = [
-            (s.meaning[0].upper() + s.meaning[1:], number(s.value, 3), _SOURCES[s.source], s.key)
+            (words.capital(s.meaning), number(s.value, 3), _SOURCES[s.source], s.key)
             for s in settings
         ]
         note = (

@@ -29,10 +29,10 @@ def section(report: Report, clock: Clock) -> Section:
         return shared.skipped(*names, result)
     rising = report.signal("reports") == "bad"
     answer = Answer(
-        headline(result, clock),
+        _headline(result, clock),
         sentences(
             f"The 90% range is {estimate(result.low)} to {estimate(result.high)}.",
-            trust(result),
+            _trust(result),
             "If reports keep rising, it will be too low." if rising else None,
             "It takes the export as complete, which is in doubt." * report.export_misleads,
         ),
@@ -68,10 +68,10 @@ def record_panel(report: Report, clock: Clock) -> Panel | None:
     return Panel("forecast", "Can the forecast be trusted?", said, chart)
 
 
-def headline(result: ForecastResult, clock: Clock) -> str:
+def _headline(result: ForecastResult, clock: Clock) -> str:
     """The central estimate and its period."""
     faults = plural(estimate(result.expected), f"new {clock.noun}")
-    length = clock.duration(result.horizon).removeprefix("1 ")
+    length = clock.period(result.horizon)
     if _starts_now(result, clock):
         return f"Expect about {faults} in the next {length}"
     return f"Expect about {faults} in the {length} from {clock.when(result.start)}"
@@ -81,7 +81,7 @@ def in_brief(result: ForecastResult, clock: Clock) -> str:
     """The forecast with its range, and a word of caution if its record calls for one."""
     caution = {"poor": "; such forecasts have a poor record here", "untested": "; untested here"}
     spread = f"90% range {estimate(result.low)} to {estimate(result.high)}"
-    return f"{headline(result, clock)} ({spread}{caution.get(result.backtest.trust, '')})."
+    return f"{_headline(result, clock)} ({spread}{caution.get(result.backtest.trust, '')})."
 
 
 def _starts_now(result: ForecastResult, clock: Clock) -> bool:
@@ -89,7 +89,7 @@ def _starts_now(result: ForecastResult, clock: Clock) -> bool:
     return math.isclose(result.start.time, clock.span)
 
 
-def trust(result: ForecastResult) -> str:
+def _trust(result: ForecastResult) -> str:
     """The forecast's record on this project, in a sentence."""
     record = result.backtest
     if record.trust == "untested":
@@ -148,16 +148,14 @@ def outlook(report: Report, clock: Clock) -> Figure | None:
         ),
         Series("Forecast", "dots", Colour.FORECAST, [Point(end, result.expected, start=start)]),
     ]
-    units = Axis(
-        f"{clock.nouns.capitalize()} per {clock.duration(result.horizon).removeprefix('1 ')}"
-    )
+    units = Axis(f"{clock.nouns.capitalize()} per {clock.period(result.horizon)}")
     plot = Plot(
         time_axis(clock),
         units,
         series,
         [Marker(start, "now" if _starts_now(result, clock) else "data ends")],
     )
-    return shared.small("outlook", headline(result, clock), plot)
+    return shared.small("outlook", _headline(result, clock), plot)
 
 
 def _path_figure(result: ForecastResult, clock: Clock) -> Figure:
@@ -198,10 +196,7 @@ def _record_figure(record: Backtest, clock: Clock) -> Figure:
         f"Past 90% ranges held {record.held} times out of {record.count}",
         Plot(
             time_axis(clock),
-            Axis(
-                f"{clock.nouns.capitalize()} per "
-                f"{clock.duration(record.horizon).removeprefix('1 ')}"
-            ),
+            Axis(f"{clock.nouns.capitalize()} per {clock.period(record.horizon)}"),
             [
                 Series("90% range", "ranges", Colour.FORECAST, over_periods("low", "high")),
                 Series("Forecast", "rings", Colour.FORECAST, over_periods("expected")),

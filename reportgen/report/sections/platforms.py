@@ -9,6 +9,7 @@ from reportgen.report.sections.rate_changes import (
     against_earlier,
     recent_bar,
     recent_window,
+    trend_cell,
     windows_note,
 )
 from reportgen.report.words import Clock, count, listing, number, percent
@@ -39,13 +40,13 @@ def section(report: Report, clock: Clock) -> Section:
     if result.architectures:
         table = _table("architectures", "Architecture", result.architectures, result, _INFERRED)
         blocks.append(table)
-    return Section(*_NAMES, answer(report, result, clock), blocks)
+    return Section(*_NAMES, _answer(report, result, clock), blocks)
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
     """The platform that is falling behind, or that none is; nothing if the data cannot tell."""
     result = report.platforms
-    if isinstance(result, Skipped) or (said := answer(report, result, clock)).tone == "unknown":
+    if isinstance(result, Skipped) or (said := _answer(report, result, clock)).tone == "unknown":
         return None
     figure = shared.small("first-platforms", said.headline, _chart(result, clock))
     return Panel("platforms", _NAMES[2], said, figure)
@@ -67,7 +68,7 @@ def models(report: Report, clock: Clock) -> Section | None:
     return shared.appendix("platform-models", "Platforms", [table]) if rows else None
 
 
-def answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
+def _answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
     """Which platform is falling behind, and how."""
     if report.export_misleads and report.signal("reports") == "unknown":
         return Answer("The data cannot compare platforms", "See the warnings.", "unknown")
@@ -161,7 +162,7 @@ def _table(
             if each.fix_times
             else number(None),
             count(each.open_critical),
-            (each.direction or "too few").replace("steady", "no clear change"),
+            trend_cell(each.direction),
         )
         for each in sorted(platforms, key=lambda each: each.name != result.behind)
     ]

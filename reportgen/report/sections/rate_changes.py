@@ -10,8 +10,13 @@ CHANGE_COLUMNS = ("Earlier", "Recent", "Trend")
 
 def change_cells(change: RateChange) -> tuple[str, str, str]:
     """The cells under CHANGE_COLUMNS."""
-    trend = "too few" if change.p_value is None else change.direction
-    return count(change.earlier), count(change.recent), trend.replace("steady", "no clear change")
+    direction = None if change.p_value is None else change.direction
+    return count(change.earlier), count(change.recent), trend_cell(direction)
+
+
+def trend_cell(direction: str | None) -> str:
+    """A direction for a table; None where there were too few faults to test."""
+    return "no clear change" if direction == "steady" else direction or "too few"
 
 
 def windows_note(windows: Windows | None, clock: Clock) -> str | None:
@@ -26,15 +31,15 @@ def windows_note(windows: Windows | None, clock: Clock) -> str | None:
 
 def recent_window(windows: Windows, clock: Clock) -> str:
     """The length of the recent window, to follow "the last"."""
-    return clock.duration(windows.end.time - windows.recent_start.time).removeprefix("1 ")
+    return clock.period(windows.end.time - windows.recent_start.time)
 
 
 def against_earlier(change: RateChange, windows: Windows, clock: Clock) -> str:
     """The recent count beside the earlier one, each with its length of time."""
-    before = clock.duration(windows.recent_start.time - windows.earlier_start.time)
+    before = clock.period(windows.recent_start.time - windows.earlier_start.time)
     return (
         f"{plural(change.recent, clock.noun)} in the last {recent_window(windows, clock)}, against "
-        f"{count(change.earlier)} in the {before.removeprefix('1 ')} before"
+        f"{count(change.earlier)} in the {before} before"
     )
 
 

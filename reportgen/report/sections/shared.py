@@ -10,7 +10,12 @@ from reportgen.results.base import Range, Skipped
 from reportgen.results.report import Report
 from reportgen.results.tickets import Ticket
 
-LAPLACE_LIMIT = 1.96
+_LAPLACE_LIMIT = 1.96
+TREND_FINDINGS = {
+    "growth": "a real fall",
+    "decay": "a real rise",
+    "stable": "no change beyond chance",
+}
 
 
 def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
@@ -47,7 +52,7 @@ def ticket_links(tickets: Sequence[Ticket], total: int | None = None) -> Links:
     """Tickets by id, and how many more there are."""
     parts = [(ticket.id, ticket.link) for ticket in tickets if ticket.id]
     more = (total or 0) - len(parts)
-    return Links(parts + [(f"{more:,} more", None)] * (more > 0 < len(parts)))
+    return Links([*parts, (f"{more:,} more", None)] if parts and more > 0 else parts)
 
 
 def ticket_files(report: Report, labels: Mapping[str, str]) -> dict[str, str]:
@@ -78,7 +83,7 @@ def laplace_figure(
     """The Laplace statistic as it developed, between its 5% limits."""
     if not curve or curve[-1].y is None:
         return None
-    if abs(curve[-1].y) < LAPLACE_LIMIT:
+    if abs(curve[-1].y) < _LAPLACE_LIMIT:
         title = f"Overall, {nouns} lean neither early nor late"
     else:
         title = f"Over the whole history, {nouns} lean {'early' if curve[-1].y < 0 else 'late'}"
@@ -87,7 +92,10 @@ def laplace_figure(
         figure_id,
         title,
         Plot(
-            across, Axis("Laplace trend statistic"), [line], levels=(-LAPLACE_LIMIT, LAPLACE_LIMIT)
+            across,
+            Axis("Laplace trend statistic"),
+            [line],
+            levels=(-_LAPLACE_LIMIT, _LAPLACE_LIMIT),
         ),
         f"Below the two lines, {nouns} are thinning out; above, thickening. Bursts alone can push "
         "it past them, so the verdict uses a stricter test.",

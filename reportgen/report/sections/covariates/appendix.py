@@ -1,6 +1,6 @@
 """Every fitted model of test effort, for the record."""
 
-from reportgen.report.page import Block, Section, Table, Text, sentences
+from reportgen.report.page import Section, Table, Text, sentences
 from reportgen.report.sections.shared import span_of
 from reportgen.report.words import Clock, estimate, fixed, number
 from reportgen.results.base import Skipped
@@ -12,16 +12,9 @@ _SHOWN = 10
 
 def models(report: Report, clock: Clock) -> Section | None:
     """The appendix on the models of test effort."""
-    blocks = _blocks(report, clock)
-    names = "test-effort-models", "Test effort models", "Models of test effort"
-    return Section(*names, None, blocks, appendix=True) if blocks else None
-
-
-def _blocks(report: Report, clock: Clock) -> list[Block]:
-    """The best model and the table of all. Empty where none was fitted."""
     result = report.covariates
     if isinstance(result, Skipped):
-        return []
+        return None
     rows = [
         (
             fit.id,
@@ -45,10 +38,9 @@ def _blocks(report: Report, clock: Clock) -> list[Block]:
     )
     header = ("Family", "Covariates", "Log-likelihood", "AIC")
     note = "Geometric and cloglog are one model under two names."
-    return [
-        Text(text),
-        Table("effort-models", "The fitted models, best first", header, rows, note, _SHOWN),
-    ]
+    table = Table("effort-models", "The fitted models, best first", header, rows, note, _SHOWN)
+    names = "test-effort-models", "Test effort models", "Models of test effort"
+    return Section(*names, None, [Text(text), table], appendix=True)
 
 
 def _role(covariate: Covariate) -> str | None:

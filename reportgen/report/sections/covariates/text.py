@@ -19,7 +19,6 @@ _HEADLINES: dict[Finding, tuple[str, Tone]] = {
     "steady": ("No clear change in failures for the effort spent", "neutral"),
     "unknown": ("Too little data to tell", "unknown"),
 }
-_MOVES = {"growth": "a real fall", "decay": "a real rise", "stable": "no change beyond chance"}
 
 
 def section(report: Report, clock: Clock) -> Section | None:
@@ -78,7 +77,7 @@ def _test(result: CovariatesResult, trend: EffortTrend) -> str:
     effort = names[0] if len(names) == 1 else f"the best-fitting mix of {listing(names)}"
     rising = [c.name for c in result.covariates if c.role == "activity" and c.never_falls]
     return sentences(
-        f"Set against {effort}, failures show {_MOVES[trend.direction]} "
+        f"Set against {effort}, failures show {shared.TREND_FINDINGS[trend.direction]} "
         f"({words.p_value(trend.p_value)}).",
         "So the fall does not count as an improvement." if trend.finding == "tested-less" else None,
         f"The figures for {listing(rising)} never fall, so their effect is hard to tell from that "

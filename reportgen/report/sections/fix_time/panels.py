@@ -1,12 +1,7 @@
 """Fix time and the backlog on the first page."""
 
 from reportgen.report import words
-from reportgen.report.page import (
-    Answer,
-    Panel,
-    Tone,
-    sentences,
-)
+from reportgen.report.page import Answer, Panel, Tone, sentences
 from reportgen.report.sections import shared
 from reportgen.report.sections.fix_time import charts
 from reportgen.report.sections.fix_time.text import HEADLINES, NAMES, median

@@ -76,10 +76,10 @@ def _range(times: FixTimes) -> str:
     if span is None:
         return ""
     if span.high is None:
-        return f"90% range {days(span.low)} or more"
+        return f" (90% range {days(span.low)} or more)"
     if days(span.low) == days(span.high):
         return ""
-    return f"90% range {words.between(days(span.low), days(span.high))}"
+    return f" (90% range {words.between(days(span.low), days(span.high))})"
 
 
 def median(times: FixTimes, faults: str) -> str:
@@ -92,9 +92,7 @@ def median(times: FixTimes, faults: str) -> str:
             "are still open"
         )
     within = days(times.median_days).replace("under an", "an")
-    return f"Half of {faults} are fixed within {within}" + (
-        f" ({_range(times)})" if _range(times) else ""
-    )
+    return f"Half of {faults} are fixed within {within}{_range(times)}"
 
 
 def _medians(result: FixTimeResult, clock: Clock) -> str:
@@ -151,12 +149,12 @@ def _facts(result: FixTimeResult, clock: Clock) -> Facts:
 
 
 def _method(result: FixTimeResult) -> str:
-    comparison, parts = result.comparison, []
-    parts.append(
+    comparison = result.comparison
+    parts = [
         "Recent bugs that are fixed are the quick ones, so fixed bugs alone always flatter. "
         "These figures use the Kaplan–Meier method, which counts an open bug as taking at least "
         "its age so far."
-    )
+    ]
     if days(result.closed_only_median_days) != days(result.median_days) and None not in (
         result.closed_only_median_days,
         result.median_days,

@@ -1,12 +1,7 @@
 """The appendix on the stochastic models of fix time."""
 
 from reportgen.report import words
-from reportgen.report.page import (
-    Block,
-    Section,
-    Text,
-    figures,
-)
+from reportgen.report.page import Block, Section, Text, figures
 from reportgen.report.sections import shared
 from reportgen.report.sections.fix_time import charts
 from reportgen.report.words import Clock, days
@@ -41,7 +36,6 @@ def _model(result: FixTimeResult, clock: Clock) -> str:
     return (
         f"The best of three stochastic models, {trend.best}, is trained on bugs opened up to "
         f"{clock.when(trend.cutoff)}, since later ones may still close or reopen. {forecast} "
-        "It sees "
-        "only closed bugs and can only end in decline, so the answer on fix times does not rest "
-        "on it."
+        "It sees only closed bugs and can only end in decline, so the answer on fix times does "
+        "not rest on it."
     )

@@ -6,11 +6,7 @@ from reportgen.report.page import Block, Figure, Section, Text, figures, sentenc
 from reportgen.report.sections.shared import appendix, points, time_axis
 from reportgen.report.words import Clock, days
 from reportgen.results.base import Skipped
-from reportgen.results.release_timing import (
-    CycleModel,
-    Optimum,
-    ReleaseTimingResult,
-)
+from reportgen.results.release_timing import CycleModel, Optimum, ReleaseTimingResult
 from reportgen.results.report import Report
 
 

@@ -7,11 +7,7 @@ from reportgen.report.sections import shared
 from reportgen.report.sections.shared import points, time_axis
 from reportgen.report.words import Clock, days, estimate, number, percent
 from reportgen.results.base import Range, Skipped, costs_given
-from reportgen.results.release_timing import (
-    Advice,
-    EffortRange,
-    ReleaseTimingResult,
-)
+from reportgen.results.release_timing import Advice, EffortRange, ReleaseTimingResult
 from reportgen.results.report import Report
 
 _NAMES = "release-timing", "Release timing", "Does delaying a release pay?"

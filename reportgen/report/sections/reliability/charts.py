@@ -2,9 +2,7 @@
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
-from reportgen.report.page import (
-    Figure,
-)
+from reportgen.report.page import Figure
 from reportgen.report.sections.shared import points, time_axis
 from reportgen.report.words import Clock
 from reportgen.results.reliability import ReliabilityResult

@@ -1,16 +1,7 @@
 """The appendix on the growth curves, and the measures that come from the best one."""
 
 from reportgen.report import words
-from reportgen.report.page import (
-    Block,
-    Fact,
-    Facts,
-    Section,
-    Table,
-    Text,
-    figures,
-    sentences,
-)
+from reportgen.report.page import Block, Fact, Facts, Section, Table, Text, figures, sentences
 from reportgen.report.sections import shared
 from reportgen.report.sections.reliability import charts
 from reportgen.report.sections.shared import points, time_axis
@@ -75,26 +66,7 @@ def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
                 "MTBF now", clock.duration(result.mtbf), f"Mean time between {clock.nouns}.{detail}"
             )
         )
-    if (span := result.bounded_range) is None:
-        facts.append(
-            Fact(
-                f"{clock.nouns.capitalize()} remaining",
-                "Not known",
-                "The data sets no upper limit.",
-            )
-        )
-    elif result.credible_remaining is None:
-        detail = f"The curves say {shared.span_of(span)}, but are not borne out."
-        facts.append(Fact(f"{clock.nouns.capitalize()} remaining", "Unreliable", detail))
-    else:
-        detail = f"The closest curves allow {shared.span_of(span)}."
-        facts.append(
-            Fact(
-                f"{clock.nouns.capitalize()} remaining",
-                f"about {words.estimate(result.credible_remaining)}",
-                detail,
-            )
-        )
+    facts.append(_remaining_fact(result, clock))
     reached = result.target_reached
     if reached is None:
         when = "Not in sight"
@@ -103,6 +75,17 @@ def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
     assumed = ", assumed: half of today's" if result.target.source == "assumed" else ""
     detail = f"When this curve falls to {clock.rate(result.target.value)}{assumed}."
     return Facts([*facts, Fact("Target rate", when, detail)])
+
+
+def _remaining_fact(result: ReliabilityResult, clock: Clock) -> Fact:
+    label = f"{clock.nouns.capitalize()} remaining"
+    if result.bounded_range is None:
+        return Fact(label, "Not known", "The data sets no upper limit.")
+    span = shared.span_of(result.bounded_range)
+    if result.credible_remaining is None:
+        return Fact(label, "Unreliable", f"The curves say {span}, but are not borne out.")
+    left = words.estimate(result.credible_remaining)
+    return Fact(label, f"about {left}", f"The closest curves allow {span}.")
 
 
 def _curve(result: ReliabilityResult, clock: Clock) -> str:

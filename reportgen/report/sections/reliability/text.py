@@ -3,16 +3,7 @@
 from dataclasses import replace
 
 from reportgen.report import words
-from reportgen.report.page import (
-    Answer,
-    Block,
-    Panel,
-    Section,
-    Text,
-    Tone,
-    figures,
-    sentences,
-)
+from reportgen.report.page import Answer, Block, Panel, Section, Text, Tone, figures, sentences
 from reportgen.report.sections import forecast, shared, since
 from reportgen.report.sections.reliability import charts
 from reportgen.report.words import Clock
@@ -103,8 +94,7 @@ def _remaining(report: Report, result: ReliabilityResult) -> str | None:
 
 
 def _trend(report: Report, result: ReliabilityResult, clock: Clock) -> str:
-    moves = {"growth": "a real fall", "decay": "a real rise", "stable": "no change beyond chance"}
-    recent, whole = result.recent, result.trend
+    recent, whole, moves = result.recent, result.trend, shared.TREND_FINDINGS
     if not whole.testable:
         return f"There are too few {clock.nouns} or periods to test for a trend."
     if report.signal("reports") == "unknown":

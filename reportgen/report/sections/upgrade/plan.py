@@ -1,4 +1,4 @@
-"""The update-planning paper's plan: which of the coming releases are worth their cost."""
+"""The upgrade plan: which of the coming releases are worth their cost."""
 
 from reportgen.report import words
 from reportgen.report.page import Answer, Block, Section, Text, figures, sentences
@@ -35,7 +35,7 @@ def action(plan: UpgradeResult, clock: Clock) -> str:
     if plan.rhythm == "continuous":
         return "Update as often as you can"
     if plan.rhythm == "periodic" and plan.cadence.gap:
-        return f"Update about every {clock.duration(plan.cadence.gap).removeprefix('1 ')}"
+        return f"Update about every {clock.period(plan.cadence.gap)}"
     if not steps:
         on = f" on {plan.installed}" if plan.installed else ""
         why = "no update pays" if plan.steps else "no release is expected"
@@ -104,9 +104,7 @@ def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
             "evenly spaced times."
         )
     elif plan.release_gap:
-        rhythm = (
-            f"A release is expected every {clock.duration(plan.release_gap).removeprefix('1 ')}."
-        )
+        rhythm = f"A release is expected every {clock.period(plan.release_gap)}."
     rule = None
     if cadence.gap and plan.taken:
         rule = (
