@@ -24,6 +24,7 @@ from reportgen.wording import plural
 
 _PANELS, _MOST_WARNINGS = 4, 3
 _LINE, _HEADING = 120, 50  # the letters that fit across a printed page
+_HALF_LINE, _ANSWER_LINES = 55, 4  # a panel's width, and the lines that its text usually takes
 # These bear on details of the release list, and on nothing that the first page decides.
 _DETAILS = ("unmatched-versions", "repeated-releases", "unused-tags")
 
@@ -39,7 +40,7 @@ class FirstPage:
     lacking: str | None  # the subjects that the data cannot show
     warnings: Sequence[Notice]
     more_warnings: int
-    extra_lines: int  # roughly, those of a long name, gates, titles and warnings
+    extra_lines: int  # roughly, those of a long name or answer, gates, titles and warnings
 
 
 def first_page(report: Report, clock: Clock) -> FirstPage:
@@ -100,4 +101,5 @@ def _extra_lines(report: Report, release: Panel | None, warnings: Sequence[Notic
     gates = sum(1 + len(gate.text) // _LINE for gate in report.gates) + bool(report.gates)
     boxes = sum(2 + min(len(each.message) // _LINE, 2) for each in warnings) + 2 * report.simulated
     titles = sum(bool(ticket.title) for ticket in release.tickets) if release else 0
-    return gates + boxes + titles + 2 * min(len(report.name) // _HEADING, 2)
+    answer = max(len(release.answer.text) // _HALF_LINE - _ANSWER_LINES, 0) if release else 0
+    return gates + boxes + titles + answer + 2 * min(len(report.name) // _HEADING, 2)

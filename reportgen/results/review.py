@@ -40,6 +40,8 @@ class Obstacle(Result):
     open: int
     tickets: list[Ticket]
     """The gravest few."""
+    open_at_gravest: int
+    """How many of the open ones have the severity of the first of `tickets`."""
     clearing: Clearing | None
     """None with nothing open, or too few closes to go by."""
     usual: Literal["fewer", "usual", "more"] | None

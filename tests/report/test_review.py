@@ -120,3 +120,19 @@ def test_one_project_leads_straight_to_its_report(tmp_path):
     assert done.stdout.endswith("Open site/p/index.html\n")
     assert 'content="0; url=p/index.html"' in (tmp_path / "site/index.html").read_text()
     assert "X-0,minor,no,2023-06-01,yes" in (tmp_path / "site/p/review-open.csv").read_text()
+
+
+def review_of(tmp_path, rows, tables=NEXT):
+    return assess(write_project(tmp_path, rows, "as_of = 2023-06-22", tables, releases=RELEASES))
+
+
+def test_every_obstacle_is_named_and_not_only_the_chief_one(tmp_path):
+    rows = history(("minor", "1.4"), *[("blocker", "")] * 12, old_critical=3)
+    rows = [row | {"labels": "regression" * (row["id"] == "X-13")} for row in rows]
+    text = panels(review_of(tmp_path, rows))["review"].text
+    assert "Still open: 1 bug aimed at 1.4.0." in text
+    assert text.endswith(
+        "Also open: 15 critical bugs (12 marked blocker, more than usual) and 1 regression; "
+        "the counts can overlap."
+    )
+    assert "Also open" not in first_page(review_of(tmp_path, history(("minor", "1.4"))))

@@ -123,11 +123,14 @@ def _review(
         like = np.ones(len(frame), bool) if kind == "in_release" else chosen
         faults = None if incomplete else open_faults(history, tickets, waiting, like)
         earlier = [] if kind == "in_release" else [getattr(eve, f"open_{kind}") for eve in previous]
+        shown = names.shown(np.flatnonzero(waiting), _NAMED_TICKETS)
+        at_gravest = (frame["severity"][waiting] == shown[0].severity).sum() if shown else 0
         obstacles.append(
             Obstacle(
                 kind=kind,
                 open=int(waiting.sum()),
-                tickets=names.shown(np.flatnonzero(waiting), _NAMED_TICKETS),
+                tickets=shown,
+                open_at_gravest=int(at_gravest),
                 clearing=clearing(faults, history.as_of, planned) if faults else None,
                 usual=_against(int(waiting.sum()), earlier),
             )

@@ -10,7 +10,7 @@ from reportgen.report.words import Clock, count
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 from reportgen.results.review import Clearing, Obstacle, ReviewResult
-from reportgen.wording import plural
+from reportgen.wording import one_line, plural
 
 QUESTION = "When should maintainers release?"
 _NAMED_TICKETS = 3
@@ -35,7 +35,7 @@ def panel(report: Report, clock: Clock) -> Panel | None:
 
 
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
-    """What to do, what the release holds, and the chief thing in its way."""
+    """What to do, what the release holds, and what stands in its way."""
     headline, tone = _headline(report, review)
     said = Answer(headline, sentences(_contents(review), _in_the_way(report, review)), tone)
     own = release_timing.own_advice(report)
@@ -149,7 +149,20 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
         state += f", against {spread} just before the last {len(earlier)} releases"
     if report.gates and report.readiness in ("blocked", "unusual", "open"):
         state += ", which no gate covers"
-    return sentences(f"{state}.", _outlook(review, chief))
+    return sentences(f"{state}.", _outlook(review, chief), _others(review, chief))
+
+
+def _others(review: ReviewResult, chief: Obstacle) -> str | None:
+    """The obstacles beside the chief one, in brief."""
+    named = []
+    for each in review.counted:
+        if each is chief or not each.open:
+            continue
+        notes = ["more than usual"] * (each.usual == "more")
+        if each.open_at_gravest < each.open and (severity := each.tickets[0].severity):
+            notes.insert(0, f"{each.open_at_gravest:,} marked {one_line(severity, 24)}")
+        named.append(_named(each, review) + f" ({', '.join(notes)})" * bool(notes))
+    return f"Also open: {words.listing(named)}; the counts can overlap." if named else None
 
 
 def _on_earlier_eves(review: ReviewResult, obstacle: Obstacle) -> list[int]:
