@@ -136,3 +136,9 @@ def test_every_obstacle_is_named_and_not_only_the_chief_one(tmp_path):
         "the counts can overlap."
     )
     assert "Also open" not in first_page(review_of(tmp_path, history(("minor", "1.4"))))
+
+
+def test_a_median_beyond_a_year_is_not_stated_as_certain(tmp_path):
+    report = review_of(tmp_path, history(old_critical=20))
+    assert "some will probably still be open in a year." in first_page(report)
+    assert "| probably not within a year |" in everything(report, "review")

@@ -54,7 +54,7 @@ def _named(obstacle: Obstacle, review: ReviewResult) -> str:
 def clears(clearing: Clearing) -> str:
     """When all should be closed, such as "in about 6 weeks"."""
     if clearing.days is None:
-        return "not within a year"
+        return "probably not within a year"
     spread = words.between(
         words.days(clearing.earliest_days), words.days(clearing.latest_days, "over a year")
     )
@@ -180,7 +180,7 @@ def _outlook(review: ReviewResult, chief: Obstacle) -> str | None:
         )
     if clearing.days is None:
         lingering = "it" if chief.open == 1 else "some"
-        return f"At the usual pace {lingering} will still be open in a year."
+        return f"At the usual pace {lingering} will probably still be open in a year."
     return (
         f"At the usual pace {'it' if chief.open == 1 else 'all'} should close {clears(clearing)}."
     )

@@ -76,7 +76,7 @@ def _shares(figure_id: str, by: str, shares: list[Share]) -> Figure | None:
 def _obstacles(review: ReviewResult) -> Table:
     rows, on = [], "in 30 days"
     for each in review.obstacles:
-        left, done = "–", "too few closes to tell" if each.open else "–"
+        left, done = "–", "the data cannot tell" if each.open else "–"
         if clearing := each.clearing:
             left = f"{count(clearing.expected_open)} ({clearing.low:,} to {clearing.high:,})"
             done, on = clears(clearing).replace("90% range ", ""), f"on {words.date(clearing.on)}"
