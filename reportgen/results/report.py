@@ -18,7 +18,7 @@ from reportgen.results.platforms import PlatformsResult
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.release_timing import ReleaseTimingResult
 from reportgen.results.reliability import ReliabilityResult
-from reportgen.results.review import ReviewResult, ReviewStanding
+from reportgen.results.review import HELD_UP, Obstacle, ReviewResult, ReviewStanding, standing_of
 from reportgen.results.since import SinceResult
 from reportgen.results.tickets import TicketList
 from reportgen.results.upgrade import UpgradeResult
@@ -26,7 +26,7 @@ from reportgen.results.verdict import Reason, Signal, Topic, Verdict
 from reportgen.results.versions import VersionsResult
 
 Readiness = Literal["gates", "empty", "allowed", ReviewStanding]
-"""gates: not all passed. empty: nothing is unreleased. allowed: a gate permits what is open."""
+"""gates: not all passed. empty: nothing is unreleased. allowed: gates permit what is open."""
 _FEWEST_FAULTS = 20
 
 
@@ -81,26 +81,27 @@ class Report(Result):
         return self.data.faults < _FEWEST_FAULTS
 
     @property
+    def release_gates(self) -> list[GateResult]:
+        """All but the gate on the installed version, which holding a release would not help."""
+        return [gate for gate in self.gates if gate.key != "max_vulnerabilities"]
+
+    def gate_on(self, obstacle: Obstacle) -> GateResult | None:
+        """The gate that limits this kind of open fault, if one is set."""
+        return next((gate for gate in self.gates if gate.key == f"max_open_{obstacle.kind}"), None)
+
+    @property
     def readiness(self) -> Readiness | None:
         """The review's standing, once the manifest's gates have had their say."""
-        outcomes = {gate.key: gate.outcome for gate in self.gates}
-        # That one is about the installed version, and holding a release back would not help it.
-        outcomes.pop("max_vulnerabilities", None)
-        if set(outcomes.values()) - {"passed"}:
+        if any(gate.outcome != "passed" for gate in self.release_gates):
             return "gates"
         if isinstance(review := self.review, Skipped):
             return None
         if not (review.version or review.fixes):
             return "empty"
-        troubles: dict[str, list[str]] = {
-            "blocked": ["in_release"],
-            "unusual": [each.kind for each in review.obstacles if each.usual == "more"],
-            "open": [each.kind for each in review.counted if each.open and not each.usual],
-        }
-        kinds = troubles.get(review.standing)
-        if kinds and all(f"max_open_{kind}" in outcomes for kind in kinds):
-            return "allowed"
-        return review.standing
+        if review.standing not in HELD_UP:
+            return review.standing
+        ungated = standing_of([each for each in review.counted if not self.gate_on(each)])
+        return ungated if ungated in HELD_UP else "allowed"
 
     @property
     def remaining(self) -> float | None:

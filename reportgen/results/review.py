@@ -8,6 +8,7 @@ from reportgen.results.tickets import Ticket
 
 ObstacleKind = Literal["in_release", "critical", "regressions"]
 ReviewStanding = Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
+HELD_UP: tuple[ReviewStanding, ...] = ("blocked", "unusual", "open")
 
 
 class Share(Result):

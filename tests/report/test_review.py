@@ -1,5 +1,7 @@
 """The review's words, against releases planted to be ready or not."""
 
+import re
+
 import pytest
 
 import reportgen
@@ -142,3 +144,39 @@ def test_a_median_beyond_a_year_is_not_stated_as_certain(tmp_path):
     report = review_of(tmp_path, history(old_critical=20))
     assert "some will probably still be open in a year." in first_page(report)
     assert "| probably not within a year |" in everything(report, "review")
+
+
+@pytest.mark.parametrize(
+    ("gates", "headline"),
+    [
+        ("max_forecast_faults = 1", "Hold 1.4.0: its gate has not passed"),
+        ("max_forecast_faults = 1\nno_decay = true", "Hold 1.4.0: 1 of 2 gates has not passed"),
+        ("max_open_in_release = 1", "1.4.0 passes its gates"),
+        ("", "1.4.0 is not ready: fix or defer what is aimed at it"),
+    ],
+)
+def test_the_gate_on_vulnerabilities_is_not_counted_and_the_page_says_so(tmp_path, gates, headline):
+    tables = f"{NEXT}[gates]\nmax_vulnerabilities = 0\n{gates}"
+    said = panels(review_of(tmp_path, history(("minor", "1.4")), tables))["review"]
+    assert said.headline == headline
+    assert said.text.endswith("is about the installed version, not this release.")
+    assert "no gate covers" not in said.text
+
+
+@pytest.mark.parametrize(
+    ("gates", "headline", "uncovered"),
+    [
+        ("max_open_in_release = 1", "Triage the open critical bugs before 1.4.0", "critical bug"),
+        (
+            "max_open_in_release = 1\nmax_open_critical = 1",
+            "Triage the open regressions before 1.4.0",
+            "regression",
+        ),
+    ],
+)
+def test_a_gate_allows_only_the_bugs_that_it_limits(tmp_path, gates, headline, uncovered):
+    rows = history(("minor", "1.4"), ("critical", ""), ("minor", ""))
+    rows = [row | {"labels": "regression" * (row["id"] == "X-2")} for row in rows]
+    said = panels(review_of(tmp_path, rows, f"{NEXT}[gates]\n{gates}"))["review"]
+    assert (said.headline, said.tone) == (headline, "bad")
+    assert re.search(rf"Still open: 1 {uncovered},[^.]* which no gate covers", said.text)

@@ -1,7 +1,5 @@
 """Whether to release, and why: the answer that the first page, the index and the summary share."""
 
-from dataclasses import replace
-
 from reportgen.report import words
 from reportgen.report.page import Answer, Panel, Tone, sentences
 from reportgen.report.sections import release_timing
@@ -9,7 +7,7 @@ from reportgen.report.sections.upgrade.advice import fixes
 from reportgen.report.words import Clock, count
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
-from reportgen.results.review import Clearing, Obstacle, ReviewResult
+from reportgen.results.review import HELD_UP, Clearing, Obstacle, ReviewResult
 from reportgen.wording import one_line, plural
 
 QUESTION = "When should maintainers release?"
@@ -22,7 +20,8 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     review = report.review
     if isinstance(review, Skipped):
         if report.readiness == "gates":
-            return Panel("", QUESTION, Answer(f"Hold the release: {_gates(report)}", "", "bad"))
+            headline, text = f"Hold the release: {_gates(report)}", _uncounted_gate(report)
+            return Panel("", QUESTION, Answer(headline, text or "", "bad"))
         if release_timing.own_advice(report) is None:
             return None
         said = release_timing.section(report, clock).answer
@@ -37,12 +36,12 @@ def panel(report: Report, clock: Clock) -> Panel | None:
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
     """What to do, what the release holds, and what stands in its way."""
     headline, tone = _headline(report, review)
-    said = Answer(headline, sentences(_contents(review), _in_the_way(report, review)), tone)
+    text = sentences(_contents(review), _in_the_way(report, review), _uncounted_gate(report))
     own = release_timing.own_advice(report)
     if own and own.action == "wait" and not review.released:
-        text = sentences(said.text, release_timing.second_opinion(report, clock))
-        return replace(said, text=text, tone="neutral" if tone == "good" else tone)
-    return said
+        text = sentences(text, release_timing.second_opinion(report, clock))
+        tone = "neutral" if tone == "good" else tone
+    return Answer(headline, text, tone)
 
 
 def _named(obstacle: Obstacle, review: ReviewResult) -> str:
@@ -82,7 +81,7 @@ def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
         if readiness != "usual":
             tone: Tone = "bad" if readiness == "unusual" else "neutral"
             return f"Triage the open {kind} before {name}", tone
-        if chief.open > max(_on_earlier_eves(review, chief)):
+        if _sets_record(review, chief):
             return f"Check the open {kind} before {name}: a few more than usual", "neutral"
         return f"Check the open {kind}, then ship {name}", "neutral"
     if readiness == "unknown":
@@ -95,26 +94,39 @@ def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
 
 
 def _gates(report: Report) -> str:
-    missed = sum(gate.outcome != "passed" for gate in report.gates)
-    if len(report.gates) == 1:
+    gates = report.release_gates
+    missed = sum(gate.outcome != "passed" for gate in gates)
+    if len(gates) == 1:
         return "its gate has not passed"
-    return f"{missed} of {len(report.gates)} gates {'has' if missed == 1 else 'have'} not passed"
+    return f"{missed} of {len(gates)} gates {'has' if missed == 1 else 'have'} not passed"
+
+
+def _uncounted_gate(report: Report) -> str | None:
+    """Why the headline passes over a gate that is listed under it."""
+    apart = [gate for gate in report.gates if gate not in report.release_gates]
+    if apart and (report.readiness == "gates" or apart[0].outcome != "passed"):
+        return "The gate on vulnerabilities is about the installed version, not this release."
+    return None
 
 
 def _chief(report: Report, review: ReviewResult) -> Obstacle | None:
     """The open bugs that most deserve the meeting's time."""
-    waiting = [each for each in review.counted if each.open]
-    failed = {gate.key for gate in report.gates if gate.outcome == "failed"}
-    return min(
-        waiting,
-        key=lambda each: (
-            f"max_open_{each.kind}" not in failed,
-            each.kind != "in_release",
-            each.usual != "more",
-            each.usual is not None,
-        ),
-        default=None,
-    )
+
+    def urgency(obstacle: Obstacle) -> tuple[bool, ...]:
+        gate = report.gate_on(obstacle)
+        return (
+            gate is not None and gate.outcome == "failed",
+            gate is None or gate.outcome != "passed",
+            obstacle.kind == "in_release",
+            obstacle.usual == "more",
+            obstacle.usual is None or _sets_record(review, obstacle),
+        )
+
+    return max((each for each in review.counted if each.open), key=urgency, default=None)
+
+
+def _sets_record(review: ReviewResult, obstacle: Obstacle) -> bool:
+    return obstacle.open > max(_on_earlier_eves(review, obstacle))
 
 
 def _contents(review: ReviewResult) -> str | None:
@@ -147,7 +159,7 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
         earlier = _on_earlier_eves(review, chief)
         spread = words.between(count(min(earlier)), count(max(earlier)))
         state += f", against {spread} just before the last {len(earlier)} releases"
-    if report.gates and report.readiness in ("blocked", "unusual", "open"):
+    if report.release_gates and report.readiness in HELD_UP:
         state += ", which no gate covers"
     return sentences(f"{state}.", _outlook(review, chief), _others(review, chief))
 
