@@ -250,3 +250,15 @@ def test_the_planned_date_is_only_for_the_manifests_version(release, kept):
     day = START + dt.timedelta(500)
     found = reviewed(history(RELEASES, FAULTS), "1.3.0", day, release=release).result
     assert found.planned == (day if kept else None)
+
+
+@pytest.mark.parametrize(
+    ("version", "days_ago", "warned"),
+    [("1.3.0", 1, True), (None, 1, True), ("1.3.0", 0, False), ("1.2.0", 1, False)],
+)
+def test_a_planned_date_that_has_passed_is_warned_of_unless_it_is_out(version, days_ago, warned):
+    past = history(RELEASES, FAULTS)
+    day = past.as_of - dt.timedelta(days_ago)
+    notices = reviewed(past, version, day).notices
+    assert [each.code for each in notices] == ["review-date-passed"] * warned
+    assert all(f"The planned date, {day}, has passed" in each.message for each in notices)

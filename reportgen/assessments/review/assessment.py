@@ -97,9 +97,14 @@ def assess(
         for each in (settings.version, subject.name)
     )
     is_planned = not subject.released and (settings.version is None or len(set(ours)) == 1)
-    result, lists = _review(
-        history, tickets, subject, settings.date if is_planned else None, incomplete
-    )
+    planned = settings.date if is_planned else None
+    if planned and history.as_of and planned < history.as_of:
+        message = (
+            f"The planned date, {planned}, has passed: the report is as of {history.as_of}. "
+            "Move [review] date, or add the release to the release list if it is out."
+        )
+        notices += (Notice("review-date-passed", message),)
+    result, lists = _review(history, tickets, subject, planned, incomplete)
     return Review(result, notices, lists)
 
 
