@@ -91,10 +91,9 @@ def _from_tickets(report: Report, known: KnownPackage, standing: PackageResult) 
     release = next((each for number, each in numbered if number == installed), None)
     if release is None:
         return {}
-    fields: dict[str, Any] = {
-        "fixes_lacking": release.lacks,
-        "critical_fixes_lacking": release.lacks_critical,
-    }
+    fields: dict[str, Any] = {}
+    if versions.sees_fixes_of(release):
+        fields = {"fixes_lacking": release.lacks, "critical_fixes_lacking": release.lacks_critical}
     if numbered[-1][0] != number_of(known, standing.latest):
         return fields
     move, planned = release.move, None

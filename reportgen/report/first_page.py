@@ -40,7 +40,7 @@ class FirstPage:
     lacking: str | None  # the subjects that the data cannot show
     warnings: Sequence[Notice]
     more_warnings: int
-    extra_lines: int  # roughly, those of a long name or answer, gates, titles and warnings
+    extra_lines: int  # roughly, those of a long name or answer, gates, titles, notes and warnings
 
 
 def first_page(report: Report, clock: Clock) -> FirstPage:
@@ -71,7 +71,7 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         lacking=listing(lacking, joiner="or") if lacking and not report.too_little_data else None,
         warnings=warnings,
         more_warnings=len(report.warnings) - len(warnings),
-        extra_lines=_extra_lines(report, release, warnings),
+        extra_lines=_extra_lines(report, release, warnings) + _notes(panels),
     )
 
 
@@ -103,3 +103,7 @@ def _extra_lines(report: Report, release: Panel | None, warnings: Sequence[Notic
     titles = sum(bool(ticket.title) for ticket in release.tickets) if release else 0
     answer = max(len(release.answer.text) // _HALF_LINE - _ANSWER_LINES, 0) if release else 0
     return gates + boxes + titles + answer + 2 * min(len(report.name) // _HEADING, 2)
+
+
+def _notes(panels: Sequence[Panel]) -> int:
+    return sum(bool(panel.figure and panel.figure.note) for panel in panels)

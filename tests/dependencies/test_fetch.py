@@ -270,3 +270,15 @@ def test_the_first_format_of_record_opens_and_a_later_one_is_refused(tmp_path):
     (tmp_path / "later.json").write_text('{"reportgen_package": 2}')
     with pytest.raises(InputError, match="Upgrade reportgen"):
         read_record(tmp_path / "later.json", "pypi", "sim-http")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("installed", "counted"), [("1.0.1", True), ("1.0.2", False)])
+def test_a_backport_lacks_no_known_number_of_fixes_by_close_dates(app, installed, counted):
+    dates = {"1.0.0": "2021-06-01", "1.0.1": "2022-01-20", "1.1.0": "2022-06-01"}
+    app.index.packages["PYPI", "alpha"] = (dates | {"1.0.2": "2023-01-20"}, [])
+    write_project(app.folder / "export", tickets())
+    app.configure('[dependencies.packages.alpha]\nfaults.path = "export/faults.csv"')
+    app.lock(alpha=installed)
+    app.fetch()
+    assert (app.rows()["alpha"].fixes_lacking is not None) == counted

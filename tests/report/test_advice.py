@@ -6,6 +6,7 @@ import re
 import pytest
 
 from reportgen.report.portfolio_page import card_of
+from reportgen.report.project_page import project_page
 from tests.projects import assess, counts, tickets, write_project
 from tests.report.reading import answer, everything, markup, panels
 
@@ -125,3 +126,31 @@ def test_a_falling_rate_is_waited_for_if_days_are_cheap(tmp_path, daily, headlin
     assert answer(report, "release-timing").headline.startswith(headline)
     assert why in answer(report, "release-timing").text
     assert f"A 30-day delay {delay} about" in everything(report, "release-timing")
+
+
+def upgrade_chart(report):
+    figure = next(p.figure for p in project_page(report).first.panels if p.target == "upgrade")
+    return [bar.label for bar in figure.chart.bars], figure.note
+
+
+def test_the_chart_accounts_for_an_advised_backport_that_it_cannot_count(tmp_path):
+    series = [f"1.{n}.0,2021-{2 * n + 2:02}-01," for n in range(5)]
+    patches = [f"1.{n}.1,2021-{2 * n + 2:02}-21," for n in range(5)]
+    releases = [*series, *patches, "1.5.0,2022-02-01,", "1.4.2,2022-02-02,"]
+    report = assess(write_project(tmp_path, tickets(days=400), releases=releases))
+    assert answer(report, "upgrade").headline == "Run 1.4.2"
+    labels, note = upgrade_chart(report)
+    assert "1.4.2" not in labels
+    assert note == "Not shown: 1.4.2, as close dates cannot show backports."
+    assert note in markup(report)
+
+
+@pytest.mark.parametrize(("installed", "seen"), [("1.1.1", False), ("2.0.0", True)])
+def test_the_gain_over_a_backport_is_rough_where_only_close_dates_tell(tmp_path, installed, seen):
+    tables, releases = f'[upgrade]\ninstalled = "{installed}"', [*RELEASES, "1.1.1,2022-07-01,"]
+    report = assess(write_project(tmp_path, tickets(), tables=tables, releases=releases))
+    assert re.search(r"You gain (roughly )?\d", answer(report, "upgrade").text)[1] == (
+        None if seen else "roughly "
+    )
+    labels, note = upgrade_chart(report)
+    assert (f"{installed} (yours)" in labels, installed not in note) == (seen, seen)

@@ -43,9 +43,9 @@ def time_axis(clock: words.Clock) -> Axis:
     return Axis(timeline=clock.timeline, releases=clock.releases)
 
 
-def small(figure_id: str, title: str, chart: Chart) -> Figure | None:
+def small(figure_id: str, title: str, chart: Chart, note: str = "") -> Figure | None:
     """A chart for the first page, if it has anything to show."""
-    return Figure(figure_id, title, replace(chart, small=True)) if chart.has_data else None
+    return Figure(figure_id, title, replace(chart, small=True), note) if chart.has_data else None
 
 
 def ticket_links(tickets: Sequence[Ticket], total: int | None = None) -> Links:

@@ -63,13 +63,20 @@ def _from_installed(
         "patch": "It is the newest patch of your series.",
     }.get(move.reason)
     headline = f"Update from {plan.installed} to {move.to} now"
-    return Answer(headline, sentences(why, _trade(choice)), "bad" if choice.security else "neutral")
+    text = sentences(why, _trade(choice, _hedge(versions, plan, choice)))
+    return Answer(headline, text, "bad" if choice.security else "neutral")
 
 
-def _trade(choice: Choice) -> str | None:
+def _hedge(versions: VersionsResult, plan: UpgradeResult, choice: Choice) -> str:
+    """The word that goes before a gain which hidden backports may change."""
+    ends = (each for each in versions.releases if each.version in (plan.installed, choice.version))
+    return "" if all(map(versions.sees_fixes_of, ends)) else "roughly "
+
+
+def _trade(choice: Choice, hedge: str) -> str:
     if choice.gains is None:
         return "The data cannot count its fixes."
-    gains = f"You gain {fixes(choice.gains, choice.critical_gains)}"
+    gains = f"You gain {hedge}{fixes(choice.gains, choice.critical_gains)}"
     return (
         f"{gains}, and lose {fixes(choice.loses, choice.critical_losses)}."
         if choice.loses
@@ -83,7 +90,8 @@ def _why_stay(versions: VersionsResult, plan: UpgradeResult, move: Move, clock: 
     best = plan.choices[-1] if plan.choices else None
     gain = None
     if best and best.gains is not None:
-        gain = f"Moving to {best.version} would gain {fixes(best.gains, best.critical_gains)}"
+        gained = _hedge(versions, plan, best) + fixes(best.gains, best.critical_gains)
+        gain = f"Moving to {best.version} would gain {gained}"
         gain += f", and lose {count(best.loses)}." if best.loses else "."
     if move.reason == "costs":
         later = (
@@ -104,17 +112,23 @@ def _young(versions: VersionsResult) -> str | None:
     )
 
 
-def _for_anyone(versions: VersionsResult) -> Answer:
+def to_run(versions: VersionsResult) -> list[ReleaseFixes]:
+    """The release to advise when the installed one is not known, then any in an older series."""
     settled = versions.named(versions.settled)
     best = versions.named(settled.move.to) if settled.move.to else settled
     # Only releases that the table itself says to stay on.
     others = [
-        each.version
+        each
         for each in reversed(versions.releases)
         if each.move.reason == "maintained" and versions.series_of(each).state == "maintained"
     ]
-    also = f", or {others[0]} in the older series" if others and others[0] != best.version else ""
-    young = _young(versions) if best is settled else None
+    return [best, *others[:1]]
+
+
+def _for_anyone(versions: VersionsResult) -> Answer:
+    best, *older = to_run(versions)
+    also = f", or {older[0].version} in the older series" if older else ""
+    young = _young(versions) if best.version == versions.settled else None
     wait = versions.wait.days
     patience = (
         f"After a new series, wait for its first patch or {plural(wait, 'day')}."

@@ -114,13 +114,12 @@ def by_series(versions: VersionsResult, clock: Clock) -> Figure | None:
     return Figure("release-series", title, plot, "Each dot is a release. Lower is better.")
 
 
-def lacking(versions: VersionsResult, installed: str | None, advised: str | None) -> Figure | None:
+def lacking(versions: VersionsResult, installed: str | None, advised: list[str]) -> Figure | None:
     """For the first page: the reader's release and its rivals, by the fixes that they lack."""
     heads = [series.newest for series in reversed(versions.series)]
     every = [each.version for each in reversed(versions.releases)]
-    wanted = list(
-        dict.fromkeys(name for name in (installed, advised, *heads, *every) if name in every)
-    )
+    asked = [name for name in dict.fromkeys((installed, *advised)) if name and name in every]
+    wanted = list(dict.fromkeys((*asked, *heads, *every)))
     named = [
         each
         for each in map(versions.named, wanted[: 4 * _MOST_SMALL_BARS])
@@ -128,7 +127,9 @@ def lacking(versions: VersionsResult, installed: str | None, advised: str | None
     ]
     shown = sorted(named[:_MOST_SMALL_BARS], key=lambda each: every.index(each.version))
     chart = Bars("Fixes missing from each version", [_bar(each, installed) for each in shown])
-    return small("first-upgrade", "The fixes that recent releases lack", chart)
+    unseen = [name for name in asked if not versions.sees_fixes_of(versions.named(name))]
+    note = f"Not shown: {words.listing(unseen)}, as close dates cannot show backports."
+    return small("first-upgrade", "The fixes that recent releases lack", chart, note * bool(unseen))
 
 
 def _bar(release: ReleaseFixes, installed: str | None) -> Bar:

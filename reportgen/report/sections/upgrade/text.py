@@ -42,9 +42,9 @@ def panel(report: Report, clock: Clock) -> Panel | None:
         figure = plan_charts.fixes_lacking(plan, clock)
         chart = figure and shared.small("first-upgrade", figure.title, figure.chart)
         return Panel("upgrade-plan", _NAMES[2], said, chart)
-    installed, advised = None, versions.settled
+    installed, advised = None, [each.version for each in advice.to_run(versions)]
     if not isinstance(plan, Skipped) and plan.advice:
-        installed, advised = plan.installed, plan.advice.to or advised
+        installed, advised = plan.installed, [plan.advice.to or versions.settled]
     return Panel("upgrade", _NAMES[2], said, releases.lacking(versions, installed, advised))
 
 
