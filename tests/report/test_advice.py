@@ -7,6 +7,7 @@ import pytest
 
 from reportgen.report.portfolio_page import card_of
 from reportgen.report.project_page import project_page
+from reportgen.results.versions import Move
 from tests.projects import assess, counts, tickets, write_project
 from tests.report.reading import answer, everything, markup, panels
 
@@ -116,7 +117,7 @@ def test_a_cycle_under_way_keeps_to_its_schedule(tmp_path):
 @pytest.mark.parametrize(
     ("daily", "headline", "why", "delay"),
     [
-        (0, "Hold the release", "as the bug rate is falling", "saves"),
+        (0, "Hold the release", "as the bug rate is forecast to fall", "saves"),
         (900, "Release when ready", "is not falling fast enough to pay for a delay", "costs"),
     ],
 )
@@ -154,3 +155,11 @@ def test_the_gain_over_a_backport_is_rough_where_only_close_dates_tell(tmp_path,
     )
     labels, note = upgrade_chart(report)
     assert (f"{installed} (yours)" in labels, installed not in note) == (seen, seen)
+
+
+def test_a_release_kept_from_a_flawed_patch_is_not_called_the_newest(tmp_path):
+    tables, releases = '[upgrade]\ninstalled = "1.1.0"', [*RELEASES, "1.1.1,2022-02-01,"]
+    report = assess(write_project(tmp_path, tickets(), tables=tables, releases=releases))
+    plan = report.upgrade.model_copy(update={"advice": Move(reason="maintained", to=None)})
+    said = answer(report.model_copy(update={"upgrade": plan}), "upgrade")
+    assert said.text.startswith("The newest patch of its series has more known flaws.")

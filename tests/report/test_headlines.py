@@ -136,3 +136,36 @@ def test_a_platform_with_slow_fixes_is_named_with_its_figures(tmp_path):
     assert said.headline == "Windows is falling behind"
     shares = re.match(r"Fixes are slower there: (\d+)% .* against (\d+)% on Linux", said.text)
     assert int(shares[1]) < 60 < 75 < int(shares[2])
+
+
+def test_a_port_is_not_called_settling_on_an_export_that_misleads(tmp_path):
+    def said(top):
+        rows = [row for row in tickets(per_day=6, slope=-1) if row["closed"]]
+        project = write_project(tmp_path, rows, top, '[portability]\nplatform = "Linux"')
+        return panels(assess(project))["portability"].headline
+
+    assert said("") == "No trend can be read in the port"
+    assert said("complete_export = true") == "The port is settling"
+
+
+@pytest.mark.parametrize(("last_gap", "explained"), [(3, True), (30, False)])
+def test_recent_gaps_that_run_against_a_ports_trend_are_explained(tmp_path, last_gap, explained):
+    gaps = [*np.linspace(1, 20, 200), *[last_gap] * 10]
+    project = write_project(tmp_path, [{"gap": gap} for gap in gaps], tables="[portability]")
+    said = answer(assess(project), "portability")
+    assert said.headline == "The port is settling"
+    assert said.text.endswith("against the trend by chance.") == explained
+
+
+def test_a_platform_whose_rise_has_paused_is_not_said_to_be_rising_now(tmp_path):
+    steady = [row | {"os": "Linux"} for row in tickets(1)]
+    surge = [row for row in tickets(2, per_day=2) if "2022-06-22" < row["opened"] < "2023-05-15"]
+    windows = [row | {"id": f"w{row['id']}", "os": "Windows"} for row in surge]
+    said = panels(assess(write_project(tmp_path, steady + windows)))["platforms"]
+    assert said.headline == "Windows is falling behind"
+    assert said.text.startswith("Its reports have risen over the longer run, though not lately: ")
+
+
+def test_a_short_history_speaks_of_bugs_too(tmp_path):
+    report = assess(write_project(tmp_path, tickets(days=60, per_day=0.3)))
+    assert "% of bugs are fixed within 30 days" in everything(report, "fix-time")

@@ -73,12 +73,7 @@ def _answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
     if report.export_misleads and report.signal("reports") == "unknown":
         return Answer("The data cannot compare platforms", "See the warnings.", "unknown")
     if behind := _behind(result):
-        if result.quicker:
-            why = _slower(behind, result)
-        else:
-            why = (
-                f"Its reports are rising: {against_earlier(behind.change, result.windows, clock)}."
-            )
+        why = _slower(behind, result) if result.quicker else _rising(behind, result, clock)
         critical = (
             f"Open critical bugs: {count(behind.open_critical)}." if behind.open_critical else ""
         )
@@ -110,6 +105,14 @@ def _slower(slowest: Platform, result: PlatformsResult) -> str:
         f"Fixes are slower there: {percent(slow)} of the last two years' bugs were fixed in 30 "
         f"days, against {percent(fast)} on {fastest.name}."
     )
+
+
+def _rising(platform: Platform, result: PlatformsResult, clock: Clock) -> str:
+    """The rise can be one over two years, which the last two windows need not show."""
+    counts = against_earlier(platform.change, result.windows, clock)
+    if platform.change.recent > platform.change.earlier:
+        return f"Its reports are rising: {counts}."
+    return f"Its reports have risen over the longer run, though not lately: {counts}."
 
 
 def _chart(result: PlatformsResult, clock: Clock) -> Bars:

@@ -77,7 +77,7 @@ def resolved(result: FixTimeResult) -> Figure:
         series = [
             Series("All bugs", "line", Colour.MODEL, points((p.days, p.resolved) for p in curve))
         ]
-        share, faults = result.overall.within_30_days, "faults"
+        share, faults = result.overall.within_30_days, "bugs"
     else:
         series = [
             Series("Earlier bugs", "line", Colour.DATA, points((p.days, p.earlier) for p in curve)),

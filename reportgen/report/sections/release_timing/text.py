@@ -51,7 +51,8 @@ def second_opinion(report: Report, clock: Clock) -> str | None:
     if report.signal("reports") == "unknown":
         return None
     if advice.action == "wait":
-        finding = f"a delay until about {clock.when(advice.release)} pays, as reports are falling"
+        until = clock.when(advice.release)
+        finding = f"a delay until about {until} pays, as reports are forecast to fall"
     else:
         finding = "waiting for reports to thin out gains nothing"
     return f"{_basis(result)}, {finding}."
@@ -78,7 +79,8 @@ def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
         spread = advice.saving_range
         gain = (
             f"{basis}, waiting saves about {number(advice.saving)} units of effort (range "
-            f"{number(spread.low)} to {number(spread.high)}), as the {clock.noun} rate is falling."
+            f"{number(spread.low)} to {number(spread.high)}), as the {clock.noun} rate is "
+            "forecast to fall."
         )
         return sentences(gain, doubt)
     rate = {

@@ -100,6 +100,9 @@ def _why_stay(versions: VersionsResult, plan: UpgradeResult, move: Move, clock: 
             else ""
         )
         return sentences(f"On the manifest's costs no update pays now{later}.", gain)
+    running = next((each for each in versions.releases if each.version == plan.installed), None)
+    if running and versions.series_of(running).newest != running.version:
+        return sentences("The newest patch of its series has more known flaws.", gain)
     return sentences("It is the newest patch of its series.", gain)
 
 
