@@ -10,14 +10,15 @@ The stochastic differential equation models of Sone, Tamura and Yamada.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from reportgen.models.data import Floats
+from reportgen.models.optimise import maximise
 
 Shape = Literal["exponential", "delayed-s", "inflection-s"]
 
@@ -80,54 +81,63 @@ def _fit(shape: Shape, sums: Floats) -> TrendFit | None:
     progress = np.arange(weeks + 1) / weeks
     inflected = shape == "inflection-s"
 
-    def misses(point: Floats) -> tuple[Floats, float, float]:
+    def misses(points: Floats) -> tuple[Floats, Floats, Floats]:
         """ΔZ − ΔB, the mean of ln((α − Ω)/Ω) from the Jacobian, and β times the last week."""
-        headroom, inflection = math.exp(point[0]), math.expm1(point[2]) if inflected else 0.0
+        headroom = np.exp(points[..., :1])
+        inflection = np.expm1(points[..., 2:]) if inflected else 0.0
         climbed = -np.log1p(-reached / (1 + headroom))
         # B(T) lies close to Z(T) at any α, so searching their ratio removes a narrow ridge.
-        reach = _reach(shape, climbed[-1] * math.exp(point[1]), inflection)
+        reach = _reach(shape, climbed[..., -1:] * np.exp(points[..., 1:2]), inflection)
         gaps = climbed - _drift(shape, reach * progress, inflection)
-        return gaps[1:] - gaps[:-1], math.log1p(headroom) - climbed.sum() / weeks, reach
+        log_jacobian = np.log1p(headroom[..., 0]) - climbed.sum(axis=-1) / weeks
+        return np.diff(gaps), log_jacobian, reach[..., 0]
 
-    def scaled(point: Floats) -> Floats:
-        """With σ at its best, the likelihood rises as the sum of these squares falls."""
-        gaps, log_jacobian, _ = misses(point)
-        return gaps * (math.exp(log_jacobian) * weeks)
+    def variance_of(gaps: Floats, log_jacobian: Floats) -> Floats:
+        # Identical weeks fit exactly, which would make the likelihood infinite.
+        return np.maximum((gaps**2).mean(axis=-1), (1e-6 * np.exp(-log_jacobian) / weeks) ** 2)
 
-    tails = [[0.0, c] for c in _LOG_INFLECTIONS] if inflected else [[0.0]]
-    grid = np.array([[[headroom, *tail] for tail in tails] for headroom in _HEADROOM])
-    squares = np.array([[(scaled(point) ** 2).sum() for point in row] for row in grid])
-    profile = np.r_[squares.min(axis=1), np.inf]
-    dips = 1 + np.flatnonzero((profile[1:-1] < profile[:-2]) & (profile[1:-1] <= profile[2:]))
-    size = grid.shape[2]
-    bounds = [_HEADROOM[0], -3.0, 0.0][:size], [_HEADROOM[-1], 3.0, 30.0][:size]
-    found = [
-        scipy.optimize.least_squares(
-            scaled, grid[row, squares[row].argmin()], bounds=bounds, max_nfev=60
-        )
-        for row in dips[np.argsort(profile[dips])][:2]
-    ]
-    interior = [result for result in found if result.x[0] > _HEADROOM[1]]
-    if not interior:
+    def log_likelihood(points: Floats) -> Floats:
+        """With σ at its best."""
+        gaps, log_jacobian, _ = misses(points)
+        spread = np.log(2 * math.pi * variance_of(gaps, log_jacobian))
+        return -weeks * ((spread + 1) / 2 + log_jacobian + math.log(sums[-1]))
+
+    best = _interior_peak(log_likelihood, inflected)
+    if best is None:
         return None
-    best = min(interior, key=lambda result: result.cost).x
     gaps, log_jacobian, reach = misses(best)
-    # Identical weeks fit exactly, which would make the likelihood infinite.
-    variance = max(float((gaps**2).mean()), (1e-6 * math.exp(-log_jacobian) / weeks) ** 2)
-    per_week = (math.log(2 * math.pi * variance) + 1) / 2 + log_jacobian + math.log(sums[-1])
-    limit = scaled(np.r_[_HEADROOM[-1], best[1:]])
+    height, limit = log_likelihood(np.array([best, np.r_[_HEADROOM[-1], best[1:]]]))
     return TrendFit(
         id=shape,
         total=float(sums[-1] * (1 + math.exp(best[0]))),
         rate=float(reach / weeks),
         inflection=math.expm1(best[2]) if inflected else 0.0,
-        noise=math.sqrt(variance),
-        log_likelihood=float(-weeks * per_week),
-        bounded=bool(best[0] < _HEADROOM[-6] and (scaled(best) ** 2).sum() < (limit**2).sum()),
+        noise=math.sqrt(variance_of(gaps, log_jacobian)),
+        log_likelihood=float(height),
+        bounded=bool(best[0] < _HEADROOM[-6] and height > limit),
     )
 
 
-def _drift(shape: Shape, reach: Floats, inflection: float) -> Floats:
+def _interior_peak(log_likelihood: Callable[[Floats], Floats], inflected: bool) -> Floats | None:
+    """Climb from the two best peaks of a grid, and keep the higher that stays clear of α = Ω."""
+    tails = [[0.0, c] for c in _LOG_INFLECTIONS] if inflected else [[0.0]]
+    grid = np.array([[[headroom, *tail] for tail in tails] for headroom in _HEADROOM])
+    heights = log_likelihood(grid)
+    profile = np.r_[heights.max(axis=1), -np.inf]
+    peaks = 1 + np.flatnonzero((profile[1:-1] > profile[:-2]) & (profile[1:-1] >= profile[2:]))
+    rows = peaks[np.argsort(-profile[peaks])][:2]
+    size = grid.shape[2]
+    points, values = maximise(
+        lambda _, at: log_likelihood(at),
+        grid[rows, heights[rows].argmax(axis=1)],
+        np.array([_HEADROOM[0], -3.0, 0.0][:size]),
+        np.array([_HEADROOM[-1], 3.0, 30.0][:size]),
+    )
+    interior = points[:, 0] > _HEADROOM[1]
+    return points[interior][values[interior].argmax()] if interior.any() else None
+
+
+def _drift(shape: Shape, reach: Floats, inflection: Floats | float) -> Floats:
     """B as a function of βt. The exponential shape is the inflected one with c = 0."""
     if shape == "delayed-s":
         return reach - np.log1p(reach)
@@ -136,11 +146,11 @@ def _drift(shape: Shape, reach: Floats, inflection: float) -> Floats:
     return np.log1p(np.expm1(near) / (1 + inflection)) + (reach - near)
 
 
-def _reach(shape: Shape, drift: float, inflection: float) -> float:
+def _reach(shape: Shape, drift: Floats, inflection: Floats | float) -> Floats:
     """The βt at which B equals `drift`."""
     if shape != "delayed-s":
-        return math.log1p((1 + inflection) * math.expm1(drift))
-    reach = drift + math.sqrt(2 * drift)
+        return np.log1p((1 + inflection) * np.expm1(drift))
+    reach = drift + np.sqrt(2 * drift)
     for _ in range(6):  # Newton's method, from above on a convex curve
-        reach -= (reach - math.log1p(reach) - drift) * (1 + reach) / reach
+        reach -= (reach - np.log1p(reach) - drift) * (1 + reach) / reach
     return reach

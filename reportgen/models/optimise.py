@@ -1,6 +1,7 @@
-"""Newton's method for many small problems at once, each with one or two unknowns in a box."""
+"""Newton's method for many small problems at once, each with a few unknowns in a box."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,6 @@ Rows = NDArray[np.intp]
 Objective = Callable[[Rows, Floats], Floats]
 
 _PROBE = 2e-4
-_STENCILS = {
-    1: _PROBE * np.array([[1.0], [-1]]),
-    2: _PROBE * np.array([[1.0, 0], [0, 1], [-1, 0], [0, -1], [1, 1], [-1, -1]]),
-}
 # Long trial steps run down the ridges on which many likelihoods rise without a peak.
 _STEP_SIZES = np.array([3.0, 1.0, 0.4, 0.12, 0.02])[:, None]
 _LONGEST_STEP = 2.0
@@ -36,8 +33,8 @@ def maximise(
         if not len(rows):
             break
         here, height = points[rows], values[rows]
-        around = objective(rows, here[:, None] + _STENCILS[here.shape[1]])
-        slope, curvature = _derivatives(around - height[:, None])
+        around = objective(rows, here[:, None] + _stencil(here.shape[1]))
+        slope, curvature = _derivatives(around - height[:, None], here.shape[1])
         free = ~((here <= lower) & (slope < 0) | (here >= upper) & (slope > 0))
         step = _newton_step(slope * free, curvature * free[:, None] * free[:, :, None])
         trials = np.clip(here[:, None] + _STEP_SIZES * step[:, None], lower, upper)
@@ -50,15 +47,31 @@ def maximise(
     return points, values
 
 
-def _derivatives(rise: Floats) -> tuple[Floats, Floats]:
+@cache
+def _stencil(unknowns: int) -> Floats:
+    """A probe ahead on each axis, then behind; then the same on each pair's diagonal."""
+    axes = np.eye(unknowns)
+    first, second = _pairs(unknowns)
+    diagonals = axes[first] + axes[second]
+    return _PROBE * np.vstack([axes, -axes, diagonals, -diagonals])
+
+
+@cache
+def _pairs(unknowns: int) -> tuple[Rows, ...]:
+    return np.triu_indices(unknowns, 1)
+
+
+def _derivatives(rise: Floats, unknowns: int) -> tuple[Floats, Floats]:
     """Central differences, from the function's rise at each point of the stencil."""
     rise = np.maximum(rise, -1e6)
-    unknowns = 1 if rise.shape[1] == 2 else 2
     ahead, behind = rise[:, :unknowns], rise[:, unknowns : 2 * unknowns]
-    curvature = (ahead + behind)[:, None] * np.eye(unknowns)
-    if unknowns == 2:
-        mixed = (rise[:, 4:].sum(axis=1) - rise[:, :4].sum(axis=1)) / 2
-        curvature[:, 0, 1] = curvature[:, 1, 0] = mixed
+    bends = ahead + behind
+    curvature = bends[:, None] * np.eye(unknowns)
+    if unknowns > 1:
+        first, second = _pairs(unknowns)
+        diagonals = rise[:, 2 * unknowns :].reshape(len(rise), 2, -1).sum(axis=1)
+        mixed = (diagonals - bends[:, first] - bends[:, second]) / 2
+        curvature[:, first, second] = curvature[:, second, first] = mixed
     return (ahead - behind) / (2 * _PROBE), curvature / _PROBE**2
 
 

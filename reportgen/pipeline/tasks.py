@@ -70,7 +70,7 @@ def _rendered(
     files, card = project_files(report, slug, formats, style, painter)
     if any(warning.code == MISSING_FONT for warning in card.warnings):
         files[FONTS] = _fonts_in_use()
-    if painter is None:  # or this is the only project
+    if "pdf" in formats and painter is None:  # with a painter, this is the only project
         collect_recent_garbage()
     return {**files, CARD: card.model_dump_json().encode()}
 

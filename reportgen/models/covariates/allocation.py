@@ -8,9 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from reportgen.models.data import Floats
+from reportgen.models.roots import root
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,4 +58,4 @@ def cheapest_split(
 
     if surplus(high) < 0:
         return None
-    return best_split(choices, scipy.optimize.brentq(surplus, low, high, xtol=high * 1e-12))
+    return best_split(choices, root(surplus, low, high, high * 1e-12))

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-import scipy
 
 from reportgen.models.data import FailureData, Floats
 from reportgen.models.growth.curves import GrowthModel, Shape
 from reportgen.models.growth.fit import PEAK_MARGIN
 from reportgen.models.growth.search import Search, box
 from reportgen.models.optimise import Rows, maximise
+from reportgen.models.roots import root
 
 Measure = Literal["remaining", "intensity"]
 
@@ -87,4 +87,4 @@ def _crossing(drop: Callable[[float], float], margin: float, step: float) -> flo
         if abs(outside) > _FURTHEST:
             return math.copysign(math.inf, step)
         inside, outside = outside, outside * 1.8
-    return float(scipy.optimize.brentq(past_margin, inside, outside, xtol=abs(step) / 1000))
+    return root(past_margin, inside, outside, abs(step) / 1000)

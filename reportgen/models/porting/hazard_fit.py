@@ -18,6 +18,7 @@ from scipy.special import expit, ndtri
 
 from reportgen.models.data import Floats, Intervals
 from reportgen.models.porting.hazard import Hazard, log_upstream, runs
+from reportgen.models.roots import root
 
 Method = Literal["least_squares", "likelihood"]
 
@@ -63,7 +64,7 @@ def importance_interval(data: Intervals, fit: Hazard, level: float = 0.9) -> tup
             return float(side > 0)
         if slack(inner) < 0:
             return float(expit(outer))
-        return float(expit(scipy.optimize.brentq(slack, inner, outer, xtol=0.02)))
+        return float(expit(root(slack, inner, outer, 0.02)))
 
     return end(-1), end(1)
 
@@ -90,7 +91,7 @@ class _Search:
         def excess(bend: float) -> float:
             return float(log_upstream(math.sinh(bend) / n, np.array(n + 1.0))) - _MOST_LOG_GROWTH
 
-        bottom = scipy.optimize.brentq(excess, -top, 0.0) if excess(-top) > 0 else -top
+        bottom = root(excess, -top, 0.0) if excess(-top) > 0 else -top
         spares = np.r_[0.0, np.log1p(n * np.array([0.01, 0.04, 0.12, 0.4, 2, MOST_OWN_FAULTS - 1]))]
         return cls(
             method=method,

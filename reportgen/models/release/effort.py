@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from reportgen.models.data import Floats
@@ -129,14 +128,12 @@ def _plain(curve: FaultCurve, efforts: Efforts, horizon: float, days: Floats) ->
 
 
 def _least(effort: Callable[[Floats], Floats], start: float, end: float) -> float:
-    """Effort need not be convex, so a grid finds the valley. An end is returned exactly."""
-    days = np.linspace(start, end, 513)
-    best = int(effort(days).argmin())
-    around = days[max(best - 1, 0)], days[min(best + 1, len(days) - 1)]
-    refined = scipy.optimize.minimize_scalar(
-        lambda day: float(effort(np.array(day))), bounds=around
-    )
-    return float(refined.x if refined.fun < effort(days[best]) else days[best])
+    """Effort need not be convex, so ever finer grids close in. An end is returned exactly."""
+    for _ in range(3):
+        days = np.linspace(start, end, 513)
+        best = int(effort(days).argmin())
+        start, end = days[max(best - 1, 0)], days[min(best + 1, len(days) - 1)]
+    return float(days[best])
 
 
 def _no_curve() -> EffortMinimum:

@@ -10,10 +10,10 @@ At a steady rate the middle term is the same for every d: waiting pays only if t
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from reportgen.models.data import Floats
 from reportgen.models.release.effort import Efforts
+from reportgen.models.roots import root
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class FaultPath:
         if miss(-steepest) >= 0 or miss(steepest) <= 0:
             drift = -steepest if total < expected else steepest
         else:
-            drift = scipy.optimize.brentq(miss, -steepest, steepest)
+            drift = root(miss, -steepest, steepest)
         return [FaultPath(self.days, self.faults * total / expected), drifted(drift)]
 
 
