@@ -1,6 +1,8 @@
 """Runs tasks in worker processes, such that a worker that dies fails its own task only."""
 
+import atexit
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -93,6 +95,7 @@ def one_process() -> ProcessPoolExecutor:
 def _start_worker() -> None:
     """End with the parent, even if it is killed, and on Ctrl-C without a traceback."""
     collect_garbage_less_often()
+    atexit.register(gc.freeze)  # or Python would search every library for garbage on its way out
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     def watch() -> None:

@@ -1,13 +1,10 @@
 """The files of one project, and those of the portfolio, by name."""
 
 from collections.abc import Collection, Sequence
-from concurrent.futures import Executor
 from functools import partial
 
 from reportgen.report.charts import values
 from reportgen.report.charts.drawing import Drawing
-from reportgen.report.charts.plot import Chart
-from reportgen.report.charts.svg import marks_of
 from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.fonts import missing_font
 from reportgen.report.html import Templates
@@ -15,6 +12,7 @@ from reportgen.report.pdf import to_pdf
 from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
 from reportgen.report.project_page import ProjectPage, project_page
+from reportgen.report.renderers import Renderers
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Card, Portfolio
 from reportgen.results.report import Report
@@ -25,19 +23,25 @@ def project_files(
     slug: str,
     formats: Collection[str],
     style: Style,
-    painter: Executor | None = None,
+    renderers: Renderers,
 ) -> tuple[dict[str, bytes], Card]:
-    """One project's files by name, and its index row. `painter` draws its charts, and ends."""
+    """One project's files by name, and its index row."""
     files: dict[str, bytes] = {}
     if "html" in formats or "pdf" in formats:
         templates, page = Templates(style), project_page(report)
-        drawings = {figure.id: _drawing(figure.chart, painter) for figure in page.figures}
-        if painter:  # it exits while the PDF is laid out
-            painter.shutdown(wait=False)
+        waits = renderers.draw([figure.chart for figure in page.figures])
+        drawings = {
+            figure.id: Drawing(figure.chart, wait)
+            for figure, wait in zip(page.figures, waits, strict=True)
+        }
         html = partial(templates.render, "project.html", drawings=drawings, formats=formats)
         if "pdf" in formats:
-            charts = {f"project/{name}.svg": each.as_file for name, each in drawings.items()}
-            pdf = to_pdf(html(page=page, pdf=True), "project/", templates.assets(), charts)
+            pdf = renderers.pdf(
+                html(page=page, pdf=True),
+                "project/",
+                templates.assets(),
+                lambda: {f"project/{name}.svg": each.as_file() for name, each in drawings.items()},
+            )
             files["report.pdf"] = pdf.content
             if pdf.missing:
                 warnings = [*report.warnings, missing_font(pdf.missing)]
@@ -69,13 +73,6 @@ def portfolio_files(
     if "html" in formats:
         files |= {**templates.assets(), "index.html": html(pdf=False).encode()}
     return files
-
-
-def _drawing(chart: Chart, painter: Executor | None) -> Drawing:
-    if painter:
-        return Drawing(chart, painter.submit(marks_of, chart).result)
-    marks = marks_of(chart)
-    return Drawing(chart, lambda: marks)
 
 
 def _csv_files(page: ProjectPage) -> dict[str, bytes]:

@@ -26,6 +26,8 @@ _INSTALL = {
     "(on Fedora: sudo dnf install pango)",
 }
 
+Charts = Callable[[], Mapping[str, bytes]]  # waits for their SVG files, by path in the site
+
 
 @dataclass(frozen=True)
 class Pdf:
@@ -35,20 +37,46 @@ class Pdf:
     missing: str  # the characters that are in no installed font
 
 
-def to_pdf(
-    html: str,
-    path: str,
-    assets: Mapping[str, bytes],
-    charts: Mapping[str, Callable[[], bytes]] | None = None,
-) -> Pdf:
-    """Lay out a page that would stand at `path` in the site, whose `assets` it may use.
+def to_pdf(html: str, path: str, assets: Mapping[str, bytes], charts: Charts = dict) -> Pdf:
+    """The PDF of a page that would stand at `path` in the site, whose `assets` it may use."""
+    return Layout(html, path, assets).painted(charts())
 
-    `charts` are asked for after the layout, so another process can draw them meanwhile.
-    """
-    weasyprint = _weasyprint()
-    files = dict(assets)
 
-    class OwnAssets(weasyprint.urls.URLFetcher):  # type: ignore[name-defined, misc]
+class Layout:
+    """A page cut into sheets. Its charts are not needed until it is painted."""
+
+    def __init__(self, html: str, path: str, assets: Mapping[str, bytes]) -> None:
+        weasyprint = _weasyprint()
+        self._files = dict(assets)
+        self._log: list[logging.LogRecord] = []
+        with _logging_to(self._log):
+            page = weasyprint.HTML(
+                string=html, base_url=_SITE + path, url_fetcher=_fetcher(self._files)
+            )
+            fonts = weasyprint.text.fonts.FontConfiguration()
+            self._sheets = page.render(font_config=fonts, **_OPTIONS)
+
+    def painted(self, charts: Mapping[str, bytes]) -> Pdf:
+        """The PDF, given the charts' files by path in the site."""
+        self._files |= charts
+        with _logging_to(self._log), _fixed_font_dates():
+            content = self._sheets.write_pdf(**_OPTIONS)
+        # WeasyPrint only logs a missing or broken image, and goes on without it.
+        for record in self._log:
+            if record.levelno >= logging.ERROR:
+                cause = record.getMessage().replace(_SITE, "")
+                remedy = (
+                    "Check the logo. Files that your templates use belong in their static/ folder."
+                )
+                raise InputError("the PDF", cause, remedy)
+        codes = _MISSING_GLYPH.findall("\n".join(record.getMessage() for record in self._log))
+        return Pdf(content, "".join(sorted({chr(int(code, 16)) for code in codes})))
+
+
+def _fetcher(files: Mapping[str, bytes]) -> Any:
+    urls = _weasyprint().urls
+
+    class OwnFiles(urls.URLFetcher):  # type: ignore[name-defined, misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url.startswith("data:"):
                 return super().fetch(url, headers)
@@ -56,22 +84,9 @@ def to_pdf(
             if name not in files:
                 raise ValueError("it is not one of the report's own files")
             kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-            return weasyprint.urls.URLFetcherResponse(url, files[name], {"Content-Type": kind})
+            return urls.URLFetcherResponse(url, files[name], {"Content-Type": kind})
 
-    with _log_of("weasyprint") as log, _fixed_font_dates():
-        document = weasyprint.HTML(string=html, base_url=_SITE + path, url_fetcher=OwnAssets())
-        fonts = weasyprint.text.fonts.FontConfiguration()
-        pages = document.render(font_config=fonts, **_OPTIONS)
-        files |= {name: drawn() for name, drawn in (charts or {}).items()}
-        content = pages.write_pdf(**_OPTIONS)
-    # WeasyPrint only logs a missing or broken image, and goes on without it.
-    for record in log:
-        if record.levelno >= logging.ERROR:
-            cause = record.getMessage().replace(_SITE, "")
-            remedy = "Check the logo. Files that your templates use belong in their static/ folder."
-            raise InputError("the PDF", cause, remedy)
-    codes = _MISSING_GLYPH.findall("\n".join(record.getMessage() for record in log))
-    return Pdf(content, "".join(sorted({chr(int(code, 16)) for code in codes})))
+    return OwnFiles()
 
 
 def _weasyprint() -> Any:
@@ -100,12 +115,11 @@ def _fixed_font_dates() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _log_of(name: str) -> Iterator[list[logging.LogRecord]]:
-    records: list[logging.LogRecord] = []
-    handler = logging.Handler(logging.WARNING)
+def _logging_to(records: list[logging.LogRecord]) -> Iterator[None]:
+    logger, handler = logging.getLogger("weasyprint"), logging.Handler(logging.WARNING)
     handler.emit = records.append  # type: ignore[assignment, method-assign]
-    logging.getLogger(name).addHandler(handler)
+    logger.addHandler(handler)
     try:
-        yield records
+        yield
     finally:
-        logging.getLogger(name).removeHandler(handler)
+        logger.removeHandler(handler)
