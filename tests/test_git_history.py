@@ -141,6 +141,10 @@ def test_a_shallow_clone_is_noticed(branched, tmp_path):
     branched.git("clone", "--depth", "1", branched.path.as_uri(), str(tmp_path / "shallow"))
     _, commits, notices = read_git(tmp_path / "shallow", None)
     assert (commits, [each.code for each in notices]) == (None, ["shallow-clone"])
+    branched.git("tag", "nightly")
+    branched.git("clone", "--depth", "1", branched.path.as_uri(), str(tmp_path / "tagged"))
+    notices = read_git(tmp_path / "tagged", None)[2]
+    assert [each.code for each in notices] == ["shallow-clone", "unused-tags"]
 
 
 def test_no_commits_or_no_tags(repository):

@@ -138,6 +138,8 @@ class Manifest(ManifestTable):
                     f"[{table}] is about one project, and [dependencies] stands for many; put it "
                     'in a manifest of its own, or under [dependencies.packages."NAME"]'
                 )
+        if isinstance(upgrade := document.get("upgrade"), dict) and "installed" in upgrade:
+            raise ValueError("the lock file says what is installed; remove upgrade.installed")
         return {**document, "faults": {"path": "-"}}  # never read: each package has its own
 
 

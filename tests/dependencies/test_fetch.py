@@ -197,6 +197,7 @@ def test_a_package_has_its_own_tracker_and_settings(app):
     [
         ("[dependencies.packages.gone]\ngates.no_decoy = true", '"gone".*Did you mean "no_decay"'),
         ('[dependencies.packages.beta]\nupgrade.installed = "1"', "the lock file says"),
+        ('[upgrade]\ninstalled = "1"', "the lock file says what is installed"),
         ("packages.beta.upgrade = 5", '"beta".*5 is not a table'),
         (
             'packages.beta.releases.every = 5\npackages."b*".releases.path = "r.csv"',

@@ -12,6 +12,7 @@ from reportgen.manifest.inputs import Columns, Faults, Releases
 from reportgen.manifest.load import load_project
 from reportgen.manifest.schema import Manifest
 from reportgen.manifest.spelling import keys_of, table_in
+from reportgen.pipeline.schemas import json_schema
 
 FAULTS = '[faults]\npath = "bugs.csv"\n'
 
@@ -135,4 +136,5 @@ def test_loading_imports_nothing_heavy():
 
 @pytest.mark.parametrize("model", [Faults, Columns, Releases])
 def test_every_key_is_described(model):
-    assert all(key["description"] for key in model.model_json_schema()["properties"].values())
+    keys = json_schema("manifest")["$defs"][model.__name__]["properties"]
+    assert all(key["description"] for key in keys.values())

@@ -115,6 +115,15 @@ def test_porting_logs(read, refusal):
     assert "gap or date" in refusal(counts, table, log="x\n1")
 
 
+def test_a_porting_log_whose_gaps_look_cumulative_is_queried(read):
+    counts, table = "faults\n" + "1\n" * 9, '\n[portability]\npath = "log.csv"'
+    rising = read(counts, table, log="gap\n" + "\n".join(map(str, range(5, 200, 9))))
+    (notice,) = rising.notices
+    assert notice.code == "running-totals"
+    assert "porting log's figures are read as times between failures" in notice.message
+    assert not read(counts, table, log="gap\n" + "2\n5\n" * 11).notices
+
+
 def test_running_totals_are_queried(read):
     rows = "".join(
         f"{week},{total}\n" for week, total in enumerate([12, 25, 36, 50, 61, 69, 69], 1)

@@ -45,7 +45,7 @@ def read_git(
             "The git repository is a shallow clone, so its commits are not used, and it may lack "
             "tags. Run git fetch --unshallow --tags, or give actions/checkout fetch-depth: 0."
         )
-        return releases, None, [Notice("shallow-clone", message)]
+        return releases, None, [Notice("shallow-clone", message), *notices]
     if not tags:
         message = (
             "The git repository has no tag that names a version, so its commits are not used. "

@@ -45,9 +45,9 @@ def read_porting_log(
     headers = roles.candidates("opened") + roles.candidates("date")
     cumulative = roles.numeric("failure_time") and not headers
     if roles.has("gap") or cumulative or NO_HEADER in table.columns:
-        gaps = read_intervals(roles, Faults(path=path.name, decimal=settings.decimal)).faults
-        assert isinstance(gaps, Gaps)
-        return gaps, table.notices
+        series = read_intervals(roles, Faults(path=path.name, decimal=settings.decimal))
+        assert isinstance(series.faults, Gaps)
+        return series.faults, (*table.notices, *(_doubt(each, roles) for each in series.notices))
     if not headers:
         cause = f"a porting log needs a column named gap or date (it has {roles.headers_seen()})"
         raise InputError(path, cause, "Give the time since the failure before, or each one's date.")
@@ -61,3 +61,13 @@ def read_porting_log(
         cause = f"{quoted(table.columns[header][index])} is not a usable date"
         raise InputError(table.place(index), cause, "Write it as 2025-01-31 14:05.")
     return DatedLog(np.sort(dates.seconds), timeline.unit_days), table.notices
+
+
+def _doubt(notice: Notice, roles: Roles) -> Notice:
+    """A doubt over the column of times, reworded: [faults.columns] does not reach a porting log."""
+    read_as = "since the start" if "failure_time" in roles.used else "between failures"
+    message = (
+        f"The porting log's figures are read as times {read_as}, which they may not be. Give it "
+        "one column: gap for times between failures, or failure_time for times since the start."
+    )
+    return Notice(notice.code, message)
