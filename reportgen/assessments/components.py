@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reportgen.assessments.shared.groups import OTHERS, matching, rank, split
+from reportgen.assessments.shared.groups import matching, rank, split
 from reportgen.assessments.shared.rate_changes import count_changes, period_edges, ticket_changes
 from reportgen.manifest.questions import Components
 from reportgen.models.data import Floats
 from reportgen.models.network import HIDDEN_UNITS, train
 from reportgen.models.survival import Flags
-from reportgen.results.base import Skipped
+from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.components import Component, ComponentsResult, Network, NetworkInput
 from reportgen.results.rate_changes import RateChange, Windows
 from reportgen.sources.history import History, Periods, Tickets

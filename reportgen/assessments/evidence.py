@@ -60,8 +60,6 @@ def gather_evidence(
         notices += habits.notices(history, recent)
     if manifest.complete_export:
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
-    # The first page has room for a few, and those that bear on the verdict must be among them.
-    notices.sort(key=lambda notice: notice.code not in verdict.DOUBTS)
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon, brief)
     if failure_data(history).total < _FEWEST_TO_FORECAST:
         reason = f"A forecast needs at least {_FEWEST_TO_FORECAST} reports; add more history."

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from reportgen.assessments.fix_time.durations import Fixes, compare_groups
-from reportgen.assessments.shared.groups import OTHERS, Groups, split
+from reportgen.assessments.shared.groups import Groups, split
 from reportgen.assessments.shared.rate_changes import period_edges, ticket_changes
 from reportgen.assessments.shared.series import binned
 from reportgen.models.data import Floats, Intervals
@@ -14,7 +14,7 @@ from reportgen.models.porting.hazard_fit import fit_hazard
 from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead
 from reportgen.models.survival import Flags
 from reportgen.models.trend.laplace import LEVEL, trend_test
-from reportgen.results.base import Skipped
+from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.fix_time import FixTimes
 from reportgen.results.platforms import Platform, PlatformsResult
 from reportgen.results.rate_changes import RateChange

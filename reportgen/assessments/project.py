@@ -1,9 +1,10 @@
 """Reads one project and asks every question of it."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import ParamSpec, TypeVar
 
 from reportgen.assessments import (
     components,
@@ -22,11 +23,11 @@ from reportgen.assessments import (
 )
 from reportgen.assessments.evidence import gather_evidence
 from reportgen.assessments.fix_time.export_checks import LACKING
-from reportgen.assessments.verdict import hides_faults
+from reportgen.assessments.verdict import DOUBTS, hides_faults
 from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Project
-from reportgen.results.base import NOT_NEEDED
+from reportgen.results.base import NOT_NEEDED, Skipped
 from reportgen.results.components import ComponentsResult
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
@@ -35,6 +36,16 @@ from reportgen.sources.read import Source, history_at, read_source
 from reportgen.timeline import YEAR_DAYS
 from reportgen.version import __version__
 from reportgen.wording import one_line
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+# These say that the advice is not about what was asked, or that it is urgent.
+_ABOUT_THE_ADVICE = (
+    "known-vulnerabilities",
+    "unknown-installed",
+    "unknown-tag",
+    "review-date-passed",
+)
 
 
 def assess_project(
@@ -57,6 +68,10 @@ def assess_project(
     inherited = _hidden_by_rewinding(source, history) if as_of else []
     # Only their assessments can tell whether these tables suit the data.
     brief = brief and not manifest.model_fields_set & {"reliability", "effort"}
+
+    def unless_brief(assess: Callable[_P, _T], *args: _P.args, **more: _P.kwargs) -> _T | Skipped:
+        return NOT_NEEDED if brief else assess(*args, **more)
+
     with _naming_the_manifest(project):
         evidence = gather_evidence(history, manifest, inherited=inherited, brief=brief)
         growth, curve = (
@@ -66,7 +81,7 @@ def assess_project(
         )
         growth = covariates.allowing_for_effort(growth, evidence.effort)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
-        parts = NOT_NEEDED if brief else components.assess(history, manifest.components)
+        parts = unless_brief(components.assess, history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
         ledger = versions.assess(history, manifest.release_timing.major_digits)
         plan, lists = upgrade.assess(history, manifest, evidence.outlook, curve, remaining, ledger)
@@ -94,33 +109,34 @@ def assess_project(
             as_of=history.as_of,
             verdict=evidence.verdict,
             verdict_reasons=evidence.reasons,
-            warnings=warnings + package.notices(published),
+            warnings=sorted(warnings + package.notices(published), key=_precedence),
             gates=gates.evaluate(manifest.gates, evidence, meeting.result, today)
             + package.gates(manifest.gates, published),
             data=evidence.data,
             reliability=growth,
-            covariates=NOT_NEEDED
-            if brief
-            else covariates.assess(history, manifest.effort, evidence.effort),
+            covariates=unless_brief(covariates.assess, history, manifest.effort, evidence.effort),
             forecast=evidence.forecast,
             fix_time=evidence.fix_time,
-            portability=NOT_NEEDED if brief else portability.assess(history, manifest.portability),
-            platforms=NOT_NEEDED if brief else platforms.assess(history),
+            portability=unless_brief(portability.assess, history, manifest.portability),
+            platforms=unless_brief(platforms.assess, history),
             components=parts,
-            release_timing=NOT_NEEDED
-            if brief
-            else release_timing.assess(
-                history, manifest.release_timing, evidence.outlook, influence
+            release_timing=unless_brief(
+                release_timing.assess, history, manifest.release_timing, evidence.outlook, influence
             ),
             versions=ledger.result if isinstance(ledger, Versions) else ledger,
             review=meeting.result,
             upgrade=plan,
             package=published,
             ticket_lists=lists,
-            since=NOT_NEEDED
-            if brief
-            else since.assess(history, manifest, evidence, partial(history_at, source)),
+            since=unless_brief(
+                since.assess, history, manifest, evidence, partial(history_at, source)
+            ),
         )
+
+
+def _precedence(notice: Notice) -> tuple[bool, bool]:
+    """The first page has room for a few: those on the verdict, then those on the advice."""
+    return notice.code not in DOUBTS, notice.code not in _ABOUT_THE_ADVICE
 
 
 def _hidden_by_rewinding(source: Source, history: History) -> list[Notice]:

@@ -87,7 +87,8 @@ def _reasons(report: Report) -> list[Reason]:
     """What is not known is said once: by its cause, where the verdict gives one."""
     if report.too_little_data:
         held = plural(report.data.faults, report.data.noun)
-        text = f"The data holds {held}: too few to show a trend or to forecast from."
+        either = " or to forecast from" * isinstance(report.forecast, Skipped)
+        text = f"The data holds {held}: too few to show a trend{either}."
         return [Reason(topic="data", signal="unknown", text=text)]
     explained = {"fixes", "reports"} if report.export_misleads else {"fixes"}
     return [
@@ -101,6 +102,7 @@ def _extra_lines(report: Report, release: Panel | None, warnings: Sequence[Notic
     gates = sum(1 + len(gate.text) // _LINE for gate in report.gates) + bool(report.gates)
     boxes = sum(2 + min(len(each.message) // _LINE, 2) for each in warnings) + 2 * report.simulated
     titles = sum(bool(ticket.title) for ticket in release.tickets) if release else 0
+    titles += bool(release and release.tickets_of)
     answer = max(len(release.answer.text) // _HALF_LINE - _ANSWER_LINES, 0) if release else 0
     return gates + boxes + titles + answer + 2 * min(len(report.name) // _HEADING, 2)
 

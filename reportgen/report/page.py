@@ -27,9 +27,7 @@ class Text:
     text: str
     lead: str = ""  # a few bold words that open the paragraph
     code: str = ""  # a line to copy, set under it
-    files: Mapping[str, str] = field(
-        default_factory=dict
-    )  # CSV files on the site, with their labels
+    files: Mapping[str, str] = field(default_factory=dict)  # CSV files, with their labels
 
 
 @dataclass(frozen=True)
@@ -121,6 +119,7 @@ class Panel:
     answer: Answer
     figure: Figure | None = None
     tickets: Sequence[Ticket] = ()
+    tickets_of: str = ""  # what they are among, if the answer names several kinds
 
 
 def figures(*candidates: Figure | None) -> Figures:

@@ -69,6 +69,8 @@ def p_value(value: float) -> str:
     """A p-value, such as "p = 0.03" or "p < 0.001"."""
     if value > 0.9:
         return "p\u00a0>\u00a00.9"
+    if 0.0495 <= value < 0.05:  # which would round to the level that it is under
+        return "p\u00a0<\u00a00.05"
     return "p\u00a0<\u00a00.001" if value < 0.001 else f"p\u00a0=\u00a0{number(value)}"
 
 

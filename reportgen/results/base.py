@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+OTHERS = "All others"  # the name of the smallest groups, pooled
 _NOT_IN_ADVICE = ("upgrade.emergency_cost", "release_timing.longest_wait_days")
 
 

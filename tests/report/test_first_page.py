@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reportgen
+from reportgen.errors import Notice
 from reportgen.report import words
 from reportgen.report.project_page import project_page
 from tests.projects import DATASETS, assess, counts, files_in, tickets, write_project
@@ -124,3 +125,47 @@ def test_no_file_holds_a_character_that_turns_text_round(tmp_path):
     project = write_project(tmp_path / "p", rows, releases=RELEASES)
     site = reportgen.build(project, tmp_path / "s", formats="html,json", title="\u202eT").out
     assert [name for name, text in files_in(site).items() if "\u202e".encode() in text] == []
+
+
+def test_a_forecast_far_from_the_years_rate_comes_with_the_latest_count(tmp_path):
+    def said(months):
+        project = write_project(tmp_path, counts(*months), faults='unit = "month"')
+        return panels(assess(project))["reliability"].text
+
+    assert "The last 3 months brought 90." in said([*range(200, 35, -5), 35, 30, 25])
+    assert "brought" not in said([60] * 36)
+
+
+@pytest.mark.parametrize(("reports", "forecast"), [(8, False), (16, True)])
+def test_few_reports_are_not_called_too_few_for_a_forecast_that_a_gate_quotes(
+    tmp_path, reports, forecast
+):
+    gate = "[gates]\nmax_forecast_faults = 50"
+    project = write_project(tmp_path, counts(*[1] * reports), tables=gate, faults='unit = "week"')
+    page = first_page(assess(project))
+    assert "too few to show a trend" in page
+    assert ("Passed" in page, "to forecast from" in page) == (forecast, not forecast)
+
+
+def test_a_warning_about_the_advice_is_not_crowded_out_by_details(tmp_path, monkeypatch):
+    details = [Notice(f"detail-{n}", "A detail.") for n in range(4)]
+    monkeypatch.setattr("reportgen.assessments.reliability.habits.notices", lambda *_: details)
+    tables = '[upgrade]\ninstalled = "9.9.9"'
+    report = assess(write_project(tmp_path, tickets(per_day=1), tables=tables, releases=RELEASES))
+    shown = [each.code for each in project_page(report).first.warnings]
+    assert shown == ["unknown-installed", "detail-0", "detail-1"]
+
+
+def test_the_pool_of_rare_platforms_is_never_the_busiest(ordinary):
+    first, *rest = ordinary.platforms.platforms
+    busy = first.change.model_copy(update={"recent": 10_000})
+    pool = first.model_copy(update={"name": "All others", "change": busy})
+    pooled = ordinary.platforms.model_copy(update={"platforms": [first, *rest, pool]})
+    said = panels(ordinary.model_copy(update={"platforms": pooled}))["platforms"].text
+    assert "The busiest lately is" in said
+    assert "All others" not in said
+
+
+def test_a_p_value_is_not_rounded_up_to_the_level_that_it_is_under():
+    shown = [words.p_value(p).replace("\u00a0", " ") for p in (0.0494, 0.0497, 0.0503)]
+    assert shown == ["p = 0.049", "p < 0.05", "p = 0.05"]

@@ -137,7 +137,10 @@ def test_every_obstacle_is_named_and_not_only_the_chief_one(tmp_path):
         "Also open: 15 critical bugs (12 marked blocker, more than usual) and 1 regression; "
         "the counts can overlap."
     )
-    assert "Also open" not in first_page(review_of(tmp_path, history(("minor", "1.4"))))
+    assert "From the 1 bug aimed at 1.4.0: X-0" in first_page(review_of(tmp_path, rows))
+    alone = first_page(review_of(tmp_path, history(("minor", "1.4"))))
+    assert "Also open" not in alone
+    assert "From the" not in alone
 
 
 def test_a_median_beyond_a_year_is_not_stated_as_certain(tmp_path):

@@ -14,12 +14,12 @@ from reportgen.assessments.fix_time.export_checks import (
 )
 from reportgen.assessments.fix_time.outcomes import outcomes, swept
 from reportgen.assessments.fix_time.sweeps import bulk_close_notice
-from reportgen.assessments.shared.groups import OTHERS, split
+from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.series import moment
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.errors import Notice
 from reportgen.manifest.questions import FixTime
-from reportgen.results.base import NOT_NEEDED, Skipped
+from reportgen.results.base import NOT_NEEDED, OTHERS, Skipped
 from reportgen.results.fix_time import (
     Comparison,
     FixTimeResult,

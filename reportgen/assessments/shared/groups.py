@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.models.survival import Flags
-
-OTHERS = "All others"
+from reportgen.results.base import OTHERS
 
 
 @dataclass(frozen=True, eq=False)

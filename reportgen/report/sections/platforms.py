@@ -13,7 +13,7 @@ from reportgen.report.sections.rate_changes import (
     windows_note,
 )
 from reportgen.report.words import Clock, count, listing, number, percent
-from reportgen.results.base import Skipped
+from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.platforms import Platform, PlatformsResult
 from reportgen.results.report import Report
 from reportgen.wording import plural
@@ -82,7 +82,8 @@ def _answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
     if len(tested) < 2:
         text = "Too few recent bugs name a platform."
         return Answer("The data cannot compare platforms", text, "unknown")
-    busiest = max(result.platforms, key=lambda each: each.change.recent)
+    named = (each for each in result.platforms if each.name != OTHERS)
+    busiest = max(named, key=lambda each: each.change.recent)
     most = f"The busiest lately is {busiest.name}, with {plural(busiest.change.recent, 'bug')}."
     rising = any(each.direction == "rising" for each in result.platforms + result.architectures)
     trend = "Reports are rising on none" + " faster than on the others" * rising

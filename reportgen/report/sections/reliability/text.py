@@ -8,6 +8,7 @@ from reportgen.report.sections import forecast, shared, since
 from reportgen.report.sections.reliability import charts
 from reportgen.report.words import Clock
 from reportgen.results.base import Skipped
+from reportgen.results.forecast import ForecastResult
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
 from reportgen.wording import plural
@@ -43,7 +44,7 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     if said.tone == "unknown" or isinstance(coming, Skipped):
         figure = shared.small("outlook", said.headline, charts.reports(result, clock).chart)
         return Panel("reliability", _NAMES[2], said, figure)
-    text = sentences(said.text, forecast.in_brief(coming, clock))
+    text = sentences(said.text, _lately(result, coming, clock), forecast.in_brief(coming, clock))
     return Panel(
         "reliability", _NAMES[2], replace(said, text=text), forecast.outlook(report, clock)
     )
@@ -80,6 +81,16 @@ def _rates(result: ReliabilityResult, clock: Clock) -> str:
     else:
         when, before = "in the last year", "the year before"
     return f"{words.capital(later)} {when}, against {earlier} {before}."
+
+
+def _lately(result: ReliabilityResult, coming: ForecastResult, clock: Clock) -> str | None:
+    """The latest count, where it explains a forecast far from the rate just quoted."""
+    at_that_rate = result.recent.later_rate * coming.horizon
+    if coming.previous is None or not shared.differ(at_that_rate, coming.expected):
+        return None
+    if abs(coming.previous - coming.expected) >= abs(at_that_rate - coming.expected):
+        return None
+    return f"The last {clock.period(coming.horizon)} brought {words.estimate(coming.previous)}."
 
 
 def _remaining(report: Report, result: ReliabilityResult) -> str | None:

@@ -30,7 +30,8 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     chief = _chief(report, review)
     tickets = [each for each in chief.tickets if each.id][:_NAMED_TICKETS] if chief else []
     question = f"Release review: {review.version}" if review.version else QUESTION
-    return Panel("review", question, said, tickets=tickets)
+    among = _named(chief, review) if tickets and chief and _others(review, chief) else ""
+    return Panel("review", question, said, tickets=tickets, tickets_of=among)
 
 
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
