@@ -23,10 +23,13 @@ from reportgen.assessments import (
 )
 from reportgen.assessments.evidence import gather_evidence
 from reportgen.assessments.fix_time.export_checks import LACKING
+from reportgen.assessments.reliability.trend import recent_trend
+from reportgen.assessments.shared.series import failure_data
 from reportgen.assessments.verdict import DOUBTS, hides_faults
 from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
-from reportgen.manifest.schema import Project
+from reportgen.manifest.schema import Manifest, Project
+from reportgen.models.growth import Fit
 from reportgen.results.base import NOT_NEEDED, Skipped
 from reportgen.results.components import ComponentsResult
 from reportgen.results.reliability import ReliabilityResult
@@ -39,6 +42,7 @@ from reportgen.wording import one_line
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
+_Curves = Callable[[], tuple[ReliabilityResult | Skipped, Fit | None]]
 # These say that the advice is not about what was asked, or that it is urgent.
 _ABOUT_THE_ADVICE = (
     "known-vulnerabilities",
@@ -55,11 +59,13 @@ def assess_project(
     release: str | None = None,
     tag: str | None = None,
     brief: bool = False,
+    start: Callable[[_Curves], _Curves] = lambda task: task,
 ) -> Report:
     """One project's whole report, as of a date.
 
     `today` is for the gate on the data's age. `release` or `tag` names the release to review.
-    `brief` leaves out the fits that no gate, warning or setting needs.
+    `brief` leaves out the fits that no gate, warning or setting needs. `start` may begin a task
+    elsewhere, and returns what waits for its result.
     """
     manifest = project.manifest
     source = read_source(project)
@@ -73,18 +79,17 @@ def assess_project(
         return NOT_NEEDED if brief else assess(*args, **more)
 
     with _naming_the_manifest(project):
+        curves = _no_curves if brief else start(_growth_curves(history, manifest))
         evidence = gather_evidence(history, manifest, inherited=inherited, brief=brief)
-        growth, curve = (
-            (NOT_NEEDED, None)
-            if brief
-            else reliability.assess(history, manifest.reliability, evidence.recent)
-        )
-        growth = covariates.allowing_for_effort(growth, evidence.effort)
-        remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         parts = unless_brief(components.assess, history, manifest.components)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
+        timing = unless_brief(
+            release_timing.assess, history, manifest.release_timing, evidence.outlook, influence
+        )
+        by_platform = unless_brief(platforms.assess, history)
+        rewind = partial(history_at, source)
+        changes = unless_brief(since.assess, history, manifest, evidence, rewind)
         ledger = versions.assess(history, manifest.release_timing.major_digits)
-        plan, lists = upgrade.assess(history, manifest, evidence.outlook, curve, remaining, ledger)
         incomplete = hides_faults(evidence.notices)
         meeting = review.assess(
             history,
@@ -95,6 +100,10 @@ def assess_project(
             incomplete=incomplete,
             rewound=rewound,
         )
+        growth, curve = curves()
+        growth = covariates.allowing_for_effort(growth, evidence.effort)
+        remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
+        plan, lists = upgrade.assess(history, manifest, evidence.outlook, curve, remaining, ledger)
         warnings, lists = [*evidence.notices, *meeting.notices], [*lists, *meeting.lists]
         warnings += upgrade.notices(history, manifest.upgrade.installed)
         if isinstance(ledger, Versions):
@@ -118,20 +127,26 @@ def assess_project(
             forecast=evidence.forecast,
             fix_time=evidence.fix_time,
             portability=unless_brief(portability.assess, history, manifest.portability),
-            platforms=unless_brief(platforms.assess, history),
+            platforms=by_platform,
             components=parts,
-            release_timing=unless_brief(
-                release_timing.assess, history, manifest.release_timing, evidence.outlook, influence
-            ),
+            release_timing=timing,
             versions=ledger.result if isinstance(ledger, Versions) else ledger,
             review=meeting.result,
             upgrade=plan,
             package=published,
             ticket_lists=lists,
-            since=unless_brief(
-                since.assess, history, manifest, evidence, partial(history_at, source)
-            ),
+            since=changes,
         )
+
+
+def _growth_curves(history: History, manifest: Manifest) -> _Curves:
+    """The slowest assessment, as a task that another process can take."""
+    data, recent = failure_data(history), recent_trend(history)
+    return partial(reliability.assess, data, history.timeline, manifest.reliability, recent)
+
+
+def _no_curves() -> tuple[Skipped, None]:
+    return NOT_NEEDED, None
 
 
 def _precedence(notice: Notice) -> tuple[bool, bool]:

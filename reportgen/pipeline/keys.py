@@ -1,11 +1,13 @@
 """Cache keys: hashes of everything that an output depends on, and of nothing else."""
 
 import hashlib
+import os
+import re
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from importlib.metadata import version
+from importlib.metadata import distribution
 from pathlib import Path
 
 from reportgen.dependencies.listing import Dependency
@@ -33,7 +35,7 @@ class Keys:
         formats = sorted(self._options.formats)
         return _hash(
             sys.version_info[:2],
-            [version(library) for library in _LIBRARIES],
+            [_version(library) for library in _LIBRARIES],
             *_contents(_PACKAGE),
             *(part for folder in style.folders for part in _contents(folder)),
             style.logo and style.logo.read_bytes(),
@@ -57,11 +59,21 @@ class Keys:
         return _hash(self._shared, portfolio.model_dump_json())
 
 
+def _version(library: str) -> str:
+    """Read from the header alone: parsing the descriptions too would slow every rebuild."""
+    installed = distribution(library)
+    stated = re.search(r"^Version: (.+)", installed.read_text("METADATA") or "", re.MULTILINE)
+    return stated[1] if stated else installed.version
+
+
 def _contents(folder: Path) -> Iterator[object]:
-    for path in sorted(folder.rglob("*")):
-        if path.is_file() and path.parent.name != "__pycache__":
-            yield path.relative_to(folder).as_posix()
-            yield path.read_bytes()
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(set(folders) - {"__pycache__"})
+        yield Path(parent).relative_to(folder).as_posix()
+        for name in sorted(names):
+            if (path := Path(parent, name)).is_file():
+                yield name
+                yield path.read_bytes()
 
 
 def _hash(*parts: object) -> str:

@@ -1,7 +1,6 @@
 """The work that a worker does. The heavy libraries load here, so a cached build never does."""
 
 import functools
-from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from reportgen.dependencies.listing import Dependency
@@ -29,17 +28,16 @@ def build_project(
     project: Project, options: Options, cache: Cache, key: str, spare_core: bool = False
 ) -> None:
     """Assess and render one project into the cache."""
-    from reportgen.pipeline.spare_core import RenderersApart
-    from reportgen.report.renderers import Renderers
+    from reportgen.pipeline.spare_core import OneCore, two_cores
 
-    apart = spare_core and options.formats != {"json"}
-    with RenderersApart(options.formats) if apart else nullcontext(Renderers()) as renderers:
+    with two_cores(options.formats) if spare_core else OneCore() as cores:
         from reportgen.assessments.project import assess_project
 
         today = review_day(project, options.today)
-        report = assess_project(project, options.as_of, today, options.release, options.tag)
-        cache.put(key, _rendered(report, project.slug, options.formats, options.style, renderers))
-    if "pdf" in options.formats and not apart:
+        asked = options.as_of, today, options.release, options.tag
+        report = assess_project(project, *asked, start=cores.start)
+        cache.put(key, _rendered(report, project.slug, options.formats, options.style, cores))
+    if "pdf" in options.formats and not spare_core:
         collect_recent_garbage()
 
 

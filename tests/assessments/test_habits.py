@@ -10,6 +10,7 @@ from benchmarks.habits import CASES, judge
 from reportgen import Counts
 from reportgen.assessments import reliability
 from reportgen.assessments.reliability.trend import recent_trend
+from reportgen.assessments.shared.series import failure_data
 from reportgen.manifest.schema import Reliability
 from reportgen.models.growth import MODELS
 from reportgen.models.growth.floor import fit_floor
@@ -123,7 +124,8 @@ def test_faults_remaining_are_seldom_quoted_over_a_floor(floor, least, most):
     rate, quoted = 20 * np.exp(-np.arange(104) / 20) + floor, 0
     for seed in range(20):
         history = planted.counts([1] * 104, np.random.default_rng(seed).poisson(rate))
-        result = reliability.assess(history, Reliability(), recent_trend(history))[0]
+        data, recent = failure_data(history), recent_trend(history)
+        result = reliability.assess(data, history.timeline, Reliability(), recent)[0]
         quoted += result.credible_remaining is not None
         assert result.floor is None or result.remaining is None
     assert least <= quoted <= most

@@ -1,5 +1,6 @@
 import csv
 import math
+import pickle
 from functools import cache
 
 import numpy as np
@@ -211,3 +212,10 @@ def test_the_unit_of_time_changes_nothing_and_wider_families_fit_no_worse(faults
         ("log-poisson", "constant"),
     ]:
         assert fits[wide] >= fits[narrow] - 0.02
+
+
+def test_a_fit_can_be_sent_to_another_process():
+    for fit in fit_growth(Counts([1] * 8, [30, 21, 17, 11, 9, 4, 4, 2])):
+        copy = pickle.loads(pickle.dumps(fit))
+        assert copy.model is fit.model
+        assert (copy.parameters, copy.mean(5)) == (fit.parameters, fit.mean(5))

@@ -52,7 +52,7 @@ def test_only_what_changed_is_redone(projects, tmp_path):
 
 def test_a_new_library_version_redoes_everything(projects, monkeypatch):
     built(projects)
-    monkeypatch.setattr("reportgen.pipeline.keys.version", lambda library: "99")
+    monkeypatch.setattr("reportgen.pipeline.keys._version", lambda library: "99")
     assert built(projects) == ["a", "b", "c"]
 
 

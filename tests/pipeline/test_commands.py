@@ -180,3 +180,14 @@ def test_a_second_core_changes_no_byte_of_a_single_project(tmp_path):
     files = files_in(tmp_path / "2")
     assert files == files_in(tmp_path / "1")
     assert files["portfolio.pdf"] == files["ie9/report.pdf"]
+
+
+@pytest.mark.slow
+def test_curves_fitted_on_a_second_core_give_the_same_json_and_errors(tmp_path):
+    wrong = write_project(tmp_path / "p", counts(9, 7, 5), tables='[reliability]\nmodel = "magic"')
+    for jobs in (1, 2):
+        options = {"formats": "json", "jobs": jobs, "cache": False}
+        reportgen.build(DATASETS / "ie9", tmp_path / str(jobs), **options)
+        error = reportgen.build(wrong, tmp_path / "unwritten", **options).failed["p"]
+        assert "manifest.toml, key reliability.model: there is no growth model" in error
+    assert files_in(tmp_path / "2") == files_in(tmp_path / "1")

@@ -8,7 +8,7 @@ import numpy as np
 
 from reportgen.assessments.covariates.columns import Columns, columns_of
 from reportgen.assessments.covariates.plans import Planner, check_names
-from reportgen.assessments.shared.series import evenly_spaced
+from reportgen.assessments.shared.output import evenly_spaced
 from reportgen.manifest.questions import Effort
 from reportgen.models.covariates.checks import goodness_of_fit, remaining_interval
 from reportgen.models.covariates.data import EffortLog

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from reportgen.assessments.fix_time.durations import Fixes
-from reportgen.assessments.shared.series import finite
+from reportgen.assessments.shared.output import finite
 from reportgen.models.data import Floats
 from reportgen.results.fix_time import AgeBand, Backlog, BacklogPoint
 from reportgen.sources.history import History

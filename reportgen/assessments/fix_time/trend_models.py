@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.fix_time.durations import Fixes
-from reportgen.assessments.shared.series import evenly_spaced, moment
+from reportgen.assessments.shared.output import evenly_spaced
+from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import FixTime
 from reportgen.models.data import Floats
 from reportgen.models.fix_time_trend import TrendFit, fit_trends

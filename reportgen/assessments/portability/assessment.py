@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.assessments.portability.plan import plan
 from reportgen.assessments.shared.groups import matching
-from reportgen.assessments.shared.series import evenly_spaced
+from reportgen.assessments.shared.output import evenly_spaced
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals
 from reportgen.models.porting.hazard import Hazard, runs

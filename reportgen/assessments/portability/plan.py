@@ -4,7 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.shared.series import evenly_spaced, moment
+from reportgen.assessments.shared.output import evenly_spaced
+from reportgen.assessments.shared.series import moment
 from reportgen.assessments.shared.settings import setting
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals

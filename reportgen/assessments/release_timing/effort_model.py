@@ -6,13 +6,8 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.release_timing.cycle import Cycles
-from reportgen.assessments.shared.series import (
-    bin_days,
-    binned,
-    evenly_spaced,
-    failure_data,
-    moment,
-)
+from reportgen.assessments.shared.output import evenly_spaced
+from reportgen.assessments.shared.series import bin_days, binned, failure_data, moment
 from reportgen.models.data import Counts, FailureData, Intervals
 from reportgen.models.growth import fit_growth
 from reportgen.models.release.effort import (

@@ -1,12 +1,14 @@
-"""Is it getting more reliable? Growth curves and their measures."""
+"""Is it getting more reliable? Growth curves and their measures.
+
+This may run in a process of its own, which starts sooner without `History` and its pandas.
+"""
 
 import math
 from dataclasses import asdict
 
 import numpy as np
 
-from reportgen.assessments.reliability.trend import whole_trend
-from reportgen.assessments.shared.series import evenly_spaced, failure_data, finite, moment
+from reportgen.assessments.shared.output import evenly_spaced, finite, moment_on
 from reportgen.assessments.shared.settings import setting
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Reliability
@@ -18,7 +20,7 @@ from reportgen.models.growth.fitting import ranked
 from reportgen.models.growth.floor import fit_floor
 from reportgen.models.growth.profile import profile_interval
 from reportgen.models.trend.change_point import abrupt_change
-from reportgen.models.trend.laplace import LEVEL, in_blocks, laplace_curve
+from reportgen.models.trend.laplace import LEVEL, in_blocks, laplace_curve, trend_test
 from reportgen.results.base import Range, Skipped
 from reportgen.results.reliability import (
     AbruptChange,
@@ -29,8 +31,9 @@ from reportgen.results.reliability import (
     RecentTrend,
     ReliabilityResult,
     TimedValue,
+    TrendResult,
 )
-from reportgen.sources.history import History
+from reportgen.timeline import Timeline
 
 _FEWEST_FAULTS = 3
 _RIVAL_AIC = 4  # curves this close to the best describe the data about as well
@@ -43,10 +46,9 @@ _BEYOND = 0.08  # how far past the data a curve is drawn, as a share of the data
 
 
 def assess(
-    history: History, settings: Reliability, recent: RecentTrend
+    data: FailureData, timeline: Timeline, settings: Reliability, recent: RecentTrend
 ) -> tuple[ReliabilityResult | Skipped, Fit | None]:
     """The growth curves and their measures, and the curve that those come from."""
-    data = failure_data(history)
     given = _given_fit(data, settings)
     if lack := _lack(data):
         return Skipped(reason=lack), given
@@ -57,7 +59,7 @@ def assess(
     if best is None:
         reason = f"The {settings.model} curve cannot be fitted to so few distinct failure times."
         return Skipped(reason=f"{reason} Remove reliability.model from the manifest."), None
-    return _measure(history, data, settings, fits, best, recent), best
+    return _measure(data, timeline, settings, fits, best, recent), best
 
 
 def _given_fit(data: FailureData, settings: Reliability) -> Fit | None:
@@ -92,8 +94,8 @@ def _lack(data: FailureData) -> str | None:
 
 
 def _measure(
-    history: History,
     data: FailureData,
+    timeline: Timeline,
     settings: Reliability,
     fits: list[Fit],
     best: Fit,
@@ -138,27 +140,27 @@ def _measure(
         remaining_range=remaining,
         floor=floor,
         endless_rivals=[f.id for f in rivals if f.id not in bounded and f is not best],
-        trend=whole_trend(data),
+        trend=TrendResult.model_validate(trend_test(data), from_attributes=True),
         recent=recent,
         models=[_summary(fit, data, fit.id in bounded) for fit in fits],
         fit_check=FitCheck(**asdict(goodness), passed=goodness.p_value >= LEVEL)
         if goodness
         else None,
         change=AbruptChange(
-            at=moment(history, change.time),
+            at=moment_on(timeline, change.time),
             rate_before=change.rate_before,
             rate_after=change.rate_after,
         )
         if change
         else None,
-        now=moment(history, now),
+        now=moment_on(timeline, now),
         intensity=intensity,
         intensity_range=_range(*rates) if rates else None,
         mtbf=_ratio(1, intensity),
         mtbf_range=_mtbf_range(*rates) if rates else None,
         cumulative_mtbf=_ratio(now, float(best.mean(now))),
         target=target,
-        target_reached=None if reached is None else moment(history, reached),
+        target_reached=None if reached is None else moment_on(timeline, reached),
         periods=_periods(data),
         curve=_curve(best, now),
         reliability=_reliability(best, now, intensity),

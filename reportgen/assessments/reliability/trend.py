@@ -1,4 +1,4 @@
-"""Are fault reports falling or rising? Over the whole history, and lately."""
+"""Are fault reports falling or rising lately?"""
 
 import math
 
@@ -12,11 +12,6 @@ from reportgen.sources.history import History, Tickets
 _RECENT_DAYS = 728  # two years, in whole weeks
 FEWEST_RECENT_FAULTS = 20
 _DIED_AWAY = 0.2  # of the earlier rate
-
-
-def whole_trend(data: FailureData) -> TrendResult:
-    """The trend test over the whole history."""
-    return _result(trend_test(data))
 
 
 def recent_trend(history: History) -> RecentTrend:
@@ -33,7 +28,7 @@ def recent_trend(history: History) -> RecentTrend:
     start, split = data.span - recent.span, trend.step or recent.span / 2
     earlier = float(recent.found_by(split))
     return RecentTrend(
-        **_result(trend).model_dump(),
+        **TrendResult.model_validate(trend, from_attributes=True).model_dump(),
         since=moment(history, start),
         whole_history=recent is data,
         faults=recent.total,
@@ -71,7 +66,3 @@ def _fall_to(data: FailureData, recent: FailureData, trend: Trend) -> Trend:
     expected = _expected(data, recent)
     statistic = (recent.total - expected) / math.sqrt(expected)
     return Trend(trend.laplace, statistic, p_value, "growth", testable=True, step=earlier.span)
-
-
-def _result(trend: Trend) -> TrendResult:
-    return TrendResult.model_validate(trend, from_attributes=True)

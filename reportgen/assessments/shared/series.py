@@ -1,10 +1,10 @@
-"""A history as the arrays that the models take, and their output as results hold it."""
+"""A history as the arrays that the models take."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reportgen.assessments.shared.output import moment_on
 from reportgen.models.data import Counts, FailureData, Floats, Intervals
 from reportgen.results.base import Moment
 from reportgen.sources.history import Gaps, History, Periods
@@ -37,14 +37,4 @@ def binned(times: Floats, span: float, width: float) -> Counts:
 
 def moment(history: History, time: float) -> Moment:
     """A time on the history's timeline, with its date."""
-    return Moment(time=time, date=history.timeline.date_at(time))
-
-
-def evenly_spaced(first: int, last: int, most: int) -> NDArray[np.intp]:
-    """At most `most` positions from `first` to `last`, to keep a result's series short."""
-    return np.unique(np.linspace(first, last, most).round().astype(np.intp))
-
-
-def finite(value: float) -> float | None:
-    """`value`, or None for infinity, which JSON cannot hold."""
-    return value if math.isfinite(value) else None
+    return moment_on(history.timeline, time)

@@ -7,7 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.shared.series import finite, moment
+from reportgen.assessments.shared.output import finite
+from reportgen.assessments.shared.series import moment
 from reportgen.assessments.upgrade.candidates import Candidates
 from reportgen.assessments.upgrade.fixes_to_date import FixesToDate
 from reportgen.assessments.upgrade.terms import Terms

@@ -47,6 +47,10 @@ class GrowthModel:
     from_named: Callable[..., Shape] = lambda *named: named
     pole: Callable[..., float | None] = lambda *shape: None
 
+    def __reduce__(self) -> tuple[Callable[[str], "GrowthModel"], tuple[str]]:
+        """Pickled by its id, as its functions have no names."""
+        return model_named, (self.id,)
+
     @property
     def finite(self) -> bool:
         return self.limit is not None
@@ -237,3 +241,10 @@ FINITE = tuple(model.id for model in _ELEVEN)
 MODELS: Mapping[str, GrowthModel] = {
     model.id: model for model in (*_ELEVEN, DELAYED_S, _log_poisson(-14), POWER_LAW, CONSTANT)
 }
+
+
+def model_named(model_id: str) -> GrowthModel:
+    """The growth model with this id. Raises ValueError for an unknown one."""
+    if model_id not in MODELS:
+        raise ValueError(f"unknown model {model_id!r}; the models are {', '.join(MODELS)}")
+    return MODELS[model_id]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from reportgen.models.data import Counts, FailureData, Intervals
-from reportgen.models.growth.curves import CONSTANT, MODELS, GrowthModel
+from reportgen.models.growth.curves import CONSTANT, MODELS, GrowthModel, model_named
 from reportgen.models.growth.fit import Fit
 from reportgen.models.growth.likelihood import count_likelihood, sample_of
 from reportgen.models.growth.search import Search
@@ -57,13 +57,6 @@ def fit_given(data: FailureData, model_id: str, parameters: Mapping[str, float])
     if not value > -1e100:
         raise ValueError("the data could not have come from these parameters")
     return Fit(model, float(size), tuple(map(float, shape)), value)
-
-
-def model_named(model_id: str) -> GrowthModel:
-    """The growth model with this id. Raises ValueError for an unknown one."""
-    if model_id not in MODELS:
-        raise ValueError(f"unknown model {model_id!r}; the models are {', '.join(MODELS)}")
-    return MODELS[model_id]
 
 
 def _fits(model: GrowthModel, search: Search, datasets: Sequence[FailureData]) -> list[Fit | None]:

@@ -1,0 +1,24 @@
+"""The models' output, as results hold it."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reportgen.results.base import Moment
+from reportgen.timeline import Timeline
+
+
+def moment_on(timeline: Timeline, time: float) -> Moment:
+    """A time, with its date."""
+    return Moment(time=time, date=timeline.date_at(time))
+
+
+def evenly_spaced(first: int, last: int, most: int) -> NDArray[np.intp]:
+    """At most `most` positions from `first` to `last`, to keep a result's series short."""
+    return np.unique(np.linspace(first, last, most).round().astype(np.intp))
+
+
+def finite(value: float) -> float | None:
+    """`value`, or None for infinity, which JSON cannot hold."""
+    return value if math.isfinite(value) else None
