@@ -1,4 +1,4 @@
-"""Root finding. Importing scipy.optimize for it would take longer than all the curves' fits."""
+"""Root finding. Importing scipy.optimize for it would take as long as all the fits."""
 
 from collections.abc import Callable
 

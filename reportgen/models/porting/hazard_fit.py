@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy
 from scipy.special import expit, ndtri
 
 from reportgen.models.data import Floats, Intervals
+from reportgen.models.optimise import maximise
 from reportgen.models.porting.hazard import Hazard, log_upstream, runs
 from reportgen.models.roots import root
 
@@ -30,6 +30,8 @@ MOST_OWN_FAULTS = 1000
 # and the fit keeps improving as it does. So it may grow only this much over the log.
 _MOST_LOG_GROWTH = math.log(100)
 _MOST_MIX = 20.0
+# The cost is per failure, and so flat that the search would otherwise stop short.
+_COST_SCALE = 1e4
 _MIXES = np.array([-9.0, -6, -4.5, -3, -2, -1, 0, 1, 2, 3, 5])
 
 
@@ -120,28 +122,20 @@ class _Search:
             ]
         candidates.sort(key=lambda candidate: candidate[0])
         bounds = [self._ends(self.bends), (-_MOST_MIX, _MOST_MIX), self._ends(self.spares)]
-        found = [
-            _descend(lambda at: self.cost(*at.T), start, bounds, 1e-13)
-            for _, start in candidates[:starts]
-        ]
+        found = _descend(self.cost, [start for _, start in candidates[:starts]], bounds)
         return min(found, key=lambda point: (self._is_spike(point), float(self.cost(*point))))
 
     def best_at(self, log_odds: float) -> Floats:
         """The best point with ln(w1/w2) fixed."""
 
-        def cost(at: Floats) -> Floats:
-            return self.cost(at[:, 0], log_odds + self._log_sizes(*at.T), at[:, 1])
+        def cost(bend: Floats, spare: Floats) -> Floats:
+            return self.cost(bend, log_odds + self._log_sizes(bend, spare), spare)
 
         grid = np.stack(np.meshgrid(self.bends, self.spares), axis=-1).reshape(-1, 2)
-        costs = cost(grid)
-        bounds = [self._ends(self.bends), self._ends(self.spares)]
-        found = np.array(
-            [
-                _descend(cost, grid[side][costs[side].argmin()], bounds, 1e-7)
-                for side in (grid[:, 0] < 0, grid[:, 0] > 0)
-            ]
-        )
-        bend, spare = found[cost(found).argmin()]
+        costs = cost(*grid.T)
+        starts = [grid[side][costs[side].argmin()] for side in (grid[:, 0] < 0, grid[:, 0] > 0)]
+        found = _descend(cost, starts, [self._ends(self.bends), self._ends(self.spares)])
+        bend, spare = found[cost(*found.T).argmin()]
         return np.array([bend, log_odds + self._log_sizes(bend, spare), spare])
 
     def cost(self, bend: Floats, mix: Floats, spare: Floats) -> Floats:
@@ -197,24 +191,11 @@ class _Search:
 
 
 def _descend(
-    cost: Callable[[Floats], Floats],
-    start: Floats,
-    bounds: list[tuple[float, float]],
-    tolerance: float,
+    cost: Callable[..., Floats], starts: list[Floats], bounds: list[tuple[float, float]]
 ) -> Floats:
-    """A local search. `cost` takes rows of points, so one call gives a value and its slopes."""
-    size, step = len(start), 1e-6
-    offsets = np.vstack([np.zeros(size), np.eye(size) * step, np.eye(size) * -step])
+    """The bottom of the valley that each start lies in."""
 
-    def value_and_slopes(point: Floats) -> tuple[float, Floats]:
-        values = cost(point + offsets)
-        return float(values[0]), (values[1 : size + 1] - values[size + 1 :]) / (2 * step)
+    def gain(_: object, points: Floats) -> Floats:
+        return -_COST_SCALE * cost(*np.moveaxis(points, -1, 0))
 
-    return scipy.optimize.minimize(
-        value_and_slopes,
-        start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options={"ftol": tolerance, "gtol": 1e-9, "maxiter": 150},
-    ).x
+    return maximise(gain, np.array(starts), *np.array(bounds).T)[0]
