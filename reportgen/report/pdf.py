@@ -9,6 +9,8 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import unquote
 
@@ -48,18 +50,21 @@ class Layout:
     def __init__(self, html: str, path: str, assets: Mapping[str, bytes]) -> None:
         weasyprint = _weasyprint()
         self._files = dict(assets)
+        self._font_files = TemporaryDirectory(prefix="reportgen-", ignore_cleanup_errors=True)
         self._log: list[logging.LogRecord] = []
         with _logging_to(self._log):
             page = weasyprint.HTML(
                 string=html, base_url=_SITE + path, url_fetcher=_fetcher(self._files)
             )
             fonts = weasyprint.text.fonts.FontConfiguration()
+            # It would remove a folder of its own only if the garbage collector got to it.
+            fonts._folder = Path(self._font_files.name)
             self._sheets = page.render(font_config=fonts, **_OPTIONS)
 
     def painted(self, charts: Mapping[str, bytes]) -> Pdf:
         """The PDF, given the charts' files by path in the site."""
         self._files |= charts
-        with _logging_to(self._log), _fixed_font_dates():
+        with self._font_files, _logging_to(self._log), _fixed_font_dates():
             content = self._sheets.write_pdf(**_OPTIONS)
         # WeasyPrint only logs a missing or broken image, and goes on without it.
         for record in self._log:

@@ -191,3 +191,13 @@ def test_curves_fitted_on_a_second_core_give_the_same_json_and_errors(tmp_path):
         error = reportgen.build(wrong, tmp_path / "unwritten", **options).failed["p"]
         assert "manifest.toml, key reliability.model: there is no growth model" in error
     assert files_in(tmp_path / "2") == files_in(tmp_path / "1")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_build_leaves_no_temporary_folder(tmp_path, jobs):
+    (scratch := tmp_path / "scratch").mkdir()
+    projects = [write_project(tmp_path / name, counts(9, 7, 5)) for name in "ab"[: 3 - jobs]]
+    done = run("build", *projects, "--no-cache", "--jobs", jobs, cwd=tmp_path, TMPDIR=str(scratch))
+    assert done.returncode == 0
+    assert [path for path in scratch.iterdir() if path.is_dir()] == []
