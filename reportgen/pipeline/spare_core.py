@@ -69,11 +69,14 @@ class _FitsApart(OneCore):
     def start(self, fitting: Callable[[], _T]) -> Callable[[], _T]:
         wait = self._for_fits.submit(fitting).result
         self._for_fits.shutdown(wait=False)
+        # The fits can outlast the other assessments, so what follows them loads meanwhile.
+        _load("reportgen.report.outputs", "reportgen.pipeline.publish")
         return wait
 
 
-def _load(module: str) -> None:
-    import_module(module)
+def _load(*modules: str) -> None:
+    for module in modules:
+        import_module(module)
 
 
 def _lay_out(html: str, path: str, assets: Mapping[str, bytes]) -> None:
