@@ -3,7 +3,7 @@
     python -m benchmarks.speed [fitter project corpus rebuild workers portfolio tickets startup]
 
 REPORTGEN_CORPUS names a folder of real projects; without it the bundled datasets stand in.
-REPORTGEN_BASELINE names the Python of another install, which `project` and `corpus` compare with.
+REPORTGEN_BASELINE names the Python of another install, for `project`, `corpus` and `startup`.
 """
 
 import compileall
@@ -30,14 +30,21 @@ class Run:
     log: str
 
 
-def run(*arguments: object, status: int = 0, python: tuple[str, ...] = (sys.executable,)) -> Run:
+def run(
+    *arguments: object,
+    status: int = 0,
+    python: tuple[str, ...] = (sys.executable,),
+    weigh: bool = False,
+) -> Run:
+    """`weigh` watches its memory, which takes time from a command that uses both cores."""
     command = [*python, "-m", *map(str, arguments)]
     with tempfile.TemporaryFile("w+") as log:
         start, spent, peak = time.perf_counter(), _children_cpu(), 0
         process = subprocess.Popen(command, stdout=log, stderr=log)
-        while process.poll() is None:
+        while weigh and process.poll() is None:
             peak = max(peak, _peak_kilobytes(process.pid))
             time.sleep(0.01)
+        process.wait()
         seconds = time.perf_counter() - start
         log.seek(0)
         if process.returncode != status:
@@ -59,14 +66,22 @@ def _peak_kilobytes(pid: int) -> int:
     return max([own, *(_peak_kilobytes(int(child)) for child in children)])
 
 
-def build(projects: Path, scratch: Path, *options: object) -> Run:
-    return run("reportgen", "build", projects, "--out", scratch / "site", *options)
+def build(projects: Path, scratch: Path, *options: object, weigh: bool = False) -> Run:
+    return run("reportgen", "build", projects, "--out", scratch / "site", *options, weigh=weigh)
 
 
-def against_baseline(*arguments: object) -> tuple[Run, Run]:
+def against_baseline(*arguments: object, status: int = 0) -> tuple[Run, Run]:
     """The same command, by this checkout and then by the baseline."""
+    new = run("reportgen", *arguments, status=status)
     # -P, or the baseline would import this checkout.
-    return run("reportgen", *arguments), run("reportgen", *arguments, python=(BASELINE, "-P"))
+    return new, run("reportgen", *arguments, status=status, python=(BASELINE, "-P"))
+
+
+def _timed(*arguments: object, repeats: int = 3, status: int = 0) -> tuple[float, float]:
+    """A command's median seconds, and those as a share of the baseline's."""
+    pairs = [against_baseline(*arguments, status=status) for _ in range(repeats)]
+    new, old = (statistics.median(pair[side].seconds for pair in pairs) for side in (0, 1))
+    return new, new / old
 
 
 def fitter(scratch: Path) -> str:
@@ -84,22 +99,22 @@ def project(scratch: Path) -> str:
     }
     parts = []
     for name, command in commands.items():
-        pairs = [
-            against_baseline(*command, path) for path in sorted(CORPUS.glob("*/manifest.toml"))
-        ]
-        seconds = statistics.median(new.seconds for new, _ in pairs)
-        ratios = [new.seconds / old.seconds for new, old in pairs]
+        timings = [_timed(*command, path) for path in sorted(CORPUS.glob("*/manifest.toml"))]
+        seconds, ratios = zip(*timings, strict=True)
         parts.append(
-            f"{name}: {seconds:.1f} s, {statistics.median(ratios):.2f} (at most {max(ratios):.2f})"
+            f"{name}: {statistics.median(seconds):.1f} s, "
+            f"{statistics.median(ratios):.2f} (at most {max(ratios):.2f})"
         )
     return "; ".join(parts)
 
 
 def corpus(scratch: Path) -> str:
-    new, old = against_baseline(
-        "build", CORPUS, "--out", scratch / "site", "--no-cache", "--jobs=1"
+    command = "build", CORPUS, "--out", scratch / "site", "--no-cache", "--jobs=1"
+    pairs = [against_baseline(*command) for _ in range(3)]
+    return "; ".join(
+        f"{new.cpu:.1f} s of CPU against {old.cpu:.1f} s, {new.cpu / old.cpu:.2f}"
+        for new, old in pairs
     )
-    return f"{new.cpu:.1f} s of CPU against {old.cpu:.1f} s, {new.cpu / old.cpu:.2f}"
 
 
 def rebuild(scratch: Path) -> str:
@@ -133,7 +148,7 @@ def portfolio(scratch: Path) -> str:
     for size in (20, 200):
         for number in range(size):
             write_project(scratch / "projects" / f"p{number}", 2000, seed=number)
-        runs[size] = build(scratch / "projects", scratch, "--no-cache", "--jobs", 2)
+        runs[size] = build(scratch / "projects", scratch, "--no-cache", "--jobs", 2, weigh=True)
     each = (runs[200].seconds - runs[20].seconds) / 180
     measured = "; ".join(f"{n}: {r.seconds:.0f} s, {r.megabytes:.0f} MB" for n, r in runs.items())
     return f"{measured}; so 1,000 would take {(runs[200].seconds + 800 * each) / 60:.0f} minutes"
@@ -144,7 +159,7 @@ def tickets(scratch: Path) -> str:
 
     parts = []
     for size in (100_000, 1_000_000):
-        done = build(write_project(scratch / "big", size), scratch, "--no-cache")
+        done = build(write_project(scratch / "big", size), scratch, "--no-cache", weigh=True)
         page, pdf = (
             (scratch / "site/big" / name).stat().st_size for name in ("index.html", "report.pdf")
         )
@@ -157,11 +172,9 @@ def tickets(scratch: Path) -> str:
 
 def startup(scratch: Path) -> str:
     (scratch / "manifest.toml").write_text('[faults]\npaht = "faults.csv"\n')
-    helped = statistics.median(run("reportgen", "--help").seconds for _ in range(9))
-    refused = statistics.median(
-        run("reportgen", "build", scratch, "--no-cache", status=2).seconds for _ in range(9)
-    )
-    return f"--help {helped:.2f} s, a manifest error {refused:.2f} s"
+    helped = _timed("--help", repeats=9)
+    refused = _timed("build", scratch, "--no-cache", repeats=9, status=2)
+    return "--help {:.2f} s, {:.2f}; a manifest error {:.2f} s, {:.2f}".format(*helped, *refused)
 
 
 BENCHMARKS: dict[str, Callable[[Path], str]] = {
