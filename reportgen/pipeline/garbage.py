@@ -13,5 +13,5 @@ def collect_garbage_less_often() -> None:
 
 
 def collect_recent_garbage() -> None:
-    """Free a laid-out PDF, which is full of cycles, without rescanning the libraries."""
+    """Free the last project's PDF, which is full of cycles, without rescanning the libraries."""
     gc.collect(1)

@@ -30,6 +30,7 @@ def build_project(
     """Assess and render one project into the cache."""
     from reportgen.pipeline.spare_core import OneCore, two_cores
 
+    collect_recent_garbage()
     with two_cores(options.formats) if spare_core else OneCore() as cores:
         from reportgen.assessments.project import assess_project
 
@@ -37,8 +38,6 @@ def build_project(
         asked = options.as_of, today, options.release, options.tag
         report = assess_project(project, *asked, start=cores.start)
         cache.put(key, _rendered(report, project.slug, options.formats, options.style, cores))
-    if "pdf" in options.formats and not spare_core:
-        collect_recent_garbage()
 
 
 def build_dependency(dependency: Dependency, options: Options, cache: Cache, key: str) -> None:
@@ -50,9 +49,8 @@ def build_dependency(dependency: Dependency, options: Options, cache: Cache, key
     row, report = assess_dependency(dependency, options.as_of, review_day(project, options.today))
     if report:
         formats = options.formats if dependency.pdf else options.formats - {"pdf"}
+        collect_recent_garbage()
         files = _rendered(report, project.slug, formats, options.style, Renderers())
-        if "pdf" in formats:
-            collect_recent_garbage()
     cache.put(key, {**files, ROW: row.model_dump_json().encode()})
 
 

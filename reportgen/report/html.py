@@ -14,6 +14,7 @@ from reportgen.report.page import Links
 from reportgen.report.plain_text import markdown, markdown_address
 from reportgen.report.portfolio_page import sparkline
 from reportgen.report.style import ASSETS, COPIED_FOLDERS, FONT_STACK, TEMPLATES, Style
+from reportgen.report.widths import column_shares
 from reportgen.results.verdict import WORST_FIRST, verdict_label
 from reportgen.version import __version__
 from reportgen.wording import plural
@@ -82,6 +83,7 @@ def _environment(style: Style) -> jinja2.Environment:
         "markdown_address": markdown_address,
         "sparkline": sparkline,
         "readable_on": readable_on,
+        "column_shares": column_shares,
     }
     environment.tests["figure"] = lambda cell: isinstance(cell, words.Shown)
     environment.tests["links"] = lambda cell: isinstance(cell, Links)

@@ -87,6 +87,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     note: str = ""
     most: int = 24  # rows shown; the CSV file has them all
+    narrow: bool = False  # only as wide as its cells need
 
 
 Block = Text | Facts | Figures | Table

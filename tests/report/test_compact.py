@@ -1,12 +1,15 @@
 """Compacting a drawing changes no pixel, and no text."""
 
 import io
+from xml.etree.ElementTree import fromstring
 
 import numpy as np
+import pytest
 import vl_convert
 from PIL import Image
 
 from reportgen.report.charts import draw
+from reportgen.report.charts.anchors import left_anchored
 from reportgen.report.charts.compact import compact
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.charts.scales import scales_of
@@ -32,3 +35,13 @@ def test_every_kind_of_mark_looks_the_same_in_fewer_elements():
     before, after = pixels(svg), pixels(f'{opening} font-family="{FONT_STACK}">{small}</svg>')
     assert before[..., 3].any()
     assert np.mean(np.abs(before - after)[..., 3] > 40) < 0.001
+
+
+@pytest.mark.parametrize(("anchor", "share"), [("start", 0), ("middle", 0.5), ("end", 1)])
+def test_a_label_placed_by_its_left_end_stays_where_it_was(anchor, share):
+    look = f'text-anchor="{anchor}" transform="translate(80,-4)" font-size="10px"'
+    placed = fromstring(left_anchored(f"<text {look}>2015</text>"))
+    four_digits = 4 * 4.97  # by the font's own table
+    assert float(placed.get("x")) == pytest.approx(80 - share * four_digits, abs=0.01)
+    assert (float(placed.get("y")), placed.get("transform")) == (-4, None)
+    assert placed.get("text-anchor", "start") == "start"

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, fromstring, tostring
 _LONG_DECIMALS = re.compile(r"(\.\d\d)\d+(?![\de])")
 _UNSEEN = re.compile(r"class|role|aria-.*|pointer-events|font-family")
 _DEFAULTS = {("opacity", "1"), ("transform", "translate(0,0)")}
-_TRANSLATION = re.compile(r"translate\(([^,]+),([^)]+)\)")
+TRANSLATION = re.compile(r"translate\(([^,]+),([^)]+)\)")
 _CIRCLE = re.compile(r"M([\d.]+),0A.*")
 _GEOMETRY = ("d", "transform", "x2", "y2")
 
@@ -55,7 +55,7 @@ def _seen(parent: Element) -> Iterator[Element]:
 
 def _as_round_cap(element: Element) -> Element:
     """A solid dot as a short stroke with round ends, which is far less work than two arcs."""
-    shift = _TRANSLATION.fullmatch(element.get("transform", ""))
+    shift = TRANSLATION.fullmatch(element.get("transform", ""))
     circle = _CIRCLE.fullmatch(element.get("d", ""))
     if not (shift and circle and "fill" in element.attrib) or "stroke" in element.attrib:
         return element
@@ -65,7 +65,7 @@ def _as_round_cap(element: Element) -> Element:
 
 def _outline(element: Element) -> str | None:
     """A line, ring or path as path data in its parent's coordinates; None for anything else."""
-    shift = _TRANSLATION.fullmatch(element.get("transform", "translate(0,0)"))
+    shift = TRANSLATION.fullmatch(element.get("transform", "translate(0,0)"))
     if shift and element.tag == "line":
         return f"M{shift[1]},{shift[2]}l{element.get('x2')},{element.get('y2')}"
     if "transform" not in element.attrib:

@@ -1,7 +1,6 @@
 """Charts as Altair specifications."""
 
 import json
-import unicodedata
 from typing import Any
 
 import altair as alt
@@ -20,6 +19,7 @@ from reportgen.report.charts.frame import (
 from reportgen.report.charts.plot import Bars, Colour, Mark, Plot, Series
 from reportgen.report.charts.scales import Scale
 from reportgen.report.style import FONT_STACK
+from reportgen.report.widths import width
 
 _FONT_SIZE, _LETTER = 11.5, 5.5
 _BAR_LABEL_ROOM, _BAR_LABEL_COLUMNS, _BAR_VALUE_ROOM = 132, 22, 62
@@ -155,13 +155,9 @@ def _axis(scale: Scale, **look: Any) -> alt.Axis:
 
 
 def _shortened(label: str) -> str:
-    """Cut by columns rather than by a font's measure, so that every machine cuts alike."""
     columns = 0.0
     for position, character in enumerate(label):
-        wide = unicodedata.east_asian_width(character) in "WF" or character in "MW@"
-        columns += (
-            2.05 if wide else 1.5 if character in "mw" else 1.25 if character.isupper() else 1
-        )
+        columns += width(character)
         if columns > _BAR_LABEL_COLUMNS and position < len(label) - 1:
             return label[: position - 1] + "…"
     return label
@@ -175,6 +171,7 @@ def _finished(layers: list[Layer], height: int, **padding: int) -> Spec:
     axis |= {"gridColor": Colour.GRID.value, "titleFontWeight": 400, "titlePadding": 3}
     axis |= {"domainColor": Colour.DATA.value, "tickColor": Colour.DATA.value, "tickSize": 3}
     axis |= {"labelFlush": False, "labelOverlap": False, "labelPadding": 3}
+    axis |= {"labelLimit": 0}  # or Vega would measure each label, to shorten it
     chart = alt.TopLevelLayerSpec(
         layer=[
             alt.UnitSpec(data={"name": f"layer{at}"}, mark=mark, encoding=channels)

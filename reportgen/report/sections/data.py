@@ -39,6 +39,7 @@ def section(report: Report, clock: Clock) -> Section:
             ("What became of it", "Rows"),
             rows,
             f"Types that are not bugs: {', '.join(data.other_types)}." if data.other_types else "",
+            narrow=True,
         ),
         *(Text(f"{warning.message} ({warning.code})", "Warning.") for warning in report.warnings),
     ]

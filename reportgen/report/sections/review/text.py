@@ -116,7 +116,7 @@ def _tickets(review: ReviewResult, obstacle: Obstacle) -> Table:
             f"{obstacle.open:,}"
         )
     header = ("Ticket", "Severity", "Age", *["Title"] * titled)
-    return Table(f"review-{obstacle.kind.replace('_', '-')}", title, header, rows)
+    return Table(f"review-{obstacle.kind.replace('_', '-')}", title, header, rows, narrow=True)
 
 
 def _eves(review: ReviewResult) -> Table:
