@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, fromstring, tostring
 
-_LONG_DECIMALS = re.compile(r"(\.\d\d)\d+(?![\de])")
-_UNSEEN = re.compile(r"class|role|aria-.*|pointer-events|font-family")
+_SPARE_DECIMALS = re.compile(r"(?<=\.\d\d)\d+(?![\de])")
+_UNSEEN = ("class", "role", "aria-", "pointer-events", "font-family")
 _DEFAULTS = {("opacity", "1"), ("transform", "translate(0,0)")}
 TRANSLATION = re.compile(r"translate\(([^,]+),([^)]+)\)")
 _CIRCLE = re.compile(r"M([\d.]+),0A.*")
@@ -40,9 +40,9 @@ def _seen(parent: Element) -> Iterator[Element]:
         if child.get("class") in ("background", "foreground") or child.get("fill") == "transparent":
             continue
         child.attrib = {
-            name: _LONG_DECIMALS.sub(r"\1", value)
+            name: _SPARE_DECIMALS.sub("", value)
             for name, value in child.items()
-            if not _UNSEEN.fullmatch(name) and (name, value) not in _DEFAULTS
+            if not name.startswith(_UNSEEN) and (name, value) not in _DEFAULTS
         }
         if child.tag != "g":
             yield child
