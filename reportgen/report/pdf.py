@@ -1,16 +1,20 @@
 """HTML to PDF. It may load the report's own assets and nothing else."""
 
 import contextlib
+import functools
 import io
 import logging
 import mimetypes
 import os
 import re
+import shutil
 import sys
+import tempfile
+import threading
+import weakref
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import unquote
 
@@ -20,6 +24,7 @@ from reportgen.errors import InputError
 _SITE = "https://site.invalid/"
 _OPTIONS = {"pdf_variant": "pdf/ua-1"}
 _MISSING_GLYPH = re.compile(r"\.notdef .*?\(U\+([0-9A-F]+)\)", re.DOTALL)
+_FONT_SOURCES = re.compile(r"<link[^>]*|@import[^;]*|@font-face[^}]*", re.IGNORECASE)
 _INSTALL = {
     "darwin": "brew install pango, then export DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib",
     "win32": "pacman -S mingw-w64-ucrt-x86_64-pango in MSYS2, then set "
@@ -50,21 +55,19 @@ class Layout:
     def __init__(self, html: str, path: str, assets: Mapping[str, bytes]) -> None:
         weasyprint = _weasyprint()
         self._files = dict(assets)
-        self._font_files = TemporaryDirectory(prefix="reportgen-", ignore_cleanup_errors=True)
         self._log: list[logging.LogRecord] = []
         with _logging_to(self._log):
             page = weasyprint.HTML(
                 string=html, base_url=_SITE + path, url_fetcher=_fetcher(self._files)
             )
-            fonts = weasyprint.text.fonts.FontConfiguration()
-            # It would remove a folder of its own only if the garbage collector got to it.
-            fonts._folder = Path(self._font_files.name)
+            sources = *assets.items(), *_FONT_SOURCES.findall(html)
+            fonts = _loaded_fonts(sources, threading.get_ident())
             self._sheets = page.render(font_config=fonts, **_OPTIONS)
 
     def painted(self, charts: Mapping[str, bytes]) -> Pdf:
         """The PDF, given the charts' files by path in the site."""
         self._files |= charts
-        with self._font_files, _logging_to(self._log), _fixed_font_dates():
+        with _logging_to(self._log), _fixed_font_dates():
             content = self._sheets.write_pdf(**_OPTIONS)
         # WeasyPrint only logs a missing or broken image, and goes on without it.
         for record in self._log:
@@ -76,6 +79,16 @@ class Layout:
                 raise InputError("the PDF", cause, remedy)
         codes = _MISSING_GLYPH.findall("\n".join(record.getMessage() for record in self._log))
         return Pdf(content, "".join(sorted({chr(int(code, 16)) for code in codes})))
+
+
+@functools.lru_cache(maxsize=1)
+def _loaded_fonts(sources: tuple[object, ...], thread: int) -> Any:
+    """Kept for the next page that has the same sources of fonts. Threads cannot share them."""
+    fonts = _weasyprint().text.fonts.FontConfiguration()
+    # WeasyPrint leaves a folder of its own to the garbage collector, which does not run at exit.
+    fonts._folder = Path(tempfile.mkdtemp(prefix="reportgen-"))
+    weakref.finalize(fonts, shutil.rmtree, fonts._folder, ignore_errors=True)
+    return fonts
 
 
 def _fetcher(files: Mapping[str, bytes]) -> Any:

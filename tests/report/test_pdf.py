@@ -164,3 +164,13 @@ def test_an_image_that_is_missing_broken_or_foreign_is_a_failure(tmp_path, sourc
     html = f'<title>t</title><img alt="x" src="{source.format(folder=tmp_path.as_uri())}">'
     with pytest.raises(reportgen.InputError, match="Failed to load image"):
         to_pdf(html, "", {"broken.png": b"not a picture"})
+
+
+def test_a_font_of_one_page_does_not_reach_the_next():
+    page = '<html lang="en"><title>t</title><p style="font-family: Own">text'
+    face = "<style>@font-face { font-family: Own; src: url(own.ttf) }</style>"
+    regular, bold = ({"own.ttf": it.read_bytes()} for it in sorted(TEMPLATES.glob("fonts/*.ttf")))
+    cases = [(page, regular), (page + face, regular), (page + face, bold)]
+    made = [to_pdf(html, "", assets).content for html, assets in cases]
+    assert len(set(made)) == 3
+    assert [to_pdf(html, "", assets).content for html, assets in cases[::-1]] == made[::-1]
