@@ -27,9 +27,10 @@ class OneCore(Renderers):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: object, *_: object) -> None:
+        # They end while the site is assembled. After an error, Python's exit would race with that.
         for process in self._processes:
-            process.shutdown(wait=False, cancel_futures=True)
+            process.shutdown(wait=error is not None, cancel_futures=True)
 
     def start(self, fitting: Callable[[], _T]) -> Callable[[], _T]:
         """A function that waits for the growth curves."""
@@ -49,9 +50,7 @@ class _RenderersApart(OneCore):
         self._for_charts.submit(marks_of, Bars("", [Bar("", 1, "")]))
 
     def draw(self, charts: Sequence[Chart]) -> list[Callable[[], str]]:
-        waits = [self._for_charts.submit(marks_of, chart).result for chart in charts]
-        self._for_charts.shutdown(wait=False)
-        return list(waits)
+        return [self._for_charts.submit(marks_of, chart).result for chart in charts]
 
     def pdf(self, html: str, path: str, assets: Mapping[str, bytes], charts: Charts) -> Pdf:
         laid_out = self._for_pdf.submit(_lay_out, html, path, assets)
@@ -68,7 +67,6 @@ class _FitsApart(OneCore):
 
     def start(self, fitting: Callable[[], _T]) -> Callable[[], _T]:
         wait = self._for_fits.submit(fitting).result
-        self._for_fits.shutdown(wait=False)
         # The fits can outlast the other assessments, so what follows them loads meanwhile.
         _load("reportgen.report.outputs", "reportgen.pipeline.publish")
         return wait
