@@ -101,6 +101,14 @@ def test_an_export_without_its_open_bugs_is_not_called_ready(tmp_path):
     rows = [row | {"severity": "critical"} for row in tickets(per_day=3) if row["closed"]]
     report = assess(write_project(tmp_path, rows, tables=NEXT, releases=RELEASES))
     assert panels(report)["review"].headline == "The data cannot show whether 1.4.0 is ready"
+    assert "Critical | 0 | – | – | the data cannot tell" in everything(report, "review")
+
+
+@pytest.mark.parametrize(("new", "said"), [(0, "about the same"), (1, "a few more than usual")])
+def test_the_table_compares_with_earlier_releases_as_the_headline_does(tmp_path, new, said):
+    rows = history(*[("critical", "")] * new, old_critical=20)
+    report = assess(write_project(tmp_path, rows, tables=NEXT, releases=RELEASES))
+    assert f" | {said}" in everything(report, "review")
 
 
 def test_the_summary_carries_the_review_and_its_text_stays_text(tmp_path):

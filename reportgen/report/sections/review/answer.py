@@ -82,7 +82,7 @@ def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
         if readiness != "usual":
             tone: Tone = "bad" if readiness == "unusual" else "neutral"
             return f"Triage the open {kind} before {name}", tone
-        if _sets_record(review, chief):
+        if sets_record(review, chief):
             return f"Check the open {kind} before {name}: a few more than usual", "neutral"
         return f"Check the open {kind}, then ship {name}", "neutral"
     if readiness == "unknown":
@@ -120,13 +120,14 @@ def _chief(report: Report, review: ReviewResult) -> Obstacle | None:
             gate is None or gate.outcome != "passed",
             obstacle.kind == "in_release",
             obstacle.usual == "more",
-            obstacle.usual is None or _sets_record(review, obstacle),
+            obstacle.usual is None or sets_record(review, obstacle),
         )
 
     return max((each for each in review.counted if each.open), key=urgency, default=None)
 
 
-def _sets_record(review: ReviewResult, obstacle: Obstacle) -> bool:
+def sets_record(review: ReviewResult, obstacle: Obstacle) -> bool:
+    """Whether more are open than on any earlier eve."""
     return obstacle.open > max(_on_earlier_eves(review, obstacle))
 
 

@@ -4,7 +4,7 @@ from reportgen.report import words
 from reportgen.report.charts.plot import Bar, Bars
 from reportgen.report.page import Block, Figure, Links, Section, Table, Text, figures, sentences
 from reportgen.report.sections import release_timing, shared
-from reportgen.report.sections.review.answer import QUESTION, answer, clears
+from reportgen.report.sections.review.answer import QUESTION, answer, clears, sets_record
 from reportgen.report.words import Clock, Shown, count, days
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
@@ -37,7 +37,7 @@ def section(report: Report, clock: Clock) -> Section:
         )
     ] * review.sees_fixes
     if review.obstacles:
-        blocks.append(_obstacles(review))
+        blocks.append(_obstacles(report, review))
     listed = sorted(review.obstacles, key=lambda each: each not in review.counted)
     blocks += [_tickets(review, each) for each in listed if each.open]
     if review.previous:
@@ -73,22 +73,25 @@ def _shares(figure_id: str, by: str, shares: list[Share]) -> Figure | None:
     return Figure(figure_id, f"What is in it, by {by}", Bars("Bugs fixed", bars))
 
 
-def _obstacles(review: ReviewResult) -> Table:
+def _against_earlier(report: Report, review: ReviewResult, obstacle: Obstacle) -> str:
+    if obstacle.usual is None:
+        return "–"
+    if obstacle.usual != "more" and report.export_misleads:
+        return "the data cannot tell"
+    if obstacle.usual == "usual" and sets_record(review, obstacle):
+        return "a few more than usual"
+    return _USUAL[obstacle.usual]
+
+
+def _obstacles(report: Report, review: ReviewResult) -> Table:
     rows, on = [], "in 30 days"
     for each in review.obstacles:
         left, done = "–", "the data cannot tell" if each.open else "–"
         if clearing := each.clearing:
             left = f"{count(clearing.expected_open)} ({clearing.low:,} to {clearing.high:,})"
             done, on = clears(clearing).replace("90% range ", ""), f"on {words.date(clearing.on)}"
-        rows.append(
-            (
-                _label(review, each.kind),
-                count(each.open),
-                left,
-                done,
-                _USUAL.get(each.usual or "", "–"),
-            )
-        )
+        usual = _against_earlier(report, review, each)
+        rows.append((_label(review, each.kind), count(each.open), left, done, usual))
     header = ("Bugs", "Open", f"Still open {on}", "All closed", "Against earlier releases")
     note = (
         "By this project's pace for bugs of the same age, with 90% ranges. Bugs yet to be reported "
