@@ -15,7 +15,7 @@ IE9 = Counts(
 )
 
 
-def load(name):
+def load(name: str) -> Counts | Intervals:
     if name == "ie9":
         return IE9
     path = DATA / ("musa" if name in MUSA else "tomcat") / f"{name}.csv"
