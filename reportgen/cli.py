@@ -19,7 +19,6 @@ from reportgen.version import __version__
 from reportgen.wording import plural
 
 GATE_FAILED, BAD_INPUT, _INTERRUPTED = 1, 2, 130
-_DEFAULT_PATHS = [Path("datasets")]
 
 app = typer.Typer(
     add_completion=False,
@@ -38,13 +37,19 @@ Paths = Annotated[
     list[Path] | None,
     typer.Argument(
         metavar="[PATH]...",
-        help="Data files, manifests, or folders to search for manifest.toml. Default: datasets.",
+        help="Data files, manifests, or folders to search for manifest.toml. "
+        "Default: datasets, else manifest.toml.",
     ),
 ]
 AsOf = Annotated[str | None, _option("Report as of this day, hiding later events.", "DATE")]
 Today = Annotated[str | None, _option("The day of the review, for the data age gate.", "DATE")]
 Release = Annotated[str | None, _option("The version to review.", "VERSION")]
 Tag = Annotated[str | None, _option("Like --release, but a warning if it matches nothing.", "TAG")]
+
+
+def _default_paths() -> list[Path]:
+    folder, manifest = Path("datasets"), Path("manifest.toml")
+    return [manifest if manifest.is_file() and not folder.exists() else folder]
 
 
 def _show_version(asked: bool) -> None:
@@ -88,7 +93,7 @@ def build(
     from reportgen.pipeline.workers import available_cores
 
     result = site.build(
-        paths or _DEFAULT_PATHS,
+        paths or _default_paths(),
         out,
         formats=formats,
         as_of=as_of,
@@ -134,7 +139,7 @@ def check(
     from reportgen.results.dependencies import DependencyRow
 
     status = passed_over = 0
-    for slug, report in check_projects(paths or _DEFAULT_PATHS, as_of, today, release, tag, tell):
+    for slug, report in check_projects(paths or _default_paths(), as_of, today, release, tag, tell):
         if isinstance(report, str):
             tell(f"Error: {report}")
             status = BAD_INPUT
@@ -195,7 +200,7 @@ def fetch(
     from reportgen.pipeline.fetch import fetch_all, has_remote_data
 
     status = 0
-    for found in find_projects(paths or _DEFAULT_PATHS):
+    for found in find_projects(paths or _default_paths()):
         try:
             project = load_project(found, require_data=False)
             if not has_remote_data(project):

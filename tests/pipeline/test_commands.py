@@ -201,3 +201,14 @@ def test_a_build_leaves_no_temporary_folder(tmp_path, jobs):
     done = run("build", *projects, "--no-cache", "--jobs", jobs, cwd=tmp_path, TMPDIR=str(scratch))
     assert done.returncode == 0
     assert [path for path in scratch.iterdir() if path.is_dir()] == []
+
+
+@pytest.mark.slow
+def test_with_no_path_the_manifest_here_is_used_unless_there_are_datasets(tmp_path):
+    project = tmp_path / "here"
+    write_project(project, counts(9, 7))
+    assert run("fetch", cwd=project).stdout.startswith("Skipped here:")
+    assert run("check", cwd=project).stdout.startswith("Checked here:")
+    assert run("build", "--formats=json", cwd=project).returncode == 0
+    write_project(project / "datasets" / "below", counts(9, 7))
+    assert run("check", cwd=project).stdout.startswith("Checked below:")
