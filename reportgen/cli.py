@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from reportgen.console import say, show_results, tell
+from reportgen.console import say, shell_word, show_results, tell
 from reportgen.errors import InputError
 from reportgen.pipeline.garbage import collect_garbage_less_often
 from reportgen.report.style import DEFAULT_ACCENT, DEFAULT_TITLE
@@ -183,10 +183,11 @@ def init(
     sent = what_fetch_sends(manifest, source)
     for line in sent:
         say(line)
-    fetching = f"reportgen fetch {manifest} && " if is_url(source) or sent else ""
+    path = shell_word(str(manifest))
+    fetching = f"reportgen fetch {path} && " if is_url(source) or sent else ""
     undecided = "TO DECIDE" in manifest.read_text(encoding="utf-8")
     first = "Settle the lines marked TO DECIDE" if undecided else "Read it"
-    say(f"Wrote {manifest}. {first}, then run: {fetching}reportgen build {manifest}")
+    say(f"Wrote {manifest}. {first}, then run: {fetching}reportgen build {path}")
 
 
 @app.command()

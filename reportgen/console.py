@@ -1,6 +1,7 @@
 """What the command line prints. Text from users' files is never read as markup or commands."""
 
 import re
+import shlex
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -16,6 +17,13 @@ def printable(text: str) -> str:
     """`text` on one line, with nothing that a terminal or GitHub Actions takes for a command."""
     flat = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
     return re.sub(r"^(\s*):(?=:)", r"\1: ", flat).replace("##[", "## [")
+
+
+def shell_word(text: str) -> str:
+    """`text` as one argument of a command that the user may paste."""
+    if re.fullmatch(r"[\w./:-]+", text):
+        return text
+    return f'"{text}"' if sys.platform == "win32" else shlex.quote(text)
 
 
 def say(text: str) -> None:

@@ -1,5 +1,6 @@
 """The command line, run as a user runs it."""
 
+import shlex
 import shutil
 import subprocess
 import sys
@@ -212,3 +213,13 @@ def test_with_no_path_the_manifest_here_is_used_unless_there_are_datasets(tmp_pa
     assert run("build", "--formats=json", cwd=project).returncode == 0
     write_project(project / "datasets" / "below", counts(9, 7))
     assert run("check", cwd=project).stdout.startswith("Checked below:")
+
+
+@pytest.mark.slow
+def test_the_command_that_init_suggests_can_be_pasted(tmp_path):
+    folder = tmp_path / "QA's files"
+    folder.mkdir()
+    shutil.copy(ROOT / "tests" / "inputs" / "jira.csv", folder)
+    said = run("init", "QA's files/jira.csv", cwd=tmp_path).stdout
+    command = shlex.split(said.partition("then run: ")[2])
+    assert command == ["reportgen", "build", "QA's files/manifest.toml"]
