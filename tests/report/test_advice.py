@@ -67,6 +67,14 @@ def test_upgrade_advice_follows_the_installed_version(tmp_path, settings, headli
     assert [text.endswith("Did you mean 2.1.0?") for text in typos] == [True] * ("21.0" in settings)
 
 
+def test_no_version_is_suggested_where_several_look_as_alike(tmp_path):
+    releases = ["2.3.0,2021-03-01,", "2.4.1,2022-01-10,", "2.9.1,2023-01-15,"]
+    settings = '[upgrade]\ninstalled = "2.3.1"'
+    report = assess(write_project(tmp_path, tickets(), "", settings, releases=releases))
+    (warning,) = [each for each in report.warnings if each.code == "unknown-installed"]
+    assert warning.message.endswith("the fixes of 2.3.0.")
+
+
 def test_a_reader_finds_her_version_with_what_it_lacks(tmp_path):
     series = [f"1.{n}.0,2021-{2 * n + 2:02}-01," for n in range(5)]
     patches = [f"1.{n}.1,2021-{2 * n + 2:02}-21," for n in range(5)]

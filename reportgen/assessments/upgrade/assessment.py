@@ -190,6 +190,13 @@ def notices(history: History, installed: str | None) -> list[Notice]:
         caveats := installed_release(listed, installed, listed)[1]
     ):
         return []
-    near = difflib.get_close_matches(installed, [release.name for release in listed], n=1)
-    hint = f" Did you mean {near[0]}?" if near else ""
+    meant = _likeliest(installed, [release.name for release in listed])
+    hint = f" Did you mean {meant}?" if meant else ""
     return [Notice("unknown-installed", one_line(caveats[0] + hint, 400))]
+
+
+def _likeliest(typed: str, names: list[str]) -> str | None:
+    """The one closest name. Versions look alike, so a tie says nothing about a typo."""
+    near = difflib.get_close_matches(typed, names, n=2)
+    scores = {difflib.SequenceMatcher(None, name, typed).ratio() for name in near}
+    return near[0] if near and len(scores) == len(near) else None
