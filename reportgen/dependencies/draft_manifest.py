@@ -47,8 +47,11 @@ def what_is_sent(listing: Listing) -> list[str]:
             "List any private name under exclude before you fetch.",
             "It will then ask github.com and gitlab.com for the tickets of their repositories.",
         ]
-    for obstacle, count in Counter(each.obstacle for each in entries if each.obstacle).items():
-        held = [entry for entry in entries if entry.obstacle is obstacle]
+    # A package can be in the file twice, and its name goes out if either entry is looked up.
+    asked = {(entry.ecosystem, entry.name) for entry in sent}
+    unsent = [entry for entry in entries if (entry.ecosystem, entry.name) not in asked]
+    for obstacle, count in Counter(each.obstacle for each in unsent if each.obstacle).items():
+        held = [entry for entry in unsent if entry.obstacle is obstacle]
         line = f"Not sent ({count:,}): {some((entry.name for entry in held), 5)}. {obstacle}"
         if obstacle in (Obstacle.OTHER_INDEX, Obstacle.UNKNOWN_INDEX):
             line += f": {some(sorted({index for entry in held for index in entry.indexes}))}"

@@ -16,6 +16,13 @@ pytestmark = pytest.mark.slow
 EXAMPLE = ROOT / "examples/dependencies"
 
 
+def test_init_never_calls_a_name_unsent_that_another_version_sends(tmp_path):
+    shutil.copy(ROOT / "tests/dependencies/locks/uv.lock.sample", tmp_path / "uv.lock")
+    said = run("init", "uv.lock", cwd=tmp_path).stdout
+    assert ": alpha, beta-lib, split." in said
+    assert "Not sent (1): deep. Indirect" in said
+
+
 def test_init_fetch_build_and_check(app):
     manifest = app.folder / "manifest.toml"
     manifest.unlink()
