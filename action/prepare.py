@@ -12,6 +12,14 @@ from runner import given, given_lines, is_on, plain_log, run_step, set_output
 from snapshots import tracked_projects
 
 from reportgen.errors import InputError
+from reportgen.manifest.encoding import marked_encoding, normalised
+
+# Other tools have [dependencies] too, but not with a path to a file.
+_OUR_PATHS = (
+    r"""^[ \t]*\[dependencies\].*\n(?:(?![ \t]*\[).*\n)*?[ \t]*path *= *["']""",
+    r"""^[ \t]*(?:faults|dependencies)\.path *= *["']""",
+    r"^[ \t]*faults *= *\{",
+)
 
 
 def main() -> int:
@@ -52,9 +60,10 @@ def default_path() -> Path:
 
 
 def names_faults(manifest: Path) -> bool:
-    text = manifest.read_bytes().lower() if manifest.is_file() else b""
-    # Other tools have [dependencies] too, but not with a path to a file.
-    return b"[faults" in text or bool(re.search(rb"\[dependencies\][^\[]*\npath *= *[\"']", text))
+    """By pattern, so that a manifest with a mistake in it is still found, and reported."""
+    raw = manifest.read_bytes() if manifest.is_file() else b""
+    text = normalised(raw.decode(marked_encoding(raw) or "utf-8", "replace")).lower()
+    return "[faults" in text or any(re.search(pattern, text, re.M) for pattern in _OUR_PATHS)
 
 
 def check_combination(fetch: bool) -> None:

@@ -73,3 +73,22 @@ def test_the_newer_of_a_cached_and_a_committed_snapshot_wins(job, monkeypatch, c
         write_snapshot(target, Snapshot("github", url, utc_time(f"{year}-01-01")))
     snapshots.restore(project)
     assert read_snapshot(path).taken.year == 2026
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize(
+    ("text", "ours"),
+    [
+        ('[faults]\npath = "bugs.csv"', True),
+        ('faults.path = "bugs.csv"', True),
+        ('faults = { path = "bugs.csv" }', True),
+        ('[dependencies]\r\npath = "uv.lock"', True),
+        ('[dependencies]\nexclude = ["acme-*"]\n  path = "uv.lock"', True),
+        ('[dependencies]\nlib = { path = "../lib" }', False),
+        ('[dependencies]\nlib = "1"\n[build]\npath = "out"', False),
+    ],
+)
+def test_a_manifest_is_told_from_another_tools_file(job, encoding, text, ours):
+    manifest = job.workspace / "manifest.toml"
+    manifest.write_bytes(text.encode(encoding))
+    assert importlib.import_module("prepare").names_faults(manifest) is ours
