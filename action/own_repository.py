@@ -1,6 +1,7 @@
 """Reporting on the job's own repository, for which the action writes the manifest."""
 
 import os
+import re
 from pathlib import Path
 
 import tomli_w
@@ -10,6 +11,7 @@ from reportgen.errors import InputError
 from reportgen.snapshot import is_snapshot, read_snapshot
 
 _SNAPSHOT = "snapshot.jsonl"
+_NAMES_A_SETTING = re.compile(r"\[faults\]|\[tracker\]|\b[Ss]et (?:as_of|complete_export)\b")
 
 
 def write_manifest() -> Path:
@@ -47,7 +49,7 @@ def advised(message: str) -> str:
         return message
     if "[faults]" in message and "label" in message:
         return f"{message} With no manifest, the action's input bug-labels sets the labels."
-    if "[faults]" in message or "[tracker]" in message:
+    if _NAMES_A_SETTING.search(message):
         return f"{message} To get a manifest to edit, run `reportgen init {_url()}`."
     return message
 

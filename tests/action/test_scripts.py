@@ -92,3 +92,19 @@ def test_a_manifest_is_told_from_another_tools_file(job, encoding, text, ours):
     manifest = job.workspace / "manifest.toml"
     manifest.write_bytes(text.encode(encoding))
     assert importlib.import_module("prepare").names_faults(manifest) is ours
+
+
+@pytest.mark.parametrize(
+    ("message", "needs_manifest"),
+    [
+        ("If neither is so, set complete_export = true.", True),
+        ("If the data stops there, set as_of to that day.", True),
+        ("Version 1.0 has known vulnerabilities.", False),
+    ],
+)
+def test_advice_on_a_setting_says_how_to_get_a_manifest(job, monkeypatch, message, needs_manifest):
+    own = importlib.import_module("own_repository")
+    monkeypatch.setenv("PATHS", str(own.manifest_path()))
+    assert ("reportgen init" in own.advised(message)) is needs_manifest
+    monkeypatch.setenv("PATHS", "manifest.toml")
+    assert own.advised(message) == message
