@@ -1,10 +1,13 @@
+import re
+
+import pypdf
 import pytest
 
 import reportgen
 from reportgen.report.overrides import SECTION_IDS, unused_templates
 from reportgen.report.project_page import project_page
 from reportgen.report.style import Style
-from tests.projects import assess, counts, tickets, write_project
+from tests.projects import ROOT, assess, counts, tickets, write_project
 
 
 def look(folder, files):
@@ -55,3 +58,16 @@ def test_the_listed_sections_are_the_real_ones(tmp_path):
     pages = [project_page(assess(project)) for project in projects]
     sections = [each for page in pages for each in (*page.questions.values(), *page.sections)]
     assert set(SECTION_IDS) == {section.id for section in sections}
+
+
+@pytest.mark.slow
+def test_the_templates_in_the_manual_reach_the_pdf(tmp_path):
+    manual = (ROOT / "docs/getting-started.md").read_text(encoding="utf-8")
+    files = dict(re.findall(r"`look/(\S+)`[^`]*```html\n(.*?)```", manual, re.DOTALL))
+    options = {"templates": look(tmp_path / "look", files), "formats": "pdf", "cache": False}
+    result = reportgen.build(ROOT / "tests/inputs/jira.csv", tmp_path / "s", **options)
+    assert not result.failed
+    pages = pypdf.PdfReader(tmp_path / "s/jira/report.pdf").pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert "Questions to the release team" in text
+    assert "Our target is a median" in text
