@@ -59,6 +59,10 @@ class Templates:
         return f"{own[-1].filename}, line {own[-1].lineno}" if own else None
 
 
+def _holds_id(html: str, name: str) -> bool:
+    return bool(re.search(rf"""\sid=["']?{re.escape(name)}["'\s>]""", html))
+
+
 @cache
 def _environment(style: Style) -> jinja2.Environment:
     """Kept for the next project. Jinja itself notices a template that has changed."""
@@ -88,6 +92,7 @@ def _environment(style: Style) -> jinja2.Environment:
     environment.tests["figure"] = lambda cell: isinstance(cell, words.Shown)
     environment.tests["links"] = lambda cell: isinstance(cell, Links)
     environment.tests["unbroken"] = lambda cell: bool(_LONG_WORD.search(cell))
+    environment.tests["holding_id"] = _holds_id
     environment.globals |= {
         "style": style,
         "assets": ASSETS,

@@ -25,6 +25,8 @@ _SITE = "https://site.invalid/"
 _OPTIONS = {"pdf_variant": "pdf/ua-1"}
 _MISSING_GLYPH = re.compile(r"\.notdef .*?\(U\+([0-9A-F]+)\)", re.DOTALL)
 _FONT_SOURCES = re.compile(r"<link[^>]*|@import[^;]*|@font-face[^}]*", re.IGNORECASE)
+_BROKEN_FILE = "Check the logo. Files that your templates use belong in their static/ folder."
+_BROKEN_LINK = "Check that your templates keep an element with that id, or drop the link to it."
 _INSTALL = {
     "darwin": "brew install pango, then export DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib",
     "win32": "pacman -S mingw-w64-ucrt-x86_64-pango in MSYS2, then set "
@@ -73,9 +75,7 @@ class Layout:
         for record in self._log:
             if record.levelno >= logging.ERROR:
                 cause = record.getMessage().replace(_SITE, "")
-                remedy = (
-                    "Check the logo. Files that your templates use belong in their static/ folder."
-                )
+                remedy = _BROKEN_LINK if "anchor" in cause else _BROKEN_FILE
                 raise InputError("the PDF", cause, remedy)
         codes = _MISSING_GLYPH.findall("\n".join(record.getMessage() for record in self._log))
         return Pdf(content, "".join(sorted({chr(int(code, 16)) for code in codes})))

@@ -71,3 +71,13 @@ def test_the_templates_in_the_manual_reach_the_pdf(tmp_path):
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert "Questions to the release team" in text
     assert "Our target is a median" in text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("own", ["<p>Ours.</p>", "", "<div id='fix-time'>Ours.</div>"])
+def test_a_replaced_section_is_still_linked_to(tmp_path, own):
+    templates = look(tmp_path / "look", {"sections/fix-time.html": own})
+    export = ROOT / "tests/inputs/jira.csv"
+    assert not reportgen.build(export, tmp_path / "s", templates=templates, cache=False).failed
+    page = (tmp_path / "s/jira/index.html").read_text(encoding="utf-8")
+    assert len(re.findall(r" id=.(fix-time|data)['\"]", page)) == 2
