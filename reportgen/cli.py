@@ -138,7 +138,7 @@ def check(
     from reportgen.report.dependencies_page import label, vulnerabilities
     from reportgen.results.dependencies import DependencyRow
 
-    status = passed_over = 0
+    status = passed_over = unfetched = 0
     for slug, report in check_projects(paths or _default_paths(), as_of, today, release, tag, tell):
         if isinstance(report, str):
             tell(f"Error: {report}")
@@ -155,9 +155,12 @@ def check(
         else:
             known = vulnerabilities(report).lower()
             say(f"Checked {label(report, version=True)}: vulnerabilities: {known}{gates}")
+            unfetched += report.fetched is None and not report.not_looked_up
         for gate in report.gates:
             say(f"  {gate.outcome.upper():8} {gate.key}: {gate.text}")
             status = max(status, 0 if gate.outcome == "passed" else GATE_FAILED)
+    if unfetched:
+        say(f"Nothing has been fetched yet for {unfetched:,} of these. Run: reportgen fetch")
     if passed_over:
         say(f"Not checked, as indirect, excluded or not from the public index: {passed_over:,}")
     raise typer.Exit(status)

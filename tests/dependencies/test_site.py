@@ -132,3 +132,10 @@ def test_the_action_fetches_keeps_and_gates(app, tmp_path):
     app.osv.interfere = lambda request: Answer({}, 403)  # so the count can only be the cache's
     assert job.run(formats="json").status == 2
     assert read_json(job.workspace / "site/portfolio.json")["dependencies"][0]["advisories"] == 2
+
+
+def test_check_says_when_nothing_has_been_fetched(tmp_path):
+    shutil.copy(ROOT / "tests/dependencies/locks/uv.lock.sample", tmp_path / "uv.lock")
+    run("init", "uv.lock", cwd=tmp_path)
+    assert "of these. Run: reportgen fetch" in run("check", cwd=tmp_path).stdout
+    assert "reportgen fetch" not in run("check", EXAMPLE).stdout
