@@ -84,8 +84,12 @@ class Layout:
 @functools.lru_cache(maxsize=1)
 def _loaded_fonts(sources: tuple[object, ...], thread: int) -> Any:
     """Kept for the next page that has the same sources of fonts. Threads cannot share them."""
-    fonts = _weasyprint().text.fonts.FontConfiguration()
-    # WeasyPrint leaves a folder of its own to the garbage collector, which does not run at exit.
+
+    class Fonts(_weasyprint().text.fonts.FontConfiguration):  # type: ignore[misc]
+        def __del__(self) -> None:
+            """WeasyPrint removes its folder here, which at exit is too late or never happens."""
+
+    fonts = Fonts()
     fonts._folder = Path(tempfile.mkdtemp(prefix="reportgen-"))
     weakref.finalize(fonts, shutil.rmtree, fonts._folder, ignore_errors=True)
     return fonts

@@ -1,6 +1,8 @@
 import os
 import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 from pypdf import PdfReader
@@ -174,3 +176,16 @@ def test_a_font_of_one_page_does_not_reach_the_next():
     made = [to_pdf(html, "", assets).content for html, assets in cases]
     assert len(set(made)) == 3
     assert [to_pdf(html, "", assets).content for html, assets in cases[::-1]] == made[::-1]
+
+
+def test_fonts_kept_until_exit_go_quietly(tmp_path):
+    program = """
+import sys
+from reportgen.report import pdf
+pdf.to_pdf('<html lang="en"><title>t</title>text', "", {})
+sys.kept = sys.modules["weasyprint.text.fonts"], pdf  # so Python empties them in turn
+"""
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert list(tmp_path.iterdir()) == []
