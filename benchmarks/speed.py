@@ -110,10 +110,12 @@ def project(scratch: Path) -> str:
 
 def corpus(scratch: Path) -> str:
     command = "build", CORPUS, "--out", scratch / "site", "--no-cache", "--jobs=1"
-    pairs = [against_baseline(*command) for _ in range(3)]
-    return "; ".join(
-        f"{new.cpu:.1f} s of CPU against {old.cpu:.1f} s, {new.cpu / old.cpu:.2f}"
-        for new, old in pairs
+    pairs = [against_baseline(*command) for _ in range(5)]
+    new, old = (statistics.mean(pair[side].cpu for pair in pairs) for side in (0, 1))
+    ratios = sorted(ours.cpu / theirs.cpu for ours, theirs in pairs)
+    return (
+        f"{new:.1f} s of CPU against {old:.1f} s, {new / old:.2f} "
+        f"(from {ratios[0]:.2f} to {ratios[-1]:.2f})"
     )
 
 
