@@ -23,7 +23,7 @@ from reportgen.pipeline.garbage import collect_garbage_less_often
 
 Task = Callable[[], None]
 # The renderers keep about a megabyte per project, so a worker is replaced after this many.
-_TASKS_PER_WORKER = 40
+_TASKS_PER_WORKER = 20
 
 
 class Workers:

@@ -172,7 +172,7 @@ def test_a_worker_is_replaced_before_it_grows(tmp_path):
         assert not any(error for _, error in workers.run(dict.fromkeys(range(130), record)))
     served = Counter((tmp_path / "workers").read_text().split())
     assert served.total() == 130
-    assert max(served.values()) <= 40
+    assert max(served.values()) <= 20
 
 
 def test_a_worker_that_dies_fails_only_its_own_task():
