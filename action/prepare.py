@@ -12,7 +12,7 @@ from runner import given, given_lines, is_on, plain_log, run_step, set_output
 from snapshots import tracked_projects
 
 from reportgen.errors import InputError
-from reportgen.manifest.encoding import marked_encoding, normalised
+from reportgen.manifest.text import marked_encoding, normalised
 
 # Other tools have [dependencies] too, but not with a path to a file.
 _OUR_PATHS = (

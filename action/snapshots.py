@@ -30,9 +30,9 @@ from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.fetch import fetch_all, has_remote_data
+from reportgen.remote.storage import record_path, snapshot_path, store_path
+from reportgen.remote.trackers.journal import Journal
 from reportgen.snapshot import read_snapshot
-from reportgen.trackers.journal import Journal
-from reportgen.trackers.storage import record_path, snapshot_path, store_path
 
 
 def update() -> int:

@@ -15,7 +15,7 @@ from benchmarks.speed import build
 from examples.dependencies import generate
 from reportgen.dependencies.locks.read import read_lock
 from reportgen.dependencies.selection import select
-from reportgen.manifest.dependencies import Dependencies
+from reportgen.manifest.inputs import Dependencies
 
 ENTRIES, FILES_EACH, PACKAGES, TICKETS = 5000, 10, 100, 2000
 HASH, HOST = "0123456789abcdef" * 4, "https://index.invalid"

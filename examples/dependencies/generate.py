@@ -17,7 +17,7 @@ from pathlib import Path
 
 from reportgen.dependencies.listing import snapshot_of
 from reportgen.dependencies.record import Advisory, PackageRecord, Published, write_record
-from reportgen.manifest.dependencies import Dependencies
+from reportgen.manifest.inputs import Dependencies
 from reportgen.snapshot import Snapshot, TicketRecord, write_snapshot
 
 NOW = dt.datetime(2026, 9, 30, tzinfo=dt.UTC)

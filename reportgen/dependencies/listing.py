@@ -13,10 +13,10 @@ from reportgen.dependencies.locks.read import read_lock
 from reportgen.dependencies.record import read_record
 from reportgen.dependencies.selection import matches, select
 from reportgen.errors import InputError
-from reportgen.manifest.dependencies import Dependencies, Services
+from reportgen.manifest.base import tidy
+from reportgen.manifest.inputs import Dependencies, Services
 from reportgen.manifest.mistakes import explain_value
 from reportgen.manifest.schema import Manifest, Project
-from reportgen.manifest.spelling import tidy
 
 _NO_SNAPSHOT = "trackers/none.jsonl"
 

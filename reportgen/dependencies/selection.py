@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 
 from reportgen.dependencies.ecosystems import ECOSYSTEMS, canonical
 from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, Obstacle, index_at
-from reportgen.manifest.dependencies import Dependencies
+from reportgen.manifest.inputs import Dependencies
 
 _NAME = re.compile(r"@?\w[\w.~+-]*([/:][\w~+-][\w.~+-]*)*", re.ASCII)
 

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.manifest.encoding import marked_encoding
+from reportgen.manifest.text import marked_encoding
 
 MAX_TEXT_BYTES = 4_000_000_000
 MAX_JSON_BYTES = 1_000_000_000

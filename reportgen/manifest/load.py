@@ -7,12 +7,12 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from reportgen.errors import InputError
+from reportgen.manifest.base import tidy
 from reportgen.manifest.data_files import is_pattern
 from reportgen.manifest.discover import Found, is_manifest
 from reportgen.manifest.inputs import Faults
 from reportgen.manifest.mistakes import explain_syntax, explain_value, place_of
 from reportgen.manifest.schema import Manifest, Project
-from reportgen.manifest.spelling import tidy
 from reportgen.manifest.text import read_manifest_text
 
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from reportgen.errors import InputError
+from reportgen.manifest.base import keys_of, table_in
 from reportgen.manifest.schema import Manifest
-from reportgen.manifest.spelling import keys_of, table_in
 
 Key = tuple[str, ...]
 

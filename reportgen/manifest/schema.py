@@ -13,10 +13,8 @@ from reportgen import git
 from reportgen.errors import InputError
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.manifest.data_files import check_size, pages_of
-from reportgen.manifest.dependencies import Dependencies, Package
-from reportgen.manifest.inputs import Faults, Releases
+from reportgen.manifest.inputs import Dependencies, Faults, Package, Releases, Tracker
 from reportgen.manifest.questions import Components, Effort, FixTime, Portability, ReleaseTiming
-from reportgen.manifest.tracker import Tracker
 
 
 class Reliability(ManifestTable):

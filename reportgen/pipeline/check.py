@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from reportgen.manifest.discover import find_projects
 from reportgen.pipeline.failures import describe
+from reportgen.pipeline.loading import load_subjects
 from reportgen.pipeline.options import parse_day, review_day
-from reportgen.pipeline.subjects import load_subjects
 from reportgen.results.dependencies import DependencyRow
 
 if TYPE_CHECKING:

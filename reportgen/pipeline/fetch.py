@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from reportgen.dependencies.listing import list_dependencies
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Project
-from reportgen.trackers.fetch import fetch_project
-from reportgen.trackers.packages import Fetcher
+from reportgen.remote.packages.fetch import Fetcher
+from reportgen.remote.trackers.fetch import fetch_project
 
 
 def has_remote_data(project: Project) -> bool:

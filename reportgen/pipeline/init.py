@@ -34,7 +34,7 @@ def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
     if target.exists():
         raise InputError(target, "it exists already", "Edit it, or name another with --out.")
     if is_url(source):
-        from reportgen.trackers import draft_manifest as trackers
+        from reportgen.remote.trackers import draft_manifest as trackers
 
         text = trackers.draft_manifest(source, tracker)
     elif is_lock_file(Path(source)):

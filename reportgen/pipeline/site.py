@@ -12,11 +12,10 @@ from pathlib import Path
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.pipeline import tasks
-from reportgen.pipeline.cache import Cache, default_folder
+from reportgen.pipeline.cache import Cache, Keys, default_folder
 from reportgen.pipeline.failures import describe, for_publishing
-from reportgen.pipeline.keys import Keys
+from reportgen.pipeline.loading import Subjects, load_subjects, unassessed_row
 from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
-from reportgen.pipeline.subjects import Subjects, load_subjects, unassessed_row
 from reportgen.pipeline.workers import Workers
 from reportgen.report.fonts import installed_fonts
 from reportgen.report.overrides import unused_templates

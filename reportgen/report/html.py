@@ -9,11 +9,10 @@ import jinja2
 
 from reportgen.errors import InputError
 from reportgen.report import words
-from reportgen.report.accent import readable_on
 from reportgen.report.page import Links
 from reportgen.report.plain_text import markdown, markdown_address
 from reportgen.report.portfolio_page import sparkline
-from reportgen.report.style import ASSETS, COPIED_FOLDERS, FONT_STACK, TEMPLATES, Style
+from reportgen.report.style import ASSETS, COPIED_FOLDERS, FONT_STACK, TEMPLATES, Style, readable_on
 from reportgen.report.widths import column_shares
 from reportgen.results.verdict import WORST_FIRST, verdict_label
 from reportgen.version import __version__

@@ -8,7 +8,7 @@ from reportgen.manifest.schema import Project
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.numbers import numbers_in
 from reportgen.sources.formats.rows import NO_HEADER
-from reportgen.sources.series.running import running_time
+from reportgen.sources.series.columns import running_time
 
 _ABOUT_THE_FILE = {"path", "encoding", "sheet", "sheets", "decimal", "date_format"}
 _ANY_KIND = _ABOUT_THE_FILE | {"kind", "unit", "columns"}

@@ -25,8 +25,7 @@ from reportgen.sources.releases.lists import read_releases, releases_at, release
 from reportgen.sources.releases.packages import with_advisories
 from reportgen.sources.series.as_of import SeriesData
 from reportgen.sources.series.counts import read_counts
-from reportgen.sources.series.intervals import read_intervals
-from reportgen.sources.series.porting_log import DatedLog, read_porting_log
+from reportgen.sources.series.intervals import DatedLog, read_intervals, read_porting_log
 from reportgen.sources.tickets import export_checks
 from reportgen.sources.tickets.as_of import TicketData
 from reportgen.sources.tickets.parsing import parse_tickets

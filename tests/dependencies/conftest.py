@@ -8,7 +8,7 @@ from reportgen.dependencies.listing import list_dependencies
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.pipeline.check import check_projects
-from reportgen.trackers.packages import Fetcher
+from reportgen.remote.packages.fetch import Fetcher
 from tests.dependencies.services import DepsDev, Osv
 from tests.trackers.conftest import StoppedClock
 from tests.trackers.services import GitHub

@@ -9,7 +9,7 @@ from reportgen.dependencies.ecosystems import parse_purl, purl_of
 from reportgen.dependencies.locks.read import is_lock_file, read_lock
 from reportgen.dependencies.selection import select
 from reportgen.errors import InputError
-from reportgen.manifest.dependencies import Dependencies
+from reportgen.manifest.inputs import Dependencies
 from tests.projects import ROOT
 
 # The suffix keeps dependency bots away from these made-up files.

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reportgen.errors import InputError
+from reportgen.manifest.base import keys_of, table_in
 from reportgen.manifest.discover import Found
 from reportgen.manifest.inputs import Columns, Faults, Releases
 from reportgen.manifest.load import load_project
 from reportgen.manifest.schema import Manifest
-from reportgen.manifest.spelling import keys_of, table_in
 from reportgen.pipeline.schemas import json_schema
 
 FAULTS = '[faults]\npath = "bugs.csv"\n'

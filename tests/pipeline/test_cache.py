@@ -52,13 +52,13 @@ def test_only_what_changed_is_redone(projects, tmp_path):
 
 def test_a_new_library_version_redoes_everything(projects, monkeypatch):
     built(projects)
-    monkeypatch.setattr("reportgen.pipeline.keys._version", lambda library: "99")
+    monkeypatch.setattr("reportgen.pipeline.cache._version", lambda library: "99")
     assert built(projects) == ["a", "b", "c"]
 
 
 def test_the_packages_tables_count_and_its_bytecode_does_not(projects, tmp_path, monkeypatch):
     package = shutil.copytree(reportgen.__path__[0], tmp_path / "package")
-    monkeypatch.setattr("reportgen.pipeline.keys._PACKAGE", package)
+    monkeypatch.setattr("reportgen.pipeline.cache._PACKAGE", package)
     built(projects)
     (package / "__pycache__").mkdir(exist_ok=True)
     (package / "__pycache__" / "new.pyc").touch()

@@ -14,12 +14,12 @@ from markdown_it import MarkdownIt
 import reportgen
 from reportgen.pipeline.schemas import json_schema
 from reportgen.report import words
-from reportgen.report.accent import readable_on
 from reportgen.report.charts import values
 from reportgen.report.charts.plot import Plot
 from reportgen.report.charts.scales import scales_of
 from reportgen.report.portfolio_page import card_of
 from reportgen.report.project_page import project_page
+from reportgen.report.style import readable_on
 from reportgen.results.report import Report
 from tests.projects import DATASETS, assess, counts, files_in, read_json, tickets, write_project
 from tests.report.awkward import NAME, SLUGS

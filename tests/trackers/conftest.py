@@ -4,9 +4,9 @@ from contextlib import ExitStack
 import pytest
 
 from reportgen.manifest.schema import Manifest, Project
+from reportgen.remote.client import WallClock
+from reportgen.remote.trackers.fetch import fetch_project
 from reportgen.snapshot import read_snapshot
-from reportgen.trackers.fetch import fetch_project
-from reportgen.trackers.waiting import WallClock
 from tests.trackers import services
 
 

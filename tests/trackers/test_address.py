@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Manifest
-from reportgen.trackers.address import KINDS, parse_address
-from reportgen.trackers.draft_manifest import draft_manifest
+from reportgen.remote.trackers.address import KINDS, parse_address
+from reportgen.remote.trackers.draft_manifest import draft_manifest
 
 # url, tracker, API, project
 KNOWN = """

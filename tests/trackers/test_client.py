@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.trackers import client
+from reportgen.remote import client
 from tests.trackers.loopback import Answer
 
 NOW = 1_767_225_600  # the stopped clock: 2026-01-01

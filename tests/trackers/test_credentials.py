@@ -6,8 +6,8 @@ import pytest
 from pydantic import ValidationError
 
 from reportgen.errors import InputError
-from reportgen.manifest.tracker import Tracker
-from reportgen.trackers.credentials import credentials_for
+from reportgen.manifest.inputs import Tracker
+from reportgen.remote.trackers.credentials import credentials_for
 from tests.trackers import services
 from tests.trackers.loopback import Answer, Server
 

@@ -3,7 +3,7 @@
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.trackers.storage import sole_writer
+from reportgen.remote.storage import sole_writer
 
 
 @pytest.mark.parametrize("path", ["../out.jsonl", "{outside}/out.jsonl", "link/out.jsonl", "."])

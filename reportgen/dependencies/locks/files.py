@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.errors import InputError
-from reportgen.manifest.encoding import marked_encoding, normalised
-from reportgen.manifest.text import read_capped
+from reportgen.manifest.text import marked_encoding, normalised, read_capped
 
 _MOST_BYTES = 200_000_000
 

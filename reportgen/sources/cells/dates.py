@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from reportgen.errors import InputError, SettingNeededError
 from reportgen.sources import limits
-from reportgen.sources.cells.date_values import DAY, ORDERS, Readings, read_values
+from reportgen.sources.cells.date_formats import DAY, ORDERS, Readings, read_values
 from reportgen.sources.formats.table import RawTable
 from reportgen.sources.vocabulary import is_nothing
 from reportgen.wording import quoted

@@ -10,7 +10,7 @@ from typing import TextIO
 
 from reportgen.errors import InputError, Notice
 from reportgen.manifest import data_files
-from reportgen.manifest.encoding import guess_encoding, marked_encoding
+from reportgen.manifest.text import guess_encoding, marked_encoding
 from reportgen.sources.formats.archives import DataFile, unpacked
 from reportgen.sources.formats.delimited import read_delimited
 from reportgen.sources.formats.json_records import read_records

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.errors import InputError
-from reportgen.sources.formats.paging import page_of
+from reportgen.sources.formats.pages import page_of
 from reportgen.sources.formats.rows import tabulate
 from reportgen.sources.formats.table import (
     ITEM_END,

@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from reportgen.errors import InputError
 from reportgen.sources import limits
-from reportgen.sources.formats.paging import page_of
+from reportgen.sources.formats.pages import page_of
 from reportgen.sources.formats.table import (
     ITEM_END,
     ColumnBuilder,

@@ -14,15 +14,20 @@ from reportgen.sources.cells.names import one_spelling, seen_in, word_of
 from reportgen.sources.cells.numbers import read_numbers
 from reportgen.sources.history import Periods
 from reportgen.sources.series.as_of import SeriesData
+from reportgen.sources.series.columns import (
+    data_rows,
+    disagreement,
+    required,
+    steps_of,
+    suspected_total,
+)
 from reportgen.sources.series.covariates import read_covariates
-from reportgen.sources.series.intervals import data_rows, required
 from reportgen.sources.series.periods import (
     doubts_about_time,
     end_column,
     periods_by_end,
     periods_of,
 )
-from reportgen.sources.series.running import disagreement, steps_of, suspected_total
 from reportgen.sources.vocabulary import same_name
 from reportgen.timeline import Timeline
 

@@ -1,32 +1,34 @@
-"""Times between failures, and the rows that they and counts have in common."""
+"""Times between failures, from a bug history or a porting log."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError, SettingNeededError
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
-from reportgen.sources import limits
-from reportgen.sources.cells.columns import Roles
+from reportgen.sources.cells.columns import Roles, wanted_for_faults
+from reportgen.sources.cells.date_formats import DAY
+from reportgen.sources.cells.dates import DateSettings, read_date_column, seconds_at
 from reportgen.sources.cells.numbers import read_numbers
+from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.rows import NO_HEADER
-from reportgen.sources.formats.table import RawTable
 from reportgen.sources.history import Gaps
 from reportgen.sources.series.as_of import SeriesData
-from reportgen.sources.series.running import (
+from reportgen.sources.series.columns import (
+    check_times,
+    data_rows,
     disagreement,
     inferred_time,
+    required,
     running_time,
     steps_of,
     suspected_total,
 )
-from reportgen.sources.tally import Tally
-from reportgen.sources.vocabulary import says
 from reportgen.timeline import Timeline
-
-_IF_CUMULATIVE = {
-    "gap": " For times since the start, use failure_time instead.",
-    "faults": " For running totals, use running_total instead.",
-}
+from reportgen.wording import quoted
 
 
 def read_intervals(roles: Roles, settings: Faults) -> SeriesData:
@@ -59,49 +61,54 @@ def read_intervals(roles: Roles, settings: Faults) -> SeriesData:
     )
 
 
-def required(roles: Roles, role: str, kind: str) -> str:
-    """The header of a role that this kind of data cannot do without."""
-    if not roles.has(role):
-        raise SettingNeededError(
-            roles.table.path,
-            f"{kind} need a column named {role} (it has {roles.headers_seen()})",
-            f'Rename the column, or name it under [faults.columns]: {role} = "HEADER".'
-            + _IF_CUMULATIVE.get(role, ""),
-        )
-    header = roles.candidates(role)[0]
-    roles.note(role, header)
-    return header
+@dataclass(frozen=True)
+class DatedLog:
+    """A log of failure dates. Porting runs from the day of the first to the last."""
+
+    seconds: NDArray[np.float64]  # sorted
+    unit_days: float
+
+    def at(self, as_of: dt.date | None) -> Gaps | None:
+        seconds = self.seconds[self.seconds < seconds_at(as_of) + DAY] if as_of else self.seconds
+        if len(seconds) == 0:
+            return None
+        return Gaps(np.diff(seconds, prepend=seconds[0] // DAY * DAY) / DAY / self.unit_days)
 
 
-def data_rows(table: RawTable, header: str) -> Tally:
-    """The rows that hold data: not totals, comments, or a row of units under the header."""
-    if table.overlong_rows:
-        raise InputError(
-            table.place(table.overlong_rows[0]),
-            "it has more cells than the header",
-            "Write numbers with a decimal point and no commas, or separate cells with semicolons.",
-        )
-    tally = Tally(len(table))
-    digits = np.zeros(len(table), bool)
-    for column in table.columns.values():
-        tally.exclude("total row", column.where(lambda cell: says(cell, "total")))
-        digits |= column.where(lambda cell: any(map(str.isdigit, cell[:100])))
-    for remark, rows in table.remark_rows().items():
-        tally.exclude(remark, rows)
-    hint = table.columns[header].where(lambda cell: cell[:1] in "([-" or says(cell, "unit"))
-    hint &= table.columns[header].where(bool) & ~digits
-    tally.exclude("hint row", hint & (np.arange(len(table)) == 0))
-    if not tally.kept.any():
-        raise InputError(table.path, "it has no rows of numbers", "Add the data under the header.")
-    return tally
+def read_porting_log(
+    path: Path, timeline: Timeline, settings: Faults
+) -> tuple[Gaps | DatedLog, tuple[Notice, ...]]:
+    """Read a porting log, in the timeline's unit."""
+    table = read_table(path, wanted_for_faults({}))
+    roles = Roles(table, {})
+    if len(table) == 0:
+        raise InputError(path, "the porting log has no rows", "Add a row for each failure.")
+    headers = roles.candidates("opened") + roles.candidates("date")
+    cumulative = roles.numeric("failure_time") and not headers
+    if roles.has("gap") or cumulative or NO_HEADER in table.columns:
+        series = read_intervals(roles, Faults(path=path.name, decimal=settings.decimal))
+        assert isinstance(series.faults, Gaps)
+        return series.faults, (*table.notices, *(_doubt(each, roles) for each in series.notices))
+    if not headers:
+        cause = f"a porting log needs a column named gap or date (it has {roles.headers_seen()})"
+        raise InputError(path, cause, "Give the time since the failure before, or each one's date.")
+    if timeline.unit_days is None:
+        cause = "the porting log has dates, but the faults have no unit of time"
+        raise SettingNeededError(path, cause, "Set [faults] unit.")
+    header = headers[0]
+    dates = read_date_column(table, header, DateSettings(settings.date_format, settings.timezone))
+    if not dates.known.all():
+        index = np.argmin(dates.known)
+        cause = f"{quoted(table.columns[header][index])} is not a usable date"
+        raise InputError(table.place(index), cause, "Write it as 2025-01-31 14:05.")
+    return DatedLog(np.sort(dates.seconds), timeline.unit_days), table.notices
 
 
-def check_times(table: RawTable, times: NDArray[np.float64], at: NDArray[np.intp]) -> None:
-    """Refuse times too large or too small to compute with."""
-    extreme = (times > limits.LONGEST_TIME) | ((times > 0) & (times < limits.SHORTEST_TIME))
-    if extreme.any():
-        cause = f"a time of {times[np.argmax(extreme)]:g} is out of range"
-        remedy = (
-            f"Use a unit that puts it from {limits.SHORTEST_TIME:g} to {limits.LONGEST_TIME:g}."
-        )
-        raise InputError(table.place(at[np.argmax(extreme)]), cause, remedy)
+def _doubt(notice: Notice, roles: Roles) -> Notice:
+    """A doubt over the column of times, reworded: [faults.columns] does not reach a porting log."""
+    read_as = "since the start" if "failure_time" in roles.used else "between failures"
+    message = (
+        f"The porting log's figures are read as times {read_as}, which they may not be. Give it "
+        "one column: gap for times between failures, or failure_time for times since the start."
+    )
+    return Notice(notice.code, message)

@@ -8,15 +8,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
+from reportgen.manifest.writing import toml_string
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.dates import DateSettings, day_of, read_date_column
 from reportgen.sources.cells.numbers import read_numbers
 from reportgen.sources.formats.table import RawTable
-from reportgen.sources.series.intervals import check_times, required
-from reportgen.sources.series.running import inferred_time, running_time, steps_of, suspected_total
-from reportgen.sources.series.time_column import no_time_column
+from reportgen.sources.series.columns import (
+    check_times,
+    inferred_time,
+    required,
+    running_time,
+    steps_of,
+    suspected_total,
+)
 from reportgen.sources.vocabulary import fold, same_name
 from reportgen.timeline import Timeline, Unit
 from reportgen.wording import quoted
@@ -196,3 +202,27 @@ def _lengths_between(
     timeline = Timeline(settings.unit or "day", days[0])
     bounds = [timeline.time_of(natural.date_at(time) or days[-1]) for time in times]
     return np.diff(bounds), timeline
+
+
+def no_time_column(
+    roles: Roles, unused: list[str], at: NDArray[np.intp], decimal: str | None
+) -> InputError:
+    """Ask which of the `unused` columns is the time. Only one that never falls can be an end."""
+    offers = [_offer(roles, header, at, decimal) for header in unused[:4]]
+    return SettingNeededError(
+        roles.table.path,
+        f"counts need a column named length, end or period (it has {roles.headers_seen()})",
+        f"Under [faults.columns], set {'; or '.join(offers)}; "
+        'or period = "" if the rows are periods of equal length.',
+    )
+
+
+def _offer(roles: Roles, header: str, at: NDArray[np.intp], decimal: str | None) -> str:
+    name = toml_string(header[:200])
+    try:
+        steps = np.diff(read_numbers(roles.table, header, at, decimal))
+    except InputError:
+        return f"period = {name} if {quoted(header)} names or dates each period"
+    if len(steps) > 1 and (steps >= 0).all() and (steps > 0).sum() > 1:
+        return f"end = {name} if it is the time at which each period ends"
+    return f"length = {name} if it is how long each period lasts"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
-from reportgen.sources.cells.date_values import DAY
+from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.cells.names import commonest, seen_in
 from reportgen.sources.formats.table import Column, Mask

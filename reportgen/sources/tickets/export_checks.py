@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reportgen.errors import Notice
-from reportgen.sources.cells.date_values import DAY
+from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of
 from reportgen.sources.formats.table import Mask, Page, RawTable
 from reportgen.wording import plural

@@ -5,15 +5,14 @@ host, by a second variable or by a built-in default.
 """
 
 import base64
-import ipaddress
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from urllib.parse import quote, quote_plus
 
 import httpx
 
 from reportgen.errors import InputError
-from reportgen.manifest.tracker import TrackerKind
+from reportgen.manifest.inputs import TrackerKind
+from reportgen.remote.client import Credentials, is_loopback
 
 _GITHUB_HOSTS = ("GITHUB_HOST", "GITHUB_API_URL", "GITHUB_SERVER_URL")  # Actions sets the last two
 # tracker -> (token variable, the variables that may name its host, its host when none does)
@@ -27,22 +26,6 @@ _STANDARD: dict[TrackerKind, list[tuple[str, tuple[str, ...], str]]] = {
     "jira": [("JIRA_TOKEN", ("JIRA_HOST",), "")],
     "bugzilla": [("BUGZILLA_TOKEN", ("BUGZILLA_HOST",), "")],
 }
-
-
-@dataclass(frozen=True)
-class Credentials:
-    """A token in the form that a tracker takes it."""
-
-    variable: str = ""  # empty when there is no token for the host
-    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
-    query: Mapping[str, str] = field(default_factory=dict, repr=False)
-    secrets: tuple[str, ...] = field(default=(), repr=False)
-    withheld: tuple[str, ...] = ()  # variables that are set, but not for this host
-
-    def redact(self, text: str) -> str:
-        for secret in self.secrets:
-            text = text.replace(secret, "***")
-        return text
 
 
 def credentials_for(kind: TrackerKind, api: str, environ: Mapping[str, str]) -> Credentials:
@@ -90,14 +73,6 @@ def sign_in_advice(kind: TrackerKind, api: str, credentials: Credentials) -> str
             f"{httpx.URL(api).netloc.decode()}."
         )
     return f"No token was sent; to send one, set {token_variables(kind, api)}."
-
-
-def is_loopback(host: str) -> bool:
-    """Whether a host is this machine."""
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def _bindings(kind: TrackerKind, environ: Mapping[str, str]) -> Iterator[tuple[str, str]]:

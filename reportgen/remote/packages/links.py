@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 
 from reportgen.errors import InputError
-from reportgen.manifest.tracker import Tracker, TrackerKind
-from reportgen.trackers.address import parse_address
+from reportgen.manifest.inputs import Tracker, TrackerKind
+from reportgen.remote.trackers.address import parse_address
 
 FORGES: dict[str, TrackerKind] = {"github.com": "github", "gitlab.com": "gitlab"}
 

@@ -10,23 +10,23 @@ from pathlib import Path
 import httpx
 
 from reportgen.errors import InputError
+from reportgen.manifest.inputs import Tracker
 from reportgen.manifest.schema import Project
-from reportgen.manifest.tracker import Tracker
+from reportgen.remote.client import RefusedError, WallClock, checking_network_settings, longest_wait
+from reportgen.remote.replies import MISSHAPEN
+from reportgen.remote.storage import snapshot_path, sole_writer
+from reportgen.remote.trackers.address import NAMES, Address, parse_address
+from reportgen.remote.trackers.bugzilla import Bugzilla
+from reportgen.remote.trackers.connector import Connector, TrackerClient
+from reportgen.remote.trackers.credentials import credentials_for
+from reportgen.remote.trackers.github import GitHub
+from reportgen.remote.trackers.gitlab import GitLab
+from reportgen.remote.trackers.jira import Jira
+from reportgen.remote.trackers.journal import Download, Journal
 from reportgen.snapshot import REVISION, ReleaseRecord, Snapshot, read_snapshot, write_snapshot
-from reportgen.trackers.address import NAMES, Address, parse_address
-from reportgen.trackers.bugzilla import Bugzilla
-from reportgen.trackers.client import Client, RefusedError, checking_network_settings
-from reportgen.trackers.connector import MISSHAPEN, Connector
-from reportgen.trackers.credentials import credentials_for
-from reportgen.trackers.github import GitHub
-from reportgen.trackers.gitlab import GitLab
-from reportgen.trackers.jira import Jira
-from reportgen.trackers.journal import Download, Journal
-from reportgen.trackers.storage import snapshot_path, sole_writer
-from reportgen.trackers.waiting import WallClock, longest_wait
 from reportgen.wording import plural
 
-CONNECTORS: dict[str, Callable[[Client, bool], Connector]] = {
+CONNECTORS: dict[str, Callable[[TrackerClient, bool], Connector]] = {
     "github": GitHub,
     "gitlab": GitLab,
     "jira": Jira,
@@ -80,7 +80,7 @@ def fetch_project(
     if credentials.withheld:
         progress(f"not for this host, so not sent: {', '.join(credentials.withheld)}")
     with checking_network_settings(address.url):
-        client = Client(address, credentials, clock, longest_wait(environ), progress)
+        client = TrackerClient(address, credentials, clock, longest_wait(environ), progress)
     try:
         with closing(client), sole_writer(path):
             path.parent.mkdir(parents=True, exist_ok=True)

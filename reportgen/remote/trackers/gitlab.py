@@ -6,18 +6,10 @@ from urllib.parse import quote
 
 import httpx
 
+from reportgen.remote.replies import Json, day, objects, word, words
+from reportgen.remote.trackers.connector import NO_RELEASES, Connector, Page
+from reportgen.remote.trackers.paging import by_last_change, by_link
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
-from reportgen.trackers.connector import (
-    NO_RELEASES,
-    Connector,
-    Json,
-    Page,
-    day,
-    objects,
-    word,
-    words,
-)
-from reportgen.trackers.paging import by_last_change, by_link
 
 
 class GitLab(Connector):

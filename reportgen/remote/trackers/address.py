@@ -8,7 +8,8 @@ from urllib.parse import parse_qs, quote, urlencode
 import httpx
 
 from reportgen.errors import InputError
-from reportgen.manifest.tracker import TrackerKind
+from reportgen.manifest.inputs import TrackerKind
+from reportgen.remote.client import origin
 
 KINDS: tuple[TrackerKind, ...] = get_args(TrackerKind)
 NAMES = {"github": "GitHub", "gitlab": "GitLab", "jira": "Jira", "bugzilla": "Bugzilla"}
@@ -54,11 +55,6 @@ def parse_address(url: str, kind: str | None = None, api_url: str | None = None)
         cause = f"it does not name one {NAMES[kind]} project"
         raise InputError(_WHERE, cause, f"Write it as {_EXAMPLES[kind]}.")
     return replace(address, api=api) if api else address
-
-
-def origin(url: httpx.URL) -> str:
-    """A URL's scheme, host and port."""
-    return f"{url.scheme}://{url.netloc.decode()}"
 
 
 def _web_url(text: str) -> httpx.URL:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
+from reportgen.remote.replies import Json, objects, word, words
+from reportgen.remote.trackers.connector import Connector, Page
+from reportgen.remote.trackers.paging import by_id, repeating
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
-from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
-from reportgen.trackers.paging import by_id, repeating
 
 _FIELDS = (
     "created,updated,resolutiondate,status,resolution,issuetype,priority,"

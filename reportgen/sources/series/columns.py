@@ -1,19 +1,26 @@
-"""Columns that accumulate: running totals, failure times, and the ends of periods."""
+"""What counts and intervals share: finding their rows and columns, and undoing running totals."""
 
 from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.errors import InputError, Notice
+from reportgen.errors import InputError, Notice, SettingNeededError
+from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.numbers import numbers_in, read_numbers
 from reportgen.sources.formats.table import RawTable
+from reportgen.sources.tally import Tally
+from reportgen.sources.vocabulary import says
 from reportgen.wording import quoted
 
 Numbers = NDArray[np.float64]
 Indices = NDArray[np.intp]
 _FEWEST_RISES = 5
+_IF_CUMULATIVE = {
+    "gap": " For times since the start, use failure_time instead.",
+    "faults": " For running totals, use running_total instead.",
+}
 
 
 def running_time(roles: Roles, role: str) -> str | None:
@@ -89,3 +96,51 @@ def suspected_total(
         f"If it is cumulative, name it with [faults.columns] {role} instead."
     )
     return [Notice("running-totals", message)]
+
+
+def required(roles: Roles, role: str, kind: str) -> str:
+    """The header of a role that this kind of data cannot do without."""
+    if not roles.has(role):
+        raise SettingNeededError(
+            roles.table.path,
+            f"{kind} need a column named {role} (it has {roles.headers_seen()})",
+            f'Rename the column, or name it under [faults.columns]: {role} = "HEADER".'
+            + _IF_CUMULATIVE.get(role, ""),
+        )
+    header = roles.candidates(role)[0]
+    roles.note(role, header)
+    return header
+
+
+def data_rows(table: RawTable, header: str) -> Tally:
+    """The rows that hold data: not totals, comments, or a row of units under the header."""
+    if table.overlong_rows:
+        raise InputError(
+            table.place(table.overlong_rows[0]),
+            "it has more cells than the header",
+            "Write numbers with a decimal point and no commas, or separate cells with semicolons.",
+        )
+    tally = Tally(len(table))
+    digits = np.zeros(len(table), bool)
+    for column in table.columns.values():
+        tally.exclude("total row", column.where(lambda cell: says(cell, "total")))
+        digits |= column.where(lambda cell: any(map(str.isdigit, cell[:100])))
+    for remark, rows in table.remark_rows().items():
+        tally.exclude(remark, rows)
+    hint = table.columns[header].where(lambda cell: cell[:1] in "([-" or says(cell, "unit"))
+    hint &= table.columns[header].where(bool) & ~digits
+    tally.exclude("hint row", hint & (np.arange(len(table)) == 0))
+    if not tally.kept.any():
+        raise InputError(table.path, "it has no rows of numbers", "Add the data under the header.")
+    return tally
+
+
+def check_times(table: RawTable, times: NDArray[np.float64], at: NDArray[np.intp]) -> None:
+    """Refuse times too large or too small to compute with."""
+    extreme = (times > limits.LONGEST_TIME) | ((times > 0) & (times < limits.SHORTEST_TIME))
+    if extreme.any():
+        cause = f"a time of {times[np.argmax(extreme)]:g} is out of range"
+        remedy = (
+            f"Use a unit that puts it from {limits.SHORTEST_TIME:g} to {limits.LONGEST_TIME:g}."
+        )
+        raise InputError(table.place(at[np.argmax(extreme)]), cause, remedy)

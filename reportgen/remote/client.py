@@ -1,18 +1,20 @@
 """JSON over HTTP from one host, with timeouts, retries and patience for rate limits."""
 
+import datetime as dt
+import ipaddress
 import json
 import logging
+import re
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import httpx
 
 from reportgen.errors import InputError
-from reportgen.trackers.address import Address, origin
-from reportgen.trackers.credentials import Credentials, is_loopback, sign_in_advice
-from reportgen.trackers.waiting import WallClock, is_throttled, requested_wait, spell_duration
+from reportgen.remote.replies import Reply
 from reportgen.version import __version__
 
 TIMEOUT = httpx.Timeout(120, connect=15)
@@ -23,14 +25,6 @@ MAX_REPLY_BYTES = 200_000_000
 MAX_REPLY_SECONDS = 600
 
 Trouble = Literal["denied", "moved", "limited", "refused", "web page"]
-_TRACKER_ADVICE: dict[Trouble, str] = {
-    "denied": "",
-    "moved": "If the project has moved, change url under [tracker]. If that is a login page, "
-    "a token is needed.",
-    "limited": "Limits are higher with a token.",
-    "refused": "Check the tracker's URL.",
-    "web page": "Check the tracker's URL and kind.",
-}
 
 
 class RefusedError(InputError):
@@ -49,14 +43,29 @@ class TooSlowError(InputError):
 
 
 @dataclass(frozen=True)
-class Reply:
-    """One HTTP response."""
+class Credentials:
+    """A token in the form that a tracker takes it."""
 
-    url: httpx.URL  # as requested, without credentials
-    status: int
-    headers: httpx.Headers
-    body: Any  # None unless it is JSON
-    next_link: str | None
+    variable: str = ""  # empty when there is no token for the host
+    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    query: Mapping[str, str] = field(default_factory=dict, repr=False)
+    secrets: tuple[str, ...] = field(default=(), repr=False)
+    withheld: tuple[str, ...] = ()  # variables that are set, but not for this host
+
+    def redact(self, text: str) -> str:
+        for secret in self.secrets:
+            text = text.replace(secret, "***")
+        return text
+
+
+class WallClock:
+    """The real time, which tests replace."""
+
+    def now(self) -> dt.datetime:
+        return dt.datetime.now(dt.UTC).replace(microsecond=0)
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
 
 
 class JsonClient:
@@ -145,16 +154,16 @@ class JsonClient:
                 if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout):
                     kind = UnreachableError
             else:
-                asked = requested_wait(reply.headers, self._clock.now())
-                if is_throttled(reply.status, reply.headers, _message(reply.body)):
+                asked = reply.requested_wait(self._clock.now())
+                if reply.is_rate_limit:
                     waits += 1
                     self._wait_out_limit(asked or self.first_wait * 2 ** (waits - 1), waits)
                     continue
                 if can_shrink and reply.status in (502, 504):
                     raise TooSlowError(self.subject, "the server timed out", "Ask for less.")
                 if reply.status >= 500 or reply.status == 408:
-                    trouble = f"the server answered {_status(reply)}"
-                elif reply.status == 200 and reply.body is None and _claims_json(reply):
+                    trouble = f"the server answered {reply.status_text}"
+                elif reply.is_cut_off:
                     trouble = "the reply was cut off"
                 else:
                     return reply
@@ -182,12 +191,12 @@ class JsonClient:
 
     def _wait_out_limit(self, seconds: float, waits: int) -> None:
         if waits > MAX_WAITS or seconds > self._longest_wait:
-            cause = f"the rate limit holds for another {spell_duration(seconds)}"
+            cause = f"the rate limit holds for another {_duration(seconds)}"
             remedy = "Try again then, or allow a longer wait with REPORTGEN_MAX_WAIT (seconds)."
             if waits > MAX_WAITS:
                 cause, remedy = f"the rate limit still holds after {MAX_WAITS} waits", "Try later."
             raise self.error(cause, f"{remedy} {self.advice('limited')}".strip(), UnreachableError)
-        self._progress(f"rate limit reached; waiting {spell_duration(seconds)}")
+        self._progress(f"rate limit reached; waiting {_duration(seconds)}")
         self._clock.sleep(seconds)
 
     def _pause_after(
@@ -199,7 +208,7 @@ class JsonClient:
         if failures == MAX_ATTEMPTS or seconds > self._longest_wait:
             remedy = "Check the URL and the network, and try again later."
             raise self.error(f"gave up at attempt {failures}: {trouble}", remedy, kind)
-        self._progress(f"{self._plain(trouble)}; trying again in {spell_duration(seconds)}")
+        self._progress(f"{self._plain(trouble)}; trying again in {_duration(seconds)}")
         self._clock.sleep(seconds)
 
     def _check(self, reply: Reply) -> None:
@@ -208,7 +217,7 @@ class JsonClient:
         if "AUTHENTICATED_FAILED" in login or "AUTHENTICATION_DENIED" in login:
             raise self.error("Jira did not accept the token", self.advice("denied"))
         if reply.status != 200 or (isinstance(reply.body, dict) and reply.body.get("error")):
-            cause = self._plain(f"{reply.url.path} was refused with {_status(reply)}")
+            cause = self._plain(f"{reply.url.path} was refused with {reply.status_text}")
             refusal = RefusedError(self.subject, cause, self.advice("refused"))
             refusal.status = reply.status
             refusal.code = reply.body.get("code") if isinstance(reply.body, dict) else None
@@ -228,29 +237,6 @@ class JsonClient:
         return True
 
 
-class Client(JsonClient):
-    """The client for one project on a tracker."""
-
-    def __init__(
-        self,
-        address: Address,
-        credentials: Credentials,
-        clock: WallClock,
-        longest_wait: float,
-        progress: Callable[[str], None],
-    ) -> None:
-        super().__init__(address.url, address.api, credentials, clock, longest_wait, progress)
-        self.address = address
-
-    def sign_in_advice(self) -> str:
-        return sign_in_advice(self.address.kind, self.api, self.credentials)
-
-    def advice(self, trouble: Trouble) -> str:
-        if trouble == "limited" and self.credentials.variable:
-            return ""
-        return f"{_TRACKER_ADVICE[trouble]} {self.sign_in_advice()}".strip()
-
-
 @contextmanager
 def checking_network_settings(subject: str) -> Iterator[None]:
     """Around making a client, which reads the environment's certificates and proxies."""
@@ -261,17 +247,27 @@ def checking_network_settings(subject: str) -> Iterator[None]:
         raise InputError(subject, "the network settings cannot be used", remedy) from None
 
 
-def _claims_json(reply: Reply) -> bool:
-    return "json" in reply.headers.get("content-type", "")
+def longest_wait(environ: Mapping[str, str]) -> float:
+    """How many seconds a fetch may wait at once. The default outlasts an hourly quota."""
+    text = environ.get("REPORTGEN_MAX_WAIT", "").strip() or "3900"
+    if not re.fullmatch(r"[0-9]{1,6}", text):
+        raise InputError("REPORTGEN_MAX_WAIT", "it is not a number of seconds", "Try 600.")
+    return float(text)
 
 
-def _status(reply: Reply) -> str:
-    message = _message(reply.body)
-    return f"status {reply.status}" + (f" ({message})" if message else "")
+def origin(url: httpx.URL) -> str:
+    """A URL's scheme, host and port."""
+    return f"{url.scheme}://{url.netloc.decode()}"
 
 
-def _message(body: Any) -> str:
-    if not isinstance(body, dict):
-        return ""
-    said = body.get("message") or body.get("errorMessages") or body.get("error") or ""
-    return " ".join(map(str, said)) if isinstance(said, list) else str(said)
+def is_loopback(host: str) -> bool:
+    """Whether a host is this machine."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _duration(seconds: float) -> str:
+    """A wait such as "30 s" or "5 min"."""
+    return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"

@@ -3,19 +3,26 @@
 import datetime as dt
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from reportgen.free_text import marks_of
-from reportgen.snapshot import ReleaseRecord, TicketRecord, utc_time
-from reportgen.trackers.client import Client
-
-Json = dict[str, Any]
+from reportgen.remote.client import Credentials, JsonClient, Trouble, WallClock
+from reportgen.remote.replies import word
+from reportgen.remote.trackers.address import Address
+from reportgen.remote.trackers.credentials import sign_in_advice
+from reportgen.snapshot import ReleaseRecord, TicketRecord
 
 NO_RELEASES = 'it has no releases; releases = "tags" under [tracker] uses its tags'
-# What reading a reply of the wrong shape raises.
-MISSHAPEN = (KeyError, TypeError, ValueError, AttributeError, OverflowError)
+_TRACKER_ADVICE: dict[Trouble, str] = {
+    "denied": "",
+    "moved": "If the project has moved, change url under [tracker]. If that is a login page, "
+    "a token is needed.",
+    "limited": "Limits are higher with a token.",
+    "refused": "Check the tracker's URL.",
+    "web page": "Check the tracker's URL and kind.",
+}
 
 
 @dataclass(frozen=True)
@@ -27,10 +34,33 @@ class Page:
     position: str | None  # where a later run can take up the listing
 
 
+class TrackerClient(JsonClient):
+    """The client for one project on a tracker."""
+
+    def __init__(
+        self,
+        address: Address,
+        credentials: Credentials,
+        clock: WallClock,
+        longest_wait: float,
+        progress: Callable[[str], None],
+    ) -> None:
+        super().__init__(address.url, address.api, credentials, clock, longest_wait, progress)
+        self.address = address
+
+    def sign_in_advice(self) -> str:
+        return sign_in_advice(self.address.kind, self.api, self.credentials)
+
+    def advice(self, trouble: Trouble) -> str:
+        if trouble == "limited" and self.credentials.variable:
+            return ""
+        return f"{_TRACKER_ADVICE[trouble]} {self.sign_in_advice()}".strip()
+
+
 class Connector(ABC):
     """Lists one project's tickets and releases. Each tracker has a subclass."""
 
-    def __init__(self, client: Client, titles: bool = False) -> None:
+    def __init__(self, client: TrackerClient, titles: bool = False) -> None:
         self.client, self.titles = client, titles
         self.project = client.address.project
         self.notes: list[str] = []  # what the user should know about the result
@@ -62,27 +92,3 @@ class Connector(ABC):
             return ""
         text = f"{self.client.address.url}\n{identity}"
         return "p-" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
-
-
-def word(value: Any, key: str = "name") -> str:
-    """The text of a value that a tracker gives as text, as an object that holds it, or as null."""
-    if isinstance(value, dict):
-        value = value.get(key)
-    return "" if value is None else str(value)
-
-
-def words(values: Iterable[Any] | None, key: str = "name") -> tuple[str, ...]:
-    """The distinct texts of a list of values, sorted."""
-    return tuple(sorted({word(value, key) for value in values or ()} - {""}))
-
-
-def day(time: str | None) -> dt.date | None:
-    """The UTC day of a time that a tracker may leave empty."""
-    return utc_time(time).date() if time else None
-
-
-def objects(value: Any) -> list[Json]:
-    """A reply that must be a list: anything else could pass for an empty page."""
-    if not isinstance(value, list):
-        raise TypeError("a list was expected")
-    return value

@@ -6,8 +6,8 @@ from urllib.parse import quote
 
 from reportgen.dependencies.ecosystems import ECOSYSTEMS, same_name
 from reportgen.dependencies.record import Advisory, Published
-from reportgen.trackers.client import JsonClient, RefusedError
-from reportgen.trackers.connector import Json, day, objects, word
+from reportgen.remote.client import JsonClient, RefusedError
+from reportgen.remote.replies import Json, day, objects, word
 from reportgen.wording import one_line
 
 _MOST_PAGES = 100

@@ -1,8 +1,8 @@
 """A first manifest for a tracker's URL. Nothing is downloaded."""
 
 from reportgen.manifest.writing import toml_string
-from reportgen.trackers.address import NAMES, parse_address
-from reportgen.trackers.credentials import token_variables
+from reportgen.remote.trackers.address import NAMES, parse_address
+from reportgen.remote.trackers.credentials import token_variables
 
 
 def draft_manifest(url: str, kind: str | None = None) -> str:

@@ -2,13 +2,15 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from reportgen.remote.client import RefusedError
+from reportgen.remote.replies import Json, objects, word, words
+from reportgen.remote.trackers.connector import Connector, Page, TrackerClient
+from reportgen.remote.trackers.paging import by_id
 from reportgen.snapshot import ReleaseRecord, TicketRecord, iso, optional_time, utc_time
-from reportgen.trackers.bugzilla_access import connect
-from reportgen.trackers.connector import Connector, Json, Page, objects, word, words
-from reportgen.trackers.paging import by_id
 
 _FIELDS = (
     "id,creation_time,last_change_time,cf_last_resolved,is_open,status,resolution,type,"
@@ -18,13 +20,26 @@ _FIELDS = (
 _PAGE_SIZE = 500
 _HISTORIES_PER_REQUEST = 100
 _UNSET = ("---", "--", "unspecified", "Unspecified")
+_KEY_HEADER = "X-BUGZILLA-API-KEY"
+_NOT_SIGNED_IN = (410, 505)  # Bugzilla's codes: login_required, user_access_by_id_denied
 
 
 class Bugzilla(Connector):
     """The connector for Bugzilla's REST API."""
 
     def connect(self) -> None:
-        connect(self.client)
+        """Find the API, and the form in which it takes a key. Installations differ in both."""
+        client, credentials = self.client, self.client.credentials
+        client.credentials = replace(credentials, headers={})
+        version = _locate_api(client)
+        client.credentials = credentials
+        if not credentials.variable or ".rh" in version:  # Red Hat's takes only a bearer token
+            return
+        key = credentials.headers["Authorization"].removeprefix("Bearer ")
+        client.credentials = replace(credentials, headers={_KEY_HEADER: key})
+        if _ignores_key(client):
+            query = {"Bugzilla_api_key": key}
+            client.credentials = replace(credentials, headers={}, query=query)
 
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         bugs: list[Json] = []
@@ -118,3 +133,27 @@ def _choice(value: Any) -> str:
 def _choices(value: Any) -> tuple[str, ...]:
     """Some installations allow several components or versions."""
     return words(map(_choice, value if isinstance(value, list) else [value]))
+
+
+def _locate_api(client: TrackerClient) -> str:
+    """The server's version, if it says. /rest is a rewrite of rest.cgi, which not all set up."""
+    usual = client.api
+    for api in (usual, f"{usual}.cgi") if usual.endswith("/rest") else (usual,):
+        client.api = api
+        try:
+            return str(client.read("/version")["version"])
+        except RefusedError as refusal:
+            if refusal.status != 404:
+                return ""
+    client.api = usual
+    return ""
+
+
+def _ignores_key(client: TrackerClient) -> bool:
+    """Stock 5.0 and 5.2 pass over the header, and would quietly list only the public bugs."""
+    try:
+        client.read("/user", ids=1, include_fields="id")  # needs a sign-in
+    except RefusedError as refusal:
+        # With no code it was not Bugzilla that refused, and only the URL is sure to work.
+        return refusal.code is None or refusal.code in _NOT_SIGNED_IN
+    return False

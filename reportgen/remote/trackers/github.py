@@ -6,10 +6,11 @@ from urllib.parse import quote
 
 import httpx
 
+from reportgen.remote.client import RefusedError
+from reportgen.remote.replies import Json, day, word, words
+from reportgen.remote.trackers.connector import NO_RELEASES, Connector, Page
+from reportgen.remote.trackers.paging import by_last_change, by_shrinking_page
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
-from reportgen.trackers.client import RefusedError
-from reportgen.trackers.connector import NO_RELEASES, Connector, Json, Page, day, word, words
-from reportgen.trackers.paging import by_last_change, by_shrinking_page
 
 _HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
 

@@ -12,22 +12,23 @@ from reportgen.dependencies.known import package_named_by
 from reportgen.dependencies.listing import Dependency, Listing, snapshot_of
 from reportgen.dependencies.record import PackageRecord, read_record, write_record
 from reportgen.errors import InputError
+from reportgen.manifest.inputs import Tracker
 from reportgen.manifest.schema import Project
-from reportgen.manifest.tracker import Tracker
-from reportgen.trackers import lookups
-from reportgen.trackers.address import parse_address
-from reportgen.trackers.client import (
+from reportgen.remote.client import (
+    Credentials,
     JsonClient,
     RefusedError,
     UnreachableError,
+    WallClock,
     checking_network_settings,
+    longest_wait,
 )
-from reportgen.trackers.connector import MISSHAPEN
-from reportgen.trackers.credentials import Credentials
-from reportgen.trackers.fetch import fetch_project
-from reportgen.trackers.links import tracker_among
-from reportgen.trackers.storage import record_path, sole_writer, store_path, writable_path
-from reportgen.trackers.waiting import WallClock, longest_wait
+from reportgen.remote.packages import lookups
+from reportgen.remote.packages.links import tracker_among
+from reportgen.remote.replies import MISSHAPEN
+from reportgen.remote.storage import record_path, sole_writer, store_path, writable_path
+from reportgen.remote.trackers.address import parse_address
+from reportgen.remote.trackers.fetch import fetch_project
 from reportgen.wording import plural
 
 _GONE = (404, 410, 451)

@@ -11,9 +11,10 @@ from contextlib import suppress
 import httpx
 
 from reportgen.errors import InputError
+from reportgen.remote.client import RefusedError, TooSlowError
+from reportgen.remote.replies import Json, Reply, objects
+from reportgen.remote.trackers.connector import Page, TrackerClient
 from reportgen.snapshot import TicketRecord, iso, utc_time
-from reportgen.trackers.client import Client, RefusedError, Reply, TooSlowError
-from reportgen.trackers.connector import Json, Page, objects
 
 # Given the id to start after and an offset: the tickets, and how many match if the server says.
 Search = Callable[[str | None, int], tuple[list[Json], int | None]]
@@ -22,7 +23,7 @@ _PAGE_SIZES = (100, 20, 5, 1)
 
 
 def by_link(
-    client: Client, url: httpx.URL, headers: Mapping[str, str], *, can_shrink: bool = False
+    client: TrackerClient, url: httpx.URL, headers: Mapping[str, str], *, can_shrink: bool = False
 ) -> Iterator[Reply]:
     """The pages of a listing, following each one's link to the next."""
     visited = set()
@@ -37,7 +38,9 @@ def by_link(
     raise repeating(client)
 
 
-def by_shrinking_page(client: Client, url: httpx.URL, headers: Mapping[str, str]) -> Iterator[Json]:
+def by_shrinking_page(
+    client: TrackerClient, url: httpx.URL, headers: Mapping[str, str]
+) -> Iterator[Json]:
     """The items of a listing with numbered pages, which get smaller if the server times out."""
     passed = 0
     for size in _PAGE_SIZES:
@@ -50,7 +53,7 @@ def by_shrinking_page(client: Client, url: httpx.URL, headers: Mapping[str, str]
 
 
 def by_last_change(
-    client: Client,
+    client: TrackerClient,
     listing_since: Callable[[str | None], httpx.URL],
     since: dt.datetime | None,
     headers: Mapping[str, str],
@@ -80,7 +83,7 @@ def by_last_change(
                 raise
 
 
-def by_id(client: Client, search: Search, after: str | None) -> Iterator[list[Json]]:
+def by_id(client: TrackerClient, search: Search, after: str | None) -> Iterator[list[Json]]:
     """Pages of a listing sorted by `id`. A short page is not the end: servers cap silently."""
     seen: set[str] = set()
     offset = 0
@@ -104,7 +107,7 @@ def by_id(client: Client, search: Search, after: str | None) -> Iterator[list[Js
         seen.update(ids)
 
 
-def repeating(client: Client) -> InputError:
+def repeating(client: TrackerClient) -> InputError:
     """The error for a listing that never ends."""
     return client.error("the server sends the same page again and again", "Try again later.")
 

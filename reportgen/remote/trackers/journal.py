@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from reportgen.errors import InputError
+from reportgen.remote.trackers.connector import Page
 from reportgen.snapshot import (
     UNFINISHED,
     TicketRecord,
@@ -19,7 +20,6 @@ from reportgen.snapshot import (
     ticket_to_json,
     utc_time,
 )
-from reportgen.trackers.connector import Page
 
 _DAMAGED = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
 

@@ -1,0 +1,1 @@
+"""Look-ups of a package's releases, advisories and links, into a package record."""

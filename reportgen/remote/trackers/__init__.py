@@ -1,0 +1,1 @@
+"""Connectors that download a tracker's tickets and releases into a snapshot."""

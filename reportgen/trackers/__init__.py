@@ -1,1 +1,0 @@
-"""Downloads tickets and releases into snapshots: the only code that uses the network."""
