@@ -22,7 +22,7 @@ from runner import (
     set_output,
 )
 
-from reportgen.pipeline.publish import LEDGER, written_files
+from reportgen.pipeline.publish import FILE_LIST, written_files
 
 _LOOK = ("title", "logo", "accent", "templates", "paper")
 # Each input's flag. A tag is only a hint, since it may belong to one project of several.
@@ -53,13 +53,13 @@ def main() -> int:
 
 
 def last_written(site: Path) -> int | None:
-    ledger = site / LEDGER  # the one file that every build writes anew
-    return ledger.stat().st_mtime_ns if ledger.is_file() else None
+    file_list = site / FILE_LIST  # the one file that every build writes anew
+    return file_list.stat().st_mtime_ns if file_list.is_file() else None
 
 
 def without_other_files(site: Path) -> Path:
     """The folder to publish: `site`, or a copy of our files if the repository keeps any there."""
-    ours = {LEDGER, *written_files(site)}
+    ours = {FILE_LIST, *written_files(site)}
     if all(
         not path.is_symlink() and (path.is_dir() or path.relative_to(site).as_posix() in ours)
         for path in site.rglob("*")

@@ -79,7 +79,7 @@ def locks(scratch: Path) -> str:
         wall, processor = time.perf_counter(), time.process_time()
         entries = select(read_lock(scratch / name), Dependencies(path=name, include="all"))
         wall, processor = time.perf_counter() - wall, time.process_time() - processor
-        assert sum(entry.obstacle is None for entry in entries) == ENTRIES
+        assert sum(entry.skipped is None for entry in entries) == ENTRIES
         parts.append(f"{name} ({len(text) / 1e6:.1f} MB) {wall:.2f} s, {processor:.2f} s of CPU")
     return "; ".join(parts)
 

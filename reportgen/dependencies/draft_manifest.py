@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from reportgen.dependencies.listing import Listing
-from reportgen.dependencies.locks.entry import Obstacle
+from reportgen.dependencies.locks.entry import SkipReason
 from reportgen.dependencies.locks.read import read_lock
 from reportgen.manifest.writing import path_line
 from reportgen.wording import plural, some
@@ -50,10 +50,10 @@ def what_is_sent(listing: Listing) -> list[str]:
     # A package can be in the file twice, and its name goes out if either entry is looked up.
     asked = {(entry.ecosystem, entry.name) for entry in sent}
     unsent = [entry for entry in entries if (entry.ecosystem, entry.name) not in asked]
-    for obstacle, count in Counter(each.obstacle for each in unsent if each.obstacle).items():
-        held = [entry for entry in unsent if entry.obstacle is obstacle]
-        line = f"Not sent ({count:,}): {some((entry.name for entry in held), 5)}. {obstacle}"
-        if obstacle in (Obstacle.OTHER_INDEX, Obstacle.UNKNOWN_INDEX):
+    for reason, count in Counter(each.skipped for each in unsent if each.skipped).items():
+        held = [entry for entry in unsent if entry.skipped is reason]
+        line = f"Not sent ({count:,}): {some((entry.name for entry in held), 5)}. {reason}"
+        if reason in (SkipReason.OTHER_INDEX, SkipReason.UNKNOWN_INDEX):
             line += f": {some(sorted({index for entry in held for index in entry.indexes}))}"
         lines.append(f"{line}.")
     return lines

@@ -46,7 +46,7 @@ class Listing:
     @property
     def looked_up(self) -> list[Dependency]:
         """Those whose names may be sent to the services."""
-        return [each for each in self.dependencies if each.entry.obstacle is None]
+        return [each for each in self.dependencies if each.entry.skipped is None]
 
 
 def list_dependencies(owner: Project, prefix: str = "") -> Listing:
@@ -59,11 +59,11 @@ def list_dependencies(owner: Project, prefix: str = "") -> Listing:
     )
     for key, own in settings.packages.items():
         _check_own_settings(owner, key, _merged({**shared, "faults": {"path": "-"}}, own))
-    versions = Counter((each.ecosystem, each.name) for each in entries if not each.obstacle)
+    versions = Counter((each.ecosystem, each.name) for each in entries if not each.skipped)
     dependencies = []
     for entry in entries:
         keys = [key for key in settings.packages if matches(key, entry)]
-        if entry.obstacle and not keys:
+        if entry.skipped and not keys:
             dependencies.append(Dependency(entry, owner, owner.name))
             continue
         stem = file_stem(f"{entry.ecosystem}-{entry.name}")
@@ -85,10 +85,10 @@ def list_dependencies(owner: Project, prefix: str = "") -> Listing:
 def with_tickets(listing: Listing) -> list[Dependency]:
     """The entries, each pointed at the snapshot that the last fetch chose for it."""
     found = [
-        each if each.entry.obstacle else _with_snapshot(each, listing.settings)
+        each if each.entry.skipped else _with_snapshot(each, listing.settings)
         for each in listing.dependencies
     ]
-    reported = [each for each in found if not (each.entry.obstacle or each.no_report)]
+    reported = [each for each in found if not (each.entry.skipped or each.no_report)]
     users = {(each.project.manifest.faults.path, each.entry.name) for each in reported}
     shared = {path for path, count in Counter(path for path, _ in users).items() if count > 1}
     return [
@@ -134,7 +134,7 @@ def _tables_of(entry: Entry, settings: Dependencies, stem: str, several: bool) -
         "name": f"{entry.name} {entry.version}" if several else entry.name,
         "faults": {"path": str(PurePosixPath(settings.store, _NO_SNAPSHOT))},
     }
-    if entry.obstacle:
+    if entry.skipped:
         return tables
     package = settings.model_dump(include=set(Services.model_fields)) | {
         "purl": purl_of(entry.ecosystem, entry.name),

@@ -7,22 +7,22 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from reportgen.dependencies.ecosystems import ECOSYSTEMS, canonical
-from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, Obstacle, index_at
+from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, SkipReason, index_at
 from reportgen.manifest.inputs import Dependencies
 
 _NAME = re.compile(r"@?\w[\w.~+-]*([/:][\w~+-][\w.~+-]*)*", re.ASCII)
 
 
 def select(entries: Sequence[Entry], settings: Dependencies) -> list[Entry]:
-    """Each distinct entry once, by name, with the obstacle to looking it up if there is one."""
+    """Each distinct entry once, by name, with any reason for not looking it up."""
     merged: dict[object, Entry] = {}
     for entry in entries:
-        key = entry.ecosystem, entry.name, entry.version, entry.indexes, entry.obstacle
+        key = entry.ecosystem, entry.name, entry.version, entry.indexes, entry.skipped
         if key not in merged or entry.direct or merged[key].direct is False:
             merged[key] = entry
     public = _public_indexes(list(merged.values()), settings)
     chosen = [
-        replace(entry, obstacle=_obstacle(entry, settings, public.get(entry.ecosystem, set())))
+        replace(entry, skipped=_skip_reason(entry, settings, public.get(entry.ecosystem, set())))
         for entry in merged.values()
     ]
     return sorted(chosen, key=lambda entry: (entry.name, entry.ecosystem, entry.version or ""))
@@ -32,7 +32,7 @@ def _public_indexes(entries: Sequence[Entry], settings: Dependencies) -> dict[st
     """By ecosystem, the indexes that the manifest names, or else the commonest if there is one."""
     counts: dict[str, Counter[str]] = {}
     for entry in entries:
-        if entry.obstacle is None:
+        if entry.skipped is None:
             counts.setdefault(entry.ecosystem, Counter()).update(entry.indexes)
     public = {}
     for ecosystem, count in counts.items():
@@ -52,20 +52,20 @@ def matches(pattern: str, entry: Entry) -> bool:
     return fnmatchcase(name, pattern) or fnmatchcase(f"{entry.ecosystem}:{name}", pattern)
 
 
-def _obstacle(entry: Entry, settings: Dependencies, public: set[str]) -> Obstacle | None:
-    if entry.obstacle and not entry.obstacle.is_gap:
-        return entry.obstacle
+def _skip_reason(entry: Entry, settings: Dependencies, public: set[str]) -> SkipReason | None:
+    if entry.skipped and not entry.skipped.is_unchecked:
+        return entry.skipped
     if any(matches(pattern, entry) for pattern in settings.exclude):
-        return Obstacle.EXCLUDED
+        return SkipReason.EXCLUDED
     if entry.direct is False and settings.include == "direct":
-        return Obstacle.INDIRECT
-    if entry.obstacle or not _NAME.fullmatch(entry.name):
-        return Obstacle.NO_PURL
+        return SkipReason.INDIRECT
+    if entry.skipped or not _NAME.fullmatch(entry.name):
+        return SkipReason.NO_PURL
     if entry.ecosystem not in ECOSYSTEMS:
-        return Obstacle.ECOSYSTEM
+        return SkipReason.ECOSYSTEM
     # With several indexes, pip takes a package from any: only the user can vouch for them.
     if not public or (len(entry.indexes) > 1 and not settings.indexes):
-        return Obstacle.UNKNOWN_INDEX
+        return SkipReason.UNKNOWN_INDEX
     if public.isdisjoint(entry.indexes):
-        return Obstacle.OTHER_INDEX
-    return None if entry.version else Obstacle.UNPINNED
+        return SkipReason.OTHER_INDEX
+    return None if entry.version else SkipReason.UNPINNED

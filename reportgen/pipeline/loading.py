@@ -15,19 +15,19 @@ from reportgen.wording import quoted, some
 
 
 @dataclass
-class Subjects:
-    """The loaded manifests, with those of lock files opened out."""
+class LoadedProjects:
+    """The projects by slug, with each lock file expanded into its packages."""
 
     found: list[Found] = field(default_factory=list)  # all that have a slug, and may fail
     projects: dict[str, Project] = field(default_factory=dict)
     packages: dict[str, Dependency] = field(default_factory=dict)  # some of `projects`
-    passed_over: list[DependencyRow] = field(default_factory=list)
+    not_looked_up: list[DependencyRow] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
 
-    def share(self, part: slice) -> "Subjects":
+    def shard(self, part: slice) -> "LoadedProjects":
         """One shard's part, in order of slug."""
         slugs = set(sorted([*self.projects, *self.failed])[part])
-        return Subjects(
+        return LoadedProjects(
             self.found,
             {slug: each for slug, each in self.projects.items() if slug in slugs},
             self.packages,
@@ -35,9 +35,9 @@ class Subjects:
         )
 
 
-def load_subjects(found: Sequence[Found], warn: Callable[[str], None]) -> Subjects:
+def load_projects(found: Sequence[Found], warn: Callable[[str], None]) -> LoadedProjects:
     """Load every manifest. A bad one is listed in `failed`."""
-    subjects, owners = Subjects(list(found)), []
+    loaded, owners = LoadedProjects(list(found)), []
     for each in found:
         try:
             if each.origin.name != "manifest.toml" and is_lock_file(each.origin):
@@ -45,25 +45,25 @@ def load_subjects(found: Sequence[Found], warn: Callable[[str], None]) -> Subjec
                 raise InputError(each.origin, "it lists dependencies, not faults", remedy)
             project = load_project(each)
         except InputError as error:
-            subjects.failed[each.slug] = str(error)
+            loaded.failed[each.slug] = str(error)
             continue
         if project.manifest.dependencies:
             owners.append(project)
         else:
-            subjects.projects[each.slug] = project
+            loaded.projects[each.slug] = project
     for owner in owners:
         try:
-            _add_packages(subjects, owner, f"{owner.slug}-" if len(owners) > 1 else "", warn)
+            _add_packages(loaded, owner, f"{owner.slug}-" if len(owners) > 1 else "", warn)
         except InputError as error:
-            subjects.failed[owner.slug] = str(error)
-    return subjects
+            loaded.failed[owner.slug] = str(error)
+    return loaded
 
 
 def unassessed_row(dependency: Dependency, failure: str | None = None) -> DependencyRow:
     """The row of an entry that is not looked up, or whose assessment ended in `failure`."""
     entry, manifest = dependency.entry, dependency.project.manifest
-    why, limit, gates = failure or f"{entry.obstacle}.", manifest.gates.max_vulnerabilities, []
-    if limit is not None and (entry.obstacle is None or entry.obstacle.is_gap):
+    why, limit, gates = failure or f"{entry.skipped}.", manifest.gates.max_vulnerabilities, []
+    if limit is not None and (entry.skipped is None or entry.skipped.is_unchecked):
         text = f"Known vulnerabilities: not known (limit {limit:,}). {why}"
         key = "max_vulnerabilities"
         gates = [GateResult(key=key, outcome="unknown", value=None, limit=limit, text=text)]
@@ -82,21 +82,21 @@ def unassessed_row(dependency: Dependency, failure: str | None = None) -> Depend
 
 
 def _add_packages(
-    subjects: Subjects, owner: Project, prefix: str, warn: Callable[[str], None]
+    loaded: LoadedProjects, owner: Project, prefix: str, warn: Callable[[str], None]
 ) -> None:
     listing = list_dependencies(owner, prefix)
     if listing.unused_settings:
         names = some(map(quoted, listing.unused_settings))
         warn(f"Warning: {owner.origin} has settings for packages that it does not list: {names}.")
-    taken = {each.slug.casefold() for each in subjects.found}
+    taken = {each.slug.casefold() for each in loaded.found}
     for each in listing.looked_up:
         if each.project.slug.casefold() in taken:
             cause = f'{each.entry.name} and another project would both be "{each.project.slug}"'
             raise InputError(owner.origin, cause, "Rename the other project's folder.")
     for each in with_tickets(listing):
-        if each.entry.obstacle:
-            subjects.passed_over.append(unassessed_row(each))
+        if each.entry.skipped:
+            loaded.not_looked_up.append(unassessed_row(each))
         else:
             slug = each.project.slug
-            subjects.found.append(Found(slug, owner.origin))
-            subjects.projects[slug], subjects.packages[slug] = each.project, each
+            loaded.found.append(Found(slug, owner.origin))
+            loaded.projects[slug], loaded.packages[slug] = each.project, each

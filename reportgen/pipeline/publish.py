@@ -1,7 +1,7 @@
 """Puts a finished site in place. It replaces and removes only files that an earlier build wrote.
 
 Files are first staged, which is the slow part, and then renamed into place with interrupts held
-back. A ledger in the site lists what was written. During the renames it also lists the previous
+back. The site's file list records what was written. During the renames it also has the previous
 site's files, so that if the process is killed the next build can finish the job.
 """
 
@@ -20,16 +20,16 @@ from filelock import FileLock
 
 from reportgen.errors import InputError
 
-LEDGER = ".reportgen-files.json"
+FILE_LIST = ".reportgen-files.json"
 STAGING = ".reportgen-staging"
 
 Digests = dict[str, str]  # path in the site -> SHA-256 of what was written there
 
 
-def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[str]) -> None:
+def publish(files: Iterable[tuple[str, bytes]], out: Path, kept: Collection[str]) -> None:
     """Write `files` into the site at `out`.
 
-    `spared` are the folders of projects that failed, whose last good pages stay.
+    `kept` are the folders of projects that failed, whose last good pages stay.
     """
     lock_name = f"reportgen-{_digest(bytes(out.resolve()))[:24]}.lock"
     try:
@@ -37,7 +37,7 @@ def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[st
         with FileLock(Path(tempfile.gettempdir()) / lock_name, mode=0o666):
             _recover(out)
             try:
-                _publish(files, out, spared)
+                _publish(files, out, kept)
             finally:
                 shutil.rmtree(out / STAGING, ignore_errors=True)
     except OSError as error:
@@ -48,13 +48,13 @@ def publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[st
 def written_files(out: Path) -> list[str]:
     """The names of the files in `out` that are as a build wrote them."""
     return [
-        name for name, digest in _read_ledger(out)[0].items() if _digest_of(out, name) == digest
+        name for name, digest in _read_file_list(out)[0].items() if _digest_of(out, name) == digest
     ]
 
 
-def _publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[str]) -> None:
-    before = _read_ledger(out)[0]
-    after = {name: digest for name, digest in before.items() if name.split("/")[0] in spared}
+def _publish(files: Iterable[tuple[str, bytes]], out: Path, kept: Collection[str]) -> None:
+    before = _read_file_list(out)[0]
+    after = {name: digest for name, digest in before.items() if name.split("/")[0] in kept}
     changed = []
     for name, content in files:
         target = _inside(out, name)
@@ -66,16 +66,16 @@ def _publish(files: Iterable[tuple[str, bytes]], out: Path, spared: Collection[s
             raise InputError(target, cause, "Move it, or choose another --out folder.")
         _staged(out, name).write_bytes(content)
         changed.append(name)
-    _stage_ledger(out, files=after, previous=before)
-    # The ledger goes first, so that even a killed build leaves no file that it does not list.
+    _stage_file_list(out, files=after, previous=before)
+    # The file list goes first, so that even a killed build leaves no file unlisted.
     with _interrupts_held():
-        _swap(out, [LEDGER, *changed])
-        _conclude(out, before, after)
+        _swap(out, [FILE_LIST, *changed])
+        _remove_stale(out, before, after)
 
 
 def _recover(out: Path) -> None:
     """Finish the renames of a build that was killed, and leave an empty staging folder."""
-    after, before = _read_ledger(out)
+    after, before = _read_file_list(out)
     (out / STAGING).mkdir(exist_ok=True)
     if before is not None:
         for name, digest in list(after.items()):
@@ -86,7 +86,7 @@ def _recover(out: Path) -> None:
                 _move_in(out, name)
             elif found and found == before.get(name):
                 after[name] = found  # its staged replacement is lost
-        _conclude(out, before, after)
+        _remove_stale(out, before, after)
     shutil.rmtree(out / STAGING)
     (out / STAGING).mkdir()
 
@@ -103,7 +103,7 @@ def _swap(out: Path, names: list[str]) -> None:
             _move_in(out, name)
             done.append((backup, target))
     except OSError:
-        for backup, target in reversed(done):  # the ledger last
+        for backup, target in reversed(done):  # the file list last
             if backup:
                 backup.replace(target)
             else:
@@ -111,7 +111,7 @@ def _swap(out: Path, names: list[str]) -> None:
         raise
 
 
-def _conclude(out: Path, before: Digests, after: Digests) -> None:
+def _remove_stale(out: Path, before: Digests, after: Digests) -> None:
     """Remove the files that are no longer wanted, and only then forget them."""
     for name in sorted(before.keys() - after.keys()):
         with contextlib.suppress(OSError, InputError):  # a folder is still in use
@@ -121,8 +121,8 @@ def _conclude(out: Path, before: Digests, after: Digests) -> None:
             for folder in PurePosixPath(name).parents[:-1]:
                 with contextlib.suppress(FileNotFoundError):
                     (out / folder).rmdir()
-    _stage_ledger(out, files=after)
-    _move_in(out, LEDGER)
+    _stage_file_list(out, files=after)
+    _move_in(out, FILE_LIST)
 
 
 def _staged(out: Path, name: str) -> Path:
@@ -130,7 +130,7 @@ def _staged(out: Path, name: str) -> Path:
 
 
 def _move_in(out: Path, name: str) -> None:
-    target = out / name if name == LEDGER else _inside(out, name)
+    target = out / name if name == FILE_LIST else _inside(out, name)
     target.parent.mkdir(parents=True, exist_ok=True)
     _staged(out, name).replace(target)
 
@@ -143,16 +143,16 @@ def _inside(out: Path, name: str) -> Path:
     return path
 
 
-def _stage_ledger(out: Path, **lists: Digests) -> None:
+def _stage_file_list(out: Path, **lists: Digests) -> None:
     content = json.dumps({"format": 1, **lists}, indent=0, sort_keys=True)
-    _staged(out, LEDGER).write_bytes(content.encode())
+    _staged(out, FILE_LIST).write_bytes(content.encode())
 
 
-def _read_ledger(out: Path) -> tuple[Digests, Digests | None]:
+def _read_file_list(out: Path) -> tuple[Digests, Digests | None]:
     """The site's files and, if its build did not finish, those of the site before it."""
     try:
-        ledger = json.loads((out / LEDGER).read_bytes())
-        return dict(ledger["files"]), dict(ledger["previous"]) if "previous" in ledger else None
+        stored = json.loads((out / FILE_LIST).read_bytes())
+        return dict(stored["files"]), dict(stored["previous"]) if "previous" in stored else None
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return {}, None
 

@@ -14,7 +14,7 @@ from reportgen.manifest.discover import find_projects
 from reportgen.pipeline import tasks
 from reportgen.pipeline.cache import Cache, Keys, default_folder
 from reportgen.pipeline.failures import describe, for_publishing
-from reportgen.pipeline.loading import Subjects, load_subjects, unassessed_row
+from reportgen.pipeline.loading import LoadedProjects, load_projects, unassessed_row
 from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
 from reportgen.pipeline.workers import Workers
 from reportgen.report.fonts import installed_fonts
@@ -80,14 +80,14 @@ def build(
     for warning in unused_templates(options.style):
         progress(f"Warning: {warning}")
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    subjects = load_subjects(find_projects([Path(path) for path in named]), progress)
+    loaded = load_projects(find_projects([Path(path) for path in named]), progress)
     if shard is not None:
         if not cache:
             raise InputError("--shard", "a shard only fills the cache", "Leave out --no-cache.")
-        subjects = subjects.share(parse_shard(shard))
+        loaded = loaded.shard(parse_shard(shard))
     site = None if shard else Path(out)
     with _opened_cache(_path(cache_dir), cache, site, progress) as store:
-        return _Build(options, store, progress).run(subjects, site, jobs)
+        return _Build(options, store, progress).run(loaded, site, jobs)
 
 
 class _Build:
@@ -99,16 +99,16 @@ class _Build:
         self.rows: list[DependencyRow] = []
         self.failed: dict[str, str] = {}
 
-    def run(self, subjects: Subjects, out: Path | None, jobs: int) -> BuildResult:
-        self.failed |= subjects.failed
-        to_do, total = self._plan(subjects), len(subjects.projects) + len(subjects.failed)
+    def run(self, loaded: LoadedProjects, out: Path | None, jobs: int) -> BuildResult:
+        self.failed |= loaded.failed
+        to_do, total = self._plan(loaded), len(loaded.projects) + len(loaded.failed)
         if unchanged := total - len(to_do) - len(self.failed):
             self.progress(f"Unchanged: {unchanged} of {total}")
         if to_do:
             self.progress(f"Building {len(to_do)} of {total}")
-        if jobs > 1 and len(to_do) == 1 and not subjects.packages:
+        if jobs > 1 and len(to_do) == 1 and not loaded.packages:
             to_do = {slug: partial(task, spare_core=True) for slug, task in to_do.items()}
-        rows_only = {slug for slug, each in subjects.packages.items() if each.no_report}
+        rows_only = {slug for slug, each in loaded.packages.items() if each.no_report}
         with Workers(min(jobs, len(to_do))) as workers:
             for done, (slug, error) in enumerate(workers.run(to_do, rows_only), start=1):
                 if error or not self._collect(slug):
@@ -117,29 +117,29 @@ class _Build:
                 self.progress(f"{state} {slug} ({done}/{len(to_do)})")
             failures = [
                 Failure(slug=each.slug, error=for_publishing(self.failed[each.slug], each))
-                for each in subjects.found
+                for each in loaded.found
                 if each.slug in self.failed
             ]
             unbuilt = [
-                unassessed_row(subjects.packages[each.slug], each.error)
+                unassessed_row(loaded.packages[each.slug], each.error)
                 for each in failures
-                if each.slug in subjects.packages
+                if each.slug in loaded.packages
             ]
-            rows = [*self.rows, *unbuilt, *subjects.passed_over]
+            rows = [*self.rows, *unbuilt, *loaded.not_looked_up]
             portfolio = Portfolio.of(self.cards, failures, rows)
             site = out if self.cards or rows else None
             if site:
                 self._assemble(portfolio, site, workers)
         return BuildResult(site, self.failed, portfolio.projects, portfolio.dependencies)
 
-    def _plan(self, subjects: Subjects) -> dict[str, partial[None]]:
+    def _plan(self, loaded: LoadedProjects) -> dict[str, partial[None]]:
         """The projects that the cache lacks, largest first so that workers finish together."""
         to_do: list[tuple[int, str, partial[None]]] = []
-        for slug, project in subjects.projects.items():
+        for slug, project in loaded.projects.items():
             try:
                 if slug.lower() in _SITE_NAMES:
                     raise InputError(project.origin, "the site uses this name itself", "Rename it.")
-                if package := subjects.packages.get(slug):
+                if package := loaded.packages.get(slug):
                     key = self.keys.of_dependency(package)
                     task = partial(tasks.build_dependency, package, self.options, self.cache, key)
                 else:
@@ -183,7 +183,7 @@ class _Build:
                     raise InputError(out, describe(name, error), remedy) from error
         entries = {f"{card.slug}/": self.entries[card.slug] for card in portfolio.projects}
         files = self._files({**entries, "": key})
-        publish(_with_own_pdf(files) if portfolio.only else files, out, spared=self.failed)
+        publish(_with_own_pdf(files) if portfolio.only else files, out, kept=self.failed)
 
     def _files(self, entries: dict[str, str]) -> Iterator[tuple[str, bytes]]:
         """One entry at a time, so that memory does not grow with the portfolio."""

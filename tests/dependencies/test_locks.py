@@ -39,9 +39,7 @@ def read(tmp_path):
     def described(name, text=None, encoding="utf-8", **settings):
         (tmp_path / name).write_bytes((sample(name) if text is None else text).encode(encoding))
         entries = select(read_lock(tmp_path / name), Dependencies(path=name, **settings))
-        return ", ".join(
-            f"{e.name} {e.obstacle.name if e.obstacle else e.version}" for e in entries
-        )
+        return ", ".join(f"{e.name} {e.skipped.name if e.skipped else e.version}" for e in entries)
 
     return described
 

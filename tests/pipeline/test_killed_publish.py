@@ -33,7 +33,7 @@ def killed_at(step, files, out):
     if not child:
         try:
             sys.addaudithook(kill)
-            publish(files.items(), out, spared=())
+            publish(files.items(), out, kept=())
         finally:
             os._exit(0)
     return os.WIFSIGNALED(os.waitpid(child, 0)[1])
@@ -42,7 +42,7 @@ def killed_at(step, files, out):
 def killed_sites(tmp_path):
     for step in itertools.count():
         out = tmp_path / str(step)
-        publish(OLD.items(), out, spared=())
+        publish(OLD.items(), out, kept=())
         if not killed_at(step, NEW, out):
             assert step > 20
             return
@@ -56,28 +56,28 @@ def tree(out):
 @pytest.mark.parametrize("staging_lost", [False, True])
 @pytest.mark.parametrize("following", [OLD, NEW, {"index": b"3"}], ids=["old", "new", "neither"])
 def test_the_next_site_is_as_if_built_afresh(tmp_path, following, staging_lost):
-    publish(following.items(), tmp_path / "fresh", spared=())
+    publish(following.items(), tmp_path / "fresh", kept=())
     for out in killed_sites(tmp_path):
         if staging_lost:
             shutil.rmtree(out / STAGING, ignore_errors=True)
-        publish(following.items(), out, spared=())
+        publish(following.items(), out, kept=())
         assert tree(out) == tree(tmp_path / "fresh"), f"step {out.name}"
 
 
 def test_a_project_that_fails_next_keeps_pages_of_one_build(tmp_path):
     for out in killed_sites(tmp_path):
-        publish([("index", b"3")], out, spared={"a"})
+        publish([("index", b"3")], out, kept={"a"})
         assert (out / "a/page").read_bytes() == (out / "a/data").read_bytes()
 
 
 def test_the_recovery_may_be_killed_too(tmp_path):
-    publish([("index", b"3")], tmp_path / "fresh", spared=())
+    publish([("index", b"3")], tmp_path / "fresh", kept=())
     half_done = next(it for it in killed_sites(tmp_path) if (it / "a/page").read_bytes() == b"a2")
     for step in itertools.count():
         out = shutil.copytree(half_done, tmp_path / f"again {step}")
         if not killed_at(step, OLD, out):
             break
-        publish([("index", b"3")], out, spared=())
+        publish([("index", b"3")], out, kept=())
         assert tree(out) == tree(tmp_path / "fresh"), f"step {step}"
     assert step > 20
 
@@ -87,5 +87,5 @@ def test_a_file_put_there_since_the_kill_is_not_overwritten(tmp_path):
     (out / "c").mkdir()
     (out / "c/page").write_bytes(b"mine")
     with pytest.raises(InputError, match="in the way"):
-        publish(NEW.items(), out, spared=())
+        publish(NEW.items(), out, kept=())
     assert (out / "c/page").read_bytes() == b"mine"

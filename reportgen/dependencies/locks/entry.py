@@ -10,7 +10,7 @@ Table = dict[str, Any]  # of JSON or TOML
 DEFAULT_INDEX = "default"  # the file names none
 
 
-class Obstacle(enum.StrEnum):
+class SkipReason(enum.StrEnum):
     """Why an entry is not looked up."""
 
     OWN = "Part of the project itself"
@@ -27,8 +27,8 @@ class Obstacle(enum.StrEnum):
     ECOSYSTEM = "In an ecosystem that deps.dev does not cover"
 
     @property
-    def is_gap(self) -> bool:
-        """Whether the entry is wanted and may be public, so that a gate cannot pass it over."""
+    def is_unchecked(self) -> bool:
+        """Whether the entry is wanted and may be public, so that a gate on it is unknown."""
         return self in (self.UNKNOWN_INDEX, self.UNPINNED, self.NO_PURL, self.ECOSYSTEM)
 
 
@@ -41,7 +41,7 @@ class Entry:
     version: str | None
     direct: bool | None = None  # None: the file does not say
     indexes: tuple[str, ...] = (DEFAULT_INDEX,)  # it came from one of these
-    obstacle: Obstacle | None = None
+    skipped: SkipReason | None = None
 
 
 def index_at(url: str) -> str:
@@ -49,11 +49,11 @@ def index_at(url: str) -> str:
     return re.sub(r"^[\w+]+://([^/]*@)?|[?#].*", "", url.strip()).rstrip("/").lower()
 
 
-def obstacle_at(location: str) -> Obstacle:
-    """The kind of place that a direct reference points to."""
+def source_kind(location: str) -> SkipReason:
+    """GIT, URL or PATH: the kind of place that a direct reference points to."""
     if re.match(r"(git|hg|svn|bzr|ssh|github|gitlab|bitbucket)[+:@]", location):
-        return Obstacle.GIT
-    return Obstacle.URL if re.match(r"https?://", location) else Obstacle.PATH
+        return SkipReason.GIT
+    return SkipReason.URL if re.match(r"https?://", location) else SkipReason.PATH
 
 
 def text(value: Any) -> str:

@@ -6,11 +6,11 @@ from urllib.parse import unquote
 
 from reportgen.dependencies.locks.entry import (
     Entry,
-    Obstacle,
+    SkipReason,
     Table,
     index_at,
-    obstacle_at,
     optional_text,
+    source_kind,
     text,
 )
 
@@ -33,7 +33,7 @@ def read_npm(lock: Table, package_json: Table) -> Iterator[Entry]:
         name = text(package.get("name") or path.rpartition(_MODULES)[2])
         entry = Entry("npm", name, optional_text(package.get("version")), path in direct)
         if path in own or package.get("link"):
-            yield replace(entry, obstacle=Obstacle.PATH)
+            yield replace(entry, skipped=SkipReason.PATH)
         else:
             yield _located(entry, package)
 
@@ -42,16 +42,16 @@ def downloaded_from(entry: Entry, url: str) -> Entry:
     """The entry with the registry that a tarball's address shows, if it is a registry's."""
     for path in (f"/{entry.name}/-/", f"/download/{entry.name}/"):
         registry, found, _ = unquote(url).partition(path)
-        if found and obstacle_at(url) is Obstacle.URL:
+        if found and source_kind(url) is SkipReason.URL:
             return replace(entry, indexes=(index_at(registry),))
-    return replace(entry, obstacle=obstacle_at(url))
+    return replace(entry, skipped=source_kind(url))
 
 
 def _located(entry: Entry, package: Table) -> Entry:
     if package.get("resolved"):
         return downloaded_from(entry, text(package["resolved"]))
     if package.get("inBundle") or package.get("bundled"):
-        return replace(entry, obstacle=Obstacle.BUNDLED)
+        return replace(entry, skipped=SkipReason.BUNDLED)
     return entry
 
 
@@ -73,7 +73,7 @@ def _nested(tree: Table, asked: set[str] | None) -> Iterator[Entry]:
             name, _, version = version.removeprefix("npm:").rpartition("@")
         entry = Entry("npm", name, version or None, None if asked is None else key in asked)
         if ":" in version:  # an address, which may hold a token
-            yield replace(entry, version=None, obstacle=obstacle_at(version))
+            yield replace(entry, version=None, skipped=source_kind(version))
         else:
             yield _located(entry, package)
         yield from _nested(package.get("dependencies", {}), set())

@@ -7,20 +7,20 @@ from reportgen.dependencies.ecosystems import canonical
 from reportgen.dependencies.locks.entry import (
     DEFAULT_INDEX,
     Entry,
-    Obstacle,
+    SkipReason,
     Table,
     index_at,
-    obstacle_at,
     optional_text,
+    source_kind,
     text,
 )
 
 _FILE_LINE = r"[ \t]+\{ ?(?:url|file) = .*\},\n"
 _FILE_LINES = re.compile(rf"(\n{_FILE_LINE})((?:{_FILE_LINE})+)")
-_OBSTACLES = {
-    **dict.fromkeys(("git", "vcs", "hg"), Obstacle.GIT),
-    **dict.fromkeys(("url", "archive"), Obstacle.URL),
-    **dict.fromkeys(("path", "file", "directory", "editable", "virtual"), Obstacle.PATH),
+_SOURCE_KINDS = {
+    **dict.fromkeys(("git", "vcs", "hg"), SkipReason.GIT),
+    **dict.fromkeys(("url", "archive"), SkipReason.URL),
+    **dict.fromkeys(("path", "file", "directory", "editable", "virtual"), SkipReason.PATH),
 }
 
 
@@ -49,11 +49,11 @@ def read_uv(lock: Table) -> Iterator[Entry]:
         name, version, source = package["name"], package.get("version"), package["source"]
         direct = bool({(name, None), (name, version)} & asked) if own or asked else None
         if is_own(package):
-            yield _entry(package, direct, obstacle=Obstacle.OWN)
+            yield _entry(package, direct, skipped=SkipReason.OWN)
         elif "registry" in source:
             yield _from_index(package, direct, source["registry"])
         else:
-            yield _entry(package, direct, obstacle=_obstacle_in(source) or Obstacle.URL)
+            yield _entry(package, direct, skipped=_source_kind_in(source) or SkipReason.URL)
 
 
 def read_poetry(lock: Table, pyproject: Table) -> Iterator[Entry]:
@@ -64,8 +64,8 @@ def read_poetry(lock: Table, pyproject: Table) -> Iterator[Entry]:
         source = package.get("source")
         if source is None:
             yield _entry(package, direct)
-        elif source.get("type") in _OBSTACLES:
-            yield _entry(package, direct, obstacle=_OBSTACLES[source["type"]])
+        elif source.get("type") in _SOURCE_KINDS:
+            yield _entry(package, direct, skipped=_SOURCE_KINDS[source["type"]])
         else:
             yield _from_index(package, direct, source["url"])
 
@@ -74,16 +74,16 @@ def read_pylock(lock: Table) -> Iterator[Entry]:
     """Where an entry names no index, the host of its files stands for one."""
     for package in lock["packages"]:
         files = [*package.get("wheels", ()), *filter(None, [package.get("sdist")])]
-        if obstacle := _obstacle_in(package):
-            yield _entry(package, None, obstacle=obstacle)
+        if skipped := _source_kind_in(package):
+            yield _entry(package, None, skipped=skipped)
         elif "index" in package:
             yield _from_index(package, None, package["index"])
         elif not files:
             yield _entry(package, None)
-        elif obstacle_at(url := files[0].get("url", "")) is Obstacle.URL:
+        elif source_kind(url := files[0].get("url", "")) is SkipReason.URL:
             yield _entry(package, None, index_at(url).partition("/")[0])
         else:
-            yield _entry(package, None, obstacle=Obstacle.PATH)
+            yield _entry(package, None, skipped=SkipReason.PATH)
 
 
 def _asked_for(pyproject: Table) -> Iterator[str]:
@@ -99,13 +99,13 @@ def _asked_for(pyproject: Table) -> Iterator[str]:
         yield from (*group.get("dependencies", ()), *group.get("dev-dependencies", ()))
 
 
-def _obstacle_in(table: Table) -> Obstacle | None:
-    return next((_OBSTACLES[key] for key in table if key in _OBSTACLES), None)
+def _source_kind_in(table: Table) -> SkipReason | None:
+    return next((_SOURCE_KINDS[key] for key in table if key in _SOURCE_KINDS), None)
 
 
 def _from_index(package: Table, direct: bool | None, url: str) -> Entry:
-    if obstacle_at(text(url)) is Obstacle.PATH:  # a folder of wheels
-        return _entry(package, direct, obstacle=Obstacle.PATH)
+    if source_kind(text(url)) is SkipReason.PATH:  # a folder of wheels
+        return _entry(package, direct, skipped=SkipReason.PATH)
     return _entry(package, direct, index_at(url))
 
 
@@ -113,7 +113,7 @@ def _entry(
     package: Table,
     direct: bool | None,
     index: str = DEFAULT_INDEX,
-    obstacle: Obstacle | None = None,
+    skipped: SkipReason | None = None,
 ) -> Entry:
     name, version = canonical("pypi", text(package["name"])), optional_text(package.get("version"))
-    return Entry("pypi", name, version, direct, (index,), obstacle)
+    return Entry("pypi", name, version, direct, (index,), skipped)

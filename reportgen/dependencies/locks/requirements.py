@@ -8,7 +8,7 @@ from pathlib import Path
 from packaging.requirements import InvalidRequirement, Requirement
 
 from reportgen.dependencies.ecosystems import canonical
-from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, index_at, obstacle_at
+from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, index_at, source_kind
 from reportgen.dependencies.locks.files import read_text
 from reportgen.errors import InputError
 from reportgen.wording import quoted
@@ -40,7 +40,7 @@ def read_requirements(path: Path) -> list[Entry]:
         elif flag in ("", "-e", "--editable"):
             found.append((_entry(value, line, editable=bool(flag)), line.comment))
     parents = [_parents(comment) for _, comment in found]
-    listed = {entry.name for entry, _ in found if entry.obstacle is None}
+    listed = {entry.name for entry, _ in found if entry.skipped is None}
 
     def is_direct(via: str) -> bool:
         # uv export names the project, which is no entry; an old pip-compile names nothing.
@@ -95,12 +95,12 @@ def _entry(text: str, line: _Line, editable: bool) -> Entry:
     if pinned := _PINNED.fullmatch(text):
         return Entry("pypi", canonical("pypi", pinned[1]), pinned[2])
     if named := re.match(r"(\w[\w.-]*)\s*(?:\[.*?\])?\s*@\s*(\S+)", text):
-        return Entry("pypi", canonical("pypi", named[1]), None, obstacle=obstacle_at(named[2]))
+        return Entry("pypi", canonical("pypi", named[1]), None, skipped=source_kind(named[2]))
     if editable or _LOCATION.match(text):
         # Never the address itself, which may hold a token.
         egg = re.search(r"[#&]egg=([\w.-]+)", text)
         name = egg[1] if egg else f"{line.file.name}, line {line.number}"
-        return Entry("pypi", name, None, obstacle=obstacle_at(text))
+        return Entry("pypi", name, None, skipped=source_kind(text))
     try:
         requirement = Requirement(re.sub(r"\$\{\w+\}", "0.*", text))
     except InvalidRequirement:

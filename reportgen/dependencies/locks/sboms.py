@@ -8,11 +8,11 @@ from typing import Any
 from reportgen.dependencies.ecosystems import parse_purl
 from reportgen.dependencies.locks.entry import (
     Entry,
-    Obstacle,
+    SkipReason,
     Table,
     index_at,
-    obstacle_at,
     optional_text,
+    source_kind,
     text,
 )
 from reportgen.dependencies.locks.npm import downloaded_from
@@ -35,7 +35,7 @@ def read_cyclonedx(bom: Table) -> Iterator[Entry]:
         entry = _entry(component["name"], component.get("version"), component.get("purl"), download)
         ref = component.get("bom-ref")
         if ref in own or component in parts:
-            entry = replace(entry, obstacle=Obstacle.OWN)
+            entry = replace(entry, skipped=SkipReason.OWN)
         yield replace(entry, direct=directness.get(ref))
 
 
@@ -62,7 +62,7 @@ def read_spdx(document: Table) -> Iterator[Entry]:
         entry = _entry(package["name"], package.get("versionInfo"), purl, download)
         ref = package.get("SPDXID")
         if ref in own:
-            entry = replace(entry, obstacle=Obstacle.OWN)
+            entry = replace(entry, skipped=SkipReason.OWN)
         yield replace(entry, direct=directness.get(ref))
 
 
@@ -82,7 +82,7 @@ def _entry(name: Any, version: Any, locator: Any, download: str) -> Entry:
     try:
         purl = parse_purl(optional_text(locator) or "")
     except ValueError:
-        return Entry("", text(name), optional_text(version), obstacle=Obstacle.NO_PURL)
+        return Entry("", text(name), optional_text(version), skipped=SkipReason.NO_PURL)
     version = purl.version or optional_text(version)
     if version and not re.fullmatch(r"v?\d[\w.!+-]*(?<!\.[xX])", version):
         version = None  # a range, or a word such as NOASSERTION
@@ -97,8 +97,8 @@ def _entry(name: Any, version: Any, locator: Any, download: str) -> Entry:
         return replace(entry, indexes=(index_at(qualifiers["repository_url"]),))
     if purl.ecosystem == "npm" and ":" in download:
         return downloaded_from(entry, download)
-    if "vcs_url" in qualifiers or obstacle_at(download) is Obstacle.GIT:
-        return replace(entry, obstacle=Obstacle.GIT)
+    if "vcs_url" in qualifiers or source_kind(download) is SkipReason.GIT:
+        return replace(entry, skipped=SkipReason.GIT)
     if "download_url" in qualifiers or download.startswith("file:"):
-        return replace(entry, obstacle=obstacle_at(download))
+        return replace(entry, skipped=source_kind(download))
     return entry
