@@ -1,6 +1,7 @@
 """The files other than pages and PDFs, customisation, and reports on thin or odd data."""
 
 import csv
+import io
 import re
 import tomllib
 from xml.etree import ElementTree
@@ -10,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
+from pypdf import PdfReader
 
 import reportgen
 from reportgen.pipeline.schemas import json_schema
@@ -56,12 +58,34 @@ def test_an_unbounded_fit_prints_no_faults_remaining(site):
     assert not re.search(r"total \d", html)
 
 
+def readable(name, content):
+    """A file's text. A PDF's is compressed: its pages, bookmarks, metadata and alt texts."""
+    if not name.endswith(".pdf"):
+        return content.decode(errors="replace")
+    pdf = PdfReader(io.BytesIO(content))
+    objects = (pdf.get_object(number) for number in range(1, pdf.trailer["/Size"]))
+    return " ".join([*(page.extract_text() for page in pdf.pages), *map(str, objects)])
+
+
+def naming_people(site):
+    """The files with a name like those of the simulated reporters, even one split over lines."""
+    files = files_in(site).items()
+    return {name for name, content in files if re.search(r"person-\s*\d", readable(name, content))}
+
+
 @on_site
 def test_no_reporter_is_published_and_simulated_data_says_so(site):
-    for name, content in files_in(site).items():
-        assert not re.search(rb"person-\d", content), name
-        if name.startswith("simulated-gateway/") and not name.endswith(".pdf"):
-            assert b"simulated" in content, name
+    assert naming_people(site) == set()
+    for name, content in files_in(site / "simulated-gateway").items():
+        assert "simulated" in readable(name, content), name
+
+
+@pytest.mark.slow
+def test_a_published_reporter_would_be_found(tmp_path):
+    rows = [row | {"component": row["reporter"]} for row in tickets(days=60)]
+    site = reportgen.build(write_project(tmp_path / "p", rows), tmp_path / "site", cache=False).out
+    assert {"p/report.pdf", "p/index.html", "p/report.json"} <= naming_people(site)
+    assert b"person-" not in (site / "p" / "report.pdf").read_bytes()
 
 
 @on_site
