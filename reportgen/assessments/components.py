@@ -14,6 +14,7 @@ from reportgen.models.survival import Flags
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.components import Component, ComponentsResult, Network, NetworkInput
 from reportgen.results.rate_changes import RateChange, Windows
+from reportgen.results.verdict import Trust
 from reportgen.sources.history import History, Periods, Tickets
 
 _MOST_PERIODS = 120
@@ -48,14 +49,16 @@ class _Table:
     several: int
 
 
-def assess(history: History, settings: Components) -> ComponentsResult | Skipped:
+def assess(
+    history: History, settings: Components, trust: Trust = "all"
+) -> ComponentsResult | Skipped:
     """Each component's share of the faults, its importance and its recent trend."""
     faults = history.faults
     table = None
     if isinstance(faults, Tickets):
-        table = _from_tickets(history, faults, settings)
+        table = _from_tickets(history, faults, settings, trust)
     elif isinstance(faults, Periods):
-        table = _from_counts(history, faults, settings)
+        table = _from_counts(history, faults, settings, trust)
     if table is None:
         return Skipped(
             reason="Comparing components needs faults in two or more; supply tickets or counts "
@@ -79,7 +82,10 @@ def assess(history: History, settings: Components) -> ComponentsResult | Skipped
     ]
     # The pool is no component that anyone could look into.
     single = [component for component in components if not component.pooled]
-    moved = sorted(single, key=lambda one: -abs(one.change.recent - one.change.earlier))
+    moved = sorted(
+        single,
+        key=lambda one: (bool(one.change.since), -abs(one.change.recent - one.change.earlier)),
+    )
     return ComponentsResult(
         components=components,
         total_components=table.total,
@@ -95,14 +101,16 @@ def assess(history: History, settings: Components) -> ComponentsResult | Skipped
     )
 
 
-def _from_tickets(history: History, tickets: Tickets, settings: Components) -> _Table | None:
+def _from_tickets(
+    history: History, tickets: Tickets, settings: Components, trust: Trust
+) -> _Table | None:
     frame, edges = tickets.frame, period_edges(history)
     groups = split(frame["components"], settings.limit)
     if groups.total < 2:
         return None
     opened, still_open = frame["opened"].to_numpy(), frame["open"].to_numpy()
     openings = [opened[chosen] for chosen in groups.members.values()]
-    windows, changes = ticket_changes(history, openings)
+    windows, changes = ticket_changes(history, tickets, groups.members.values(), trust)
     inputs = {
         name: np.histogram(times, edges)[0].astype(float)
         for name, times in _input_times(frame, settings).items()
@@ -123,7 +131,9 @@ def _from_tickets(history: History, tickets: Tickets, settings: Components) -> _
     )
 
 
-def _from_counts(history: History, periods: Periods, settings: Components) -> _Table | None:
+def _from_counts(
+    history: History, periods: Periods, settings: Components, trust: Trust
+) -> _Table | None:
     parts = {name: counts for name, counts in periods.by_component.items() if name and counts.any()}
     if len(parts) < 2:
         return None
@@ -131,7 +141,7 @@ def _from_counts(history: History, periods: Periods, settings: Components) -> _T
     rows = [parts[name].astype(float) for name in names]
     if pool:
         names, rows = [*names, OTHERS], [*rows, np.sum([parts[name] for name in pool], axis=0)]
-    windows, changes = count_changes(history, periods.lengths, rows)
+    windows, changes = count_changes(history, periods.lengths, rows, trust)
     count = len(periods.lengths)
     firsts = np.arange(0, count, -(-count // _MOST_PERIODS))
     return _Table(

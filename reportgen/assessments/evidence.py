@@ -19,7 +19,7 @@ from reportgen.results.data import DataSummary
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
 from reportgen.results.reliability import RecentTrend
-from reportgen.results.verdict import Reason, Verdict
+from reportgen.results.verdict import Reason, Trust, Verdict
 from reportgen.sources.history import Gaps, History, Tickets
 
 _FEWEST_TO_FORECAST = 10
@@ -39,6 +39,10 @@ class Evidence:
     verdict: Verdict
     reasons: list[Reason]
     effort: EffortTrend | None
+
+    @property
+    def trust(self) -> Trust:
+        return verdict.trust_in_parts(self.reasons)
 
 
 def gather_evidence(
@@ -61,13 +65,17 @@ def gather_evidence(
     if manifest.complete_export:
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon, brief)
-    if failure_data(history).total < _FEWEST_TO_FORECAST:
+    data = _summary(history, manifest)
+    if data.faults < _FEWEST_TO_FORECAST:
         reason = f"A forecast needs at least {_FEWEST_TO_FORECAST} reports; add more history."
         coming, outlook = Skipped(reason=reason), None
     fixing = fix_time.assess(history, manifest.fix_time, brief)
     effort = covariates.effort_trend(history, manifest.effort, recent)
-    data = _summary(history, manifest)
     decided, reasons = verdict.decide(recent, fixing, notices, data.noun, effort)
+    if effort:
+        rising = effort.finding in ("tested-more", "thickening")
+        withheld = verdict.is_withheld(verdict.trust_in_parts(reasons), rising)
+        effort = effort.model_copy(update={"withheld": withheld})
     return Evidence(data, notices, recent, coming, outlook, fixing, decided, reasons, effort)
 
 

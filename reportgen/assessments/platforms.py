@@ -1,7 +1,5 @@
 """Is it equally sound on each platform? Time between faults, trend, fix time and open faults."""
 
-from typing import Literal
-
 import numpy as np
 from scipy.special import ndtr
 
@@ -9,25 +7,27 @@ from reportgen.assessments.fix_time.durations import Fixes, compare_groups
 from reportgen.assessments.shared.groups import Groups, split
 from reportgen.assessments.shared.rate_changes import period_edges, ticket_changes
 from reportgen.assessments.shared.series import binned
+from reportgen.manifest.questions import Components
 from reportgen.models.data import Floats, Intervals
 from reportgen.models.porting.hazard_fit import fit_hazard
 from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead
 from reportgen.models.survival import Flags
 from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.results.base import OTHERS, Skipped
-from reportgen.results.fix_time import FixTimes
 from reportgen.results.platforms import Platform, PlatformsResult
 from reportgen.results.rate_changes import RateChange
+from reportgen.results.reliability import RECENT_DAYS
+from reportgen.results.verdict import Trust
 from reportgen.sources.history import History, Tickets
 
-_MOST_PLATFORMS = 6
-_YEAR_DAYS, _TREND_DAYS = 365, 728
+# As many as components, since the number of groups tested bears on each one's trend.
+_MOST_PLATFORMS = Components().limit
+_YEAR_DAYS = 365
 _MODELLED_FAILURES = 200
 _LEAST_LAG = 0.1  # in the share fixed within 30 days
-_DIRECTIONS: dict[str, Literal["rising", "falling"]] = {"decay": "rising", "growth": "falling"}
 
 
-def assess(history: History) -> PlatformsResult | Skipped:
+def assess(history: History, trust: Trust = "all") -> PlatformsResult | Skipped:
     """Each platform's faults, and the one that is falling behind."""
     tickets = history.faults
     if not isinstance(tickets, Tickets):
@@ -39,17 +39,14 @@ def assess(history: History) -> PlatformsResult | Skipped:
             "column or the titles, or name the column under [faults.columns]."
         )
     fixes = Fixes.of(tickets, history.span).fixed_or_open
-    by_platform = {
-        name: fixes[on[fixes.rows]] for name, on in groups.members.items() if name != OTHERS
-    }
-    test = compare_groups(by_platform)
-    slowest, fastest = (test.slowest, test.fastest) if test and test.separate else (None, None)
-    systems = _platforms(history, tickets, groups, fixes)
-    kinds = split(tickets.frame["architecture"], 4)
-    machines = _platforms(history, tickets, kinds, fixes)
+    kinds = split(tickets.frame["architecture"], _MOST_PLATFORMS)
+    windows, changes = ticket_changes(history, tickets, groups.members.values(), trust)
+    systems = _platforms(history, tickets, groups, fixes, changes)
+    changes = ticket_changes(history, tickets, kinds.members.values(), trust)[1]
+    machines = _platforms(history, tickets, kinds, fixes, changes)
 
     opened = tickets.frame["opened"].to_numpy()
-    recent = opened >= history.openings_span - _TREND_DAYS
+    recent = opened >= history.openings_span - RECENT_DAYS
     rising = [
         each
         for found, among in ((systems, groups), (machines, kinds))
@@ -59,18 +56,20 @@ def assess(history: History) -> PlatformsResult | Skipped:
         and _outpaces(opened, recent, among, each.name)
     ]
     behind = max(rising, key=lambda each: each.change.recent).name if rising else None
-    # Over the whole history, a platform of a quicker era would shame those that came after it.
-    lately = compare_groups({name: part[recent[part.rows]] for name, part in by_platform.items()})
-    quicker = None
-    if behind is None and lately and lately.separate:
-        times = {each.name: each.recent_fix_times for each in systems}
-        if _lags(times[lately.slowest], times[lately.fastest]):
-            behind, quicker = lately.slowest, lately.fastest
+    test = quicker = None
+    if trust == "all":  # missing bugs would make one platform's fixes look quicker than another's
+        by_name = {name: fixes[on[fixes.rows]] for name, on in groups.members.items()}
+        by_name.pop(OTHERS, None)
+        test = compare_groups(by_name)
+        # Over the whole history, a platform of a quicker era would shame those that came after it.
+        if behind is None:
+            behind, quicker = _lag({name: on[recent[on.rows]] for name, on in by_name.items()})
+    slowest, fastest = (test.slowest, test.fastest) if test and test.separate else (None, None)
     return PlatformsResult(
         platforms=systems,
         named=int(groups.named.sum()),
         unnamed=int((~groups.named).sum()),
-        windows=ticket_changes(history, [])[0],
+        windows=windows,
         period_ends=period_edges(history)[1:].tolist(),
         fix_time_p_value=test.p_value if test else None,
         slowest=slowest,
@@ -82,11 +81,21 @@ def assess(history: History) -> PlatformsResult | Skipped:
     )
 
 
-def _lags(slow: FixTimes | None, fast: FixTimes | None) -> bool:
-    """Whether a user would notice: a test can find a difference that lies only in the tail."""
-    if not (slow and fast) or slow.within_30_days is None or fast.within_30_days is None:
-        return False
-    return fast.within_30_days - slow.within_30_days >= _LEAST_LAG
+def _lag(by_name: dict[str, Fixes]) -> tuple[str, str] | tuple[None, None]:
+    """The slowest and fastest platforms, if their shares fixed in 30 days clearly differ.
+
+    A test alone can find a difference that lies only in the tail, which no user would notice.
+    """
+    shares = {
+        name: share
+        for name, fixes in by_name.items()
+        if (share := fixes.survival().ended_by(30)) is not None
+    }
+    watched = {name: by_name[name] for name in shares}
+    test = compare_groups(watched, lambda times: -(times.within_30_days or 0))
+    if test and test.separate and shares[test.fastest] - shares[test.slowest] >= _LEAST_LAG:
+        return test.slowest, test.fastest
+    return None, None
 
 
 def _outpaces(opened: Floats, recent: Flags, groups: Groups, name: str) -> bool:
@@ -101,17 +110,18 @@ def _outpaces(opened: Floats, recent: Flags, groups: Groups, name: str) -> bool:
     return bool(variance and ndtr((every.mean() - own.mean()) / np.sqrt(variance)) < LEVEL)
 
 
-def _platforms(history: History, tickets: Tickets, groups: Groups, fixes: Fixes) -> list[Platform]:
+def _platforms(
+    history: History, tickets: Tickets, groups: Groups, fixes: Fixes, changes: list[RateChange]
+) -> list[Platform]:
     frame, end = tickets.frame, history.openings_span
     opened, still_open = frame["opened"].to_numpy(), frame["open"].to_numpy()
     critical = still_open & frame["critical"].to_numpy()
-    changes = ticket_changes(history, [opened[on] for on in groups.members.values()])[1]
+    year, stretch = min(_YEAR_DAYS, end), min(RECENT_DAYS, end)
     found = []
     for (name, on), change in zip(groups.members.items(), changes, strict=True):
-        laplace, direction = _trend(opened[on], end, change, len(changes))
-        year = min(_YEAR_DAYS, end)
+        trend = trend_test(binned(opened[on] - (end - stretch), stretch, 7))
         lately = int((opened[on] >= end - year).sum())
-        recent = fixes[(on & (opened >= end - _TREND_DAYS))[fixes.rows]]
+        recent = fixes[(on & (opened >= end - stretch))[fixes.rows]]
         found.append(
             Platform(
                 name=name,
@@ -121,8 +131,8 @@ def _platforms(history: History, tickets: Tickets, groups: Groups, fixes: Fixes)
                 open_critical=None if tickets.open_critical is None else int(critical[on].sum()),
                 mtbf=year / lately if lately else None,
                 model_mtbf=_next_gap(opened[on], end) if lately and name != OTHERS else None,
-                laplace=laplace,
-                direction=direction,
+                laplace=trend.laplace if trend.testable else None,
+                direction=change.trend,
                 change=change,
                 fix_times=fixes[on[fixes.rows]].summary() if tickets.has_close_dates else None,
                 recent_fix_times=recent.summary()
@@ -132,21 +142,6 @@ def _platforms(history: History, tickets: Tickets, groups: Groups, fixes: Fixes)
             )
         )
     return found
-
-
-def _trend(
-    opened: Floats, end: float, change: RateChange, tested: int
-) -> tuple[float | None, Literal["rising", "steady", "falling"] | None]:
-    """The level is shared among the `tested` platforms."""
-    span = min(_TREND_DAYS, end)
-    trend = trend_test(binned(opened - (end - span), span, 7))
-    if change.direction != "steady" or not trend.testable:
-        return (
-            trend.laplace if trend.testable else None,
-            change.direction if change.p_value is not None else None,
-        )
-    clear = trend.p_value * tested < LEVEL
-    return trend.laplace, _DIRECTIONS[trend.direction] if clear else "steady"
 
 
 def _next_gap(opened: Floats, end: float) -> float | None:

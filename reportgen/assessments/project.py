@@ -81,12 +81,12 @@ def assess_project(
     with _naming_the_manifest(project):
         curves = _no_curves if brief else start(_growth_curves(history, manifest))
         evidence = gather_evidence(history, manifest, inherited=inherited, brief=brief)
-        parts = unless_brief(components.assess, history, manifest.components)
+        parts = unless_brief(components.assess, history, manifest.components, evidence.trust)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
         timing = unless_brief(
             release_timing.assess, history, manifest.release_timing, evidence.outlook, influence
         )
-        by_platform = unless_brief(platforms.assess, history)
+        by_platform = unless_brief(platforms.assess, history, evidence.trust)
         rewind = partial(history_at, source)
         changes = unless_brief(since.assess, history, manifest, evidence, rewind)
         ledger = versions.assess(history, manifest.release_timing.major_digits)
@@ -126,7 +126,9 @@ def assess_project(
             covariates=unless_brief(covariates.assess, history, manifest.effort, evidence.effort),
             forecast=evidence.forecast,
             fix_time=evidence.fix_time,
-            portability=unless_brief(portability.assess, history, manifest.portability),
+            portability=unless_brief(
+                portability.assess, history, manifest.portability, evidence.trust
+            ),
             platforms=by_platform,
             components=parts,
             release_timing=timing,

@@ -11,7 +11,7 @@ from reportgen.manifest.schema import Manifest
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
-from reportgen.results.since import SinceResult, Standing
+from reportgen.results.since import Figures, SinceResult
 from reportgen.sources.history import History, Tickets
 from reportgen.timeline import QUARTER_DAYS
 
@@ -40,15 +40,15 @@ def assess(
     except InputError:  # the data had not begun
         return Skipped(reason="The history is too short to compare with an earlier date.")
     horizon = now.forecast.horizon if isinstance(now.forecast, ForecastResult) else None
-    then = _standing(gather_evidence(earlier, manifest, horizon, brief=True), day)
+    then = _figures(gather_evidence(earlier, manifest, horizon, brief=True), day)
     if isinstance(history.faults, Tickets) and not history.faults.has_close_dates:
         then = then.model_copy(update={"open": None, "open_critical": None})  # cannot be rewound
-    return SinceResult(release=release, then=then, now=_standing(now, history.as_of))
+    return SinceResult(release=release, then=then, now=_figures(now, history.as_of))
 
 
-def _standing(evidence: Evidence, as_of: dt.date) -> Standing:
+def _figures(evidence: Evidence, as_of: dt.date) -> Figures:
     forecast, fix_time = evidence.forecast, evidence.fix_time
-    return Standing(
+    return Figures(
         as_of=as_of,
         verdict=evidence.verdict,
         faults=evidence.data.faults,

@@ -9,7 +9,7 @@ from reportgen.results.base import Skipped
 from reportgen.results.covariates import EffortTrend
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.reliability import RecentTrend
-from reportgen.results.verdict import Reason, Signal, Verdict
+from reportgen.results.verdict import Reason, Signal, Trust, Verdict
 
 
 @dataclass(frozen=True)
@@ -78,8 +78,8 @@ def decide(
     """The verdict and its reasons, from the trend in reports and the direction of fix times."""
     doubts = [DOUBTS[notice.code] for notice in notices if notice.code in DOUBTS]
     reports = _allowing_for(effort, _reports(recent, noun))
-    reports = _weighed(reports, [doubt.reports for doubt in doubts])
-    fixes = _weighed(_fixes(fix_time), [doubt.fixes for doubt in doubts])
+    reports = _unless_doubted(reports, [doubt.reports for doubt in doubts])
+    fixes = _unless_doubted(_fixes(fix_time), [doubt.fixes for doubt in doubts])
     signals = {reports.signal, fixes.signal}
     verdict: Verdict
     if "bad" in signals:
@@ -92,14 +92,31 @@ def decide(
     return verdict, [*about_data, reports, fixes]
 
 
+def trust_in_parts(reasons: Iterable[Reason]) -> Trust:
+    """Which findings on a component, platform or port stand, given the verdict's reasons.
+
+    A doubt that withholds the whole project's trend withholds that of each part. Where the
+    project's rise stands despite it, so does a part's rise, but nothing else.
+    """
+    signals = {reason.topic: reason.signal for reason in reasons}
+    if "data" not in signals:
+        return "all"
+    return "rises" if signals["reports"] == "bad" else "none"
+
+
+def is_withheld(trust: Trust, rising: bool) -> bool:
+    """Whether a part's trend is withheld."""
+    return trust == "none" or (trust == "rises" and not rising)
+
+
 def hides_faults(notices: Iterable[Notice]) -> bool:
     """Whether the data may lack so many faults that its figures flatter the project."""
     return any(DOUBTS[notice.code].hides_faults for notice in notices if notice.code in DOUBTS)
 
 
-def _weighed(reason: Reason, standing: list[tuple[Signal, ...]]) -> Reason:
-    """The reason, or its withdrawal where a doubt could have caused it."""
-    if reason.signal == "unknown" or all(reason.signal in signals for signals in standing):
+def _unless_doubted(reason: Reason, spared: list[tuple[Signal, ...]]) -> Reason:
+    """The reason, made unknown unless its signal is among those `spared` by every doubt."""
+    if reason.signal == "unknown" or all(reason.signal in signals for signals in spared):
         return reason
     subject = "reports are going up or down"
     if reason.topic == "fixes":

@@ -100,6 +100,11 @@ def days(length: float | None, missing: str = "not reached") -> str:
     return plural(number(length) if length < 10 else count(length), "day")
 
 
+def within(length: float) -> str:
+    """A fix time as a limit, such as "within 3 days" or "within an hour"."""
+    return f"within {days(length).removeprefix('under ')}"
+
+
 def between(low: str, high: str) -> str:
     """A range such as "3 to 9 days", naming the unit once where both ends share it."""
     if low == high:
@@ -178,6 +183,18 @@ class Clock:
     def period(self, length: float) -> str:
         """A length of time to follow "the last" or "every": "month", not "1 month"."""
         return self.duration(length).removeprefix("1 ")
+
+    def last(self, length: float, end: Moment) -> str:
+        """A stretch as "the last 6 months", or "the 6 months to 3 Apr 2025" if it ends earlier.
+
+        It does where an export's openings stop before the report's date.
+        """
+        if self.is_now(end):
+            return f"the last {self.period(length)}"
+        return f"the {self.period(length)} to {self.until(end)}"
+
+    def is_now(self, moment: Moment) -> bool:
+        return math.isclose(moment.time, self.span)
 
     def durations(self, span: Range) -> str:
         if span.high is None:

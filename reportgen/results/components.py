@@ -66,7 +66,7 @@ class ComponentsResult(Answered):
     """P, the mean importance; None where `network` is skipped."""
     network: Network | Skipped
     heating_up: list[str]
-    """The components whose rate is rising, largest rise first."""
+    """The components whose rate is rising: largest recent rise first, then the longer trends."""
     cooling_down: list[str]
     windows: Windows | None
     """None for a single period."""

@@ -50,6 +50,8 @@ class EffortTrend(Result):
     split: Moment
     earlier: Stretch
     later: Stretch
+    withheld: bool = False
+    """A warning about the data could explain `finding`, so nothing is concluded from it."""
 
 
 class CovariateFit(Result):

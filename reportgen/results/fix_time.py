@@ -4,6 +4,10 @@ from typing import Literal
 
 from reportgen.results.base import Answered, Moment, Range, Result, Skipped
 
+# The log-rank test is an approximation that needs this many faults in a group, and fixes in all.
+LEAST_FIXES = 10
+NOT_SET = "Not set"  # the name of the faults with no severity
+
 
 class FixTimes(Result):
     """Kaplan–Meier figures for a group of faults. None means "not reached"."""
@@ -19,6 +23,11 @@ class FixTimes(Result):
     """The share resolved in that time; None where no fault has been watched that long."""
     within_30_days: float | None
     within_90_days: float | None
+
+    @property
+    def comparable(self) -> bool:
+        """Whether the group is large enough to be compared with others."""
+        return self.faults >= LEAST_FIXES
 
 
 class Comparison(Answered):
@@ -40,6 +49,14 @@ class Comparison(Answered):
     """...a speed ratio beyond this or its inverse, and medians that do not contradict it."""
     closed_only: bool
     """Open faults may be missing, so each window holds only what closed equally soon after it."""
+
+    @property
+    def significant(self) -> bool:
+        return self.p_value < self.level
+
+    @property
+    def large(self) -> bool:
+        return max(self.speed_ratio, 1 / self.speed_ratio) >= self.least_ratio
 
 
 class ResolvedPoint(Result):
@@ -93,6 +110,7 @@ class SeverityTest(Answered):
     separate: bool
     """They differ significantly and by enough to matter, so read them apart."""
     fastest: str
+    """By median, of those with enough faults to compare."""
     slowest: str
 
 
@@ -243,7 +261,7 @@ class FixTimeResult(Answered):
     """At ages spread evenly on a logarithmic scale."""
     quarters: list[Quarter]
     severities: list[Severity]
-    """Gravest first; empty where the data has none."""
+    """Most severe first; empty where the data has none."""
     severity_test: SeverityTest | Skipped
     backlog: Backlog
     outcomes: Outcomes

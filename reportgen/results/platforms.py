@@ -1,10 +1,8 @@
 """Faults compared by operating system or platform."""
 
-from typing import Literal
-
 from reportgen.results.base import Answered, Result
 from reportgen.results.fix_time import FixTimes
-from reportgen.results.rate_changes import RateChange, Windows
+from reportgen.results.rate_changes import Direction, RateChange, Windows
 
 
 class Platform(Result):
@@ -23,8 +21,8 @@ class Platform(Result):
     """The time to its next fault by the hazard-rate model; None with too few, or no next one."""
     laplace: float | None
     """The Laplace statistic of its last two years; None with too few faults."""
-    direction: Literal["rising", "steady", "falling"] | None
-    """Of its reports, by `change` or else by the corrected Laplace test."""
+    direction: Direction | None
+    """That of `change`; None where it is withheld, or with too few faults."""
     change: RateChange
     fix_times: FixTimes | None
     """None where the data has no close dates."""
@@ -47,9 +45,9 @@ class PlatformsResult(Answered):
     period_ends: list[float]
     """Equal periods from time 0."""
     fix_time_p_value: float | None
-    """Log-rank test of equal fix times; None with too few fixes."""
+    """Log-rank test of equal fix times over the whole history; None with too few, or withheld."""
     slowest: str | None
-    """Named only where fix times differ significantly and by enough to matter."""
+    """By median. Named only where fix times differ significantly and by enough to matter."""
     fastest: str | None
     inferred: bool
     """The platforms were read from titles and issue forms, not from a field or labels."""

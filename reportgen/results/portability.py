@@ -129,6 +129,8 @@ class PortabilityResult(Answered):
     likelihood: LikelihoodFit
     direction: Literal["growth", "stable", "decay"]
     """By the Laplace test, corrected for overdispersion."""
+    withheld: bool = False
+    """A warning about the tickets could explain `direction`, so nothing is concluded from it."""
     laplace: float
     gaps: list[GapPoint]
     reliability_curve: list[ReliabilityPoint]
@@ -147,5 +149,5 @@ class PortabilityResult(Answered):
 
     @property
     def model_holds(self) -> bool:
-        """Whether the two fits agree, and say more than a constant failure rate would."""
-        return self.fits_agree and self.likelihood.beats_constant
+        """Whether the data is trusted, and the two fits agree and beat a constant failure rate."""
+        return self.fits_agree and self.likelihood.beats_constant and not self.withheld

@@ -4,6 +4,7 @@ from typing import Literal
 
 from reportgen.results.base import Answered, Moment, Range, Result, Setting
 
+RECENT_DAYS = 728  # two years, in whole weeks
 _FEW_FAULTS = 50  # among which the busiest period is a matter of luck
 
 

@@ -6,7 +6,7 @@ from reportgen.results.base import Answered, Result
 from reportgen.results.verdict import Verdict
 
 
-class Standing(Result):
+class Figures(Result):
     """The headline figures on one date."""
 
     as_of: dt.date
@@ -24,5 +24,5 @@ class SinceResult(Answered):
 
     release: str | None
     """The release that marks "last time"; None where it is a quarter ago."""
-    then: Standing
-    now: Standing
+    then: Figures
+    now: Figures

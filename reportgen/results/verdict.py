@@ -7,6 +7,8 @@ from reportgen.results.base import Result
 Verdict = Literal["worsening", "watch", "not-enough-evidence", "steady", "improving"]
 Topic = Literal["reports", "fixes", "data"]
 Signal = Literal["good", "neutral", "bad", "unknown"]
+Trust = Literal["all", "rises", "none"]
+"""The findings on a part of the project that stand, given the warnings about the data."""
 WORST_FIRST: tuple[Verdict, ...] = get_args(Verdict)
 
 

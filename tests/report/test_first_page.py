@@ -162,7 +162,7 @@ def test_the_pool_of_rare_platforms_is_never_the_busiest(ordinary):
     pool = first.model_copy(update={"name": "All others", "change": busy})
     pooled = ordinary.platforms.model_copy(update={"platforms": [first, *rest, pool]})
     said = panels(ordinary.model_copy(update={"platforms": pooled}))["platforms"].text
-    assert "The busiest lately is" in said
+    assert "The busiest is" in said
     assert "All others" not in said
 
 

@@ -88,17 +88,17 @@ def test_the_slow_severity_and_platform_and_the_surging_component_are_named(tmp_
         if row["opened"] < "2023-01"
     ]
     report = assess(write_project(tmp_path, quick + slow + fading))
-    assert "critical is the fastest and minor the slowest" in everything(report, "fix-time")
+    assert "slowest for minor and fastest for critical." in everything(report, "fix-time")
     assert "critical bugs close soonest, minor latest" in everything(report, "fix-time-model")
     platforms, components = answer(report, "platforms"), answer(report, "components")
     assert (platforms.headline, platforms.tone) == ("Windows is falling behind", "bad")
     assert platforms.text.startswith("Its reports are rising: ")
     assert panels(report)["platforms"] == platforms
     assert card_of(report, "p").portability == platforms.headline
-    assert "Reports are rising on Windows." in everything(report, "platforms")
+    assert "Reports have risen on Windows, in the last 6 months." in everything(report, "platforms")
     assert "fixes are slowest on Windows and fastest on Linux." in everything(report, "platforms")
     assert (components.headline, components.tone) == ("Components heating up: db", "bad")
-    assert "Cooling down: cli." in components.text
+    assert "Cooling down: cli, in the last 6 months." in components.text
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,9 @@ def test_a_platform_whose_rise_has_paused_is_not_said_to_be_rising_now(tmp_path)
     windows = [row | {"id": f"w{row['id']}", "os": "Windows"} for row in surge]
     said = panels(assess(write_project(tmp_path, steady + windows)))["platforms"]
     assert said.headline == "Windows is falling behind"
-    assert said.text.startswith("Its reports have risen over the longer run, though not lately: ")
+    assert said.text.startswith(
+        "Its reports have risen over the last 2.5 years, though not lately: "
+    )
 
 
 def test_a_short_history_speaks_of_bugs_too(tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.assessments.fix_time import trend_models
 from reportgen.assessments.fix_time.backlog import backlog
 from reportgen.assessments.fix_time.direction import Cohorts, find_direction, window_days
-from reportgen.assessments.fix_time.durations import LEAST_FIXES, Fixes, compare_groups
+from reportgen.assessments.fix_time.durations import Fixes, compare_groups
 from reportgen.assessments.fix_time.export_checks import (
     may_lack_open_faults,
     missing_open_faults,
@@ -21,6 +21,8 @@ from reportgen.errors import Notice
 from reportgen.manifest.questions import FixTime
 from reportgen.results.base import NOT_NEEDED, OTHERS, Skipped
 from reportgen.results.fix_time import (
+    LEAST_FIXES,
+    NOT_SET,
     Comparison,
     FixTimeResult,
     Quarter,
@@ -31,7 +33,6 @@ from reportgen.sources.history import History, Tickets
 
 _MOST_SEVERITIES = 6
 _MOST_QUARTERS = 160
-_NOT_SET = "Not set"
 
 
 def assess(history: History, settings: FixTime, brief: bool = False) -> FixTimeResult | Skipped:
@@ -62,7 +63,7 @@ def assess(history: History, settings: FixTime, brief: bool = False) -> FixTimeR
     overall, recent = fixes.summary(), compared.recent.fixed_or_open.summary()
     severities = {} if brief else _by_severity(tickets, fixes)
     test = compare_groups(
-        {name: part for name, part in severities.items() if name not in (_NOT_SET, OTHERS)}
+        {name: part for name, part in severities.items() if name not in (NOT_SET, OTHERS)}
     )
     models, trend = ([], NOT_NEEDED) if brief else trend_models.assess(history, fixes, settings)
     return FixTimeResult(
@@ -117,7 +118,7 @@ def _by_severity(tickets: Tickets, fixes: Fixes) -> dict[str, Fixes]:
     groups = split(tickets.frame["severity"].iloc[fixes.rows], _MOST_SEVERITIES)
     parts = {name: fixes[chosen] for name, chosen in groups.members.items()}
     if parts and not groups.named.all():
-        parts.setdefault(_NOT_SET, fixes[~groups.named])
+        parts.setdefault(NOT_SET, fixes[~groups.named])
     order = sorted(parts, key=lambda name: (not parts[name].critical.all(), severity_rank(name)))
     return {name: parts[name] for name in order}
 

@@ -6,14 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.fix_time.durations import LEAST_FIXES, LEAST_RATIO, LEVEL, Fixes
+from reportgen.assessments.fix_time.durations import LEAST_RATIO, Fixes
 from reportgen.assessments.fix_time.sweeps import closed_in_bulk
 from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import FixTime
 from reportgen.models.data import Floats
 from reportgen.models.survival import Flags, compare_speeds
+from reportgen.models.trend.laplace import LEVEL
 from reportgen.results.base import Skipped
-from reportgen.results.fix_time import Comparison
+from reportgen.results.fix_time import LEAST_FIXES, Comparison
 from reportgen.sources.history import History
 
 Direction = Literal["faster", "stable", "slower"]
@@ -118,14 +119,14 @@ def _compare(
 
 
 def _direction(comparison: Comparison | Skipped) -> Direction:
-    if isinstance(comparison, Skipped) or comparison.p_value >= comparison.level:
+    if isinstance(comparison, Skipped) or not (comparison.significant and comparison.large):
         return "stable"
     # Curves can cross, and the word must not contradict the medians printed beside it.
     before, after = comparison.earlier.median_days, comparison.recent.median_days
     change = 0.0 if before is None or after is None else after - before
-    if comparison.speed_ratio >= LEAST_RATIO and change <= 0:
+    if comparison.speed_ratio > 1 and change <= 0:
         return "faster"
-    if comparison.speed_ratio <= 1 / LEAST_RATIO and change >= 0:
+    if comparison.speed_ratio < 1 and change >= 0:
         return "slower"
     return "stable"
 

@@ -1,20 +1,20 @@
 """Tickets as times to fix, with the open ones censored."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from reportgen.models.data import Floats
 from reportgen.models.survival import Flags, Labels, Survival, kaplan_meier, log_rank
+from reportgen.models.trend.laplace import LEVEL
 from reportgen.results.base import Range
-from reportgen.results.fix_time import FixTimes, SeverityTest
+from reportgen.results.fix_time import LEAST_FIXES, FixTimes, SeverityTest
 from reportgen.sources.history import Tickets
 
-LEVEL = 0.05
 # Big trackers make any difference significant, so one must also be this large a ratio of speeds.
 LEAST_RATIO = 1.25
-# The log-rank test is an approximation that needs this many fixes in a group.
-LEAST_FIXES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,23 +94,37 @@ class Fixes:
         )
 
 
-def compare_groups(groups: dict[str, Fixes]) -> SeverityTest | None:
-    """The log-rank test over the groups that have enough faults; None with fewer than two."""
+def median_days(times: FixTimes) -> float:
+    """The median, which is longer than any other where it is not reached."""
+    return math.inf if times.median_days is None else times.median_days
+
+
+def compare_groups(
+    groups: dict[str, Fixes], slowness: Callable[[FixTimes], float] = median_days
+) -> SeverityTest | None:
+    """The log-rank test over the groups that have enough faults; None with fewer than two.
+
+    The slowest and fastest are named by `slowness`, the figure that the reader is shown. As curves
+    can cross, the test's own speeds must also set those two clearly apart.
+    """
     usable = {name: group for name, group in groups.items() if len(group) >= LEAST_FIXES}
     if len(usable) < 2 or sum(group.closed.sum() for group in usable.values()) < LEAST_FIXES:
         return None
-    names, members = list(usable), list(usable.values())
+    members = list(usable.values())
     test = log_rank(
         np.concatenate([group.days for group in members]),
         np.concatenate([group.closed for group in members]),
         np.repeat(np.arange(len(members)), [len(group) for group in members]),
     )
-    matters = test.speeds.max() / test.speeds.min() >= LEAST_RATIO
+    speeds = dict(zip(usable, test.speeds, strict=True))
+    fastest, *_, slowest = sorted(
+        usable, key=lambda name: (slowness(usable[name].summary()), -speeds[name])
+    )
     return SeverityTest(
         statistic=test.statistic,
         degrees=test.degrees,
         p_value=test.p_value,
-        separate=bool(test.p_value < LEVEL and matters),
-        fastest=names[test.speeds.argmax()],
-        slowest=names[test.speeds.argmin()],
+        separate=bool(test.p_value < LEVEL and speeds[fastest] >= LEAST_RATIO * speeds[slowest]),
+        fastest=fastest,
+        slowest=slowest,
     )

@@ -8,6 +8,7 @@ import numpy as np
 from reportgen.assessments.portability.plan import plan
 from reportgen.assessments.shared.groups import matching
 from reportgen.assessments.shared.output import evenly_spaced
+from reportgen.assessments.verdict import is_withheld
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals
 from reportgen.models.porting.hazard import Hazard, runs
@@ -23,6 +24,7 @@ from reportgen.results.portability import (
     PortabilityResult,
     ReliabilityPoint,
 )
+from reportgen.results.verdict import Trust
 from reportgen.sources.history import Gaps, History, Tickets
 
 Source = Literal["intervals", "porting_log", "tickets"]
@@ -31,7 +33,9 @@ _POINTS = 200
 _RECENT_FAILURES = 10
 
 
-def assess(history: History, settings: Portability | None) -> PortabilityResult | Skipped:
+def assess(
+    history: History, settings: Portability | None, trust: Trust = "all"
+) -> PortabilityResult | Skipped:
     """The hazard-rate model of the port's failures, its checks, and how much longer to port."""
     log = _log(history, settings)
     if isinstance(log, Skipped):
@@ -77,6 +81,7 @@ def assess(history: History, settings: Portability | None) -> PortabilityResult 
             upstream_importance=likely.upstream_importance if is_port else None,
         ),
         direction=trend.direction,
+        withheld=source == "tickets" and is_withheld(trust, trend.direction == "decay"),
         laplace=trend.laplace,
         gaps=_gap_points(data, fit, likely),
         reliability_curve=[

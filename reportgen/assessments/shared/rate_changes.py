@@ -1,24 +1,40 @@
-"""Whether each part of a project is getting more faults lately than before."""
+"""The one rule for whether reports are rising in a part of a project: a component or a platform.
 
-from typing import Literal
+The last half year is compared with the one before. Where that shows no change, the verdict's trend
+test is run on the part, since a gradual rise need not show between two neighbouring windows.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.assessments.shared.series import moment
+from reportgen.assessments.shared.series import counted, moment, recent_stretch
+from reportgen.assessments.verdict import is_withheld
 from reportgen.models.data import Counts, Floats
+from reportgen.models.survival import Flags
+from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.models.trend.rate_change import holm, rate_change_p_value
-from reportgen.results.rate_changes import RateChange, Windows
-from reportgen.sources.history import History
+from reportgen.results.rate_changes import Direction, RateChange, Windows
+from reportgen.results.verdict import Trust
+from reportgen.sources.history import History, Tickets
 
-WINDOW_DAYS = 182
-_LEVEL = 0.05
+_WINDOW_DAYS = 182
 _LEAST_RATIO = 1.5
 _LEAST_FAULTS = 8
 # Each window is cut into this many blocks, whose scatter measures how bursty faults are.
 _BLOCKS = 6
 _MOST_PERIODS = 60
+_SLOPES: dict[str, Direction] = {"decay": "rising", "growth": "falling"}
 
-Pair = tuple[Counts, Counts]
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One part's faults in the two windows, and in the verdict's stretch."""
+
+    earlier: Counts
+    recent: Counts
+    stretch: Counts
 
 
 def period_edges(history: History) -> Floats:
@@ -27,21 +43,29 @@ def period_edges(history: History) -> Floats:
     return np.linspace(0, span, int(np.clip(span, 1, _MOST_PERIODS)) + 1)
 
 
-def ticket_changes(history: History, openings: list[Floats]) -> tuple[Windows, list[RateChange]]:
-    """For each part's opening times, the last half year against the one before."""
+def ticket_changes(
+    history: History, tickets: Tickets, groups: Iterable[Flags], trust: Trust
+) -> tuple[Windows, list[RateChange]]:
+    """The windows, and the trend in each group of tickets. Bulk imports are left out."""
     end = history.openings_span
-    window = min(WINDOW_DAYS, end / 2)
+    window = min(_WINDOW_DAYS, end / 2)
     edges = np.linspace(end - 2 * window, end, 2 * _BLOCKS + 1)
     lengths = np.diff(edges)[:_BLOCKS]
-    counts = [np.histogram(times, edges)[0] for times in openings]
-    pairs = [(Counts(lengths, row[:_BLOCKS]), Counts(lengths, row[_BLOCKS:])) for row in counts]
-    return _windows(history, end - 2 * window, end - window, end), _changes(pairs)
+    opened, imported = tickets.frame["opened"].to_numpy(), tickets.frame["imported"].to_numpy()
+    parts = []
+    for members in groups:
+        times = opened[members & ~imported]
+        earlier, recent = np.split(np.histogram(times, edges)[0], 2)
+        stretch = recent_stretch(history, counted(history, times))
+        parts.append(_Part(Counts(lengths, earlier), Counts(lengths, recent), stretch))
+    windows = _windows(history, end - 2 * window, end - window, end)
+    return windows, _changes(history, parts, end, trust)
 
 
 def count_changes(
-    history: History, lengths: Floats, counts: list[Floats]
+    history: History, lengths: Floats, counts: list[Floats], trust: Trust
 ) -> tuple[Windows | None, list[RateChange]]:
-    """For each part's counts, the recent periods against as many before them."""
+    """The same from each part's counts, with windows of whole periods; None for one period."""
     periods, edges = len(lengths), np.r_[0.0, np.cumsum(lengths)]
     if periods < 2:
         return None, [
@@ -50,15 +74,20 @@ def count_changes(
             )
             for row in counts
         ]
-    unit_days = history.timeline.unit_days
-    reach = WINDOW_DAYS / unit_days if unit_days else edges[-1] / 4
-    size = min(max(int((edges[1:] > edges[-1] - reach).sum()), 3), periods // 2)
+    unit_days, end = history.timeline.unit_days, edges[-1]
+    reach = _WINDOW_DAYS / unit_days if unit_days else end / 4
+    size = min(max(int((edges[1:] > end - reach).sum()), 3), periods // 2)
     earlier, recent = slice(periods - 2 * size, periods - size), slice(periods - size, periods)
-    pairs = [
-        (Counts(lengths[earlier], row[earlier]), Counts(lengths[recent], row[recent]))
+    parts = [
+        _Part(
+            Counts(lengths[earlier], row[earlier]),
+            Counts(lengths[recent], row[recent]),
+            recent_stretch(history, Counts(lengths, row)),
+        )
         for row in counts
     ]
-    return _windows(history, edges[earlier.start], edges[recent.start], edges[-1]), _changes(pairs)
+    windows = _windows(history, edges[earlier.start], edges[recent.start], end)
+    return windows, _changes(history, parts, end, trust)
 
 
 def _windows(history: History, earlier: float, recent: float, end: float) -> Windows:
@@ -69,24 +98,53 @@ def _windows(history: History, earlier: float, recent: float, end: float) -> Win
     )
 
 
-def _changes(pairs: list[Pair]) -> list[RateChange]:
-    tested = [at for at, (old, new) in enumerate(pairs) if old.total + new.total >= _LEAST_FAULTS]
-    others = {at: [w for other in tested if other != at for w in pairs[other]] for at in tested}
-    adjusted = holm(np.array([rate_change_p_value(*pairs[at], others[at]) for at in tested]))
-    p_values = dict(zip(tested, adjusted.tolist(), strict=True))
-    return [_change(*pair, p_values.get(at)) for at, pair in enumerate(pairs)]
+def _changes(history: History, parts: list[_Part], end: float, trust: Trust) -> list[RateChange]:
+    busy = [part for part in parts if part.earlier.total + part.recent.total >= _LEAST_FAULTS]
+    between_windows = _adjusted({part: _windows_p_value(part, busy) for part in busy})
+    trends = {part: trend_test(part.stretch) for part in parts}
+    over_stretch = _adjusted({part: test.p_value for part, test in trends.items() if test.testable})
+    changes = []
+    for part in parts:
+        before, after = (window.total / window.span for window in (part.earlier, part.recent))
+        p_value, since = between_windows.get(part), None
+        direction = _direction(before, after, p_value)
+        longer = _direction(*trends[part].rates(part.stretch), over_stretch.get(part))
+        # The rates of a hump's two halves can point against its slope.
+        if direction == "steady" and longer == _SLOPES.get(trends[part].direction):
+            direction, p_value = longer, over_stretch[part]
+            since = moment(history, max(end - part.stretch.span, 0))
+        withheld = is_withheld(trust, direction == "rising")
+        changes.append(
+            RateChange(
+                earlier=part.earlier.total,
+                recent=part.recent.total,
+                ratio=after / before if before else None,
+                p_value=over_stretch.get(part) if p_value is None else p_value,
+                direction="steady" if withheld else direction,
+                since=None if withheld else since,
+                withheld=withheld,
+            )
+        )
+    return changes
 
 
-def _change(earlier: Counts, recent: Counts, p_value: float | None) -> RateChange:
-    before, after = earlier.total / earlier.span, recent.total / recent.span
-    direction: Literal["rising", "steady", "falling"] = "steady"
-    matters = max(before, after) >= _LEAST_RATIO * min(before, after)
-    if p_value is not None and p_value < _LEVEL and matters:
-        direction = "rising" if after > before else "falling"
-    return RateChange(
-        earlier=earlier.total,
-        recent=recent.total,
-        ratio=after / before if before else None,
-        p_value=p_value,
-        direction=direction,
-    )
+def _windows_p_value(part: _Part, among: list[_Part]) -> float:
+    others = [
+        window for each in among if each is not part for window in (each.earlier, each.recent)
+    ]
+    return rate_change_p_value(part.earlier, part.recent, others)
+
+
+def _adjusted(p_values: dict[_Part, float]) -> dict[_Part, float]:
+    return dict(zip(p_values, holm(np.array(list(p_values.values()))).tolist(), strict=True))
+
+
+def _direction(before: float, after: float, p_value: float | None) -> Direction:
+    """A change must be significant, and large enough to matter."""
+    if (
+        p_value is None
+        or p_value >= LEVEL
+        or max(before, after) < _LEAST_RATIO * min(before, after)
+    ):
+        return "steady"
+    return "rising" if after > before else "falling"

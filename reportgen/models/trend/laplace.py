@@ -32,6 +32,12 @@ class Trend:
     testable: bool
     step: float | None = None  # when the rate jumped, if that is what was found
 
+    def rates(self, data: FailureData) -> tuple[float, float]:
+        """The tested data's rate before and after the step, or else in each half."""
+        split = self.step or data.span / 2
+        earlier = float(data.found_by(split))
+        return earlier / split, (data.total - earlier) / (data.span - split)
+
 
 def laplace_curve(data: FailureData) -> tuple[Floats, Floats]:
     """The plain statistic at each period's end, or at each failure, where it is defined."""

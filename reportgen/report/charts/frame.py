@@ -29,4 +29,4 @@ def x_title(plot: Plot, across: Scale) -> str:
 
 def bottom_of(plot: Plot, across: Scale) -> int:
     """The margin under a plot."""
-    return _BOTTOM + _TITLE_ROOM * bool(x_title(plot, across))
+    return _BOTTOM + _TITLE_ROOM if x_title(plot, across) else _BOTTOM

@@ -111,7 +111,9 @@ def date_ticks(timeline: Timeline, low: float, high: float) -> dict[float, str]:
         )
         months = range(first.year * 12 + first.month - 1, last.year * 12 + last.month)
         days = [dt.date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
-        labels = [f"{words.MONTHS[day.month - 1]} " * (step < 12) + str(day.year) for day in days]
+        labels = [
+            f"{words.MONTHS[d.month - 1]} {d.year}" if step < 12 else str(d.year) for d in days
+        ]
     ticks = zip(map(timeline.time_of, days), labels, strict=True)
     # A long label at the very end would run off the chart.
     return {t: label for t, label in ticks if low <= t <= high - (high - low) * 0.005 * len(label)}

@@ -1,6 +1,7 @@
 """Which components need attention?"""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
@@ -12,25 +13,15 @@ from reportgen.report.page import (
     Section,
     Table,
     Text,
-    Tone,
     figures,
     sentences,
 )
-from reportgen.report.sections import shared
-from reportgen.report.sections.rate_changes import (
-    CHANGE_COLUMNS,
-    against_earlier,
-    change_cells,
-    recent_bar,
-    recent_window,
-    windows_note,
-)
+from reportgen.report.sections import rate_changes, shared
 from reportgen.report.sections.shared import time_axis
 from reportgen.report.words import Clock, count, listing, number, percent
 from reportgen.results.base import Skipped
 from reportgen.results.components import Component, ComponentsResult
 from reportgen.results.report import Report
-from reportgen.wording import plural
 
 _NAMES = "components", "Components", "Which components need attention?"
 _MOST_BARS, _MOST_LINES, _MOST_PERIODS = 9, 3, 16
@@ -43,70 +34,57 @@ def section(report: Report, clock: Clock) -> Section:
     result = report.components
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
-    largest, cool = result.components[0], result.cooling_down
-    share = (
-        f"Over the whole history the largest share is in {largest.name}: {percent(largest.share)} "
-        f"of the {count(result.named)} that name a component."
-    )
-    cooling = f"Cooling down: {listing(cool)}." if cool and not report.export_misleads else None
-    headline, tone = _headline(report, result)
-    answer = Answer(headline, sentences(share, cooling), tone)
     rows = [
         (
-            _name(part),
+            f"{part.name} ({part.pooled})" if part.pooled else part.name,
             count(part.faults),
             percent(part.share),
-            *change_cells(part.change),
+            count(part.change.earlier),
+            count(part.change.recent),
+            rate_changes.trend_cell(part.change, result.windows, clock),
         )
         for part in result.components
     ]
     note = sentences(
-        windows_note(result.windows, clock),
+        rate_changes.windows_note(result.windows, clock),
         f"{clock.nouns.capitalize()} with no component: {count(result.unnamed)}."
         if result.unnamed
         else None,
         f"With several, counted in each: {count(result.several)}." if result.several else None,
     )
-    header = ("Component", clock.nouns.capitalize(), "Share", *CHANGE_COLUMNS)
+    header = ("Component", clock.nouns.capitalize(), "Share", "Earlier", "Recent", "Trend")
     blocks: list[Block] = [
         figures(_heat_figure(result, clock)),
         Table(
             "components", f"{clock.nouns.capitalize()} by component", header, rows, note, most=10
         ),
     ]
-    return Section(*_NAMES, answer, blocks)
+    return Section(*_NAMES, _answer(result, clock), blocks)
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
     """Where the recent faults are, for a first page with room to spare."""
     result = report.components
-    if isinstance(result, Skipped) or result.windows is None:
+    if isinstance(result, Skipped) or (windows := result.windows) is None:
         return None
-    headline, tone = _headline(report, result)
-    hot = result.heating_up if tone == "bad" else []
-    parts = sorted(
-        (part for part in result.components if part.change.recent and not part.pooled),
-        key=lambda part: (part.name not in hot, -part.change.recent),
-    )[:_MOST_SMALL_BARS]
+    hot = result.heating_up
+    parts = [part for part in _by_urgency(result) if part.change.recent or part.name in hot]
     if len(parts) < 2:
         return None
-    first, window = parts[0], recent_window(result.windows, clock)
-    text = f"The busiest lately is {first.name}, with {plural(first.change.recent, clock.noun)}."
-    if tone == "bad":
-        text = (
-            f"Component {first.name} has had "
-            f"{against_earlier(first.change, result.windows, clock)}."
-        )
-    elif tone == "unknown":
+    first, said = parts[0], _answer(result, clock)
+    lately = rate_changes.recent_count(first.change, windows, clock)
+    if hot:
+        text = f"Reports in {first.name} {rate_changes.rise(first.change, windows, clock)}."
+        said = replace(said, text=text)
+    elif said.tone == "unknown":
         headline = f"The busiest component is {first.name}"
-        text = (
-            f"The data holds {plural(first.change.recent, clock.noun)} in it from the last "
-            f"{window}."
-        )
-    bars = [recent_bar(part.name, part.change, part.name in hot) for part in parts]
-    chart = Bars(f"{clock.nouns.capitalize()} in the last {window}", bars)
-    figure = shared.small("first-components", headline, chart)
-    return Panel("components", _NAMES[2], Answer(headline, text, tone), figure)
+        said = Answer(headline, f"For it, the data holds {lately}.", said.tone)
+    else:
+        said = replace(said, text=f"The busiest is {first.name}, with {lately}.")
+    bars = [rate_changes.recent_bar(part.name, part.change, part.name in hot) for part in parts]
+    label = f"{clock.nouns.capitalize()} in {rate_changes.recent_window(windows, clock)}"
+    figure = shared.small("first-components", said.headline, Bars(label, bars[:_MOST_SMALL_BARS]))
+    return Panel("components", _NAMES[2], said, figure)
 
 
 def models(report: Report, clock: Clock) -> Section | None:
@@ -118,16 +96,29 @@ def models(report: Report, clock: Clock) -> Section | None:
     return shared.appendix("component-importance", "The importance of components", blocks)
 
 
-def _headline(report: Report, result: ComponentsResult) -> tuple[str, Tone]:
-    if report.export_misleads and report.signal("reports") == "unknown":
-        return "No trend can be read by component", "unknown"
+def _answer(result: ComponentsResult, clock: Clock) -> Answer:
+    largest, changes = result.components[0], {one.name: one.change for one in result.components}
+    parts = [
+        f"Over the whole history the largest share is in {largest.name}: {percent(largest.share)} "
+        f"of the {count(result.named)} that name a component."
+    ]
+    for label, names in (("Heating up", result.heating_up), ("Cooling down", result.cooling_down)):
+        if names and result.windows:
+            moved = {name: changes[name] for name in names}
+            parts.append(f"{label}: {rate_changes.with_periods(moved, result.windows, clock)}.")
+    text = sentences(*parts)
     if result.heating_up:
-        return f"Components heating up: {listing(result.heating_up, 3)}", "bad"
-    return "No component is clearly heating up", "neutral"
+        return Answer(f"Components heating up: {listing(result.heating_up, 3)}", text, "bad")
+    if not any(part.change.trend for part in result.components if not part.pooled):
+        return Answer("No trend can be read by component", text, "unknown")
+    return Answer("No component is clearly heating up", text)
 
 
-def _name(part: Component) -> str:
-    return f"{part.name} ({part.pooled})" if part.pooled else part.name
+def _by_urgency(result: ComponentsResult) -> list[Component]:
+    """Those heating up, in the headline's order, and then the busiest lately."""
+    single = {part.name: part for part in result.components if not part.pooled}
+    hot = [single.pop(name) for name in result.heating_up]
+    return hot + sorted(single.values(), key=lambda part: -part.change.recent)
 
 
 def _network(result: ComponentsResult) -> str:
@@ -169,38 +160,29 @@ def _importance_figure(result: ComponentsResult, clock: Clock) -> Figure:
         Bars(
             "Importance, from 0 to 1" if trained else f"Share of {clock.nouns}",
             bars,
-            [("Heating up", "bars", "forecast")] * hot,
+            [("Heating up", "bars", "forecast")] if hot else [],
         ),
     )
 
 
 def _heat_figure(result: ComponentsResult, clock: Clock) -> Figure | None:
-    if result.named < _FEWEST_FOR_LINES:
+    if result.named < _FEWEST_FOR_LINES or (windows := result.windows) is None:
         return None
-    parts = [part for part in result.components if not part.pooled]
-    shown = sorted(
-        parts, key=lambda part: (part.name not in result.heating_up, -part.change.recent)
-    )
+    shown = _by_urgency(result)
     series = [
         Series(part.name, "line", colour, _rates(part, result.period_ends, clock))
         for part, colour in zip(shown[:_MOST_LINES], CATEGORIES, strict=False)
     ]
-    unit = clock.rate_unit[0]
-    first = shown[0]
-    if first.name in result.heating_up:
-        title = (
-            f"{clock.nouns.capitalize()} in {first.name} went from {count(first.change.earlier)} "
-            f"to {count(first.change.recent)}"
-        )
+    first, window = shown[0], rate_changes.recent_window(windows, clock)
+    if result.heating_up:
+        period = rate_changes.trend_period(first.change, windows, clock)
+        title = f"{clock.nouns.capitalize()} in {first.name} have risen {period}"
     elif first.change.recent:
-        title = f"Lately, the most {clock.nouns} are in {first.name}"
+        title = f"In {window}, the most {clock.nouns} were in {first.name}"
     else:
-        title = f"No component has had a {clock.noun} lately"
-    return Figure(
-        "component-trends",
-        title,
-        Plot(time_axis(clock), Axis(f"{clock.nouns.capitalize()} per {unit}"), series),
-    )
+        title = f"No component had a {clock.noun} in {window}"
+    rates = Axis(f"{clock.nouns.capitalize()} per {clock.rate_unit[0]}")
+    return Figure("component-trends", title, Plot(time_axis(clock), rates, series))
 
 
 def _rates(part: Component, ends: list[float], clock: Clock) -> list[Point]:

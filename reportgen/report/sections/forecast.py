@@ -1,7 +1,5 @@
 """How many faults to expect, and how far to trust that."""
 
-import math
-
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Panel, Section, Text, figures, sentences
@@ -34,7 +32,7 @@ def section(report: Report, clock: Clock) -> Section:
             f"The 90% range is {estimate(result.low)} to {estimate(result.high)}.",
             _trust(result),
             "If reports keep rising, it will be too low." if rising else None,
-            "It takes the export as complete, which is in doubt." * report.export_misleads,
+            shared.export_caveat(report),
         ),
     )
     previous = None
@@ -72,7 +70,7 @@ def _headline(result: ForecastResult, clock: Clock) -> str:
     """The central estimate and its period."""
     faults = plural(estimate(result.expected), f"new {clock.noun}")
     length = clock.period(result.horizon)
-    if _starts_now(result, clock):
+    if clock.is_now(result.start):
         return f"Expect about {faults} in the next {length}"
     return f"Expect about {faults} in the {length} from {clock.when(result.start)}"
 
@@ -82,11 +80,6 @@ def in_brief(result: ForecastResult, clock: Clock) -> str:
     caution = {"poor": "; such forecasts have a poor record here", "untested": "; untested here"}
     spread = f"90% range {estimate(result.low)} to {estimate(result.high)}"
     return f"{_headline(result, clock)} ({spread}{caution.get(result.backtest.trust, '')})."
-
-
-def _starts_now(result: ForecastResult, clock: Clock) -> bool:
-    """Not so where the export's openings stop before the report's date."""
-    return math.isclose(result.start.time, clock.span)
 
 
 def _trust(result: ForecastResult) -> str:
@@ -153,7 +146,7 @@ def outlook(report: Report, clock: Clock) -> Figure | None:
         time_axis(clock),
         units,
         series,
-        [Marker(start, "now" if _starts_now(result, clock) else "data ends")],
+        [Marker(start, "now" if clock.is_now(result.start) else "data ends")],
     )
     return shared.small("outlook", _headline(result, clock), plot)
 

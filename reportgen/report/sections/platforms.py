@@ -4,21 +4,26 @@ from dataclasses import replace
 
 from reportgen.report.charts.plot import Bars
 from reportgen.report.page import Answer, Block, Panel, Section, Table, Text, sentences
-from reportgen.report.sections import shared
-from reportgen.report.sections.rate_changes import (
-    against_earlier,
-    recent_bar,
-    recent_window,
-    trend_cell,
-    windows_note,
-)
-from reportgen.report.words import Clock, count, listing, number, percent
+from reportgen.report.sections import rate_changes, shared
+from reportgen.report.sections.fix_time.text import days_cell, extremes
+from reportgen.report.words import Clock, count, number, percent
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.platforms import Platform, PlatformsResult
+from reportgen.results.reliability import RECENT_DAYS
 from reportgen.results.report import Report
-from reportgen.wording import plural
 
 _NAMES = "platforms", "Platforms", "Is it equally sound on each platform?"
+_COLUMNS = (
+    "Bugs",
+    "Earlier",
+    "Recent",
+    "Days apart",
+    "Median days to fix",
+    "Open critical",
+    "Trend",
+    "Fixed in 30 days",
+)
+_MOST_BARS = 4
 _INFERRED = "Inferred from titles and issue forms, so a few are wrong and many are missed."
 
 
@@ -28,25 +33,29 @@ def section(report: Report, clock: Clock) -> Section:
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
     note = sentences(
-        windows_note(result.windows, clock),
+        rate_changes.windows_note(result.windows, clock),
         "Days apart is the mean time between reports in the last year.",
+        "The median is over the whole history, and the share fixed in 30 days over "
+        f"{_lately(result, clock)}.",
         f"Bugs that name no platform, or all: {count(result.unnamed)}.",
         _INFERRED if result.inferred else None,
     )
     blocks: list[Block] = [
-        Text(_findings(result)),
-        _table("platforms", "Platform", result.platforms, result, note),
+        Text(_findings(result, clock)),
+        _table("platforms", "Platform", result.platforms, result, clock, note),
     ]
     if result.architectures:
-        table = _table("architectures", "Architecture", result.architectures, result, _INFERRED)
+        table = _table(
+            "architectures", "Architecture", result.architectures, result, clock, _INFERRED
+        )
         blocks.append(table)
-    return Section(*_NAMES, _answer(report, result, clock), blocks)
+    return Section(*_NAMES, _answer(result, clock), blocks)
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
     """The platform that is falling behind, or that none is; nothing if the data cannot tell."""
     result = report.platforms
-    if isinstance(result, Skipped) or (said := _answer(report, result, clock)).tone == "unknown":
+    if isinstance(result, Skipped) or (said := _answer(result, clock)).tone == "unknown":
         return None
     figure = shared.small("first-platforms", said.headline, _chart(result, clock))
     return Panel("platforms", _NAMES[2], said, figure)
@@ -68,92 +77,106 @@ def models(report: Report, clock: Clock) -> Section | None:
     return shared.appendix("platform-models", "Platforms", [table]) if rows else None
 
 
-def _answer(report: Report, result: PlatformsResult, clock: Clock) -> Answer:
+def _answer(result: PlatformsResult, clock: Clock) -> Answer:
     """Which platform is falling behind, and how."""
-    if report.export_misleads and report.signal("reports") == "unknown":
+    every = result.platforms + result.architectures
+    if behind := _named(result, result.behind):
+        why = f"Its reports {rate_changes.rise(behind.change, result.windows, clock)}."
+        if quicker := _named(result, result.quicker):
+            why = (
+                f"Fixes are slower there: {percent(_soon_fixed(behind))} of its bugs from "
+                f"{_lately(result, clock)} were fixed in 30 days, against "
+                f"{percent(_soon_fixed(quicker))} on {quicker.name}."
+            )
+        if behind.open_critical:
+            why += f" Open critical bugs: {count(behind.open_critical)}."
+        return Answer(f"{behind.name} is falling behind", why, "bad")
+    if any(each.change.withheld for each in every):
         return Answer("The data cannot compare platforms", "See the warnings.", "unknown")
-    if behind := _behind(result):
-        why = _slower(behind, result) if result.quicker else _rising(behind, result, clock)
-        critical = (
-            f"Open critical bugs: {count(behind.open_critical)}." if behind.open_critical else ""
-        )
-        return Answer(f"{behind.name} is falling behind", sentences(why, critical), "bad")
-    tested = [each for each in result.platforms if each.direction]
-    if len(tested) < 2:
+    if sum(each.direction is not None for each in result.platforms) < 2:
         text = "Too few recent bugs name a platform."
         return Answer("The data cannot compare platforms", text, "unknown")
+    text = "Reports are rising on none."
+    if any(each.direction == "rising" for each in every):
+        text = "Reports are rising on none faster than on the others."
     named = (each for each in result.platforms if each.name != OTHERS)
-    busiest = max(named, key=lambda each: each.change.recent)
-    most = f"The busiest lately is {busiest.name}, with {plural(busiest.change.recent, 'bug')}."
-    rising = any(each.direction == "rising" for each in result.platforms + result.architectures)
-    trend = "Reports are rising on none" + " faster than on the others" * rising
-    return Answer("No platform is falling behind", f"{trend}. {most}")
+    if (busiest := max(named, key=lambda each: each.change.recent)).change.recent:
+        lately = rate_changes.recent_count(busiest.change, result.windows, clock)
+        text += f" The busiest is {busiest.name}, with {lately}."
+    return Answer("No platform is falling behind", text)
 
 
-def _behind(result: PlatformsResult) -> Platform | None:
+def _named(result: PlatformsResult, name: str | None) -> Platform | None:
     every = result.platforms + result.architectures
-    return next((each for each in every if each.name == result.behind), None)
+    return next((each for each in every if each.name == name), None)
+
+
+def _lately(result: PlatformsResult, clock: Clock) -> str:
+    """The period of the recent fix times."""
+    end = result.windows.end
+    return clock.last(min(RECENT_DAYS, end.time), end)
 
 
 def _soon_fixed(platform: Platform) -> float | None:
-    return platform.recent_fix_times.within_30_days if platform.recent_fix_times else None
-
-
-def _slower(slowest: Platform, result: PlatformsResult) -> str:
-    fastest = next(each for each in result.platforms if each.name == result.quicker)
-    slow, fast = _soon_fixed(slowest), _soon_fixed(fastest)
-    return (
-        f"Fixes are slower there: {percent(slow)} of the last two years' bugs were fixed in 30 "
-        f"days, against {percent(fast)} on {fastest.name}."
-    )
-
-
-def _rising(platform: Platform, result: PlatformsResult, clock: Clock) -> str:
-    """The rise can be one over two years, which the last two windows need not show."""
-    counts = against_earlier(platform.change, result.windows, clock)
-    if platform.change.recent > platform.change.earlier:
-        return f"Its reports are rising: {counts}."
-    return f"Its reports have risen over the longer run, though not lately: {counts}."
+    """The share of its recent bugs that were fixed in 30 days, if there are enough to compare."""
+    times = platform.recent_fix_times
+    return times.within_30_days if times and times.comparable else None
 
 
 def _chart(result: PlatformsResult, clock: Clock) -> Bars:
     """What the headline rests on: the speed of fixes, or else the recent reports."""
-    among = result.architectures if _behind(result) in result.architectures else result.platforms
-    shown = sorted(among, key=lambda each: (each.name != result.behind, -each.change.recent))[:4]
-    inferred = ", inferred from titles" * (result.inferred or among is result.architectures)
-    bars = [recent_bar(each.name, each.change, each.name == result.behind) for each in shown]
+    by_architecture = _named(result, result.behind) in result.architectures
+    inferred = ", inferred from titles" if result.inferred or by_architecture else ""
+    among = sorted(
+        result.architectures if by_architecture else result.platforms,
+        key=lambda each: (each.name not in (result.behind, result.quicker), -each.change.recent),
+    )
+    bars = [rate_changes.recent_bar(p.name, p.change, p.name == result.behind) for p in among]
     if not result.quicker:
-        return Bars(f"Bugs in the last {recent_window(result.windows, clock)}{inferred}", bars)
+        window = rate_changes.recent_window(result.windows, clock)
+        return Bars(f"Bugs in {window}{inferred}", bars[:_MOST_BARS])
     speeds = [
         replace(bar, value=share, text=percent(share))
-        for bar, each in zip(bars, shown, strict=True)
+        for bar, each in zip(bars, among, strict=True)
         if (share := _soon_fixed(each)) is not None
-        and (each.direction or each.name == result.quicker)
     ]
-    return Bars(f"Recent bugs fixed in 30 days{inferred}", speeds)
+    return Bars(f"Recent bugs fixed in 30 days{inferred}", speeds[:_MOST_BARS])
 
 
-def _findings(result: PlatformsResult) -> str:
+def _findings(result: PlatformsResult, clock: Clock) -> str:
     largest = result.platforms[0]
-    rising = [each.name for each in result.platforms if each.direction == "rising"]
-    speed = None
-    if result.slowest:
-        speed = (
-            f"Over the whole history, fixes are slowest on {result.slowest} and fastest on "
-            f"{result.fastest}."
-        )
-    elif result.fix_time_p_value is not None:
-        speed = "Fix times do not differ clearly between platforms."
+    rising = {
+        each.name: each.change
+        for each in result.platforms + result.architectures
+        if each.direction == "rising"
+    }
+    where = rate_changes.with_periods(rising, result.windows, clock)
     return sentences(
         f"Of the {count(result.named)} bugs that name a platform, {percent(largest.share)} are on "
         f"{largest.name}. Shares follow the number of users as much as quality.",
-        f"Reports are rising on {listing(rising)}." if rising else None,
-        speed,
+        f"Reports have risen on {where}." if rising else None,
+        _fix_times(result, clock),
     )
 
 
+def _fix_times(result: PlatformsResult, clock: Clock) -> str | None:
+    """The comparison over the whole history, and how it bears on the headline's recent one."""
+    lately = _lately(result, clock)
+    if result.slowest and result.fastest:
+        times = {each.name: each.fix_times for each in result.platforms if each.fix_times}
+        return sentences(
+            extremes(times, result.slowest, result.fastest, "on"),
+            None if result.behind else f"The bugs from {lately} show no clear lag on any.",
+        )
+    if result.quicker:
+        return f"The lag in fixes is among the bugs from {lately}; the whole history hides it."
+    if result.fix_time_p_value is None:
+        return None
+    return "Over the whole history, fix times do not differ clearly between platforms."
+
+
 def _table(
-    name: str, kind: str, platforms: list[Platform], result: PlatformsResult, note: str
+    name: str, kind: str, shown: list[Platform], result: PlatformsResult, clock: Clock, note: str
 ) -> Table:
     rows = [
         (
@@ -162,22 +185,11 @@ def _table(
             count(each.change.earlier),
             count(each.change.recent),
             number(each.mtbf),
-            number(each.fix_times.median_days, 2, "not reached")
-            if each.fix_times
-            else number(None),
+            days_cell(each.fix_times.median_days) if each.fix_times else number(None),
             count(each.open_critical),
-            trend_cell(each.direction),
+            rate_changes.trend_cell(each.change, result.windows, clock),
+            percent(_soon_fixed(each)),
         )
-        for each in sorted(platforms, key=lambda each: each.name != result.behind)
+        for each in sorted(shown, key=lambda each: each.name != result.behind)
     ]
-    header = (
-        kind,
-        "Bugs",
-        "Earlier",
-        "Recent",
-        "Days apart",
-        "Median days to fix",
-        "Open critical",
-        "Trend",
-    )
-    return Table(name, f"Bugs by {kind.lower()}", header, rows, note)
+    return Table(name, f"Bugs by {kind.lower()}", (kind, *_COLUMNS), rows, note)

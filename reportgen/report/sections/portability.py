@@ -52,7 +52,7 @@ def section(report: Report, clock: Clock) -> Section:
             blocks.append(Text(_target(result, clock), "The target."))
         if costs_given(result.settings):
             blocks.append(Text(_least_cost(result, clock), "How much longer."))
-    return Section(*_NAMES, _answer(report, result, clock), blocks)
+    return Section(*_NAMES, _answer(result, clock), blocks)
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
@@ -60,7 +60,7 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     result = report.portability
     if isinstance(result, Skipped) or not result.is_port:
         return None
-    said = _answer(report, result, clock)
+    said = _answer(result, clock)
     plot = _gaps_plot(result, clock, {})
     return Panel("portability", _NAMES[2], said, shared.small("first-port", said.headline, plot))
 
@@ -83,17 +83,15 @@ def models(report: Report, clock: Clock) -> Section | None:
     charts = figures(
         _gaps_figure(result, clock),
         shared.no_failure_figure("port-reliability", clock, survival, "failure"),
-        shared.laplace_figure("port-laplace", failures, laplace, "failures"),
+        shared.laplace_figure("port-laplace", failures, laplace, "failures", result.withheld),
         shared.relative_error_figure("port-relative-error", failures, errors, "the end date"),
     )
     return shared.appendix("hazard-rate", "The hazard-rate model", [*blocks, charts])
 
 
-def _answer(report: Report, result: PortabilityResult, clock: Clock) -> Answer:
+def _answer(result: PortabilityResult, clock: Clock) -> Answer:
     headline, tone = _DIRECTIONS[result.direction]
-    # Tickets that are missing from the export can fake anything but a rise.
-    rise_stands = tone == "bad" and report.signal("reports") != "unknown"
-    if result.source == "tickets" and report.export_misleads and not rise_stands:
+    if result.withheld:
         return Answer("No trend can be read in the port", "See the warnings.", "unknown")
     usual = result.duration / result.failures
     contrary = result.recent_mtbf < usual if tone == "good" else result.recent_mtbf > usual

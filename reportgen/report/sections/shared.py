@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Chart, Colour, Plot, Point, Series
-from reportgen.report.page import Answer, Block, Figure, Links, Section
+from reportgen.report.page import Answer, Block, Figure, Links, Section, sentences
 from reportgen.results.base import Range, Skipped
 from reportgen.results.report import Report
 from reportgen.results.tickets import Ticket
@@ -60,6 +60,11 @@ def ticket_files(report: Report, labels: Mapping[str, str]) -> dict[str, str]:
     return {f"{each.id}.csv": labels[each.id] for each in report.ticket_lists if each.id in labels}
 
 
+def export_caveat(report: Report) -> str | None:
+    """The caution that goes with a figure that is given despite a doubt about the data."""
+    return "It takes the export as complete, which is in doubt." if report.export_misleads else None
+
+
 def differ(one: float, other: float) -> bool:
     """Whether two figures are so far apart that "no clear change" needs explaining."""
     return max(one, other) > 1.25 * min(one, other)
@@ -78,12 +83,14 @@ def span_of(span: Range) -> str:
 
 
 def laplace_figure(
-    figure_id: str, across: Axis, curve: Sequence[Point], nouns: str
+    figure_id: str, across: Axis, curve: Sequence[Point], nouns: str, withheld: bool
 ) -> Figure | None:
     """The Laplace statistic as it developed, between its 5% limits."""
     if not curve or curve[-1].y is None:
         return None
-    if abs(curve[-1].y) < _LAPLACE_LIMIT:
+    if withheld:
+        title = "The Laplace statistic, from which no trend can be read here"
+    elif abs(curve[-1].y) < _LAPLACE_LIMIT:
         title = f"Overall, {nouns} lean neither early nor late"
     else:
         title = f"Over the whole history, {nouns} lean {'early' if curve[-1].y < 0 else 'late'}"
@@ -116,8 +123,10 @@ def relative_error_figure(
         figure_id,
         f"At halfway, the curve missed {target} by {size}",
         Plot(across, Axis("Predicted relative error", "percent", top=2), [line], levels=(0,)),
-        f"The curve is refitted at each point and asked for {target}. Near zero is good."
-        + " Errors over 200% are off the chart." * any((point.y or 0) > 2 for point in errors),
+        sentences(
+            f"The curve is refitted at each point and asked for {target}. Near zero is good.",
+            "Errors over 200% are off the chart." if any((p.y or 0) > 2 for p in errors) else None,
+        ),
     )
 
 

@@ -26,6 +26,8 @@ def summary(report: Report) -> str | None:
     }
     if report.signal("reports") == "unknown":
         del pairs["forecast"]
+    if report.export_misleads and report.signal("fixes") == "unknown":
+        del pairs["recent median fix time"]
     for name, (old, new, say) in pairs.items():
         if old is not None and new is not None:
             same = say(old) == say(new)

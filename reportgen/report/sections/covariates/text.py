@@ -33,6 +33,8 @@ def section(report: Report, clock: Clock) -> Section | None:
             headline = "The same effort finds fewer failures than it did"
         if trend.finding == "thickening" and report.signal("reports") != "bad":
             headline = "The same effort finds more failures than it did"
+        if trend.withheld:
+            headline, tone = "No trend can be read in failures", "unknown"
         answer = Answer(headline, _comparison(trend), tone)
         blocks.append(Text(_test(result, trend), "The trend."))
     else:
@@ -71,6 +73,8 @@ def _comparison(trend: EffortTrend) -> str:
 
 
 def _test(result: CovariatesResult, trend: EffortTrend) -> str:
+    if trend.withheld:
+        return "The data is in doubt, so no trend is read from it. See the warnings."
     if trend.p_value is None:
         return "There are too few failures or periods to test for a trend at equal effort."
     names = list(trend.later.effort)

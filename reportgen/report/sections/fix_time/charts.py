@@ -15,9 +15,10 @@ from reportgen.report.charts.plot import (
 )
 from reportgen.report.page import Figure
 from reportgen.report.sections.shared import points, small, time_axis
-from reportgen.report.words import Clock, count, days, percent
+from reportgen.report.words import Clock, count, date, days, percent
 from reportgen.results.base import Skipped
-from reportgen.results.fix_time import FixTimeResult
+from reportgen.results.fix_time import Comparison, FixTimeResult
+from reportgen.results.report import Report
 
 OUTCOMES = {
     "fixed": "Fixed",
@@ -50,7 +51,7 @@ def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
                 Series("All bugs", "dots", Colour.MODEL, medians),
             ],
         ),
-        "A quarter has no dot until half of its bugs are fixed." * (len(known) < len(medians)),
+        "" if len(known) == len(medians) else "A quarter has no dot until half its bugs are fixed.",
     )
 
 
@@ -62,18 +63,18 @@ def recent_quarters(result: FixTimeResult, clock: Clock) -> Figure | None:
     return small("first-fix-time", "The median fix time of recent quarters", plot)
 
 
-def windows(result: FixTimeResult) -> Figure | None:
+def windows(result: FixTimeResult, comparison: Comparison) -> Figure | None:
     """For the first page: the two curves that the headline compares."""
-    figure = resolved(result)
+    figure = resolved(result, comparison)
     assert isinstance(figure.chart, Plot)
     plot = replace(figure.chart, x=Axis(scale="days"), y=Axis("Share fixed, by age", "percent"))
     return small("first-fix-time", figure.title, plot)
 
 
-def resolved(result: FixTimeResult) -> Figure:
-    """The Kaplan–Meier curves of recent and earlier faults."""
+def resolved(result: FixTimeResult, comparison: Comparison | None) -> Figure:
+    """The Kaplan–Meier curves of recent and earlier faults, or with no comparison of all."""
     curve = [point for point in result.resolved_curve if point.days >= 1 / 24]
-    if isinstance(result.comparison, Skipped):
+    if comparison is None:
         series = [
             Series("All bugs", "line", Colour.MODEL, points((p.days, p.resolved) for p in curve))
         ]
@@ -83,7 +84,7 @@ def resolved(result: FixTimeResult) -> Figure:
             Series("Earlier bugs", "line", Colour.DATA, points((p.days, p.earlier) for p in curve)),
             Series("Recent bugs", "line", Colour.MODEL, points((p.days, p.recent) for p in curve)),
         ]
-        share, faults = result.comparison.recent.within_30_days, "recent bugs"
+        share, faults = comparison.recent.within_30_days, "recent bugs"
     title = f"{percent(share)} of {faults} are fixed within 30 days".capitalize()
     return Figure(
         "share-closed",
@@ -92,8 +93,8 @@ def resolved(result: FixTimeResult) -> Figure:
     )
 
 
-def backlog(result: FixTimeResult, clock: Clock) -> Figure | None:
-    """Open faults over time."""
+def backlog(report: Report, result: FixTimeResult, clock: Clock) -> Figure | None:
+    """Open faults over time. Their change is withheld where the data is in doubt."""
     series, change = result.backlog.series, result.backlog.change
     if not any(point.open for point in series):
         return None
@@ -118,11 +119,12 @@ def backlog(result: FixTimeResult, clock: Clock) -> Figure | None:
     title = f"The backlog {moved} in the last {days(result.backlog.change_days)}"
     if change <= 0 < change + (unfixed := result.outcomes.recent.unfixed):
         title += f", but only by closing {count(unfixed)} unfixed"
-    return Figure(
-        "backlog",
-        title,
-        Plot(time_axis(clock), Axis("Open bugs"), lines),
-    )
+    note = ""
+    if report.export_misleads:
+        title = "No trend can be read in the backlog"
+    elif report.data.last and any(each.code == "openings-stop-early" for each in report.warnings):
+        note = f"Bugs opened after {date(report.data.last)} are missing from it."
+    return Figure("backlog", title, Plot(time_axis(clock), Axis("Open bugs"), lines), note)
 
 
 def outcomes(result: FixTimeResult, clock: Clock) -> Figure | None:
@@ -189,7 +191,7 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
         )
         for severity, colour in zip(shown, CATEGORIES, strict=False)
     ]
-    title = f"Overall, {test.fastest} bugs close soonest, {test.slowest} latest"
+    title = f"Over the whole history, {test.fastest} bugs close soonest, {test.slowest} latest"
     return Figure(
         "fix-time-moving-average",
         title if test.separate else "Severities show no clear difference in speed",

@@ -20,6 +20,7 @@ def section(report: Report, clock: Clock) -> Section | None:
     errors = points((point.time, point.value) for point in result.relative_error)
     survival = points((point.time, point.value) for point in result.reliability)
     laplace = points((point.time, point.value) for point in result.laplace_curve)
+    withheld = report.signal("reports") == "unknown"
     blocks: list[Block] = [
         Text(sentences(_curve(result, clock), _remaining(report, result, clock)), "The curve."),
         _facts(result, clock),
@@ -28,7 +29,7 @@ def section(report: Report, clock: Clock) -> Section | None:
             charts.cumulative(result, clock) if report.remaining is None else None,
             charts.mtbf(result, clock),
             shared.no_failure_figure("reliability", clock, survival, clock.noun),
-            shared.laplace_figure("laplace", time, laplace, clock.nouns),
+            shared.laplace_figure("laplace", time, laplace, clock.nouns, withheld),
             shared.relative_error_figure("relative-error", time, errors, "the total"),
         ),
         _table(result, clock),

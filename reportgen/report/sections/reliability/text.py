@@ -54,8 +54,9 @@ def _answer(report: Report, result: ReliabilityResult, clock: Clock) -> Answer:
     tone = report.signal("reports")
     subject = "bug reports" if clock.noun == "bug" else clock.nouns
     if tone == "unknown":
-        few = result.recent.faults < report.data.faults
-        held = plural(result.recent.faults, clock.noun) + " from the last two years" * few
+        held = plural(result.recent.faults, clock.noun)
+        if not result.recent.whole_history:
+            held += f" from {clock.last(result.now.time - result.recent.since.time, result.now)}"
         return Answer(f"No trend can be read in {subject}", f"The data holds {held}.", tone)
     headline = f"No clear change in {subject}"
     if tone in _CHANGES:
@@ -63,10 +64,10 @@ def _answer(report: Report, result: ReliabilityResult, clock: Clock) -> Answer:
     elif result.recent.direction == "growth":  # only test effort makes a fall no news
         headline = f"{words.capital(subject)} fell, but so did testing"
     recent = result.recent
-    chance = recent.direction == "stable" and shared.differ(recent.earlier_rate, recent.later_rate)
-    return Answer(
-        headline, sentences(_rates(result, clock), "That could be chance." * chance), tone
-    )
+    text = _rates(result, clock)
+    if recent.direction == "stable" and shared.differ(recent.earlier_rate, recent.later_rate):
+        text += " That could be chance."
+    return Answer(headline, text, tone)
 
 
 def _rates(result: ReliabilityResult, clock: Clock) -> str:
@@ -79,7 +80,12 @@ def _rates(result: ReliabilityResult, clock: Clock) -> str:
     elif recent.whole_history:
         when, before = "in the second half of the history", "in the first"
     else:
-        when, before = "in the last year", "the year before"
+        year = (
+            "the last year"
+            if clock.is_now(result.now)
+            else f"the year to {clock.until(result.now)}"
+        )
+        when, before = f"in {year}", "the year before"
     return f"{words.capital(later)} {when}, against {earlier} {before}."
 
 
