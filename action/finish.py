@@ -7,23 +7,23 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from runner import annotate, given, is_on, plain_log, run_step
+from runner import annotate, get_flag, get_input, plain_log, run_step
 
 from reportgen.errors import InputError
 
 
 def main() -> int:
     incomplete = "true" in (os.environ["FETCH_FAILED"], os.environ["BUILD_FAILED"])
-    if tag := given("release-tag"):
+    if tag := get_input("release-tag"):
         if incomplete:
             cause = "the PDF was not uploaded, as a project could not be fetched or built"
             raise InputError("input release-tag", cause, "Mend the errors above.")
-        upload(tag, given("release-asset"), os.environ["PDF"])
-    if incomplete and is_on("fail-on-errors"):
+        upload(tag, get_input("release-asset"), os.environ["PDF"])
+    if incomplete and get_flag("fail-on-errors"):
         annotate("error", [("reportgen", "A project could not be fetched or built.")])
         return 2
     # Gates that pass on an old snapshot say nothing about today.
-    if is_on("fail-on-gates") and (incomplete or os.environ["GATES"] not in ("passed", "none")):
+    if get_flag("fail-on-gates") and (incomplete or os.environ["GATES"] not in ("passed", "none")):
         annotate("error", [("reportgen", "A gate failed or could not be evaluated.")])
         return 1
     return 0

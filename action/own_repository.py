@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import tomli_w
-from runner import given_lines, own_api, project_paths
+from runner import get_input_lines, own_api, project_paths
 
 from reportgen.errors import InputError
 from reportgen.snapshot import is_snapshot, read_snapshot
@@ -15,7 +15,7 @@ _NAMES_A_SETTING = re.compile(r"\[faults\]|\[tracker\]|\b[Ss]et (?:as_of|complet
 
 
 def write_manifest() -> Path:
-    labels = given_lines("bug-labels")
+    labels = get_input_lines("bug-labels")
     manifest = {
         "credit": f"GitHub issues at {_url()}",
         "faults": {"path": _SNAPSHOT} | ({"labels": labels} if labels else {}),
@@ -43,7 +43,7 @@ def require_issues() -> None:
         raise InputError(os.environ["GITHUB_REPOSITORY"], cause, remedy)
 
 
-def advised(message: str) -> str:
+def with_advice(message: str) -> str:
     """`message`, with what to do instead where it advises editing a manifest that there is not."""
     if not _is_in_use():
         return message

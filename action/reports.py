@@ -9,12 +9,12 @@ from pathlib import Path
 from subprocess import PIPE, STDOUT, Popen
 from typing import Any
 
-from own_repository import advised, require_issues
+from own_repository import require_issues, with_advice
 from runner import (
     add_summary,
     annotate,
-    given,
-    is_on,
+    get_flag,
+    get_input,
     plain_log,
     project_paths,
     report_errors,
@@ -31,7 +31,7 @@ OPTIONS["release-tag"] = "tag"
 
 
 def main() -> int:
-    site = Path(given("out") or "site").resolve()
+    site = Path(get_input("out") or "site").resolve()
     require_issues()
     before = last_written(site)
     status, errors, warnings = build(site)
@@ -48,8 +48,8 @@ def main() -> int:
     # No site was written, so any that is there is an old one.
     if status != 0:
         errors = errors or [f"It ended with status {status}: see the log."]
-        report_errors([("The build failed", advised(error)) for error in errors])
-    return 0 if given("shard") and status == 2 else status
+        report_errors([("The build failed", with_advice(error)) for error in errors])
+    return 0 if get_input("shard") and status == 2 else status
 
 
 def last_written(site: Path) -> int | None:
@@ -74,7 +74,7 @@ def without_other_files(site: Path) -> Path:
 
 def build(site: Path) -> tuple[int, list[str], list[str]]:
     """The exit status, and the errors and warnings that were printed."""
-    options = [f"--{flag}={given(name)}" for name, flag in OPTIONS.items() if given(name)]
+    options = [f"--{flag}={get_input(name)}" for name, flag in OPTIONS.items() if get_input(name)]
     # -P keeps Python from importing modules out of the repository being reported on.
     command = [sys.executable, "-P", "-m", "reportgen", "build", f"--out={site}", *options]
     command += [f"--cache-dir={os.environ['BUILDS']}", "--", *map(str, project_paths())]
@@ -105,11 +105,11 @@ def announce(site: Path, portfolio: dict[str, Any], about_the_build: list[str]) 
     ]
     errors = [(f"{project['slug']} was not built", project["error"]) for project in failed]
     warnings = [("reportgen", message) for message in about_the_build] + [
-        (f"{project['name']}: {warning['code']}", advised(warning["message"]))
+        (f"{project['name']}: {warning['code']}", with_advice(warning["message"]))
         for project in projects
         for warning in project["warnings"]
     ]
-    if not is_on("fail-on-gates"):
+    if not get_flag("fail-on-gates"):
         warnings[:0] = unmet
     elif gates:
         errors += unmet

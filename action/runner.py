@@ -23,21 +23,22 @@ def run_step(step: Callable[[], int]) -> NoReturn:
         sys.exit(2)
 
 
-def given(name: str) -> str:
+def get_input(name: str) -> str:
     """The action's input of that name."""
     return os.environ.get(f"INPUT_{name.upper().replace('-', '_')}", "").strip()
 
 
-def given_lines(name: str) -> list[str]:
+def get_input_lines(name: str) -> list[str]:
     """An input that has one value to a line."""
-    return [line.strip() for line in given(name).splitlines() if line.strip()]
+    return [line.strip() for line in get_input(name).splitlines() if line.strip()]
 
 
-def is_on(name: str) -> bool:
-    """A value such as "yes" is refused: taken for false, it would turn gates off unseen."""
-    value = given(name).lower()
+def get_flag(name: str) -> bool:
+    """A true or false input. "yes" is refused: as false, it would turn gates off unseen."""
+    value = get_input(name).lower()
     if value not in ("true", "false"):
-        raise InputError(f"input {name}", f"{given(name)!r} is not allowed", "Use true or false.")
+        cause = f"{get_input(name)!r} is not allowed"
+        raise InputError(f"input {name}", cause, "Use true or false.")
     return value == "true"
 
 
@@ -59,7 +60,7 @@ def set_output(name: str, value: object) -> None:
 
 
 def annotate(level: str, notes: Sequence[tuple[str, str]]) -> None:
-    """Each note is a title and a message."""
+    """Print an annotation for each note, which is a title and a message."""
     if len(notes) > MAX_ANNOTATIONS:
         notes, rest = notes[: MAX_ANNOTATIONS - 1], notes[MAX_ANNOTATIONS - 1 :]
         with plain_log():
@@ -91,7 +92,7 @@ def add_summary(markdown: str) -> None:
 
 
 def report_errors(errors: Sequence[tuple[str, str]]) -> None:
-    """As annotations and in the summary."""
+    """Show errors as annotations and in the job's summary."""
     annotate("error", errors)
     lines = (f"- **{as_markdown_text(title)}.** {as_markdown_text(why)}\n" for title, why in errors)
     add_summary("".join(lines))

@@ -13,10 +13,10 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from own_repository import advised
+from own_repository import with_advice
 from runner import (
-    given,
-    is_on,
+    get_flag,
+    get_input,
     own_api,
     plain_log,
     project_paths,
@@ -42,15 +42,20 @@ def update() -> int:
         with suppress(InputError):  # fetching reports the same error
             restore(project)
     # A pair of its own, so that a GITHUB_HOST set for another server cannot draw this token.
-    environ = os.environ | {"GITHUB_TOKEN_INPUT": given("token"), "GITHUB_HOST_INPUT": own_api()}
+    environ = os.environ | {
+        "GITHUB_TOKEN_INPUT": get_input("token"),
+        "GITHUB_HOST_INPUT": own_api(),
+    }
     errors = []
     with plain_log():
-        for project in projects if is_on("fetch") else ():
+        for project in projects if get_flag("fetch") else ():
             log = partial(print, f"{project.slug}:", flush=True)
-            summary, failures = fetch_all(project, is_on("full"), log, environ)
+            summary, failures = fetch_all(project, get_flag("full"), log, environ)
             if summary:
-                log(advised(summary))
-            errors += [(f"{project.slug} was not fetched", advised(str(each))) for each in failures]
+                log(with_advice(summary))
+            errors += [
+                (f"{project.slug} was not fetched", with_advice(str(each))) for each in failures
+            ]
     report_errors(errors)
     set_output("failed", bool(errors))
     return 0
@@ -112,7 +117,7 @@ def copy_package_data(source: Path, target: Path) -> None:
 
 
 def kept_copy(project: Project) -> Path:
-    """Named after the tracker too, so that a manifest pointed elsewhere starts afresh."""
+    """Where a snapshot is cached: by tracker too, so a manifest pointed elsewhere starts afresh."""
     assert project.manifest.tracker
     identity = f"{project.slug}\n{project.manifest.tracker.url}"
     name = hashlib.sha256(identity.encode()).hexdigest()[:24]

@@ -48,7 +48,7 @@ def show_results(result: "BuildResult") -> None:
         return
     lines = []
     for card in cards:
-        verdict = verdict_label(card.verdict) + ", gate not passed" * bool(card.failed_gates)
+        verdict = verdict_label(card.verdict) + (", gate not passed" if card.failed_gates else "")
         lines.append((card.slug, verdict, f"{card.faults:,}", card.forecast, card.action))
     _show_table(("Project", "Verdict", "Reports", "Forecast", "For users"), lines)
     for card in cards[:_MOST_ROWS]:

@@ -20,22 +20,34 @@ _REGRESSION = re.compile(
     re.I,
 )
 
-# Spellings, separated by spaces. Each is a pattern for a whole word in lower case, and begins
-# with a plain letter.
-_SYSTEMS = {
-    "Windows": r"windows win(?:32|64|[\s-]?(?:1[01]|7|8|xp))? mingw msys cygwin",
-    "macOS": r"mac(?:\s?os(?:\s?x(?!86|64))?|book|intosh|s)? imac os\s?x(?!86|64) darwin",
-    "Linux": r"linux ubuntu kubuntu xubuntu debian fedora centos rhel opensuse suse sles gentoo"
-    r" nixos archlinux almalinux linuxmint manjaro cachyos endeavouros pop!?[_\s]?os raspbian",
-    "Android": r"android",
-    "iOS": r"ios ipados iphone ipad",
-    "FreeBSD": r"freebsd",
-    "OpenBSD": r"openbsd",
-    "NetBSD": r"netbsd",
-    "Solaris": r"solaris sunos illumos",
-    "AIX": r"aix",
-    "HP-UX": r"hp-?ux",
+# For each system: its spellings in prose, and the looser pattern for a platform field or label,
+# where any word is about a platform. Spellings are separated by spaces. Each is a pattern for a
+# whole word in lower case, and begins with a plain letter.
+_SYSTEM_NAMES = {
+    "Windows": (
+        r"windows win(?:32|64|[\s-]?(?:1[01]|7|8|xp))? mingw msys cygwin",
+        r"\bwin(dows|32|64|xp|nt|\d+)?\b|\bwindows",
+    ),
+    "macOS": (
+        r"mac(?:\s?os(?:\s?x(?!86|64))?|book|intosh|s)? imac os\s?x(?!86|64) darwin",
+        r"\bmac(\s?os\s?x?|intosh|book)?\b|\bos\s?x\b|\bdarwin\b",
+    ),
+    "Linux": (
+        r"linux ubuntu kubuntu xubuntu debian fedora centos rhel opensuse suse sles gentoo"
+        r" nixos archlinux almalinux linuxmint manjaro cachyos endeavouros pop!?[_\s]?os raspbian",
+        r"linux|\b(ubuntu|debian|centos|rhel|red\s?hat|fedora|suse|opensuse|gentoo)",
+    ),
+    "Android": ("android", r"\bandroid"),
+    "iOS": ("ios ipados iphone ipad", r"\b(ios|ipados|iphone|ipad)\b"),
+    "FreeBSD": ("freebsd", r"\bfreebsd"),
+    "OpenBSD": ("openbsd", r"\bopenbsd"),
+    "NetBSD": ("netbsd", r"\bnetbsd"),
+    "Solaris": ("solaris sunos illumos", r"\b(solaris|sunos|illumos)"),
+    "AIX": ("aix", r"\baix\b"),
+    "HP-UX": ("hp-?ux", r"\bhp-?ux"),
 }
+_SYSTEMS = {name: prose for name, (prose, _) in _SYSTEM_NAMES.items()}
+SYSTEM_IN_FIELD = {name: re.compile(field, re.I) for name, (_, field) in _SYSTEM_NAMES.items()}
 _ARCHITECTURES = {
     "arm64": r"arm64(?:e|v8)? aarch64 armv[89]a? apple[\s-]?silicon m[1-5](?!\d)",
     "x86-64": r"x86[-_\s]64 amd64 x64(?!\d)",
@@ -108,7 +120,7 @@ _WORKS = r"\b(?:works?|worked|working|fine|ok|okay|passes|succeeds) (?:\w+ )?(?:
 _DENIED = r"(?:n['’]?t|\bnot|\bnever|\bno longer|\bstop\w*|\bto|\bonly) (?:\w+ ){0,2}$"
 _EXCLUDED = r"\b(?:non[- ]?|(?:unlike|like|except|other than|same as) (?:on |in )?)@"
 _NOT_ON = r"\bnot (?:on |in )?@"
-_PRAISE = r"\b(?:works?|worked|working|fine|ok|okay|passes|succeeds)\b"
+_WORKS_WORD = r"\b(?:works?|worked|working|fine|ok|okay|passes|succeeds)\b"
 
 _ASKS_PLATFORM = (
     r"(?:(?:what|which|is|are|your|the|affected|host|target|client|desktop|device|cpu|processor) )*"
@@ -139,7 +151,9 @@ def has_bug_prefix(title: str) -> bool:
 
 def title_marks(title: str) -> str:
     """The marks of a title, joined by spaces."""
-    kinds = [BUG] * has_bug_prefix(title) + [REGRESSION] * bool(_REGRESSION.match(title))
+    kinds = [BUG] if has_bug_prefix(title) else []
+    if _REGRESSION.match(title):
+        kinds.append(REGRESSION)
     if _NAME.search(" " + title[:300].lower()):
         kinds += _agreed(list(_mentions(title[:300], is_answer=False)))
     return " ".join(kinds)
@@ -197,7 +211,7 @@ def _mentions(text: str, *, is_answer: bool) -> Iterator[set[str]]:
             or (is_answer and family != "m")
             or _is_proper_name(text, start, end)
             or re.search(_NEEDS_CONTEXT[family], around)
-        ) and not _is_spared(around):
+        ) and not _is_unaffected(around):
             yield _meaning(word)
 
 
@@ -211,12 +225,12 @@ def _is_proper_name(text: str, start: int, end: int) -> bool:
     return bool(before) and before[-1][-1].isalnum() and not text.istitle()
 
 
-def _is_spared(around: str) -> bool:
+def _is_unaffected(around: str) -> bool:
     """Whether the platform is named as one that does not have the bug."""
     if works := re.search(_WORKS, around):
         return not re.search(_DENIED, around[: works.start()]) or "only work" in around
     if denial := re.search(_NOT_ON, around):
-        return not re.search(_PRAISE, around[: denial.start()])
+        return not re.search(_WORKS_WORD, around[: denial.start()])
     return re.search(_EXCLUDED, around) is not None
 
 

@@ -35,14 +35,14 @@ VERSION = 1
 REVISION = 2
 # How an unfinished download begins. Known here so that it cannot pass for some other JSON export.
 UNFINISHED = b'{"reportgen_partial":'
+SNAPSHOT_OPENING = re.compile(r'\ufeff?\{\s*"reportgen_(snapshot|partial)"\s*:')
 
 _MARKER = "reportgen_snapshot"
-_OPENING = re.compile(rb'(\xef\xbb\xbf)?\{\s*"reportgen_(snapshot|partial)"\s*:')
-_WORDS = (
+_TEXT_FIELDS = (
     *("state", "resolution", "type", "severity", "priority", "platform"),
     *("reporter", "assignee", "marks", "title"),
 )
-_LISTS = ("labels", "components", "versions", "fix_versions")
+LIST_FIELDS = ("labels", "components", "versions", "fix_versions")
 _REFETCH = "Restore it from version control, or run `reportgen fetch --full`."
 
 
@@ -101,7 +101,7 @@ def is_snapshot(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            return _OPENING.match(file.read(64)) is not None
+            return SNAPSHOT_OPENING.match(file.read(64).decode(errors="replace")) is not None
     except OSError:
         return False
 
@@ -184,16 +184,16 @@ def json_line(record: dict[str, Any]) -> bytes:
 
 def ticket_to_json(ticket: TicketRecord) -> dict[str, Any]:
     """A ticket as a record, without its empty fields."""
-    optional = {name: getattr(ticket, name) for name in ("closed", *_WORDS, *_LISTS)}
+    optional = {name: getattr(ticket, name) for name in ("closed", *_TEXT_FIELDS, *LIST_FIELDS)}
     return {"ticket": ticket.id, "opened": ticket.opened, "open": ticket.open, **_filled(optional)}
 
 
 def ticket_from_json(record: dict[str, Any]) -> TicketRecord:
     """The ticket in a record. A field of the wrong type raises TypeError."""
     optional: dict[str, Any] = {
-        name: _typed(record[name], str) for name in _WORDS if name in record
+        name: _typed(record[name], str) for name in _TEXT_FIELDS if name in record
     }
-    for name in _LISTS:
+    for name in LIST_FIELDS:
         if name in record:
             optional[name] = tuple(_typed(word, str) for word in _typed(record[name], list))
     return TicketRecord(

@@ -1,13 +1,11 @@
 """The marks read from titles and issue forms. Every text here is made up."""
 
-import tomllib
-from importlib.resources import files
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from reportgen.free_text import ARCHITECTURES, SYSTEMS, body_marks, marks_of, title_marks
+from reportgen.sources.tickets.labels import platform_named
 
 TITLES = {
     "Export hangs on windows": "Windows",
@@ -93,8 +91,7 @@ def test_the_title_wins_and_the_form_fills_in():
 
 
 def test_systems_are_named_as_platform_fields_are():
-    known = files("reportgen.sources").joinpath("known/patterns.toml").read_text("utf-8")
-    assert set(SYSTEMS) == set(tomllib.loads(known)["platforms"])
+    assert [platform_named(system.lower()) for system in SYSTEMS] == list(SYSTEMS)
 
 
 @pytest.mark.parametrize("kinds", ["", "[Bug]", "[Regression]", "[Bug] [Regression]"])

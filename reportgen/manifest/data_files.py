@@ -9,13 +9,13 @@ from pathlib import Path
 
 from reportgen.errors import InputError
 from reportgen.manifest.text import marked_encoding
+from reportgen.snapshot import SNAPSHOT_OPENING
 
 MAX_TEXT_BYTES = 4_000_000_000
 MAX_JSON_BYTES = 1_000_000_000
 MAX_PAGES = 100_000
 HEAD_BYTES = 4096
 JSON_OPENING = re.compile(r'(?:[\s\ufeff]|(?://|```).*\n)*(\{\s*["}\']|\[\s*([\[{\]]|$))')
-SNAPSHOT_OPENING = re.compile(r'\ufeff?\{\s*"reportgen_(snapshot|partial)"')
 # Hidden files, what Excel, Windows and macOS leave behind, and notes.
 _NOT_DATA = re.compile(
     r"\.[^.].*|~\$.*|__MACOSX|thumbs\.db|desktop\.ini|(readme|licen[cs]e)(\.\w+)?|.*\.(toml|md)",

@@ -48,8 +48,10 @@ def find_projects(paths: Sequence[Path]) -> list[Found]:
 
 
 def _projects_of(origin: Path) -> list[Found]:
-    slug, sheets = _slug(origin), sheets_named(origin) if is_manifest(origin) else []
-    return [Found(sheet_slug(slug, name), origin, name) for name in sheets] or [Found(slug, origin)]
+    slug, sheets = _slug(origin), _sheets_named(origin) if is_manifest(origin) else []
+    return [Found(_sheet_slug(slug, name), origin, name) for name in sheets] or [
+        Found(slug, origin)
+    ]
 
 
 def _origins(path: Path) -> list[Path]:
@@ -101,8 +103,8 @@ def _slug(origin: Path) -> str:
     return slug
 
 
-def sheets_named(manifest: Path) -> list[str]:
-    """Its `[faults] sheets`. A manifest with mistakes has none: loading it explains them."""
+def _sheets_named(manifest: Path) -> list[str]:
+    """A manifest's `[faults] sheets`; none if it has mistakes, which loading it will explain."""
     try:
         text = read_manifest_text(manifest)
         sheets = tomllib.loads(text)["faults"]["sheets"] if "sheets" in text else []
@@ -112,6 +114,6 @@ def sheets_named(manifest: Path) -> list[str]:
     return list(dict.fromkeys(names)) if all(isinstance(name, str) for name in names) else []
 
 
-def sheet_slug(slug: str, sheet: str) -> str:
+def _sheet_slug(slug: str, sheet: str) -> str:
     """The name under which a sheet's project is published."""
     return slug + "-" + (re.sub(r"\W+", "-", sheet[:100]).strip("-") or "sheet")

@@ -8,6 +8,7 @@ from pathlib import Path
 from reportgen.errors import InputError
 
 MAX_MANIFEST_BYTES = 1_000_000
+MAX_LOCK_BYTES = 200_000_000
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +23,7 @@ _OLD_WESTERN = ("mac_roman", "cp850")
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸ŸÐÞðþ]|[a-z][¡-¿‚„][a-z]|[a-z][ŠŽ]")
 
 
-def read_capped(path: Path, most_bytes: int, kind: str) -> bytes:
+def _read_capped(path: Path, most_bytes: int, kind: str) -> bytes:
     """The bytes of a file that is read whole, unless it has too many for its `kind`."""
     remedy = "Check the path and the file."
     try:
@@ -37,7 +38,7 @@ def read_capped(path: Path, most_bytes: int, kind: str) -> bytes:
 
 def read_manifest_text(path: Path) -> str:
     """The text of a manifest, whatever its encoding and line ends."""
-    raw = read_capped(path, MAX_MANIFEST_BYTES, "a manifest")
+    raw = _read_capped(path, MAX_MANIFEST_BYTES, "a manifest")
     try:
         text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError as error:
@@ -46,7 +47,7 @@ def read_manifest_text(path: Path) -> str:
 
 
 def _legacy_text(path: Path, raw: bytes, position: int) -> str:
-    """A few words are too little to tell most encodings apart; Western text and kana show."""
+    """Text that is not UTF-8, if it is Western or has kana: a few words tell no other encoding."""
     encoding = guess_encoding(raw)
     text = raw.decode(encoding, "replace")
     if not marked_encoding(raw) and (encoding == "cp1252" or re.search("[ぁ-ヶ]{2}", text)):
@@ -101,3 +102,11 @@ def normalised(text: str) -> str:
     # Text pasted from a web page brings no-break spaces, which TOML refuses.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def read_lock_text(path: Path) -> str:
+    """A lock file's text. A byte that is not UTF-8 becomes a lone surrogate, to refuse later."""
+    raw = _read_capped(path, MAX_LOCK_BYTES, "a lock file")
+    encoding = marked_encoding(raw) or "utf-8"
+    text = raw.decode(encoding, "surrogateescape" if "utf-8" in encoding else "replace")
+    return normalised(text)

@@ -53,7 +53,7 @@ class Cache:
         try:
             with zipfile.ZipFile(path) as entry:
                 files = {name: entry.read(name) for name in entry.namelist()}
-                if entry.comment != _seal(key, files):
+                if entry.comment != _checksum(key, files):
                     return None
         except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
             return None
@@ -67,7 +67,7 @@ class Cache:
             with zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as entry:
                 for name, content in files.items():
                     entry.writestr(name, content)
-                entry.comment = _seal(key, files)
+                entry.comment = _checksum(key, files)
             part.replace(self.folder / f"{key}.zip")
         finally:
             part.unlink(missing_ok=True)
@@ -81,8 +81,8 @@ class Cache:
                     path.unlink()
 
 
-def _seal(key: str, files: Mapping[str, bytes]) -> bytes:
-    """Zip checks each file's content; this also ties the list of files to the key."""
+def _checksum(key: str, files: Mapping[str, bytes]) -> bytes:
+    """The zip comment that ties the list of files to the key. Zip checks their contents."""
     return f"{key} {zlib.crc32(ascii(list(files)).encode())}".encode()
 
 
@@ -123,7 +123,7 @@ class Keys:
 
 
 def _version(library: str) -> str:
-    """Read from the header alone: parsing the descriptions too would slow every rebuild."""
+    """A library's version, from the header alone: parsing all of its metadata slows a rebuild."""
     installed = distribution(library)
     stated = re.search(r"^Version: (.+)", installed.read_text("METADATA") or "", re.MULTILINE)
     return stated[1] if stated else installed.version

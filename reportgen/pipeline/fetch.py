@@ -24,19 +24,15 @@ def fetch_all(
 ) -> tuple[str, list[InputError]]:
     """A summary of what was fetched, and what failed. One failure stops nothing else."""
     fetcher, manifest = Fetcher(full, progress, environ), project.manifest
-    steps: list[Callable[[], str]] = []
-    if manifest.tracker:
-        steps.append(
-            lambda: fetch_project(project, full=full, progress=progress, environ=environ).summary
-        )
-    if manifest.package:
-        steps.append(lambda: fetcher.fetch_package(project))
-    if manifest.dependencies:
-        steps.append(lambda: fetcher.fetch_listing(list_dependencies(project)))
     summaries = []
-    for step in steps:
-        try:
-            summaries.append(step())
-        except InputError as error:
-            fetcher.errors.append(error)
+    if manifest.tracker:
+        with fetcher.collecting_errors():
+            outcome = fetch_project(project, full=full, progress=progress, environ=environ)
+            summaries.append(outcome.summary)
+    if manifest.package:
+        with fetcher.collecting_errors():
+            summaries.append(fetcher.fetch_package(project))
+    if manifest.dependencies:
+        with fetcher.collecting_errors():
+            summaries.append(fetcher.fetch_listing(list_dependencies(project)))
     return "; ".join(summaries), fetcher.errors

@@ -91,6 +91,8 @@ def build(
 
 
 class _Build:
+    """One build's progress: what has been collected from the cache, and what has failed."""
+
     def __init__(self, options: Options, cache: Cache, progress: Callable[[str], None]) -> None:
         self.options, self.cache, self.progress = options, cache, progress
         self.keys = Keys(options)
@@ -155,6 +157,7 @@ class _Build:
         return {slug: task for _, slug, task in sorted(to_do, key=lambda job: -job[0])}
 
     def _collect(self, slug: str, reusing: bool = False) -> bool:
+        """Take a project's card and row from the cache. Returns False if it must be built."""
         files = self.cache.get(self.entries[slug])
         if files is None:
             return False
@@ -186,7 +189,7 @@ class _Build:
         publish(_with_own_pdf(files) if portfolio.only else files, out, kept=self.failed)
 
     def _files(self, entries: dict[str, str]) -> Iterator[tuple[str, bytes]]:
-        """One entry at a time, so that memory does not grow with the portfolio."""
+        """The site's files, read one cache entry at a time so that memory stays bounded."""
         for folder, key in entries.items():
             files = self.cache.get(key)
             if files is None:
@@ -197,7 +200,7 @@ class _Build:
 
 
 def _with_own_pdf(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, bytes]]:
-    """The portfolio of a single project has that project's PDF."""
+    """`files`, with a single project's PDF repeated as the portfolio's."""
     for name, content in files:
         yield name, content
         if name.endswith("/report.pdf"):
@@ -208,7 +211,7 @@ def _with_own_pdf(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, byt
 def _opened_cache(
     chosen: Path | None, wanted: bool, out: Path | None, progress: Callable[[str], None]
 ) -> Iterator[Cache]:
-    """Without a cache, a temporary one still carries results from the workers to the site."""
+    """The cache to use; failing that, a temporary one to carry the workers' results to the site."""
     if wanted:
         folder = chosen or default_folder()
         if problem := _unfit_for_cache(folder, out):

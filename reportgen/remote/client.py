@@ -6,8 +6,7 @@ import json
 import logging
 import re
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -24,7 +23,7 @@ MAX_REDIRECTS = 5
 MAX_REPLY_BYTES = 200_000_000
 MAX_REPLY_SECONDS = 600
 
-Trouble = Literal["denied", "moved", "limited", "refused", "web page"]
+Problem = Literal["denied", "moved", "limited", "refused", "web page"]
 
 
 class RefusedError(InputError):
@@ -71,7 +70,7 @@ class WallClock:
 class JsonClient:
     """An HTTP client bound to one API's host. Its errors are about `subject`."""
 
-    first_wait = 60  # seconds, for a rate limit that does not say how long it holds
+    first_wait = 2  # seconds, for a rate limit that does not say how long it holds
 
     def __init__(
         self,
@@ -83,14 +82,18 @@ class JsonClient:
         progress: Callable[[str], None],
     ) -> None:
         self.subject, self.api, self.credentials = subject, api, credentials
-        self._clock, self._longest_wait, self._progress = clock, longest_wait, progress
-        self._api = httpx.URL(api)
-        self._http = httpx.Client(
-            headers={"Accept": "application/json", "User-Agent": f"reportgen/{__version__}"},
-            timeout=TIMEOUT,
-            # A proxy would see a token that is sent over loopback without TLS.
-            trust_env=not is_loopback(self._api.host),
-        )
+        self.clock, self._longest_wait, self.progress = clock, longest_wait, progress
+        try:
+            self._api = httpx.URL(api)
+            self._http = httpx.Client(
+                headers={"Accept": "application/json", "User-Agent": f"reportgen/{__version__}"},
+                timeout=TIMEOUT,
+                # A proxy would see a token that is sent over loopback without TLS.
+                trust_env=not is_loopback(self._api.host),
+            )
+        except (OSError, ValueError, ImportError, httpx.InvalidURL):
+            remedy = "Check SSL_CERT_FILE, HTTPS_PROXY and ALL_PROXY."
+            raise InputError(subject, "the network settings cannot be used", remedy) from None
         logging.getLogger("httpx").addFilter(self._redact_log)
 
     def close(self) -> None:
@@ -118,18 +121,18 @@ class JsonClient:
         return self._follow(url, {}, query, False)
 
     def error(self, cause: str, remedy: str, kind: type[InputError] = InputError) -> InputError:
-        return kind(self.subject, self._plain(cause), remedy)
+        return kind(self.subject, self._for_log(cause), remedy)
 
-    def advice(self, trouble: Trouble) -> str:
-        """What to do about a kind of trouble."""
-        return "" if trouble == "limited" else "Check the API's address, or try again later."
+    def advice(self, problem: Problem) -> str:
+        """What to do about a kind of problem."""
+        return "" if problem == "limited" else "Check the API's address, or try again later."
 
     def _follow(
         self, url: httpx.URL, headers: Mapping[str, str], query: object, can_shrink: bool
     ) -> Reply:
         for _ in range(MAX_REDIRECTS + 1):
             self._stay_on_host(url)
-            reply = self._ask_patiently(url, headers, query, can_shrink)
+            reply = self._send_with_retries(url, headers, query, can_shrink)
             if reply.status not in (301, 302, 303, 307, 308) or "location" not in reply.headers:
                 self._check(reply)
                 return reply
@@ -141,20 +144,20 @@ class JsonClient:
             cause = f"the server points to another address, {origin(url)}, which was not followed"
             raise self.error(cause, self.advice("moved"))
 
-    def _ask_patiently(
+    def _send_with_retries(
         self, url: httpx.URL, headers: Mapping[str, str], query: object, can_shrink: bool
     ) -> Reply:
         failures = waits = 0
         while True:
             asked, kind = None, InputError
             try:
-                reply = self._ask_once(url, headers, query)
+                reply = self._send(url, headers, query)
             except httpx.RequestError as error:
-                trouble = f"the connection failed ({str(error) or type(error).__name__})"
+                problem = f"the connection failed ({str(error) or type(error).__name__})"
                 if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout):
                     kind = UnreachableError
             else:
-                asked = reply.requested_wait(self._clock.now())
+                asked = reply.requested_wait(self.clock.now())
                 if reply.is_rate_limit:
                     waits += 1
                     self._wait_out_limit(asked or self.first_wait * 2 ** (waits - 1), waits)
@@ -162,25 +165,25 @@ class JsonClient:
                 if can_shrink and reply.status in (502, 504):
                     raise TooSlowError(self.subject, "the server timed out", "Ask for less.")
                 if reply.status >= 500 or reply.status == 408:
-                    trouble = f"the server answered {reply.status_text}"
+                    problem = f"the server answered {reply.status_text}"
                 elif reply.is_cut_off:
-                    trouble = "the reply was cut off"
+                    problem = "the reply was cut off"
                 else:
                     return reply
             failures += 1
-            self._pause_after(trouble, asked or 2 ** (failures - 1), failures, kind)
+            self._back_off(problem, asked or 2 ** (failures - 1), failures, kind)
 
-    def _ask_once(self, url: httpx.URL, headers: Mapping[str, str], query: object) -> Reply:
+    def _send(self, url: httpx.URL, headers: Mapping[str, str], query: object) -> Reply:
         signed = url.copy_merge_params(self.credentials.query) if self.credentials.query else url
         headers = {**headers, **self.credentials.headers}
-        started, content = self._clock.now(), bytearray()
+        started, content = self.clock.now(), bytearray()
         method = "GET" if query is None else "POST"
         with self._http.stream(method, signed, headers=headers, json=query) as response:
             for chunk in response.iter_bytes():
                 content += chunk
                 if len(content) > MAX_REPLY_BYTES:
                     raise self.error("the reply is too large", "Check the URL.")
-                if (self._clock.now() - started).total_seconds() > MAX_REPLY_SECONDS:
+                if (self.clock.now() - started).total_seconds() > MAX_REPLY_SECONDS:
                     raise httpx.ReadTimeout("the reply never ended")
         try:
             body = json.loads(content)
@@ -196,20 +199,20 @@ class JsonClient:
             if waits > MAX_WAITS:
                 cause, remedy = f"the rate limit still holds after {MAX_WAITS} waits", "Try later."
             raise self.error(cause, f"{remedy} {self.advice('limited')}".strip(), UnreachableError)
-        self._progress(f"rate limit reached; waiting {_duration(seconds)}")
-        self._clock.sleep(seconds)
+        self.progress(f"rate limit reached; waiting {_duration(seconds)}")
+        self.clock.sleep(seconds)
 
-    def _pause_after(
-        self, trouble: str, seconds: float, failures: int, kind: type[InputError]
+    def _back_off(
+        self, problem: str, seconds: float, failures: int, kind: type[InputError]
     ) -> None:
-        if "CERTIFICATE_VERIFY_FAILED" in trouble:
+        if "CERTIFICATE_VERIFY_FAILED" in problem:
             remedy = "If the server uses a private authority, set SSL_CERT_FILE to its certificate."
-            raise self.error(trouble, remedy, kind)
+            raise self.error(problem, remedy, kind)
         if failures == MAX_ATTEMPTS or seconds > self._longest_wait:
             remedy = "Check the URL and the network, and try again later."
-            raise self.error(f"gave up at attempt {failures}: {trouble}", remedy, kind)
-        self._progress(f"{self._plain(trouble)}; trying again in {_duration(seconds)}")
-        self._clock.sleep(seconds)
+            raise self.error(f"gave up at attempt {failures}: {problem}", remedy, kind)
+        self.progress(f"{self._for_log(problem)}; trying again in {_duration(seconds)}")
+        self.clock.sleep(seconds)
 
     def _check(self, reply: Reply) -> None:
         # Jira answers an expired token as it would a stranger: with 200 and no issues.
@@ -217,7 +220,7 @@ class JsonClient:
         if "AUTHENTICATED_FAILED" in login or "AUTHENTICATION_DENIED" in login:
             raise self.error("Jira did not accept the token", self.advice("denied"))
         if reply.status != 200 or (isinstance(reply.body, dict) and reply.body.get("error")):
-            cause = self._plain(f"{reply.url.path} was refused with {reply.status_text}")
+            cause = self._for_log(f"{reply.url.path} was refused with {reply.status_text}")
             refusal = RefusedError(self.subject, cause, self.advice("refused"))
             refusal.status = reply.status
             refusal.code = reply.body.get("code") if isinstance(reply.body, dict) else None
@@ -226,25 +229,15 @@ class JsonClient:
             cause = f"{reply.url.path} gave a web page, not data: perhaps a login page"
             raise self.error(cause, self.advice("web page"))
 
-    def _plain(self, text: str) -> str:
+    def _for_log(self, text: str) -> str:
         """A server's words, fit for a log: no token, no control characters, one short line."""
         printable = "".join(c if c.isprintable() else " " for c in self.credentials.redact(text))
         return " ".join(printable.split())[:400]
 
     def _redact_log(self, record: logging.LogRecord) -> bool:
-        """httpx logs each URL, and stock Bugzilla's key is part of it."""
+        """Hide the token in httpx's log of each URL, of which stock Bugzilla's key is a part."""
         record.msg, record.args = self.credentials.redact(record.getMessage()), None
         return True
-
-
-@contextmanager
-def checking_network_settings(subject: str) -> Iterator[None]:
-    """Around making a client, which reads the environment's certificates and proxies."""
-    try:
-        yield
-    except (OSError, ValueError, ImportError, httpx.InvalidURL):
-        remedy = "Check SSL_CERT_FILE, HTTPS_PROXY and ALL_PROXY."
-        raise InputError(subject, "the network settings cannot be used", remedy) from None
 
 
 def longest_wait(environ: Mapping[str, str]) -> float:

@@ -15,7 +15,7 @@ from reportgen.snapshot import utc_time
 _LIMIT_WORDS = re.compile(r"rate.?limit|too many requests|abuse detection", re.IGNORECASE)
 Json = dict[str, Any]
 # What reading a reply of the wrong shape raises.
-MISSHAPEN = (KeyError, TypeError, ValueError, AttributeError, OverflowError)
+MALFORMED = (KeyError, TypeError, ValueError, AttributeError, OverflowError)
 
 
 @dataclass(frozen=True)
@@ -71,32 +71,32 @@ class Reply:
         return " ".join(map(str, said)) if isinstance(said, list) else str(said)
 
 
-def word(value: Any, key: str = "name") -> str:
+def text_of(value: Any, key: str = "name") -> str:
     """The text of a value that a tracker gives as text, as an object that holds it, or as null."""
     if isinstance(value, dict):
         value = value.get(key)
     return "" if value is None else str(value)
 
 
-def words(values: Iterable[Any] | None, key: str = "name") -> tuple[str, ...]:
+def texts_of(values: Iterable[Any] | None, key: str = "name") -> tuple[str, ...]:
     """The distinct texts of a list of values, sorted."""
-    return tuple(sorted({word(value, key) for value in values or ()} - {""}))
+    return tuple(sorted({text_of(value, key) for value in values or ()} - {""}))
 
 
-def day(time: str | None) -> dt.date | None:
+def utc_day(time: str | None) -> dt.date | None:
     """The UTC day of a time that a tracker may leave empty."""
     return utc_time(time).date() if time else None
 
 
-def objects(value: Any) -> list[Json]:
-    """A reply that must be a list: anything else could pass for an empty page."""
+def as_list(value: Any) -> list[Json]:
+    """`value`, which must be a list: anything else could pass for an empty page."""
     if not isinstance(value, list):
         raise TypeError("a list was expected")
     return value
 
 
 def _moment(text: str) -> dt.datetime | None:
-    """Epoch seconds (GitHub, GitLab), ISO 8601 (Jira) or an HTTP date."""
+    """The time in a header: epoch seconds (GitHub, GitLab), ISO 8601 (Jira) or an HTTP date."""
     try:
         if text.isdigit():
             return dt.datetime.fromtimestamp(int(text), dt.UTC)

@@ -5,6 +5,7 @@ import subprocess
 import unicodedata
 
 from reportgen.errors import Notice
+from reportgen.wording import some
 
 MISSING_FONT = "missing-font"
 _MOST_NAMED = 5
@@ -17,9 +18,7 @@ _ADVICE = {
 
 def missing_font(characters: str) -> Notice:
     """The warning that names these characters and the fonts to install."""
-    names = ", ".join(map(_name, characters[:_MOST_NAMED]))
-    if len(characters) > _MOST_NAMED:
-        names += f" and {len(characters) - _MOST_NAMED:,} more"
+    names = some(map(_name, characters), _MOST_NAMED)
     kinds = set(map(_kind, characters))
     fonts = " and ".join(advice for kind, advice in _ADVICE.items() if kind in kinds)
     remedy = f"Install {fonts} and build again." if fonts else "Change the text that has it."

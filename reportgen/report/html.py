@@ -64,7 +64,7 @@ def _holds_id(html: str, name: str) -> bool:
 
 @cache
 def _environment(style: Style) -> jinja2.Environment:
-    """Kept for the next project. Jinja itself notices a template that has changed."""
+    """A style's Jinja environment, kept for the next project. Jinja notices a changed template."""
     shipped = jinja2.FileSystemLoader(TEMPLATES)
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader(

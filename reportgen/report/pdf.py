@@ -52,7 +52,7 @@ def to_pdf(html: str, path: str, assets: Mapping[str, bytes], charts: Charts = d
 
 
 class Layout:
-    """A page cut into sheets. Its charts are not needed until it is painted."""
+    """A document laid out in pages. Its charts are not needed until it is painted."""
 
     def __init__(self, html: str, path: str, assets: Mapping[str, bytes]) -> None:
         weasyprint = _weasyprint()
@@ -64,13 +64,13 @@ class Layout:
             )
             sources = *assets.items(), *_FONT_SOURCES.findall(html)
             fonts = _loaded_fonts(sources, threading.get_ident())
-            self._sheets = page.render(font_config=fonts, **_OPTIONS)
+            self._document = page.render(font_config=fonts, **_OPTIONS)
 
     def painted(self, charts: Mapping[str, bytes]) -> Pdf:
         """The PDF, given the charts' files by path in the site."""
         self._files |= charts
         with _logging_to(self._log), _fixed_font_dates():
-            content = self._sheets.write_pdf(**_OPTIONS)
+            content = self._document.write_pdf(**_OPTIONS)
         # WeasyPrint only logs a missing or broken image, and goes on without it.
         for record in self._log:
             if record.levelno >= logging.ERROR:
@@ -83,7 +83,7 @@ class Layout:
 
 @functools.lru_cache(maxsize=1)
 def _loaded_fonts(sources: tuple[object, ...], thread: int) -> Any:
-    """Kept for the next page that has the same sources of fonts. Threads cannot share them."""
+    """The font configuration, kept for the next page with the same `sources` on this `thread`."""
 
     class Fonts(_weasyprint().text.fonts.FontConfiguration):  # type: ignore[misc]
         def __del__(self) -> None:
@@ -124,7 +124,7 @@ def _weasyprint() -> Any:
 
 @contextlib.contextmanager
 def _fixed_font_dates() -> Iterator[None]:
-    """fontTools dates each font that it saves, and saves them all if HarfBuzz cannot subset."""
+    """Fix the date that fontTools puts in each font, as it does if HarfBuzz cannot subset them."""
     before = os.environ.get("SOURCE_DATE_EPOCH")
     os.environ["SOURCE_DATE_EPOCH"] = "0"
     try:

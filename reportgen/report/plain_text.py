@@ -53,7 +53,7 @@ def as_json(model: BaseModel) -> bytes:
 
 
 def _rounded(value: Any) -> Any:
-    """The last digits of a float are noise, and would make diffs of reports unreadable."""
+    """`value` with its floats rounded: their last digits are noise, which would clutter diffs."""
     if isinstance(value, float):
         return float(f"{value:.10g}")
     if isinstance(value, dict):

@@ -9,7 +9,7 @@ from reportgen.report.pdf import Charts, Pdf, to_pdf
 
 
 class Renderers:
-    """Takes both steps in this process. A subclass may hand them to others."""
+    """Draws charts and makes PDFs in this process. A subclass may hand them to others."""
 
     def draw(self, charts: Sequence[Chart]) -> list[Callable[[], str]]:
         """For each chart, a function that waits for its SVG elements."""

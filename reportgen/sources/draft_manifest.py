@@ -118,7 +118,7 @@ def _draft(read: Callable[..., Source], name: str, path: str) -> list[str]:
 
 
 def _read(data_file: Path, release_list: Path | None, **settings: Any) -> Source:
-    """With the release list named, a folder of pages that holds it passes it over."""
+    """Read with these [faults] settings. The release list is named so that it is no page."""
     folder = data_file.parent
     releases = Releases(path=str(release_list.relative_to(folder)) if release_list else None)
     manifest = Manifest(faults=Faults(path=data_file.name, **settings), releases=releases)

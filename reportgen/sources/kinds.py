@@ -86,6 +86,6 @@ def _numbers_the_rows(roles: Roles, header: str) -> bool:
 
 
 def _holds_numbers(roles: Roles, header: str) -> bool:
-    """A log's "Fault" column describes each fault; it does not count them."""
+    """Whether at most half of the cells are words, as those under a log's "Fault" would be."""
     worded = roles.table.columns[header].where(lambda cell: cell[:1].isalpha())
     return bool(worded.mean() <= 0.5)

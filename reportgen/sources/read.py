@@ -17,6 +17,7 @@ from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
 from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
+from reportgen.sources.formats.pages import cut_off_export
 from reportgen.sources.formats.table import RawTable, WantedColumns
 from reportgen.sources.history import Accounting, Commits, Gaps, History, Release
 from reportgen.sources.kinds import check_keys, detect_kind, needs_unknown_columns
@@ -26,7 +27,6 @@ from reportgen.sources.releases.packages import with_advisories
 from reportgen.sources.series.as_of import SeriesData
 from reportgen.sources.series.counts import read_counts
 from reportgen.sources.series.intervals import DatedLog, read_intervals, read_porting_log
-from reportgen.sources.tickets import export_checks
 from reportgen.sources.tickets.as_of import TicketData
 from reportgen.sources.tickets.parsing import parse_tickets
 from reportgen.sources.tickets.selection import select, unmatched_filters
@@ -184,7 +184,7 @@ def _read_faults(
             return series, [Notice("start-without-unit", message)]
         return series, []
     parsed = parse_tickets(roles, settings, manifest.show_titles)
-    cut_off = export_checks.cut_off_export(table, int(parsed.repeated.sum()))
+    cut_off = cut_off_export(table, int(parsed.repeated.sum()))
     notices = [*parsed.notices, *cut_off, *_overlong_rows(table)]
     if unmatched := unmatched_filters(parsed.attributes, settings):
         message = f"No ticket matches these filters under [faults]: {some(unmatched)}."

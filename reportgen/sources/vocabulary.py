@@ -52,6 +52,11 @@ def fold(text: str) -> str:
     return re.sub(r"[\W_]+", "", plain(text)) or text.strip()
 
 
+def folded(texts: Iterable[str] | None) -> set[str]:
+    """Each of `texts` through `fold`; empty for a setting that is not given."""
+    return set(map(fold, texts or ()))
+
+
 def english_words(text: str) -> set[str]:
     """The words of a name, be it "due date", "due_date" or "dueDate"."""
     return set(re.findall(r"[a-z]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))

@@ -91,7 +91,7 @@ def test_the_newer_of_a_cached_and_a_committed_snapshot_wins(job, monkeypatch, c
 def test_a_manifest_is_told_from_another_tools_file(job, encoding, text, ours):
     manifest = job.workspace / "manifest.toml"
     manifest.write_bytes(text.encode(encoding))
-    assert importlib.import_module("prepare").names_faults(manifest) is ours
+    assert importlib.import_module("prepare").is_our_manifest(manifest) is ours
 
 
 @pytest.mark.parametrize(
@@ -105,6 +105,6 @@ def test_a_manifest_is_told_from_another_tools_file(job, encoding, text, ours):
 def test_advice_on_a_setting_says_how_to_get_a_manifest(job, monkeypatch, message, needs_manifest):
     own = importlib.import_module("own_repository")
     monkeypatch.setenv("PATHS", str(own.manifest_path()))
-    assert ("reportgen init" in own.advised(message)) is needs_manifest
+    assert ("reportgen init" in own.with_advice(message)) is needs_manifest
     monkeypatch.setenv("PATHS", "manifest.toml")
-    assert own.advised(message) == message
+    assert own.with_advice(message) == message

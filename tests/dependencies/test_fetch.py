@@ -4,7 +4,7 @@ import pytest
 
 from reportgen.dependencies.record import read_record
 from reportgen.errors import InputError
-from reportgen.remote.packages.links import tracker_among
+from reportgen.remote.trackers.address import tracker_among
 from tests.dependencies.conftest import DATES
 from tests.projects import ROOT, assess, files_in, tickets, write_project
 from tests.trackers.loopback import Answer

@@ -19,7 +19,7 @@ _MODULES = "node_modules/"
 
 
 def read_npm(lock: Table, package_json: Table) -> Iterator[Entry]:
-    """Version 1 has no root, so its direct entries are those in package.json."""
+    """The lock's entries. Version 1 has no root, so its direct ones are those in package.json."""
     if "packages" not in lock:
         yield from _nested(lock.get("dependencies", {}), set(_asked_by(package_json)) or None)
         return

@@ -30,7 +30,7 @@ def without_file_lists(toml: str) -> str:
 
 
 def read_uv(lock: Table) -> Iterator[Entry]:
-    """The direct entries are those that the root or a workspace member asks for."""
+    """The entries of uv.lock. Those that the root or a workspace member asks for are direct."""
     packages, workspace = lock.get("package", []), lock.get("manifest", {})
     members = workspace.get("members", ())
 
@@ -57,7 +57,7 @@ def read_uv(lock: Table) -> Iterator[Entry]:
 
 
 def read_poetry(lock: Table, pyproject: Table) -> Iterator[Entry]:
-    """The lock has no root, so the direct entries are those in pyproject.toml."""
+    """The entries of poetry.lock. It has no root, so those in pyproject.toml are direct."""
     asked = {canonical("pypi", name) for name in _asked_for(pyproject)}
     for package in lock.get("package", []):
         direct = canonical("pypi", text(package["name"])) in asked if asked else None
@@ -71,7 +71,7 @@ def read_poetry(lock: Table, pyproject: Table) -> Iterator[Entry]:
 
 
 def read_pylock(lock: Table) -> Iterator[Entry]:
-    """Where an entry names no index, the host of its files stands for one."""
+    """The entries of pylock.toml. Where one names no index, its files' host stands for one."""
     for package in lock["packages"]:
         files = [*package.get("wheels", ()), *filter(None, [package.get("sdist")])]
         if skipped := _source_kind_in(package):

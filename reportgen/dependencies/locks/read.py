@@ -1,15 +1,18 @@
 """Telling which kind of lock file a file is, and reading it."""
 
+import json
 import re
+import tomllib
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from reportgen.dependencies.locks import npm, python, sboms
 from reportgen.dependencies.locks.entry import Entry
-from reportgen.dependencies.locks.files import beside, looks_like_json, parse, read_text
 from reportgen.errors import InputError
 from reportgen.manifest.data_files import HEAD_BYTES, opening_text
+from reportgen.manifest.text import read_lock_text
 from reportgen.wording import one_line
 
 _KINDS = (
@@ -54,11 +57,11 @@ def read_lock(path: Path) -> list[Entry]:
 
 
 def _entries(path: Path) -> Iterable[Entry]:
-    text = read_text(path)
+    text = read_lock_text(path)
     if not text.strip():
         raise InputError(path, "it is empty", "Have its tool write it again.")
-    if looks_like_json(path, text):
-        document = parse(path, text)
+    if _looks_like_json(path, text):
+        document = _parse(path, text)
         document = document.get("sbom", document)  # as GitHub's older export wraps it
         if document.get("bomFormat") == "CycloneDX":
             return sboms.read_cyclonedx(document)
@@ -66,15 +69,15 @@ def _entries(path: Path) -> Iterable[Entry]:
             return sboms.read_spdx(document)
         if "lockfileVersion" in document:
             has_root = "packages" in document
-            return npm.read_npm(document, {} if has_root else beside(path, "package.json"))
+            return npm.read_npm(document, {} if has_root else _beside(path, "package.json"))
     elif _TOML_SIGN.search(text) or path.suffix.lower() == ".toml":
-        document = parse(path, python.without_file_lists(text))
+        document = _parse(path, python.without_file_lists(text))
         if "lock-version" in document:
             if str(document["lock-version"]).partition(".")[0] != "1":
                 raise InputError(path, "its lock-version is not 1", "Upgrade reportgen.")
             return python.read_pylock(document)
         if "content-hash" in document.get("metadata", ()):
-            return python.read_poetry(document, beside(path, "pyproject.toml"))
+            return python.read_poetry(document, _beside(path, "pyproject.toml"))
         if "requires-python" in document:
             if document.get("version") != 1:
                 raise InputError(path, "its version is not 1", "Upgrade reportgen.")
@@ -91,3 +94,29 @@ def _printable(entry: Entry) -> Entry:
     if (entry.name + version).isprintable() and len(entry.name + version) < 200:
         return entry
     return replace(entry, name=one_line(entry.name), version=one_line(version) or None)
+
+
+def _looks_like_json(path: Path, text: str) -> bool:
+    """Whether a file is meant to be JSON."""
+    return path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+
+
+def _parse(path: Path, text: str) -> dict[str, Any]:
+    """The JSON object, or else the TOML table, in a file's text."""
+    is_json = _looks_like_json(path, text)
+    try:
+        text.encode()
+        return json.loads(text) if is_json else tomllib.loads(text)
+    except UnicodeEncodeError as error:
+        where = f"{path}, line {text.count(chr(10), 0, error.start) + 1}"
+        raise InputError(where, "this text is not UTF-8", "Save the file as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        cause = f"it is not valid {'JSON' if is_json else 'TOML'} ({error})"
+        remedy = "Settle the merge." if "\n<<<<<<< " in text else "Have its tool write it again."
+        raise InputError(path, cause, remedy) from None
+
+
+def _beside(path: Path, name: str) -> dict[str, Any]:
+    """The project file next to a lock file; empty if there is none."""
+    other = path.with_name(name)
+    return _parse(other, read_lock_text(other)) if other.is_file() else {}

@@ -9,8 +9,8 @@ from packaging.requirements import InvalidRequirement, Requirement
 
 from reportgen.dependencies.ecosystems import canonical
 from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, index_at, source_kind
-from reportgen.dependencies.locks.files import read_text
 from reportgen.errors import InputError
+from reportgen.manifest.text import read_lock_text
 from reportgen.wording import quoted
 
 _OPTION = re.compile(r"(--[\w-]+|-\w)[\s=]*(.*)")
@@ -66,7 +66,7 @@ def _lines(path: Path, seen: set[Path]) -> Iterator[_Line]:
     seen.add(path.resolve())
     lines: list[_Line] = []
     continued = False
-    for number, raw in enumerate(read_text(path).split("\n"), 1):
+    for number, raw in enumerate(read_lock_text(path).split("\n"), 1):
         start = re.search(r"(^|\s)#", raw) if "#" in raw else None
         code, comment = (raw[: start.start()], raw[start.start() :]) if start else (raw, "")
         code = code.strip()

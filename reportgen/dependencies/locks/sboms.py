@@ -19,7 +19,7 @@ from reportgen.dependencies.locks.npm import downloaded_from
 
 
 def read_cyclonedx(bom: Table) -> Iterator[Entry]:
-    """The direct entries are those that the root, or one of its own parts, has an edge to."""
+    """A CycloneDX file's entries. Those that the root or one of its parts needs are direct."""
     root = (bom.get("metadata") or {}).get("component") or {}
     parts = list(_components(root))
     own = {each.get("bom-ref") for each in (root, *parts)} - {None}
@@ -40,7 +40,7 @@ def read_cyclonedx(bom: Table) -> Iterator[Entry]:
 
 
 def read_spdx(document: Table) -> Iterator[Entry]:
-    """The direct entries are those that a package which the document describes depends on."""
+    """An SPDX file's entries. Those that a package which it describes needs are direct."""
     own, edges = set(document.get("documentDescribes") or ()), []
     for relation in document.get("relationships") or ():
         kind = relation["relationshipType"]

@@ -20,14 +20,12 @@ from reportgen.remote.client import (
     RefusedError,
     UnreachableError,
     WallClock,
-    checking_network_settings,
     longest_wait,
 )
 from reportgen.remote.packages import lookups
-from reportgen.remote.packages.links import tracker_among
-from reportgen.remote.replies import MISSHAPEN
+from reportgen.remote.replies import MALFORMED
 from reportgen.remote.storage import record_path, sole_writer, store_path, writable_path
-from reportgen.remote.trackers.address import parse_address
+from reportgen.remote.trackers.address import address_of, tracker_among
 from reportgen.remote.trackers.fetch import fetch_project
 from reportgen.wording import plural
 
@@ -60,28 +58,30 @@ class Fetcher:
         store, before = store_path(listing.owner), len(self.errors)
         users: dict[str, list[tuple[Project, PackageRecord]]] = {}
         with self._writing(store):
-            done = _Done(listing, self.clock.now().date(), self.full)
+            done = _Checkpoint(listing, self.clock.now().date(), self.full)
             for number, dependency in enumerate(packages.values(), 1):
-                with self._failing_alone():
+                with self.collecting_errors():
                     record, tracker = self._update(dependency, listing, done)
                     self.progress(f"{record.name}: {_counts(record)} ({number}/{len(packages)})")
                     if tracker and record.tracker:
                         snapshot = snapshot_of(record.tracker, listing.settings)
-                        project = _tracking(dependency.project, tracker, snapshot)
+                        project = _ticket_project(dependency.project, tracker, snapshot)
                         users.setdefault(snapshot, []).append((project, record))
             for snapshot, sharing in users.items():
-                with self._failing_alone():
+                with self.collecting_errors():
                     if snapshot not in done and self._fetch_tickets(sharing):
                         done.add(snapshot)
             done.path.unlink(missing_ok=True)
         counts = f"{plural(len(packages), 'package')} and {plural(len(users), 'tracker')}"
-        passed = len(listing.dependencies) - len(listing.looked_up)
-        failed = len(self.errors) - before
-        notes = [f"{passed:,} not looked up"] * bool(passed) + [f"{failed:,} failed"] * bool(failed)
-        return "; ".join((f"{counts} in {store.name}", *notes))
+        summary = f"{counts} in {store.name}"
+        if skipped := len(listing.dependencies) - len(listing.looked_up):
+            summary += f"; {skipped:,} not looked up"
+        if failed := len(self.errors) - before:
+            summary += f"; {failed:,} failed"
+        return summary
 
     def _update(
-        self, dependency: Dependency, listing: Listing, done: "_Done"
+        self, dependency: Dependency, listing: Listing, done: "_Checkpoint"
     ) -> tuple[PackageRecord, Tracker | None]:
         project, entry, settings = dependency.project, dependency.entry, listing.settings
         path, before = record_path(project), len(self.errors)
@@ -96,7 +96,7 @@ class Fetcher:
             tracker, why = None, tracker if record.listed and not record.releases_failure else None
         if tracker:
             try:
-                url = parse_address(tracker.url, tracker.kind, tracker.api_url).url
+                url = address_of(tracker).url
             except InputError as error:
                 where, why = f"{project.origin}, {entry.name}", "Its tracker's URL is not valid."
                 self.errors.append(InputError(f"{where}, tracker.url", error.cause, error.remedy))
@@ -130,19 +130,18 @@ class Fetcher:
         return PackageRecord(**fields)
 
     def _attempt(self, api: str, name: str, ask: Callable[[JsonClient], None]) -> str | None:
-        """Why asking a service about a package failed, if it did."""
+        """Call `ask` with the client for `api`. Returns why it failed, if it did."""
         if api not in self._clients:
-            with checking_network_settings(api):
-                self._clients[api] = lookups.ServiceClient(
-                    api, api, Credentials(), self.clock, longest_wait(self.environ), self.progress
-                )
+            self._clients[api] = JsonClient(
+                api, api, Credentials(), self.clock, longest_wait(self.environ), self.progress
+            )
         client = self._clients[api]
         try:
             with self._unless_down(api):
                 ask(client)
         except InputError as error:
             failure = error
-        except MISSHAPEN as error:
+        except MALFORMED as error:
             cause = f"the reply is not what this service sends ({type(error).__name__})"
             failure = client.error(cause, client.advice("refused"))
         else:
@@ -154,7 +153,7 @@ class Fetcher:
         project = max((each for each, _ in sharing), key=lambda each: each.manifest.show_titles)
         tracker = project.manifest.tracker
         assert tracker
-        address = parse_address(tracker.url, tracker.kind, tracker.api_url)
+        address = address_of(tracker)
         try:
             with self._unless_down(address.api, address.url):
                 outcome = fetch_project(
@@ -179,7 +178,7 @@ class Fetcher:
 
     @contextmanager
     def _unless_down(self, api: str, subject: str = "") -> Iterator[None]:
-        """Once a server cannot be reached, the other packages do not each wait to find out."""
+        """A circuit breaker: once a server cannot be reached, later requests fail at once."""
         if api in self._down:
             raise InputError(subject or api, self._down[api], "Fetch again later.")
         try:
@@ -189,7 +188,8 @@ class Fetcher:
             raise
 
     @contextmanager
-    def _failing_alone(self) -> Iterator[None]:
+    def collecting_errors(self) -> Iterator[None]:
+        """Add a block's InputError to `errors`, and go on after the block."""
         try:
             yield
         except InputError as error:
@@ -209,8 +209,8 @@ class Fetcher:
                 self._clients.popitem()[1].close()
 
 
-class _Done:
-    """What an interrupted fetch finished, which the next one passes over on the same day."""
+class _Checkpoint:
+    """What an interrupted fetch finished, which the next one skips on the same day."""
 
     def __init__(self, listing: Listing, today: dt.date, afresh: bool) -> None:
         name = f"{listing.settings.store}/fetch.partial"
@@ -229,7 +229,7 @@ class _Done:
             file.write(f"{name}\n")
 
 
-def _tracking(project: Project, tracker: Tracker, snapshot: str) -> Project:
+def _ticket_project(project: Project, tracker: Tracker, snapshot: str) -> Project:
     """The project that fetches a package's tickets. Its releases come from deps.dev."""
     if "releases" not in tracker.model_fields_set:
         tracker = tracker.model_copy(update={"releases": "none"})

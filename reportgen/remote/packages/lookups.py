@@ -7,17 +7,11 @@ from urllib.parse import quote
 from reportgen.dependencies.ecosystems import ECOSYSTEMS, same_name
 from reportgen.dependencies.record import Advisory, Published
 from reportgen.remote.client import JsonClient, RefusedError
-from reportgen.remote.replies import Json, day, objects, word
+from reportgen.remote.replies import Json, as_list, text_of, utc_day
 from reportgen.wording import one_line
 
 _MOST_PAGES = 100
 _LINKS = ("ISSUE_TRACKER", "SOURCE_REPO", "HOMEPAGE")
-
-
-class ServiceClient(JsonClient):
-    """The client for deps.dev or OSV."""
-
-    first_wait = 2
 
 
 def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published] | None:
@@ -29,8 +23,8 @@ def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published
             return None
         raise
     releases = []
-    for item in objects(body["versions"]):
-        published = day(item.get("publishedAt"))
+    for item in as_list(body["versions"]):
+        published = utc_day(item.get("publishedAt"))
         releases.append(
             Published(
                 version=one_line(item["versionKey"]["version"]),
@@ -47,12 +41,12 @@ def links_of(client: JsonClient, ecosystem: str, name: str, version: str) -> lis
     route = f"{_route(ecosystem, name)}/versions/{quote(version, safe='')}"
     body, ranked = client.read(route), []
     for project in body.get("relatedProjects") or ():
-        attested = word(project.get("relationProvenance")).endswith(("_ATTESTATION", "_ORIGIN"))
+        attested = text_of(project.get("relationProvenance")).endswith(("_ATTESTATION", "_ORIGIN"))
         rank = -1 if attested else project.get("relationType") != "ISSUE_TRACKER"
-        ranked.append((int(rank), word(project.get("projectKey"), "id")))
+        ranked.append((int(rank), text_of(project.get("projectKey"), "id")))
     for link in body.get("links") or ():
         if link.get("label") in _LINKS:
-            ranked.append((_LINKS.index(link["label"]), word(link.get("url"))))
+            ranked.append((_LINKS.index(link["label"]), text_of(link.get("url"))))
     ranked.sort(key=lambda each: each[0])
     return list(dict.fromkeys(one_line(url, 500) for _, url in ranked if url))
 
@@ -78,7 +72,7 @@ def _records(client: JsonClient, package: Json) -> Iterator[Json]:
         # An empty object means that there are none, so nothing else may be taken for one.
         if body.keys() and not body.keys() & {"vulns", "next_page_token"}:
             raise ValueError("it has no vulns")
-        yield from objects(body.get("vulns", []))
+        yield from as_list(body.get("vulns", []))
         if not body.get("next_page_token"):
             return
         query["page_token"] = body["next_page_token"]
@@ -89,9 +83,9 @@ def _advisory(record: Json, ecosystem: str, name: str) -> Advisory | None:
     """The part of a record that is about this package. It may cover several."""
     affected = [
         each
-        for each in objects(record["affected"])
-        if word(each.get("package"), "ecosystem") == ECOSYSTEMS[ecosystem].osv
-        and same_name(ecosystem, word(each.get("package")), name)
+        for each in as_list(record["affected"])
+        if text_of(each.get("package"), "ecosystem") == ECOSYSTEMS[ecosystem].osv
+        and same_name(ecosystem, text_of(each.get("package")), name)
     ]
     if not affected:
         return None
@@ -100,8 +94,8 @@ def _advisory(record: Json, ecosystem: str, name: str) -> Advisory | None:
     return Advisory(
         id=one_line(record["id"]),
         aliases=sorted(map(one_line, record.get("aliases") or ())),
-        summary=one_line(word(record.get("summary") or record.get("details"))),
-        vectors=[each["score"] for each in severities if word(each, "type").startswith("CVSS")],
+        summary=one_line(text_of(record.get("summary") or record.get("details"))),
+        vectors=[each["score"] for each in severities if text_of(each, "type").startswith("CVSS")],
         versions=[version for part in affected for version in part.get("versions") or ()],
         ranges=[each["events"] for each in ranges if each["type"] != "GIT"],
     )

@@ -1,6 +1,7 @@
-"""From the URL that a browser shows to the tracker, the project and the API behind it."""
+"""From a URL, the user's or a package's, to the tracker, the project and the API behind it."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast, get_args
 from urllib.parse import parse_qs, quote, urlencode
@@ -8,7 +9,7 @@ from urllib.parse import parse_qs, quote, urlencode
 import httpx
 
 from reportgen.errors import InputError
-from reportgen.manifest.inputs import TrackerKind
+from reportgen.manifest.inputs import Tracker, TrackerKind
 from reportgen.remote.client import origin
 
 KINDS: tuple[TrackerKind, ...] = get_args(TrackerKind)
@@ -27,6 +28,13 @@ _JIRA_PATH = re.compile(
     r"(?P<key>[A-Za-z]\w*)(-\d+)?(/.*)?",
     re.ASCII,
 )
+FORGES: dict[str, TrackerKind] = {"github.com": "github", "gitlab.com": "gitlab"}
+
+_LINK = re.compile(
+    r"(?:scm:git:)?(?:[a-z+]+://)?(?:git@)?(?:www\.)?(?P<host>[\w.-]+(?::\d+)?)[/:](?P<path>[!-~]+)",
+    re.ASCII | re.IGNORECASE,
+)
+_NOT_REPOSITORIES = ("sponsors/", "orgs/", "users/", "groups/")
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,40 @@ def parse_address(url: str, kind: str | None = None, api_url: str | None = None)
         cause = f"it does not name one {NAMES[kind]} project"
         raise InputError(_WHERE, cause, f"Write it as {_EXAMPLES[kind]}.")
     return replace(address, api=api) if api else address
+
+
+def address_of(tracker: Tracker) -> Address:
+    """The project that a manifest's [tracker] names."""
+    return parse_address(tracker.url, tracker.kind, tracker.api_url)
+
+
+def tracker_among(links: Sequence[str], hosts: Mapping[str, TrackerKind]) -> Tracker | str:
+    """The first of a package's links that names a tracker; or why there is none.
+
+    Anyone can write such a link, so only those to a known forge or one of `hosts` count.
+    """
+    allowed = {}
+    for name, kind in {**FORGES, **hosts}.items():
+        scheme, _, host = name.lower().rstrip("/").rpartition("://")
+        allowed[host.removeprefix("www.")] = f"{scheme or 'https'}://{host}", kind
+    others = []
+    for link in filter(None, map(_LINK.fullmatch, links)):
+        if link["host"].lower() not in allowed:
+            others.append(link["host"])
+            continue
+        # The address is built on our spelling of the host, so the link decides only the path.
+        (site, kind), path = allowed[link["host"].lower()], link["path"]
+        if kind in ("github", "gitlab"):
+            path = re.sub(r"^([^/]+/.+?)/(-|issues|tree|blob)(/.*)?$", r"\1", path.lower())
+        if path.startswith(_NOT_REPOSITORIES):
+            continue
+        try:
+            return Tracker(url=parse_address(f"{site}/{path}", kind).url, kind=kind)
+        except InputError:
+            continue
+    if others:
+        return f"It links to {others[0]}, which is not among the manifest's hosts."
+    return "It links to no tracker."
 
 
 def _web_url(text: str) -> httpx.URL:

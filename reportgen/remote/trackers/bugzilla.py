@@ -7,9 +7,8 @@ from functools import partial
 from typing import Any
 
 from reportgen.remote.client import RefusedError
-from reportgen.remote.replies import Json, objects, word, words
+from reportgen.remote.replies import Json, as_list, text_of, texts_of
 from reportgen.remote.trackers.connector import Connector, Page, TrackerClient
-from reportgen.remote.trackers.paging import by_id
 from reportgen.snapshot import ReleaseRecord, TicketRecord, iso, optional_time, utc_time
 
 _FIELDS = (
@@ -43,7 +42,7 @@ class Bugzilla(Connector):
 
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         bugs: list[Json] = []
-        for bugs in by_id(self.client, partial(self._search, since), position):
+        for bugs in self._by_id(partial(self._search, since), position):
             closed = self._close_times([bug for bug in bugs if not _is_open(bug)])
             yield Page(
                 [self._ticket(bug, closed.get(bug["id"])) for bug in bugs],
@@ -69,10 +68,10 @@ class Bugzilla(Connector):
         body = self.client.read(
             "/bug", **query, order="bug_id", limit=_PAGE_SIZE, offset=offset, include_fields=_FIELDS
         )
-        return objects(body["bugs"]), None
+        return as_list(body["bugs"]), None
 
     def _close_times(self, bugs: list[Json]) -> dict[int, dt.datetime | None]:
-        """Mozilla's and Red Hat's have a close date; elsewhere it is in each bug's history."""
+        """Close times by id: a field on Mozilla's and Red Hat's, else from each bug's history."""
         times = {
             bug["id"]: optional_time(bug.get("cf_last_resolved") or bug.get("cf_last_closed"))
             for bug in bugs
@@ -80,7 +79,7 @@ class Bugzilla(Connector):
         wanted = [int(number) for number, time in times.items() if time is None]
         while wanted:
             batch = wanted[:_HISTORIES_PER_REQUEST]
-            histories = objects(self.client.read(f"/bug/{batch[0]}/history", ids=batch)["bugs"])
+            histories = as_list(self.client.read(f"/bug/{batch[0]}/history", ids=batch)["bugs"])
             answered = {bug["id"]: _last_resolved(bug["history"]) for bug in histories}
             times |= answered
             # A server that takes one bug at a time answers for the first alone.
@@ -93,7 +92,7 @@ class Bugzilla(Connector):
             opened=utc_time(bug["creation_time"]),
             open=_is_open(bug),
             closed=closed,
-            state=word(bug.get("status")),
+            state=text_of(bug.get("status")),
             resolution=_choice(bug.get("resolution")),
             type=_choice(bug.get("type")),
             severity=_choice(bug.get("severity")),
@@ -101,7 +100,7 @@ class Bugzilla(Connector):
             platform=_choice(bug.get("op_sys")),
             reporter=self.pseudonym(bug.get("creator")),
             assignee=self.pseudonym(bug.get("assigned_to")),
-            labels=words(bug.get("keywords")),
+            labels=texts_of(bug.get("keywords")),
             components=_choices(bug.get("component")),
             versions=_choices(bug.get("version")),
             fix_versions=_choices(bug.get("target_milestone")),
@@ -127,16 +126,16 @@ def _last_resolved(history: list[Json]) -> dt.datetime | None:
 
 
 def _choice(value: Any) -> str:
-    return "" if word(value) in _UNSET else word(value)
+    return "" if text_of(value) in _UNSET else text_of(value)
 
 
 def _choices(value: Any) -> tuple[str, ...]:
-    """Some installations allow several components or versions."""
-    return words(map(_choice, value if isinstance(value, list) else [value]))
+    """The values of a field that some installations make a list, such as the component."""
+    return texts_of(map(_choice, value if isinstance(value, list) else [value]))
 
 
 def _locate_api(client: TrackerClient) -> str:
-    """The server's version, if it says. /rest is a rewrite of rest.cgi, which not all set up."""
+    """Point the client at /rest, or at rest.cgi where that is not set up. Returns the version."""
     usual = client.api
     for api in (usual, f"{usual}.cgi") if usual.endswith("/rest") else (usual,):
         client.api = api
@@ -150,7 +149,7 @@ def _locate_api(client: TrackerClient) -> str:
 
 
 def _ignores_key(client: TrackerClient) -> bool:
-    """Stock 5.0 and 5.2 pass over the header, and would quietly list only the public bugs."""
+    """Whether a key in the header is ignored: stock 5.0 and 5.2 then list only the public bugs."""
     try:
         client.read("/user", ids=1, include_fields="id")  # needs a sign-in
     except RefusedError as refusal:

@@ -1,4 +1,8 @@
-"""What `fetch` asks of every tracker."""
+"""What `fetch` asks of every tracker, and the parts that the connectors share.
+
+Page numbers lose tickets: when one on an earlier page is edited or deleted, the rest move up.
+Servers also refuse deep pages. So each request of a listing says where the last one ended.
+"""
 
 import datetime as dt
 import hashlib
@@ -7,15 +11,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reportgen.errors import InputError
 from reportgen.free_text import marks_of
-from reportgen.remote.client import Credentials, JsonClient, Trouble, WallClock
-from reportgen.remote.replies import word
+from reportgen.remote.client import Credentials, JsonClient, Problem, WallClock
+from reportgen.remote.replies import Json, text_of
 from reportgen.remote.trackers.address import Address
 from reportgen.remote.trackers.credentials import sign_in_advice
 from reportgen.snapshot import ReleaseRecord, TicketRecord
 
-NO_RELEASES = 'it has no releases; releases = "tags" under [tracker] uses its tags'
-_TRACKER_ADVICE: dict[Trouble, str] = {
+_TRACKER_ADVICE: dict[Problem, str] = {
     "denied": "",
     "moved": "If the project has moved, change url under [tracker]. If that is a login page, "
     "a token is needed.",
@@ -23,6 +27,8 @@ _TRACKER_ADVICE: dict[Trouble, str] = {
     "refused": "Check the tracker's URL.",
     "web page": "Check the tracker's URL and kind.",
 }
+# Given the id to start after and an offset: the tickets, and how many match if the server says.
+Search = Callable[[str | None, int], tuple[list[Json], int | None]]
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,9 @@ class Page:
 
 
 class TrackerClient(JsonClient):
-    """The client for one project on a tracker."""
+    """The client for one project on a tracker, whose errors say how to sign in."""
+
+    first_wait = 60
 
     def __init__(
         self,
@@ -51,10 +59,10 @@ class TrackerClient(JsonClient):
     def sign_in_advice(self) -> str:
         return sign_in_advice(self.address.kind, self.api, self.credentials)
 
-    def advice(self, trouble: Trouble) -> str:
-        if trouble == "limited" and self.credentials.variable:
+    def advice(self, problem: Problem) -> str:
+        if problem == "limited" and self.credentials.variable:
             return ""
-        return f"{_TRACKER_ADVICE[trouble]} {self.sign_in_advice()}".strip()
+        return f"{_TRACKER_ADVICE[problem]} {self.sign_in_advice()}".strip()
 
 
 class Connector(ABC):
@@ -84,11 +92,39 @@ class Connector(ABC):
 
     def from_text(self, title: Any, body: Any = None) -> dict[str, Any]:
         """The fields of a record that come from free text: its marks, and the title if wanted."""
-        return {"marks": marks_of(word(title), word(body)), "title": word(title) * self.titles}
+        title = text_of(title)
+        return {"marks": marks_of(title, text_of(body)), "title": title if self.titles else ""}
 
     def pseudonym(self, identity: object) -> str:
-        """The same at every fetch, so that diffs stay small, but different in each project."""
+        """A hash that stands for a person: the same at every fetch, but not in other projects."""
         if not identity:
             return ""
         text = f"{self.client.address.url}\n{identity}"
         return "p-" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+    def _by_id(self, search: Search, after: str | None) -> Iterator[list[Json]]:
+        """Pages of a listing sorted by `id`. A short page is not the end: servers cap silently."""
+        seen: set[str] = set()
+        offset = 0
+        while True:
+            items, total = search(after, offset)
+            if not items:
+                if total is not None and offset < total:
+                    cause = f"the server holds back {total - offset} of the tickets that it counts"
+                    raise self.client.error(cause, "Try again later, or ask its administrator.")
+                return
+            ids = [str(item["id"]) for item in items]
+            if offset and seen.issuperset(ids):
+                raise self._endless_listing()
+            yield items
+            if total is not None and offset + len(items) >= total:
+                return
+            if offset or seen.intersection(ids):
+                offset += len(items)  # the server ignores `after`, which leaves only counting
+            else:
+                after = ids[-1]
+            seen.update(ids)
+
+    def _endless_listing(self) -> InputError:
+        cause = "the server sends the same page again and again"
+        return self.client.error(cause, "Try again later.")

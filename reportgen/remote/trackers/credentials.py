@@ -46,7 +46,7 @@ def credentials_for(kind: TrackerKind, api: str, environ: Mapping[str, str]) -> 
             cause = "it holds a line break or another character that no token has"
             raise InputError(variable, cause, "Copy the token again.")
         email = environ.get(variable.replace("TOKEN", "EMAIL", 1), "").strip()
-        return _presented(kind, variable, token, email)
+        return _as_header(kind, variable, token, email)
     return Credentials(withheld=tuple(withheld))
 
 
@@ -102,7 +102,7 @@ def _is_host(kind: TrackerKind, host: str, api: httpx.URL) -> bool:
     return api.raw_host in names and api.port == allowed.port
 
 
-def _presented(kind: TrackerKind, variable: str, token: str, email: str) -> Credentials:
+def _as_header(kind: TrackerKind, variable: str, token: str, email: str) -> Credentials:
     secrets = (token, quote(token, safe=""), quote_plus(token))
     if kind == "gitlab":
         return Credentials(variable, {"PRIVATE-TOKEN": token}, secrets=secrets)

@@ -12,10 +12,10 @@ import httpx
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Tracker
 from reportgen.manifest.schema import Project
-from reportgen.remote.client import RefusedError, WallClock, checking_network_settings, longest_wait
-from reportgen.remote.replies import MISSHAPEN
+from reportgen.remote.client import RefusedError, WallClock, longest_wait
+from reportgen.remote.replies import MALFORMED
 from reportgen.remote.storage import snapshot_path, sole_writer
-from reportgen.remote.trackers.address import NAMES, Address, parse_address
+from reportgen.remote.trackers.address import NAMES, address_of
 from reportgen.remote.trackers.bugzilla import Bugzilla
 from reportgen.remote.trackers.connector import Connector, TrackerClient
 from reportgen.remote.trackers.credentials import credentials_for
@@ -66,12 +66,15 @@ def fetch_project(
     environ: Mapping[str, str] = os.environ,
     clock: WallClock | None = None,
 ) -> FetchOutcome:
-    """Update the snapshot, or raise InputError. It changes only once every ticket has come."""
+    """Update the snapshot, or raise InputError. It changes only once every ticket has come.
+
+    `full` downloads every ticket, rather than those changed since the last fetch.
+    """
     tracker, clock = project.manifest.tracker, clock or WallClock()
     if tracker is None:
         raise InputError(project.origin, "there is no [tracker]", "Add one, with its url.")
     try:
-        address = parse_address(tracker.url, tracker.kind, tracker.api_url)
+        address = address_of(tracker)
     except InputError as error:
         raise InputError(f"{project.origin}, tracker.url", error.cause, error.remedy) from None
     path = snapshot_path(project)
@@ -79,36 +82,30 @@ def fetch_project(
     progress(f"fetching {address.url} with {credentials.variable or 'no token'}")
     if credentials.withheld:
         progress(f"not for this host, so not sent: {', '.join(credentials.withheld)}")
-    with checking_network_settings(address.url):
-        client = TrackerClient(address, credentials, clock, longest_wait(environ), progress)
+    client = TrackerClient(address, credentials, clock, longest_wait(environ), progress)
     try:
         with closing(client), sole_writer(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             connector = CONNECTORS[address.kind](client, project.manifest.show_titles)
-            return _Fetch(tracker, connector, path, clock, progress).run(full)
+            return _Fetch(tracker, connector, path).run(full)
     except OSError as error:
         cause = f"the snapshot cannot be written ({error.strerror})"
         raise InputError(path, cause, "Check the folder's permissions and free space.") from None
 
 
 class _Fetch:
-    def __init__(
-        self,
-        tracker: Tracker,
-        connector: Connector,
-        path: Path,
-        clock: WallClock,
-        progress: Callable[[str], None],
-    ) -> None:
+    """One update of one snapshot."""
+
+    def __init__(self, tracker: Tracker, connector: Connector, path: Path) -> None:
         self.tracker, self.connector, self.path = tracker, connector, path
-        self.clock, self.progress = clock, progress
-        self.address: Address = connector.client.address
+        self.client = client = connector.client
+        self.address, self.clock, self.progress = client.address, client.clock, client.progress
         self.contents = REVISION, connector.titles
         self.journal = Journal(path)
 
     def run(self, full: bool) -> FetchOutcome:
         previous = self._previous(full)
-        with self._explaining_failure(), self._expecting_its_api():
+        with self._explaining_failure(), self._checking_replies():
             self.connector.connect()
             download = self._tickets(None if full else self._changes_since(previous))
             if download.since is None and previous.tickets and not download.tickets:
@@ -144,6 +141,7 @@ class _Fetch:
         return previous
 
     def _changes_since(self, previous: Snapshot) -> dt.datetime | None:
+        """The time from which to ask for changes; None if everything must be downloaded."""
         if previous.last_change is None or previous.last_full is None:
             return None
         if (previous.revision, previous.titles) != self.contents:
@@ -165,13 +163,14 @@ class _Fetch:
                 return earlier
         self.journal.discard()
         download = Download(self.address.url, since, self.clock.now(), self.contents)
-        self._carry_on(download)
+        self._download_rest(download)
         return download
 
     def _resume(self, download: Download) -> bool:
+        """Finish an interrupted download. Returns False if it has to start again."""
         position, now = download.position, self.clock.now()
         try:
-            self._carry_on(download)
+            self._download_rest(download)
         except RefusedError as refusal:
             # Jira refuses to go on from a ticket that has since been deleted.
             if refusal.status != 400 or download.position != position:
@@ -184,7 +183,7 @@ class _Fetch:
         download.started = now
         return True
 
-    def _carry_on(self, download: Download) -> None:
+    def _download_rest(self, download: Download) -> None:
         for page in self.connector.pages(download.since, download.position):
             self.journal.record(download, page)
             download.add(page)
@@ -194,7 +193,7 @@ class _Fetch:
         """Write the snapshot even if the releases fail, so that no request has to be made again."""
         found: dict[str, ReleaseRecord] = {}
         try:
-            with self._expecting_its_api():
+            with self._checking_replies():
                 for release in self._releases(snapshot.releases):
                     found[release.name] = release
         except (InputError, KeyboardInterrupt) as error:
@@ -228,21 +227,20 @@ class _Fetch:
         return self.connector.releases(known)
 
     def _all_gone(self, previous: Snapshot) -> InputError:
-        client = self.connector.client
         cause = f"the tracker shows no tickets, where there were {len(previous.tickets):,}"
-        remedy = f"{client.sign_in_advice()} If they are really gone, delete the snapshot."
-        return client.error(cause, remedy)
+        remedy = f"{self.client.sign_in_advice()} If they are really gone, delete the snapshot."
+        return self.client.error(cause, remedy)
 
     @contextmanager
-    def _expecting_its_api(self) -> Iterator[None]:
+    def _checking_replies(self) -> Iterator[None]:
         try:
             yield
-        except MISSHAPEN as error:
+        except MALFORMED as error:
             cause = f"the reply is not what {NAMES[self.address.kind]} sends ({error!r})"
-            raise self.connector.client.error(cause, "Check the URL and kind.") from None
+            raise self.client.error(cause, "Check the URL and kind.") from None
         except httpx.InvalidURL:
             cause = "the server sent a link that is not a web address"
-            raise self.connector.client.error(cause, "Check the URL and kind.") from None
+            raise self.client.error(cause, "Check the URL and kind.") from None
 
     @contextmanager
     def _explaining_failure(self) -> Iterator[None]:

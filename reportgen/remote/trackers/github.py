@@ -2,32 +2,32 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from urllib.parse import quote
 
 import httpx
 
-from reportgen.remote.client import RefusedError
-from reportgen.remote.replies import Json, day, word, words
-from reportgen.remote.trackers.connector import NO_RELEASES, Connector, Page
-from reportgen.remote.trackers.paging import by_last_change, by_shrinking_page
-from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.remote.client import RefusedError, TooSlowError
+from reportgen.remote.replies import Json, as_list, text_of, utc_day
+from reportgen.remote.trackers.forge import NO_RELEASES, Forge
+from reportgen.snapshot import ReleaseRecord, TicketRecord, utc_time
 
 _HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
+# Each divides the one before, so that a smaller page can start where a larger one ended.
+_PAGE_SIZES = (100, 20, 5, 1)
 
 
-class GitHub(Connector):
+class GitHub(Forge):
     """The connector for GitHub's REST API."""
 
-    def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
-        start = optional_time(position) or since
-        return by_last_change(self.client, self._issues_since, start, _HEADERS, self._tickets)
+    headers = _HEADERS
 
     def releases(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
         found = set()
         try:
             for item in self._listing("releases"):
                 if not item.get("draft"):
-                    found.add(word(item["tag_name"]))
+                    found.add(text_of(item["tag_name"]))
                     yield _release(item)
         except RefusedError as refusal:
             if refusal.status != 422 or not found:
@@ -40,7 +40,7 @@ class GitHub(Connector):
     def tags(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
         dates = {release.name: release.date for release in known}
         for tag in self._listing("tags"):
-            yield ReleaseRecord(word(tag), dates.get(word(tag)) or self._commit_date(tag))
+            yield ReleaseRecord(text_of(tag), dates.get(text_of(tag)) or self._commit_date(tag))
 
     def _issues_since(self, since: str | None) -> httpx.URL:
         query = {"state": "all", "per_page": 100, "sort": "updated", "direction": "asc"}
@@ -48,38 +48,35 @@ class GitHub(Connector):
         return self.client.url(f"/repos/{self.project}/issues", {**query, **window})
 
     def _listing(self, name: str) -> Iterator[Json]:
-        # A release comes with all its assets, so a page of them can be more than GitHub can make.
-        url = self.client.url(f"/repos/{self.project}/{name}")
-        return by_shrinking_page(self.client, url, _HEADERS)
+        """The releases or tags, in pages that get smaller whenever the server times out.
+
+        A release comes with all its assets, so a page of them can be more than GitHub can make.
+        """
+        passed = 0
+        for size in _PAGE_SIZES:
+            query = {"per_page": size, "page": passed // size + 1}
+            url = self.client.url(f"/repos/{self.project}/{name}", query)
+            with suppress(TooSlowError):
+                for reply in self._linked_pages(url, can_shrink=size > 1):
+                    yield from as_list(reply.body)
+                    passed += size
+                return
 
     def _commit_date(self, tag: Json) -> dt.date:
         sha = quote(tag["commit"]["sha"], safe="")
         reply = self.client.get(self.client.url(f"/repos/{self.project}/commits/{sha}"), _HEADERS)
         return utc_time(reply.body["commit"]["committer"]["date"]).date()
 
-    def _tickets(self, items: list[Json]) -> list[TicketRecord]:
-        return [self._ticket(item) for item in items if "pull_request" not in item]
-
     def _ticket(self, item: Json) -> TicketRecord:
-        assignees = item.get("assignees") or [item.get("assignee")]
-        milestone = words([item.get("milestone")], "title")
         return TicketRecord(
             id=str(item["number"]),
-            opened=utc_time(item["created_at"]),
-            open=item["state"] != "closed",
-            closed=optional_time(item.get("closed_at")),
-            state=word(item["state"]),
-            resolution=word(item.get("state_reason")),
-            type=word(item.get("type")),
-            reporter=self.pseudonym(word(item.get("user"), "login")),
-            assignee=self.pseudonym(word(assignees[0], "login")),
-            labels=words(item.get("labels")),
-            versions=milestone,
-            fix_versions=milestone,
+            resolution=text_of(item.get("state_reason")),
+            reporter=self.pseudonym(text_of(item.get("user"), "login")),
+            **self._shared_fields(item, "login"),
             **self.from_text(item.get("title"), item.get("body")),
         )
 
 
 def _release(item: Json) -> ReleaseRecord:
-    date = day(item.get("published_at"))  # created_at is the commit's date
-    return ReleaseRecord(word(item["tag_name"]), date, bool(item.get("prerelease")))
+    date = utc_day(item.get("published_at"))  # created_at is the commit's date
+    return ReleaseRecord(text_of(item["tag_name"]), date, bool(item.get("prerelease")))

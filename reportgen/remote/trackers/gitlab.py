@@ -1,27 +1,21 @@
 """GitLab.com and self-managed GitLab."""
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
 import httpx
 
-from reportgen.remote.replies import Json, day, objects, word, words
-from reportgen.remote.trackers.connector import NO_RELEASES, Connector, Page
-from reportgen.remote.trackers.paging import by_last_change, by_link
-from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
+from reportgen.remote.replies import Json, as_list, text_of, utc_day
+from reportgen.remote.trackers.forge import NO_RELEASES, Forge
+from reportgen.snapshot import ReleaseRecord, TicketRecord
 
 
-class GitLab(Connector):
+class GitLab(Forge):
     """The connector for GitLab's REST API."""
-
-    def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
-        start = optional_time(position) or since
-        return by_last_change(self.client, self._issues_since, start, {}, self._tickets)
 
     def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         found = [
-            ReleaseRecord(word(item["tag_name"]), day(item.get("released_at")))
+            ReleaseRecord(text_of(item["tag_name"]), utc_day(item.get("released_at")))
             for item in self._listing("releases")
             if not item.get("upcoming_release")
         ]
@@ -31,7 +25,7 @@ class GitLab(Connector):
 
     def tags(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         return [
-            ReleaseRecord(word(tag), day(word(tag.get("commit"), "committed_date")))
+            ReleaseRecord(text_of(tag), utc_day(text_of(tag.get("commit"), "committed_date")))
             for tag in self._listing("repository/tags")
         ]
 
@@ -46,35 +40,22 @@ class GitLab(Connector):
         )
 
     def _listing(self, name: str) -> Iterator[Json]:
-        for reply in by_link(self.client, self._url(name), {}):
-            yield from objects(reply.body)
-
-    def _tickets(self, items: list[Json]) -> list[TicketRecord]:
-        return [self._ticket(item) for item in items]
+        for reply in self._linked_pages(self._url(name)):
+            yield from as_list(reply.body)
 
     def _ticket(self, item: Json) -> TicketRecord:
-        assignees = item.get("assignees") or [item.get("assignee")]
-        severity = word(item.get("severity"))
-        milestone = words([item.get("milestone")], "title")
+        severity = text_of(item.get("severity"))
         return TicketRecord(
             id=str(item["iid"]),
-            opened=utc_time(item["created_at"]),
-            open=item["state"] != "closed",
-            closed=optional_time(item.get("closed_at")),
-            state=word(item["state"]),
             resolution=_resolution(item),
-            type=word(item.get("type")),
             severity="" if severity == "UNKNOWN" else severity,
-            reporter=self.pseudonym(word(item.get("author"), "username")),
-            assignee=self.pseudonym(word(assignees[0], "username")),
-            labels=words(item.get("labels")),
-            versions=milestone,
-            fix_versions=milestone,
+            reporter=self.pseudonym(text_of(item.get("author"), "username")),
+            **self._shared_fields(item, "username"),
             **self.from_text(item.get("title"), item.get("description")),
         )
 
 
 def _resolution(item: Json) -> str:
-    if word(item.get("_links"), "closed_as_duplicate_of"):
+    if text_of(item.get("_links"), "closed_as_duplicate_of"):
         return "duplicate"
     return "moved" if item.get("moved_to_id") else ""

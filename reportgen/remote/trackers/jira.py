@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
-from reportgen.remote.replies import Json, objects, word, words
+from reportgen.remote.replies import Json, as_list, text_of, texts_of
 from reportgen.remote.trackers.connector import Connector, Page
-from reportgen.remote.trackers.paging import by_id, repeating
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
 
 _FIELDS = (
@@ -26,7 +25,7 @@ class Jira(Connector):
         if self._is_cloud:
             listing = self._search_cloud(since, position)
         else:
-            listing = by_id(self.client, partial(self._search_data_center, since), position)
+            listing = self._by_id(partial(self._search_data_center, since), position)
         for items in listing:
             yield Page(
                 [self._ticket(item) for item in items],
@@ -36,8 +35,8 @@ class Jira(Connector):
 
     def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         return [
-            ReleaseRecord(word(version), _release_date(version))
-            for version in objects(self.client.read(f"/2/project/{self.project}/versions"))
+            ReleaseRecord(text_of(version), _release_date(version))
+            for version in as_list(self.client.read(f"/2/project/{self.project}/versions"))
             if version.get("released")  # otherwise its date is a plan
         ]
 
@@ -50,13 +49,13 @@ class Jira(Connector):
         tokens = set()
         while True:
             body = self.client.read("/3/search/jql", **query)
-            if items := objects(body["issues"]):
+            if items := as_list(body["issues"]):
                 yield items
             token = body.get("nextPageToken")
             if not token or body.get("isLast"):
                 break
             if token in tokens:
-                raise repeating(self.client)
+                raise self._endless_listing()
             tokens.add(token)
             query["nextPageToken"] = token
         if not items and not tokens:
@@ -70,7 +69,7 @@ class Jira(Connector):
         body = self.client.read(
             "/2/search", jql=jql, fields=_FIELDS, maxResults=_PAGE_SIZE, startAt=offset
         )
-        return objects(body["issues"]), int(body["total"])
+        return as_list(body["issues"]), int(body["total"])
 
     def _jql(self, since: dt.datetime | None, after: str | None) -> str:
         # The key is letters, digits and underscores; quoted, it may also be a word such as AND.
@@ -89,29 +88,29 @@ class Jira(Connector):
             cause = f"the project's key has changed: a ticket is now {key}"
             raise self.client.error(cause, "Put the new key in url under [tracker].")
         status = fields.get("status") or {}
-        category = word(status.get("statusCategory"), "key")
+        category = text_of(status.get("statusCategory"), "key")
         resolved = fields.get("resolution") or fields.get("resolutiondate")
         return TicketRecord(
             id=key,
             opened=utc_time(fields["created"]),
             open=category != "done" if category not in ("", "undefined") else not resolved,
             closed=optional_time(fields.get("resolutiondate")),
-            state=word(status),
-            resolution=word(fields.get("resolution")),
-            type=word(fields.get("issuetype")),
-            priority=word(fields.get("priority")),
+            state=text_of(status),
+            resolution=text_of(fields.get("resolution")),
+            type=text_of(fields.get("issuetype")),
+            priority=text_of(fields.get("priority")),
             reporter=self.pseudonym(_identity(fields.get("reporter"))),
             assignee=self.pseudonym(_identity(fields.get("assignee"))),
-            labels=words(fields.get("labels")),
-            components=words(fields.get("components")),
-            versions=words(fields.get("versions")),
-            fix_versions=words(fields.get("fixVersions")),
+            labels=texts_of(fields.get("labels")),
+            components=texts_of(fields.get("components")),
+            versions=texts_of(fields.get("versions")),
+            fix_versions=texts_of(fields.get("fixVersions")),
             **self.from_text(fields.get("summary"), _as_form(fields.get("environment"))),
         )
 
 
 def _identity(user: Json | None) -> str:
-    known_as = (word(user, key) for key in ("accountId", "key", "name", "displayName"))
+    known_as = (text_of(user, key) for key in ("accountId", "key", "name", "displayName"))
     return next(filter(None, known_as), "")
 
 
@@ -126,5 +125,5 @@ def _as_form(environment: Any) -> str:
 
 def _text_in(node: Any) -> str:
     if not isinstance(node, dict):
-        return word(node)
-    return " ".join([word(node.get("text")), *map(_text_in, node.get("content") or ())])
+        return text_of(node)
+    return " ".join([text_of(node.get("text")), *map(_text_in, node.get("content") or ())])

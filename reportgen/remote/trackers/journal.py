@@ -52,7 +52,7 @@ class Journal:
             raise InputError(self.path, cause, "Move it away.")
 
     def recover(self) -> Download | None:
-        """Up to the last whole page. Anything after that is cut from the file."""
+        """The download up to its last whole page. Anything after that is cut from the file."""
         if not self.path.exists():
             return None
         download, whole = None, 0

@@ -65,7 +65,7 @@ class Shape:
 
 
 @lru_cache(maxsize=10_000)
-def analyse(text: str) -> Shape | None:
+def _shape_of(text: str) -> Shape | None:
     """The positions of the fields in a shape; None if no date has it."""
     shape = Shape()
     # Letter by letter, so that positions stay those of the original.
@@ -202,13 +202,13 @@ def read_values(values: NDArray[np.object_], *, months: bool = False) -> Reading
                 continue
             if number := re.fullmatch(r"(0{5}|0{9,10}|0{12,13}|0{15,19})([.,]0+)?", written):
                 _read_numbers(texts[members], len(number[1]), readings, members + first)
-            elif "0" in written and (shape := analyse(written)) and (shape.has_day or months):
+            elif "0" in written and (shape := _shape_of(written)) and (shape.has_day or months):
                 _read_shape(texts[members], shape, readings, members + first)
     return readings
 
 
 def _lines_of(values: NDArray[np.object_]) -> str:
-    """One value to a line, so that all can be cleaned at once."""
+    """The values as one cleaned text, a line for each: cleaning all at once is quicker."""
     lines = "\n".join(values)
     if ITEM_END in lines or lines.count("\n") >= len(values):
         lines = "\n".join(" ".join(value.partition(ITEM_END)[0].split()) for value in values)

@@ -176,7 +176,7 @@ def _apply_pattern(
     seconds: NDArray[np.float64],
     settings: DateSettings,
 ) -> None:
-    """The manifest's pattern wins wherever it fits."""
+    """Overwrite `seconds` and `readings` wherever the manifest's pattern fits."""
     pattern = (settings.date_format or "").replace("%-", "%")
     try:
         stamps = pd.to_datetime(

@@ -1,7 +1,9 @@
 """Cells that hold names: of components, statuses, severities and people."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,11 +11,13 @@ from reportgen.sources.formats.table import ITEM_END, Column
 from reportgen.sources.vocabulary import is_nothing, same_name
 from reportgen.wording import one_line, quoted, some
 
+_LONGEST_LIST = 20_000
+_NAME_IN_DUMP = re.compile(r"""\bname["']?\s*[:=]\s*u?(["'])(.*?)\1""")
+
 
 def word_of(cell: str) -> str:
-    """A cell that holds one value; of a list, the first."""
-    word = one_line(cell.partition(ITEM_END)[0])
-    return "" if is_nothing(word) else word
+    """The one name in a cell, or the first of a list; "" for a placeholder such as "n/a"."""
+    return _name(cell.partition(ITEM_END)[0])
 
 
 def one_spelling() -> Callable[[str], str]:
@@ -34,3 +38,23 @@ def commonest(column: Column) -> list[str]:
 def seen_in(column: Column) -> str:
     """A column's commonest names, quoted for a message."""
     return some(map(quoted, commonest(column))) or "none"
+
+
+def items_of(cell: str, *, split: bool = True) -> tuple[str, ...]:
+    """The distinct items of a cell that holds a list."""
+    cell = cell[:_LONGEST_LIST]
+    if ITEM_END in cell:
+        items = cell.split(ITEM_END)
+    elif cell[:1] == "[" and (named := _NAME_IN_DUMP.findall(cell)):
+        items = [name for _, name in named]  # a list of objects, saved by a script
+    elif re.fullmatch(r"""\[\s*["'].*\]""", cell):
+        items = [item for _, item in re.findall(r"""(["'])(.*?)\1""", cell)]
+    else:
+        items = re.split(r"[,;|\n](?![^()]{0,80}\))", cell) if split else [cell]
+    return tuple(dict.fromkeys(filter(None, map(_name, items))))
+
+
+@lru_cache(maxsize=20_000)
+def _name(text: str) -> str:
+    item = one_line(text)
+    return "" if is_nothing(item) else item

@@ -65,7 +65,7 @@ def numbers_in(table: RawTable, header: str) -> NDArray[np.float64]:
 
 
 def _may_be_grouped(table: RawTable, texts: Sequence[str] | NDArray[np.object_]) -> bool:
-    """A point is a decimal point, except in the semicolon files of countries that group with it."""
+    """Whether the mark may group thousands: a comma may, and a point in a semicolon file."""
     return any("," in text for text in texts) or table.separator == ";"
 
 

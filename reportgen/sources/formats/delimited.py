@@ -47,7 +47,7 @@ def _best_separator(sample: str, wanted: WantedColumns) -> str:
 
 
 def _fitness(sample: str, separator: str, wanted: WantedColumns) -> tuple[int, bool, int]:
-    """Known headers first; then rows that fit the header, so that 3,5 under "gap" is one cell."""
+    """A separator's rank: by known headers, then by rows that fit, so 3,5 under "gap" is a cell."""
     reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
     rows = list(islice(reader, limits.HEADER_ROWS))
     if not rows:
@@ -71,7 +71,7 @@ def _spaced_width(sample: str) -> int:
 
 
 def _spaced_rows(path: Path, file: TextIO, width: int) -> Iterator[Row]:
-    """Lines above the numbers are prose, unless they have a word for each column."""
+    """Rows split at spaces. Lines above the numbers are blanked, unless they may be the header."""
     started = False
     for line in _lines(path, file):
         row = line.split()
@@ -98,7 +98,7 @@ def _strict_rows(path: Path, file: TextIO, separator: str) -> Iterator[Row]:
 
 
 def _lenient_rows(path: Path, file: TextIO, separator: str) -> Iterator[Row]:
-    """Forgive stray quotes, unless one swallows the rows after it."""
+    """The rows, forgiving stray quotes unless one swallows the rows after it."""
     # Tab-separated files are often written with no quoting at all, so quotes are mere text.
     reader = csv.reader(
         _lines(path, file),

@@ -11,6 +11,7 @@ from typing import TextIO
 from reportgen.errors import InputError, Notice
 from reportgen.manifest import data_files
 from reportgen.manifest.text import guess_encoding, marked_encoding
+from reportgen.snapshot import SNAPSHOT_OPENING
 from reportgen.sources.formats.archives import DataFile, unpacked
 from reportgen.sources.formats.delimited import read_delimited
 from reportgen.sources.formats.json_records import read_records
@@ -78,7 +79,7 @@ def _read_file(
     for mark, name, remedy in _OTHER_FORMATS:
         if re.match(mark, head):
             raise InputError(source.path, f"it is {name}, not a table", remedy)
-    if data_files.SNAPSHOT_OPENING.match(data_files.opening_text(head)):
+    if SNAPSHOT_OPENING.match(data_files.opening_text(head)):
         cause = "it is a snapshot, which is read only unpacked and by itself"
         raise InputError(source.path, cause, "Name that file alone.")
     if declared := marked_encoding(head) or encoding:
@@ -139,7 +140,7 @@ def _sample_unless_utf8(source: DataFile) -> bytes | None:
 
 
 def _with_guess(table: RawTable, encoding: str, sample: bytes) -> RawTable:
-    """Warn only if a wrong guess would show, and known words do not vouch for this one."""
+    """`table`, with a warning if a wrong encoding would show and no known word confirms this."""
     shows = any(not value.isascii() for c in table.columns.values() for value in c.values)
     if not shows or (encoding != "utf-8" and count_known_words(sample.decode(encoding, "replace"))):
         return table

@@ -11,12 +11,12 @@ from reportgen.errors import InputError
 from reportgen.sources.formats.pages import page_of
 from reportgen.sources.formats.rows import tabulate
 from reportgen.sources.formats.table import (
-    ITEM_END,
     ColumnBuilder,
     Page,
     RawTable,
     RowNames,
     WantedColumns,
+    list_cell,
     trimmed,
 )
 
@@ -176,7 +176,7 @@ def _lists_in(around: Wrappers) -> Iterator[tuple[list[Any], Wrappers]]:
 
 
 def _mark_closed(records: list[Any], statuses: Any) -> None:
-    """SourceForge's export lists the project's own closed statuses."""
+    """Set is_closed on the records in one of `statuses`, which SourceForge's export lists."""
     closed = statuses.split() if isinstance(statuses, str) else []
     for record in records if closed else ():
         if isinstance(record, dict) and record.get("status") in closed:
@@ -189,7 +189,7 @@ def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, list):
-        return "".join([_text(item) + ITEM_END for item in value])
+        return list_cell(map(_text, value))
     if isinstance(value, dict):
         for key in (*_NAME_KEYS, "nodes", "edges", "node"):
             if value.get(key):

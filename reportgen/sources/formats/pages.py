@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.errors import InputError
+from reportgen.errors import InputError, Notice
 from reportgen.sources.formats.table import Column, Page, RawTable, RowNames, check_row_count
 from reportgen.sources.vocabulary import fold, roles_of, says
 from reportgen.wording import quoted, some
 
 # Without these a row cannot be placed in time, so every page must have the same.
 _ESSENTIAL = frozenset({"opened", "faults", "running_total", "gap", "failure_time"})
+# The default page sizes and export caps of the trackers.
+_EXPORT_CAPS = (500, 1000, 2000, 5000, 10_000)
+_JSON_PAGES = (30, 50, 100)
 
 
 def join_pages(path: Path, pages: Iterable[RawTable]) -> RawTable:
@@ -86,6 +89,7 @@ def _joined(pieces: list[tuple[int, Column]], rows: int) -> Column:
     return Column(codes, np.concatenate(values))
 
 
+# What the wrapper around a list of records may say of those that are not in it.
 def _keys(names: str) -> frozenset[str]:
     return frozenset(map(fold, names.split()))
 
@@ -139,3 +143,39 @@ def _number_text(value: Any) -> str:
 
 def _is_set(value: Any) -> bool:
     return bool(value) and not (isinstance(value, str) and says(value, "no", "nothing"))
+
+
+def cut_off_export(table: RawTable, repeated: int) -> list[Notice]:
+    """A warning if the export says that there is more, or is as long as an export cap."""
+    pages = table.pages or [Page(len(table))]
+    sizes = {page.records for page in pages}
+    caps = _EXPORT_CAPS + (_JSON_PAGES if table.format == "JSON" else ())
+    if short := _shortfall(pages, len(table) - repeated):
+        message = "The file holds {:,} of the {:,} tickets that the tracker found.".format(*short)
+    elif all(page.has_next for page in pages):
+        message = "The export says that there is a next page."
+    elif all(page.has_previous for page in pages):
+        message = "The export does not begin at the first page."
+    elif any(page.incomplete for page in pages):
+        message = "The export says that its results are incomplete."
+    elif all(page.total is None for page in pages) and len(sizes) == 1 and min(sizes) in caps:
+        which = "The file" if len(pages) == 1 else "Every page"
+        message = (
+            f"{which} has exactly {min(sizes):,} rows, a number at which trackers cut off exports."
+        )
+    else:
+        return []
+    return [Notice("cut-off-export", f"{message} Check that every ticket was exported.")]
+
+
+def _shortfall(pages: Sequence[Page], tickets: int) -> tuple[int, int] | None:
+    """The tickets held and the total stated, for a search that is short of its total."""
+    totals = {page.total for page in pages if page.total is not None}
+    if tickets < max(totals, default=0):
+        return tickets, max(totals)
+    # Pages may come from several searches. The total of one drifts a little while it is paged.
+    for total in sorted(totals)[-100:]:
+        held = sum(p.records for p in pages if p.total and abs(p.total - total) <= 1 + total / 20)
+        if held < total:
+            return held, total
+    return None

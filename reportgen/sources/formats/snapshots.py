@@ -5,12 +5,17 @@ import re
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.snapshot import Snapshot
-from reportgen.sources.formats.table import ITEM_END, ColumnBuilder, Page, RawTable, RowNames
+from reportgen.snapshot import LIST_FIELDS, Snapshot
+from reportgen.sources.formats.table import (
+    ColumnBuilder,
+    Page,
+    RawTable,
+    RowNames,
+    list_cell,
+)
 
 _WORDS = ("id", "state", "resolution", "type", "severity", "priority", "platform", "title")
 _PEOPLE = ("reporter", "assignee")
-_LISTS = ("labels", "components", "versions", "fix_versions")
 
 
 def table_of(path: Path, snapshot: Snapshot) -> RawTable:
@@ -23,7 +28,7 @@ def table_of(path: Path, snapshot: Snapshot) -> RawTable:
     builder = ColumnBuilder(path)
     for line, ticket in enumerate(snapshot.tickets, 2):
         cells = {name: getattr(ticket, name) for name in _WORDS + _PEOPLE}
-        cells |= {name: "".join(x + ITEM_END for x in getattr(ticket, name)) for name in _LISTS}
+        cells |= {name: list_cell(getattr(ticket, name)) for name in LIST_FIELDS}
         cells |= {"opened": _text(ticket.opened), "closed": _text(ticket.closed)}
         if milestones:
             cells["fix_versions"] = cells["versions"]

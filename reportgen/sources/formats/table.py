@@ -56,7 +56,7 @@ class Column:
         return Column(converted.codes.astype(np.int32)[self.codes], converted.values)
 
     def distinct(self) -> "Column":
-        """With each value once: as read, a value comes again in every batch of rows."""
+        """The column with each value once: as read, a value comes again in every batch of rows."""
         merged = Column.of(self.values)
         return Column(merged.codes.astype(np.int32)[self.codes], merged.values)
 
@@ -233,3 +233,8 @@ def _unless_prose(cell: str) -> str:
 def trimmed(text: str) -> str:
     """`text` without surrounding white space or invisible padding."""
     return text.strip(_PADDING)
+
+
+def list_cell(items: Iterable[str]) -> str:
+    """The cell that holds these items as a list."""
+    return "".join([item + ITEM_END for item in items])

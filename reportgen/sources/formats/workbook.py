@@ -67,7 +67,7 @@ def _check_size(path: Path, file: IO[bytes]) -> None:
 
 
 def _cells_spanned(sheet: IO[bytes]) -> int:
-    """From the cells with values: the extent that a sheet declares includes formatted ones."""
+    """The area that holds values. The extent that a sheet declares includes formatted cells."""
     columns = rows = 0
     while block := sheet.read(1 << 22):
         for letters in set(re.findall(rb'<c r="([A-Z]{1,3})\d+"[^>]*(?<!/)>', block)):

@@ -16,6 +16,7 @@ from reportgen.sources.formats.table import (
     RawTable,
     RowNames,
     WantedColumns,
+    list_cell,
 )
 
 _BLOCK = 1 << 20
@@ -113,9 +114,9 @@ def _cells(record: Element) -> dict[str, str]:
             for custom in field:
                 name = custom.findtext("customfieldname", "").strip()
                 values = custom.iter("customfieldvalue")
-                cells[f"Custom field ({name})"] = "".join(_text(v) + ITEM_END for v in values)
+                cells[f"Custom field ({name})"] = list_cell(map(_text, values))
         elif field.tag == "labels":
-            cells["labels"] = "".join(_text(label) + ITEM_END for label in field) or _text(field)
+            cells["labels"] = list_cell(map(_text, field)) or _text(field)
         elif field.tag in _ITEMS:
             cells[field.tag] = cells.get(field.tag, "") + _text(field) + ITEM_END
         elif field.tag == "resolution" and field.get("id") == "-1":

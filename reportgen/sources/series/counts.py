@@ -23,10 +23,10 @@ from reportgen.sources.series.columns import (
 )
 from reportgen.sources.series.covariates import read_covariates
 from reportgen.sources.series.periods import (
-    doubts_about_time,
     end_column,
     periods_by_end,
     periods_of,
+    time_warnings,
 )
 from reportgen.sources.vocabulary import same_name
 from reportgen.timeline import Timeline
@@ -94,6 +94,6 @@ def read_counts(roles: Roles, settings: Faults) -> SeriesData:
         notices += disagreement(
             roles, header, counts[order], "running_total", at[order], settings.decimal
         )
-    notices += doubts_about_time(roles, lengths)
+    notices += time_warnings(roles, lengths)
     rows = np.bincount(period, minlength=len(lengths))
     return SeriesData(table.path, periods, timeline, rows, tally.excluded, notices)

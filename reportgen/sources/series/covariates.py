@@ -87,6 +87,6 @@ def _values(
 
 
 def _by_period(values: NDArray[np.float64], period: NDArray[np.intp]) -> NDArray[np.float64]:
-    """A figure repeated for every component is the period's own; figures that differ add up."""
+    """Each period's effort: the figure that all its components repeat, else the sum of theirs."""
     first = values[np.unique(period, return_index=True)[1]]
     return first if (values == first[period]).all() else np.bincount(period, values).astype(float)

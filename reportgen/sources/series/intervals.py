@@ -88,7 +88,10 @@ def read_porting_log(
     if roles.has("gap") or cumulative or NO_HEADER in table.columns:
         series = read_intervals(roles, Faults(path=path.name, decimal=settings.decimal))
         assert isinstance(series.faults, Gaps)
-        return series.faults, (*table.notices, *(_doubt(each, roles) for each in series.notices))
+        return series.faults, (
+            *table.notices,
+            *(_for_porting_log(each, roles) for each in series.notices),
+        )
     if not headers:
         cause = f"a porting log needs a column named gap or date (it has {roles.headers_seen()})"
         raise InputError(path, cause, "Give the time since the failure before, or each one's date.")
@@ -104,8 +107,8 @@ def read_porting_log(
     return DatedLog(np.sort(dates.seconds), timeline.unit_days), table.notices
 
 
-def _doubt(notice: Notice, roles: Roles) -> Notice:
-    """A doubt over the column of times, reworded: [faults.columns] does not reach a porting log."""
+def _for_porting_log(notice: Notice, roles: Roles) -> Notice:
+    """A warning on the column of times, reworded: [faults.columns] does not reach a porting log."""
     read_as = "since the start" if "failure_time" in roles.used else "between failures"
     message = (
         f"The porting log's figures are read as times {read_as}, which they may not be. Give it "

@@ -16,6 +16,7 @@ from reportgen.sources.cells.dates import DateSettings, day_of, read_date_column
 from reportgen.sources.cells.numbers import read_numbers
 from reportgen.sources.formats.table import RawTable
 from reportgen.sources.series.columns import (
+    Indices,
     check_times,
     inferred_time,
     required,
@@ -27,7 +28,6 @@ from reportgen.sources.vocabulary import fold, same_name
 from reportgen.timeline import Timeline, Unit
 from reportgen.wording import quoted
 
-Indices = NDArray[np.intp]
 _WHOLE_NUMBER = re.compile(r"\d+(\.0+)?")
 _UNITS: dict[str, Unit] = {u: u for u in ("day", "week", "month", "quarter", "year")}
 
@@ -61,7 +61,7 @@ def periods_by_end(
     return period, lengths
 
 
-def doubts_about_time(roles: Roles, lengths: NDArray[np.float64]) -> list[Notice]:
+def time_warnings(roles: Roles, lengths: NDArray[np.float64]) -> list[Notice]:
     """A warning if lengths look like ends, or ends like the numbers of periods."""
     if "length" in roles.used:
         return suspected_total(roles.used["length"], lengths, "each period's length", "end")
@@ -120,13 +120,13 @@ def periods_of(
         claimed |= set(map(same_name, roles.candidates("running_total")))
         unused = [header for header in table.columns if same_name(header) not in claimed]
         if marker is None and unused and "period" not in roles.named:  # one may be the time
-            raise no_time_column(roles, unused, at, settings.decimal)
+            raise _no_time_column(roles, unused, at, settings.decimal)
         return period, np.ones(period.max() + 1), timeline
     return period, _stated_lengths(roles, at, period, settings), timeline
 
 
 def _periods_by_position(table: RawTable, at: Indices, components: Indices) -> Indices:
-    """Each component's first row is period 1, whether components take turns or come in blocks."""
+    """Each row's period: its place among its component's rows, be they interleaved or in blocks."""
     sizes = pd.Series(components).value_counts()
     if sizes.nunique() > 1:
         raise InputError(
@@ -178,7 +178,7 @@ def _stated_lengths(
 def _lengths_between(
     table: RawTable, days: list[dt.date], settings: Faults
 ) -> tuple[NDArray[np.float64], Timeline]:
-    """Each date begins a period. Dates that all end a month name that month."""
+    """The lengths and timeline of periods that begin on `days`. Month ends name their months."""
     if all((day + dt.timedelta(days=1)).day == 1 for day in days):
         days = [day.replace(day=1) for day in days]
     monthly = len({day.day for day in days}) == 1
@@ -204,7 +204,7 @@ def _lengths_between(
     return np.diff(bounds), timeline
 
 
-def no_time_column(
+def _no_time_column(
     roles: Roles, unused: list[str], at: NDArray[np.intp], decimal: str | None
 ) -> InputError:
     """Ask which of the `unused` columns is the time. Only one that never falls can be an end."""

@@ -15,10 +15,9 @@ from reportgen.sources.cells.names import commonest, seen_in
 from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.history import OUTCOMES, FaultsAsOf, Intake, Tickets
 from reportgen.sources.tally import Tally
-from reportgen.sources.tickets import export_checks
+from reportgen.sources.tickets import export_checks as checks
 from reportgen.sources.tickets.attributes import knows_critical
 from reportgen.sources.tickets.parsing import ParsedTickets
-from reportgen.sources.tickets.row_warnings import about_rows, about_severities, about_states
 from reportgen.sources.tickets.selection import Selection
 from reportgen.timeline import Timeline
 from reportgen.wording import some
@@ -44,7 +43,7 @@ class TicketData:
         moments = np.concatenate([opened, closed])
         moments = moments[~np.isnan(moments)]
         inferred = as_of is None and self.taken is None
-        as_of = as_of or self.taken or day_of(export_checks.stray_bounds(moments)[1])
+        as_of = as_of or self.taken or day_of(checks.stray_bounds(moments)[1])
         end = seconds_at(as_of) + DAY
         is_open = parsed.states.open | (closed >= end)
 
@@ -57,32 +56,31 @@ class TicketData:
         if not tally.kept.any():
             raise self._no_faults(as_of, tally)
         faults = tally.kept
-        notices += export_checks.counted_by_title(
+        notices += checks.counted_by_title(
             opened[self.selection.by_title_alone(tickets) & faults], faults
         )
         if inferred:
-            notices += about_rows(parsed, "stray ending", (opened >= end) | (closed >= end))
-            notices += about_rows(
-                parsed, "late opening", export_checks.lone_late(opened, moments, end)
-            )
+            notices += checks.about_rows(parsed, "stray ending", (opened >= end) | (closed >= end))
+            late = checks.isolated_late_openings(opened, moments, end)
+            notices += checks.about_rows(parsed, "late opening", late)
         has_close_dates = parsed.closed is not None and bool(
             (closed[faults] < end).any() or is_open[faults].all()
         )
-        notices += about_states(parsed, faults, is_open)
-        notices += about_severities(parsed, faults, is_open)
+        notices += checks.about_states(parsed, faults, is_open)
+        notices += checks.about_severities(parsed, faults, is_open)
 
         openings_end = end
         # Any ticket, fault or not, shows that the export was still running.
-        days = export_checks.active_days(opened[opened < end])
-        if inferred and export_checks.is_implausible_silence(days, end / DAY - days[-1] - 1):
+        days = checks.active_days(opened[opened < end])
+        if inferred and checks.is_implausible_silence(days, end / DAY - days[-1] - 1):
             openings_end = (days[-1] + 1) * DAY
-            notices.append(export_checks.openings_stop_early(day_of(days[-1] * DAY), as_of))
+            notices.append(checks.openings_stop_early(day_of(days[-1] * DAY), as_of))
         if self.taken and as_of > self.taken:
             openings_end = seconds_at(self.taken) + DAY
-            notices.append(export_checks.snapshot_ends_early(self.taken, as_of))
-        notices += export_checks.long_silences(opened[faults], openings_end)
-        imports = export_checks.import_days(opened[faults])
-        notices += export_checks.bulk_import(imports)
+            notices.append(checks.snapshot_ends_early(self.taken, as_of))
+        notices += checks.long_silences(opened[faults], openings_end)
+        imports = checks.import_days(opened[faults])
+        notices += checks.bulk_import(imports)
 
         start = self.settings.since or day_of(opened[faults].min())
         origin = seconds_at(start)
@@ -102,9 +100,7 @@ class TicketData:
             span=(end - origin) / DAY,
             openings_span=float(openings_end - origin) / DAY,
             as_of=as_of,
-            data_until=min(self.taken, as_of)
-            if self.taken
-            else day_of(moments[moments < end].max()),
+            data_until=min(as_of, self.taken or day_of(moments[moments < end].max())),
             counted=len(frame),
             excluded=tally.excluded,
             notices=notices,
@@ -133,15 +129,15 @@ class TicketData:
             tally.exclude(remark, rows & ~opened.known)
         impossible = tally.exclude("impossible date", opened.impossible)
         unreadable = tally.exclude("unreadable date", ~opened.known)
-        notices = about_rows(parsed, "conflicting id", repeated & parsed.conflicting)
-        notices += about_rows(parsed, "impossible opening", impossible)
-        notices += about_rows(parsed, "unreadable opening", unreadable)
+        notices = checks.about_rows(parsed, "conflicting id", repeated & parsed.conflicting)
+        notices += checks.about_rows(parsed, "impossible opening", impossible)
+        notices += checks.about_rows(parsed, "unreadable opening", unreadable)
         if since:
             tally.exclude("before since", opened.seconds < seconds_at(since))
         elif tally.kept.any():
-            first, _ = export_checks.stray_bounds(opened.seconds[tally.kept])
+            first, _ = checks.stray_bounds(opened.seconds[tally.kept])
             strays = tally.exclude("stray date", opened.seconds < first)
-            notices += about_rows(parsed, "stray opening", strays)
+            notices += checks.about_rows(parsed, "stray opening", strays)
         return tally, notices
 
     def _frame(

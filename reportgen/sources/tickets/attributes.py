@@ -12,11 +12,10 @@ from reportgen import free_text
 from reportgen.errors import Notice
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
-from reportgen.sources.cells.names import one_spelling, word_of
+from reportgen.sources.cells.names import items_of, one_spelling, word_of
 from reportgen.sources.formats.table import ITEM_END, Column, Mask
 from reportgen.sources.tickets import labels as conventions
-from reportgen.sources.tickets.labels import items_of
-from reportgen.sources.vocabulary import TrackerProfile, fold, same_name, says
+from reportgen.sources.vocabulary import TrackerProfile, fold, folded, same_name, says
 from reportgen.wording import quoted
 
 _FAR_MORE = 5
@@ -52,13 +51,13 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
     """Each ticket's attributes, from their columns or else from its labels."""
     labels = roles.take_or_blank("labels").recode(items_of)
 
-    def trait(
+    def attribute(
         role: str,
         of_cell: Callable[[Any], Any],
         of_labels: Callable[[tuple[str, ...]], Any],
         column: Column | None = None,
     ) -> Column:
-        """From its column, unless the labels know more tickets: GitLab's is for incidents only."""
+        """A role's column, or its labels where they cover more: GitLab's is for incidents only."""
         own = (column or roles.take_or_blank(role)).recode(of_cell)
         known = own.where(bool).sum()
         if role in roles.named or known > len(roles.table) / 2:
@@ -69,11 +68,11 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
         roles.used[role] = roles.used["labels"]
         return conventional
 
-    listed, notices = read_components(roles)
-    components = trait("component", tuple, conventions.components_in, listed)
-    severity = trait("severity", word_of, conventions.severity_in)
+    listed, notices = _read_components(roles)
+    components = attribute("component", tuple, conventions.components_in, listed)
+    severity = attribute("severity", word_of, conventions.severity_in)
     is_prose = not roles.has("platform") and "platform" not in roles.named
-    platform = trait(
+    platform = attribute(
         "platform",
         lambda text: conventions.platform_named(text, free_text=is_prose),
         conventions.platform_in,
@@ -92,9 +91,9 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
     regression = types.where(is_regression) | labels.holding(is_regression)
     if settings.regression_labels is None:
         regression |= marks.where(lambda each: free_text.REGRESSION in each)
+    own_urls = roles.tracker.urls_are_own or "url" in roles.named
     nothing = Column.blank(len(roles.table))
 
-    critical = {fold(word) for word in settings.critical or ()}
     severity = severity.recode(one_spelling())
     spelling = one_spelling()
     return Attributes(
@@ -103,13 +102,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
         components=components.recode(lambda names: tuple(dict.fromkeys(map(spelling, names)))),
         versions=roles.take_or_blank("version").recode(items_of),
         severity=severity,
-        critical=severity.recode(
-            lambda word: (
-                conventions.is_critical(word)
-                if settings.critical is None
-                else fold(word) in critical
-            )
-        ),
+        critical=severity.recode(_critical_test(settings.critical)),
         unknown_severity=_unknown_severities(severity, roles.tracker, settings),
         platform=inferred if platform_inferred else platform.recode(one_spelling()),
         reporter=roles.take_or_blank("reporter").recode(word_of),
@@ -117,9 +110,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
         fix_versions=roles.take_or_blank("fix_version").recode(_versions),
         architecture=marks.recode(_one_of(free_text.ARCHITECTURES)),
         regression=Column(regression.astype(np.int8), np.array([False, True], object)),
-        url=roles.take_or_blank("url")
-        if roles.tracker.urls_are_own or "url" in roles.named
-        else nothing,
+        url=roles.take_or_blank("url") if own_urls else nothing,
         title=titles if show_titles else nothing,
         platform_inferred=bool(platform_inferred),
         titled_bug=marks.where(lambda each: free_text.BUG in each),
@@ -142,7 +133,7 @@ def knows_critical(attributes: Attributes, settings: Faults, open_faults: Mask) 
 def _unknown_severities(severity: Column, tracker: TrackerProfile, settings: Faults) -> Mask:
     if settings.critical is not None:
         return np.zeros(len(severity.codes), bool)
-    lesser = {fold(word) for word in tracker.lesser_severities}
+    lesser = folded(tracker.lesser_severities)
     if "p0" in map(fold, severity.values):
         lesser.add("p1")
     return severity.where(
@@ -155,7 +146,7 @@ def _unknown_severities(severity: Column, tracker: TrackerProfile, settings: Fau
 
 
 def _versions(cell: str) -> tuple[str, ...]:
-    """Some exports put only a space between versions, but "4.0 RC2" is one."""
+    """The versions in a cell. Some exports put only a space between them, but "4.0 RC2" is one."""
     items = (
         item.split() if _SPACED_VERSIONS.fullmatch(item) else [item] for item in items_of(cell)
     )
@@ -178,12 +169,17 @@ def _one_of(names: tuple[str, ...]) -> Callable[[str], str]:
     return lambda marks: next((mark for mark in marks.split() if mark in names), "")
 
 
+def _critical_test(own: list[str] | None) -> Callable[[str], bool]:
+    names = folded(own)
+    return conventions.is_critical if own is None else lambda name: fold(name) in names
+
+
 def _regression_test(own: list[str] | None) -> Callable[[str], bool]:
     names = {same_name(name) for name in own or ()}
     return conventions.says_regression if own is None else lambda name: same_name(name) in names
 
 
-def read_components(roles: Roles) -> tuple[Column, tuple[Notice, ...]]:
+def _read_components(roles: Roles) -> tuple[Column, tuple[Notice, ...]]:
     """Each ticket's components, and a warning if they were split on the evidence of the cells."""
     column = roles.take_or_blank("component")
     header, tracker = roles.used.get("component", ""), roles.tracker

@@ -52,7 +52,7 @@ def _read(roles: Roles, settings: Faults, need_updated: bool) -> TicketDates:
     date_settings = DateSettings(settings.date_format, settings.timezone)
     notices: tuple[Notice, ...] = ()
     if not openings:
-        header, inferred = infer_opening(roles, date_settings)
+        header, inferred = _infer_opening(roles, date_settings)
         openings, notices = [header], (inferred,)
     closings = [
         header for header in roles.candidates("closed") if not is_flag(table.columns[header].values)
@@ -83,7 +83,7 @@ def _read(roles: Roles, settings: Faults, need_updated: bool) -> TicketDates:
 
 
 def _first_known(columns: list[Dates]) -> Dates:
-    """Azure DevOps has both Resolved Date and Closed Date, and a bug may skip either."""
+    """Each row's first known date: in Azure DevOps a bug may skip Resolved Date or Closed Date."""
     merged = columns[0]
     for other in columns[1:]:
         known = merged.known | other.known
@@ -97,7 +97,7 @@ def _first_known(columns: list[Dates]) -> Dates:
 
 
 def _same_day_is_no_earlier(closed: Dates, opened: Dates) -> Dates:
-    """A close date with no time of day is not before an opening on that day."""
+    """`closed`, with a bare date moved up to the opening time where both are on one day."""
     same_day = ~closed.timed & (np.floor(opened.seconds / DAY) * DAY == closed.seconds)
     seconds = np.where(same_day, opened.seconds, closed.seconds)
     return Dates(seconds, closed.timed, closed.impossible, closed.unreadable)
@@ -127,7 +127,7 @@ def _unreadable(roles: Roles, header: str, dates: Dates, role: str) -> InputErro
     return error(table.place(index), cause, remedy)
 
 
-def infer_opening(roles: Roles, settings: DateSettings) -> tuple[str, Notice]:
+def _infer_opening(roles: Roles, settings: DateSettings) -> tuple[str, Notice]:
     """The date column that is filled and comes before the others, and a warning that says so."""
     table = roles.table
     dated = [header for header in table.columns if _looks_dated(roles, header)]

@@ -1,61 +1,76 @@
-"""Signs, in the timing of tickets, that an export is not what it seems."""
+"""Signs that a ticket export is not what it seems, and the warnings about them."""
 
 import datetime as dt
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reportgen.errors import Notice
+from reportgen.sources import limits
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of
-from reportgen.sources.formats.table import Mask, Page, RawTable
-from reportgen.wording import plural
+from reportgen.sources.formats.table import Column, Mask
+from reportgen.sources.tickets.parsing import ParsedTickets
+from reportgen.wording import plural, quoted, some
 
 Seconds = NDArray[np.float64]
 
-# The default page sizes and export caps of the trackers.
-_EXPORT_CAPS = (500, 1000, 2000, 5000, 10_000)
-_JSON_PAGES = (30, 50, 100)
 _YEAR = 365
 _IMPORT_DAYS = 7
 _NOTABLE_SHARE = 0.05
+_NO_FIX_TIME = "Such a bug counts, but is left out of fix times."
+_RANGE = f"a placeholder or outside {limits.FIRST_DAY.year} to {limits.LAST_DAY.year}"
+_FEWEST_FOR_OPEN_ONLY = 10
 
-
-def cut_off_export(table: RawTable, repeated: int) -> list[Notice]:
-    """A warning if the export says that there is more, or is as long as an export cap."""
-    pages = table.pages or [Page(len(table))]
-    sizes = {page.records for page in pages}
-    caps = _EXPORT_CAPS + (_JSON_PAGES if table.format == "JSON" else ())
-    if short := _shortfall(pages, len(table) - repeated):
-        message = "The file holds {:,} of the {:,} tickets that the tracker found.".format(*short)
-    elif all(page.has_next for page in pages):
-        message = "The export says that there is a next page."
-    elif all(page.has_previous for page in pages):
-        message = "The export does not begin at the first page."
-    elif any(page.incomplete for page in pages):
-        message = "The export says that its results are incomplete."
-    elif all(page.total is None for page in pages) and len(sizes) == 1 and min(sizes) in caps:
-        which = "The file" if len(pages) == 1 else "Every page"
-        message = (
-            f"{which} has exactly {min(sizes):,} rows, a number at which trackers cut off exports."
-        )
-    else:
-        return []
-    return [Notice("cut-off-export", f"{message} Check that every ticket was exported.")]
-
-
-def _shortfall(pages: Sequence[Page], tickets: int) -> tuple[int, int] | None:
-    """The tickets held and the total stated, for a search that is short of its total."""
-    totals = {page.total for page in pages if page.total is not None}
-    if tickets < max(totals, default=0):
-        return tickets, max(totals)
-    # Pages may come from several searches. The total of one drifts a little while it is paged.
-    for total in sorted(totals)[-100:]:
-        held = sum(p.records for p in pages if p.total and abs(p.total - total) <= 1 + total / 20)
-        if held < total:
-            return held, total
-    return None
+# By what is wrong: the code, the problem and what follows from it.
+_ABOUT_ROWS = {
+    "unreadable opening": (
+        "unreadable-dates",
+        "The opening date is missing or cannot be read",
+        "Such a row is left out.",
+    ),
+    "impossible opening": (
+        "placeholder-dates",
+        f"The opening date is {_RANGE}",
+        "Such a row is left out.",
+    ),
+    "stray opening": (
+        "stray-dates",
+        "The opening date is years before all the others",
+        "It is taken for a typo and left out. To count it, set [faults] since.",
+    ),
+    "stray ending": (
+        "stray-dates",
+        "A date is years after all the others",
+        "It is taken for a typo, and the report ends before it. To count it, set as_of.",
+    ),
+    "late opening": (
+        "late-dates",
+        "The opening date is many months after everything else",
+        "If the year is mistyped, correct it: the silence before it counts as a time without bugs.",
+    ),
+    "conflicting id": (
+        "conflicting-ids",
+        "An id is used again with another opening date",
+        'Only one row per id counts. If they are different tickets, set [faults.columns] id = "".',
+    ),
+    "closed early": (
+        "closed-before-opened",
+        "The close date is before the opening date",
+        _NO_FIX_TIME,
+    ),
+    "closed undated": (
+        "closed-without-date",
+        "The ticket is closed, but its close date is missing or cannot be read",
+        _NO_FIX_TIME,
+    ),
+    "impossible close": ("placeholder-dates", f"The close date is {_RANGE}", _NO_FIX_TIME),
+    "impossible close, open": (
+        "placeholder-dates",
+        f"The close date is {_RANGE}",
+        "Such a bug is taken as open.",
+    ),
+}
 
 
 def stray_bounds(moments: Seconds) -> tuple[float, float]:
@@ -75,7 +90,7 @@ def stray_bounds(moments: Seconds) -> tuple[float, float]:
     return float(ordered[first]), float(ordered[last])
 
 
-def lone_late(opened: Seconds, moments: Seconds, end: float) -> NDArray[np.bool_]:
+def isolated_late_openings(opened: Seconds, moments: Seconds, end: float) -> NDArray[np.bool_]:
     """The last one or two openings, if nothing at all happened for half a year before them."""
     days = active_days(moments[moments < end])
     for at in range(len(days) - 1, max(len(days) - 5, 0), -1):
@@ -180,3 +195,71 @@ def openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:
         f"The export seems cut by opening date, so new bugs are counted only up to {last}. "
         f"Export the later tickets too, or set as_of = {as_of} if there really were none.",
     )
+
+
+def about_rows(parsed: ParsedTickets, problem: str, mask: Mask) -> list[Notice]:
+    """A warning that names the rows with one problem, if there are any."""
+    if not mask.any():
+        return []
+    code, what, consequence = _ABOUT_ROWS[problem]
+    return [Notice(code, f"{what} in {parsed.name_rows(mask)}. {consequence}")]
+
+
+def about_states(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Notice]:
+    """Warnings about the faults' statuses and close dates."""
+    states, closed, notices = parsed.states, parsed.closed, []
+    if not states.known:
+        message = "The file has no status and no close date, so it cannot show which bugs are open."
+        return [Notice("no-status", message)]
+    if closed is not None:
+        ended = faults & ~is_open
+        early, undated = closed.seconds < parsed.opened.seconds, ~closed.known & ~closed.impossible
+        notices += about_rows(parsed, "closed early", ended & early)
+        notices += about_rows(parsed, "closed undated", ended & undated)
+        notices += about_rows(parsed, "impossible close", ended & closed.impossible)
+        unsure = faults & is_open & closed.impossible & ~states.status.where(bool)
+        notices += about_rows(parsed, "impossible close, open", unsure)
+    if (guessed := faults & states.guessed).any():
+        taken = [
+            f"as {state}: {_words_in(states.status, rows)}"
+            for state, rows in (("open", guessed & states.open), ("closed", guessed & ~states.open))
+            if rows.any()
+        ]
+        message = (
+            f"These statuses are not known and were taken {'; and '.join(taken)}. "
+            "List them under [faults] closed_statuses or open_statuses."
+        )
+        notices.append(Notice("unknown-status", message))
+    if (presumed := faults & ~is_open & states.presumed_fixed).any():
+        message = (
+            "These resolutions are not known and were taken as fixed: "
+            f"{_words_in(states.resolution, presumed)}. "
+            "List them under [faults] fixed_resolutions or unfixed_resolutions."
+        )
+        notices.append(Notice("unknown-resolution", message))
+    if faults.sum() >= _FEWEST_FOR_OPEN_ONLY and is_open[faults].all():
+        message = (
+            "Every bug is still open. If the export left out closed tickets, "
+            "the trend is wrong: export again with them."
+        )
+        notices.append(Notice("open-only", message))
+    return notices
+
+
+def about_severities(parsed: ParsedTickets, faults: Mask, is_open: Mask) -> list[Notice]:
+    """A warning about severities that may or may not be critical."""
+    unknown = faults & parsed.attributes.unknown_severity
+    if not unknown.any():
+        return []
+    effect = "open critical bugs are not counted" if (unknown & is_open).any() else ""
+    critical = _words_in(parsed.attributes.severity, parsed.attributes.critical.where(bool))
+    message = (
+        f"These severities are not known, so {effect or 'they were taken as not critical'}: "
+        f"{_words_in(parsed.attributes.severity, unknown)}. List all that are critical under "
+        f"[faults] critical{f', with {critical}' if critical else ', or set it to []'}."
+    )
+    return [Notice("unknown-severity", message)]
+
+
+def _words_in(column: Column, rows: Mask) -> str:
+    return some(map(quoted, sorted(column.values[np.unique(column.codes[rows])])))

@@ -64,7 +64,10 @@ def _all_different(rows: int, *notices: Notice) -> Identity:
 
 
 def _within_projects(roles: Roles, ids: Column, dates: TicketDates, eligible: Mask) -> Identity:
-    """A ticket moved to another project keeps its opening date, so only conflicts call for one."""
+    """The identity by id, or by id and project where that settles conflicting opening dates.
+
+    A ticket moved to another project keeps its opening date, so it is still one ticket.
+    """
     named = _named(ids, eligible)
     best, scope = Identity(ids, *_repeats(ids.codes, named, dates)), None
     own_urls = roles.tracker.urls_are_own and "project" not in roles.named
@@ -82,7 +85,7 @@ def _within_projects(roles: Roles, ids: Column, dates: TicketDates, eligible: Ma
 
 
 def _by_first_column(roles: Roles, blank: Column, dates: TicketDates, eligible: Mask) -> Identity:
-    """Under an unknown header. It may only number the rows, so it is never shown as an id."""
+    """The identity by an unknown first column, never shown as an id: it may only number rows."""
     table, different = roles.table, _all_different(len(eligible))
     header = table.headers[0]
     taken = roles_of(header) or header in (*roles.used.values(), *roles.named.values())

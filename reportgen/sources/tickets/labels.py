@@ -2,36 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from reportgen.sources.formats.table import ITEM_END
-from reportgen.sources.vocabulary import english_words, fold, is_nothing, plain, says, table, words
+from reportgen.free_text import SYSTEM_IN_FIELD
+from reportgen.sources.vocabulary import english_words, fold, is_nothing, plain, says, words
 from reportgen.wording import one_line
 
-_LONGEST_LIST = 20_000
 _PREFIXED = re.compile(r"\W*([\w ]+?)\s*(?::+|/|=)\s*(.+)|\W*(\w+?)\s*[-_]\s*(.+)|\[(\w+)\]\s*(.+)")
 _EMOJI_CODE = re.compile(r"(?<![\w:]):[a-z_]+:(?!:)")
-_NAME_IN_DUMP = re.compile(r"""\bname["']?\s*[:=]\s*u?(["'])(.*?)\1""")
-
-
-def items_of(cell: str, *, split: bool = True) -> tuple[str, ...]:
-    """The distinct items of a cell that holds a list."""
-    cell = cell[:_LONGEST_LIST]
-    if ITEM_END in cell:
-        items = cell.split(ITEM_END)
-    elif cell[:1] == "[" and (named := _NAME_IN_DUMP.findall(cell)):
-        items = [name for _, name in named]  # a list of objects, saved by a script
-    elif re.fullmatch(r"""\[\s*["'].*\]""", cell):
-        items = [item for _, item in re.findall(r"""(["'])(.*?)\1""", cell)]
-    else:
-        items = re.split(r"[,;|\n](?![^()]{0,80}\))", cell) if split else [cell]
-    return tuple(dict.fromkeys(filter(None, map(_item, items))))
-
-
-@lru_cache(maxsize=20_000)
-def _item(text: str) -> str:
-    item = one_line(text)
-    return "" if is_nothing(item) else item
 
 
 @lru_cache(maxsize=20_000)
@@ -131,20 +109,14 @@ def platform_in(labels: tuple[str, ...]) -> str:
 
 @lru_cache(maxsize=20_000)
 def _platform_of(label: str) -> str:
-    if any(pattern.fullmatch(label) for pattern in _platforms().values()):
+    if any(pattern.fullmatch(label) for pattern in SYSTEM_IN_FIELD.values()):
         return platform_named(label)
     return "".join(map(platform_named, under("platform_prefix", [label])))
 
 
 def platform_named(text: str, *, free_text: bool = False) -> str:
     """The family of a system. Text that names several is about none in particular."""
-    families = [name for name, pattern in _platforms().items() if pattern.search(text[:2000])]
+    families = [name for name, pattern in SYSTEM_IN_FIELD.items() if pattern.search(text[:2000])]
     if families or free_text:
         return families[0] if len(families) == 1 else ""
     return "" if is_nothing(text) or says(text, "any_platform") else one_line(text)
-
-
-@cache
-def _platforms() -> dict[str, re.Pattern[str]]:
-    patterns = table("patterns")["platforms"]
-    return {name: re.compile(pattern, re.IGNORECASE) for name, pattern in patterns.items()}

@@ -14,7 +14,7 @@ from reportgen.sources.cells.names import word_of
 from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.history import OUTCOMES
 from reportgen.sources.tickets.labels import resolutions_in, says_stale
-from reportgen.sources.vocabulary import fold, is_flag, says
+from reportgen.sources.vocabulary import fold, folded, is_flag, says
 
 # The more exact first: a stale bot closes as "not planned" too.
 _UNFIXED = ("moved", "stale", "cannot_reproduce", "wont_fix")
@@ -45,21 +45,18 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
     resolution = roles.take_or_blank("resolution").recode(word_of)
     category = roles.take_or_blank("status_category")
     is_open, is_closed = _flag(roles, "is_open"), _flag(roles, "is_closed")
-    own_open, own_closed = (
-        {fold(word) for word in own or ()}
-        for own in (settings.open_statuses, settings.closed_statuses)
-    )
+    own_open, own_closed = folded(settings.open_statuses), folded(settings.closed_statuses)
 
     def meaning(column: Column, *meanings: str) -> Mask:
         return column.where(lambda word: says(word, *meanings))
 
     def status_says(*meanings: str) -> Mask:
         # Some exports join the two: "RESOLVED FIXED", "Closed (duplicate)".
-        return status.where(lambda word: any(says(part, *meanings) for part in _halves(word)))
+        return status.where(lambda word: any(says(part, *meanings) for part in _status_parts(word)))
 
     # From the surest evidence to the weakest: (says open, says closed).
     nowhere = np.zeros(rows, bool)
-    stock_open = {fold(word) for word in roles.tracker.open_statuses}
+    stock_open = folded(roles.tracker.open_statuses)
     stated = [
         (
             status.where(lambda w: fold(w) in own_open),
@@ -88,14 +85,14 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
 
     def closed_as(test: Callable[[str], bool], among: Column = labels) -> Mask:
         by_label = among.holding(lambda label: any(map(test, resolutions_in(label))))
-        by_status = status.where(lambda word: any(map(test, _halves(word))))
+        by_status = status.where(lambda word: any(map(test, _status_parts(word))))
         return closed & (resolution.where(test) | by_status | (by_label & vague))
 
     def closed_as_meaning(name: str, among: Column = labels) -> Mask:
         return closed_as(lambda word: says(word, name), among)
 
     def closed_as_one_of(own: list[str] | None) -> Mask:
-        chosen = {fold(word) for word in own or ()}
+        chosen = folded(own)
         return closed_as(lambda word: fold(word) in chosen) if chosen else nowhere
 
     duplicate = closed_as_meaning("duplicate")
@@ -144,7 +141,7 @@ def _outcome_label(label: str) -> str:
     return label if telling and not says(label, "topic_label") else ""
 
 
-def _halves(status: str) -> list[str]:
+def _status_parts(status: str) -> list[str]:
     """The status, and its parts if it is such as "RESOLVED FIXED" or "closed-wont-fix"."""
     first, *rest = re.split(r"[\s_:/(-]+", status, maxsplit=1)
     if not says(first, "closed") or says(status, "closed"):
@@ -153,7 +150,7 @@ def _halves(status: str) -> list[str]:
 
 
 def _reason_in(status: str) -> str:
-    return "".join(_halves(status)[2:])
+    return "".join(_status_parts(status)[2:])
 
 
 def _says_open(status: str) -> bool:
