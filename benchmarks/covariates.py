@@ -23,9 +23,9 @@ from reportgen.assessments import covariates
 from reportgen.assessments.evidence import gather_evidence
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.families import FAMILIES
 from reportgen.models.covariates.fitting import select
+from reportgen.models.covariates.likelihood import EffortLog
 from reportgen.models.data import Floats
 from reportgen.results.covariates import CovariatesResult
 from reportgen.sources.read import history_at, read_source

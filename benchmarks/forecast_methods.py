@@ -9,7 +9,7 @@ from benchmarks.forecast_trials import Trial
 from reportgen.assessments.forecast import figures, forecast
 from reportgen.assessments.shared.series import bin_days
 from reportgen.models.data import Counts, FailureData, Floats
-from reportgen.models.forecast.design import Design
+from reportgen.models.forecast.blend import Design
 from reportgen.models.growth import Fit, fit_many
 
 COLUMNS = ("expected", "low", "likely_low", "likely_high", "high")

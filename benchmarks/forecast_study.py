@@ -16,7 +16,7 @@ from benchmarks import forecast_methods as methods
 from benchmarks import forecast_trials as trials
 from benchmarks.forecast_trials import Projects, Trial
 from reportgen.models.data import Counts, Floats, Intervals
-from reportgen.models.forecast.design import SHIPPED, Design
+from reportgen.models.forecast.blend import SHIPPED, Design
 from reportgen.models.forecast.scores import coverage
 from reportgen.models.growth import FINITE
 

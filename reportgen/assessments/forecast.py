@@ -8,7 +8,7 @@ import numpy as np
 from reportgen.assessments.shared.series import binned, failure_data, moment
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.forecast import BlendedForecast, blended_forecast, scores
-from reportgen.models.forecast.design import SHIPPED, Design
+from reportgen.models.forecast.blend import SHIPPED, Design
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.results.base import Skipped
 from reportgen.results.forecast import Backtest, ForecastPoint, ForecastResult, Method, PastForecast

@@ -10,7 +10,7 @@ from reportgen.assessments.shared.series import binned
 from reportgen.manifest.questions import Components
 from reportgen.models.data import Floats, Intervals
 from reportgen.models.porting.hazard_fit import fit_hazard
-from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead
+from reportgen.models.porting.look_ahead import LEAST_FAILURES, next_mtbf
 from reportgen.models.survival import Flags
 from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.results.base import OTHERS, Skipped
@@ -149,5 +149,4 @@ def _next_gap(opened: Floats, end: float) -> float | None:
     if np.count_nonzero(gaps) < LEAST_FAILURES:
         return None
     data = Intervals(gaps, max(end - opened[-1], 0.0))
-    rate = float(look_ahead(fit_hazard(data, "likelihood", starts=2), data, 0).rates[0])
-    return 1 / rate if rate else None
+    return next_mtbf(fit_hazard(data, "likelihood", starts=2), data)

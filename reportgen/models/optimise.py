@@ -1,4 +1,4 @@
-"""Newton's method for many small problems at once, each with a few unknowns in a box."""
+"""Root finding, and Newton's method for many small problems at once, each in a box."""
 
 from collections.abc import Callable
 from functools import cache
@@ -19,6 +19,7 @@ _STEP_SIZES = np.array([3.0, 1.0, 0.4, 0.12, 0.02])[:, None]
 _LONGEST_STEP = 2.0
 _SMALLEST_GAIN = 1e-6
 _MOST_STEPS = 100
+_MOST_ROOT_STEPS = 200
 
 
 def maximise(
@@ -80,3 +81,36 @@ def _newton_step(slope: Floats, curvature: Floats) -> Floats:
     bends, axes = np.linalg.eigh(curvature)
     along = (axes * slope[:, :, None]).sum(axis=1) / np.maximum(np.abs(bends), 1e-9)
     return (axes * np.clip(along, -_LONGEST_STEP, _LONGEST_STEP)[:, None]).sum(axis=2)
+
+
+def root(function: Callable[[float], float], a: float, b: float, tolerance: float = 1e-12) -> float:
+    """A zero between `a` and `b`, where the function's signs differ, by Chandrupatla's method.
+
+    Importing scipy.optimize for this would take as long as all the fits.
+    """
+    at_a, at_b = function(a), function(b)
+    if min(at_a, at_b) > 0 or max(at_a, at_b) < 0:
+        raise ValueError("the function has the same sign at both ends")
+    share = 0.5
+    for _ in range(_MOST_ROOT_STEPS):
+        if at_a == 0 or at_b == 0:
+            break
+        # `a` is always the newest point, `b` is across the zero, and `c` is the one dropped.
+        new = a + share * (b - a)
+        at_new = function(new)
+        if (at_new > 0) == (at_a > 0):
+            c, at_c = a, at_a
+        else:
+            c, at_c, b, at_b = b, at_b, a, at_a
+        a, at_a = new, at_new
+        least_step = tolerance / 2 + 4e-16 * abs(a)
+        if abs(b - a) <= 2 * least_step:
+            break
+        place, height = (a - b) / (c - b), (at_a - at_b) / (at_c - at_b)
+        share = 0.5
+        if height**2 < place and (1 - height) ** 2 < 1 - place:  # so an inverse parabola is safe
+            share = at_a / (at_b - at_a) * at_c / (at_b - at_c)
+            share += (c - a) / (b - a) * at_a / (at_c - at_a) * at_b / (at_c - at_b)
+        margin = least_step / abs(b - a)
+        share = min(max(share, margin), 1 - margin)
+    return float(a if abs(at_a) < abs(at_b) else b)

@@ -13,7 +13,7 @@ from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
 from reportgen.manifest.schema import Reliability
 from reportgen.models.growth import MODELS
-from reportgen.models.growth.floor import fit_floor
+from reportgen.models.growth.profile import fit_floor
 from tests.assessments import planted
 from tests.projects import DATASETS, ROOT, assess, counts, tickets, write_project
 from tests.report.reading import answer, everything

@@ -11,12 +11,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from reportgen.models.covariates.allocation import Choices, best_split, cheapest_split
 from reportgen.models.covariates.checks import goodness_of_fit, remaining_interval
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.families import FAMILIES
 from reportgen.models.covariates.fitting import select
-from reportgen.models.covariates.prediction import expected_failures, prediction_interval
+from reportgen.models.covariates.likelihood import EffortLog
+from reportgen.models.covariates.planning import (
+    Choices,
+    best_split,
+    cheapest_split,
+    expected_failures,
+    prediction_interval,
+)
 from reportgen.models.covariates.trend import yield_trend
 from tests.projects import ROOT
 

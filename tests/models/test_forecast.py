@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from reportgen.models.data import Counts, Intervals
 from reportgen.models.forecast import blended_forecast, scores
-from reportgen.models.forecast.design import SHIPPED
+from reportgen.models.forecast.blend import SHIPPED
 from reportgen.models.forecast.predictors import growth_curve, recent_rate
 
 QUARTER = np.array([13.0])

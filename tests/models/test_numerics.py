@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from reportgen.models.optimise import maximise
-from reportgen.models.roots import root
+from reportgen.models.optimise import maximise, root
 
 RISING = (
     lambda x: x,

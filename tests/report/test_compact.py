@@ -9,8 +9,8 @@ import vl_convert
 from PIL import Image
 
 from reportgen.report.charts import draw
-from reportgen.report.charts.anchors import left_anchored
 from reportgen.report.charts.compact import compact
+from reportgen.report.charts.drawing import left_anchored
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.charts.scales import scales_of
 from reportgen.report.style import FONT_STACK

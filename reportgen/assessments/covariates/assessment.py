@@ -1,20 +1,22 @@
-"""Fits the detection models to counts with covariates, and plans by the best of them."""
+"""Whether effort explains the trend in failures, and the detection models that plan by it."""
 
 import math
-from dataclasses import asdict
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reportgen.assessments.covariates.columns import Columns, columns_of
 from reportgen.assessments.covariates.plans import Planner, check_names
-from reportgen.assessments.shared.output import evenly_spaced
+from reportgen.assessments.shared.output import evenly_spaced, fit_check
+from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import Effort
 from reportgen.models.covariates.checks import goodness_of_fit, remaining_interval
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.fitting import Fit, most_covariates, select
+from reportgen.models.covariates.likelihood import EffortLog
+from reportgen.models.covariates.trend import YieldTrend, yield_trend
 from reportgen.models.data import Floats
-from reportgen.models.trend.laplace import LEVEL
+from reportgen.models.growth.checks import RIVAL_AIC
 from reportgen.results.base import Range, Skipped
 from reportgen.results.covariates import (
     Covariate,
@@ -22,16 +24,18 @@ from reportgen.results.covariates import (
     CovariatesResult,
     EffortPeriod,
     EffortTrend,
+    Finding,
+    Stretch,
 )
-from reportgen.results.reliability import FitCheck
+from reportgen.results.reliability import RecentTrend, ReliabilityResult
 from reportgen.sources.history import History
 from reportgen.wording import plural
 
 _FEWEST_FAULTS = 5
 _FEWEST_PERIODS = 5  # which bear one covariate
-_RIVAL_AIC = 4  # models this close to the best describe the data about as well
 _MOST_RIVALS = 24
 _MOST_PERIODS = 80
+_NOTABLE = 0.9  # the smaller rate of effort over the larger
 
 
 def assess(
@@ -54,7 +58,7 @@ def assess(
     fits = select(log)
     best = fits[0]
     goodness = goodness_of_fit(log, best)
-    check = FitCheck(**asdict(goodness), passed=goodness.p_value >= LEVEL) if goodness else None
+    check = fit_check(goodness)
     dispersion = max(goodness.dispersion, 1.0) if goodness else 1.0
     rivals = _rivals(fits, dispersion)
     remaining = _remaining_range(log, rivals, dispersion) if check and check.passed else None
@@ -75,7 +79,7 @@ def assess(
 
 def _rivals(fits: list[Fit], dispersion: float) -> list[Fit]:
     """The best fit, and those close to it. Geometric is cloglog, which must not count twice."""
-    close = [fit for fit in fits[1:] if fit.aic <= fits[0].aic + _RIVAL_AIC * dispersion]
+    close = [fit for fit in fits[1:] if fit.aic <= fits[0].aic + RIVAL_AIC * dispersion]
     return [fits[0], *(fit for fit in close if fit.family.id != "geometric")][:_MOST_RIVALS]
 
 
@@ -141,3 +145,58 @@ def _periods(
         )
         for first, stop in pairwise(cuts)
     ]
+
+
+def effort_trend(history: History, settings: Effort, recent: RecentTrend) -> EffortTrend | None:
+    """The trend in failures per unit of effort, over the time that `recent` covers."""
+    columns = columns_of(history, settings)
+    if columns is None or not columns.activities:
+        return None
+    lengths, faults, effort = columns.periods.lengths, columns.periods.faults, columns.effort
+    middles = np.cumsum(lengths) - lengths / 2
+    tested = middles > recent.since.time
+    split = recent.step.time if recent.step else (recent.since.time + lengths.sum()) / 2
+    earlier, later = tested & (middles < split), middles >= split
+    if not (earlier.any() and later.any()):
+        return None
+    trend = yield_trend(middles[tested], faults[tested].astype(float), effort[tested])
+    worth = effort * trend.weights
+    before, after = (float(worth[part].sum() / lengths[part].sum()) for part in (earlier, later))
+    return EffortTrend(
+        finding=_finding(recent, trend, before, after),
+        direction=trend.direction,
+        p_value=trend.p_value,
+        leading=columns.activities[int(worth[tested].sum(axis=0).argmax())],
+        split=moment(history, float(lengths[~later].sum())),
+        earlier=_stretch(columns, earlier),
+        later=_stretch(columns, later),
+    )
+
+
+def allowing_for_effort(
+    growth: ReliabilityResult | Skipped, trend: EffortTrend | None
+) -> ReliabilityResult | Skipped:
+    """Withdraw the faults remaining of a curve that may flatten only because testing did."""
+    if isinstance(growth, Skipped) or trend is None or trend.finding != "tested-less":
+        return growth
+    return growth.model_copy(update={"remaining": None, "remaining_range": None})
+
+
+def _finding(recent: RecentTrend, trend: YieldTrend, before: float, after: float) -> Finding:
+    """`before` and `after` are the rates of effort."""
+    if recent.direction == "growth" and trend.direction != "growth":
+        return "tested-less" if after < _NOTABLE * before else "thinning"
+    if recent.direction == "decay" and trend.direction != "decay":
+        return "tested-more" if before < _NOTABLE * after else "thickening"
+    if trend.direction == "stable":
+        return "unknown" if trend.p_value is None else "steady"
+    return "thinning" if trend.direction == "growth" else "thickening"
+
+
+def _stretch(columns: Columns, part: NDArray[np.bool_]) -> Stretch:
+    return Stretch(
+        periods=int(part.sum()),
+        length=columns.periods.lengths[part].sum(),
+        failures=int(columns.periods.faults[part].sum()),
+        effort=dict(zip(columns.activities, columns.effort[part].sum(axis=0), strict=True)),
+    )

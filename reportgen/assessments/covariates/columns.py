@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.manifest.questions import Effort
-from reportgen.models.covariates.data import EffortLog
+from reportgen.models.covariates.likelihood import EffortLog
 from reportgen.models.data import Floats
 from reportgen.sources.history import History, Periods
 

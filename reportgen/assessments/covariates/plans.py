@@ -9,10 +9,15 @@ import numpy as np
 from reportgen.assessments.covariates.columns import Columns
 from reportgen.errors import InputError
 from reportgen.manifest.questions import Effort
-from reportgen.models.covariates.allocation import Choices, best_split, cheapest_split
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.fitting import Fit
-from reportgen.models.covariates.prediction import expected_failures, prediction_interval
+from reportgen.models.covariates.likelihood import EffortLog
+from reportgen.models.covariates.planning import (
+    Choices,
+    best_split,
+    cheapest_split,
+    expected_failures,
+    prediction_interval,
+)
 from reportgen.models.data import Floats
 from reportgen.results.base import Range
 from reportgen.results.covariates import EffortPlans, Outcome

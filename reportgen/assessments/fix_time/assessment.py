@@ -5,14 +5,13 @@ import datetime as dt
 import numpy as np
 
 from reportgen.assessments.fix_time import trend_models
-from reportgen.assessments.fix_time.backlog import backlog
+from reportgen.assessments.fix_time.backlog import backlog, outcomes, swept
 from reportgen.assessments.fix_time.direction import Cohorts, find_direction, window_days
 from reportgen.assessments.fix_time.durations import Fixes, compare_groups
 from reportgen.assessments.fix_time.export_checks import (
     may_lack_open_faults,
     missing_open_faults,
 )
-from reportgen.assessments.fix_time.outcomes import outcomes, swept
 from reportgen.assessments.fix_time.sweeps import bulk_close_notice
 from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.series import moment

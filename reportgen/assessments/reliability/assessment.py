@@ -4,28 +4,25 @@ This may run in a process of its own, which starts sooner without `History` and 
 """
 
 import math
-from dataclasses import asdict
 
 import numpy as np
 
-from reportgen.assessments.shared.output import evenly_spaced, finite, moment_on
+from reportgen.assessments.shared.output import evenly_spaced, finite, fit_check, moment_on
 from reportgen.assessments.shared.settings import setting
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Reliability
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.growth import MODELS, Fit, fit_given, fit_growth
-from reportgen.models.growth.checks import goodness_of_fit, predicted_relative_error
+from reportgen.models.growth.checks import RIVAL_AIC, goodness_of_fit, predicted_relative_error
 from reportgen.models.growth.fit import PEAK_MARGIN
 from reportgen.models.growth.fitting import ranked
-from reportgen.models.growth.floor import fit_floor
-from reportgen.models.growth.profile import profile_interval
+from reportgen.models.growth.profile import fit_floor, profile_interval
 from reportgen.models.trend.change_point import abrupt_change
-from reportgen.models.trend.laplace import LEVEL, in_blocks, laplace_curve, trend_test
+from reportgen.models.trend.laplace import in_blocks, laplace_curve, trend_test
 from reportgen.results.base import Range, Skipped
 from reportgen.results.reliability import (
     AbruptChange,
     CurvePoint,
-    FitCheck,
     GrowthFit,
     Period,
     RecentTrend,
@@ -36,7 +33,6 @@ from reportgen.results.reliability import (
 from reportgen.timeline import Timeline
 
 _FEWEST_FAULTS = 3
-_RIVAL_AIC = 4  # curves this close to the best describe the data about as well
 # A floor matters from this share of today's rate, and this many faults over the history.
 _FLOOR_SHARE, _FLOOR_FAULTS = 0.5, 3
 _FLOOR_AIC = 2
@@ -108,7 +104,7 @@ def _measure(
     bounded = {fit.id for fit in fits if fit.peak_height > PEAK_MARGIN * dispersion}
     rivals = [best]
     if settings.model is None:
-        rivals = [fit for fit in fits if fit.aic <= best.aic + _RIVAL_AIC * dispersion]
+        rivals = [fit for fit in fits if fit.aic <= best.aic + RIVAL_AIC * dispersion]
     remaining = None
     floor = _floor(data, best, dispersion) if best.id in bounded and not settings.model else None
     if best.id in bounded and floor is None:
@@ -143,9 +139,7 @@ def _measure(
         trend=TrendResult.model_validate(trend_test(data), from_attributes=True),
         recent=recent,
         models=[_summary(fit, data, fit.id in bounded) for fit in fits],
-        fit_check=FitCheck(**asdict(goodness), passed=goodness.p_value >= LEVEL)
-        if goodness
-        else None,
+        fit_check=fit_check(goodness),
         change=AbruptChange(
             at=moment_on(timeline, change.time),
             rate_before=change.rate_before,

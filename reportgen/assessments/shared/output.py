@@ -5,7 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from reportgen.models.growth.checks import Goodness
 from reportgen.results.base import Moment
+from reportgen.results.reliability import FitCheck
 from reportgen.timeline import Timeline
 
 
@@ -17,6 +19,11 @@ def moment_on(timeline: Timeline, time: float) -> Moment:
 def evenly_spaced(first: int, last: int, most: int) -> NDArray[np.intp]:
     """At most `most` positions from `first` to `last`, to keep a result's series short."""
     return np.unique(np.linspace(first, last, most).round().astype(np.intp))
+
+
+def fit_check(goodness: Goodness | None) -> FitCheck | None:
+    """A goodness-of-fit test, if one could be made."""
+    return FitCheck.model_validate(goodness, from_attributes=True) if goodness else None
 
 
 def finite(value: float) -> float | None:

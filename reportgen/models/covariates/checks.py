@@ -3,13 +3,11 @@
 import math
 
 import numpy as np
-from scipy.special import chdtrc
 
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.fitting import Fit, free_parameters, rescaled, starting_points
-from reportgen.models.covariates.likelihood import climb
+from reportgen.models.covariates.likelihood import EffortLog, climb
 from reportgen.models.data import Floats
-from reportgen.models.growth.checks import Goodness
+from reportgen.models.growth.checks import Goodness, pearson_test
 from reportgen.models.growth.fit import PEAK_MARGIN
 
 _FEWEST_EXPECTED = 2  # per block. Test logs are short, and 5 would leave most of them unchecked
@@ -19,18 +17,8 @@ _ENDLESS = 1e4  # times the faults found
 
 def goodness_of_fit(log: EffortLog, fit: Fit) -> Goodness | None:
     """Pearson's test on blocks of periods. None when there are too few failures for one."""
-    means = fit.means(log)
-    starts, covered = [0], 0.0
-    for period, expected in enumerate(np.cumsum(means)):
-        if min(expected - covered, log.total - expected) >= _FEWEST_EXPECTED:
-            starts.append(period + 1)
-            covered = expected
-    freedom = len(starts) - fit.parameters
-    if freedom < 1:
-        return None
-    seen, due = np.add.reduceat(log.faults, starts), np.add.reduceat(means, starts)
-    pearson = float(((seen - due) ** 2 / due).sum())
-    return Goodness(pearson / freedom, float(chdtrc(freedom, pearson)))
+    seen, due = np.cumsum(log.faults), np.cumsum(fit.means(log))
+    return pearson_test(seen, due, fit.parameters, _FEWEST_EXPECTED)
 
 
 def remaining_interval(log: EffortLog, fit: Fit, dispersion: float = 1.0) -> tuple[float, float]:

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.families import FAMILIES, Family
-from reportgen.models.covariates.likelihood import OWN, Mask, climb, evaluate
+from reportgen.models.covariates.likelihood import OWN, EffortLog, Mask, climb, evaluate
 from reportgen.models.data import Floats
 
 Subset = tuple[int, ...]

@@ -4,11 +4,13 @@ A point is a row (a, b, β_1, …, β_k). With u_i the family's hazard, period i
 μ_i = total · (1 − e^(−u_i)) · exp(−Σ_(k<i) u_k) failures.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.families import Family
 from reportgen.models.data import Floats
 
@@ -20,6 +22,33 @@ _LARGEST_SHAPE = 30.0
 _LONGEST_STEP = 3.0
 _SMALLEST_GAIN = 1e-7
 _MOST_STEPS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class EffortLog:
+    """Consecutive periods, with their failures and covariates."""
+
+    lengths: Floats  # in typical periods, so all 1 where they are even
+    faults: Floats
+    covariates: Floats  # [period, covariate], as they would be in a period of typical length
+
+    @cached_property
+    def ages(self) -> Floats:
+        """Each period's number i. For uneven periods, that of a typical one with its middle."""
+        return np.maximum(np.cumsum(self.lengths) - self.lengths / 2 + 0.5, 1)
+
+    @property
+    def total(self) -> float:
+        return float(self.faults.sum())
+
+    def followed_by(self, covariates: Floats) -> "EffortLog":
+        """The log with typical periods to come, whose failures stand at 0."""
+        count = len(covariates)
+        return EffortLog(
+            np.r_[self.lengths, np.ones(count)],
+            np.r_[self.faults, np.zeros(count)],
+            np.vstack([self.covariates, covariates]),
+        )
 
 
 def hazards(log: EffortLog, family: Family, points: Floats, nudge: int | None = None) -> Floats:

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.models.data import FailureData, Floats
-from reportgen.models.forecast.design import SHIPPED, Design
-from reportgen.models.forecast.holidays import WorkingClock, working_clock
 from reportgen.models.forecast.predictors import (
     Indices,
     Predictor,
@@ -17,13 +15,39 @@ from reportgen.models.forecast.predictors import (
     recent_rate,
 )
 from reportgen.models.forecast.spread import Spread, root_error
-from reportgen.models.forecast.steps import Steps, in_steps
+from reportgen.models.forecast.steps import Steps, WorkingClock, in_steps, working_clock
 
 # Past errors lose half their weight in this many steps.
 _MEMORY_STEPS = 52
 # Keeps the weights finite when a predictor has never erred.
 _LEAST_ERROR = 0.1
 _GRID_RATIO = 1.05
+
+
+@dataclass(frozen=True)
+class Design:
+    """The forecast's tuning constants. Times are in steps: weeks, given a year of dates or more.
+
+    The study in benchmarks/ varies them.
+    """
+
+    half_lives: tuple[float, ...] = (3.0,)
+    """One weighted recent rate for each."""
+    curve: bool = True
+    """Whether a growth curve over the whole history competes with those rates."""
+    curve_half_life: float = 104.0
+    """Older faults count for less in the curve's likelihood."""
+    sharpness: float = 1.0
+    """How strongly past error decides the weights; 0 ignores it."""
+    credible_faults: float = 20.0
+    """A recent rate that rests on this many faults has its weight halved."""
+    trim_bursts: bool = True
+    holidays: bool = True
+    drift: float = 0.15
+    """The relative change in the rate to allow for over 13 steps, before past errors rescale it."""
+
+
+SHIPPED = Design()
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ from scipy.special import chdtrc
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.growth.fit import Fit
 from reportgen.models.growth.fitting import fit_many
-from reportgen.models.trend.laplace import in_blocks
+from reportgen.models.trend.laplace import LEVEL, in_blocks
 
+RIVAL_AIC = 4  # models this close to the best describe the data about as well
 _BLOCKS = 24
 _FEWEST_EXPECTED = 5  # per block, for the chi-squared approximation
 _REFITS = 16
@@ -22,24 +23,34 @@ class Goodness:
     dispersion: float  # 1 when the scatter about the curve is Poisson
     p_value: float
 
+    @property
+    def passed(self) -> bool:
+        return self.p_value >= LEVEL
 
-def goodness_of_fit(data: FailureData, fit: Fit) -> Goodness | None:
-    """Pearson's test on blocks of time. None when there are too few faults for one."""
-    ends = in_blocks(data, _BLOCKS).ends
-    ends[-1] = data.span
-    total = float(fit.mean(data.span))
+
+def pearson_test(seen: Floats, due: Floats, parameters: int, fewest: float) -> Goodness | None:
+    """Pearson's test from cumulative faults, `seen` and `due`. None with too few for one.
+
+    Neighbouring periods are joined until each block has `fewest` faults due.
+    """
     cuts, covered = [], 0.0
-    for end, expected in zip(ends, fit.mean(ends), strict=True):
-        if min(expected - covered, total - expected) >= _FEWEST_EXPECTED:
-            cuts.append(end)
+    for at, expected in enumerate(due):
+        if min(expected - covered, due[-1] - expected) >= fewest:
+            cuts.append(at)
             covered = expected
-    cuts.append(data.span)
-    freedom = len(cuts) - len(fit.model.names)
-    if freedom < 1:
+    cuts.append(len(due) - 1)
+    if (freedom := len(cuts) - parameters) < 1:
         return None
-    seen, due = np.diff(data.found_by(cuts), prepend=0), np.diff(fit.mean(cuts), prepend=0)
+    seen, due = np.diff(seen[cuts], prepend=0), np.diff(due[cuts], prepend=0)
     pearson = float(((seen - due) ** 2 / due).sum())
     return Goodness(pearson / freedom, float(chdtrc(freedom, pearson)))
+
+
+def goodness_of_fit(data: FailureData, fit: Fit) -> Goodness | None:
+    """Pearson's test of a growth curve, on blocks of time."""
+    ends = in_blocks(data, _BLOCKS).ends
+    ends[-1] = data.span
+    return pearson_test(data.found_by(ends), fit.mean(ends), len(fit.model.names), _FEWEST_EXPECTED)
 
 
 def predicted_relative_error(data: FailureData, model_id: str) -> tuple[Floats, Floats]:

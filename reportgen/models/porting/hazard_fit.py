@@ -16,9 +16,8 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from reportgen.models.data import Floats, Intervals
-from reportgen.models.optimise import maximise
+from reportgen.models.optimise import maximise, root
 from reportgen.models.porting.hazard import Hazard, log_upstream, runs
-from reportgen.models.roots import root
 
 Method = Literal["least_squares", "likelihood"]
 

@@ -47,6 +47,12 @@ def look_ahead(fit: Hazard, data: Intervals, failures: int) -> PortingOutlook:
     return PortingOutlook(times=np.r_[0.0, np.cumsum(1 / rates[:-1])], rates=rates)
 
 
+def next_mtbf(fit: Hazard, data: Intervals) -> float | None:
+    """The expected time to the next failure; None where the fit expects no more."""
+    rate = float(look_ahead(fit, data, 0).rates[0])
+    return 1 / rate if rate else None
+
+
 def relative_errors(data: Intervals, refits: int = 8) -> list[tuple[int, float]]:
     """Refit on the first k failures, and compare the predicted time of the last with the real.
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.models.data import Floats
+from reportgen.models.optimise import root
 from reportgen.models.release.effort import Efforts
-from reportgen.models.roots import root
 
 
 @dataclass(frozen=True, eq=False)

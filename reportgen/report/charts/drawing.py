@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar
+from xml.etree.ElementTree import fromstring, tostring
 
 from markupsafe import Markup, escape
 
 from reportgen.report.charts import frame, values
-from reportgen.report.charts.anchors import left_anchored
+from reportgen.report.charts.compact import TRANSLATION
 from reportgen.report.charts.plot import Bars, Chart
 from reportgen.report.charts.scales import scales_of
-from reportgen.report.style import FONT_STACK
+from reportgen.report.style import FONT_STACK, TEMPLATES
+
+_SHARE_LEFT_OF_ANCHOR = {"middle": 0.5, "end": 1.0}
 
 
 @dataclass(frozen=True)
@@ -60,3 +64,34 @@ class Drawing:
         height = self.height - frame.TOP - frame.bottom_of(chart, across)
         for left, right, text in values.strips(chart, across):
             yield frame.LEFT + left * inner, frame.TOP, (right - left) * inner, height, text
+
+
+def left_anchored(svg: str) -> str:
+    """`svg` with its labels where they were. One that needs another font keeps its anchor.
+
+    WeasyPrint makes each centred or right-aligned label a PDF object, which doubles the file. It
+    also reads coordinates sooner than a transform. So labels are placed by their left ends.
+    """
+    root, advances = fromstring(svg), _advances()
+    for label in root.iter("text"):
+        if not (shift := TRANSLATION.fullmatch(label.get("transform", ""))):
+            continue
+        x, y = map(float, shift.groups())
+        share, text = _SHARE_LEFT_OF_ANCHOR.get(label.get("text-anchor", "")), label.text or ""
+        if share and set(text) <= advances.keys():
+            size = float(label.attrib["font-size"].removesuffix("px"))
+            x -= share * size * sum(advances[each] for each in text)
+            del label.attrib["text-anchor"]
+        label.attrib |= {"x": f"{x:.2f}", "y": f"{y:.2f}"}
+        del label.attrib["transform"]
+    return tostring(root, encoding="unicode")
+
+
+@cache
+def _advances() -> dict[str, float]:
+    """The width of each character of the charts' font, in ems."""
+    from fontTools.ttLib import TTFont
+
+    with TTFont(TEMPLATES / "fonts" / "SourceSans3-Regular.ttf") as font:
+        metrics, em = font["hmtx"], font["head"].unitsPerEm
+        return {chr(code): metrics[name][0] / em for code, name in font.getBestCmap().items()}

@@ -7,6 +7,7 @@ from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Chart, Colour, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Links, Section, sentences
 from reportgen.results.base import Range, Skipped
+from reportgen.results.reliability import FitCheck
 from reportgen.results.report import Report
 from reportgen.results.tickets import Ticket
 
@@ -62,7 +63,19 @@ def ticket_files(report: Report, labels: Mapping[str, str]) -> dict[str, str]:
 
 def export_caveat(report: Report) -> str | None:
     """The caution that goes with a figure that is given despite a doubt about the data."""
-    return "It takes the export as complete, which is in doubt." if report.export_misleads else None
+    return (
+        "This takes the export as complete, which is in doubt." if report.export_misleads else None
+    )
+
+
+def goodness_of_fit(check: FitCheck | None, nouns: str, consequence: str) -> str:
+    """How well a model fits. `consequence` is what follows if it fits badly."""
+    if check is None:
+        return f"There are too few {nouns} to check how well it fits."
+    if check.passed:
+        return f"The data is consistent with it ({words.p_value(check.p_value)})."
+    times = words.number(check.dispersion)
+    return f"The data strays from it {times} times as much as chance explains, so {consequence}"
 
 
 def differ(one: float, other: float) -> bool:

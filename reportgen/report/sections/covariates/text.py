@@ -1,12 +1,22 @@
-"""The section on test effort, and its words on the trend."""
+"""The section on test effort, and the appendix on its models."""
 
 from reportgen.report import words
-from reportgen.report.page import Answer, Block, Panel, Section, Text, Tone, figures, sentences
+from reportgen.report.page import (
+    Answer,
+    Block,
+    Panel,
+    Section,
+    Table,
+    Text,
+    Tone,
+    figures,
+    sentences,
+)
 from reportgen.report.sections import shared
 from reportgen.report.sections.covariates import charts, plans
-from reportgen.report.words import Clock, listing, number
+from reportgen.report.words import Clock, estimate, fixed, listing, number
 from reportgen.results.base import Skipped
-from reportgen.results.covariates import CovariatesResult, EffortTrend, Finding
+from reportgen.results.covariates import Covariate, CovariatesResult, EffortTrend, Finding
 from reportgen.results.report import Report
 from reportgen.wording import plural
 
@@ -19,6 +29,7 @@ _HEADLINES: dict[Finding, tuple[str, Tone]] = {
     "steady": ("No clear change in failures for the effort spent", "neutral"),
     "unknown": ("Too little data to tell", "unknown"),
 }
+_MOST_MODELS = 10
 
 
 def section(report: Report, clock: Clock) -> Section | None:
@@ -97,16 +108,8 @@ def _model(result: CovariatesResult) -> str:
     activities = [c for c in used if c.role == "activity" and c.name not in summed]
     fewer = [c.name for c in activities if (c.coefficient or 0) < 0]
     unused = [c.name for c in result.covariates if c not in used]
-    check = result.fit_check
-    if check is None:
-        fit = "There are too few failures to check how well it fits."
-    elif check.passed:
-        fit = f"The data is consistent with it ({words.p_value(check.p_value)})."
-    else:
-        fit = (
-            f"The data strays from it {number(check.dispersion)} times as much as chance explains, "
-            "so what follows is only an outline, and its ranges are widened."
-        )
+    outline = "what follows is only an outline, and its ranges are widened."
+    fit = shared.goodness_of_fit(result.fit_check, "failures", outline)
     crowded = None
     if result.most_covariates < len(result.covariates):
         crowded = (
@@ -123,4 +126,59 @@ def _model(result: CovariatesResult) -> str:
         f"Adding {listing(unused)} does not improve it." if used and unused else None,
         None if used else "The best model uses no covariate: time alone explains as much.",
         fit,
+    )
+
+
+def models(report: Report, clock: Clock) -> Section | None:
+    """The appendix on the models of test effort."""
+    result = report.covariates
+    if isinstance(result, Skipped):
+        return None
+    rows = [
+        (
+            fit.id,
+            ", ".join(fit.covariates) or "none",
+            fixed(fit.log_likelihood, 2),
+            fixed(fit.aic, 1),
+        )
+        for fit in result.models
+    ]
+    coefficients = ", ".join(
+        f"{each.name} {number(each.coefficient, 4)}"
+        for each in result.covariates
+        if each.coefficient is not None
+    )
+    text = sentences(
+        "Each period finds each remaining fault with a chance that follows its covariates. "
+        f"Of {len(rows):,} models, {result.best} has the lowest AIC.",
+        f"Its coefficients: {coefficients}." if coefficients else None,
+        *map(_role, result.covariates),
+        _remaining(result),
+    )
+    header = ("Family", "Covariates", "Log-likelihood", "AIC")
+    note = "Geometric and cloglog are one model under two names."
+    table = Table(
+        "effort-models", "The fitted models, best first", header, rows, note, _MOST_MODELS
+    )
+    names = "test-effort-models", "Test effort models", "Models of test effort"
+    return Section(*names, None, [Text(text), table], appendix=True)
+
+
+def _role(covariate: Covariate) -> str | None:
+    if covariate.total_of:
+        return f"The column {covariate.name} is taken as the running total of {covariate.total_of}."
+    if covariate.role == "clock":
+        return f"The column {covariate.name} is taken as a clock."
+    return None
+
+
+def _remaining(result: CovariatesResult) -> str:
+    if result.remaining is None or result.remaining_range is None:
+        return "These models cannot yet show how many faults remain."
+    if (result.remaining_range.high or 1) < 1:
+        return "They expect this kind of testing to find hardly any more faults."
+    left = "fewer than 1" if result.remaining < 1 else f"about {estimate(result.remaining)}"
+    return (
+        f"Of the faults that this kind of testing can find, it leaves {left}; the closest models "
+        f"allow {shared.span_of(result.remaining_range)}."
     )

@@ -15,7 +15,7 @@ from reportgen.report.charts.plot import (
 )
 from reportgen.report.page import Figure
 from reportgen.report.sections.shared import points, small, time_axis
-from reportgen.report.words import Clock, count, date, days, percent
+from reportgen.report.words import Clock, capital, count, date, days, percent
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import Comparison, FixTimeResult
 from reportgen.results.report import Report
@@ -85,10 +85,14 @@ def resolved(result: FixTimeResult, comparison: Comparison | None) -> Figure:
             Series("Recent bugs", "line", Colour.MODEL, points((p.days, p.recent) for p in curve)),
         ]
         share, faults = comparison.recent.within_30_days, "recent bugs"
-    title = f"{percent(share)} of {faults} are fixed within 30 days".capitalize()
+    title = f"{percent(share)} of {faults} are fixed within 30 days"
+    if share is None:
+        title = f"It is too soon to say how many {faults} are fixed in 30 days"
+    elif comparison is None:
+        title = f"Over the whole history, {title}"
     return Figure(
         "share-closed",
-        f"It is too soon to say how many {faults} are fixed in 30 days" if share is None else title,
+        capital(title),
         Plot(Axis("Time since opening, log scale", "days"), Axis("Share fixed", "percent"), series),
     )
 

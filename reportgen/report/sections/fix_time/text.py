@@ -31,6 +31,7 @@ _HEADLINES: dict[Tone, str] = {
     "bad": "Fixes are getting slower",
     "unknown": "No trend can be read in fix times",
 }
+_DISAGREE = "The quick fixes and the slow ones do not agree on a change."
 _COLUMNS = ("Bugs", "Open", "Median days", "90% by day", "In 7 days", "In 30", "In 90")
 
 
@@ -112,7 +113,7 @@ def models(report: Report, clock: Clock) -> Section | None:
     if isinstance(result, Skipped):
         return None
     blocks: list[Block] = [
-        Text(_model(result, clock)),
+        Text(sentences(_model(result, clock), shared.export_caveat(report))),
         figures(charts.by_severity(result, clock), charts.model_trend(result, clock)),
     ]
     return shared.appendix("fix-time-model", "The trend in fix times", blocks)
@@ -207,7 +208,7 @@ def _no_finding(result: FixTimeResult, comparison: Comparison) -> str | None:
     if result.direction != "stable":
         return None
     if comparison.significant and comparison.large:
-        return "The quick fixes and the slow ones do not agree on a change."
+        return _DISAGREE
     recent, earlier = comparison.recent.median_days, comparison.earlier.median_days
     if recent is None or earlier is None or not shared.differ(recent, earlier):
         return None
@@ -277,12 +278,13 @@ def _method(result: FixTimeResult, comparison: Comparison | None) -> str:
         parts.append("Recent bugs are not compared with earlier ones: see the warnings.")
     else:
         ratio = number(comparison.speed_ratio)
-        parts += [
+        parts.append(
             f"Recent bugs are fixed at {'about' if ratio == '1' else f'{ratio} times'} the earlier "
             f"pace ({words.p_value(comparison.p_value)}); a change is called only when it is both "
-            "significant and large.",
-            _no_finding(result, comparison) or "",
-        ]
+            "significant and large."
+        )
+        if comparison.significant and comparison.large and result.direction == "stable":
+            parts.append(_DISAGREE)
         if comparison.closed_only:
             parts.append("As open bugs may be missing, only equally quick fixes are compared.")
     if result.left_out:

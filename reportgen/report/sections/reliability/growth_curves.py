@@ -101,16 +101,8 @@ def _curve(result: ReliabilityResult, clock: Clock) -> str:
             f"Of {len(result.models)} growth curves, {result.best} has the lowest AIC, a score "
             "that weighs closeness of fit against complexity."
         )
-    if result.fit_check is None:
-        check = f"There are too few {clock.nouns} to check how well it fits."
-    elif result.fit_check.passed:
-        check = f"The data is consistent with it ({words.p_value(result.fit_check.p_value)})."
-    else:
-        check = (
-            f"The data strays from it {words.number(result.fit_check.dispersion)} times as much "
-            "as chance explains, so it is an outline of the past, and its ranges are widened. "
-            "Plan with the forecast instead."
-        )
+    outline = "it only outlines the past, with widened ranges. Plan with the forecast instead."
+    check = shared.goodness_of_fit(result.fit_check, clock.nouns, outline)
     rivals = result.endless_rivals
     doubt = None
     if result.remaining is not None and rivals:

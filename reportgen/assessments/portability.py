@@ -1,28 +1,38 @@
-"""Whether a port is settling, by the hazard-rate model."""
+"""Whether a port is settling, by the hazard-rate model, and how much longer to port."""
 
 import math
 from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.portability.plan import plan
 from reportgen.assessments.shared.groups import matching
 from reportgen.assessments.shared.output import evenly_spaced
+from reportgen.assessments.shared.series import moment
+from reportgen.assessments.shared.settings import setting
 from reportgen.assessments.verdict import is_withheld
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals
 from reportgen.models.porting.hazard import Hazard, runs
 from reportgen.models.porting.hazard_fit import MOST_OWN_FAULTS, fit_hazard, importance_interval
-from reportgen.models.porting.look_ahead import LEAST_FAILURES, look_ahead, relative_errors
+from reportgen.models.porting.look_ahead import (
+    LEAST_FAILURES,
+    PortingOutlook,
+    look_ahead,
+    next_mtbf,
+    relative_errors,
+)
 from reportgen.models.trend.laplace import laplace_curve, trend_test
-from reportgen.results.base import Range, Skipped
+from reportgen.results.base import Range, Setting, Skipped
 from reportgen.results.portability import (
+    CostPlan,
+    CostPoint,
     FailurePoint,
     GapPoint,
     HazardParameters,
     LikelihoodFit,
     PortabilityResult,
     ReliabilityPoint,
+    TargetPlan,
 )
 from reportgen.results.verdict import Trust
 from reportgen.sources.history import Gaps, History, Tickets
@@ -31,6 +41,9 @@ Source = Literal["intervals", "porting_log", "tickets"]
 
 _POINTS = 200
 _RECENT_FAILURES = 10
+_COST_POINTS = 100
+# The search for the target stops after this many times the failures seen.
+_TARGET_REACH = 10
 
 
 def assess(
@@ -49,10 +62,10 @@ def assess(
         )
     data, is_port = Intervals(gaps.gaps, gaps.quiet), settings is not None
     fit, likely = fit_hazard(data, "least_squares"), fit_hazard(data, "likelihood")
-    mtbf, likely_mtbf = _next_mtbf(fit, data), _next_mtbf(likely, data)
+    mtbf, likely_mtbf = next_mtbf(fit, data), next_mtbf(likely, data)
     today = data.total + (mtbf is not None)
     upstream_share = float(fit.upstream(today) / fit.rate(today))
-    target, least_cost, used = plan(history, settings or Portability(), data, fit, end)
+    target, least_cost, used = _plan(history, settings or Portability(), data, fit, end)
     trend = trend_test(data)
     return PortabilityResult(
         source=source,
@@ -127,11 +140,6 @@ def _ticket_gaps(history: History, tickets: Tickets, settings: Portability) -> G
     return Gaps(np.diff(times), max(history.openings_span - times[-1], 0.0) if len(times) else 0.0)
 
 
-def _next_mtbf(fit: Hazard, data: Intervals) -> float | None:
-    rate = float(look_ahead(fit, data, 0).rates[0])
-    return 1 / rate if rate else None
-
-
 def _parameters(fit: Hazard) -> HazardParameters:
     return HazardParameters(
         upstream_rate=fit.upstream_rate,
@@ -167,3 +175,82 @@ def _laplace_points(data: Intervals) -> list[FailurePoint]:
     first = data.total - len(values) + 1
     shown = evenly_spaced(0, len(values) - 1, _POINTS)
     return [FailurePoint(failure=first + int(at), value=values[at]) for at in shown]
+
+
+def _plan(
+    history: History, settings: Portability, data: Intervals, fit: Hazard, now: float
+) -> tuple[TargetPlan, CostPlan, list[Setting]]:
+    """The plans by target MTBF and by least cost, and the settings behind them.
+
+    `now` is where the log ends on the history's timeline.
+    """
+    far = look_ahead(fit, data, _TARGET_REACH * data.total)
+    today = 1 / float(far.rates[0] or fit.rate(data.total))
+    target = setting(
+        "portability.target_mtbf",
+        "mean time between failures to reach",
+        settings.target_mtbf,
+        2 * today,
+    )
+    fix = setting("portability.fix_cost", "cost of a failure while porting", settings.fix_cost, 1)
+    unit_cost = fix.value or 1.0
+    used = [
+        fix,
+        setting(
+            "portability.field_cost",
+            "cost of a failure in service",
+            settings.field_cost,
+            3 * unit_cost,
+        ),
+        setting(
+            "portability.porting_cost",
+            "cost of porting for one unit of time",
+            settings.porting_cost,
+            unit_cost * data.total / data.span,
+        ),
+        setting("portability.service_time", "time in service", settings.service_time, data.span),
+    ]
+    costs = _least_cost(
+        history, look_ahead(fit, data, data.total), now, *(one.value for one in used)
+    )
+    return _target(history, far, now, target.value), costs, [target, *used]
+
+
+def _target(history: History, ahead: PortingOutlook, now: float, mtbf: float) -> TargetPlan:
+    more, lowest = ahead.first_reaching(mtbf), float(ahead.rates.min())
+    time = None if more is None else float(ahead.times[more])
+    return TargetPlan(
+        case="never" if more is None else "ahead" if more else "reached",
+        mtbf=mtbf,
+        best_mtbf=1 / lowest if lowest else None,
+        more_failures=more,
+        more_time=time,
+        end=None if time is None else moment(history, now + time),
+    )
+
+
+def _least_cost(
+    history: History,
+    ahead: PortingOutlook,
+    now: float,
+    fix: float,
+    field: float,
+    porting: float,
+    service_time: float,
+) -> CostPlan:
+    costs = ahead.costs(fix, field, porting, service_time)
+    more, last = int(costs.argmin()), len(costs) - 1
+    case: Literal["stop", "continue", "at_limit"] = "continue" if more else "stop"
+    if more == last and ahead.rates[-1]:
+        case = "at_limit"
+    shown = np.union1d(evenly_spaced(0, last, _COST_POINTS), more)
+    return CostPlan(
+        case=case,
+        more_failures=more,
+        more_time=ahead.times[more],
+        end=moment(history, now + ahead.times[more]),
+        cost=costs[more],
+        saving=costs[0] - costs[more],
+        break_even_porting_cost=ahead.break_even(fix, field, service_time),
+        curve=[CostPoint(more_time=ahead.times[at], cost=costs[at]) for at in shown],
+    )

@@ -1,16 +1,21 @@
-"""The failures that further effort is expected to find."""
+"""The failures that further effort is expected to find, and how to split a budget for it.
+
+Every family finds more as β·x rises, and β·x is linear in effort. So the split is a fractional
+knapsack: start from the least of each activity, and fill the best value for money first.
+"""
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betainc, logsumexp, softmax
 
-from reportgen.models.covariates.data import EffortLog
 from reportgen.models.covariates.fitting import Fit, free_parameters, rescaled
-from reportgen.models.covariates.likelihood import hazards, log_shares, share_slopes
+from reportgen.models.covariates.likelihood import EffortLog, hazards, log_shares, share_slopes
 from reportgen.models.data import Floats
+from reportgen.models.optimise import root
 
 _LEAST, _MOST = 1e-9, 1e12  # effort far outside the data can overflow a model
 _SHARES = (0.05, 0.95)
@@ -59,3 +64,51 @@ def _relative_variance(log: EffortLog, fit: Fit, planned: Floats) -> float:
     gradient = coming @ slopes[past:]
     # A direction that the data leaves flat, such as that of an endless total, is left out.
     return 1 / log.total + float(gradient @ np.linalg.pinv(information, 1e-9) @ gradient)
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """For each activity: what a unit adds to β·x, what it costs, and the amounts to stay within."""
+
+    gains: Floats
+    costs: Floats
+    least: Floats
+    most: Floats
+
+    def cost(self, amounts: Floats) -> float:
+        return float(self.costs @ amounts)
+
+    @property
+    def fullest(self) -> Floats:
+        """The amounts past which no money helps."""
+        return np.where(self.gains > 0, self.most, self.least)
+
+
+def best_split(choices: Choices, budget: float) -> Floats:
+    """The amounts that find the most. A budget too small for the least of each scales them down."""
+    floor = choices.cost(choices.least)
+    if budget < floor:
+        return choices.least * budget / floor
+    amounts, left = choices.least.copy(), budget - floor
+    for activity in np.argsort(-choices.gains / choices.costs, kind="stable"):
+        room = choices.fullest[activity] - amounts[activity]
+        spent = min(left, room * choices.costs[activity])
+        amounts[activity] += spent / choices.costs[activity]
+        left -= spent
+    return amounts
+
+
+def cheapest_split(
+    choices: Choices, finds: Callable[[Floats], float], target: float
+) -> Floats | None:
+    """The cheapest amounts that are expected to find `target`. None if even the most will not."""
+    if finds(choices.least) >= target:
+        return choices.least
+    low, high = choices.cost(choices.least), choices.cost(choices.fullest)
+
+    def surplus(budget: float) -> float:
+        return finds(best_split(choices, budget)) - target
+
+    if surplus(high) < 0:
+        return None
+    return best_split(choices, root(surplus, low, high, high * 1e-12))
