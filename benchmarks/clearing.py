@@ -18,12 +18,13 @@ from reportgen.assessments import fix_time, versions
 from reportgen.assessments.review.obstacles import LONGEST_DAYS, open_faults
 from reportgen.assessments.review.subject import Targets
 from reportgen.assessments.verdict import hides_faults
-from reportgen.assessments.versions.lines import Lines
+from reportgen.assessments.versions.support import ended_series
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.models.data import Floats
 from reportgen.models.survival import Flags
+from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.history import History, Tickets
 from reportgen.sources.read import Source, history_at, read_source
 
@@ -42,12 +43,11 @@ def groups(
     yield "critical", is_open & critical, critical
     # Few of these projects mark regressions. A handful of young faults is most like them.
     yield "five newest", is_open & (np.cumsum(is_open[::-1])[::-1] <= 5), every
-    ledger = versions.assess(whole, None)
-    if isinstance(ledger, versions.Versions) and history.as_of:
-        lines = ledger.adviser.lines
-        coming = [each for each in lines.main_line if each.date > history.as_of]
-        if coming:
-            yield AIMED, is_open & Targets(tickets, lines).aimed_at(coming[0].version), every
+    catalogue = whole.releases
+    coming = [at for at in catalogue.main_line if catalogue.dates[at] > history.releases.as_of]
+    if coming:
+        aimed = Targets(tickets, catalogue).aimed_at(catalogue.versions[coming[0]])
+        yield AIMED, is_open & aimed, every
 
 
 def trials(source: Source) -> Iterator[tuple[str, str, bool]]:
@@ -86,16 +86,16 @@ def days_left(source: Source, tickets: Tickets, origin: dt.date) -> Floats:
     return np.nan_to_num(np.array([by_id[each] for each in tickets.frame["id"]]) - now, nan=np.inf)
 
 
-def endings(whole: Lines) -> Iterator[tuple[bool, bool]]:
+def endings(whole: Catalogue) -> Iterator[tuple[bool, bool]]:
     """Whether an older series was said to have ended, and whether it was patched within a year."""
-    days = [release.date.toordinal() for release in whole.releases]
+    days = [date.toordinal() for date in whole.dates]
     for today in range(min(days) + 365, max(days) - 365, 91):
-        out = [each for each in whole.releases if each.date.toordinal() <= today]
-        lines = Lines(out, whole.numbering)
-        for series in list(lines.members)[:-1]:
+        then = whole.until(dt.date.fromordinal(today))
+        ended = ended_series(then)
+        for series in list(then.members)[:-1]:
             ahead = [days[at] - today for at in whole.members[series]]
             if any(-730 <= each <= 0 for each in ahead):
-                yield lines.has_ended(series, today), any(0 < each <= 365 for each in ahead)
+                yield series in ended, any(0 < each <= 365 for each in ahead)
 
 
 def main(folders: list[str]) -> None:
@@ -108,10 +108,10 @@ def main(folders: list[str]) -> None:
             if kind != AIMED:
                 for key in (("all", question), ("all", "all"), (found.slug, "all")):
                     held[key].append(result)
-        ledger = versions.assess(history_at(source, dt.date(2099, 1, 1)), None)
-        if isinstance(ledger, versions.Versions):
-            tried, reached = tried + ledger.result.wait.tried, reached + ledger.result.wait.reached
-            for ended, patched in endings(ledger.adviser.lines):
+        known = versions.assess(history_at(source, dt.date(2099, 1, 1)))
+        if isinstance(known, versions.Versions):
+            tried, reached = tried + known.result.wait.tried, reached + known.result.wait.reached
+            for ended, patched in endings(known.adviser.catalogue):
                 held["ended" if ended else "maintained", "patched in a year"].append(patched)
     for (kind, question), results in sorted(held.items()):
         print(f"{kind:18} {question:18} {np.mean(results):4.0%} of {len(results)}")

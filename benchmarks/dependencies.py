@@ -86,10 +86,14 @@ def locks(scratch: Path) -> str:
 
 def site(scratch: Path) -> str:
     folder, names = scratch / "app", [f"package-{number}" for number in range(PACKAGES)]
-    flaw = generate.advisory("A", "B", "C:H/I:N/A:N", {"introduced": "0"}, {"fixed": "2.20.1"})
+    vulnerability = generate.advisory(
+        "A", "B", "C:H/I:N/A:N", {"introduced": "0"}, {"fixed": "2.20.1"}
+    )
     for seed, name in enumerate(names):
         bugs = generate.tickets(TICKETS, 3650, seed)
-        generate.write_package(folder, name, generate.releases(24, 40), [flaw] * (seed % 2), bugs)
+        generate.write_package(
+            folder, name, generate.releases(24, 40), [vulnerability] * (seed % 2), bugs
+        )
     (folder / "uv.lock").write_text(generate.lock_text(dict.fromkeys(names, "2.19.1")))
     (folder / "manifest.toml").write_text('simulated = true\n[dependencies]\npath = "uv.lock"\n')
     parts = []

@@ -42,7 +42,9 @@ Paths = Annotated[
     ),
 ]
 AsOf = Annotated[str | None, _option("Report as of this day, hiding later events.", "DATE")]
-Today = Annotated[str | None, _option("The day of the review, for the data age gate.", "DATE")]
+Today = Annotated[
+    str | None, _option("The present day, for planned releases and the age gate.", "DATE")
+]
 Release = Annotated[str | None, _option("The version to review.", "VERSION")]
 Tag = Annotated[str | None, _option("Like --release, but a warning if it matches nothing.", "TAG")]
 

@@ -11,7 +11,7 @@ import reportgen
 from reportgen import InputError
 from reportgen.assessments import review, versions
 from reportgen.assessments.review.subject import find_subject
-from reportgen.assessments.versions.ledger import BASES, size
+from reportgen.assessments.versions.contents import BASES, size
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.sources.read import history_at, read_source
@@ -95,24 +95,24 @@ def project(folder, git, table=""):
 
 def assessed(project, as_of=dt.date(2024, 6, 1)):
     history = history_at(read_source(project), as_of)
-    return history, versions.assess(history, None)
+    return history, versions.assess(history)
 
 
-def numbered(ledger):
-    return {name: sorted(int(each[4:]) for each in ids) for name, ids in held(ledger).items()}
+def numbered(placed):
+    return {name: sorted(int(each[4:]) for each in ids) for name, ids in held(placed).items()}
 
 
 @pytest.mark.parametrize("bare", [False, True])
 def test_branches_cherry_picks_and_reverts(branched, tmp_path, bare):
     if bare:
         branched.git("clone", "--bare", ".", str(tmp_path / "bare"))
-    history, ledger = assessed(project(tmp_path, tmp_path / "bare" if bare else branched.path))
+    history, placed = assessed(project(tmp_path, tmp_path / "bare" if bare else branched.path))
     # No commit names 6, so its close date decides. 7 was reverted, and 3 is fixed anew in HEAD.
-    assert numbered(ledger) == {"v1.0.0": [1], "APP_1_0_1": [1, 2, 5, 8], "rel/1.1": [1, 2, 4, 6]}
-    result = ledger.result
+    assert numbered(placed) == {"v1.0.0": [1], "APP_1_0_1": [1, 2, 5, 8], "rel/1.1": [1, 2, 4, 6]}
+    result = placed.result
     assert dict(result.basis) == {"fix_version": 1, "git": 5, "close_date": 1}
     assert (result.unreleased, result.unplaced) == (1, 1)
-    assert [each.name for each in history.releases if each.prerelease] == ["v1.1.0-rc1"]
+    assert [each.name for each in history.releases.entries if each.prerelease] == ["v1.1.0-rc1"]
     assert [
         "backup-2019" in each.message for each in history.notices if each.code == "unused-tags"
     ] == [True]
@@ -120,21 +120,21 @@ def test_branches_cherry_picks_and_reverts(branched, tmp_path, bare):
 
 def test_rewinding_leaves_out_later_tags_and_a_coming_release_is_head(branched, tmp_path):
     found = project(tmp_path, branched.path)
-    history, ledger = assessed(found)
+    history, placed = assessed(found)
     assert (
-        review.assess(history, found.manifest, ledger, tag="v1.1.1").lists[0].rows[0][0] == "APP-3"
+        review.assess(history, found.manifest, placed, tag="v1.1.1").lists[0].rows[0][0] == "APP-3"
     )
-    day = ledger.result.named("rel/1.1").date
+    day = placed.result.find("rel/1.1").date
     assert list(numbered(assessed(found, day)[1])) == ["v1.0.0", "rel/1.1"]
-    history, ledger = assessed(found, day - dt.timedelta(1))
-    assert numbered(ledger) == {"v1.0.0": [1]}
-    assert review.assess(history, found.manifest, ledger, tag="1.1").result.fixes == 3
+    history, placed = assessed(found, day - dt.timedelta(1))
+    assert numbered(placed) == {"v1.0.0": [1]}
+    assert review.assess(history, found.manifest, placed, tag="1.1").result.fixes == 3
 
 
 def test_tags_that_match_no_listed_release_leave_it_to_close_dates(branched, tmp_path):
     (tmp_path / "list.csv").write_text("version,date\n7.0,2024-01-02\n7.1,2024-03-01\n")
     result = assessed(project(tmp_path, branched.path, 'path = "list.csv"'))[1].result
-    assert (result.basis.git, result.named("7.1").fixes) == (0, 7)
+    assert (result.basis.git, result.find("7.1").fixes) == (0, 7)
 
 
 def test_a_shallow_clone_is_noticed(branched, tmp_path):
@@ -231,7 +231,7 @@ def test_a_coming_patch_is_head_only_on_its_own_branch(repository, tmp_path, bra
     if branch:
         repository.git("checkout", "-b", "maintenance", branch)
     repository.commit("APP-3")
-    history, ledger = assessed(project(tmp_path, repository.path))
-    subject = find_subject(history, history.faults, ledger, "1.0.1", None)
-    by_git = np.packbits(subject.ledger.basis == BASES.index("git"))
+    history, placed = assessed(project(tmp_path, repository.path))
+    subject = find_subject(history, history.faults, placed, "1.0.1")
+    by_git = np.packbits(subject.contents.basis == BASES.index("git"))
     assert size(subject.fixes & by_git) == fixes

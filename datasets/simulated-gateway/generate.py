@@ -4,9 +4,9 @@ Planted, so that a report can be checked against it:
 
 - reports come in bursts, rise for two years and then ease;
 - the share of the component "plugins" jumps in the last half year;
-- graver faults are fixed sooner, and all fixes quicken over time;
+- more severe faults are fixed sooner, and all fixes quicken over time;
 - the failures of a port (label "port") thin out;
-- graver fixes ship in patches, and are backported to 1.3 and then 2.2, which is still maintained;
+- their fixes ship in patches, and are backported to 1.3 and then 2.2, which is still maintained;
 - a few open faults are aimed at 3.3.0, and regressions cluster after each new series and lately.
 """
 

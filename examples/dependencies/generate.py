@@ -2,8 +2,8 @@
 
 Planted, so that the upgrade list can be checked against it:
 
-- sim-http 2.3.0 has two flaws, in three advisories; 2.3.1 clears one, and 2.3.2 both;
-- sim-archive has a flaw that no release fixes, and no tracker;
+- sim-http 2.3.0 has two vulnerabilities, in three advisories; 2.3.1 clears one, and 2.3.2 both;
+- sim-archive has a vulnerability that no release fixes, and no tracker;
 - sim-orm is on a series that gets no more patches;
 - sim-templates has a new series that has not had its first patch;
 - sim-dates is up to date, and the look-up of sim-queue failed.

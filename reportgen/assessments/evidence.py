@@ -22,7 +22,7 @@ from reportgen.results.reliability import RecentTrend
 from reportgen.results.verdict import Reason, Trust, Verdict
 from reportgen.sources.history import Gaps, History, Tickets
 
-_FEWEST_TO_FORECAST = 10
+FEWEST_TO_FORECAST = 10
 _SUSPICIONS = {*verdict.DOUBTS, "all-closed"}
 
 
@@ -66,8 +66,8 @@ def gather_evidence(
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon, brief)
     data = _summary(history, manifest)
-    if data.faults < _FEWEST_TO_FORECAST:
-        reason = f"A forecast needs at least {_FEWEST_TO_FORECAST} reports; add more history."
+    if data.faults < FEWEST_TO_FORECAST:
+        reason = f"A forecast needs at least {FEWEST_TO_FORECAST} reports; add more history."
         coming, outlook = Skipped(reason=reason), None
     fixing = fix_time.assess(history, manifest.fix_time, brief)
     effort = covariates.effort_trend(history, manifest.effort, recent)

@@ -1,54 +1,52 @@
-"""How far behind is the installed version of a package, and which known flaws has it?"""
+"""How far behind is the installed version of a package, and is it vulnerable?"""
 
 import datetime as dt
 
 from reportgen.assessments.gates import vulnerabilities_gate
-from reportgen.dependencies.ecosystems import is_prerelease
-from reportgen.dependencies.flaws import Flaw
-from reportgen.dependencies.known import KnownPackage, known_package
+from reportgen.dependencies.known import KnownPackage
+from reportgen.dependencies.vulnerabilities import KnownVulnerability
 from reportgen.errors import Notice
-from reportgen.manifest.schema import Gates, Manifest, Project
+from reportgen.manifest.schema import Gates, Manifest
+from reportgen.releases.versions import Version
 from reportgen.results.dependencies import PackageResult, Vulnerability
 from reportgen.results.gates import GateResult
 from reportgen.wording import one_line, quoted, some
 
 
-def assess(project: Project, as_of: dt.date | None) -> PackageResult | None:
-    """The standing of the package that a project names, if it names one."""
-    package = known_package(project)
-    return None if package is None else standing(package, as_of)
+def assess(package: KnownPackage, as_of: dt.date | None) -> PackageResult:
+    """Where the installed version stands, or else the latest.
 
-
-def standing(package: KnownPackage, as_of: dt.date | None) -> PackageResult:
-    """With no installed version, that of the latest. `as_of` hides releases, but no advisory."""
-    record = package.record
-    releases = [r for r in package.releases if not (as_of and r.date and r.date > as_of)]
-    latest = releases[-1] if releases else None
-    version = package.installed or (latest.version if latest else None)
+    `as_of` hides later releases, but no advisory.
+    """
+    offered = {
+        version: each
+        for version, each in package.offered.items()
+        if not (as_of and each.date and each.date > as_of)
+    }
+    record, latest = package.record, offered[max(offered)] if offered and package.releases else None
+    name = package.installed or (latest.version if latest else None)
     result = PackageResult(
         name=package.name,
         ecosystem=package.ecosystem,
-        installed=version,
+        installed=name,
         fetched=record.fetched if record else None,
         latest=latest.version if latest else None,
-        doubt=_doubt(package, version),
+        doubt=_doubt(package, name),
     )
-    if record is None or version is None or (key := package.order(version)) is None:
+    if record is None or (installed := package.version(name)) is None:
         return result
-    higher = [each.version for each in releases if key < package.order(each.version)]
-    days = [each.date for each in record.releases or () if package.order(each.version) == key]
+    higher = {version: each.version for version, each in offered.items() if version > installed}
+    days = [r.date for r in record.releases or () if package.version(r.version) == installed]
     days_behind = None
     if latest and latest.date and days and days[0]:
         days_behind = max((latest.date - days[0]).days, 0) if higher else 0
-    flaws = package.flaws_in(version)
-    targets = higher if releases else _named_fixes(package, version)
-    found = [_vulnerability(flaw, targets) for flaw in flaws]
-    clean = (each for each in targets if flaws and not package.flaws_in(each))
+    found = [_vulnerability(each, higher) for each in package.vulnerabilities_in(installed)]
+    clean = (higher[each] for each in higher if found and not package.vulnerabilities_in(each))
     return result.model_copy(
         update={
-            "releases_behind": len(higher) if releases else None,
+            "releases_behind": len(higher) if latest else None,
             "days_behind": days_behind,
-            "advisories": len(flaws) if flaws or not result.doubt else None,
+            "advisories": len(found) if found or not result.doubt else None,
             "vulnerabilities": sorted(found, key=lambda each: (-(each.score or 0), each.id)),
             "smallest_safe": next(clean, None),
         }
@@ -89,7 +87,7 @@ def credited(manifest: Manifest) -> str | None:
     return f"{manifest.credit.rstrip('.')}. {ours}" if manifest.credit else ours
 
 
-def _doubt(package: KnownPackage, version: str | None) -> str | None:
+def _doubt(package: KnownPackage, name: str | None) -> str | None:
     record = package.record
     if record is None:
         return "It has not been looked up yet: run reportgen fetch."
@@ -100,30 +98,23 @@ def _doubt(package: KnownPackage, version: str | None) -> str | None:
         return "deps.dev does not know this package. If it is private, exclude it."
     if record.releases is None:
         return f"The look-up at deps.dev failed: {record.releases_failure}."
-    if version is None:
+    if name is None:
         return "It has no final release: give the version as upgrade.installed."
-    if package.order(version) is None:
-        return f"{quoted(version)} is not a version in its ecosystem."
-    if vague := [f.names[0] for f in package.flaws if not (f.is_readable or f.affects(version))]:
+    if (version := package.version(name)) is None:
+        return f"{quoted(name)} is not a version in its ecosystem."
+    unreadable = (each for each in package.vulnerabilities if not each.is_readable)
+    if vague := [each.names[0] for each in unreadable if not each.affects(version)]:
         return f"It is not clear which versions these advisories affect: {some(vague, 3)}."
     return None
 
 
-def _named_fixes(package: KnownPackage, version: str) -> list[str]:
-    """Without a list of releases, the higher versions that advisories name as fixes."""
-    named = {name for flaw in package.flaws for name in flaw.fixed_versions}
-    valid = sorted(name for name in named if package.order(name) is not None)
-    finals = (name for name in valid if not is_prerelease(package.ecosystem, name))
-    return sorted(
-        (n for n in finals if package.order(version) < package.order(n)), key=package.order
-    )
-
-
-def _vulnerability(flaw: Flaw, targets: list[str]) -> Vulnerability:
+def _vulnerability(known: KnownVulnerability, higher: dict[Version, str]) -> Vulnerability:
     return Vulnerability(
-        id=flaw.names[0],
-        advisories=sorted(each.id for each in flaw.advisories),
-        summary=one_line(next((each.summary for each in flaw.advisories if each.summary), "")),
-        score=flaw.score,
-        fixed_in=next((each for each in targets if not flaw.affects(each)), None),
+        id=known.names[0],
+        advisories=sorted(each.id for each in known.advisories),
+        summary=one_line(next((each.summary for each in known.advisories if each.summary), "")),
+        score=known.score,
+        fixed_in=next(
+            (name for version, name in higher.items() if not known.affects(version)), None
+        ),
     )

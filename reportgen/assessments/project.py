@@ -32,6 +32,7 @@ from reportgen.manifest.schema import Manifest, Project
 from reportgen.models.growth import Fit
 from reportgen.results.base import NOT_NEEDED, Skipped
 from reportgen.results.components import ComponentsResult
+from reportgen.results.release_timing import own_advice
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
 from reportgen.sources.history import History
@@ -63,14 +64,15 @@ def assess_project(
 ) -> Report:
     """One project's whole report, as of a date.
 
-    `today` is for the gate on the data's age. `release` or `tag` names the release to review.
+    `today` is for the gate on the data's age, and tells planned releases from past ones.
+    `release` or `tag` names the release to review.
     `brief` leaves out the fits that no gate, warning or setting needs. `start` may begin a task
     elsewhere, and returns what waits for its result.
     """
     manifest = project.manifest
     source = read_source(project)
     rewound, as_of = as_of is not None, as_of or manifest.as_of
-    history = history_at(source, as_of)
+    history = history_at(source, as_of, today)
     inherited = _hidden_by_rewinding(source, history) if as_of else []
     # Only their assessments can tell whether these tables suit the data.
     brief = brief and not manifest.model_fields_set & {"reliability", "effort"}
@@ -89,12 +91,12 @@ def assess_project(
         by_platform = unless_brief(platforms.assess, history, evidence.trust)
         rewind = partial(history_at, source)
         changes = unless_brief(since.assess, history, manifest, evidence, rewind)
-        ledger = versions.assess(history, manifest.release_timing.major_digits)
+        releases = versions.assess(history)
         incomplete = hides_faults(evidence.notices)
         meeting = review.assess(
             history,
             manifest,
-            ledger,
+            releases,
             release=release,
             tag=tag,
             incomplete=incomplete,
@@ -103,12 +105,21 @@ def assess_project(
         growth, curve = curves()
         growth = covariates.allowing_for_effort(growth, evidence.effort)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
-        plan, lists = upgrade.assess(history, manifest, evidence.outlook, curve, remaining, ledger)
-        warnings, lists = [*evidence.notices, *meeting.notices], [*lists, *meeting.lists]
-        warnings += upgrade.notices(history, manifest.upgrade.installed)
-        if isinstance(ledger, Versions):
-            warnings, lists = warnings + ledger.notices, lists + ledger.lists
-        published, credit = package.assess(project, as_of), package.credited(manifest)
+        upgrading = upgrade.assess(
+            history, manifest, evidence.outlook, curve, remaining, releases, source.package
+        )
+        warnings = [*evidence.notices, *meeting.notices, *upgrading.notices]
+        lists = [*upgrading.lists, *meeting.lists]
+        if isinstance(releases, Versions):
+            warnings, lists = warnings + releases.notices, lists + releases.lists
+        published = package.assess(source.package, as_of) if source.package else None
+        credit = package.credited(manifest)
+        outcomes = gates.evaluate(manifest.gates, evidence, meeting.result, today)
+        outcomes += package.gates(manifest.gates, published)
+        own_timing = own_advice(timing, evidence.reasons)
+        planned = (
+            each.date for each in source.releases if each.date and today and each.date > today
+        )
         return Report(
             version=__version__,
             inputs_sha256=project.digest(),
@@ -119,8 +130,7 @@ def assess_project(
             verdict=evidence.verdict,
             verdict_reasons=evidence.reasons,
             warnings=sorted(warnings + package.notices(published), key=_precedence),
-            gates=gates.evaluate(manifest.gates, evidence, meeting.result, today)
-            + package.gates(manifest.gates, published),
+            gates=outcomes,
             data=evidence.data,
             reliability=growth,
             covariates=unless_brief(covariates.assess, history, manifest.effort, evidence.effort),
@@ -132,11 +142,13 @@ def assess_project(
             platforms=by_platform,
             components=parts,
             release_timing=timing,
-            versions=ledger.result if isinstance(ledger, Versions) else ledger,
-            review=meeting.result,
-            upgrade=plan,
+            versions=releases.result if isinstance(releases, Versions) else releases,
+            review=review.decided(meeting.result, outcomes, evidence.verdict, own_timing),
+            upgrade=upgrading.plan,
+            advice=upgrading.advice,
             package=published,
             ticket_lists=lists,
+            expires=min(planned, default=None),
             since=changes,
         )
 

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Callable
 
 from reportgen.assessments.evidence import Evidence, gather_evidence
-from reportgen.assessments.shared.releases import listed_releases, main_line
 from reportgen.assessments.verdict import hides_faults
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Manifest
@@ -32,9 +31,10 @@ def assess(
     # An export cut by opening date says nothing of its last, silent days.
     end = history.as_of - dt.timedelta(days=round(history.span - history.openings_span))
     release, day = None, end - dt.timedelta(days=QUARTER_DAYS)
-    for listed in main_line(listed_releases(history)):
-        if (end - listed.date).days in _RELEASE_AGE_DAYS:
-            release, day = listed.name, listed.date
+    catalogue = history.releases
+    for at in catalogue.main_line:
+        if (end - catalogue.dates[at]).days in _RELEASE_AGE_DAYS:
+            release, day = catalogue.names[at], catalogue.dates[at]
     try:
         earlier = rewind(day)
     except InputError:  # the data had not begun

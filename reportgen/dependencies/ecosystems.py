@@ -1,20 +1,17 @@
-"""How each ecosystem names its packages and orders their versions."""
+"""How each ecosystem names its packages."""
 
 import hashlib
 import re
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
 from urllib.parse import quote, unquote
 
 
 @dataclass(frozen=True)
 class Ecosystem:
-    """An ecosystem's names at deps.dev and OSV, and its version class in univers."""
+    """An ecosystem's names at deps.dev and OSV."""
 
     system: str
     osv: str
-    versions: str
 
 
 @dataclass(frozen=True)
@@ -29,17 +26,14 @@ class Purl:
 
 # By purl type.
 ECOSYSTEMS = {
-    "pypi": Ecosystem("pypi", "PyPI", "PypiVersion"),
-    "npm": Ecosystem("npm", "npm", "SemverVersion"),
-    "maven": Ecosystem("maven", "Maven", "MavenVersion"),
-    "golang": Ecosystem("go", "Go", "SemverVersion"),
-    "cargo": Ecosystem("cargo", "crates.io", "SemverVersion"),
-    "nuget": Ecosystem("nuget", "NuGet", "NugetVersion"),
-    "gem": Ecosystem("rubygems", "RubyGems", "RubygemsVersion"),
+    "pypi": Ecosystem("pypi", "PyPI"),
+    "npm": Ecosystem("npm", "npm"),
+    "maven": Ecosystem("maven", "Maven"),
+    "golang": Ecosystem("go", "Go"),
+    "cargo": Ecosystem("cargo", "crates.io"),
+    "nuget": Ecosystem("nuget", "NuGet"),
+    "gem": Ecosystem("rubygems", "RubyGems"),
 }
-_MAVEN_PREVIEW = re.compile(
-    r"(?i)(?<![a-z])(alpha|beta|milestone|rc|cr|ea|pre|preview|dev|snapshot|[abm](?=\d))(?![a-z])"
-)
 
 
 def canonical(ecosystem: str, name: str) -> str:
@@ -79,25 +73,3 @@ def file_stem(text: str) -> str:
     """A file name for `text` that no other text shares, even where case is ignored."""
     plain = re.sub(r"[^a-z0-9._-]+", "-", text.lower()).replace("--", "-")[:80].strip("-.")
     return plain if plain == text else f"{plain}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
-
-
-@lru_cache(maxsize=20_000)
-def order(ecosystem: str, version: str) -> Any:
-    """A key that sorts as the ecosystem does; None if `version` is none of its versions."""
-    from univers import versions  # slow to import
-
-    # Build metadata and local labels do not change which release it is.
-    text = version.partition("+")[0].removeprefix("v")
-    try:
-        return getattr(versions, ECOSYSTEMS[ecosystem].versions)(text).value if text else None
-    except Exception:  # univers has no one class for a bad version
-        return None
-
-
-def is_prerelease(ecosystem: str, version: str) -> bool:
-    """Whether a valid version is a preview, which is never recommended."""
-    if ecosystem == "pypi":
-        return order(ecosystem, version).is_prerelease
-    if ecosystem == "maven":
-        return _MAVEN_PREVIEW.search(version) is not None
-    return re.search("[A-Za-z]" if ecosystem == "gem" else "-", version.split("+")[0]) is not None

@@ -3,13 +3,13 @@
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from reportgen.dependencies.ecosystems import ECOSYSTEMS, is_prerelease, order, parse_purl
-from reportgen.dependencies.flaws import Flaw, distinct_flaws
+from reportgen.dependencies.ecosystems import ECOSYSTEMS, parse_purl
 from reportgen.dependencies.record import PackageRecord, Published, read_record
+from reportgen.dependencies.vulnerabilities import KnownVulnerability, distinct_vulnerabilities
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Project
+from reportgen.releases.versions import Version, ecosystem_version
 
 _STRAY_AGE = dt.timedelta(days=365)
 
@@ -23,47 +23,64 @@ class KnownPackage:
     installed: str | None
     record: PackageRecord | None
 
-    def order(self, version: str) -> Any:
-        """A key that sorts versions; None for one that is not valid."""
-        return order(self.ecosystem, version)
+    def version(self, name: str | None) -> Version | None:
+        """One of its versions, in its ecosystem's order; None for a name that is not valid."""
+        return ecosystem_version(self.ecosystem, name or "")
+
+    @property
+    def known_until(self) -> dt.date | None:
+        """The last day that its record tells of."""
+        if self.record is None:
+            return None
+        days = (each.date for each in self.record.releases or () if each.date)
+        return max([self.record.fetched, *days])
 
     @cached_property
-    def flaws(self) -> list[Flaw]:
-        """Every known flaw, whichever versions it affects."""
-        return distinct_flaws(self.ecosystem, (self.record and self.record.advisories) or [])
+    def vulnerabilities(self) -> list[KnownVulnerability]:
+        """Every known vulnerability, whichever versions it affects."""
+        advisories = (self.record and self.record.advisories) or []
+        return distinct_vulnerabilities(self.ecosystem, advisories)
 
-    def flaws_in(self, version: str) -> list[Flaw]:
-        """The known flaws of a valid version."""
-        return [flaw for flaw in self.flaws if flaw.affects(version)]
+    def vulnerabilities_in(self, version: Version) -> list[KnownVulnerability]:
+        """Those that affect a version."""
+        return [each for each in self.vulnerabilities if each.affects(version)]
+
+    def vulnerability_ids(self, version: Version) -> frozenset[str]:
+        """Those that affect a version, each by its first name."""
+        return frozenset(each.names[0] for each in self.vulnerabilities_in(version))
 
     @cached_property
-    def releases(self) -> list[Published]:
+    def releases(self) -> dict[Version, Published]:
         """The final releases, lowest first, less any above the installed one that are unfit."""
-        finals = [
-            each
-            for each in (self.record and self.record.releases) or ()
-            if self.order(each.version) is not None
-            and not is_prerelease(self.ecosystem, each.version)
-        ]
+        listed = (self.record and self.record.releases) or []
         if self.ecosystem == "maven":
-            finals = _one_flavour(finals, self.installed or "")
-        finals.sort(key=lambda each: self.order(each.version))
-        default = next((each for each in finals if each.default), None)
-        all_deprecated = all(each.deprecated for each in finals)
-        installed = self.order(self.installed or "")
+            listed = _one_flavour(listed, self.installed or "")
+        finals = self._finals(listed)
+        default = next(((key, each.date) for key, each in finals.items() if each.default), None)
+        all_deprecated = all(each.deprecated for each in finals.values())
+        installed = self.version(self.installed)
 
-        def is_unfit(release: Published) -> bool:
-            key = self.order(release.version)
-            if installed is not None and not installed < key:
+        def is_unfit(version: Version, release: Published) -> bool:
+            if installed and version <= installed:
                 return False
             if release.deprecated and not all_deprecated:
                 return True
             # A stray such as 20030203, which outranks every real version.
-            if not (default and default.date and release.date):
+            if not (default and default[1] and release.date):
                 return False
-            return self.order(default.version) < key and release.date < default.date - _STRAY_AGE
+            return default[0] < version and release.date < default[1] - _STRAY_AGE
 
-        return [each for each in finals if not is_unfit(each)]
+        return {version: each for version, each in finals.items() if not is_unfit(version, each)}
+
+    @cached_property
+    def offered(self) -> dict[Version, Published]:
+        """What one can update to: the releases or, with no list, the fixes that advisories name."""
+        fixes = sorted({name for each in self.vulnerabilities for name in each.fixed_versions})
+        return self.releases or self._finals([Published(version=name) for name in fixes])
+
+    def _finals(self, listed: list[Published]) -> dict[Version, Published]:
+        valid = {version: each for each in listed if (version := self.version(each.version))}
+        return {version: valid[version] for version in sorted(valid) if not version.prerelease}
 
 
 def _one_flavour(releases: list[Published], installed: str) -> list[Published]:

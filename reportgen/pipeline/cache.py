@@ -5,6 +5,7 @@ and is never run.
 """
 
 import contextlib
+import datetime as dt
 import hashlib
 import os
 import re
@@ -23,7 +24,7 @@ from platformdirs import user_cache_path
 
 from reportgen.dependencies.listing import Dependency
 from reportgen.manifest.schema import Project
-from reportgen.pipeline.options import Options, review_day
+from reportgen.pipeline.options import Options, current_day
 from reportgen.results.portfolio import Portfolio
 
 _OWN_FILE = re.compile(r"[0-9a-f]{64}\.(zip|[0-9a-f]{32}\.part)")
@@ -106,20 +107,23 @@ class Keys:
         )
 
     def of_project(self, project: Project) -> str:
-        dates = self._options.as_of, review_day(project, self._options.today)
-        asked = dates, self._options.release, self._options.tag
+        asked = self._dates(project), self._options.release, self._options.tag
         return _hash(self._shared, project.slug, project.origin.name, project.digest(), asked)
 
     def of_dependency(self, dependency: Dependency) -> str:
         project = dependency.project
-        dates = self._options.as_of, review_day(project, self._options.today)
         # With no tickets there is no report, and the record is all that is read.
         digest = project.record_digest() if dependency.no_report else project.digest()
         facts = replace(dependency, project=replace(project, origin=Path(project.origin.name)))
-        return _hash(self._shared, facts, digest, dates)
+        return _hash(self._shared, facts, digest, self._dates(project))
 
     def of_portfolio(self, portfolio: Portfolio) -> str:
         return _hash(self._shared, portfolio.model_dump_json())
+
+    def _dates(self, project: Project) -> tuple[dt.date | None, dt.date | None]:
+        """The clock counts only for the gate on the data's age, so that other entries last."""
+        today, is_gated = self._options.today, project.manifest.gates.max_data_age_days is not None
+        return self._options.as_of, current_day(today) if is_gated else today
 
 
 def _version(library: str) -> str:

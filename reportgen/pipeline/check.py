@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from reportgen.manifest.discover import find_projects
 from reportgen.pipeline.failures import describe
 from reportgen.pipeline.loading import load_projects
-from reportgen.pipeline.options import parse_day, review_day
+from reportgen.pipeline.options import current_day, parse_day
 from reportgen.results.dependencies import DependencyRow
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def check_projects(
     warn: Callable[[str], None] = lambda line: None,
 ) -> Iterator[tuple[str, "Report | DependencyRow | str"]]:
     """Each project's slug, with its report, its row in the upgrade list, or what is wrong."""
-    day, review = parse_day("--as-of", as_of), parse_day("--today", today)
+    day, review = parse_day("--as-of", as_of), current_day(parse_day("--today", today))
     loaded = load_projects(find_projects(paths), warn)
     yield from loaded.failed.items()
     for slug, project in loaded.projects.items():
@@ -31,11 +31,10 @@ def check_projects(
             from reportgen.assessments.dependency import assess_dependency
             from reportgen.assessments.project import assess_project
 
-            gated = review_day(project, review)
             if slug in loaded.packages:
-                yield slug, assess_dependency(loaded.packages[slug], day, gated)[0]
+                yield slug, assess_dependency(loaded.packages[slug], day, review)[0]
             else:
-                yield slug, assess_project(project, day, gated, release, tag, brief=True)
+                yield slug, assess_project(project, day, review, release, tag, brief=True)
         except Exception as error:  # one bad project does not stop the others
             yield slug, describe(slug, error)
     yield from ((row.name, row) for row in loaded.not_looked_up)

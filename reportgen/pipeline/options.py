@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass, field
 
 from reportgen.errors import InputError
-from reportgen.manifest.schema import Project
 from reportgen.report.style import Style
 
 FORMATS = ("html", "pdf", "json")
@@ -29,14 +28,9 @@ class Options:
             raise InputError("--formats", cause, f"Choose from {', '.join(FORMATS)}.")
 
 
-def review_day(project: Project, today: dt.date | None) -> dt.date | None:
-    """The day against which the data's age is gated; None without that gate.
-
-    The clock is read only for a gate on the data's age, and only if no day is given.
-    """
-    if project.manifest.gates.max_data_age_days is None:
-        return None
-    return today or dt.datetime.now(dt.UTC).date()
+def current_day(given: dt.date | None) -> dt.date:
+    """The day of the build: the one given, or else the clock's, in UTC."""
+    return given or dt.datetime.now(dt.UTC).date()
 
 
 def parse_day(flag: str, value: dt.date | str | None) -> dt.date | None:

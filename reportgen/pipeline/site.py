@@ -15,7 +15,7 @@ from reportgen.pipeline import tasks
 from reportgen.pipeline.cache import Cache, Keys, default_folder
 from reportgen.pipeline.failures import describe, for_publishing
 from reportgen.pipeline.loading import LoadedProjects, load_projects, unassessed_row
-from reportgen.pipeline.options import FORMATS, Options, parse_day, parse_shard
+from reportgen.pipeline.options import FORMATS, Options, current_day, parse_day, parse_shard
 from reportgen.pipeline.workers import Workers
 from reportgen.report.fonts import installed_fonts
 from reportgen.report.overrides import unused_templates
@@ -164,6 +164,9 @@ class _Build:
         # System fonts are not part of the key, so a PDF that lacked one is redone if they change.
         if reusing and tasks.FONTS in files and not (files[tasks.FONTS] == self._fonts != b""):
             return False
+        today = current_day(self.options.today).isoformat().encode()
+        if reusing and tasks.EXPIRES in files and files[tasks.EXPIRES] <= today:
+            return False
         if tasks.CARD in files:
             self.cards.append(Card.model_validate_json(files[tasks.CARD]))
         if tasks.ROW in files:
@@ -195,7 +198,7 @@ class _Build:
             if files is None:
                 cause = "the cache changed during the build"
                 raise InputError(self.cache.folder, cause, "Build again.")
-            names = (name for name in files if name not in (tasks.CARD, tasks.ROW, tasks.FONTS))
+            names = (name for name in files if name not in tasks.PRIVATE)
             yield from ((folder + name, files[name]) for name in names)
 
 

@@ -7,7 +7,7 @@ from reportgen.dependencies.listing import Dependency
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.cache import Cache
 from reportgen.pipeline.garbage import collect_recent_garbage
-from reportgen.pipeline.options import Options, review_day
+from reportgen.pipeline.options import Options, current_day
 from reportgen.report.fonts import MISSING_FONT, installed_fonts
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Portfolio
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 CARD = ".card.json"
 ROW = ".row.json"
 FONTS = ".fonts"  # only if the PDF lacked a character: the fonts that it was made with
+EXPIRES = ".expires"  # only if a release is planned: the day from which it counts as out
+PRIVATE = (CARD, ROW, FONTS, EXPIRES)
 # Once for each process, since Pango does not see a font that is installed later.
 _fonts_in_use = functools.cache(installed_fonts)
 
@@ -34,7 +36,7 @@ def build_project(
     with two_cores(options.formats) if spare_core else OneCore() as cores:
         from reportgen.assessments.project import assess_project
 
-        today = review_day(project, options.today)
+        today = current_day(options.today)
         asked = options.as_of, today, options.release, options.tag
         report = assess_project(project, *asked, start=cores.start)
         cache.put(key, _rendered(report, project.slug, options.formats, options.style, cores))
@@ -46,7 +48,7 @@ def build_dependency(dependency: Dependency, options: Options, cache: Cache, key
     from reportgen.report.renderers import Renderers
 
     project, files = dependency.project, {}
-    row, report = assess_dependency(dependency, options.as_of, review_day(project, options.today))
+    row, report = assess_dependency(dependency, options.as_of, current_day(options.today))
     if report:
         formats = options.formats if dependency.pdf else options.formats - {"pdf"}
         collect_recent_garbage()
@@ -73,4 +75,6 @@ def _rendered(
     files, card = project_files(report, slug, formats, style, renderers)
     if any(warning.code == MISSING_FONT for warning in card.warnings):
         files[FONTS] = _fonts_in_use()
+    if report.expires:
+        files[EXPIRES] = report.expires.isoformat().encode()
     return {**files, CARD: card.model_dump_json().encode()}

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from reportgen.report.page import sentences
+from reportgen.report.sections.upgrade.advice import why
 from reportgen.report.words import date
 from reportgen.results.dependencies import MOST_URGENT_FIRST, DependencyRow, Urgency
 from reportgen.timeline import YEAR_DAYS
@@ -16,15 +18,6 @@ _TALLY: dict[Urgency, str] = {
     "wait": "can wait",
     "current": "up to date",
     "not-looked-up": "not looked up",
-}
-_REASONS = {
-    "patch": "The newest patch of your series.",
-    "ended": "Your series gets no more patches.",
-    "fixes": "It has many or grave fixes that yours lacks.",
-    "young": "The newest series has not had its first patch.",
-    "maintained": "A move gains little.",
-    "costs": "By the manifest's costs.",
-    "newest": "",
 }
 
 
@@ -81,7 +74,9 @@ def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
 
 def label(row: DependencyRow, several: bool = False, version: bool = False) -> str:
     """A package's name, with its manifest if there are `several`, and marked if simulated."""
-    notes = [row.manifest] * several + ["simulated"] * row.simulated
+    notes = [row.manifest] if several else []
+    if row.simulated:
+        notes.append("simulated")
     name = f"{row.name} {row.installed}" if version and row.installed else row.name
     return f"{name} ({', '.join(notes)})" if notes else name
 
@@ -94,8 +89,11 @@ def vulnerabilities(row: DependencyRow) -> str:
 
 
 def _line(row: DependencyRow, several: bool, mixed: bool) -> Line:
-    kind = ", ".join([row.ecosystem] * mixed + ["indirect"] * (row.direct is False))
+    kinds = row.ecosystem if mixed else None, "indirect" if row.direct is False else None
+    kind = ", ".join(filter(None, kinds))
     lacking = "–" if row.fixes_lacking is None else f"{row.fixes_lacking:,}"
+    if row.fixes_until:
+        lacking += f" up to {date(row.fixes_until)}"
     return Line(
         row, label(row, several), kind, _behind(row), vulnerabilities(row), lacking, *_advice(row)
     )
@@ -116,22 +114,17 @@ def _advice(row: DependencyRow) -> tuple[str, str]:
     """What to do and when, and why."""
     move = row.move
     if move and move.to and move.reason == "security":
-        reason = "It has the security fixes."
+        smaller = None
         if row.smallest_safe not in (None, move.to):
-            reason = f"If that is too big a step, {row.smallest_safe} has the security fixes."
-        elif row.advisories and not row.smallest_safe:
-            reason = "It has fewer known flaws; no release is free of them."
-        return f"Update to {move.to} now", reason
+            smaller = f"If that is too big a step, {row.smallest_safe} has it too."
+        return f"Update to {move.to} now", sentences(why(move), smaller)
     if move and move.to:
-        unfixed = " No release is free of known flaws." * bool(row.advisories)
-        return f"Update to {move.to}", _REASONS[move.reason] + unfixed
-    if row.advisories:
-        return "Mitigate or replace", "No release is free of known flaws."
-    if row.advisories is None:
+        return f"Update to {move.to}", why(move)
+    if move and move.unfixed:
+        return "Mitigate or replace", why(move)
+    if move is None or row.advisories is None:
         return "Check it yourself", "Whether it is safe to stay is not known."
-    if move is None:
-        return f"Consider {row.latest}", "There are too few dates to time an update."
     if move.reason == "young" and row.next_update:
-        return f"Wait until {date(row.next_update)}", _REASONS["young"]
-    planned = f" Next update around {date(row.next_update)}." if row.next_update else ""
-    return "Stay", (_REASONS[move.reason] + planned).strip()
+        return f"Wait until {date(row.next_update)}", why(move)
+    planned = f"Next update around {date(row.next_update)}." if row.next_update else None
+    return "Stay", sentences(None if move.reason == "newest" else why(move), planned)

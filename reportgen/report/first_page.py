@@ -87,7 +87,7 @@ def _reasons(report: Report) -> list[Reason]:
     """What is not known is said once: by its cause, where the verdict gives one."""
     if report.too_little_data:
         held = plural(report.data.faults, report.data.noun)
-        either = " or to forecast from" * isinstance(report.forecast, Skipped)
+        either = " or to forecast from" if isinstance(report.forecast, Skipped) else ""
         text = f"The data holds {held}: too few to show a trend{either}."
         return [Reason(topic="data", signal="unknown", text=text)]
     explained = {"fixes", "reports"} if report.export_misleads else {"fixes"}

@@ -12,6 +12,7 @@ from reportgen.report.sections import review, upgrade
 from reportgen.results.base import Skipped
 from reportgen.results.portfolio import Card, CardReview, Portfolio
 from reportgen.results.report import Report
+from reportgen.results.review import Decided
 from reportgen.results.verdict import WORST_FIRST, Verdict
 from reportgen.timeline import YEAR_DAYS, Timeline
 
@@ -70,6 +71,7 @@ def _review(report: Report, clock: words.Clock) -> CardReview | None:
     if (panel := review.panel(report, clock)) is None:
         return None
     return CardReview(
+        **report.review.model_dump(include=set(Decided.model_fields)),
         version=None if isinstance(report.review, Skipped) else report.review.version,
         headline=panel.answer.headline,
         text=panel.answer.text,

@@ -120,7 +120,11 @@ def _releases(report: Report, timeline: Timeline) -> list[tuple[float, str]]:
     versions = report.versions
     if isinstance(versions, Skipped) or report.as_of is None or timeline.start is None:
         return []
-    marks = [(each.began, each.name) for each in versions.series]
+    marks = [(each.began, each.name) for each in versions.series if each.began <= report.as_of]
     if sum((report.as_of - day).days < 3 * YEAR_DAYS for day, _ in marks) < 2:
-        marks = [(each.date, each.version) for each in versions.releases if each.main_line]
+        marks = [
+            (each.date, each.version)
+            for each in versions.releases
+            if each.main_line and each.date <= report.as_of
+        ]
     return [(timeline.time_of(day), name) for day, name in marks if len(name) <= _LONGEST_MARK]

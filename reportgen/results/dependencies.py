@@ -16,7 +16,7 @@ MOST_URGENT_FIRST: tuple[Urgency, ...] = get_args(Urgency)
 
 
 class Vulnerability(Result):
-    """One flaw, however many advisories describe it."""
+    """One vulnerability, however many advisories describe it."""
 
     id: str
     """Its CVE, if it has one."""
@@ -43,11 +43,11 @@ class PackageResult(Result):
     days_behind: int | None = None
     """From the installed release's date to the latest's."""
     advisories: int | None = None
-    """The distinct flaws in the installed version. Never 0 for want of an answer."""
+    """The distinct vulnerabilities in the installed version. Never 0 for want of an answer."""
     vulnerabilities: list[Vulnerability] = Field(default_factory=list)
-    """Gravest first."""
+    """Most severe first."""
     smallest_safe: str | None = None
-    """Where it has flaws, the lowest higher release that has no known flaw."""
+    """Where it is vulnerable, the lowest higher release that has no known vulnerability."""
     doubt: str | None = None
     """Why `advisories` is missing, or may be too low."""
 
@@ -74,16 +74,18 @@ class DependencyRow(PackageResult):
     verdict: Verdict | None = None
     fixes_lacking: int | None = None
     critical_fixes_lacking: int | None = None
+    fixes_until: dt.date | None = None
+    """The last day of its tickets, if releases came after it, whose fixes are not counted."""
     shares_tracker: bool = False
     """Its verdict and fixes are those of a tracker that other listed packages use too."""
     gates: list[GateResult] = Field(default_factory=list)
 
 
 def most_urgent_first(rows: Iterable[DependencyRow]) -> list[DependencyRow]:
-    """By urgency, then the gravest flaw, the fixes lacking and the time behind."""
+    """By urgency, then the most severe vulnerability, the fixes lacking and the time behind."""
 
     def key(row: DependencyRow) -> tuple[object, ...]:
-        # A flaw with no score, as malicious packages are, is not taken for a mild one.
+        # One with no score, as malicious packages are, is not taken for a mild one.
         scores = (7.0 if each.score is None else each.score for each in row.vulnerabilities)
         lacking = row.critical_fixes_lacking, row.fixes_lacking, row.days_behind
         worse = (max(scores, default=0), row.advisories, *lacking)

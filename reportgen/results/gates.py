@@ -14,3 +14,8 @@ class GateResult(Result):
     value: float | None
     limit: float | None
     text: str
+
+
+def release_gates(gates: list[GateResult]) -> list[GateResult]:
+    """All but the gate on the installed version, which holding a release would not help."""
+    return [gate for gate in gates if gate.key != "max_vulnerabilities"]

@@ -10,11 +10,12 @@ from reportgen.errors import Notice
 from reportgen.results.base import Result
 from reportgen.results.dependencies import DependencyRow, most_urgent_first
 from reportgen.results.gates import GateResult
+from reportgen.results.review import Decided
 from reportgen.results.tickets import Ticket
 from reportgen.results.verdict import WORST_FIRST, Verdict
 
 
-class CardReview(Result):
+class CardReview(Decided):
     """The first page's answer on releasing."""
 
     version: str | None

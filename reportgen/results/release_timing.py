@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from reportgen.results.base import Answered, Moment, Range, Result, Setting, Skipped
+from reportgen.results.base import Answered, Moment, Range, Result, Setting, Skipped, costs_given
+from reportgen.results.verdict import Reason
 
 
 class Cycle(Result):
@@ -179,3 +180,11 @@ class ReleaseTimingResult(Answered):
     """Those that `advice` rests on."""
     model_settings: list[Setting]
     """Those that only `model` and the target dates rest on."""
+
+
+def own_advice(result: ReleaseTimingResult | Skipped, reasons: list[Reason]) -> Advice | None:
+    """The advice, where it rests on the user's efforts and on reports that can be read."""
+    if isinstance(result, Skipped) or isinstance(result.advice, Skipped):
+        return None
+    readable = all(each.signal != "unknown" for each in reasons if each.topic == "reports")
+    return result.advice if readable and costs_given(result.settings) else None

@@ -18,15 +18,13 @@ from reportgen.results.platforms import PlatformsResult
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.release_timing import ReleaseTimingResult
 from reportgen.results.reliability import ReliabilityResult
-from reportgen.results.review import HELD_UP, Obstacle, ReviewResult, ReviewStanding, standing_of
+from reportgen.results.review import NoReview, ReviewResult
 from reportgen.results.since import SinceResult
 from reportgen.results.tickets import TicketList
-from reportgen.results.upgrade import UpgradeResult
+from reportgen.results.upgrade import Recommendation, UpgradeResult
 from reportgen.results.verdict import Reason, Signal, Topic, Verdict
 from reportgen.results.versions import VersionsResult
 
-Readiness = Literal["gates", "empty", "allowed", ReviewStanding]
-"""gates: not all passed. empty: nothing is unreleased. allowed: gates permit what is open."""
 _FEWEST_FAULTS = 20
 
 
@@ -58,13 +56,17 @@ class Report(Result):
     platforms: PlatformsResult | Skipped
     components: ComponentsResult | Skipped
     release_timing: ReleaseTimingResult | Skipped
-    review: ReviewResult | Skipped
+    review: ReviewResult | NoReview
     versions: VersionsResult | Skipped
     upgrade: UpgradeResult | Skipped
+    advice: Recommendation | None = None
+    """None unless the manifest gives the installed version, and there are releases to compare."""
     since: SinceResult | Skipped
     package: PackageResult | None = None
     """None unless the manifest names one."""
     ticket_lists: SkipValidation[list[TicketList]] = Field(default_factory=list, exclude=True)
+    # The day that a planned release is due, from which the same files give another report.
+    expires: dt.date | None = Field(default=None, exclude=True)
 
     def signal(self, topic: Topic) -> Signal:
         """What fault reports, or fix times, contribute to the verdict."""
@@ -79,29 +81,6 @@ class Report(Result):
     def too_little_data(self) -> bool:
         """Whether the whole history is too thin for any figure but a count."""
         return self.data.faults < _FEWEST_FAULTS
-
-    @property
-    def release_gates(self) -> list[GateResult]:
-        """All but the gate on the installed version, which holding a release would not help."""
-        return [gate for gate in self.gates if gate.key != "max_vulnerabilities"]
-
-    def gate_on(self, obstacle: Obstacle) -> GateResult | None:
-        """The gate that limits this kind of open fault, if one is set."""
-        return next((gate for gate in self.gates if gate.key == f"max_open_{obstacle.kind}"), None)
-
-    @property
-    def readiness(self) -> Readiness | None:
-        """The review's standing, once the manifest's gates have had their say."""
-        if any(gate.outcome != "passed" for gate in self.release_gates):
-            return "gates"
-        if isinstance(review := self.review, Skipped):
-            return None
-        if not (review.version or review.fixes):
-            return "empty"
-        if review.standing not in HELD_UP:
-            return review.standing
-        ungated = standing_of([each for each in review.counted if not self.gate_on(each)])
-        return ungated if ungated in HELD_UP else "allowed"
 
     @property
     def remaining(self) -> float | None:

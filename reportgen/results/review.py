@@ -3,12 +3,42 @@
 import datetime as dt
 from typing import Literal
 
-from reportgen.results.base import Answered, Result
+from reportgen.results.base import Answered, Result, Skipped
 from reportgen.results.tickets import Ticket
 
 ObstacleKind = Literal["in_release", "critical", "regressions"]
 ReviewStanding = Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
-HELD_UP: tuple[ReviewStanding, ...] = ("blocked", "unusual", "open")
+Decision = Literal["go", "check", "hold", "unknown", "empty"]
+Cause = Literal[
+    "gate-failed",
+    "aimed-at-it",
+    "gate-unknown",
+    "nothing-new",
+    "no-evidence",
+    "more-than-usual",
+    "open-bugs",
+    "as-usual",
+    "delay-pays",
+    "gates-allow",
+    "trend",
+    "clear",
+]
+
+
+class Decided(Result):
+    """The decision on a release, from its open bugs and the manifest's gates."""
+
+    decision: Decision = "unknown"
+    """go: nothing is in its way. check: look at what is open first. hold: do not release.
+    unknown: the data cannot show it. empty: there is nothing to release."""
+    decision_reason: str = ""
+    """Why, in a sentence."""
+    decision_cause: Cause = "no-evidence"
+    """The rule that decided."""
+
+
+class NoReview(Decided, Skipped):
+    """A release that the data cannot review, though its gates may still hold it."""
 
 
 class Share(Result):
@@ -40,16 +70,21 @@ class Obstacle(Result):
     kind: ObstacleKind
     open: int
     tickets: list[Ticket]
-    """The gravest few."""
+    """The most severe few."""
     open_at_gravest: int
     """How many of the open ones have the severity of the first of `tickets`."""
     clearing: Clearing | None
     """None with nothing open, or too few closes to go by."""
     usual: Literal["fewer", "usual", "more"] | None
-    """Against the range of the eves in `previous`, widened by a tenth; None with under three."""
+    """Against the range before each of `previous`, widened by a tenth; None with under three."""
+
+    @property
+    def gate(self) -> str:
+        """The key of the gate that limits this kind of open fault."""
+        return f"max_open_{self.kind}"
 
 
-class Eve(Result):
+class EarlierRelease(Result):
     """An earlier release: how things stood the day before it, and what followed."""
 
     version: str
@@ -65,7 +100,7 @@ class Eve(Result):
     """To the next release in its series; None if there has been none."""
 
 
-class ReviewResult(Answered):
+class ReviewResult(Decided, Answered):
     """One release under review. A count is None where the data cannot give it."""
 
     version: str | None
@@ -77,9 +112,14 @@ class ReviewResult(Answered):
     """The release before it in its line."""
     kind: Literal["series", "patch"] | None
     standing: ReviewStanding
-    """blocked: faults aimed at it are open. unusual: over a tenth more critical faults or
-    regressions are open than on any earlier eve. open: some are, with no eves to compare. usual:
-    about as many as on those, or fewer. clear: none is. unknown: the data cannot show it."""
+    """The open faults alone; `decision` also weighs the gates. blocked: faults aimed
+    at it are open. unusual: over a tenth more critical faults or regressions are open than before
+    any earlier release. open: some are, with too few releases to compare. usual: about as many as
+    before those, or fewer. clear: none is. unknown: the data cannot show it."""
+    incomplete: bool = False
+    """The export seems to lack open faults."""
+    main_obstacle: ObstacleKind | None = None
+    """The kind of open fault that most deserves attention."""
     fixes: int
     sees_fixes: bool = True
     """False for a patch of an older series where only close dates place fixes: `fixes` is then
@@ -93,29 +133,23 @@ class ReviewResult(Answered):
     open_regressions: int | None
     obstacles: list[Obstacle]
     """Those of the three counts that are known."""
-    previous: list[Eve]
+    previous: list[EarlierRelease]
     """The last five comparable releases, newest first."""
 
     @property
     def counted(self) -> list[Obstacle]:
-        """The obstacles that `standing` rests on."""
-        return counted_for(self.version, self.obstacles)
+        """The obstacles in its way. With no version named, bugs aimed at a later one are not."""
+        return [each for each in self.obstacles if self.version or each.kind != "in_release"]
 
+    @property
+    def main(self) -> Obstacle | None:
+        """The obstacle of the kind `main_obstacle`."""
+        return next((each for each in self.obstacles if each.kind == self.main_obstacle), None)
 
-def counted_for(version: str | None, obstacles: list[Obstacle]) -> list[Obstacle]:
-    """With no version named, the faults aimed at some later one stand in nobody's way."""
-    return [each for each in obstacles if version or each.kind != "in_release"]
+    def earlier_counts(self, obstacle: Obstacle) -> list[int]:
+        """How many of an obstacle's kind were open just before each of the `previous` releases."""
+        return [getattr(each, f"open_{obstacle.kind}") for each in self.previous]
 
-
-def standing_of(counted: list[Obstacle], incomplete: bool = False) -> ReviewStanding:
-    """The worst that these obstacles show. `incomplete`: the data may lack open faults."""
-    waiting = [each for each in counted if each.open]
-    if any(each.kind == "in_release" for each in waiting):
-        return "blocked"
-    if incomplete or not counted:
-        return "unknown"
-    if any(each.usual == "more" for each in waiting):
-        return "unusual"
-    if any(each.usual is None for each in waiting):
-        return "open"
-    return "usual" if waiting else "clear"
+    def sets_record(self, obstacle: Obstacle) -> bool:
+        """Whether more are open than before any of them."""
+        return obstacle.open > max(self.earlier_counts(obstacle))

@@ -61,6 +61,17 @@ class Choice(Result):
     gravest_losses: list[Ticket]
 
 
+class Recommendation(Result):
+    """What to do now from the installed version. Every page, list and summary words this."""
+
+    installed: str
+    move: Move
+    choices: list[Choice]
+    """The dated releases worth comparing with it, lowest first."""
+    next_update: dt.date | None
+    """Where the advice is to stay: when the wait ends, or the plan next updates."""
+
+
 class Savings(Result):
     """What the plan saves over taking every release, and over taking none."""
 
@@ -108,9 +119,9 @@ class UpgradeResult(Answered):
     release_gap: float | None
     action: Literal["update-now", "wait", "stay"]
     choices: list[Choice] = Field(default_factory=list)
-    """Lowest first; empty unless the manifest gives the installed version."""
+    """As in the report's `advice`."""
     advice: Move | None = None
-    """What to do now from that version, which is also the plan's first step."""
+    """The move in the report's `advice`, if the plan starts now. It is then the first step."""
     steps: list[Step]
     policies: Policies
     level_known: bool

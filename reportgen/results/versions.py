@@ -3,8 +3,14 @@
 import datetime as dt
 from typing import Literal
 
+from pydantic import Field
+
 from reportgen.results.base import Answered, Result
 from reportgen.results.tickets import Ticket
+
+MoveReason = Literal[
+    "newest", "security", "patch", "ended", "fixes", "young", "maintained", "costs", "undated"
+]
 
 
 class Basis(Result):
@@ -18,16 +24,20 @@ class Basis(Result):
 class Move(Result):
     """What to do from one release."""
 
-    reason: Literal["newest", "security", "patch", "ended", "fixes", "young", "maintained", "costs"]
+    reason: MoveReason
     """security, patch: to take those fixes. ended: its series gets no more. fixes: a higher series
-    has many more. young: wait for the next series' first patch. maintained: a move gains little.
-    costs: the manifest's costs decided."""
+    has many more. undated: a higher release is out, with no date to judge it by. young: wait for
+    the next series' first patch. maintained: no move is known to gain much. costs: the manifest's
+    costs decided."""
     to: str | None
     """None: stay."""
+    unfixed: int = Field(default=0, exclude_if=lambda count: not count)
+    """The known vulnerabilities of the release that this advice leaves one on. Absent if none."""
 
 
 class ReleaseFixes(Result):
-    """One final release. Its counts are None where the data does not date its fixes."""
+    """One final release. Its counts are None where the data does not date its fixes, or
+    ends before it came out."""
 
     version: str
     date: dt.date
@@ -87,13 +97,15 @@ class Wait(Result):
 
 
 class VersionsResult(Answered):
-    """The ledger of fixes and releases."""
+    """The known releases, and the fixes that each holds."""
 
     basis: Basis
     unplaced: int
     """Fixed faults with no evidence at all, or whose commits were all reverted."""
     unreleased: int | None
     """Fixed faults that no release holds yet."""
+    fixes_until: dt.date | None = None
+    """The data's last day, if releases came after it. Their fixes are not known."""
     releases: list[ReleaseFixes]
     """By version, lowest first."""
     series: list[ReleaseSeries]
@@ -102,6 +114,8 @@ class VersionsResult(Answered):
     """The highest release whose series has had its first patch, or its wait."""
     settles: dt.date | None
     """When the newest series' wait ends, where `settled` is not the newest release."""
+    recommended: list[str]
+    """For a reader whose version is not known: the release to run, then any in an older series."""
 
     def sees_fixes_of(self, release: ReleaseFixes) -> bool:
         """Whether its counts mean anything: close dates alone cannot show a backport."""
@@ -112,6 +126,6 @@ class VersionsResult(Answered):
         """The series that a release belongs to."""
         return next(series for series in self.series if series.name == release.series)
 
-    def named(self, version: str) -> ReleaseFixes:
-        """The release of that name."""
-        return next(release for release in self.releases if release.version == version)
+    def find(self, version: str | None) -> ReleaseFixes | None:
+        """The release of that name, if it is a dated final one."""
+        return next((release for release in self.releases if release.version == version), None)

@@ -3,15 +3,16 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from packaging.version import Version
 
 from reportgen.errors import Notice
 from reportgen.manifest.inputs import Kind
+from reportgen.releases.catalogue import Catalogue
 from reportgen.timeline import Timeline
 
 # How a closed fault ended. "other" is one that the manifest calls unfixed, or counts as a fault.
@@ -87,22 +88,10 @@ class Gaps:
 
 
 @dataclass(frozen=True)
-class Release:
-    """One entry of a release list."""
-
-    name: str
-    version: Version | None  # for ordering; None where the name holds no version number
-    date: dt.date | None
-    prerelease: bool = False
-    security: bool = False
-    flaws: frozenset[str] = frozenset()  # the known vulnerabilities that it has
-
-
-@dataclass(frozen=True)
 class Commits:
     """Which tags hold the commits that name each ticket."""
 
-    tags: tuple[Version | None, ...]
+    tags: tuple[str, ...]
     holders: Mapping[str, int]  # by ticket id: a bit for each tag, then one for HEAD
 
 
@@ -131,10 +120,20 @@ class History:
     as_of: dt.date | None  # None when the timeline has no dates
     data_until: dt.date | None  # the snapshot's date, else the data's last; at most `as_of`
     accounting: Accounting
-    releases: tuple[Release, ...] = ()  # up to `as_of`, by date; those with no date come last
+    # Old tickets must not hide new releases from upgrade advice. So unless the history is rewound,
+    # this runs to the last day that anything is known of.
+    known_releases: Catalogue
     porting_log: Gaps | None = None  # in the unit of the timeline
     notices: tuple[Notice, ...] = ()
     commits: Commits | None = None
+
+    @cached_property
+    def releases(self) -> Catalogue:
+        """The releases up to `as_of`; none where the faults have no dates to set them against."""
+        known = self.known_releases
+        if self.as_of is None:
+            return Catalogue((), known.scheme, known.timeline, known.as_of)
+        return known.until(self.as_of)
 
     @property
     def kind(self) -> Kind:

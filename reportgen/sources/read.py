@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from reportgen.dependencies.known import known_package
+from reportgen.dependencies.known import KnownPackage, known_package
 from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.discover import is_manifest
 from reportgen.manifest.inputs import Kind
 from reportgen.manifest.schema import Manifest, Project
+from reportgen.releases.catalogue import Release
 from reportgen.snapshot import Snapshot, is_snapshot, read_snapshot
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
@@ -19,11 +20,11 @@ from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.pages import cut_off_export
 from reportgen.sources.formats.table import RawTable, WantedColumns
-from reportgen.sources.history import Accounting, Commits, Gaps, History, Release
+from reportgen.sources.history import Accounting, Commits, Gaps, History
 from reportgen.sources.kinds import check_keys, detect_kind, needs_unknown_columns
 from reportgen.sources.releases.git_history import read_git
-from reportgen.sources.releases.lists import read_releases, releases_at, releases_of
-from reportgen.sources.releases.packages import with_advisories
+from reportgen.sources.releases.known import CALENDAR, known_releases
+from reportgen.sources.releases.lists import read_releases, releases_of
 from reportgen.sources.series.as_of import SeriesData
 from reportgen.sources.series.counts import read_counts
 from reportgen.sources.series.intervals import DatedLog, read_intervals, read_porting_log
@@ -49,6 +50,8 @@ class Source:
     columns: Mapping[str, str]
     sheets: tuple[str, ...]  # of a workbook in which several look like data
     releases: tuple[Release, ...]
+    package: KnownPackage | None
+    major_digits: int | None
     commits: Commits | None
     porting_log: Gaps | DatedLog | None
     notices: tuple[Notice, ...]  # about the files as a whole, whatever the date
@@ -69,10 +72,12 @@ def _read_source(project: Project) -> Source:
     data, notices = _read_faults(kind, roles, manifest, snapshot)
 
     releases: list[Release] = []
+    package = known_package(project)
     if manifest.releases.path:
         releases, more = _read_release_list(project.locate(manifest.releases.path), project)
         notices += more
-    elif snapshot and not manifest.releases.every:
+    elif snapshot and not manifest.releases.every and not (package and package.releases):
+        # A package's index wins over its tracker, which other packages may share.
         releases = releases_of(snapshot)
     commits = None
     if manifest.releases.git:
@@ -81,8 +86,6 @@ def _read_source(project: Project) -> Source:
         )
         notices += more
         releases = releases or ([] if manifest.releases.every else tags)
-    if package := known_package(project):
-        releases = with_advisories(releases, package, listed=not manifest.releases.every)
     porting_log = None
     if manifest.portability and manifest.portability.path:
         timeline = data.timeline if isinstance(data, SeriesData) else Timeline("day")
@@ -100,6 +103,8 @@ def _read_source(project: Project) -> Source:
         columns=roles.used,
         sheets=tuple(table.sheets),
         releases=tuple(releases),
+        package=package,
+        major_digits=manifest.release_timing.major_digits,
         commits=commits,
         porting_log=porting_log,
         notices=(*table.notices, *notices),
@@ -128,15 +133,22 @@ def _find_columns(project: Project, snapshot: Snapshot | None) -> tuple[Roles, K
     return roles, kind
 
 
-def history_at(source: Source, as_of: dt.date | None) -> History:
-    """The history at the end of `as_of`. Default: the snapshot's date, else the data's last."""
+def history_at(source: Source, as_of: dt.date | None, today: dt.date | None = None) -> History:
+    """The history at the end of `as_of`. Default: the snapshot's date, else the data's last.
+
+    A release that is listed for a day after `today` is only planned.
+    """
     path = source.data.path
     if as_of and as_of > limits.LAST_DAY:
         cause = f"as_of is {as_of}, after the year {limits.LAST_DAY.year}"
         raise InputError(path, cause, "Correct the year.")
     with _pointing_to_init(source.origin):
         view = source.data.at(as_of)
-    releases, about_releases = releases_at(source.releases, view.as_of)
+    day = view.as_of if as_of and view.as_of else _last_known_day(source, view.as_of, today)
+    timeline = view.timeline if view.as_of else CALENDAR
+    releases, about_releases = known_releases(
+        source.releases, source.package, source.major_digits, timeline, day
+    )
     log = source.porting_log
     headers = {"repeated header": source.repeated_headers} if source.repeated_headers else {}
     return History(
@@ -155,11 +167,18 @@ def history_at(source: Source, as_of: dt.date | None) -> History:
             columns=source.columns,
             other_types=view.other_types,
         ),
-        releases=releases,
+        known_releases=releases,
         porting_log=log.at(view.as_of) if isinstance(log, DatedLog) else log,
         notices=(*source.notices, *view.notices, *about_releases),
         commits=source.commits,
     )
+
+
+def _last_known_day(source: Source, data_until: dt.date | None, today: dt.date | None) -> dt.date:
+    listed = (each.date for each in source.releases if each.date)
+    out = (day for day in listed if today is None or day <= today)
+    looked_up = source.package.known_until if source.package else None
+    return max(filter(None, (data_until, looked_up, *out)), default=limits.FIRST_DAY)
 
 
 @contextmanager

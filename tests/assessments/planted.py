@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from packaging.version import Version
 
-from reportgen.sources.history import OUTCOMES, Accounting, Gaps, History, Periods, Release, Tickets
+from reportgen.releases.catalogue import Release
+from reportgen.sources.history import OUTCOMES, Accounting, Gaps, History, Periods, Tickets
+from reportgen.sources.releases.known import CALENDAR, known_releases
 from reportgen.timeline import Timeline
 
 START = dt.date(2020, 1, 1)
@@ -58,15 +59,16 @@ def intervals(gaps, quiet=0.0, unit="day"):
 
 
 def release(name, day):
-    version = Version(name)
-    return Release(name, version, START + dt.timedelta(day), version.is_prerelease)
+    return Release(name, START + dt.timedelta(day))
 
 
 def _history(faults, timeline, span, releases):
     as_of = timeline.date_at(span - 1e-6)
     accounting = Accounting("faults.csv", "CSV", 0, 0, {}, {})
     span = float(span)
-    return History(faults, timeline, span, span, as_of, as_of, accounting, tuple(releases))
+    day = max([as_of or START, *(each.date for each in releases)])
+    known, _ = known_releases(releases, None, None, timeline if as_of else CALENDAR, day)
+    return History(faults, timeline, span, span, as_of, as_of, accounting, known)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from reportgen.manifest.load import load_project
 from reportgen.results.base import Skipped
 from reportgen.sources.history import Accounting, Gaps, History, Periods, Tickets
 from reportgen.sources.read import history_at, read_source
+from reportgen.sources.releases.known import CALENDAR, known_releases
 from reportgen.timeline import Timeline
 
 START = dt.date(2020, 3, 1)
@@ -18,7 +19,8 @@ START = dt.date(2020, 3, 1)
 def history(faults, timeline, span, openings_span=None):
     accounting = Accounting("faults.csv", "CSV", 0, 0, {}, {})
     openings_span = span if openings_span is None else openings_span
-    return History(faults, timeline, span, openings_span, None, None, accounting)
+    no_releases, _ = known_releases((), None, None, CALENDAR, START)
+    return History(faults, timeline, span, openings_span, None, None, accounting, no_releases)
 
 
 def tickets(opened, span, openings_span=None):

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from packaging.version import Version
 
 from reportgen.assessments import versions
+from reportgen.assessments.upgrade.advice import installed_release
 from reportgen.assessments.versions.wait import wait_days
 from tests.assessments.planted import START, tickets
-from tests.assessments.shipped import history, ledger_of
+from tests.assessments.shipped import listed, versions_of
 
 TWO_LINES = "1.0.0@10 1.0.1@100 1.1.0@200 1.1.1@250 1.0.2@300 1.0.3@380"
 # First patches after 10, 20 and 40 days.
@@ -23,7 +23,7 @@ BACKPORT = [(290, "1.0.2;1.1.1")]
 
 
 def move(releases, installed, faults=(), **options):
-    found = ledger_of(releases, faults, **options).result.named(installed).move
+    found = versions_of(releases, faults, **options).result.find(installed).move
     return found.reason, found.to
 
 
@@ -68,13 +68,13 @@ def test_security_fixes(releases, installed, expected):
 
 
 def test_a_young_series_is_waited_for():
-    result = ledger_of(f"{PATCHED} 1.3.0@390").result
+    result = versions_of(f"{PATCHED} 1.3.0@390").result
     assert (result.settled, result.settles) == ("1.2.1", START + dt.timedelta(430))
     assert move(f"{PATCHED} 1.3.0@390", "1.2.1") == ("young", None)
     assert move(f"{PATCHED} 1.3.0@390", "1.1.0") == ("ended", "1.2.1")
     assert move(f"{PATCHED} 1.3.0@350", "1.2.1") == ("ended", "1.3.0")
     assert move(f"{PATCHED} 1.3.0@390 1.3.1@395", "1.2.1") == ("ended", "1.3.1")
-    assert ledger_of(f"{PATCHED} 1.3.0@380 1.4.0@390").result.settled == "1.2.1"
+    assert versions_of(f"{PATCHED} 1.3.0@380 1.4.0@390").result.settled == "1.2.1"
 
 
 @pytest.mark.parametrize(
@@ -88,13 +88,16 @@ def test_a_young_series_is_waited_for():
     ],
 )
 def test_an_unlisted_version_is_advised_too(installed, expected):
-    found, options = ledger_of("1.0.0@10 1.2.2@200").adviser.advise(Version(installed))
-    assert ((found.reason, found.to), options) == (expected, [1] if found.to else [])
-    assert ledger_of("1.2.2@200").adviser.advise(Version(installed))[0] == found
+    for releases in ("1.0.0@10 1.2.2@200", "1.2.2@200"):
+        adviser = versions_of(releases).adviser
+        running = installed_release(installed, adviser.catalogue, None)
+        found, options = adviser.recommend(running), adviser.options(running)
+        assert (found.reason, found.to) == expected
+        assert [each.name for each in options] == (["1.2.2"] if found.to else [])
 
 
 def states(releases, span):
-    return [each.state for each in ledger_of(releases, span=span).result.series]
+    return [each.state for each in versions_of(releases, span=span).result.series]
 
 
 def test_a_series_ends_after_one_and_a_half_times_its_usual_gap():
@@ -111,19 +114,18 @@ def test_one_long_term_series_does_not_keep_the_others_alive():
 @settings(max_examples=100)
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 25), st.booleans()), max_size=12))
 def test_advice_only_goes_up_and_is_among_the_options(steps):
-    patches, day, listed = [0], 1, "1.0.0@1"
+    patches, day, releases = [0], 1, "1.0.0@1"
     for minor, gap, security in steps:
         minor, day = min(minor, len(patches)), day + gap
         patches += [-1] * (minor == len(patches))
         patches[minor] += 1
-        listed += f" 1.{minor}.{patches[minor]}@{day}{'!' * security}"
-    adviser = ledger_of(listed).adviser
-    names = [each.name for each in adviser.lines.releases]
-    for at in range(len(names)):
-        if to := adviser.move(at).to:
-            assert at < names.index(to) in adviser.options(at)
-            lacking = adviser.lacks_security_fix
-            assert not (lacking(at) and lacking(names.index(to)))
+        releases += f" 1.{minor}.{patches[minor]}@{day}{'!' * security}"
+    adviser = versions_of(releases).adviser
+    for release in adviser.catalogue.releases:
+        if to := adviser.catalogue.named(adviser.recommend(release).to or ""):
+            assert release.version < to.version
+            assert to in adviser.options(release)
+            assert not (adviser.safer(release) and adviser.safer(to))
 
 
 def test_the_wait_reaches_a_new_patch_four_times_in_five():
@@ -138,7 +140,7 @@ def test_the_wait_reaches_a_new_patch_four_times_in_five():
 def test_the_wait_and_its_record():
     later = "1.3.0@250 1.4.0@260 1.4.1@290 1.5.0@300 1.5.1@399"
     faults = [(15, "1.0.1", "blocker"), *[(15, f"1.{minor}.1") for minor in (1, 1, 2, 2, 4, 4)]]
-    wait = ledger_of(f"{PATCHED} {later}", faults).result.wait
+    wait = versions_of(f"{PATCHED} {later}", faults).result.wait
     # The 4.8th of 10, 20, 30, 40 and 99. Waits of 40 reached 1.4.1, but not 1.5.1.
     assert (wait.days, wait.median_days, wait.series, wait.reached, wait.tried) == (88, 30, 5, 1, 2)
     assert (wait.never_patched, wait.superseded) == (1, 5)
@@ -146,15 +148,15 @@ def test_the_wait_and_its_record():
 
 
 def test_what_first_patches_fixed_is_unknown_without_severities_or_tickets_of_their_time():
-    unranked = tickets([5], [10], 400, history(PATCHED).releases)
-    assert versions.assess(unranked, None).result.wait.first_patch_critical is None
-    early = ledger_of("1.0.0@-90 1.0.1@-80 1.1.0@-50 1.1.1@-40 1.2.0@5 1.2.1@40", [(9, "")] * 3)
+    unranked = tickets([5], [10], 400, listed(PATCHED))
+    assert versions.assess(unranked).result.wait.first_patch_critical is None
+    early = versions_of("1.0.0@-90 1.0.1@-80 1.1.0@-50 1.1.1@-40 1.2.0@5 1.2.1@40", [(9, "")] * 3)
     assert early.result.wait.first_patch_fixes == 3
 
 
 @pytest.mark.slow
 def test_the_bots_accept_their_lines(tmp_path):
-    wait = ledger_of(f"{PATCHED} 1.3.0@250 1.3.1@399").result.wait
+    wait = versions_of(f"{PATCHED} 1.3.0@250 1.3.1@399").result.wait
     rule = json.loads(wait.renovate)
     assert (rule["minimumReleaseAge"], rule["matchUpdateTypes"]) == ("149 days", ["major", "minor"])
     assert "semver-major-days: 90, semver-minor-days: 90" in wait.dependabot

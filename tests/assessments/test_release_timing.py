@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from reportgen.assessments import release_timing
 from reportgen.manifest.questions import ReleaseTiming
+from tests import projects
 from tests.assessments.planted import (
     START,
     Fading,
@@ -77,8 +78,13 @@ def test_cycles_come_from_new_series_and_not_from_older_branches():
         (3, "data"),
     ]
     assert (result.advice.action, result.advice.release.time) == ("on_schedule", 700)
-    first_digit = assess(steady(v1_0=0, v1_1=100, v2_0=400), major_digits=1)
-    assert first_digit.cycle.previous_days == 400
+
+
+def test_the_manifest_says_how_many_numbers_name_a_series(tmp_path):
+    releases = ["1.0,2021-01-04,", "1.1,2021-04-14,", "2.0,2022-02-08,"]
+    tables = "[release_timing]\nmajor_digits = 1"
+    project = projects.write_project(tmp_path, projects.tickets(), tables=tables, releases=releases)
+    assert projects.assess(project).release_timing.cycle.previous_days == 400
 
 
 def test_a_cycle_starts_at_its_first_prerelease():

@@ -11,7 +11,7 @@ from reportgen.assessments import review, versions
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.manifest.schema import Manifest
 from tests.assessments.planted import START, counts, tickets
-from tests.assessments.shipped import history
+from tests.assessments.shipped import history, listed
 from tests.projects import DATASETS, assess, write_project
 
 OPEN = 9999
@@ -33,9 +33,7 @@ BY_DATE = [(closed, "", *rest) for closed, _, *rest in FAULTS]
 
 def reviewed(past, version=None, date=None, **options):
     table = {"faults": {"path": "x"}, "review": {"version": version, "date": date}}
-    return review.assess(
-        past, Manifest.model_validate(table), versions.assess(past, None), **options
-    )
+    return review.assess(past, Manifest.model_validate(table), versions.assess(past), **options)
 
 
 def obstacle_of(result, kind):
@@ -120,7 +118,7 @@ def test_with_no_release_list_only_the_fixes_that_name_it_are_in_it():
 
 
 def test_what_the_data_lacks_is_unknown():
-    releases = history(RELEASES).releases
+    releases = listed(RELEASES)
     assert "close dates" in reviewed(tickets([1], [np.nan], 400, releases)).result.reason
     assert "tickets" in reviewed(counts([1], [1])).result.reason
     found = reviewed(tickets([1, 350], [5, 99], 400, releases)).result
@@ -133,7 +131,7 @@ def backlog(before, now):
     opened = [1] * before + [390] * now + [5, 99.5, 100.5, 129, 131]
     days = [350] * before + [99] * now + [1, 0.2, 1, 1, 1]
     severity = ["blocker"] * (before + now) + ["minor"] * 5
-    return tickets(opened, days, 400, history(RELEASES).releases, severity=severity)
+    return tickets(opened, days, 400, listed(RELEASES), severity=severity)
 
 
 @pytest.mark.parametrize(
@@ -175,7 +173,7 @@ def test_a_backport_that_close_dates_cannot_see_is_no_eve():
 def test_the_planted_pace_says_how_many_will_be_open_on_the_day():
     random = np.random.default_rng(0)
     opened, days = random.uniform(0, 700, 4000), random.exponential(20, 4000)
-    past = tickets(opened, days, 700, history(RELEASES).releases, severity=["blocker"] * 4000)
+    past = tickets(opened, days, 700, listed(RELEASES), severity=["blocker"] * 4000)
     planned = past.as_of + dt.timedelta(20)
     obstacle = obstacle_of(reviewed(past, date=planned).result, "critical")
     assert obstacle.clearing.on == planned

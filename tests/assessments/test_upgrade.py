@@ -1,13 +1,11 @@
-import datetime as dt
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from packaging.version import Version
 
 from reportgen import InputError
-from reportgen.assessments.shared.releases import DatedRelease
 from reportgen.assessments.upgrade.candidates import from_list
+from tests.assessments.shipped import history
 from tests.projects import assess, tickets, write_project
 from tests.published import IE9
 
@@ -152,14 +150,10 @@ def test_bad_settings_name_the_file_and_key(tmp_path, settings, key):
     st.data(),
 )
 def test_offers_only_ever_go_up(releases, start, data):
-    listed = [
-        DatedRelease(
-            f"{a}.{b}", Version(f"{a}.{b}"), dt.date(2020, 1, 1) + dt.timedelta(day), day, security
-        )
-        for (a, b), (day, security) in releases.items()
-    ]
-    listed.sort(key=lambda release: (release.date, release.version))
-    offers = from_list(listed, data.draw(st.sampled_from(listed)).name, start, start + 365, now=600)
+    listed = (f"{a}.{b}@{day}{'!' * security}" for (a, b), (day, security) in releases.items())
+    catalogue = history(" ".join(listed), span=601).releases
+    installed = data.draw(st.sampled_from(catalogue.releases))
+    offers = from_list(catalogue, installed, start, start + 365, now=600)
     every = [offers.installed, *offers.later]
     versions = [Version(offer.name) for offer in every if offer.name]
     assert versions == sorted(set(versions))

@@ -24,7 +24,8 @@ def plan(installed, releases=RELEASES, faults=FAULTS, **settings):
     past = history(releases, faults)
     table = {"faults": {"path": "x"}, "upgrade": {"installed": installed, **settings}}
     manifest = Manifest.model_validate(table)
-    return upgrade.assess(past, manifest, Fading(0.1), None, None, versions.assess(past, None))
+    found = upgrade.assess(past, manifest, Fading(0.1), None, None, versions.assess(past))
+    return found.plan, found.lists
 
 
 def test_the_choices_side_by_side():

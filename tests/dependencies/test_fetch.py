@@ -105,7 +105,7 @@ def test_undated_releases_still_give_a_row(quick):
     quick.fetch()
     alpha, _, gamma, *_ = quick.rows().values()
     assert (alpha.move.to, alpha.days_behind) == ("1.0.2", None)
-    assert (gamma.move, gamma.urgency, gamma.latest) == (None, "update", "1.1.0")
+    assert (gamma.move.reason, gamma.move.to, gamma.urgency) == ("undated", "1.1.0", "update")
 
 
 def test_without_dates_a_partial_fix_is_still_advised(quick):
@@ -116,10 +116,10 @@ def test_without_dates_a_partial_fix_is_still_advised(quick):
     assert (alpha.advisories, alpha.smallest_safe, alpha.move.to) == (3, None, "1.0.2")
 
 
-def test_a_preview_moves_to_its_final_release(quick):
+def test_a_prerelease_moves_to_its_final_release(quick):
     quick.lock(beta="1.1.0rc1")
     quick.fetch()
-    assert dict(quick.rows()["beta"].move) == {"reason": "patch", "to": "1.1.0"}
+    assert quick.rows()["beta"].move.model_dump() == {"reason": "patch", "to": "1.1.0"}
 
 
 def test_the_age_of_a_look_up_can_be_gated(app):
@@ -250,7 +250,7 @@ def test_an_ordinary_project_gets_its_security_releases(app):
     assert [release.security for release in after.versions.releases] == [False, True, True]
     assert (after.upgrade.action, after.upgrade.advice.to) == ("update-now", "v1.0.2")
     assert (outcomes(after), after.package.smallest_safe) == (["failed"], "1.0.2")
-    assert after.readiness != "gates"
+    assert after.review.decision_cause != "gate-failed"
     assert after.inputs_sha256 != before.inputs_sha256
     assert "deps.dev" in after.credit
 

@@ -165,9 +165,9 @@ def test_the_gain_over_a_backport_is_rough_where_only_close_dates_tell(tmp_path,
     assert (f"{installed} (yours)" in labels, installed not in note) == (seen, seen)
 
 
-def test_a_release_kept_from_a_flawed_patch_is_not_called_the_newest(tmp_path):
+def test_a_release_kept_from_a_vulnerable_patch_is_not_called_the_newest(tmp_path):
     tables, releases = '[upgrade]\ninstalled = "1.1.0"', [*RELEASES, "1.1.1,2022-02-01,"]
     report = assess(write_project(tmp_path, tickets(), tables=tables, releases=releases))
-    plan = report.upgrade.model_copy(update={"advice": Move(reason="maintained", to=None)})
-    said = answer(report.model_copy(update={"upgrade": plan}), "upgrade")
-    assert said.text.startswith("The newest patch of its series has more known flaws.")
+    advice = report.advice.model_copy(update={"move": Move(reason="maintained", to=None)})
+    said = answer(report.model_copy(update={"advice": advice}), "upgrade")
+    assert said.text.startswith("The newest patch of its series has more known vulnerabilities.")

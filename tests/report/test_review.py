@@ -13,6 +13,7 @@ RELEASES = [
     f"1.{n}.0,{day},"
     for n, day in enumerate(("2021-06-01", "2021-12-01", "2022-06-01", "2022-12-01"))
 ]
+DECISIONS = {"good": "go", "neutral": "check", "bad": "hold", "unknown": "unknown"}
 NEXT = '[review]\nversion = "1.4.0"\n'
 
 
@@ -54,7 +55,7 @@ def history(*still_open, old_critical=0):
             "bad",
         ),
         (history(("minor", "1.5.0")), "", "No known bug stands in the way of 1.4.0", "good"),
-        (history(("critical", "")), "", "Triage the open critical bugs before 1.4.0", "bad"),
+        (history(("critical", "")), "", "Triage the open critical bugs before 1.4.0", "neutral"),
         (
             history(old_critical=2),
             "",
@@ -67,8 +68,26 @@ def history(*still_open, old_critical=0):
             "Check the open critical bugs before 1.4.0: a few more than usual",
             "neutral",
         ),
-        (history(("minor", "1.4")), "max_open_in_release = 1", "1.4.0 passes its gates", "neutral"),
+        (history(("minor", "1.4")), "max_open_in_release = 1", "1.4.0 passes its gates", "good"),
         (history(), "max_forecast_faults = 1", "Hold 1.4.0: its gate has not passed", "bad"),
+        (
+            history(),
+            "max_open_regressions = 0",
+            "The data cannot show whether 1.4.0 is ready: its gate could not be checked",
+            "unknown",
+        ),
+        (  # a gate that cannot be checked does not hide what is known to be in the way
+            history(("minor", "1.4")),
+            "max_open_regressions = 0",
+            "1.4.0 is not ready: fix or defer what is aimed at it",
+            "bad",
+        ),
+        (  # nor does one that passes excuse other kinds of bug
+            history(("minor", "1.4"), old_critical=2),
+            "max_open_in_release = 1",
+            "Check the open critical bugs, then ship 1.4.0",
+            "neutral",
+        ),
     ],
 )
 def test_the_headline(tmp_path, rows, gates, headline, tone):
@@ -77,11 +96,14 @@ def test_the_headline(tmp_path, rows, gates, headline, tone):
     )
     said = panels(report)["review"]
     assert (said.headline, said.tone) == (headline, tone)
-    assert card_of(report, "p").review.headline == headline
+    card = card_of(report, "p").review
+    assert card.headline == headline
+    assert card.decision == report.review.decision == DECISIONS[tone]
+    assert card.decision_reason == report.review.decision_reason != ""
     assert first_page(report).index(headline) < first_page(report).index("Verdict")
 
 
-def test_the_review_names_its_fixes_its_tickets_and_the_earlier_eves(tmp_path):
+def test_the_review_names_its_fixes_its_tickets_and_the_earlier_releases(tmp_path):
     rows = history(("critical", ""), old_critical=2)
     link = 'link = "https://bugs.example/{id}"'
     tables = f"{NEXT}date = 2023-07-20"
@@ -189,5 +211,5 @@ def test_a_gate_allows_only_the_bugs_that_it_limits(tmp_path, gates, headline, u
     rows = history(("minor", "1.4"), ("critical", ""), ("minor", ""))
     rows = [row | {"labels": "regression" * (row["id"] == "X-2")} for row in rows]
     said = panels(review_of(tmp_path, rows, f"{NEXT}[gates]\n{gates}"))["review"]
-    assert (said.headline, said.tone) == (headline, "bad")
+    assert (said.headline, said.tone) == (headline, "neutral")
     assert re.search(rf"Still open: 1 {uncovered},[^.]* which no gate covers", said.text)

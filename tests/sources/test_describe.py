@@ -115,13 +115,13 @@ def test_a_release_list_beside_the_export_is_used(tmp_path, load, name, text):
     files = {"shop-bugs.csv": BUGS, "tags.csv": RELEASES + "\n9.9,2025-02-04", name: text}
     manifest = drafted(tmp_path, "shop-bugs.csv", files)
     assert f"# {name} lies beside the export" in manifest.read_text()
-    assert [release.name for release in load(manifest).releases] == ["1.0", "1.1"]
+    assert [release.name for release in load(manifest).releases.entries] == ["1.0", "1.1"]
 
 
 @pytest.mark.parametrize("name", ["releases.csv", "pages/releases.csv"])
 def test_a_release_list_beside_or_among_pages_is_used(tmp_path, load, name):
     history = load(drafted(tmp_path, "pages", {"pages/1.csv": BUGS, name: RELEASES}))
-    assert (history.accounting.rows, len(history.releases)) == (2, 2)
+    assert (history.accounting.rows, len(history.releases.entries)) == (2, 2)
 
 
 @pytest.mark.parametrize(
@@ -138,10 +138,12 @@ def test_a_release_list_beside_or_among_pages_is_used(tmp_path, load, name):
 )
 def test_other_files_beside_the_export_are_not(tmp_path, load, name, text, why):
     manifest = drafted(tmp_path, "bugs.csv", {"bugs.csv": BUGS, name: text})
-    assert load(manifest).releases == ()
+    assert load(manifest).releases.entries == ()
     draft = manifest.read_text().replace("\n# ", " ")
     assert re.search(f"Not used .*{name}: .*{why}", draft) if why else name not in draft
 
 
 def test_an_export_is_not_its_own_release_list(tmp_path, load):
-    assert load(drafted(tmp_path, "versions.csv", {"versions.csv": RELEASES})).releases == ()
+    assert (
+        load(drafted(tmp_path, "versions.csv", {"versions.csv": RELEASES})).releases.entries == ()
+    )

@@ -184,9 +184,9 @@ def test_rewinding_equals_data_cut_at_that_date(read, history, day):
         *(each.faults.frame.drop(columns="id") for each in (rewound, fresh))
     )
     assert rewound.faults.has_close_dates == fresh.faults.has_close_dates
-    assert dataclasses.replace(rewound, faults=None, accounting=None) == dataclasses.replace(
-        fresh, faults=None, accounting=None
-    )
+    assert vars(rewound.known_releases) == vars(fresh.known_releases)
+    apart = dict.fromkeys(("faults", "accounting", "known_releases"))
+    assert dataclasses.replace(rewound, **apart) == dataclasses.replace(fresh, **apart)
 
 
 @st.composite
@@ -235,7 +235,7 @@ def test_any_bytes_give_a_history_or_an_input_error(read, source, data):
 @given(st.binary() | damaged([RELEASES]))
 def test_any_release_list_gives_releases_or_an_input_error(read, listed):
     try:
-        releases = read("gap\n1", '[releases]\npath = "r.csv"', r=listed).releases
+        releases = read("gap\n1", '[releases]\npath = "r.csv"', r=listed).known_releases.entries
     except InputError as error:
         assert "r.csv" in error.where
     else:

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from reportgen.sources.releases.version_numbers import parse_version
+from reportgen.releases.versions import is_prerelease_name, parse_version
 
 BUGS = "opened,closed\n2025-01-01,2025-12-31"
 TABLE = '[releases]\npath = "releases.csv"'
@@ -30,13 +30,14 @@ TABLE = '[releases]\npath = "releases.csv"'
         ("3.13.0a4", "3.13.0a4", True),
         ("2.0 Beta 2", "2.0b2", True),
         ("1.0-SNAPSHOT", "1.0.dev0", True),
+        ("1.0c1", "1.0rc1", True),
         ("nightly", "None", True),
         ("Kepler", "None", False),
     ],
 )
 def test_version_in_a_name(name, version, early):
-    parsed, prerelease = parse_version(name)
-    assert (str(parsed), prerelease) == (version, early)
+    parsed = parse_version(name)
+    assert (str(parsed and parsed.key), is_prerelease_name(name)) == (version, early)
 
 
 def test_an_untidy_list(read):
@@ -45,13 +46,13 @@ def test_an_untidy_list(read):
         "0.9;;\n;01.01.2025;\n2.1;01.03.2026;\n2.1;;\n1.10;20.03.2025;nein"
     )
     history = read(BUGS, TABLE, releases=listed)
-    assert [(release.name, release.security) for release in history.releases] == [
+    assert [(release.name, release.security) for release in history.releases.entries] == [
         ("2.0", True),
         ("1.9.5", True),
         ("1.10", False),
         ("0.9", False),
     ]
-    assert history.releases[0].date == dt.date(2025, 3, 1)
+    assert history.releases.entries[0].date == dt.date(2025, 3, 1)
     codes = {notice.code for notice in history.notices}
     assert codes == {"release-rows", "repeated-releases", "undated-releases"}
 
@@ -62,13 +63,15 @@ def test_github_releases(read):
         common | {"tag_name": "v2", "published_at": "2025-02-03T10:00:00Z", "prerelease": True},
         common | {"tag_name": "v3", "published_at": None, "draft": True},
     ]
-    [release] = read(BUGS, TABLE, releases=json.dumps(listed)).releases
+    [release] = read(BUGS, TABLE, releases=json.dumps(listed)).releases.entries
     assert (release.name, release.date, release.prerelease) == ("v2", dt.date(2025, 2, 3), True)
 
 
 def test_a_planned_jira_version_is_no_release(read):
     listed = [{"name": n, "released": n == "1", "releaseDate": "2025-02-03"} for n in "12"]
-    assert [r.name for r in read(BUGS, TABLE, releases=json.dumps(listed)).releases] == ["1"]
+    assert [r.name for r in read(BUGS, TABLE, releases=json.dumps(listed)).releases.entries] == [
+        "1"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -90,7 +93,7 @@ ONE_TICKET = "id,opened\n1,2026-12-01\n"
 def test_a_version_marked_unreleased_is_left_out(read):
     listed = "Version,Release date,Status\n1.0,2025-01-15,Released\n2.0,2026-01-15,Unreleased\n"
     history = read(ONE_TICKET, '[releases]\npath = "listed.csv"', listed=listed)
-    assert [release.name for release in history.releases] == ["1.0"]
+    assert [release.name for release in history.releases.entries] == ["1.0"]
 
 
 def test_named_releases_that_share_a_year_stay_apart(read):
@@ -98,7 +101,7 @@ def test_named_releases_that_share_a_year_stay_apart(read):
         "version,date\nSpring 2025,2025-04-15\nAutumn 2025,2025-10-15\nSpring 2026,2026-04-15\n"
     )
     history = read(ONE_TICKET, '[releases]\npath = "listed.csv"', listed=listed)
-    assert [release.name for release in history.releases] == [
+    assert [release.name for release in history.releases.entries] == [
         "Spring 2025",
         "Autumn 2025",
         "Spring 2026",

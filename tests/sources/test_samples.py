@@ -93,7 +93,7 @@ def test_corpus(load, corpus):
         accounting = history.accounting
         assert accounting.rows == accounting.counted + sum(accounting.excluded.values())
         assert history.faults.frame.opened.is_monotonic_increasing
-        assert history.releases
+        assert history.releases.entries
     cut = {name for name, history in histories.items() if history.openings_span < history.span}
     assert cut == {"eclipse", "hadoop"}
     assert not histories["firefox"].faults.has_close_dates

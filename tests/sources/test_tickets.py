@@ -246,8 +246,8 @@ def test_snapshot(tmp_path, load):
     assert history.accounting.excluded == {"not a bug": 1, "duplicate": 1}
     assert list(history.faults.frame.open) == [False, True]
     assert history.faults.frame.components[0] == ("a, b",)
-    assert [release.prerelease for release in history.releases] == [False, True]
-    assert len(load(path, "2025-01-05").releases) == 1
+    assert [release.prerelease for release in history.releases.entries] == [False, True]
+    assert len(load(path, "2025-01-05").releases.entries) == 1
     later = load(path, "2025-01-25")
     assert (later.openings_span, list(notices(later))) == (20, ["data-ends-early"])
 

@@ -23,7 +23,7 @@ def test_the_fetched_faults_are_the_trackers(site):
     days_to_fix = [(bug.closed - bug.opened).days for bug in bugs if bug.closed]
     assert list((frame["closed"] - frame["opened"]).dropna()) == pytest.approx(days_to_fix)
     assert history.as_of == dt.date(2026, 1, 1)  # when it was taken, long after the last ticket
-    has_releases = "v1.0" in [release.name for release in history.releases]
+    has_releases = "v1.0" in [release.name for release in history.releases.entries]
     assert has_releases == (site.service.kind != "bugzilla")
 
 

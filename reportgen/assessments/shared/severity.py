@@ -1,4 +1,4 @@
-"""The order of severities, gravest first."""
+"""The order of severities, most severe first."""
 
 import re
 
@@ -14,7 +14,7 @@ _RANKS = {word: rank for rank, words in enumerate(_LADDER) for word in words.spl
 
 
 def severity_rank(name: str) -> float:
-    """Lower is graver. A number counts as in P0 to P4; what is not known comes last."""
+    """Lower is more severe. A number counts as in P0 to P4; what is not known comes last."""
     words = re.findall(r"[a-z]+", name.lower())
     if known := [_RANKS[word] for word in words if word in _RANKS]:
         return min(known)

@@ -25,13 +25,13 @@ class TicketNames:
         codes, severities = tickets.frame["severity"].factorize()
         self._ranks = np.array([severity_rank(name) for name in severities], float)[codes]
 
-    def gravest(self, rows: Labels, most: int | None = None) -> Labels:
+    def by_severity(self, rows: Labels, most: int | None = None) -> Labels:
         """`rows` by severity, and then newest first."""
         order = np.lexsort((-rows, self._ranks[rows], ~self._columns["critical"][rows]))
         return rows[order[:most]]
 
     def shown(self, rows: Labels, most: int) -> list[Ticket]:
-        """The gravest few of `rows`."""
+        """The most severe few of `rows`."""
         columns = self._columns
         return [
             Ticket(
@@ -42,7 +42,7 @@ class TicketNames:
                 link=self._link(columns["id"][row], columns["url"][row]),
                 title=one_line(columns["title"][row]) or None,
             )
-            for row in self.gravest(rows, most)
+            for row in self.by_severity(rows, most)
         ]
 
     def listed(self, name: str, rows: Labels, more: Mapping[str, Sequence[str]]) -> TicketList:

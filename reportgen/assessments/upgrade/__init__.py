@@ -1,5 +1,5 @@
 """When should users upgrade?"""
 
-from reportgen.assessments.upgrade.assessment import assess, notices
+from reportgen.assessments.upgrade.assessment import assess
 
-__all__ = ["assess", "notices"]
+__all__ = ["assess"]

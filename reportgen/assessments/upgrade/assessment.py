@@ -1,43 +1,47 @@
-"""When should a user upgrade? A plan over the releases to come, and how firm it is."""
+"""When should a user upgrade? The advice for now, and a plan over the releases to come."""
 
-import difflib
 import math
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.shared.releases import listed_releases, main_line
-from reportgen.assessments.shared.series import failure_data
-from reportgen.assessments.upgrade.candidates import (
-    Candidates,
-    at_intervals,
-    from_list,
-    installed_release,
-)
-from reportgen.assessments.upgrade.choices import choices, differences
-from reportgen.assessments.upgrade.fixes_to_date import FixesToDate, fixes_to_date
+from reportgen.assessments.evidence import FEWEST_TO_FORECAST
+from reportgen.assessments.upgrade import advice
+from reportgen.assessments.upgrade.candidates import Candidates, at_intervals, from_list
+from reportgen.assessments.upgrade.fixes_to_date import fixes_to_date
 from reportgen.assessments.upgrade.plan import FixedBy, make_plan, schedule_of
 from reportgen.assessments.upgrade.routes import counted, routes
 from reportgen.assessments.upgrade.terms import Terms, terms_of
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.moves import Adviser
+from reportgen.assessments.versions.moves import Adviser, move_to
+from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models import upgrade as model
+from reportgen.models.data import Floats
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.models.growth import Fit
+from reportgen.releases.catalogue import Release
 from reportgen.results.base import Skipped
 from reportgen.results.tickets import TicketList
-from reportgen.results.upgrade import UpgradeResult
+from reportgen.results.upgrade import Recommendation, UpgradeResult
 from reportgen.results.versions import Move
 from reportgen.sources.history import History
-from reportgen.wording import one_line
 
 # With no releases to go by, an update may come at any of this many times.
 _ANY_TIME = 52
 _OLDER_VERSIONS_TRIED = 24
-_FEWEST_FAULTS = 5
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    """The plan, and for an installed version the advice, with its warnings and CSV files."""
+
+    plan: UpgradeResult | Skipped
+    advice: Recommendation | None = None
+    notices: list[Notice] = field(default_factory=list)
+    lists: list[TicketList] = field(default_factory=list)
 
 
 def assess(
@@ -47,99 +51,135 @@ def assess(
     curve: Fit | None,
     remaining: float | None,
     versions: Versions | Skipped,
-) -> tuple[UpgradeResult | Skipped, list[TicketList]]:
-    """The cheapest upgrade plan over the period of use, and the fixes that its choices differ in.
+    package: KnownPackage | None = None,
+) -> Upgrade:
+    """What to do now, and the cheapest plan over the period of use.
 
-    `curve` and `remaining` come from the reliability assessment.
+    `curve` and `remaining` come from the reliability assessment. Advice needs only releases, so it
+    is given even where there is too little to plan from.
     """
-    terms = terms_of(history, manifest.upgrade)
-    if isinstance(terms, Skipped):
-        return terms, []
-    basis, offers = _offers(history, manifest, terms)
-    last_built = (offers.installed, *offers.later)[-1].built
+    catalogue, names, installed = history.known_releases, None, None
+    if isinstance(versions, Versions):
+        adviser, names = versions.adviser, versions.names
+    else:
+        adviser = Adviser(catalogue)
+    if isinstance(versions, Versions) or package:
+        installed = advice.installed_release(manifest.upgrade.installed, catalogue, package)
     pinned = manifest.reliability
-    if curve and curve.model.finite and (pinned.parameters or (pinned.model and remaining)):
-        left = float(curve.remaining(max(last_built, 0)))
-        return make_plan(history, terms, basis, offers, _on_curve(curve), None, left), []
-    if outlook is None or failure_data(history).total < _FEWEST_FAULTS:
-        reason = (
-            f"A plan needs at least {_FEWEST_FAULTS} reports to forecast from. "
+    if not (curve and curve.model.finite and (pinned.parameters or (pinned.model and remaining))):
+        curve = None
+    listed = isinstance(versions, Versions) and not manifest.releases.every
+    plan = _plan(
+        history, manifest, outlook, curve, remaining, adviser if listed else None, installed
+    )
+    if installed is None:
+        return Upgrade(plan)
+    said = advice.recommend(adviser, installed, plan, names)
+    if isinstance(plan, UpgradeResult):
+        plan = plan.model_copy(update={"choices": said.choices})
+    lists = advice.differences(adviser, installed, names)
+    return Upgrade(plan, said, advice.notices(installed, catalogue), lists)
+
+
+def _plan(
+    history: History,
+    manifest: Manifest,
+    outlook: Outlook | None,
+    curve: Fit | None,
+    remaining: float | None,
+    adviser: Adviser | None,
+    installed: Release | None,
+) -> UpgradeResult | Skipped:
+    """A `curve` stands in for both the counted fixes and the forecast."""
+    now = _now(history, manifest, adviser)
+    terms = terms_of(history, manifest.upgrade, now)
+    if isinstance(terms, Skipped):
+        return terms
+    basis: Literal["releases", "every", "cadence"] = "releases"
+    if adviser:
+        offers = from_list(adviser.catalogue, installed, terms.start, terms.end, now)
+    else:
+        basis, offers = (
+            "every" if manifest.releases.every else "cadence",
+            _unlisted(history, manifest, terms),
+        )
+    last_built = (offers.installed, *offers.later)[-1].built
+    fixes, fixed_by = None, _on_curve(curve) if curve else None
+    if curve:
+        remaining = float(curve.remaining(max(last_built, 0)))
+    elif outlook:
+        fixes = fixes_to_date(history, outlook)
+        fixed_by = fixes.by
+        if remaining is not None:
+            since = np.diff(fixes.by(np.array([history.openings_span, last_built])))
+            remaining = max(remaining - float(since[0]), 0.0)
+    if fixed_by is None:
+        return Skipped(
+            reason=f"A plan needs a forecast, from at least {FEWEST_TO_FORECAST} reports. "
             "Supply a longer history, or pin a curve under [reliability]."
         )
-        return Skipped(reason=reason), []
-    fixes = fixes_to_date(history, outlook)
-    if remaining is not None:
-        since = np.diff(fixes.by(np.array([history.openings_span, last_built])))
-        remaining = max(remaining - float(since[0]), 0.0)
+    found: dict[str, object] = {}
+    if adviser:
+        offers = counted(offers, adviser) if fixes else offers
+        if installed is None and fixes:
+            found["update_now_from"] = _update_now_from(adviser, terms, fixed_by, now)
+        elif installed and math.isclose(terms.start, now):
+            fix_times = fixes.fix_times if fixes else None
+            offers, found["advice"] = _best_route(
+                offers, adviser, installed, terms, fixed_by, fix_times
+            )
+        offers = replace(offers, notes=_caveats(history, adviser, installed, offers))
+    plan = make_plan(history, terms, basis, offers, fixed_by, fixes, remaining)
+    return plan.model_copy(update=found)
 
-    def plan(route: Candidates) -> UpgradeResult:
-        return make_plan(history, terms, basis, route, fixes.by, fixes, remaining)
 
-    if isinstance(versions, Skipped):
-        return plan(offers), []
-    adviser, listed = versions.adviser, listed_releases(history)
-    current = installed_release(listed, terms.installed, listed)[0]
-    at = adviser.lines.at_or_below(current.version)
-    offers = counted(offers, adviser, at)
-    running = versions.result.releases[at]
-    if not running.main_line and not versions.result.sees_fixes_of(running):
-        note = (
-            f"{running.version} is a maintenance release. It is taken to lack every fix made since "
-            "its series was the newest, although some will have been backported."
-        )
-        offers = replace(offers, notes=[note, *offers.notes])
-    if terms.installed is None:
-        oldest_fit = _update_now_from(history, terms, fixes, adviser)
-        return plan(offers).model_copy(update={"update_now_from": oldest_fit}), []
-
-    move, options = adviser.advise(current.version)
-    if (
-        move.to
-        and adviser.ledger
-        and not versions.result.sees_fixes_of(versions.result.named(move.to))
-    ):
-        note = f"The fixes backported to {move.to} cannot be counted from close dates."
-        offers = replace(offers, notes=[*offers.notes, note])
-    update: dict[str, object] = {"choices": choices(versions, current.version, options)}
-    if math.isclose(terms.start, history.span):
-        offers, update["advice"] = _best_route(offers, adviser, at, move, options, terms, fixes)
-    return plan(offers).model_copy(update=update), differences(versions, at, options)
+def _now(history: History, manifest: Manifest, adviser: Adviser | None) -> float:
+    """The end of the last day that releases are known for, unless the period of use ends first."""
+    if adviser is None or history.as_of is None or adviser.catalogue.as_of <= history.as_of:
+        return history.span
+    later, until = adviser.catalogue.now, manifest.upgrade.until
+    if until is not None and not isinstance(until, float | int):
+        until = history.timeline.time_of(until)
+    return later if until is None or until > later else history.span
 
 
 def _best_route(
     offers: Candidates,
     adviser: Adviser,
-    at: int,
-    move: Move,
-    options: list[int],
+    installed: Release,
     terms: Terms,
-    fixes: FixesToDate,
+    fixed_by: FixedBy,
+    fix_times: Floats | None,
 ) -> tuple[Candidates, Move]:
     """The user's costs choose the first step. Assumed ones only follow the project's record."""
-    lines = adviser.lines
-    firsts: list[int | None]
+    move, options, safer = (
+        adviser.recommend(installed),
+        adviser.options(installed),
+        adviser.safer(installed),
+    )
+    by_name: dict[str | None, Release] = {each.name: each for each in options}
+    firsts: list[Release | None]
     if not terms.costs_given:
-        firsts = [next((each for each in options if lines.releases[each].name == move.to), None)]
-    elif move.reason == "security":
-        firsts = [each for each in reversed(options) if each in adviser.safe(at)] or [options[-1]]
+        firsts = [by_name.get(move.to)]
+    elif safer:
+        firsts = [each for each in reversed(options) if each in safer]
     else:
         firsts = [*reversed(options), None]
-    found = routes(offers, adviser, at, firsts, terms.end, fixes.fix_times)
+    found = routes(offers, adviser, installed, firsts, terms.end, fix_times)
     if not terms.costs_given and move.to:
         found = [replace(r, later=[replace(r.later[0], advised=True), *r.later[1:]]) for r in found]
 
     def outcome(route: Candidates) -> tuple[float, str | None]:
         """Its cost against never updating, and the release that it installs now."""
-        schedule = schedule_of(route, terms.end, fixes.by)
+        schedule = schedule_of(route, terms.end, fixed_by)
         plan = model.best_plan(schedule, terms.costs)
         extra = round(plan.cost - model.cost_of(schedule, terms.costs, ()), 6)
-        return extra, route.later[0].name if plan.first == 1 else None
+        at_once = plan.first == 1 and route.later[0].offered == terms.start
+        return extra, route.later[0].name if at_once else None
 
     best = min(found, key=lambda route: outcome(route)[0])
     if terms.costs_given and options:
-        move = Move(
-            reason="security" if move.reason == "security" else "costs", to=outcome(best)[1]
-        )
+        move = move_to("security" if safer else "costs", by_name.get(outcome(best)[1]), installed)
     return best, move
 
 
@@ -147,13 +187,8 @@ def _on_curve(curve: Fit) -> FixedBy:
     return lambda times: curve.mean(np.maximum(times, 0))
 
 
-def _offers(
-    history: History, manifest: Manifest, terms: Terms
-) -> tuple[Literal["releases", "every", "cadence"], Candidates]:
-    listed = listed_releases(history)
-    installed = manifest.upgrade.installed
-    if listed:
-        return "releases", from_list(listed, installed, terms.start, terms.end, history.span)
+def _unlisted(history: History, manifest: Manifest, terms: Terms) -> Candidates:
+    """The offers where there is no release list: at the manifest's interval, or at any time."""
     notes = []
     if manifest.releases.path:
         notes.append(
@@ -161,42 +196,51 @@ def _offers(
             if history.as_of
             else "The release list is not used: the data has no dates. Set faults.start and unit."
         )
-    if installed:
-        notes.append(f"The installed {installed} is not used, for want of a release list.")
+    if installed := manifest.upgrade.installed:
+        notes.append(f"The installed {installed} is not in the plan, for want of a release list.")
     every = manifest.releases.every
-    gap = every or (terms.end - terms.start) / _ANY_TIME
-    offers = at_intervals(gap, terms.start, terms.end)
-    offers = replace(offers, gap=every, notes=[*notes, *offers.notes])
-    return "every" if every else "cadence", offers
+    offers = at_intervals(every or (terms.end - terms.start) / _ANY_TIME, terms.start, terms.end)
+    return replace(offers, gap=every, notes=[*notes, *offers.notes])
 
 
-def _update_now_from(
-    history: History, terms: Terms, fixes: FixesToDate, adviser: Adviser
-) -> str | None:
-    listed = listed_releases(history)
-    out = [release for release in main_line(listed) if release.time <= terms.start]
-    for release in reversed(out[-_OLDER_VERSIONS_TRIED - 1 : -1]):
-        offers = from_list(listed, release.name, terms.start, terms.end, history.span)
-        offers = counted(offers, adviser, adviser.lines.at_or_below(release.version))
-        if model.best_plan(schedule_of(offers, terms.end, fixes.by), terms.costs).first == 1:
-            return release.name
+def _caveats(
+    history: History, adviser: Adviser, installed: Release | None, offers: Candidates
+) -> list[str]:
+    """What the plan cannot count, around the offers' own notes."""
+    catalogue, contents = adviser.catalogue, adviser.contents
+
+    def hides_backports(name: str | None) -> bool:
+        release = catalogue.named(name or "")
+        at = catalogue.find(release.version) if release else None
+        if at is None or at in catalogue.on_main_line:
+            return False
+        return contents is None or not contents.sees_backports
+
+    notes = []
+    if hides_backports(name := offers.installed.name):
+        notes.append(
+            f"{name} is a maintenance release. It is taken to lack every fix made since its series "
+            "was the newest, although some will have been backported."
+        )
+    if installed and (caveat := advice.unlisted(installed, catalogue)):
+        notes.append(caveat)
+    notes += offers.notes
+    if contents and installed and hides_backports(to := adviser.recommend(installed).to):
+        notes.append(f"The fixes backported to {to} cannot be counted from close dates.")
+    if history.as_of and max(catalogue.dates) > history.as_of:
+        notes.append(
+            f"The data ends on {history.as_of}, so the fixes in later releases are forecast."
+        )
+    return notes
+
+
+def _update_now_from(adviser: Adviser, terms: Terms, fixed_by: FixedBy, now: float) -> str | None:
+    """The newest main-line release from which the plan updates at once."""
+    catalogue = adviser.catalogue
+    out = [at for at in catalogue.main_line if catalogue.times[at] <= terms.start]
+    for at in reversed(out[-_OLDER_VERSIONS_TRIED - 1 : -1]):
+        offers = from_list(catalogue, catalogue.releases[at], terms.start, terms.end, now)
+        schedule = schedule_of(counted(offers, adviser), terms.end, fixed_by)
+        if model.best_plan(schedule, terms.costs).first == 1:
+            return catalogue.names[at]
     return None
-
-
-def notices(history: History, installed: str | None) -> list[Notice]:
-    """A warning if the installed version is not in the release list, as after a typo."""
-    listed = listed_releases(history)
-    if not (installed and listed) or not (
-        caveats := installed_release(listed, installed, listed)[1]
-    ):
-        return []
-    meant = _likeliest(installed, [release.name for release in listed])
-    hint = f" Did you mean {meant}?" if meant else ""
-    return [Notice("unknown-installed", one_line(caveats[0] + hint, 400))]
-
-
-def _likeliest(typed: str, names: list[str]) -> str | None:
-    """The one closest name. Versions look alike, so a tie says nothing about a typo."""
-    near = difflib.get_close_matches(typed, names, n=2)
-    scores = {difflib.SequenceMatcher(None, name, typed).ratio() for name in near}
-    return near[0] if near and len(scores) == len(near) else None

@@ -174,7 +174,7 @@ def _notes(history: History, offers: Candidates, fixes: FixesToDate | None) -> l
             f"{offers.installed.name} is older than the bug history, so it lacks more fixes than "
             "are counted here."
         )
-    if undated := [r.name for r in history.releases if r.security and r.date is None]:
+    if undated := [r.name for r in history.known_releases.entries if r.security and r.date is None]:
         notes.append(
             f"Security releases with no date are not in the plan: {', '.join(undated[:5])}."
         )

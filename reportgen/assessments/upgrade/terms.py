@@ -31,13 +31,13 @@ class Terms:
         return costs_given(self.settings)
 
 
-def terms_of(history: History, table: Upgrade) -> Terms | Skipped:
-    """The terms that the manifest gives, with defaults for the rest."""
+def terms_of(history: History, table: Upgrade, now: float) -> Terms | Skipped:
+    """The terms that the manifest gives, with defaults for the rest, such as starting `now`."""
     unit_days = history.timeline.unit_days
     # Undated seconds or hours are usually test time, in which a year means nothing.
     on_calendar = unit_days is not None and (unit_days >= 1 or history.as_of is not None)
     year = YEAR_DAYS / unit_days if unit_days and on_calendar else history.span
-    start = history.span if table.start is None else _time(history, table.start, "from")
+    start = now if table.start is None else _time(history, table.start, "from")
     end = start + year if table.until is None else _time(history, table.until, "until")
     if end <= start and table.start is None:
         return Skipped(reason="The period of use is over. Move upgrade.until past as_of.")

@@ -1,22 +1,18 @@
 """What each release brings and lacks, which series live, and where to go from each."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.assessments.shared.releases import listed_releases
 from reportgen.assessments.shared.tickets import TicketNames
-from reportgen.assessments.shared.version_series import numbering_of, series_name
-from reportgen.assessments.versions.ledger import BASES, FixLedger, FixSet, build_ledger, size
-from reportgen.assessments.versions.lines import Lines
+from reportgen.assessments.versions.contents import BASES, Contents, contents_of, size
 from reportgen.assessments.versions.moves import Adviser
-from reportgen.assessments.versions.wait import measure_wait
 from reportgen.errors import Notice
 from reportgen.results.base import Skipped
 from reportgen.results.tickets import TicketList
 from reportgen.results.versions import Basis, ReleaseFixes, ReleaseSeries, VersionsResult
 from reportgen.sources.history import History, Tickets
-from reportgen.sources.releases.version_numbers import exact_version
 from reportgen.wording import plural, quoted, some
 
 # The page lists the last few releases of the last few series, and of any that is maintained.
@@ -36,114 +32,130 @@ class Versions:
     lists: list[TicketList]
 
 
-def assess(history: History, major_digits: int | None) -> Versions | Skipped:
-    """The ledger of fixes and releases. Without dated fixes, it has the releases alone."""
-    listed, tickets = listed_releases(history), history.faults
-    if not listed or history.as_of is None:
+def assess(history: History) -> Versions | Skipped:
+    """Each known release, with its fixes where the tickets reach that far and date them."""
+    catalogue, covered, tickets = history.known_releases, history.releases, history.faults
+    if not catalogue or history.as_of is None:
         return Skipped(
             reason="Comparing releases needs their dates; give a list as path, or a repository as "
             "git, under [releases]."
         )
-    lines = Lines(listed, numbering_of(history.releases, major_digits))
-    ledger = names = None
-    if isinstance(tickets, Tickets) and len(tickets.frame) * len(lines) <= _MOST_CELLS:
-        ledger, names = build_ledger(history, tickets, lines), TicketNames(history, tickets)
-    placed = np.bincount(ledger.basis, minlength=4).tolist() if ledger else [0] * 4
-    notices = _unmatched(history, ledger) if ledger else []
+    contents = names = None
+    if (
+        covered
+        and isinstance(tickets, Tickets)
+        and len(tickets.frame) * len(covered) <= _MOST_CELLS
+    ):
+        contents, names = contents_of(history, tickets, covered), TicketNames(history, tickets)
+    placed = np.bincount(contents.basis, minlength=4).tolist() if contents else [0] * 4
+    notices = _unmatched(contents) if contents else []
     if not any(placed[:3]):
-        ledger = None
-    knows_critical = isinstance(tickets, Tickets) and tickets.knows_critical
-    wait = measure_wait(lines, ledger, knows_critical)
-    adviser = Adviser(lines, ledger, wait, history.as_of)
-    recent = _recent(adviser)
-
-    def counts(fixes: FixSet | None) -> tuple[int | None, int | None]:
-        if fixes is None or ledger is None:
-            return None, None
-        return size(fixes), size(fixes & ledger.critical) if knows_critical else None
-
-    releases = []
-    for at, release in enumerate(lines.releases):
-        fixes, critical_fixes = counts(ledger.brings(at) if ledger else None)
-        lacks, lacks_critical = counts(ledger.lacks(at) if ledger else None)
-        gravest = []
-        if ledger and names and at in recent:
-            gravest = names.shown(ledger.faults(ledger.lacks(at) & ledger.critical), _NAMED_TICKETS)
-        releases.append(
-            ReleaseFixes(
-                version=release.name,
-                date=release.date,
-                series=series_name(lines.series[at]) if lines.numbering.numbered else release.name,
-                security=release.security,
-                fixes=fixes,
-                critical_fixes=critical_fixes,
-                lacks=lacks,
-                lacks_critical=lacks_critical,
-                gravest_lacking=gravest,
-                main_line=at in lines.on_main_line,
-                recent=at in recent,
-                move=adviser.move(at),
-            )
-        )
+        contents = None
+    adviser = Adviser(catalogue, contents)
+    recent = _recent(adviser, history.as_of)
+    releases = [_release(adviser, at, at in recent, names) for at in range(len(catalogue))]
     result = VersionsResult(
         basis=Basis(**dict(zip(BASES, placed, strict=False))),
         unplaced=placed[3],
-        unreleased=size(ledger.unreleased) if ledger else None,
+        unreleased=size(contents.unreleased) if contents else None,
+        fixes_until=history.as_of if len(covered) < len(catalogue) else None,
         releases=releases,
-        series=_series(adviser, releases),
-        wait=wait,
-        settled=lines.releases[adviser.settled].name,
+        series=_series(adviser),
+        wait=adviser.wait,
+        settled=catalogue.names[adviser.settled],
         settles=adviser.settles,
+        recommended=_recommended(adviser, releases),
     )
-    lists = [_every_fix(ledger, names)] if ledger and names else []
+    lists = [_every_fix(contents, names)] if contents and names else []
     return Versions(result, adviser, names, notices, lists)
 
 
-def _recent(adviser: Adviser) -> set[int]:
-    lines, chosen = adviser.lines, set[int]()
-    for series, members in reversed(lines.members.items()):
+def _release(adviser: Adviser, at: int, recent: bool, names: TicketNames | None) -> ReleaseFixes:
+    catalogue, contents, row = adviser.catalogue, adviser.contents, adviser.counted(at)
+    brings: tuple[int | None, int | None] = None, None
+    lacks, most_severe = brings, []
+    if contents and names and row is not None:
+        brings, lacks = contents.count(contents.brings(row)), contents.count(contents.lacks(row))
+        if recent:
+            critical = contents.faults(contents.lacks(row) & contents.critical)
+            most_severe = names.shown(critical, _NAMED_TICKETS)
+    return ReleaseFixes(
+        version=catalogue.names[at],
+        date=catalogue.dates[at],
+        series=catalogue.series_name(at),
+        security=catalogue.is_security(at),
+        fixes=brings[0],
+        critical_fixes=brings[1],
+        lacks=lacks[0],
+        lacks_critical=lacks[1],
+        gravest_lacking=most_severe,
+        main_line=at in catalogue.on_main_line,
+        recent=recent,
+        move=adviser.recommend(catalogue.releases[at]),
+    )
+
+
+def _recent(adviser: Adviser, data_until: dt.date) -> set[int]:
+    """The last releases that the data covers, and the newest of each of the last series since."""
+    catalogue, chosen, since = adviser.catalogue, set[int](), []
+    for series, members in reversed(catalogue.members.items()):
+        covered = [at for at in reversed(members) if catalogue.dates[at] <= data_until]
+        if members[-1] not in covered:
+            since.append(members[-1])
         room = min(_PER_SERIES, max(_RECENT_RELEASES - len(chosen), series not in adviser.ended))
         if len(chosen) < 2 * _RECENT_RELEASES:
-            chosen.update(members[::-1][:room])
-    return chosen
+            chosen.update(covered[:room])
+    return chosen.union(since[:_PER_SERIES])
 
 
-def _series(adviser: Adviser, releases: list[ReleaseFixes]) -> list[ReleaseSeries]:
-    lines = adviser.lines
+def _recommended(adviser: Adviser, releases: list[ReleaseFixes]) -> list[str]:
+    """Where the settled release leads, then one in an older series that is fine to stay on."""
+    settled, catalogue = releases[adviser.settled], adviser.catalogue
+    older = [
+        release.version
+        for release, series in zip(releases, catalogue.series, strict=True)
+        if release.move.reason == "maintained" and not release.move.unfixed
+        if series != catalogue.series[-1] and series not in adviser.ended
+    ]
+    return [settled.move.to or settled.version, *older[-1:]]
+
+
+def _series(adviser: Adviser) -> list[ReleaseSeries]:
+    catalogue = adviser.catalogue
     return [
         ReleaseSeries(
-            name=releases[members[0]].series,
-            began=lines.began[series],
-            newest=releases[members[-1]].version,
-            last_release=max(releases[at].date for at in members),
+            name=catalogue.series_name(members[0]),
+            began=catalogue.began[series],
+            newest=catalogue.names[members[-1]],
+            last_release=max(catalogue.dates[at] for at in members),
             patches=len(members) - 1,
             state="newest"
-            if series == lines.series[-1]
+            if series == catalogue.series[-1]
             else "ended"
             if series in adviser.ended
             else "maintained",
         )
-        for series, members in lines.members.items()
+        for series, members in catalogue.members.items()
     ]
 
 
-def _every_fix(ledger: FixLedger, names: TicketNames) -> TicketList:
-    first_in: list[list[str]] = [[] for _ in ledger.rows]
-    for at, release in enumerate(ledger.lines.releases):
-        for fix in ledger.positions(ledger.brings(at)).tolist():
-            first_in[fix].append(release.name)
+def _every_fix(contents: Contents, names: TicketNames) -> TicketList:
+    first_in: list[list[str]] = [[] for _ in contents.rows]
+    for at, name in enumerate(contents.catalogue.names):
+        for fix in contents.positions(contents.brings(at)).tolist():
+            first_in[fix].append(name)
     more = {
-        "basis": np.array([*BASES, ""])[ledger.basis].tolist(),
+        "basis": np.array([*BASES, ""])[contents.basis].tolist(),
         "first in": ["; ".join(releases) for releases in first_in],
     }
-    return names.listed("fixes", ledger.rows, more)
+    return names.listed("fixes", contents.rows, more)
 
 
-def _unmatched(history: History, ledger: FixLedger) -> list[Notice]:
-    previews = {release.version for release in history.releases if release.version}
-    unmatched = [
-        each for each in ledger.unmatched.most_common() if exact_version(each[0]) not in previews
-    ]
+def _unmatched(contents: Contents) -> list[Notice]:
+    catalogue = contents.catalogue
+    listed = {each.version for each in catalogue.entries if each.version}  # pre-releases too
+    named_most = contents.unmatched.most_common()
+    unmatched = [each for each in named_most if catalogue.scheme.exact(each[0]) not in listed]
     if not unmatched:
         return []
     named = (f"{quoted(name)} ({fixes:,})" for name, fixes in unmatched)

@@ -3,41 +3,49 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from packaging.version import Version
 
-from reportgen.assessments.versions.lines import Lines
 from reportgen.models.data import Floats
 from reportgen.models.survival import Flags, Labels
+from reportgen.releases.catalogue import Catalogue
+from reportgen.releases.versions import Version
 from reportgen.sources.history import Commits
-from reportgen.sources.releases.version_numbers import exact_version
 
-_PENDING = 0.25
 _FIRST_YEAR = 1970
 _BARE_NUMBER = re.compile(r"(?:v|version |release )?\d+(?:[ .-]?[a-z]+[ .-]?\d*)?", re.IGNORECASE)
 
 
-def version_named(name: str, lines: Lines) -> Version | None:
+def version_named(name: str, catalogue: Catalogue) -> Version | None:
     """The final version that a ticket's field names. A fix in 2.0-M1 is in 2.0."""
-    if (listed := lines.by_name.get(name.casefold())) is not None:
-        return listed
-    version = exact_version(name) if lines.numbering.numbered else None
-    if version is None or _numbers_something_else(name, version, lines):
+    listed = catalogue.named(name)
+    if listed and catalogue.find(listed.version) is not None:
+        return listed.version
+    version = catalogue.scheme.exact(name)
+    if version is None or _numbers_something_else(name, version, catalogue):
         return None
-    return Version(version.base_version) if version.is_prerelease else version
+    return catalogue.scheme.final(version)
 
 
-def _numbers_something_else(name: str, version: Version, lines: Lines) -> bool:
+def _numbers_something_else(name: str, version: Version, catalogue: Catalogue) -> bool:
     """Milestones such as "March 2024" and "Phase 2", in a project whose releases are like 2.5."""
-    if lines.releases and lines.releases[-1].version.major < _FIRST_YEAR <= version.major:
+    if catalogue and catalogue.versions[-1].major < _FIRST_YEAR <= version.major:
         return True
-    lone = len(version.release) == 1 and lines.numbering.digits > 1
+    lone = len(version.numbers) == 1 and catalogue.scheme.digits > 1
     return lone and not _BARE_NUMBER.fullmatch(name.strip())
+
+
+class Shipped(IntEnum):
+    """Whether the version that a fix names is out, lowest version first for one release below."""
+
+    YES = 0
+    NOT_YET = 1  # its series has releases, but none so high
+    NO_SERIES = 2  # no release of its series is listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,89 +53,100 @@ class Claims:
     """Pairs of a fix and a version that it is in."""
 
     fix: Labels
-    # The position of the first release that holds it in that series. Where there is none, it is
-    # the position of the release below, plus _PENDING within a listed series and 0.5 outside.
-    release: Floats
+    # The first release that holds it in that series or, where none has shipped, the release below.
+    # It is −1 for a series older than the whole list.
+    release: Labels
+    shipped: Labels  # a `Shipped`
     out: Floats  # when that release came out: −∞ before the list, +∞ if it has not
-    no_series: Flags  # no release of that series is listed
 
     def joined(self, other: "Claims") -> "Claims":
         return Claims(*(np.r_[a, b] for a, b in zip(self._arrays, other._arrays, strict=True)))
 
     def within(self, members: list[int]) -> "Claims":
         """Those on one series."""
-        chosen = (self.release >= members[0]) & (self.release <= members[-1] + _PENDING)
-        return Claims(*(array[chosen] for array in self._arrays))
+        chosen = (self.release >= members[0]) & (self.release <= members[-1])
+        return Claims(
+            *(each[chosen & (self.shipped != Shipped.NO_SERIES)] for each in self._arrays)
+        )
 
-    def inherited(self, members: list[int], lines: Lines, fixes: int) -> Flags:
+    def inherited(self, members: list[int], catalogue: Catalogue, fixes: int) -> Flags:
         """The fixes that a series takes from earlier ones, and that name no version in it."""
-        began = min(lines.releases[at].time for at in members)
+        began = min(catalogue.times[at] for at in members)
         held = np.zeros(fixes, bool)
         held[self.fix[(self.release < members[0]) & (self.out <= began)]] = True
         held[self.within(members).fix] = False
         return held
 
     @property
+    def is_highest(self) -> Flags:
+        """Whether a claim's version is the highest that its fix names."""
+        rank = self.release * len(Shipped) + self.shipped
+        highest = np.full(self.fix.max(initial=0) + 1, rank.min(initial=0))
+        np.maximum.at(highest, self.fix, rank)
+        return rank == highest[self.fix]
+
+    @property
     def _arrays(self) -> tuple[NDArray[Any], ...]:
-        return self.fix, self.release, self.out, self.no_series
+        return self.fix, self.release, self.shipped, self.out
 
 
-def named_versions(names: pd.Series, lines: Lines) -> tuple[Claims, Counter[str]]:
+def named_versions(names: pd.Series, catalogue: Catalogue) -> tuple[Claims, Counter[str]]:
     """The claims of each fix's fix versions, and how often each unknown version is named."""
 
     @cache
-    def place(name: str) -> tuple[float, float, bool] | None:
-        version = version_named(name, lines)
+    def place(name: str) -> tuple[int, Shipped, float] | None:
+        version = version_named(name, catalogue)
         if version is None:
             return None
-        if (at := lines.first_holding(version)) is not None:
-            older = at == 0 and version < lines.releases[0].version
-            return (-0.5, -np.inf, False) if older else (at, lines.releases[at].time, False)
-        if version < lines.releases[0].version:
-            return -0.5, -np.inf, False
-        below = lines.at_or_below(version)
-        listed = lines.series[below] == lines.numbering.series(version)
-        return below + (_PENDING if listed else 0.5), np.inf, not listed
+        at = catalogue.first_holding(version)
+        if version < catalogue.versions[0]:
+            return -1 if at is None else at, Shipped.YES, -np.inf
+        if at is not None:
+            return at, Shipped.YES, catalogue.times[at]
+        below = catalogue.at_or_below(version)
+        listed = catalogue.series[below] == catalogue.scheme.series(version)
+        return below, Shipped.NOT_YET if listed else Shipped.NO_SERIES, np.inf
+
+    def is_expected(name: str) -> bool:
+        version = version_named(name, catalogue)
+        return version is not None and catalogue.expects(version)
 
     pairs = [(fix, name) for fix, each in enumerate(names) for name in each]
     placed = np.array([(fix, *at) for fix, name in pairs if (at := place(name))], float)
-    fix, release, out, no_series = placed.reshape(-1, 4).T.copy()
+    fix, release, shipped, out = placed.reshape(-1, 4).T.copy()
     named = Counter(name for _, name in pairs)
-    unmatched = {
-        name: n for name, n in named.items() if not lines.knows(version_named(name, lines))
-    }
-    return Claims(fix.astype(np.intp), release, out, no_series.astype(bool)), Counter(unmatched)
+    unmatched = Counter({name: n for name, n in named.items() if not is_expected(name)})
+    return Claims(fix.astype(int), release.astype(int), shipped.astype(int), out), unmatched
 
 
-def next_releases(fixes: Labels, closed: Floats, lines: Lines) -> Claims:
+def next_releases(fixes: Labels, closed: Floats, catalogue: Catalogue) -> Claims:
     """Each fix in the first main-line release after its close date."""
-    line = lines.main_line
-    times = np.array([release.time for release in line])
-    positions = np.array([lines.at_or_below(release.version) for release in line], float)
+    line = np.array(catalogue.main_line)
+    times = np.array(catalogue.times)[line]
     after = np.searchsorted(times, closed[fixes], side="right")
     fixes, after = fixes[after < len(line)], after[after < len(line)]
-    return Claims(fixes, positions[after], times[after], np.zeros(len(fixes), bool))
+    return Claims(fixes, line[after], np.full(len(fixes), Shipped.YES), times[after])
 
 
-def tags_holding(commits: Commits, masks: list[int], lines: Lines, now: float) -> Flags:
+def tags_holding(commits: Commits, masks: list[int], catalogue: Catalogue) -> Flags:
     """By release and fix. An untagged release is as the one before, or if still to come, HEAD."""
     width = len(commits.tags) // 8 + 1
     packed = np.frombuffer(b"".join(mask.to_bytes(width, "little") for mask in masks), np.uint8)
     by_tag = np.unpackbits(packed.reshape(-1, width).T, axis=0, bitorder="little").astype(bool)
     tagged: dict[Version | None, list[int]] = {}
-    for position, version in enumerate(commits.tags):
-        tagged.setdefault(version, []).append(position)
-    held = np.zeros((len(lines), len(masks)), bool)
-    for at, release in enumerate(lines.releases):
-        if release.version in tagged:
-            held[at] = by_tag[tagged[release.version]].any(axis=0)
+    for position, name in enumerate(commits.tags):
+        tagged.setdefault(catalogue.scheme.exact(name), []).append(position)
+    held = np.zeros((len(catalogue), len(masks)), bool)
+    for at, version in enumerate(catalogue.versions):
+        if version in tagged:
+            held[at] = by_tag[tagged[version]].any(axis=0)
             continue
-        if (before := lines.previous(at)) is not None:
+        if (before := catalogue.previous(at)) is not None:
             held[at] = held[before]
-        if release.time >= now:
+        if catalogue.dates[at] > catalogue.as_of:
             head = by_tag[len(commits.tags)]
-            higher = [v for v in tagged if v and v > release.version]
-            beyond = (by_tag[tagged[version]].any(axis=0) & ~held[at] for version in higher)
+            higher = [each for each in tagged if each and each > version]
+            beyond = (by_tag[tagged[each]].any(axis=0) & ~held[at] for each in higher)
             # A HEAD with all that a higher tag adds is not this release's branch.
             if not any(fixes.any() and head[fixes].all() for fixes in beyond):
                 held[at] = head

@@ -1,31 +1,112 @@
 """Where to go from a release, by the project's own record and no costs."""
 
 import datetime as dt
-from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import takewhile
 
-from packaging.version import Version
-
-from reportgen.assessments.shared.releases import holding_latest_security_fix
-from reportgen.assessments.shared.version_series import Series
-from reportgen.assessments.versions.ledger import FixLedger, size
-from reportgen.assessments.versions.lines import Lines
-from reportgen.results.versions import Move, Wait
+from reportgen.assessments.versions.contents import Contents, size
+from reportgen.assessments.versions.support import ended_series
+from reportgen.assessments.versions.wait import measure_wait
+from reportgen.releases.catalogue import Catalogue, Release
+from reportgen.releases.scheme import Series
+from reportgen.releases.versions import Version
+from reportgen.results.versions import Move, MoveReason
 
 # A maintained series is worth leaving for a critical fix, or for this many others.
 _MANY_FIXES = 10
+# A security fix usually reaches all maintained branches within this many days.
+_SAME_FIX_DAYS = 30
 
 
 class Adviser:
-    """The rules of docs/releases.md, for one project on one day."""
+    """The rules of docs/releases.md, for one project on its catalogue's day.
 
-    def __init__(self, lines: Lines, ledger: FixLedger | None, wait: Wait, today: dt.date) -> None:
-        self.lines, self.ledger, self._wait, self._today = lines, ledger, wait, today
-        self.newest = len(lines) - 1
-        self.ended = {each for each in lines.members if lines.has_ended(each, today.toordinal())}
-        self._safe = _safe_by_series(lines)
-        self._flaws = [len(release.flaws) for release in lines.releases]
+    `contents` may stop short of the catalogue, as when the tickets end before the last releases.
+    """
+
+    def __init__(self, catalogue: Catalogue, contents: Contents | None = None) -> None:
+        self.catalogue, self.contents = catalogue, contents
+        self.ended = ended_series(catalogue)
+        self.wait = measure_wait(catalogue, contents)
+        self.newest = len(catalogue) - 1
+        self._counts = [len(each.vulnerabilities) for each in catalogue.releases]
+        undated = {
+            r.version: r for r in catalogue.entries if r.version and r.published and not r.date
+        }
+        self._undated = {version: undated[version] for version in sorted(undated)}
+
+    def recommend(self, installed: Release) -> Move:
+        """The move from any version, listed or not: the first rule that applies."""
+        assert installed.version
+        catalogue, version = self.catalogue, installed.version
+        safer = self.safer(installed)
+        if not catalogue.above(version):
+            if safer:
+                return move_to("security", safer[0], installed)
+            undated = self._undated_above(installed)
+            return move_to(
+                "undated" if undated else "newest", next(reversed(undated), None), installed
+            )
+        at, settled = self._stand_in(version), self.settled
+        patch, ended = catalogue.newest_patch(at), catalogue.series[at] in self.ended
+        if safer:
+            preferred = (settled, patch) if ended else (patch, settled)
+            fitting = (catalogue.releases[each] for each in preferred)
+            return move_to(
+                "security", next((r for r in fitting if r in safer), safer[-1]), installed
+            )
+        if self._counts[patch] > len(installed.vulnerabilities):
+            patch = at
+        has_patch = catalogue.versions[patch] > version and self._is_as_safe(patch, installed)
+        marked = self._marked[catalogue.series[at]]
+        can_leave = settled > patch and self._is_as_safe(settled, installed)
+        can_leave &= at not in marked or settled in marked
+        if ended and can_leave:
+            return move_to("ended", catalogue.releases[settled], installed)
+        worth_leaving = can_leave and self._worth_leaving(at, settled)
+        if has_patch and (not worth_leaving or self._may_bring_fixes(at, patch)):
+            own_series = catalogue.series[at] == catalogue.scheme.series(version)
+            return move_to("patch" if own_series else "ended", catalogue.releases[patch], installed)
+        if worth_leaving:
+            return move_to("fixes", catalogue.releases[settled], installed)
+        return move_to("young" if settled <= at < self.newest else "maintained", None, installed)
+
+    def options(self, installed: Release) -> list[Release]:
+        """The releases worth comparing with this one, lowest first. The move is to one of them."""
+        assert installed.version
+        catalogue, higher = self.catalogue, self.catalogue.above(installed.version)
+        wanted = {self.recommend(installed).to, *(each.name for each in self.safer(installed)[-1:])}
+        if higher:
+            own = catalogue.members.get(catalogue.scheme.series(installed.version), [])
+            wanted |= {catalogue.names[at] for at in (*own[-1:], self.settled, self.newest)}
+        dated = (catalogue.releases[at] for at in higher if self._is_as_safe(at, installed))
+        return [each for each in (*dated, *self._undated_above(installed)) if each.name in wanted]
+
+    def safer(self, installed: Release) -> list[Release]:
+        """The higher releases with the security fixes that this one lacks, lowest first.
+
+        With advisories, those are the ones with the fewest known vulnerabilities. A release with
+        no date is offered only if no dated one is as good.
+        """
+        assert installed.version
+        catalogue, count = self.catalogue, len(installed.vulnerabilities)
+        higher = catalogue.above(installed.version)
+        fewest = min([count, *self._counts[higher.start :]])
+        undated = self._undated_above(installed)
+        best = min(undated, key=lambda each: len(each.vulnerabilities), default=None)
+        if best and len(best.vulnerabilities) < fewest:
+            return [best]
+        if not higher:
+            return []
+        at = self._stand_in(installed.version)
+        marked = self._marked[catalogue.series[at]]
+        if fewest == count and (at in marked or not marked):
+            return []
+        cleanest = [each for each in higher if self._counts[each] == fewest]
+        found = [each for each in cleanest if each in marked]
+        if not found and fewest < count:
+            found = cleanest
+        return [catalogue.releases[each] for each in found]
 
     @cached_property
     def settles(self) -> dt.date | None:
@@ -35,106 +116,92 @@ class Adviser:
     @cached_property
     def settled(self) -> int:
         """The highest release that needs no waiting."""
-        return next(at for at in reversed(range(len(self.lines))) if not self._waits_until(at))
+        return next(at for at in reversed(range(len(self.catalogue))) if not self._waits_until(at))
 
-    def safe(self, at: int) -> list[int]:
-        """The releases with the latest security fix made in this one's series or a higher one.
+    def counted(self, at: int) -> int | None:
+        """A release's position in `contents`; None if its fixes are not known."""
+        return self.contents.catalogue.find(self.catalogue.versions[at]) if self.contents else None
 
-        Where there are advisories, those from this one up that have the fewest known flaws.
-        """
-        marked = self._safe[self.lines.series[at]]
-        if not any(self._flaws):
-            return marked
-        fewest = min(self._flaws[at:])
-        best = [each for each in range(at, len(self.lines)) if self._flaws[each] == fewest]
-        return sorted(set(best).intersection(marked)) or best
+    def _stand_in(self, version: Version) -> int:
+        """The listed release that a version goes by: the one below in its series, or else above."""
+        catalogue = self.catalogue
+        above, series = catalogue.above(version).start, catalogue.scheme.series(version)
+        return above - 1 if above and catalogue.series[above - 1] == series else above
 
-    def lacks_security_fix(self, at: int) -> bool:
-        """Whether a higher release has a security fix that this one lacks."""
-        safe = self.safe(at)
-        return bool(safe) and safe[-1] > at and at not in safe
+    def _undated_above(self, installed: Release) -> list[Release]:
+        assert installed.version
+        return [
+            each
+            for version, each in self._undated.items()
+            if version > installed.version
+            and len(each.vulnerabilities) <= len(installed.vulnerabilities)
+        ]
 
-    def options(self, at: int) -> list[int]:
-        """The releases worth comparing with this one, lowest first."""
-        wanted = {self.lines.newest_patch(at), self.settled, self.newest}
-        if self.lacks_security_fix(at):
-            wanted.add(self.safe(at)[-1])
-        return sorted(each for each in wanted if each > at and self._flaws[each] <= self._flaws[at])
-
-    def move(self, at: int) -> Move:
-        """The first rule that applies."""
-        patch, settled, safe = self.lines.newest_patch(at), self.settled, self.safe(at)
-        ended = self.lines.series[at] in self.ended
-        if self.lacks_security_fix(at):
-            preferred = [patch] * (not ended) + [settled, patch, safe[-1]]
-            to = next(each for each in preferred if each > at and each in safe)
-            return Move(reason="security", to=self._name(to))
-        if at == self.newest:
-            return Move(reason="newest", to=None)
-        if self._flaws[patch] > self._flaws[at]:
-            patch = at
-        can_move = settled > patch and (at not in safe or settled in safe)
-        if ended and can_move:
-            return Move(reason="ended", to=self._name(settled))
-        worth_leaving = can_move and self._worth_leaving(at, settled)
-        if patch > at and (not worth_leaving or self._may_bring_fixes(at, patch)):
-            return Move(reason="patch", to=self._name(patch))
-        if worth_leaving:
-            return Move(reason="fixes", to=self._name(settled))
-        return Move(reason="young" if at >= settled else "maintained", to=None)
-
-    def advise(self, installed: Version) -> tuple[Move, list[int]]:
-        """The move and the options from any version, listed or not.
-
-        One that the list has nothing below in its series goes by the release above it.
-        """
-        lines, series = self.lines, self.lines.numbering.series(installed)
-        at = lines.at_or_below(installed)
-        below = lines.releases[at].version <= installed
-        if below and (lines.series[at] == series or at == self.newest):
-            return self.move(at), self.options(at)
-        above = at + below
-        move, options = self.move(above), self.options(above)
-        if move.to is None:
-            move, options = Move(reason="patch", to=self._name(above)), [above, *options]
-        if move.reason == "patch" and lines.series[above] != series:
-            move = Move(reason="ended", to=move.to)
-        return move, options
-
-    def _name(self, at: int) -> str:
-        return self.lines.releases[at].name
+    def _is_as_safe(self, at: int, installed: Release) -> bool:
+        return self._counts[at] <= len(installed.vulnerabilities)
 
     def _waits_until(self, at: int) -> dt.date | None:
-        wait, lines = self._wait, self.lines
+        wait, catalogue = self.wait, self.catalogue
         usually_patched = 2 * wait.never_patched <= wait.superseded
-        if not (wait.days and usually_patched and at and lines.opens_series(at)):
+        if not (wait.days and usually_patched and at and catalogue.opens_series(at)):
             return None
-        end = lines.releases[at].date + dt.timedelta(days=wait.days)
-        return end if end > self._today else None
+        end = catalogue.dates[at] + dt.timedelta(days=wait.days)
+        return end if end > catalogue.as_of else None
 
-    def _may_bring_fixes(self, at: int, to: int) -> bool:
-        ledger = self.ledger
-        return ledger is None or not ledger.sees(to) or size(ledger.gains(at, to)) > 0
+    def _may_bring_fixes(self, at: int, patch: int) -> bool:
+        contents, start, end = self.contents, self.counted(at), self.counted(patch)
+        if contents is None or start is None or end is None:
+            return True
+        return patch > at and (not contents.sees(end) or size(contents.gains(start, end)) > 0)
 
     def _worth_leaving(self, at: int, to: int) -> bool:
-        if self.ledger is None:
+        """A release that came after the tickets is judged by the highest below it that did not."""
+        contents, start = self.contents, self.counted(at)
+        if contents is None or start is None:
             return False
-        gains, losses = self.ledger.gains(at, to), self.ledger.gains(to, at)
-        critical = size(gains & self.ledger.critical) - size(losses & self.ledger.critical)
+        end = contents.catalogue.at_or_below(self.catalogue.versions[to])
+        gains, losses = contents.gains(start, end), contents.gains(end, start)
+        critical = size(gains & contents.critical) - size(losses & contents.critical)
         return critical > 0 or (critical == 0 and size(gains) - size(losses) >= _MANY_FIXES)
 
+    @cached_property
+    def _marked(self) -> dict[Series, frozenset[int]]:
+        """By series, the releases with the latest security fix marked in it or in a higher one.
 
-def _safe_by_series(lines: Lines) -> dict[Series, list[int]]:
-    """A late backport to a lower series must not hide a series' own security fix."""
-    # Advisories say which releases have a flaw. Only for a bare mark is that inferred.
-    marked = [
-        replace(release, security=release.security and not before.flaws - release.flaws)
-        for before, release in pairwise([lines.releases[0], *lines.releases])
-    ]
-    found, safe = {}, [-1]
-    for series, members in lines.members.items():
-        if safe and safe[0] < members[0]:
-            holding = holding_latest_security_fix(marked[members[0] :])
-            safe = [lines.at_or_below(release.version) for release in holding]
-        found[series] = safe
-    return found
+        A late backport to a lower series must not hide a series' own fix.
+        """
+        catalogue = self.catalogue
+        # Advisories say which releases are vulnerable. Only for a bare mark is that inferred.
+        fixes = [
+            at
+            for at, release in enumerate(catalogue.releases)
+            if release.security and not catalogue.fixes_vulnerability(at)
+        ]
+        found, holders = {}, frozenset([-1])
+        for series, members in catalogue.members.items():
+            if holders and min(holders) < members[0]:
+                holders = _holding_latest([at for at in fixes if at >= members[0]], catalogue.dates)
+            found[series] = holders
+        return found
+
+
+def move_to(reason: MoveReason, target: Release | None, installed: Release) -> Move:
+    """The move from `installed` to `target`, or with None, the advice to stay."""
+    left = len((target or installed).vulnerabilities)
+    return Move(reason=reason, to=target.name if target else None, unfixed=left)
+
+
+def _holding_latest(fixes: list[int], dates: list[dt.date]) -> frozenset[int]:
+    """The releases no lower and no older than the latest of `fixes`, or its twin on a branch."""
+
+    def is_followed(fix: int) -> bool:
+        """By another security release in the same line, so that the two are no twins."""
+        line = takewhile(lambda at: dates[at] > dates[fix], range(fix + 1, len(dates)))
+        return any(at in fixes for at in line)
+
+    latest = max((dates[fix] for fix in fixes), default=dt.date.min)
+    recent = (fix for fix in fixes if (latest - dates[fix]).days <= _SAME_FIX_DAYS)
+    twins = [fix for fix in recent if not is_followed(fix)]
+    return frozenset(
+        at for fix in twins for at in range(fix, len(dates)) if dates[at] >= dates[fix]
+    )

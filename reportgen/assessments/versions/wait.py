@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reportgen.assessments.versions.ledger import FixLedger, size
-from reportgen.assessments.versions.lines import Lines
+from reportgen.assessments.versions.contents import Contents
+from reportgen.releases.catalogue import Catalogue
+from reportgen.releases.versions import Version
 from reportgen.results.versions import Wait
 
 _RECENT_SERIES, _FEWEST_SERIES = 8, 3
@@ -25,35 +26,29 @@ def wait_days(delays: Sequence[int]) -> int | None:
     return math.ceil(np.quantile(delays[-_RECENT_SERIES:], 0.8, method="weibull") - 1e-9)
 
 
-def measure_wait(lines: Lines, ledger: FixLedger | None, knows_critical: bool) -> Wait:
+def measure_wait(catalogue: Catalogue, contents: Contents | None) -> Wait:
     """The wait, its record on earlier series, and the settings that apply it."""
-    by_date = sorted(lines.members, key=lambda series: lines.began[series])
+    members, dates = catalogue.members, catalogue.dates
+    by_date = sorted(members, key=lambda series: catalogue.began[series])
     # Where the list begins in the middle of a series, its first entry is no first release.
-    if any(lines.releases[0].version.release[len(lines.series[0]) :]):
-        by_date.remove(lines.series[0])
+    if catalogue and any(catalogue.versions[0].numbers[len(catalogue.series[0]) :]):
+        by_date.remove(catalogue.series[0])
+    patched = {series: dates[members[series][1]] for series in by_date if members[series][1:]}
     delays = {
-        series: days
-        for series in by_date
-        if (days := lines.days_to_first_patch(series)) is not None
+        series: max((day - dates[members[series][0]]).days, 0) for series, day in patched.items()
     }
-    patched = {series: lines.releases[lines.members[series][1]].date for series in delays}
     trials = []
     for position, (series, delay) in enumerate(delays.items()):
         before = list(delays)[max(position - 2 * _RECENT_SERIES, 0) : position]
-        known = [delays[other] for other in before if patched[other] <= lines.began[series]]
+        known = [delays[other] for other in before if patched[other] <= catalogue.began[series]]
         if (waited := wait_days(known)) is not None:
             trials.append(delay <= waited)
     recent = list(delays)[-_RECENT_SERIES:]
-    superseded = [series for series in by_date if series != lines.series[-1]]
-    # A patch from before the first ticket would seem to have fixed nothing.
-    patches = [lines.members[series][1] for series in recent]
-    brought = [
-        ledger.brings(at)
-        for at in patches
-        if ledger and ledger.sees(at) and lines.releases[at].time > 0
-    ]
+    superseded = [series for series in by_date if series != catalogue.series[-1]]
+    patches = [catalogue.versions[members[series][1]] for series in recent]
+    brought = _brought(patches, contents) if contents else []
     days = wait_days(list(delays.values()))
-    kinds = ["major", "minor"][: len(lines.series[-1])]
+    kinds = ["major", "minor"][: len(max(members, default=()))]
     return Wait(
         days=days,
         series=len(recent),
@@ -62,13 +57,23 @@ def measure_wait(lines: Lines, ledger: FixLedger | None, knows_critical: bool) -
         reached=sum(trials),
         never_patched=sum(series not in delays for series in superseded),
         superseded=len(superseded),
-        first_patch_fixes=float(np.median([size(each) for each in brought])) if brought else None,
-        first_patch_critical=sum(size(each & ledger.critical) for each in brought)
-        if ledger and brought and knows_critical
+        first_patch_fixes=float(np.median([fixes for fixes, _ in brought])) if brought else None,
+        first_patch_critical=sum(critical or 0 for _, critical in brought)
+        if contents and brought and contents.knows_critical
         else None,
         renovate=_renovate(days, kinds) if days else None,
         dependabot=_dependabot(days, kinds) if days else None,
     )
+
+
+def _brought(patches: list[Version], contents: Contents) -> list[tuple[int, int | None]]:
+    """The fixes and critical fixes of the patches that came within the time of the tickets."""
+    found = (contents.catalogue.find(version) for version in patches)
+    return [
+        contents.count(contents.brings(at))
+        for at in found
+        if at is not None and contents.sees(at) and contents.catalogue.times[at] > 0
+    ]
 
 
 def _renovate(days: int, kinds: list[str]) -> str:

@@ -6,8 +6,8 @@ from pathlib import Path
 from reportgen.errors import InputError
 from reportgen.manifest.data_files import may_be_data
 from reportgen.manifest.inputs import Releases
+from reportgen.releases.versions import parse_version
 from reportgen.sources.releases.lists import read_releases
-from reportgen.sources.releases.version_numbers import parse_version
 
 # The likeliest first: tags also mark what was never released.
 _LIST_WORDS = ("releases", "release", "versions", "version", "tags")
@@ -45,7 +45,7 @@ def _words_of(path: Path) -> set[str]:
 def _check(path: Path) -> None:
     releases, _ = read_releases(path, Releases())
     remedy = "Give it one row for each version, with its date."
-    if not any(each.date and parse_version(each.name)[0] for each in releases):
+    if not any(each.date and parse_version(each.name) for each in releases):
         raise InputError(path, "it has no version with a date", remedy)
     # A table of tickets may have the columns version and date too.
     if 2 * len({each.name for each in releases}) <= len(releases):

@@ -7,14 +7,13 @@ from functools import reduce
 from operator import or_
 from pathlib import Path
 
-from packaging.version import Version
-
 from reportgen import git
 from reportgen.errors import Notice
+from reportgen.releases.catalogue import Release
+from reportgen.releases.scheme import Scheme
+from reportgen.releases.versions import Version
 from reportgen.sources.cells.dates import day_of
-from reportgen.sources.history import Commits, Release
-from reportgen.sources.releases.lists import release_named
-from reportgen.sources.releases.version_numbers import exact_version
+from reportgen.sources.history import Commits
 from reportgen.wording import one_line, plural, quoted, some
 
 # Starting with the letter, not the look-behind, lets the search skip ahead.
@@ -39,7 +38,7 @@ def read_git(
     state = git.state(repository)
     tags, notices = _release_tags(state.tags, pattern)
     tags = _one_for_each_release(tags)
-    releases = [release_named(one_line(tag.name), day_of(tag.time)) for tag in tags]
+    releases = [Release(one_line(tag.name), day_of(tag.time)) for tag in tags]
     if state.shallow:
         message = (
             "The git repository is a shallow clone, so its commits are not used, and it may lack "
@@ -53,17 +52,16 @@ def read_git(
         )
         return [], None, [Notice("no-tags", message)]
     tips = [tag.commit for tag in tags] + [state.head or tags[-1].commit]
-    versions = tuple(exact_version(tag.name) for tag in tags)
-    return releases, Commits(versions, _holders(repository, tips)), notices
+    return releases, Commits(tuple(tag.name for tag in tags), _holders(repository, tips)), notices
 
 
 def _release_tags(
     tags: tuple[git.Tag, ...], pattern: str | None
 ) -> tuple[list[git.Tag], list[Notice]]:
     chosen = [tag for tag in tags if pattern is None or fnmatchcase(tag.name, pattern)]
-    versions = {tag: version for tag in chosen if (version := exact_version(tag.name))}
+    versions = {tag: version for tag in chosen if (version := Scheme().exact(tag.name))}
     # Among dotted versions, a lone number is a build or a date, as in "backup-2019".
-    dotted = {tag for tag, version in versions.items() if len(version.release) > 1}
+    dotted = {tag for tag, version in versions.items() if len(version.numbers) > 1}
     numbered = [
         tag
         for tag in versions
@@ -85,16 +83,16 @@ def _release_tags(
 
 def _one_for_each_release(tags: list[git.Tag]) -> list[git.Tag]:
     """The earliest tag of each version, leaving out those like v1 that follow the newest v1.x."""
-    versions = {tag: version for tag in tags if (version := exact_version(tag.name))}
+    versions = {tag: version for tag in tags if (version := Scheme().exact(tag.name))}
     followed = {
-        (tag.commit, version.release[:digits])
+        (tag.commit, version.numbers[:digits])
         for tag, version in versions.items()
-        for digits in range(1, len(version.release))
-        if any(version.release[digits:])
+        for digits in range(1, len(version.numbers))
+        if any(version.numbers[digits:])
     }
     earliest: dict[Version, git.Tag] = {}
-    for tag in sorted(tags, key=lambda tag: (tag.time, -len(versions[tag].release))):
-        if (tag.commit, versions[tag].release) not in followed:
+    for tag in sorted(tags, key=lambda tag: (tag.time, -len(versions[tag].numbers))):
+        if (tag.commit, versions[tag].numbers) not in followed:
             earliest.setdefault(versions[tag], tag)
     return list(earliest.values())
 

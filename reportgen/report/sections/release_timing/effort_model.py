@@ -46,7 +46,11 @@ def _optimum(optimum: Optimum, clock: Clock) -> str:
     when = clock.when(optimum.release)
     if optimum.case == "at_limit":
         return f"lies beyond {when}, the end of the range searched"
-    edge = ", just before the penalty for lateness begins" * (optimum.case == "at_previous_cycle")
+    edge = (
+        ", just before the penalty for lateness begins"
+        if optimum.case == "at_previous_cycle"
+        else ""
+    )
     return f"is {when}{edge}{', which is already past' * optimum.already_past}"
 
 

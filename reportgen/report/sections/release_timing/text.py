@@ -7,7 +7,7 @@ from reportgen.report.sections import shared
 from reportgen.report.sections.shared import points, time_axis
 from reportgen.report.words import Clock, days, estimate, number, percent
 from reportgen.results.base import Range, Skipped, costs_given
-from reportgen.results.release_timing import Advice, EffortRange, ReleaseTimingResult
+from reportgen.results.release_timing import Advice, EffortRange, ReleaseTimingResult, own_advice
 from reportgen.results.report import Report
 
 _NAMES = "release-timing", "Release timing", "Does delaying a release pay?"
@@ -31,16 +31,12 @@ def section(report: Report, clock: Clock) -> Section:
         figures(_saving_figure(advice, clock)),
     ]
     answer = Answer(_headline(advice, clock), _why(result, advice, clock))
-    return Section(*_NAMES, answer, blocks, appendix=own_advice(report) is None)
-
-
-def own_advice(report: Report) -> Advice | None:
-    """The advice, where it rests on the user's efforts and on reports that can be read."""
-    result = report.release_timing
-    if isinstance(result, Skipped) or isinstance(result.advice, Skipped):
-        return None
-    sound = costs_given(result.settings) and report.signal("reports") != "unknown"
-    return result.advice if sound else None
+    if report.signal("reports") == "unknown":
+        text = "The advice rests on the trend in reports, which this data cannot show."
+        answer = Answer("The data cannot show whether a delay pays", text, "unknown")
+    return Section(
+        *_NAMES, answer, blocks, appendix=own_advice(result, report.verdict_reasons) is None
+    )
 
 
 def second_opinion(report: Report, clock: Clock) -> str | None:
@@ -73,7 +69,7 @@ def _headline(advice: Advice, clock: Clock) -> str:
 
 
 def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
-    defaults, basis = not costs_given(result.settings), _basis(result)
+    basis = _basis(result)
     doubt = None if advice.firm else "The forecast is too uncertain to make this firm."
     if advice.action == "wait":
         spread = advice.saving_range
@@ -88,12 +84,10 @@ def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
         "steady": f"does not fall, so a later release would meet no fewer {clock.nouns}",
         "rising": f"is rising, so a later release would meet more {clock.nouns}",
     }[advice.rate]
-    due = None
+    due, assumed = None, "" if costs_given(result.settings) else " (on assumed efforts)"
     if advice.action == "on_schedule":
         due = f"If this cycle is as long as the last, it ends on {clock.when(advice.release)}."
-    return sentences(
-        f"The forecast {clock.noun} rate {rate}{' (on assumed efforts)' * defaults}.", due, doubt
-    )
+    return sentences(f"The forecast {clock.noun} rate {rate}{assumed}.", due, doubt)
 
 
 def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:

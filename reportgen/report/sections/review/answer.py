@@ -1,53 +1,67 @@
 """Whether to release, and why: the answer that the first page, the index and the summary share."""
 
+from dataclasses import replace
+
 from reportgen.report import words
 from reportgen.report.page import Answer, Panel, Tone, sentences
 from reportgen.report.sections import release_timing
 from reportgen.report.sections.upgrade.advice import fixes
 from reportgen.report.words import Clock, count
-from reportgen.results.base import Skipped
+from reportgen.results.gates import release_gates
+from reportgen.results.release_timing import own_advice
 from reportgen.results.report import Report
-from reportgen.results.review import HELD_UP, Clearing, Obstacle, ReviewResult
+from reportgen.results.review import Clearing, Decision, NoReview, Obstacle, ReviewResult
 from reportgen.wording import one_line, plural
 
 QUESTION = "When should maintainers release?"
 _NAMED_TICKETS = 3
 _NOUNS = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
+_BY_GATES = ("gate-failed", "gate-unknown")
+_TONES: dict[Decision, Tone] = {
+    "go": "good",
+    "check": "neutral",
+    "hold": "bad",
+    "unknown": "unknown",
+    "empty": "neutral",
+}
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
     """The review; with none, the gates or the user's own efforts, if there are any."""
     review = report.review
-    if isinstance(review, Skipped):
-        if report.readiness == "gates":
-            headline, text = f"Hold the release: {_gates(report)}", _uncounted_gate(report)
-            return Panel("", QUESTION, Answer(headline, text or "", "bad"))
-        if release_timing.own_advice(report) is None:
-            return None
-        said = release_timing.section(report, clock).answer
-        return Panel("release-timing", QUESTION, said) if said else None
-    said = answer(report, review, clock)
-    chief = _chief(report, review)
-    tickets = [each for each in chief.tickets if each.id][:_NAMED_TICKETS] if chief else []
+    if isinstance(review, NoReview):
+        return _without_review(report, review, clock)
+    main = review.main
+    tickets = [each for each in main.tickets if each.id][:_NAMED_TICKETS] if main else []
     question = f"Release review: {review.version}" if review.version else QUESTION
-    among = _named(chief, review) if tickets and chief and _others(review, chief) else ""
+    among = _named(main, review) if tickets and main and _others(review, main) else ""
+    said = answer(report, review, clock)
     return Panel("review", question, said, tickets=tickets, tickets_of=among)
 
 
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
     """What to do, what the release holds, and what stands in its way."""
-    headline, tone = _headline(report, review)
     text = sentences(_contents(review), _in_the_way(report, review), _uncounted_gate(report))
-    own = release_timing.own_advice(report)
+    own = own_advice(report.release_timing, report.verdict_reasons)
     if own and own.action == "wait" and not review.released:
         text = sentences(text, release_timing.second_opinion(report, clock))
-        tone = "neutral" if tone == "good" else tone
-    return Answer(headline, text, tone)
+    return Answer(_headline(report, review), text, _TONES[review.decision])
+
+
+def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
+    tone = _TONES[review.decision]
+    if review.decision_cause in _BY_GATES:
+        headline = _gate_headline(report, review.decision, "the release", released=False)
+        return Panel("", QUESTION, Answer(headline, _uncounted_gate(report) or "", tone))
+    if own_advice(report.release_timing, report.verdict_reasons) is None:
+        return None
+    said = release_timing.section(report, clock).answer
+    return Panel("release-timing", QUESTION, replace(said, tone=tone)) if said else None
 
 
 def _named(obstacle: Obstacle, review: ReviewResult) -> str:
     """An obstacle in words, such as "3 critical bugs"."""
-    aimed = f" aimed at {review.version}" * (obstacle.kind == "in_release")
+    aimed = f" aimed at {review.version}" if obstacle.kind == "in_release" else ""
     return plural(obstacle.open, _NOUNS[obstacle.kind]) + aimed
 
 
@@ -61,74 +75,51 @@ def clears(clearing: Clearing) -> str:
     return f"in about {words.days(clearing.days)} (90% range {spread})"
 
 
-def _headline(report: Report, review: ReviewResult) -> tuple[str, Tone]:
-    name = review.version or "the next release"
-    readiness, chief = report.readiness, _chief(report, review)
-    if readiness == "gates":
-        subject = f"{name} is out, but" if review.released else f"Hold {name}:"
-        return f"{subject} {_gates(report)}", "bad"
-    if readiness == "empty":
-        return f"Nothing to release: no bug fix since {review.follows}", "neutral"
-    if readiness == "allowed":
-        return f"{review.version or 'The next release'} passes its gates", "neutral"
-    if readiness == "blocked":
+def _headline(report: Report, review: ReviewResult) -> str:
+    name, cause, main = review.version or "the next release", review.decision_cause, review.main
+    if cause in _BY_GATES:
+        return _gate_headline(report, review.decision, name, released=bool(review.released))
+    if cause == "nothing-new":
+        return f"Nothing to release: no bug fix since {review.follows}"
+    if cause == "no-evidence":
+        return f"The data cannot show whether {name} is ready"
+    if cause == "gates-allow":
+        return f"{review.version or 'The next release'} passes its gates"
+    if cause == "delay-pays":
+        return f"Check the timing of {name}: on your efforts, a delay pays"
+    if cause == "aimed-at-it":
         if review.released:
-            return f"{name} is out, with bugs aimed at it still open", "bad"
-        return f"{name} is not ready: fix or defer what is aimed at it", "bad"
-    if chief and readiness in ("unusual", "open", "usual"):
-        kind = f"{_NOUNS[chief.kind]}s"
-        if review.released:
-            return f"{name} is out; check the open {kind}", "neutral"
-        if readiness != "usual":
-            tone: Tone = "bad" if readiness == "unusual" else "neutral"
-            return f"Triage the open {kind} before {name}", tone
-        if sets_record(review, chief):
-            return f"Check the open {kind} before {name}: a few more than usual", "neutral"
-        return f"Check the open {kind}, then ship {name}", "neutral"
-    if readiness == "unknown":
-        return f"The data cannot show whether {name} is ready", "unknown"
-    troubled = report.verdict in ("worsening", "watch", "not-enough-evidence")
-    return (
-        f"No known {_NOUNS[review.counted[0].kind]} stands in the way of {name}",
-        "neutral" if troubled else "good",
-    )
+            return f"{name} is out, with bugs aimed at it still open"
+        return f"{name} is not ready: fix or defer what is aimed at it"
+    if main is None:
+        clear = f"No known {_NOUNS[review.counted[0].kind]} stands in the way of {name}"
+        return f"{clear}, but check the project's trend" if cause == "trend" else clear
+    kind = f"{_NOUNS[main.kind]}s"
+    if review.released:
+        return f"{name} is out; check the open {kind}"
+    if cause != "as-usual":
+        return f"Triage the open {kind} before {name}"
+    if review.sets_record(main):
+        return f"Check the open {kind} before {name}: a few more than usual"
+    return f"Check the open {kind}, then ship {name}"
 
 
-def _gates(report: Report) -> str:
-    gates = report.release_gates
+def _gate_headline(report: Report, decision: Decision, name: str, *, released: bool) -> str:
+    gates = release_gates(report.gates)
     missed = sum(gate.outcome != "passed" for gate in gates)
-    if len(gates) == 1:
-        return "its gate has not passed"
-    return f"{missed} of {len(gates)} gates {'has' if missed == 1 else 'have'} not passed"
+    which = "its gate" if len(gates) == 1 else f"{missed} of {len(gates)} gates"
+    if decision == "unknown":
+        return f"The data cannot show whether {name} is ready: {which} could not be checked"
+    subject = f"{name} is out, but" if released else f"Hold {name}:"
+    return f"{subject} {which} {'has' if missed == 1 else 'have'} not passed"
 
 
 def _uncounted_gate(report: Report) -> str | None:
     """Why the headline passes over a gate that is listed under it."""
-    apart = [gate for gate in report.gates if gate not in report.release_gates]
-    if apart and (report.readiness == "gates" or apart[0].outcome != "passed"):
+    apart = [gate for gate in report.gates if gate not in release_gates(report.gates)]
+    if apart and (report.review.decision_cause in _BY_GATES or apart[0].outcome != "passed"):
         return "The gate on vulnerabilities is about the installed version, not this release."
     return None
-
-
-def _chief(report: Report, review: ReviewResult) -> Obstacle | None:
-    """The open bugs that most deserve the meeting's time."""
-
-    def urgency(obstacle: Obstacle) -> tuple[bool, ...]:
-        gate = report.gate_on(obstacle)
-        return (
-            gate is not None and gate.outcome == "failed",
-            gate is None or gate.outcome != "passed",
-            obstacle.kind == "in_release",
-            obstacle.usual == "more",
-            obstacle.usual is None or sets_record(review, obstacle),
-        )
-
-    return max((each for each in review.counted if each.open), key=urgency, default=None)
-
-
-def sets_record(review: ReviewResult, obstacle: Obstacle) -> bool:
-    """Whether more are open than on any earlier eve."""
-    return obstacle.open > max(_on_earlier_eves(review, obstacle))
 
 
 def _contents(review: ReviewResult) -> str | None:
@@ -147,8 +138,8 @@ def _contents(review: ReviewResult) -> str | None:
 
 
 def _in_the_way(report: Report, review: ReviewResult) -> str:
-    chief = _chief(report, review)
-    if chief is None:
+    main = review.main
+    if main is None:
         if review.standing == "clear":
             kinds = _NOUNS | {"in_release": "bug aimed at it"}
             none = " or ".join(kinds[each.kind] for each in review.counted)
@@ -156,35 +147,32 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
         if review.counted:
             return "The data may lack the open bugs that would hold it up."
         return "No ticket is marked as critical or as a regression."
-    state = f"Still open: {_named(chief, review)}"
-    if chief.usual:
-        earlier = _on_earlier_eves(review, chief)
+    state = f"Still open: {_named(main, review)}"
+    if main.usual:
+        earlier = review.earlier_counts(main)
         spread = words.between(count(min(earlier)), count(max(earlier)))
         state += f", against {spread} just before the last {len(earlier)} releases"
-    if report.release_gates and report.readiness in HELD_UP:
+    gated = {gate.key for gate in release_gates(report.gates)}
+    if gated and main.gate not in gated and review.decision_cause not in _BY_GATES:
         state += ", which no gate covers"
-    return sentences(f"{state}.", _outlook(review, chief), _others(review, chief))
+    return sentences(f"{state}.", _outlook(review, main), _others(review, main))
 
 
-def _others(review: ReviewResult, chief: Obstacle) -> str | None:
-    """The obstacles beside the chief one, in brief."""
+def _others(review: ReviewResult, main: Obstacle) -> str | None:
+    """The obstacles beside the main one, in brief."""
     named = []
     for each in review.counted:
-        if each is chief or not each.open:
+        if each is main or not each.open:
             continue
-        notes = ["more than usual"] * (each.usual == "more")
+        notes = ["more than usual"] if each.usual == "more" else []
         if each.open_at_gravest < each.open and (severity := each.tickets[0].severity):
             notes.insert(0, f"{each.open_at_gravest:,} marked {one_line(severity, 24)}")
-        named.append(_named(each, review) + f" ({', '.join(notes)})" * bool(notes))
+        named.append(_named(each, review) + (f" ({', '.join(notes)})" if notes else ""))
     return f"Also open: {words.listing(named)}; the counts can overlap." if named else None
 
 
-def _on_earlier_eves(review: ReviewResult, obstacle: Obstacle) -> list[int]:
-    return [getattr(eve, f"open_{obstacle.kind}") for eve in review.previous]
-
-
-def _outlook(review: ReviewResult, chief: Obstacle) -> str | None:
-    clearing = chief.clearing
+def _outlook(review: ReviewResult, main: Obstacle) -> str | None:
+    clearing = main.clearing
     if clearing is None:
         return None
     if clearing.on == review.planned:
@@ -193,8 +181,6 @@ def _outlook(review: ReviewResult, chief: Obstacle) -> str | None:
             f"{words.date(clearing.on)} (90% range {clearing.low:,} to {clearing.high:,})."
         )
     if clearing.days is None:
-        lingering = "it" if chief.open == 1 else "some"
+        lingering = "it" if main.open == 1 else "some"
         return f"At the usual pace {lingering} will probably still be open in a year."
-    return (
-        f"At the usual pace {'it' if chief.open == 1 else 'all'} should close {clears(clearing)}."
-    )
+    return f"At the usual pace {'it' if main.open == 1 else 'all'} should close {clears(clearing)}."

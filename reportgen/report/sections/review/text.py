@@ -4,7 +4,7 @@ from reportgen.report import words
 from reportgen.report.charts.plot import Bar, Bars
 from reportgen.report.page import Block, Figure, Links, Section, Table, Text, figures, sentences
 from reportgen.report.sections import release_timing, shared
-from reportgen.report.sections.review.answer import QUESTION, answer, clears, sets_record
+from reportgen.report.sections.review.answer import QUESTION, answer, clears
 from reportgen.report.words import Clock, Shown, count, days
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
@@ -30,18 +30,18 @@ def section(report: Report, clock: Clock) -> Section:
     review = report.review
     if isinstance(review, Skipped):
         return shared.skipped(*_NAMES, review)
-    blocks: list[Block] = [
-        figures(
-            _shares("review-severities", "severity", review.by_severity),
-            _shares("review-components", "component", review.by_component),
+    blocks: list[Block] = []
+    if review.sees_fixes:
+        severities = _shares("review-severities", "severity", review.by_severity)
+        blocks.append(
+            figures(severities, _shares("review-components", "component", review.by_component))
         )
-    ] * review.sees_fixes
     if review.obstacles:
         blocks.append(_obstacles(report, review))
     listed = sorted(review.obstacles, key=lambda each: each not in review.counted)
     blocks += [_tickets(review, each) for each in listed if each.open]
     if review.previous:
-        blocks.append(_eves(review))
+        blocks.append(_earlier_releases(review))
     unknown = [
         text
         for kind, text in _UNKNOWN.items()
@@ -50,7 +50,9 @@ def section(report: Report, clock: Clock) -> Section:
     limits = sentences(
         "It sees only the bugs in the tracker, and no features or tests.",
         *unknown,
-        "Open bugs are counted on the report's date, not the release's." * bool(review.released),
+        "Open bugs are counted on the report's date, not the release's."
+        if review.released
+        else None,
     )
     blocks.append(
         Text(limits, "What the review cannot see.", files=shared.ticket_files(report, _FILES))
@@ -78,7 +80,7 @@ def _against_earlier(report: Report, review: ReviewResult, obstacle: Obstacle) -
         return "–"
     if obstacle.usual != "more" and report.export_misleads:
         return "the data cannot tell"
-    if obstacle.usual == "usual" and sets_record(review, obstacle):
+    if obstacle.usual == "usual" and review.sets_record(obstacle):
         return "a few more than usual"
     return _USUAL[obstacle.usual]
 
@@ -103,26 +105,26 @@ def _obstacles(report: Report, review: ReviewResult) -> Table:
 
 def _tickets(review: ReviewResult, obstacle: Obstacle) -> Table:
     titled = any(ticket.title for ticket in obstacle.tickets)
+    header = ("Ticket", "Severity", "Age", "Title")[: 4 if titled else 3]
     rows = [
         (
             Links([(ticket.id or "No id", ticket.link)]),
             ticket.severity or "–",
             Shown(days(ticket.age_days), ticket.age_days),
-            *[ticket.title or ""] * titled,
-        )
+            ticket.title or "",
+        )[: len(header)]
         for ticket in obstacle.tickets
     ]
     title = f"{_label(review, obstacle.kind)}: the open tickets"
     if obstacle.open > len(rows):
         title = (
-            f"{_label(review, obstacle.kind)}: the gravest and newest {len(rows)} of "
+            f"{_label(review, obstacle.kind)}: the most severe and newest {len(rows)} of "
             f"{obstacle.open:,}"
         )
-    header = ("Ticket", "Severity", "Age", *["Title"] * titled)
     return Table(f"review-{obstacle.kind.replace('_', '-')}", title, header, rows, narrow=True)
 
 
-def _eves(review: ReviewResult) -> Table:
+def _earlier_releases(review: ReviewResult) -> Table:
     # Today's fix versions cannot show what was aimed at a release and then put off.
     compared = [each for each in review.obstacles if each.kind != "in_release"]
     now = (
@@ -135,14 +137,14 @@ def _eves(review: ReviewResult) -> Table:
     )
     rows = [
         (
-            eve.version,
-            words.date(eve.date),
-            count(eve.fixes),
-            *(count(getattr(eve, f"open_{each.kind}")) for each in compared),
-            count(eve.reports_after),
-            Shown("none", None) if eve.days_to_patch is None else count(eve.days_to_patch),
+            earlier.version,
+            words.date(earlier.date),
+            count(earlier.fixes),
+            *(count(getattr(earlier, f"open_{each.kind}")) for each in compared),
+            count(earlier.reports_after),
+            Shown("none", None) if earlier.days_to_patch is None else count(earlier.days_to_patch),
         )
-        for eve in review.previous
+        for earlier in review.previous
     ]
     opens = (f"Open {_KINDS[each.kind].lower()}" for each in compared)
     header = ("Release", "Date", "Fixes", *opens, "Bugs in the next 30 days", "Days to a patch")

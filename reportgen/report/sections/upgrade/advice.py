@@ -1,30 +1,39 @@
-"""The one recommendation on upgrading, which the first page, the section and the index share."""
+"""The advice on upgrading in words, which the first page, the section and the index share."""
 
 from reportgen.report import words
-from reportgen.report.page import Answer, sentences
+from reportgen.report.page import Answer, Tone, sentences
 from reportgen.report.sections.upgrade import plan as plan_words
 from reportgen.report.words import Clock, count
 from reportgen.results.base import Skipped, costs_given
 from reportgen.results.report import Report
-from reportgen.results.upgrade import Choice, UpgradeResult
-from reportgen.results.versions import Move, ReleaseFixes, VersionsResult
+from reportgen.results.upgrade import Choice, Recommendation
+from reportgen.results.versions import Move, MoveReason, ReleaseFixes, VersionsResult
 from reportgen.wording import plural
+
+_REASONS: dict[MoveReason, str] = {
+    "security": "It has a security fix that yours lacks.",
+    "patch": "It is the newest patch of your series.",
+    "ended": "Your series seems to get no more patches.",
+    "fixes": "It has critical fixes, or many others, that yours lacks.",
+    "undated": "It is the highest release, but has no date to time an update by.",
+    "costs": "That is cheapest on the manifest's costs.",
+    "newest": "It is the newest release.",
+    "young": "The newest series has not had its first patch.",
+    "maintained": "No later release is known to be much better.",
+}
 
 
 def answer(report: Report, clock: Clock) -> Answer | None:
     """The recommendation; None where only assumed costs could give one."""
     versions, plan = report.versions, report.upgrade
-    if not isinstance(plan, Skipped):
-        if plan.advice and not isinstance(versions, Skipped):
-            return _from_installed(report, versions, plan, plan.advice, clock)
-        if costs_given(plan.settings) and (
-            isinstance(versions, Skipped) or not plan.installed_assumed
-        ):
-            text = sentences(
-                "That is cheapest on the manifest's costs.", plan_words.next_steps(plan, clock)
-            )
-            return Answer(plan_words.action(plan, clock), text)
-    return None if isinstance(versions, Skipped) else _for_anyone(versions)
+    if report.advice:
+        return _from_installed(report, report.advice, clock)
+    if not isinstance(versions, Skipped):
+        return _for_anyone(versions)
+    if isinstance(plan, Skipped) or not costs_given(plan.settings):
+        return None
+    text = sentences(_REASONS["costs"], plan_words.next_steps(plan, clock))
+    return Answer(plan_words.action(plan, clock), text)
 
 
 def action(report: Report, clock: Clock) -> str:
@@ -36,73 +45,102 @@ def action(report: Report, clock: Clock) -> str:
     return f"{plan_words.action(report.upgrade, clock)} (assumed costs)"
 
 
+def why(move: Move) -> str:
+    """The reason for a move, and any vulnerabilities that it leaves."""
+    if not move.unfixed:
+        return _REASONS[move.reason]
+    left = (
+        "1 known vulnerability" if move.unfixed == 1 else f"{move.unfixed:,} known vulnerabilities"
+    )
+    if move.to is None:
+        return f"It has {left}, and no later release has fewer."
+    return f"{_REASONS[move.reason]} It still has {left}: no later release is free of them."
+
+
 def fixes(total: int, critical: int | None) -> str:
     """Such as "12 fixes, 3 of them critical"."""
     if total == 1:
         return "1 critical fix" if critical else "1 fix"
-    return f"{count(total)} fixes" + f", {count(critical)} of them critical" * bool(critical)
+    among = f", {count(critical)} of them critical" if critical else ""
+    return f"{count(total)} fixes{among}"
 
 
-def _from_installed(
-    report: Report, versions: VersionsResult, plan: UpgradeResult, move: Move, clock: Clock
-) -> Answer:
-    if move.reason == "newest" and all(
-        each.code != "unknown-installed" for each in report.warnings
-    ):
-        return Answer(f"Stay on {plan.installed}", "It is the newest release.")
-    if move.reason == "newest":
-        text = f"It is higher than the newest known release, {versions.releases[-1].version}."
-        return Answer(f"Check that you run {plan.installed}", text, "unknown")
-    if move.to is None:
-        return Answer(f"Stay on {plan.installed}", _why_stay(versions, plan, move, clock))
-    choice = next(each for each in plan.choices if each.version == move.to)
-    why = {
-        "security": "It has a security fix that yours lacks.",
-        "ended": "Your series seems to get no more patches.",
-        "costs": "That is cheapest on the manifest's costs.",
-        "patch": "It is the newest patch of your series.",
-    }.get(move.reason)
-    headline = f"Update from {plan.installed} to {move.to} now"
-    text = sentences(why, _trade(choice, _hedge(versions, plan, choice)))
-    return Answer(headline, text, "bad" if choice.security else "neutral")
-
-
-def _hedge(versions: VersionsResult, plan: UpgradeResult, choice: Choice) -> str:
-    """The word that goes before a gain which hidden backports may change."""
-    ends = (each for each in versions.releases if each.version in (plan.installed, choice.version))
-    return "" if all(map(versions.sees_fixes_of, ends)) else "roughly "
-
-
-def _trade(choice: Choice, hedge: str) -> str:
-    if choice.gains is None:
-        return "The data cannot count its fixes."
-    gains = f"You gain {hedge}{fixes(choice.gains, choice.critical_gains)}"
+def reach(versions: VersionsResult) -> str | None:
+    """How far the data reaches, where releases came after it."""
+    if versions.fixes_until is None:
+        return None
+    last = max(each.date for each in versions.releases)
     return (
-        f"{gains}, and lose {fixes(choice.loses, choice.critical_losses)}."
-        if choice.loses
-        else f"{gains}."
+        f"The bug data ends on {words.date(versions.fixes_until)}, and the releases on "
+        f"{words.date(last)}: the fixes in between are not known."
     )
 
 
-def _why_stay(versions: VersionsResult, plan: UpgradeResult, move: Move, clock: Clock) -> str:
-    if move.reason == "young":
-        return _young(versions) or ""
-    best = plan.choices[-1] if plan.choices else None
-    gain = None
-    if best and best.gains is not None:
-        gained = _hedge(versions, plan, best) + fixes(best.gains, best.critical_gains)
-        gain = f"Moving to {best.version} would gain {gained}"
-        gain += f", and lose {count(best.loses)}." if best.loses else "."
-    if move.reason == "costs":
-        later = (
-            f"; the first that does is due around {clock.when(plan.taken[0].at)}"
-            if plan.taken
-            else ""
+def _from_installed(report: Report, advice: Recommendation, clock: Clock) -> Answer:
+    move, installed = advice.move, advice.installed
+    versions = None if isinstance(report.versions, Skipped) else report.versions
+    limit = reach(versions) if versions else None
+    if move.to:
+        choice = next((each for each in advice.choices if each.version == move.to), None)
+        trade = _trade(versions, advice, choice) if versions and choice else None
+        tone: Tone = "bad" if move.reason == "security" or move.unfixed else "neutral"
+        return Answer(
+            f"Update from {installed} to {move.to} now", sentences(why(move), trade, limit), tone
         )
+    if move.unfixed:
+        return Answer(f"Mitigate or replace {installed}", why(move), "bad")
+    if report.package and report.package.advisories is None:
+        text = sentences("Whether it is safe to stay is not known.", report.package.doubt)
+        return Answer(f"Check {installed} yourself", text, "unknown")
+    if move.reason == "newest" and versions and not versions.find(installed):
+        text = f"It is higher than the newest known release, {versions.releases[-1].version}."
+        if report.package is None:  # a lock file's version is no typo
+            return Answer(f"Check that you run {installed}", text, "unknown")
+        return Answer(f"Stay on {installed}", text)
+    text = _why_stay(report, versions, advice, clock) if versions else why(move)
+    return Answer(f"Stay on {installed}", sentences(text, limit))
+
+
+def _gained(versions: VersionsResult, advice: Recommendation, choice: Choice) -> str:
+    """A choice's gains, which are rough where hidden backports may change them."""
+    ends = (
+        each for each in versions.releases if each.version in (advice.installed, choice.version)
+    )
+    hedge = "" if all(map(versions.sees_fixes_of, ends)) else "roughly "
+    return hedge + fixes(choice.gains or 0, choice.critical_gains)
+
+
+def _trade(versions: VersionsResult, advice: Recommendation, choice: Choice) -> str | None:
+    if choice.gains is not None:
+        losses = f", and lose {fixes(choice.loses, choice.critical_losses)}" if choice.loses else ""
+        return f"You gain {_gained(versions, advice, choice)}{losses}."
+    if versions.fixes_until is None:
+        return "The data cannot count its fixes."
+    running = versions.find(advice.installed)
+    if running and running.lacks and versions.sees_fixes_of(running):
+        return f"Yours lacks at least {fixes(running.lacks, running.lacks_critical)}."
+    return None
+
+
+def _why_stay(
+    report: Report, versions: VersionsResult, advice: Recommendation, clock: Clock
+) -> str:
+    move, plan = advice.move, report.upgrade
+    if move.reason in ("newest", "young"):
+        return (move.reason == "young" and _young(versions)) or why(move)
+    best, gain = advice.choices[-1] if advice.choices else None, None
+    if best and best.gains is not None:
+        losses = f", and lose {count(best.loses)}" if best.loses else ""
+        gain = f"Moving to {best.version} would gain {_gained(versions, advice, best)}{losses}."
+    if move.reason == "costs" and not isinstance(plan, Skipped):
+        due = clock.when(plan.taken[0].at) if plan.taken else None
+        later = f"; the first that does is due around {due}" if due else ""
         return sentences(f"On the manifest's costs no update pays now{later}.", gain)
-    running = next((each for each in versions.releases if each.version == plan.installed), None)
-    if running and versions.series_of(running).newest != running.version:
-        return sentences("The newest patch of its series has more known flaws.", gain)
+    running = versions.find(advice.installed)
+    if running is None:
+        return sentences(why(move), gain)
+    if versions.series_of(running).newest != running.version:
+        return sentences("The newest patch of its series has more known vulnerabilities.", gain)
     return sentences("It is the newest patch of its series.", gain)
 
 
@@ -115,37 +153,26 @@ def _young(versions: VersionsResult) -> str | None:
     )
 
 
-def to_run(versions: VersionsResult) -> list[ReleaseFixes]:
-    """The release to advise when the installed one is not known, then any in an older series."""
-    settled = versions.named(versions.settled)
-    best = versions.named(settled.move.to) if settled.move.to else settled
-    # Only releases that the table itself says to stay on.
-    others = [
-        each
-        for each in reversed(versions.releases)
-        if each.move.reason == "maintained" and versions.series_of(each).state == "maintained"
-    ]
-    return [best, *others[:1]]
-
-
 def _for_anyone(versions: VersionsResult) -> Answer:
-    best, *older = to_run(versions)
-    also = f", or {older[0].version} in the older series" if older else ""
-    young = _young(versions) if best.version == versions.settled else None
-    wait = versions.wait.days
-    patience = (
-        f"After a new series, wait for its first patch or {plural(wait, 'day')}."
-        if wait and not young
-        else None
-    )
-    price = None
+    name, *older = versions.recommended
+    headline = f"Run version {name}" if name.isdigit() else f"Run {name}"
+    if older:
+        headline += f", or {older[0]} in the older series"
+    if (best := versions.find(name)) is None:
+        return Answer(headline, "It has no date, so the data cannot count its fixes.")
+    young = _young(versions) if name == versions.settled else None
+    wait, patience, price = versions.wait.days, None, None
+    if wait and not young:
+        patience = f"After a new series, wait for its first patch or {plural(wait, 'day')}."
+    if best.move.unfixed:
+        return Answer(headline, sentences(why(best.move), young, reach(versions)), "bad")
     if best.lacks and versions.sees_fixes_of(best):
         price = f"It lacks {fixes(best.lacks, best.lacks_critical)}."
-    text = sentences(price, young or _left_behind(versions, best), patience)
-    return Answer(f"Run {'version ' * best.version.isdigit()}{best.version}{also}", text)
+    behind = young or _left_behind(versions, best)
+    return Answer(headline, sentences(price, behind, patience, reach(versions)))
 
 
-def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str:
+def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str | None:
     """What staying costs the commonest reader: one release, or one series, behind."""
     lower = versions.releases[: versions.releases.index(best)]
     before = next((each for each in reversed(lower) if each.series != best.series), None)
@@ -153,7 +180,7 @@ def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str:
     if before is None:
         return "It is the only release to choose from."
     ended = before.series != best.series and versions.series_of(before).state == "ended"
-    state = ", and its series seems to get no more patches" * ended
     if not versions.sees_fixes_of(before) or before.lacks is None:
-        return f"Series {before.series} seems to get no more patches." * ended
+        return f"Series {before.series} seems to get no more patches." if ended else None
+    state = ", and its series seems to get no more patches" if ended else ""
     return f"Version {before.version} lacks {fixes(before.lacks, before.lacks_critical)}{state}."

@@ -25,7 +25,10 @@ def section(report: Report, clock: Clock) -> Section | None:
     ]
     if plan.basis != "cadence" and plan.steps:
         blocks.append(charts.steps(plan, clock))
-    answer = Answer(action(plan, clock), sentences(next_steps(plan, clock), _savings(plan)))
+    headline = action(plan, clock)
+    if report.package and report.package.advisories and not plan.advice:
+        headline = f"Vulnerabilities aside: {headline[0].lower()}{headline[1:]}"
+    answer = Answer(headline, sentences(next_steps(plan, clock), _savings(plan)))
     return Section(*_NAMES, answer, blocks, appendix=not costs_given(plan.settings))
 
 
@@ -36,13 +39,16 @@ def action(plan: UpgradeResult, clock: Clock) -> str:
         return "Update as often as you can"
     if plan.rhythm == "periodic" and plan.cadence.gap:
         return f"Update about every {clock.period(plan.cadence.gap)}"
+    if plan.advice and plan.advice.unfixed and not plan.advice.to:
+        return f"Mitigate or replace {plan.installed}: no release fixes its vulnerabilities"
     if not steps:
         on = f" on {plan.installed}" if plan.installed else ""
         why = "no update pays" if plan.steps else "no release is expected"
         return f"Stay{on}: {why} within {clock.duration(period)}"
     first = steps[0]
     if plan.action == "update-now":
-        now = "now" if abs(plan.start.time - clock.span) < 1e-9 else f"on {clock.when(plan.start)}"
+        starts_now = plan.advice or abs(plan.start.time - clock.span) < 1e-9
+        now = "now" if starts_now else f"on {clock.when(plan.start)}"
         return f"Update to {first.version or 'the newest release'} {now}"
     if first.version:
         return f"Wait, then update to {first.version} on {clock.when(first.at)}"

@@ -55,7 +55,7 @@ def costs(plan: UpgradeResult) -> Figure:
         "upgrade-costs",
         f"Updating too {'seldom' if never_worse else 'often'} is the dearer mistake",
         Bars("Expected cost above the plan's", bars),
-        "Security releases are taken in every case." * any(step.security for step in plan.steps),
+        "Security releases are taken in every case." if any(s.security for s in plan.steps) else "",
     )
 
 

@@ -5,18 +5,19 @@ from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Pl
 from reportgen.report.page import Figure, Table, sentences
 from reportgen.report.sections.shared import small, ticket_links
 from reportgen.report.words import Clock, count
-from reportgen.results.upgrade import UpgradeResult
-from reportgen.results.versions import ReleaseFixes, VersionsResult
+from reportgen.results.upgrade import Recommendation
+from reportgen.results.versions import Move, ReleaseFixes, VersionsResult
 
 _MOST_POINTS, _MOST_SMALL_BARS = 120, 4
 _MOVES = {
     "newest": "Stay: the newest",
     "young": "Stay: next series is young",
-    "maintained": "Stay: a move gains little",
+    "maintained": "Stay: no clear gain",
     "security": "{}: security fix",
     "patch": "{}: newest patch",
     "ended": "{}: series ended",
     "fixes": "{}: more fixes",
+    "undated": "{}: highest, undated",
 }
 
 
@@ -25,40 +26,47 @@ def table(versions: VersionsResult) -> Table:
     ordered = sorted(versions.releases, key=lambda release: release.recent)[::-1]
     counted = any(release.lacks is not None for release in ordered)
     critical = any(release.lacks_critical is not None for release in ordered)
+    header = ["If you run", "Released", "Fixes lacking", "Critical", "Such as"]
+    width = 5 if critical else 3 if counted else 2
     rows = []
     for release in ordered:
-        seen = versions.sees_fixes_of(release)
-        lacks = [count(release.lacks if seen else None)] * counted
-        grave = count(release.lacks_critical if seen else None)
-        named = ticket_links(release.gravest_lacking[:2] * seen, release.lacks_critical)
-        move = _MOVES[release.move.reason].format(release.move.to)
-        rows.append(
-            (release.version, words.date(release.date), *lacks, *[grave, named] * critical, move)
-        )
-    header = (
-        "If you run",
-        "Released",
-        *["Fixes lacking"] * counted,
-        *["Critical", "Such as"] * critical,
-        "Go to",
+        counts = count(None), count(None), ticket_links([])
+        if versions.sees_fixes_of(release):
+            named = ticket_links(release.gravest_lacking[:2], release.lacks_critical)
+            counts = count(release.lacks), count(release.lacks_critical), named
+        cells = release.version, words.date(release.date), *counts
+        rows.append((*cells[:width], _go_to(release.move)))
+    recent = [each for each in ordered if each.recent]
+    notes = {
+        "Fixes lacking are those that some other release holds, in any series.": counted,
+        "A dash: close dates cannot show what was backported.": any(
+            each.fixes is not None and not versions.sees_fixes_of(each) for each in recent
+        ),
+        f"Fixes are counted up to {words.date(versions.fixes_until or recent[0].date)}, when the "
+        "data ends, so later releases have no count.": counted and versions.fixes_until,
+        "“Series ended” is inferred from its silence; check the project's support policy.": any(
+            each.move.reason == "ended" for each in recent
+        ),
+    }
+    note = sentences(*(text for text, applies in notes.items() if applies))
+    return Table(
+        "releases", "Find your version", (*header[:width], "Go to"), rows, note, len(recent)
     )
-    hidden = counted and not all(versions.sees_fixes_of(each) for each in ordered if each.recent)
-    note = sentences(
-        "Fixes lacking are those that some other release holds, in any series." * counted,
-        "A dash: close dates cannot show what was backported." * hidden,
-        "“Series ended” is inferred from its silence; check the project's support policy."
-        * any(each.move.reason == "ended" for each in ordered if each.recent),
-    )
-    shown = sum(release.recent for release in ordered)
-    return Table("releases", "Find your version", header, rows, note, most=shown)
 
 
-def choices(plan: UpgradeResult) -> Table:
+def _go_to(move: Move) -> str:
+    if move.unfixed and not move.to:
+        return "Mitigate or replace: vulnerable"
+    return _MOVES[move.reason].format(move.to) + (", still vulnerable" if move.unfixed else "")
+
+
+def choices(advice: Recommendation) -> Table:
     """The releases on offer against the installed one."""
     rows = [
         (
-            choice.version
-            + " (recommended)" * bool(plan.advice and plan.advice.to == choice.version),
+            f"{choice.version} (recommended)"
+            if choice.version == advice.move.to
+            else choice.version,
             "yours" if choice.same_series else "newer",
             count(choice.gains),
             count(choice.critical_gains),
@@ -66,7 +74,7 @@ def choices(plan: UpgradeResult) -> Table:
             count(choice.loses),
             ticket_links(choice.gravest_losses, choice.loses),
         )
-        for choice in plan.choices
+        for choice in advice.choices
     ]
     header = (
         "Move to",
@@ -77,10 +85,10 @@ def choices(plan: UpgradeResult) -> Table:
         "Fixes lost",
         "Losses",
     )
-    note = "A higher release can lack a fix that was only made in your series." * any(
-        choice.loses for choice in plan.choices
-    )
-    return Table("upgrade-choices", f"Your choices from {plan.installed}", header, rows, note)
+    note = ""
+    if any(choice.loses for choice in advice.choices):
+        note = "A higher release can lack a fix that was only made in your series."
+    return Table("upgrade-choices", f"Your choices from {advice.installed}", header, rows, note)
 
 
 def by_series(versions: VersionsResult, clock: Clock) -> Figure | None:
@@ -106,7 +114,9 @@ def by_series(versions: VersionsResult, clock: Clock) -> Figure | None:
         return None
     alive = [each.name for each in versions.series if each.state == "maintained"]
     title = "Only the newest series seems to get patches"
-    if alive:
+    if versions.fixes_until:
+        title = f"The fixes that each release lacked on {words.date(versions.fixes_until)}"
+    elif alive:
         title = f"Beside the newest series, patches still come for {words.listing(alive[::-1], 3)}"
     plot = Plot(
         Axis(timeline=clock.timeline), Axis("Fixes lacking, by release date and series"), series
@@ -116,23 +126,26 @@ def by_series(versions: VersionsResult, clock: Clock) -> Figure | None:
 
 def lacking(versions: VersionsResult, installed: str | None, advised: list[str]) -> Figure | None:
     """For the first page: the reader's release and its rivals, by the fixes that they lack."""
-    heads = [series.newest for series in reversed(versions.series)]
-    every = [each.version for each in reversed(versions.releases)]
-    asked = [name for name in dict.fromkeys((installed, *advised)) if name and name in every]
-    wanted = list(dict.fromkeys((*asked, *heads, *every)))
-    named = [
-        each
-        for each in map(versions.named, wanted[: 4 * _MOST_SMALL_BARS])
-        if versions.sees_fixes_of(each)
-    ]
-    shown = sorted(named[:_MOST_SMALL_BARS], key=lambda each: every.index(each.version))
-    chart = Bars("Fixes missing from each version", [_bar(each, installed) for each in shown])
-    unseen = [name for name in asked if not versions.sees_fixes_of(versions.named(name))]
-    note = f"Not shown: {words.listing(unseen)}, as close dates cannot show backports."
-    return small("first-upgrade", "The fixes that recent releases lack", chart, note * bool(unseen))
+    seen = {
+        each.version: each for each in reversed(versions.releases) if versions.sees_fixes_of(each)
+    }
+    heads = {each.series: name for name, each in reversed(seen.items())}
+    asked = [each for each in map(versions.find, dict.fromkeys((installed, *advised))) if each]
+    wanted = dict.fromkeys((*(each.version for each in asked), *reversed(heads.values()), *seen))
+    shown = [name for name in wanted if name in seen][:_MOST_SMALL_BARS]
+    bars = [_bar(each, installed) for name, each in seen.items() if name in shown]
+    title, note = "Fixes missing from each version", ""
+    if versions.fixes_until:
+        title = f"Fixes missing on {words.date(versions.fixes_until)}"
+    if hidden := [
+        each.version for each in asked if each.fixes is not None and each.version not in seen
+    ]:
+        note = f"Not shown: {words.listing(hidden)}, as close dates cannot show backports."
+    return small("first-upgrade", "The fixes that recent releases lack", Bars(title, bars), note)
 
 
 def _bar(release: ReleaseFixes, installed: str | None) -> Bar:
-    yours = release.version == installed
-    label, colour = release.version + " (yours)" * yours, Colour.FORECAST if yours else Colour.MODEL
+    label, colour = release.version, Colour.MODEL
+    if release.version == installed:
+        label, colour = f"{label} (yours)", Colour.FORECAST
     return Bar(label, release.lacks or 0, count(release.lacks), colour)

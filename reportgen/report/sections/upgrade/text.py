@@ -18,12 +18,12 @@ _BASES = {
 
 def section(report: Report, clock: Clock) -> Section:
     """The section on upgrading. With no release list, only the plan can answer."""
-    versions, plan, said = report.versions, report.upgrade, advice.answer(report, clock)
+    versions, said = report.versions, advice.answer(report, clock)
     if isinstance(versions, Skipped):
         return Section(*_NAMES, said) if said else shared.skipped(*_NAMES, versions)
     blocks: list[Block] = [releases.table(versions)]
-    if not isinstance(plan, Skipped) and plan.choices:
-        blocks.append(releases.choices(plan))
+    if report.advice and report.advice.choices:
+        blocks.append(releases.choices(report.advice))
     blocks += [
         figures(releases.by_series(versions, clock)),
         *wait.blocks(versions.wait),
@@ -38,13 +38,14 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     if said is None:
         return None
     if isinstance(versions, Skipped):
-        assert not isinstance(plan, Skipped)
+        if report.advice or isinstance(plan, Skipped):
+            return Panel("", _NAMES[2], said)
         figure = plan_charts.fixes_lacking(plan, clock)
         chart = figure and shared.small("first-upgrade", figure.title, figure.chart)
         return Panel("upgrade-plan", _NAMES[2], said, chart)
-    installed, advised = None, [each.version for each in advice.to_run(versions)]
-    if not isinstance(plan, Skipped) and plan.advice:
-        installed, advised = plan.installed, [plan.advice.to or versions.settled]
+    installed, advised = None, versions.recommended
+    if report.advice:
+        installed, advised = report.advice.installed, [report.advice.move.to or versions.settled]
     return Panel("upgrade", _NAMES[2], said, releases.lacking(versions, installed, advised))
 
 
@@ -56,7 +57,7 @@ def _files(report: Report) -> dict[str, str]:
 def _evidence(report: Report, versions: VersionsResult) -> str:
     placed = [f"{count(fixes)} by {_BASES[basis]}" for basis, fixes in versions.basis if fixes]
     if not placed:
-        return (
+        return advice.reach(versions) or (
             "The data does not say when bugs were fixed, so only dates and versions are compared."
         )
     rewound = versions.basis.fix_version and "after as_of" in report.data.excluded
@@ -66,4 +67,5 @@ def _evidence(report: Report, versions: VersionsResult) -> str:
         "Fix versions are as they stood at export, so this rewound report has some hindsight."
         if rewound
         else None,
+        advice.reach(versions),
     )

@@ -44,7 +44,7 @@ def blocks(wait: Wait) -> list[Block]:
         unpatched,
         "Never delay a security fix. The wait says nothing about malicious releases.",
     )
-    capped = " It allows 90 days at most." * (wait.days > 90)
+    capped = " It allows 90 days at most." if wait.days > 90 else ""
     return [
         Text(text, _LEAD),
         Text("Add this to packageRules, with the package's name.", "Renovate.", wait.renovate),

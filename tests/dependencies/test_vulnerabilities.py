@@ -6,31 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.assessments.dependency import _from_releases
-from reportgen.assessments.package import standing
-from reportgen.dependencies.flaws import distinct_flaws
-from reportgen.dependencies.known import KnownPackage
-from reportgen.dependencies.record import Advisory, PackageRecord, Published
-
-DAY = dt.date(2026, 1, 1)
-
-
-def advisory(events, name="A", **more):
-    """`events` is like "introduced 0, fixed 1.2"."""
-    ranges = [[dict([event.split()]) for event in events.split(", ")]] if events else []
-    return Advisory(id=name, ranges=ranges, **more)
-
-
-def package(installed, versions, *advisories, ecosystem="pypi"):
-    releases = [
-        each
-        if isinstance(each, Published)
-        else Published(version=each, date=DAY - dt.timedelta(30 * (len(versions) - at)))
-        for at, each in enumerate(versions)
-    ]
-    facts = {"ecosystem": ecosystem, "name": "a", "releases": releases, "advisories": advisories}
-    record = PackageRecord(reportgen_package=1, fetched=DAY, **facts)
-    return KnownPackage(ecosystem, "a", installed, record)
+from reportgen.assessments.package import assess
+from reportgen.dependencies.record import Published
+from reportgen.dependencies.vulnerabilities import distinct_vulnerabilities
+from reportgen.releases.versions import ecosystem_version
+from tests.dependencies.records import DAY, advisory, package, row_of
 
 
 @pytest.mark.parametrize(
@@ -49,8 +29,14 @@ def package(installed, versions, *advisories, ecosystem="pypi"):
     ],
 )
 def test_ranges(ecosystem, events, inside, outside):
-    (flaw,) = distinct_flaws(ecosystem, [advisory(events, versions=["0.0.0.77"])])
-    assert [v for v in (*inside.split(), *outside.split()) if flaw.affects(v)] == inside.split()
+    (vulnerability,) = distinct_vulnerabilities(
+        ecosystem, [advisory(events, versions=["0.0.0.77"])]
+    )
+    assert [
+        v
+        for v in (*inside.split(), *outside.split())
+        if vulnerability.affects(ecosystem_version(ecosystem, v))
+    ] == inside.split()
 
 
 def test_aliases_are_transitive():
@@ -60,7 +46,9 @@ def test_aliases_are_transitive():
         advisory("", "GHSA-2", aliases=["CVE-2"]),
         advisory("", "Y-1", aliases=["X-1", "CVE-1"]),
     ]
-    assert sorted(flaw.names[0] for flaw in distinct_flaws("pypi", advisories)) == [
+    assert sorted(
+        vulnerability.names[0] for vulnerability in distinct_vulnerabilities("pypi", advisories)
+    ) == [
         "CVE-1",
         "CVE-2",
     ]
@@ -76,7 +64,7 @@ def test_aliases_are_transitive():
     ],
 )
 def test_scores(vector, score):
-    assert distinct_flaws("npm", [advisory("", vectors=[vector])])[0].score == score
+    assert distinct_vulnerabilities("npm", [advisory("", vectors=[vector])])[0].score == score
 
 
 @given(st.lists(st.tuples(st.integers(0, 11), st.integers(1, 12)), max_size=4), st.integers(0, 11))
@@ -86,19 +74,21 @@ def test_counts_and_advice_agree_with_brute_force(spans, at):
         advisory(f"introduced {names[start]}, fixed {names[start + length]}", f"A{number}")
         for number, (start, length) in enumerate(spans)
     ]
-    flaws = [sum(start <= each < start + length for start, length in spans) for each in range(12)]
+    vulnerabilities = [
+        sum(start <= each < start + length for start, length in spans) for each in range(12)
+    ]
     known = package(names[at], names[:12], *advisories)
-    result = standing(known, None)
-    clean = [names[each] for each in range(at, 12) if not flaws[each]]
-    assert result.advisories == flaws[at]
-    assert result.smallest_safe == (clean[0] if flaws[at] and clean else None)
+    result = assess(known, None)
+    clean = [names[each] for each in range(at, 12) if not vulnerabilities[each]]
+    assert result.advisories == vulnerabilities[at]
+    assert result.smallest_safe == (clean[0] if vulnerabilities[at] and clean else None)
     assert result.releases_behind == 11 - at
-    move = _from_releases(known, None, None)[0]
-    assert flaws[names.index(move.to or names[at])] == min(flaws[at:])
-    assert (move.reason == "security") == (flaws[at] > min(flaws[at:]))
+    move = row_of(known).move
+    assert vulnerabilities[names.index(move.to or names[at])] == min(vulnerabilities[at:])
+    assert (move.reason == "security") == (vulnerabilities[at] > min(vulnerabilities[at:]))
 
 
-def test_previews_deprecated_releases_and_strays_are_not_offered():
+def test_prereleases_deprecated_releases_and_strays_are_not_offered():
     versions = [
         "1.0",
         "1.1-rc1",
@@ -106,19 +96,19 @@ def test_previews_deprecated_releases_and_strays_are_not_offered():
         Published(version="1.2", date=DAY, default=True),
         Published(version="20030203", date=dt.date(2003, 2, 3)),
     ]
-    flaw = advisory("introduced 0, last_affected 1.0")
-    result = standing(package("1.0", versions, flaw, ecosystem="maven"), None)
+    vulnerability = advisory("introduced 0, last_affected 1.0")
+    result = assess(package("1.0", versions, vulnerability, ecosystem="maven"), None)
     assert (result.latest, result.smallest_safe, result.releases_behind) == ("1.2", "1.2", 1)
 
 
 def test_advice_keeps_the_installed_flavour():
     versions = ["31.0-android", "31.0-jre", "32.0-android", "32.0-jre"]
-    flaw = advisory("introduced 0, fixed 32.0-android")
+    vulnerability = advisory("introduced 0, fixed 32.0-android")
     for flavour in ("jre", "android"):
-        known = package(f"31.0-{flavour}", versions, flaw, ecosystem="maven")
-        result = standing(known, None)
+        known = package(f"31.0-{flavour}", versions, vulnerability, ecosystem="maven")
+        result = assess(known, None)
         assert (result.latest, result.releases_behind) == (f"32.0-{flavour}", 1)
-        assert _from_releases(known, None, None)[0].to == result.smallest_safe == result.latest
+        assert row_of(known).move.to == result.smallest_safe == result.latest
 
 
 @pytest.mark.parametrize(
@@ -126,6 +116,6 @@ def test_advice_keeps_the_installed_flavour():
     [("1.0", ""), ("1.0", "introduced 0, fixed later"), ("main", "introduced 9")],
 )
 def test_what_cannot_be_compared_is_not_none(installed, events):
-    result = standing(package(installed, ["1.0"], advisory(events)), None)
+    result = assess(package(installed, ["1.0"], advisory(events)), None)
     assert result.advisories is None
     assert result.doubt

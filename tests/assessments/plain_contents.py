@@ -1,4 +1,4 @@
-"""The rule of docs/releases.md in sets and loops, sharing no code with the ledger.
+"""The rule of docs/releases.md in sets and loops, sharing no code with the product.
 
 A version is a tuple of four numbers, and a release list maps each version to its day.
 """
@@ -15,7 +15,7 @@ def numbers(name):
     return found and (*map(int, found[1].split(".")), 0, 0, 0)[:4]
 
 
-class PlainLedger:
+class PlainContents:
     def __init__(self, days, series=lambda version: version[:2]):
         self.days, self.series = dict(sorted(days.items())), series
         self.began = {

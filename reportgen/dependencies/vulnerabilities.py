@@ -1,21 +1,20 @@
-"""From advisories to distinct flaws, and the versions that each affects, by the OSV schema."""
+"""From advisories to distinct vulnerabilities and the versions they affect, by the OSV schema."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from reportgen.dependencies.ecosystems import order
 from reportgen.dependencies.record import Advisory
+from reportgen.releases.versions import Version, ecosystem_version
 
-Event = tuple[Any, str]  # a version's key, and what happens there
+Event = tuple[Version, str]  # a version, and what happens there
 
 # At one version: a range may start where another was fixed, and may end where it starts.
 _EVENTS = ("fixed", "introduced", "last_affected")
 
 
 @dataclass(frozen=True, eq=False)
-class Flaw:
+class KnownVulnerability:
     """The advisories that are aliases of one another."""
 
     ecosystem: str
@@ -38,13 +37,9 @@ class Flaw:
         """The versions that its advisories name as fixes."""
         return [event["fixed"] for events in self._ranges for event in events if "fixed" in event]
 
-    def affects(self, version: str) -> bool:
-        """Whether any of its advisories lists a valid version, or has it in a range."""
-        key = order(self.ecosystem, version)
-        names, keys = self._listed
-        if version in names or key in keys:
-            return True
-        return any(_within(key, *walk) for walk in self._walks)
+    def affects(self, version: Version) -> bool:
+        """Whether any of its advisories lists a version, or has it in a range."""
+        return version in self._listed or any(_within(version, *walk) for walk in self._walks)
 
     @property
     def is_readable(self) -> bool:
@@ -59,31 +54,32 @@ class Flaw:
         return [events for each in self.advisories for events in each.ranges]
 
     @cached_property
-    def _listed(self) -> tuple[set[str], set[Any]]:
+    def _listed(self) -> set[Version | None]:
         names = {version for each in self.advisories for version in each.versions}
-        return names, {order(self.ecosystem, name) for name in names} - {None}
+        return {ecosystem_version(self.ecosystem, name) for name in names}
 
     @cached_property
-    def _walks(self) -> list[tuple[bool, list[Event], list[Any]]]:
+    def _walks(self) -> list[tuple[bool, list[Event], list[Version]]]:
         return [walk for events in self._ranges if (walk := self._walk(events))]
 
-    def _walk(self, events: list[dict[str, str]]) -> tuple[bool, list[Event], list[Any]] | None:
+    def _walk(self, events: list[dict[str, str]]) -> tuple[bool, list[Event], list[Version]] | None:
         """Whether a range is open from the first version, its sorted events, and its limits."""
         pairs = [pair for event in events for pair in event.items()]
+        named = [pair for pair in pairs if pair not in (("introduced", "0"), ("limit", "*"))]
         keyed = [
-            (order(self.ecosystem, version), kind)
-            for kind, version in pairs
-            if (kind, version) not in (("introduced", "0"), ("limit", "*"))
+            (key, kind) for kind, name in named if (key := ecosystem_version(self.ecosystem, name))
         ]
-        if any(key is None for key, _ in keyed):
+        if len(keyed) < len(named):
             return None
         steps = sorted((e for e in keyed if e[1] in _EVENTS), key=lambda e: _EVENTS.index(e[1]))
         limits = [key for key, kind in keyed if kind == "limit" and ("limit", "*") not in pairs]
         return ("introduced", "0") in pairs, sorted(steps, key=lambda event: event[0]), limits
 
 
-def distinct_flaws(ecosystem: str, advisories: Sequence[Advisory]) -> list[Flaw]:
-    """The connected groups of aliases, so that one flaw in three databases counts once."""
+def distinct_vulnerabilities(
+    ecosystem: str, advisories: Sequence[Advisory]
+) -> list[KnownVulnerability]:
+    """The connected groups of aliases, so that one vulnerability in three databases counts once."""
     groups: list[tuple[set[str], list[Advisory]]] = []
     for advisory in advisories:
         names, members = {advisory.id, *advisory.aliases}, [advisory]
@@ -91,10 +87,10 @@ def distinct_flaws(ecosystem: str, advisories: Sequence[Advisory]) -> list[Flaw]
             groups.remove(group)
             names, members = names | group[0], group[1] + members
         groups.append((names, members))
-    return [Flaw(ecosystem, members) for _, members in groups]
+    return [KnownVulnerability(ecosystem, members) for _, members in groups]
 
 
-def _within(key: Any, affected: bool, events: list[Event], limits: list[Any]) -> bool:
+def _within(key: Version, affected: bool, events: list[Event], limits: list[Version]) -> bool:
     if limits and not any(key < limit for limit in limits):
         return False
     for at, kind in events:

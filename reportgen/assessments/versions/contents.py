@@ -1,4 +1,4 @@
-"""The ledger: which releases hold each fix, by the best evidence that the fix has."""
+"""Which releases hold each fix, by the best evidence that the fix has."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reportgen.assessments.versions.claims import (
+    Shipped,
     named_versions,
     next_releases,
     tags_holding,
 )
-from reportgen.assessments.versions.lines import Lines
 from reportgen.models.survival import Labels
+from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.history import History, Tickets
 
 # A set of fixes, eight to a byte, so that 100,000 fixes in 2,000 releases take 25 MB.
@@ -23,13 +24,14 @@ _FIX_VERSION, _GIT, _CLOSE_DATE, _UNPLACED = range(4)
 
 
 @dataclass(frozen=True, eq=False)
-class FixLedger:
+class Contents:
     """The fixed faults, and the set of them that each release holds."""
 
-    lines: Lines
+    catalogue: Catalogue
     rows: Labels  # each fix's position among the faults
     basis: NDArray[np.int8]  # a position in BASES, or past them where there is no evidence
     critical: FixSet
+    knows_critical: bool
     holds: FixSet  # a row per release
     inherited: FixSet  # fixed before the first listed release's time
     unmatched: Counter[str]  # the fixes that name each version that is no release
@@ -51,7 +53,7 @@ class FixLedger:
 
     def sees(self, at: int) -> bool:
         """Whether a release's own fixes can be told: close dates cannot show a backport."""
-        return self.sees_backports or at in self.lines.on_main_line
+        return self.sees_backports or at in self.catalogue.on_main_line
 
     def gains(self, start: int, end: int) -> FixSet:
         """The fixes that release `end` holds and release `start` does not."""
@@ -59,12 +61,16 @@ class FixLedger:
 
     def brings(self, at: int) -> FixSet:
         """A release's fixes over the one before it in its line."""
-        before = self.lines.previous(at)
+        before = self.catalogue.previous(at)
         return self.holds[at] & ~(self.inherited if before is None else self.holds[before])
 
     def lacks(self, at: int) -> FixSet:
         """The fixes that some release holds and this one does not."""
         return self.released & ~self.holds[at]
+
+    def count(self, fixes: FixSet) -> tuple[int, int | None]:
+        """How many fixes a set holds, and how many are critical if the data can tell."""
+        return size(fixes), size(fixes & self.critical) if self.knows_critical else None
 
     def positions(self, fixes: FixSet) -> Labels:
         """Where the members of a set stand in `rows`."""
@@ -82,42 +88,40 @@ def size(fixes: FixSet) -> int:
     return int(np.bitwise_count(fixes).sum())
 
 
-def build_ledger(history: History, tickets: Tickets, lines: Lines) -> FixLedger:
+def contents_of(history: History, tickets: Tickets, catalogue: Catalogue) -> Contents:
     """Place each fix by its fix versions, else by its commits, else by its close date."""
     frame = tickets.frame
     rows = np.flatnonzero(frame["fixed"])
     closed = frame["closed"].to_numpy()[rows]
     basis = np.full(len(rows), _UNPLACED, np.int8)
-    claims, unmatched = named_versions(frame["fix_versions"].iloc[rows], lines)
+    claims, unmatched = named_versions(frame["fix_versions"].iloc[rows], catalogue)
     basis[claims.fix] = _FIX_VERSION
 
-    by_git = np.zeros((len(lines), 0), bool)
+    by_git = np.zeros((len(catalogue), 0), bool)
     reverted = np.zeros(len(rows), bool)
-    tagged = set(history.commits.tags if history.commits and lines.numbering.numbered else ())
-    if history.commits and any(release.version in tagged for release in lines.releases):
+    tagged = map(catalogue.scheme.exact, history.commits.tags if history.commits else ())
+    if history.commits and not set(tagged).isdisjoint(catalogue.versions):
         holders = history.commits.holders
         bits = [holders.get(name.removeprefix("#")) for name in frame["id"].to_numpy()[rows]]
         basis[np.array([bool(each) for each in bits], bool) & (basis == _UNPLACED)] = _GIT
         reverted = np.array([each == 0 for each in bits], bool)
         masks = [bits[at] or 0 for at in np.flatnonzero(basis == _GIT)]
-        by_git = tags_holding(history.commits, masks, lines, history.span)
+        by_git = tags_holding(history.commits, masks, catalogue)
 
     basis[(basis == _UNPLACED) & ~np.isnan(closed) & ~reverted] = _CLOSE_DATE
-    claims = claims.joined(next_releases(np.flatnonzero(basis == _CLOSE_DATE), closed, lines))
+    claims = claims.joined(next_releases(np.flatnonzero(basis == _CLOSE_DATE), closed, catalogue))
     # A fix made for a series that never came out goes on into those that begin after it.
     placed = np.isin(claims.fix, claims.fix[claims.out < np.inf])
-    highest = np.full(len(rows), -np.inf)
-    np.maximum.at(highest, claims.fix, claims.release)
-    adrift = claims.no_series & ~placed & ~np.isnan(closed[claims.fix])
-    adrift &= claims.release == highest[claims.fix]
+    adrift = (claims.shipped == Shipped.NO_SERIES) & claims.is_highest & ~placed
+    adrift &= ~np.isnan(closed[claims.fix])
     claims.out[adrift] = closed[claims.fix[adrift]]
 
-    holds = np.zeros((len(lines), (len(rows) + 7) // 8), np.uint8)
+    holds = np.zeros((len(catalogue), (len(rows) + 7) // 8), np.uint8)
     git_fixes = np.flatnonzero(basis == _GIT)
-    for members in lines.members.values():
-        held, own = claims.inherited(members, lines, len(rows)), claims.within(members)
+    for members in catalogue.members.values():
+        held, own = claims.inherited(members, catalogue, len(rows)), claims.within(members)
         for at in members:
-            held[own.fix[own.release == at]] = True
+            held[own.fix[(own.release == at) & (own.shipped == Shipped.YES)]] = True
             if len(git_fixes):
                 held[git_fixes] = by_git[at]
             holds[at] = np.packbits(held)
@@ -125,4 +129,13 @@ def build_ledger(history: History, tickets: Tickets, lines: Lines) -> FixLedger:
     basis[claims.fix[adrift & released[claims.fix]]] = _CLOSE_DATE
     inherited = np.isin(np.arange(len(rows)), claims.fix[claims.out == -np.inf])
     critical = np.packbits(frame["critical"].to_numpy()[rows])
-    return FixLedger(lines, rows, basis, critical, holds, np.packbits(inherited), unmatched)
+    return Contents(
+        catalogue,
+        rows,
+        basis,
+        critical,
+        tickets.knows_critical,
+        holds,
+        np.packbits(inherited),
+        unmatched,
+    )

@@ -1,6 +1,6 @@
-"""Times the ledger on a large simulated project, and the reading of a long git history.
+"""Times placing fixes in the releases of a large simulated project, and reading a long git history.
 
-python -m benchmarks.ledger
+python -m benchmarks.releases
 """
 
 import datetime as dt
@@ -63,15 +63,15 @@ def write_releases(folder: Path) -> None:
         manifest.write(f'[review]\nversion = "{name(SERIES, 0)}"\n')
 
 
-def time_ledger(folder: Path) -> None:
+def time_contents(folder: Path) -> None:
     write_releases(write_project(folder, TICKETS))
     project = load_project(find_projects([folder])[0])
     history, manifest = history_at(read_source(project), None), project.manifest
     outlook = gather_evidence(history, manifest, inherited=[]).outlook
     with timed(f"{TICKETS:,} tickets and {len(history.releases):,} releases", 3):
-        ledger = versions.assess(history, None)
-        plan, _ = upgrade.assess(history, manifest, outlook, None, None, ledger)
-        meeting = review.assess(history, manifest, ledger)
+        placed = versions.assess(history)
+        plan = upgrade.assess(history, manifest, outlook, None, None, placed).plan
+        meeting = review.assess(history, manifest, placed)
     assert plan.status == meeting.result.status == "ok"
 
 
@@ -102,5 +102,5 @@ def time_git(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        time_ledger(Path(temporary, "project"))
+        time_contents(Path(temporary, "project"))
         time_git(Path(temporary, "history.git"))

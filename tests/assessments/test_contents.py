@@ -4,17 +4,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from packaging.version import Version
 
 from reportgen.assessments import versions
-from reportgen.assessments.shared.version_series import numbering_of
-from reportgen.assessments.upgrade.choices import choices
+from reportgen.assessments.upgrade.advice import recommend
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
+from reportgen.releases.scheme import Scheme
+from reportgen.releases.versions import parse_version
 from reportgen.sources.read import history_at, read_source
-from reportgen.sources.releases.lists import release_named
-from tests.assessments.plain_ledger import PlainLedger, numbers
-from tests.assessments.shipped import history, holding, ledger_of
+from tests.assessments.plain_contents import PlainContents, numbers
+from tests.assessments.shipped import history, holding, versions_of
 from tests.projects import DATASETS
 
 RELEASES = "1.0.0@10 1.0.1@50 1.1.0@100 1.0.2@150 1.1.2@160 2.0.0@200 1.1.3@250"
@@ -43,18 +42,18 @@ RELEASES = "1.0.0@10 1.0.1@50 1.1.0@100 1.0.2@150 1.1.2@160 2.0.0@200 1.1.3@250"
     ],
 )
 def test_the_releases_that_hold_a_fix(closed, names, expected):
-    assert holding(ledger_of(RELEASES, [(closed, names)])) == expected
+    assert holding(versions_of(RELEASES, [(closed, names)])) == expected
 
 
 def test_a_target_is_no_fix():
     faults = [(20, "1.0.1"), (20, "1.0.1"), (999, "1.0.1")]
-    result = ledger_of(RELEASES, faults, fixed=[True, False, False]).result
-    assert (result.named("1.0.1").fixes, result.basis.fix_version, result.unreleased) == (1, 1, 0)
+    result = versions_of(RELEASES, faults, fixed=[True, False, False]).result
+    assert (result.find("1.0.1").fixes, result.basis.fix_version, result.unreleased) == (1, 1, 0)
 
 
 def test_unknown_versions_are_named_and_counted_but_the_next_ones_are_not():
     names = ["Backlog", "Backlog", "1.7.0", "1.1.1", "2.0.1", "2.1", "3.0", "1.1.4", "2.0-M1"]
-    (notice,) = ledger_of(RELEASES, [(20, name) for name in names]).notices
+    (notice,) = versions_of(RELEASES, [(20, name) for name in names]).notices
     assert notice.code == "unmatched-versions"
     assert "3 versions" in notice.message
     assert all(each in notice.message for each in ('"Backlog" (2)', '"1.7.0" (1)', '"1.1.1" (1)'))
@@ -71,17 +70,17 @@ def test_unknown_versions_are_named_and_counted_but_the_next_ones_are_not():
     ],
 )
 def test_the_length_of_a_series_is_inferred(names, version, series):
-    releases = [release_named(name, None) for name in names.split()]
-    assert numbering_of(releases, None).series(Version(version)) == series
+    scheme = Scheme().with_series([parse_version(name) for name in names.split()], None)
+    assert scheme.series(parse_version(version)) == series
 
 
-def agrees_with_the_plain_ledger(past, series=lambda version: version[:2]):
-    assessed, frame = versions.assess(past, None), past.faults.frame
+def agrees_with_the_plain_contents(past, series=lambda version: version[:2]):
+    assessed, frame = versions.assess(past), past.faults.frame
     fixed = frame[frame.fixed]
     days = {
         numbers(each.version): past.timeline.time_of(each.date) for each in assessed.result.releases
     }
-    plain = PlainLedger(days, series)
+    plain = PlainContents(days, series)
     holds = plain.fixes_in(zip(fixed.id, fixed.fix_versions, fixed.closed, strict=True))
     released, critical = set().union(*holds.values()), set(fixed.id[fixed.critical])
     older = {
@@ -90,7 +89,6 @@ def agrees_with_the_plain_ledger(past, series=lambda version: version[:2]):
         if any(version and version < min(days) for version in map(numbers, names))
     }
     assert assessed.result.unreleased + assessed.result.unplaced == len(fixed) - len(released)
-    last = len(days) - 1
     for at, release in enumerate(assessed.result.releases):
         own = holds[numbers(release.version)]
         brought, lacked = (
@@ -99,8 +97,8 @@ def agrees_with_the_plain_ledger(past, series=lambda version: version[:2]):
         )
         assert (release.fixes, release.critical_fixes) == (len(brought), len(brought & critical))
         assert (release.lacks, release.lacks_critical) == (len(lacked), len(lacked & critical))
-        installed = assessed.adviser.lines.releases[at].version
-        for choice in choices(assessed, installed, sorted({min(at + 1, last), last})):
+        installed = assessed.adviser.catalogue.releases[at]
+        for choice in recommend(assessed.adviser, installed, names=assessed.names).choices:
             gains, losses = (
                 holds[numbers(choice.version)] - own,
                 own - holds[numbers(choice.version)],
@@ -129,19 +127,20 @@ _DAYS = st.integers(1, 12).map(lambda step: 30 * step)
         max_size=20,
     ),
 )
-def test_generated_histories_agree_with_the_plain_ledger(releases, faults):
+def test_generated_histories_agree_with_the_plain_contents(releases, faults):
     listed = " ".join(f"{name}@{day}" for name, day in releases.items())
-    agrees_with_the_plain_ledger(history(listed, faults))
+    agrees_with_the_plain_contents(history(listed, faults))
 
 
 def read(folder):
-    return history_at(read_source(load_project(find_projects([folder])[0])), None)
+    source = read_source(load_project(find_projects([folder])[0]))
+    return history_at(source, history_at(source, None).as_of)
 
 
 def test_the_bundled_project_agrees_and_maintains_an_older_series():
-    result = agrees_with_the_plain_ledger(read(DATASETS / "simulated-gateway"))
+    result = agrees_with_the_plain_contents(read(DATASETS / "simulated-gateway"))
     assert [each.name for each in result.series if each.state == "maintained"] == ["2.2"]
-    assert result.named("2.2.3").move.to == "2.2.4"
+    assert result.find("2.2.3").move.to == "2.2.4"
 
 
 @pytest.mark.parametrize(
@@ -151,7 +150,7 @@ def test_the_bundled_project_agrees_and_maintains_an_older_series():
         *("alloy", "hdfs", "hive", "maven", "openjpa", "struts", "titanium-sdk"),
     ],
 )
-def test_real_projects_agree_with_the_plain_ledger(corpus, name):
+def test_real_projects_agree_with_the_plain_contents(corpus, name):
     folder = (
         corpus / name.removeprefix("corpus/")
         if "/" in name
@@ -160,5 +159,5 @@ def test_real_projects_agree_with_the_plain_ledger(corpus, name):
     if not folder.is_dir():
         pytest.skip("put corpus-versions beside REPORTGEN_CORPUS")
     digits = 3 if "kafka" in name else 2
-    result = agrees_with_the_plain_ledger(read(folder), lambda v: v[: 2 if v[0] else digits])
+    result = agrees_with_the_plain_contents(read(folder), lambda v: v[: 2 if v[0] else digits])
     assert np.argmax(list(dict(result.basis).values())) == 0
