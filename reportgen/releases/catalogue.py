@@ -24,6 +24,7 @@ class Release:
     version: Version | None = None
     published: bool = False  # its package's index has it, so it is out even with no date
     vulnerabilities: frozenset[str] = frozenset()
+    moment: int | None = None  # seconds since 1970, where its source gives a time of day
 
 
 class Catalogue:
