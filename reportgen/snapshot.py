@@ -40,7 +40,7 @@ SNAPSHOT_OPENING = re.compile(r'\ufeff?\{\s*"reportgen_(snapshot|partial)"\s*:')
 _MARKER = "reportgen_snapshot"
 _TEXT_FIELDS = (
     *("state", "resolution", "type", "severity", "priority", "platform"),
-    *("reporter", "assignee", "marks", "title"),
+    *("reporter", "assignee", "marks", "title", "closer"),
 )
 LIST_FIELDS = ("labels", "components", "versions", "fix_versions")
 _REFETCH = "Restore it from version control, or run `reportgen fetch --full`."
@@ -68,6 +68,7 @@ class TicketRecord:
     fix_versions: tuple[str, ...] = ()  # Jira's, or the milestone
     marks: str = ""  # what the title and body show, such as "[Bug] Windows": see free_text.py
     title: str = ""  # only where the manifest has show_titles
+    closer: str = ""  # the full hash of the commit that closed it, where GitHub names one
 
 
 @dataclass(frozen=True, slots=True)

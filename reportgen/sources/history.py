@@ -45,6 +45,7 @@ class Tickets:
     architecture str     arm64, x86-64, ...
     regression   bool    a label, type or title says so
     id, url, title                   str; the title only with `show_titles`
+    closer                           str; the full hash of the commit that closed it
     reporter, assignee               str, never published
     components, labels, versions     tuple[str, ...]
     fix_versions                     tuple[str, ...]; targets, unless the fault is fixed

@@ -20,7 +20,8 @@ def tickets(opened, days, span, releases=(), **columns):
     closed = opened + np.asarray(days, float)
     still_open = closed > span
     text = dict.fromkeys(
-        ["severity", "platform", "reporter", "assignee", "architecture", "url", "title"], ""
+        ["severity", "platform", "reporter", "assignee", "architecture", "url", "title", "closer"],
+        "",
     )
     lists = {
         name: [()] * len(opened) for name in ("components", "labels", "versions", "fix_versions")

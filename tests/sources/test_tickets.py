@@ -256,3 +256,8 @@ def test_the_types_that_are_not_bugs_are_named(read):
     types = ["Bug", "Incidencia", "Story", "Story"]
     rows = "type,opened\n" + "".join(f"{kind},2025-01-13\n" for kind in types)
     assert read(rows).accounting.other_types == ("Story", "Incidencia")
+
+
+def test_only_a_full_hash_names_the_commit_that_closed_a_ticket(read):
+    rows = f"id,opened,closer\n1,2025-01-05,{'ab' * 20}\n2,2025-01-06,Ann\n3,2025-01-07,abc1234\n"
+    assert list(read(rows).faults.frame["closer"]) == ["ab" * 20, "", ""]

@@ -15,7 +15,7 @@ from reportgen.sources.formats.table import (
 )
 
 _WORDS = ("id", "state", "resolution", "type", "severity", "priority", "platform", "title")
-_PEOPLE = ("reporter", "assignee")
+_OTHERS = ("reporter", "assignee", "closer")
 
 
 def table_of(path: Path, snapshot: Snapshot) -> RawTable:
@@ -27,7 +27,7 @@ def table_of(path: Path, snapshot: Snapshot) -> RawTable:
     milestones = snapshot.revision == 1 and snapshot.tracker in ("github", "gitlab")
     builder = ColumnBuilder(path)
     for line, ticket in enumerate(snapshot.tickets, 2):
-        cells = {name: getattr(ticket, name) for name in _WORDS + _PEOPLE}
+        cells = {name: getattr(ticket, name) for name in _WORDS + _OTHERS}
         cells |= {name: list_cell(getattr(ticket, name)) for name in LIST_FIELDS}
         cells |= {"opened": _text(ticket.opened), "closed": _text(ticket.closed)}
         if milestones:

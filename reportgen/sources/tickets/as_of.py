@@ -157,7 +157,7 @@ class TicketData:
         kinds = {"severity": str, "critical": bool, "platform": str, "reporter": str}
         kinds |= {"assignee": str, "components": object, "labels": object, "versions": object}
         kinds |= {"fix_versions": object, "architecture": str, "regression": bool}
-        kinds |= dict.fromkeys(("id", "url", "title"), object)
+        kinds |= dict.fromkeys(("id", "url", "title", "closer"), object)
         for name, kind in kinds.items():
             column = parsed.ids if name == "id" else getattr(parsed.attributes, name)
             if kind is object and len(column.values) == 1:  # as absent ones are: spare the memory

@@ -20,6 +20,7 @@ from reportgen.wording import quoted
 
 _FAR_MORE = 5
 _SPACED_VERSIONS = re.compile(r"v?\d+\.\S+(?: v?\d+\.\S+)+")
+_COMMIT = re.compile(r"[0-9a-f]{40}|[0-9a-f]{64}")
 _ROOT = re.compile(r"^[^\\]+\\(?=.)")
 
 
@@ -42,6 +43,7 @@ class Attributes:
     regression: Column
     url: Column
     title: Column
+    closer: Column
     platform_inferred: bool
     titled_bug: Mask  # its title begins with [Bug] or the like
     notices: tuple[Notice, ...]
@@ -112,6 +114,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
         regression=Column(regression.astype(np.int8), np.array([False, True], object)),
         url=roles.take_or_blank("url") if own_urls else nothing,
         title=titles if show_titles else nothing,
+        closer=_closers(roles),
         platform_inferred=bool(platform_inferred),
         titled_bug=marks.where(lambda each: free_text.BUG in each),
         notices=notices,
@@ -143,6 +146,14 @@ def _unknown_severities(severity: Column, tracker: TrackerProfile, settings: Fau
             and not (conventions.is_critical(word) or conventions.is_lesser(word))
         )
     )
+
+
+def _closers(roles: Roles) -> Column:
+    """The commit that closed each ticket. An export's "Closer" may be a person instead."""
+    columns = roles.table.columns
+    hashes = (h for h in roles.candidates("closer") if columns[h].where(_COMMIT.fullmatch).any())
+    column = roles.take("closer", hashes) or Column.blank(len(roles.table))
+    return column.recode(lambda cell: cell if _COMMIT.fullmatch(cell) else "")
 
 
 def _versions(cell: str) -> tuple[str, ...]:
