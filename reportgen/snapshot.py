@@ -5,7 +5,7 @@ one-line diff. Empty fields are left out, and times are UTC:
 
     {"reportgen_snapshot":1,"tracker":"github","url":"https://github.com/o/r","taken":"...Z",...}
     {"ticket":"7","opened":"2026-01-31T14:05:09Z","open":true,"state":"open","labels":["bug"]}
-    {"release":"v1.2.0","date":"2026-02-01"}
+    {"release":"v1.2.0","date":"2026-02-01","time":"2026-02-01T16:00:00Z"}
     {"end":true,"tickets":1,"releases":1}
 
 A file without its last line, or whose counts disagree with it, is refused as incomplete.
@@ -78,6 +78,13 @@ class ReleaseRecord:
     name: str
     date: dt.date | None = None
     prerelease: bool = False  # the tracker's flag alone; the name may also say so
+    time: dt.datetime | None = None  # on `date`, where the tracker gives a time of day
+
+    @classmethod
+    def at(cls, name: str, time: str | None, prerelease: bool = False) -> "ReleaseRecord":
+        """The release of an ISO 8601 time, which a tracker may leave empty."""
+        moment = optional_time(time)
+        return cls(name, moment.date() if moment else None, prerelease, moment)
 
 
 @dataclass(frozen=True)
@@ -233,8 +240,8 @@ def _records(snapshot: Snapshot) -> Iterator[dict[str, Any]]:
     for ticket in sorted(snapshot.tickets, key=lambda ticket: (len(ticket.id), ticket.id)):
         yield ticket_to_json(ticket)
     for release in sorted(snapshot.releases, key=lambda it: (it.date or dt.date.max, it.name)):
-        details = _filled({"date": release.date, "prerelease": release.prerelease})
-        yield {"release": release.name, **details}
+        details = {"date": release.date, "prerelease": release.prerelease, "time": release.time}
+        yield {"release": release.name, **_filled(details)}
     yield {"end": True, "tickets": len(snapshot.tickets), "releases": len(snapshot.releases)}
 
 
@@ -257,6 +264,7 @@ def _release_from(record: dict[str, Any]) -> ReleaseRecord:
         name=_typed(record["release"], str),
         date=dt.date.fromisoformat(record["date"]) if "date" in record else None,
         prerelease=_typed(record.get("prerelease", False), bool),
+        time=optional_time(record.get("time")),
     )
 
 

@@ -11,6 +11,8 @@ from reportgen.releases.scheme import Scheme, Series, series_name
 from reportgen.releases.versions import Version
 from reportgen.timeline import Timeline
 
+_DAY = 86400
+
 
 @dataclass(frozen=True)
 class Release:
@@ -67,6 +69,19 @@ class Catalogue:
     def now(self) -> float:
         """The end of its day, on the timeline."""
         return self.timeline.time_of(self.as_of + dt.timedelta(1))
+
+    @cached_property
+    def moments(self) -> list[float]:
+        """`times`, which are the starts of days, moved on to the time of day where it is known.
+
+        Only tickets are compared with these. Releases of one day count as simultaneous, as a
+        patch that follows the new series by an hour has no fix that the series lacks.
+        """
+        unit = _DAY * (self.timeline.unit_days or 1)
+        return [
+            time + (release.moment or 0) % _DAY / unit
+            for time, release in zip(self.times, self.releases, strict=True)
+        ]
 
     def until(self, day: dt.date) -> "Catalogue":
         """The catalogue as it was at the end of an earlier day."""

@@ -62,6 +62,12 @@ class Tickets:
     platform_inferred: bool = False  # from titles and issue forms
 
     @property
+    def closed_at_a_time(self) -> np.ndarray:
+        """Where `closed` has a time of day. A bare date is midnight, or that day's `opened`."""
+        opened, closed = self.frame["opened"].to_numpy(), self.frame["closed"].to_numpy()
+        return np.asarray((closed > np.floor(closed)) & (closed != opened))
+
+    @property
     def open_critical(self) -> int | None:
         """None where the data does not tell which faults are open, or which are critical."""
         frame = self.frame

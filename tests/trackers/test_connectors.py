@@ -163,7 +163,8 @@ def test_gitlab_marks_moved_and_duplicate_issues_and_dates_tags(serve):
     site.tracker["releases"] = "tags"
     site.fetch()
     assert [it.resolution for it in site.snapshot().tickets] == ["", "moved", "", "duplicate"]
-    assert site.snapshot().releases == (ReleaseRecord("v1.0", dt.date(2025, 2, 2)),)
+    time = dt.datetime(2025, 2, 2, 1, 30, tzinfo=dt.UTC)
+    assert site.snapshot().releases == (ReleaseRecord("v1.0", dt.date(2025, 2, 2), time=time),)
 
 
 @pytest.mark.parametrize("flagged", [True, False])

@@ -201,10 +201,11 @@ def _earlier_releases(
         until = catalogue.times[subject.at]
     # Before the history began, nothing was open only because nothing was recorded.
     earlier = [at for at in comparable if 0 < catalogue.times[at] < until and contents.sees(at)]
-    targets, found = Targets(tickets, catalogue), []
+    targets, timed, found = Targets(tickets, catalogue), tickets.closed_at_a_time, []
     for at in sorted(earlier, key=lambda at: (catalogue.times[at], at))[::-1][:_COMPARED]:
         time, date = catalogue.times[at], catalogue.dates[at]
-        waiting = (opened < time) & (frame["open"].to_numpy() | (closed >= time))
+        cut = np.where(timed, catalogue.moments[at], time)  # as for the fixes that it holds
+        waiting = (opened < time) & (frame["open"].to_numpy() | (closed >= cut))
         aimed = None if subject.aimed is None else targets.aimed_at(catalogue.versions[at])
         counts = {
             f"open_{kind}": None if chosen is None else int((chosen & waiting).sum())

@@ -119,11 +119,13 @@ def named_versions(names: pd.Series, catalogue: Catalogue) -> tuple[Claims, Coun
     return Claims(fix.astype(int), release.astype(int), shipped.astype(int), out), unmatched
 
 
-def next_releases(fixes: Labels, closed: Floats, catalogue: Catalogue) -> Claims:
-    """Each fix in the first main-line release after its close date."""
+def next_releases(fixes: Labels, closed: Floats, timed: Flags, catalogue: Catalogue) -> Claims:
+    """Each fix in the first main-line release after its close date, or its time where `timed`."""
     line = np.array(catalogue.main_line)
     times = np.array(catalogue.times)[line]
-    after = np.searchsorted(times, closed[fixes], side="right")
+    by_day = np.searchsorted(times, closed[fixes], side="right")
+    by_time = np.searchsorted(np.array(catalogue.moments)[line], closed[fixes], side="right")
+    after = np.where(timed[fixes], by_time, by_day)
     fixes, after = fixes[after < len(line)], after[after < len(line)]
     return Claims(fixes, line[after], np.full(len(fixes), Shipped.YES), times[after])
 

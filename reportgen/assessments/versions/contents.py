@@ -109,7 +109,8 @@ def contents_of(history: History, tickets: Tickets, catalogue: Catalogue) -> Con
         by_git = tags_holding(history.commits, masks, catalogue)
 
     basis[(basis == _UNPLACED) & ~np.isnan(closed) & ~reverted] = _CLOSE_DATE
-    claims = claims.joined(next_releases(np.flatnonzero(basis == _CLOSE_DATE), closed, catalogue))
+    guessed, timed = np.flatnonzero(basis == _CLOSE_DATE), tickets.closed_at_a_time[rows]
+    claims = claims.joined(next_releases(guessed, closed, timed, catalogue))
     # A fix made for a series that never came out goes on into those that begin after it.
     placed = np.isin(claims.fix, claims.fix[claims.out < np.inf])
     adrift = (claims.shipped == Shipped.NO_SERIES) & claims.is_highest & ~placed

@@ -1,6 +1,5 @@
 """GitHub and GitHub Enterprise."""
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from urllib.parse import quote
@@ -8,9 +7,9 @@ from urllib.parse import quote
 import httpx
 
 from reportgen.remote.client import RefusedError, TooSlowError
-from reportgen.remote.replies import Json, as_list, text_of, utc_day
+from reportgen.remote.replies import Json, as_list, text_of
 from reportgen.remote.trackers.forge import NO_RELEASES, Forge
-from reportgen.snapshot import ReleaseRecord, TicketRecord, utc_time
+from reportgen.snapshot import ReleaseRecord, TicketRecord
 
 _HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
 # Each divides the one before, so that a smaller page can start where a larger one ended.
@@ -38,9 +37,9 @@ class GitHub(Forge):
             self.notes.append(NO_RELEASES)
 
     def tags(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
-        dates = {release.name: release.date for release in known}
+        dated = {release.name: release for release in known if release.date}
         for tag in self._listing("tags"):
-            yield ReleaseRecord(text_of(tag), dates.get(text_of(tag)) or self._commit_date(tag))
+            yield dated.get(text_of(tag)) or ReleaseRecord.at(text_of(tag), self._commit_time(tag))
 
     def _issues_since(self, since: str | None) -> httpx.URL:
         query = {"state": "all", "per_page": 100, "sort": "updated", "direction": "asc"}
@@ -62,10 +61,10 @@ class GitHub(Forge):
                     passed += size
                 return
 
-    def _commit_date(self, tag: Json) -> dt.date:
+    def _commit_time(self, tag: Json) -> str:
         sha = quote(tag["commit"]["sha"], safe="")
         reply = self.client.get(self.client.url(f"/repos/{self.project}/commits/{sha}"), _HEADERS)
-        return utc_time(reply.body["commit"]["committer"]["date"]).date()
+        return text_of(reply.body["commit"]["committer"]["date"])
 
     def _ticket(self, item: Json) -> TicketRecord:
         return TicketRecord(
@@ -78,5 +77,5 @@ class GitHub(Forge):
 
 
 def _release(item: Json) -> ReleaseRecord:
-    date = utc_day(item.get("published_at"))  # created_at is the commit's date
-    return ReleaseRecord(text_of(item["tag_name"]), date, bool(item.get("prerelease")))
+    time = item.get("published_at")  # created_at is the commit's date
+    return ReleaseRecord.at(text_of(item["tag_name"]), time, bool(item.get("prerelease")))

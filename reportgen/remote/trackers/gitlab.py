@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import httpx
 
-from reportgen.remote.replies import Json, as_list, text_of, utc_day
+from reportgen.remote.replies import Json, as_list, text_of
 from reportgen.remote.trackers.forge import NO_RELEASES, Forge
 from reportgen.snapshot import ReleaseRecord, TicketRecord
 
@@ -15,7 +15,7 @@ class GitLab(Forge):
 
     def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         found = [
-            ReleaseRecord(text_of(item["tag_name"]), utc_day(item.get("released_at")))
+            ReleaseRecord.at(text_of(item["tag_name"]), item.get("released_at"))
             for item in self._listing("releases")
             if not item.get("upcoming_release")
         ]
@@ -25,7 +25,7 @@ class GitLab(Forge):
 
     def tags(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         return [
-            ReleaseRecord(text_of(tag), utc_day(text_of(tag.get("commit"), "committed_date")))
+            ReleaseRecord.at(text_of(tag), text_of(tag.get("commit"), "committed_date"))
             for tag in self._listing("repository/tags")
         ]
 

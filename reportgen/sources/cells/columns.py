@@ -10,9 +10,11 @@ from reportgen.sources.formats.table import Column, RawTable, WantedColumns
 from reportgen.sources.vocabulary import is_nothing, roles_of, same_name, table, tracker_of
 from reportgen.wording import one_line, quoted, some
 
-_RELEASE_ONLY = frozenset({"release", "released", "security", "prerelease", "draft", "is_released"})
+_RELEASE_ONLY = frozenset(
+    {"release", "released", "security", "prerelease", "draft", "yanked", "is_released"}
+)
 _NUMBER = re.compile(r"(?!\d\d?\.\d\d?\.\d+$)['+−-]?[\d.,][\d.,'’\s]*([eE][+-]?\d+)?")
-RELEASE_ROLES = _RELEASE_ONLY | {"status"}
+RELEASE_ROLES = _RELEASE_ONLY | {"status", "type"}
 
 
 def named_in(columns: Columns) -> dict[str, str]:

@@ -9,9 +9,13 @@ from reportgen.manifest.inputs import Releases
 from reportgen.releases.versions import parse_version
 from reportgen.sources.releases.lists import read_releases
 
-# The likeliest first: tags also mark what was never released.
-_LIST_WORDS = ("releases", "release", "versions", "version", "tags")
-_NEUTRAL_WORDS = frozenset({"list", "history", "dates", "all", "git", "github", "gitlab", "jira"})
+_REGISTRIES = ("pypi", "npm", "endoflife", "eol")
+_CHANGELOGS = ("changelog", "changes", "news", "history")
+# The likeliest first: tags also mark what was never released, and a changelog is typed by hand.
+_LIST_WORDS = ("releases", "release", "versions", "version", *_REGISTRIES, "tags", *_CHANGELOGS)
+_NEUTRAL_WORDS = frozenset(
+    {"list", "notes", "dates", "all", "gh", "git", "github", "gitlab", "jira"}
+)
 
 
 def find_release_list(export: Path) -> tuple[Path | None, list[InputError]]:
@@ -32,7 +36,9 @@ def _named_as_lists(export: Path) -> list[Path]:
     allowed = {*_LIST_WORDS, *_NEUTRAL_WORDS, *_words_of(export)}
     folders = [export, export.parent] if export.is_dir() else [export.parent]
     files = (path for folder in folders for path in sorted(folder.glob("*")) if path != export)
-    words = {path: _words_of(path) for path in files if may_be_data(path.name) and path.is_file()}
+    # Markdown is never an export, but may be a changelog.
+    lists = (path for path in files if may_be_data(path.name.lower().removesuffix(".md")))
+    words = {path: _words_of(path) for path in lists if path.is_file()}
     named = (path for word in _LIST_WORDS for path in words if word in words[path])
     return [path for path in dict.fromkeys(named) if words[path] <= allowed]
 

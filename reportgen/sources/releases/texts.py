@@ -1,0 +1,167 @@
+"""Release lists that are text with no header: `gh release list`, git's tags, a changelog."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from reportgen.releases.versions import is_version_name
+
+
+class Entry(NamedTuple):
+    """A release as it is written."""
+
+    number: int  # of its line, or its record
+    version: str
+    date: str = ""
+    status: str = ""  # draft, pre-release, unreleased or yanked
+    security: str = ""
+
+
+_LONGEST_LINE = 300  # the rest holds no version or date, and would slow the patterns
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_DAY = r"\d\d?(?:st|nd|rd|th)?"
+_TIME = r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)?"
+_FORMS = (
+    r"\d{4}[-/]\d\d?[-/]\d\d?",
+    r"\d\d?[-/.]\d\d?[-/.]\d{4}",
+    r"\d\d?/\d\d?/\d\d",
+    rf"(?:{_DAY}(?: of)?[ -]{_MONTH},?[ -]|{_MONTH} {_DAY}{_TIME},? )\d{{4}}",
+    rf"\d{{4}}[ -]{_MONTH}[ -]\d\d?",
+    r"1\d{9}",
+    # With dots it may be a version, so it must follow one, or lead to one as in libuv's.
+    r"(?<=[ (])\d{4}\.\d\d\.\d\d(?=\)|$)(?<=.{14})|^\d{4}\.\d\d\.\d\d(?=,? version)",
+)
+_DATE = re.compile(
+    r"(?<![\w./@+-])(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?:{'|'.join(_FORMS)}){_TIME}(?:Z| ?[+-]\d\d:?\d\d| UTC)?(?![\w-]|\.\d)",
+    re.IGNORECASE,
+)
+_VERSION = re.compile(
+    r"(?<![^\s(])(?:[\w@/.-]*?\d+\.\d|v\d)[\w.+~-]*(?: (?:rc|alpha|beta|preview)\b ?\d*| rc\d+)?",
+    re.IGNORECASE,
+)
+_DECORATION = re.compile(r"\btag: (?:refs/tags/)?([^\s,)]+)")
+_HEADING = re.compile(r"(?:#{1,6}|={1,6} )(.*)")
+_CELLS = re.compile(r"[,;|]\S")
+_UNDERLINE = re.compile(r"([-=~^*+#\"'`])\1{2,}")
+_MARKUP = re.compile(r"\]\([^)]*\)|\]\[[^\]]*\]|<[^>]*>|:\w+:(?=`)|[\[\]*`\\]|(?<!\w)_+|_+(?!\w)")
+_SINCE = re.compile(r"(?i)\b(?:between|from) \S+ (?:and|to)\b")
+_DATE_LABEL = re.compile(r"(?i)\W*(?:$|(?:released?|published|date)\b)")
+_PLAIN_WORDS = re.compile(
+    r"(?i)\b(?:v|version|release[sd]?|notes|changes|changelog|noteworthy|major|what'?s|new|in|for)\b|\W"
+)
+_UNRELEASED = re.compile(
+    r"(?i)unreleased|not (?:yet )?released|upcoming|in (?:development|progress)|\btb[ad]\b|xx|\?\?"
+)
+_YANKED = re.compile(r"(?i)\b(?:yanked|withdrawn|retracted)\b")
+
+
+def text_entries(text: str) -> tuple[str, list[Entry]]:
+    """The kind of list that a text is, and its releases: none unless some version has a date."""
+    lines = [line[:_LONGEST_LINE].rstrip() for line in text.split("\n")]
+    filled = {number: line for number, line in enumerate(lines, 1) if line}
+    if entries := _gh_list(filled):
+        return "gh", entries
+    entries = _tag_list(filled) or _changelog(lines)
+    return "text", entries if any(each.version and each.date for each in entries) else []
+
+
+def _gh_list(lines: dict[int, str]) -> list[Entry]:
+    """Into a file, gh writes title, type, tag and time, with tabs between and no header."""
+    rows = {number: line.split("\t") for number, line in lines.items()}
+    if all(len(row) == 4 and _DATE.fullmatch(row[3]) for row in rows.values()) and all(
+        row[1] in ("", "Latest", "Draft", "Pre-release") for row in rows.values()
+    ):
+        return [Entry(number, tag, date, kind) for number, (_, kind, tag, date) in rows.items()]
+    return []
+
+
+def _tag_list(lines: dict[int, str]) -> list[Entry]:
+    """A tag and its date to a line, in either order, or the decorations of `git log`."""
+    entries, fitting = [], []
+    decorated = any(_DECORATION.search(line) for line in lines.values())
+    for number, line in lines.items():
+        rest, date = _without_date(" ".join(re.sub(r"[|;\"']", " ", line).split()))
+        words = re.sub(r"\b(?=\d*[a-f])[0-9a-f]{7,64}\b|refs/tags/|,", " ", rest).split()
+        names = _DECORATION.findall(line) if decorated else words[:1]
+        entries += [Entry(number, name, date) for name in names or [""]]
+        # A lightweight tag has no tagger's date, and any tag may be followed by its subject.
+        first = words[0] if words else ""
+        is_tag = first[:1].isalnum() and (date or len(words) == 1 or is_version_name(first))
+        fitting.append(bool(date if decorated else is_tag))
+    versions = sum(bool(each.date) and is_version_name(each.version) for each in entries)
+    enough = sum(fitting) >= 0.9 * len(lines) and 2 * versions >= sum(
+        bool(e.date and e.version) for e in entries
+    )
+    # A first line with no number is a title, or a header whose other columns may matter.
+    return entries if enough and entries and re.search(r"\d", lines[min(lines)]) else []
+
+
+def _changelog(lines: Sequence[str]) -> list[Entry]:
+    """The headings that name a version; in a changelog without such, its unindented lines."""
+    marked, plain = list(_headed(lines, marked=True)), list(_headed(lines, marked=False))
+    dated = [[words for words, each in found if each.date] for found in (marked, plain)]
+    # Older entries are often plain lines, under headings in the same words.
+    usual = set(dated[0]) if 2 * len(dated[0]) > len(dated[1]) else set(dated[0] + dated[1])
+    usual = {words for words in usual if len(words.split()) <= 3}
+    found = [each for each in marked if each[0] in usual or (dated[0] and not each[0])]
+    found += [each for each in plain if each[0] in usual and (each[1].date or each[1].status)]
+    # "cli 1.2" and "server 1.2" are two releases, but a sole product's name says nothing.
+    several = len(usual - {""}) > 1
+    return sorted(
+        each._replace(version=f"{words} {each.version}".strip()) if several else each
+        for words, each in found
+    )
+
+
+def _headed(lines: Sequence[str], *, marked: bool) -> Iterator[tuple[str, Entry]]:
+    """Each heading's entry, with the telling words before its version."""
+    pending, fenced = None, False
+    for at, line in enumerate(lines):
+        if re.match(r" *```[^`]*$", line) and not (at and len(lines[at - 1]) == len(line) > 3):
+            fenced = not fenced
+        if fenced or not line:
+            continue
+        heading = _HEADING.match(line)
+        underlined = at + 1 < len(lines) and _UNDERLINE.fullmatch(lines[at + 1])
+        is_heading = bool(heading or underlined) and not line.startswith(("- ", "* "))
+        is_plain = not is_heading and re.match(r"[\w\[]|\*\*|\* (?=Note|Changes|Vers)", line)
+        if not (is_heading or (is_plain and not marked)):
+            continue
+        text = _unmarked(heading[1] if heading else line)
+        if pending and text.lower() in ("security", "security fixes"):
+            pending = pending[0], pending[1]._replace(security="yes")
+        rest, date = _without_date(text)
+        version = _VERSION.search(rest := _SINCE.sub("", rest))
+        if not version or version[0].endswith(".x"):
+            continue
+        yield from [pending] if pending else []
+        below = [each for each in lines[at + 1 : at + 6] if re.search(r"\w", each)][:1]
+        under = _unmarked(below[0]) if below and not _HEADING.match(below[0]) else ""
+        label, later = _without_date(under)
+        date = date or (later if _DATE_LABEL.match(label) else "")
+        status = _status(rest + (f" {under}" if not date and len(under) < 40 else ""))
+        before = rest[: version.start()].replace("-", "")
+        words = " ".join(_PLAIN_WORDS.sub(" ", before).lower().split())
+        entry = Entry(at + 1, version[0].rstrip(".- "), date, status)
+        is_prose = is_plain and (len(rest[version.end() :].split()) > 4 or _CELLS.search(line))
+        pending = (words, entry) if is_heading == marked and not is_prose else None
+    yield from [pending] if pending else []
+
+
+def _unmarked(line: str) -> str:
+    return " ".join(_MARKUP.sub("", line).split())
+
+
+def _without_date(text: str) -> tuple[str, str]:
+    """The text around its first date, and that date."""
+    found = _DATE.search(text)
+    if found is None:
+        return text, ""
+    # git puts the zone after the year, and after seconds since 1970, which need none.
+    date = re.sub(r"(:\d\d)( \d{4})( [+-]\d{4})$", r"\1\3\2", found[0])
+    return f"{text[: found.start()]} {text[found.end() :]}", re.sub(r"^(\d{10}) .*", r"\1", date)
+
+
+def _status(text: str) -> str:
+    return "yanked" if _YANKED.search(text) else "unreleased" if _UNRELEASED.search(text) else ""
