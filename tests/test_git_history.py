@@ -1,60 +1,23 @@
 """Fixes and releases from repositories that these tests make."""
 
 import datetime as dt
-import os
-import subprocess
 
 import numpy as np
 import pytest
 
 import reportgen
-from reportgen import InputError
+from reportgen import InputError, git
 from reportgen.assessments import review, versions
 from reportgen.assessments.review.subject import find_subject
 from reportgen.assessments.versions.contents import BASES, size
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.sources.read import history_at, read_source
-from reportgen.sources.releases.git_history import read_git
 from tests.assessments.shipped import held
 from tests.projects import write_project
+from tests.repositories import Repository
 
 pytestmark = pytest.mark.slow
-
-
-class Repository:
-    """Each command happens a day after the last."""
-
-    def __init__(self, path):
-        self.path, self.day = path, dt.date(2024, 1, 1)
-        path.mkdir()
-        self.git("init", "-b", "main")
-
-    def git(self, *arguments):
-        self.day += dt.timedelta(1)
-        environ = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
-        environ |= {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
-        for role in ("AUTHOR", "COMMITTER"):
-            environ |= {f"GIT_{role}_NAME": "Test", f"GIT_{role}_EMAIL": "test@example.org"}
-            environ[f"GIT_{role}_DATE"] = f"{self.day}T12:00:00Z"
-        return subprocess.check_output(
-            ["git", *arguments], cwd=self.path, env=environ, text=True
-        ).strip()
-
-    def commit(self, message, *tags):
-        (self.path / str(self.day)).write_text(message)
-        self.git("add", ".")
-        self.git("commit", "-m", message)
-        for tag in tags:
-            self.git("tag", tag)
-        return self.git("rev-parse", "HEAD")
-
-    def holders(self):
-        releases, commits, _ = read_git(self.path, None)
-        return {
-            ticket: " ".join(each.name for at, each in enumerate(releases) if bits >> at & 1)
-            for ticket, bits in commits.holders.items()
-        }
 
 
 @pytest.fixture
@@ -98,6 +61,10 @@ def assessed(project, as_of=dt.date(2024, 6, 1)):
     return history, versions.assess(history)
 
 
+def codes(history):
+    return [each.code for each in history.notices if "clone" in each.code or "tags" in each.code]
+
+
 def numbered(placed):
     return {name: sorted(int(each[4:]) for each in ids) for name, ids in held(placed).items()}
 
@@ -128,7 +95,9 @@ def test_rewinding_leaves_out_later_tags_and_a_coming_release_is_head(branched, 
     assert list(numbered(assessed(found, day)[1])) == ["v1.0.0", "rel/1.1"]
     history, placed = assessed(found, day - dt.timedelta(1))
     assert numbered(placed) == {"v1.0.0": [1]}
-    assert review.assess(history, found.manifest, placed, tag="1.1").result.fixes == 3
+    # The commit for 5 is yet to come, so on this day its close date is all that is known.
+    fixes = review.assess(history, found.manifest, placed, tag="1.1").lists[0].rows
+    assert sorted(row[0] for row in fixes) == ["APP-2", "APP-4", "APP-5", "APP-6"]
 
 
 def test_tags_that_match_no_listed_release_leave_it_to_close_dates(branched, tmp_path):
@@ -139,18 +108,20 @@ def test_tags_that_match_no_listed_release_leave_it_to_close_dates(branched, tmp
 
 def test_a_shallow_clone_is_noticed(branched, tmp_path):
     branched.git("clone", "--depth", "1", branched.path.as_uri(), str(tmp_path / "shallow"))
-    _, commits, notices = read_git(tmp_path / "shallow", None)
-    assert (commits, [each.code for each in notices]) == (None, ["shallow-clone"])
+    history, _ = assessed(project(tmp_path, tmp_path / "shallow"))
+    assert (history.links, codes(history)) == ({}, ["shallow-clone"])
     branched.git("tag", "nightly")
     branched.git("clone", "--depth", "1", branched.path.as_uri(), str(tmp_path / "tagged"))
-    notices = read_git(tmp_path / "tagged", None)[2]
-    assert [each.code for each in notices] == ["shallow-clone", "unused-tags"]
+    assert codes(assessed(project(tmp_path, tmp_path / "tagged"))[0]) == [
+        "shallow-clone",
+        "unused-tags",
+    ]
 
 
 def test_no_commits_or_no_tags(repository):
-    assert read_git(repository.path, None)[2][0].code == "no-tags"
+    assert list(repository.warnings()) == ["no-tags"]
     repository.commit("APP-1")
-    assert read_git(repository.path, None)[2][0].code == "no-tags"
+    assert list(repository.warnings()) == ["no-tags"]
 
 
 def test_the_ways_to_name_a_ticket(repository):
@@ -158,7 +129,14 @@ def test_the_ways_to_name_a_ticket(repository):
     for message in messages:
         repository.commit(message)
     repository.git("tag", "v1.0")
-    assert sorted(repository.holders()) == ["1", "2", "3", "4", "5", "AB-8"]
+    assert sorted(repository.holders(*"1234567", "AB-8", "AB-9")) == [
+        "1",
+        "2",
+        "3",
+        "4",
+        "5",
+        "AB-8",
+    ]
 
 
 def test_reverts(repository):
@@ -173,7 +151,7 @@ def test_reverts(repository):
     repository.commit(
         f"APP-4: squashed\n\n* Revert a slip\n\nThis reverts commit {'0' * 40}.", "v1.4"
     )
-    assert repository.holders() == {
+    assert repository.holders("APP-1", "2", "3", "APP-4") == {
         "APP-1": "v1.0 v1.2",
         "2": "v1.0 v1.2 v1.3 v1.4",
         "3": "v1.1",
@@ -186,25 +164,25 @@ def test_a_tag_that_follows_the_newest_release_is_none_itself(repository):
     repository.commit("APP-2", "v1.1.0")
     repository.commit("APP-3", "v1.1.1", "v1.1", "v1")
     repository.git("tag", "v9.9", "HEAD^{tree}")
-    assert repository.holders()["APP-3"] == "v1.1.1"
+    assert repository.holders("APP-3")["APP-3"] == "v1.1.1"
 
 
 def test_one_package_of_many(repository):
     repository.commit("APP-1", "core@1.0.0", "cli@3.0.0")
     repository.commit("APP-2", "core@1.1.0")
-    assert repository.holders()["APP-1"] == "core@1.0.0 core@1.1.0"
-    releases, _, notices = read_git(repository.path, "cli@*")
-    assert ([each.name for each in releases], notices) == (["cli@3.0.0"], [])
+    assert repository.holders("APP-1")["APP-1"] == "core@1.0.0 core@1.1.0"
+    history = repository.read(tables='tags = "cli@*"')
+    assert (history.releases.names, codes(history)) == (["cli@3.0.0"], [])
 
 
 def test_what_is_no_repository_gets_a_clear_error(repository, monkeypatch):
     (repository.path / "inner").mkdir()
     for name, cause in {"inner": "not a git repository", "absent": "no such folder"}.items():
         with pytest.raises(InputError, match=cause):
-            read_git(repository.path / name, None)
+            git.state(repository.path / name)
     monkeypatch.setenv("PATH", str(repository.path))
     with pytest.raises(InputError, match="git is not installed"):
-        read_git(repository.path, None)
+        git.state(repository.path)
 
 
 def test_a_new_tag_rebuilds_the_project(repository, tmp_path):

@@ -78,6 +78,8 @@ def _fixes_lacking(report: Report) -> dict[str, Any]:
     return {
         "fixes_lacking": release.lacks,
         "critical_fixes_lacking": release.lacks_critical,
+        "fixes_guessed": release.guessed,
+        "fixes_at_least": release.at_least,
         "fixes_until": versions.fixes_until,
     }
 

@@ -70,7 +70,7 @@ def assess_project(
     elsewhere, and returns what waits for its result.
     """
     manifest = project.manifest
-    source = read_source(project)
+    source = read_source(project, release or tag)
     rewound, as_of = as_of is not None, as_of or manifest.as_of
     history = history_at(source, as_of, today)
     inherited = _hidden_by_rewinding(source, history) if as_of else []
@@ -118,7 +118,7 @@ def assess_project(
         outcomes += package.gates(manifest.gates, published)
         own_timing = own_advice(timing, evidence.reasons)
         planned = (
-            each.date for each in source.releases if each.date and today and each.date > today
+            each.date for each in source.own.releases if each.date and today and each.date > today
         )
         return Report(
             version=__version__,

@@ -69,6 +69,8 @@ class ReviewSettings(ManifestTable):
 
     version: str | None = Field(default=None, min_length=1)
     """Its version. --release wins over it. Default: whatever is unreleased."""
+    milestone: str | None = Field(default=None, min_length=1)
+    """The milestone or fix version that it answers to, if that is not named after the version."""
     date: dt.date | None = None
     """When it is planned."""
 

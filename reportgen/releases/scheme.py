@@ -2,13 +2,17 @@
 
 import datetime as dt
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Self
 
+from packaging.version import Version as Pep440
+
+from reportgen.releases.families import Families
 from reportgen.releases.versions import (
+    FIRST_YEAR,
     Version,
     ecosystem_version,
     is_version_name,
@@ -24,6 +28,14 @@ _SEMVER_DIGITS = 3
 
 
 @dataclass(frozen=True)
+class Naming:
+    """What a project's names mean, beyond their own letters."""
+
+    families: Families = field(default_factory=Families)
+    milestones: Mapping[str, str] = field(default_factory=dict)  # in lower case, with its version
+
+
+@dataclass(frozen=True)
 class Scheme:
     """Turns every name that a project uses into a version, so that they all compare."""
 
@@ -31,6 +43,9 @@ class Scheme:
     published: frozenset[str] = frozenset()  # the names on the ecosystem's index
     # Names that read as patches, as 2.0.0-1 does, but are this project's pre-releases.
     prereleases: frozenset[str] = frozenset()
+    rebuilt: frozenset[Version] = frozenset()  # those whose builds differ, as +edge1 and +edge2
+    dated_first: bool = False  # versions were dates, such as 2024.11.28, before 1.0.0 came
+    naming: Naming = field(default_factory=Naming)
     numbered: bool = True  # False where releases have only names, and so a series each
     digits: int = _USUAL_DIGITS  # the leading numbers that name a series
     exceptions: Mapping[int, int] = field(default_factory=dict)  # by major, as Kafka's 0.10.2.1
@@ -41,18 +56,28 @@ class Scheme:
         if self.ecosystem and is_native and (version := ecosystem_version(self.ecosystem, name)):
             return version
         _, number, suffix = split_name(name)
-        if number + suffix in self.prereleases:
-            return parse_version(f"{number}-dev{re.sub(r'[^0-9]', '', suffix)}")
-        common = parse_version(name)
-        if common is None or self.ecosystem is None:
-            return common
+        is_early = number + suffix in self.prereleases
+        common = parse_version(f"{number}-dev{re.sub(r'[^0-9]', '', suffix)}" if is_early else name)
+        if common is None:
+            return None
+        if self.ecosystem is None:
+            build = re.findall(r"[a-z]+|\d+", name.lower().partition("+")[2], re.ASCII)
+            local = f"+{'.'.join(build)}" if build and common in self.rebuilt else ""
+            epoch = "1!" if self.dated_first and common.major < FIRST_YEAR else ""
+            return (
+                replace(common, key=Pep440(f"{epoch}{common.key}{local}"))
+                if epoch or local
+                else common
+            )
         # A tag such as rel/2.5-final is not spelled as the ecosystem would have it.
         spellings = number + suffix, f"{number}-rc.0" if common.prerelease else number
         return next(filter(None, (ecosystem_version(self.ecosystem, s) for s in spellings)), None)
 
     def exact(self, name: str) -> Version | None:
         """The version that a tag or a fix version names, if it names one and nothing else."""
-        known = name in self.published or is_version_name(name)
+        known = name in self.published or (
+            is_version_name(name) and self.naming.families.keeps(name)
+        )
         return self.parse(name) if known and self.numbered else None
 
     def final(self, version: Version) -> Version:
@@ -75,10 +100,15 @@ class Scheme:
         late_patches = sum(later < earlier for earlier, later in pairwise(majors))
         if unused or max(lengths) == 1 or (max(lengths) == 2 and late_patches >= _FEWEST_MAJORS):
             return replace(self, digits=1)
-        long_forms = defaultdict(list)
-        for major, length in zip(majors, lengths, strict=True):
-            long_forms[major].append(length > 3)
-        longer = {major: 3 for major, each in long_forms.items() if 2 * sum(each) > len(each) > 2}
+        fourths = defaultdict(list)
+        for version in finals:
+            fourths[version.major].append(version.numbers[3:4])
+        # Kafka's 0.10.2.0 opens a series. Rails' 6.1.2.1 only patches 6.1.2, and has no 6.1.2.0.
+        longer = {
+            major: 3
+            for major, each in fourths.items()
+            if 2 * sum(map(bool, each)) > len(each) > 2 and (0,) in each
+        }
         return replace(self, exceptions=longer)
 
 
@@ -88,7 +118,17 @@ def scheme_of(dates: Mapping[str, dt.date | None]) -> Scheme:
     finals = {name: version for name, version in versions.items() if not version.prerelease}
     if dates and (not versions or _numbers_do_not_tell_apart(finals)):
         return Scheme(numbered=False)
-    return Scheme(prereleases=_prereleases_in_disguise(finals, dates))
+    builds = {(version, name.partition("+")[2]): dates[name] for name, version in finals.items()}
+    days = Counter(
+        version for version, _ in {(v, day) for (v, build), day in builds.items() if build}
+    )
+    dated = [(day, v.major >= FIRST_YEAR) for name, v in finals.items() if (day := dates[name])]
+    is_year = [flag for _, flag in sorted(dated)]
+    return Scheme(
+        prereleases=_prereleases_in_disguise(finals, dates) | _labelled(finals),
+        rebuilt=frozenset(version for version, count in days.items() if count > 1),
+        dated_first=len(set(is_year)) > 1 and is_year == sorted(is_year, reverse=True),
+    )
 
 
 def series_name(series: Series) -> str:
@@ -101,6 +141,13 @@ def _numbers_do_not_tell_apart(finals: Mapping[str, Version]) -> bool:
     wordings = {(version, re.sub(r"[\W\d_]", "", name.lower())) for name, version in finals.items()}
     worded = [version for version, words in wordings if len(words) > 1]
     return len(worded) > 1 and len(worded) >= 1.5 * len(set(worded))
+
+
+def _labelled(finals: Mapping[str, Version]) -> frozenset[str]:
+    """Under SemVer any label makes a pre-release, as in 1.2.0-test.1, unless most have one."""
+    parts = (split_name(name) for name in finals if not is_version_name(name))
+    found = [n + label for _, n, label in parts if n.count(".") == 2 and label[:1] == "-"]
+    return frozenset(found if 2 * len(found) < len(finals) else ())
 
 
 def _prereleases_in_disguise(

@@ -1,12 +1,14 @@
 """The version in a release's name, in the order of a package ecosystem or of common usage."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Self
 
 from packaging.version import Version as Pep440
 
+FIRST_YEAR = 1970  # a number from here on is taken for a date
 _NUMBER = r"\d{1,12}(?!\d)"
 # In order of trust, so that the 4 of log4j-2.17.1 and the 2 of struts2-2.5 are passed over.
 _FORMS = tuple(
@@ -18,7 +20,10 @@ _FORMS = tuple(
         rf"(?<!\d){_NUMBER}",
     )
 )
-_NO_VERSION = re.compile(r"sprint|iteration|week|backlog|\b[qh][1-4]\b|[.\d][x*](?![a-z\d])")
+_NO_VERSION = re.compile(
+    r"sprint|iteration|week|backlog|\b[qh][1-4]\b|[.\d][x*](?![a-z\d])"
+    r"|^(?:post|after|beyond|pre|before|not|next|future|later)\b|^[<>]"
+)
 _FINAL = re.compile(r"(?:[ ._-]?\(?(?:final|ga|release|stable|lts|incubating)\)?)?")
 _PRERELEASE = re.compile(
     r"(?<![a-z])(?:(rc|cr|alpha|beta|milestone|preview|pre|dev|snapshot|nightly|canary|next|ea"
@@ -74,7 +79,7 @@ def split_name(name: str) -> tuple[str, str, str]:
 
     A name with no number is all prefix. Build metadata, after a "+", is left out.
     """
-    text = name.strip().partition("+")[0]
+    text = unicodedata.normalize("NFKC", name).strip().partition("+")[0]
     match = next((match for form in _FORMS if (match := form.search(text))), None)
     if match is None:
         return text, "", ""
@@ -104,10 +109,12 @@ def is_prerelease_name(name: str) -> bool:
 def is_version_name(name: str) -> bool:
     """Whether a tag or a fix version names a version and nothing else.
 
-    "5.x", "Sprint 12", "0.20-append" and "APP-4949" hold numbers, but name no version.
+    "5.x", "Sprint 12", "Post 2.4", "0.20-append" and "APP-4949" hold numbers, but name no version.
     """
-    text = name.lower().partition("+")[0]
-    _, number, suffix = split_name(text)
+    prefix, number, suffix = split_name(name.lower())
+    text = prefix + number + suffix
+    if re.search(r"\d\+$", name):  # "2.4+"
+        return False
     if not number or _NO_VERSION.search(text) or re.fullmatch(r"[A-Z]{2,}-\d+", name):
         return False
     return bool(_PRERELEASE.search(suffix) or _FINAL.fullmatch(suffix) or _PATCH.fullmatch(suffix))

@@ -92,6 +92,10 @@ def _line(row: DependencyRow, several: bool, mixed: bool) -> Line:
     kinds = row.ecosystem if mixed else None, "indirect" if row.direct is False else None
     kind = ", ".join(filter(None, kinds))
     lacking = "–" if row.fixes_lacking is None else f"{row.fixes_lacking:,}"
+    if row.fixes_at_least:
+        lacking = f"at least {lacking}"
+    if row.fixes_guessed:
+        lacking += " (a guess)"
     if row.fixes_until:
         lacking += f" up to {date(row.fixes_until)}"
     return Line(

@@ -26,7 +26,7 @@ _PANELS, _MOST_WARNINGS = 4, 3
 _LINE, _HEADING = 120, 50  # the letters that fit across a printed page
 _HALF_LINE, _ANSWER_LINES = 55, 4  # a panel's width, and the lines that its text usually takes
 # These bear on details of the release list, and on nothing that the first page decides.
-_DETAILS = ("unmatched-versions", "repeated-releases", "unused-tags")
+_DETAILS = ("unmatched-versions", "repeated-releases", "unused-tags", "late-tags", "fix-not-in-tag")
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,10 @@ class DependencyRow(PackageResult):
     verdict: Verdict | None = None
     fixes_lacking: int | None = None
     critical_fixes_lacking: int | None = None
+    fixes_guessed: bool = False
+    """Those counts rest mostly on close dates."""
+    fixes_at_least: bool = False
+    """Its version is older than its tickets, so it lacks more."""
     fixes_until: dt.date | None = None
     """The last day of its tickets, if releases came after it, whose fixes are not counted."""
     shares_tracker: bool = False

@@ -124,6 +124,8 @@ class ReviewResult(Decided, Answered):
     sees_fixes: bool = True
     """False for a patch of an older series where only close dates place fixes: `fixes` is then
     too low, and usually 0."""
+    guessed: bool = False
+    """`fixes` rests mostly on close dates."""
     critical_fixes: int | None
     by_severity: list[Share]
     by_component: list[Share]

@@ -57,6 +57,8 @@ class Choice(Result):
     loses: int | None
     """Fixes that the installed one holds and this one does not."""
     critical_losses: int | None
+    guessed: bool = False
+    """`gains` rests mostly on close dates."""
     gravest_gains: list[Ticket]
     gravest_losses: list[Ticket]
 

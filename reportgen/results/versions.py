@@ -49,6 +49,10 @@ class ReleaseFixes(Result):
     lacks: int | None
     """The fixes that some release holds and this one does not."""
     lacks_critical: int | None
+    guessed: bool = False
+    """`lacks` rests mostly on close dates."""
+    at_least: bool = False
+    """It is older than the data, so it also lacks fixes that are not counted."""
     gravest_lacking: list[Ticket]
     """A few of the critical ones, for recent releases."""
     main_line: bool
@@ -101,7 +105,8 @@ class VersionsResult(Answered):
 
     basis: Basis
     unplaced: int
-    """Fixed faults with no evidence at all, or whose commits were all reverted."""
+    """Fixed faults with no evidence at all, whose commits were all reverted, or that are
+    another product's."""
     unreleased: int | None
     """Fixed faults that no release holds yet."""
     fixes_until: dt.date | None = None
@@ -120,7 +125,7 @@ class VersionsResult(Answered):
     def sees_fixes_of(self, release: ReleaseFixes) -> bool:
         """Whether its counts mean anything: close dates alone cannot show a backport."""
         by_version = self.basis.fix_version + self.basis.git > self.basis.close_date
-        return release.fixes is not None and (release.main_line or by_version)
+        return release.fixes is not None and (release.main_line or by_version or release.fixes > 0)
 
     def series_of(self, release: ReleaseFixes) -> ReleaseSeries:
         """The series that a release belongs to."""

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from reportgen.errors import Notice
 from reportgen.manifest.inputs import Kind
 from reportgen.releases.catalogue import Catalogue
+from reportgen.sources.commits import Link, Log
 from reportgen.timeline import Timeline
 
 # How a closed fault ended. "other" is one that the manifest calls unfixed, or counts as a fault.
@@ -95,14 +96,6 @@ class Gaps:
 
 
 @dataclass(frozen=True)
-class Commits:
-    """Which tags hold the commits that name each ticket."""
-
-    tags: tuple[str, ...]
-    holders: Mapping[str, int]  # by ticket id: a bit for each tag, then one for HEAD
-
-
-@dataclass(frozen=True)
 class Accounting:
     """What became of the file's rows: rows = counted + the sum of excluded."""
 
@@ -132,7 +125,13 @@ class History:
     known_releases: Catalogue
     porting_log: Gaps | None = None  # in the unit of the timeline
     notices: tuple[Notice, ...] = ()
-    commits: Commits | None = None
+    log: Log | None = None  # cut at `as_of` only if the history is rewound
+    links: Mapping[int, Link] = field(default_factory=dict)  # by a fixed ticket's row
+
+    def time_at(self, moments: NDArray[Any]) -> NDArray[np.float64]:
+        """Seconds since 1970, as times on a dated timeline."""
+        epoch = self.timeline.time_of(dt.date(1970, 1, 1))
+        return epoch + moments / (86400 * (self.timeline.unit_days or 1))
 
     @cached_property
     def releases(self) -> Catalogue:

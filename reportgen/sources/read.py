@@ -16,15 +16,18 @@ from reportgen.releases.catalogue import Release
 from reportgen.snapshot import Snapshot, is_snapshot, read_snapshot
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
+from reportgen.sources.cells.date_formats import DAY
+from reportgen.sources.cells.dates import seconds_at
 from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.pages import cut_off_export
 from reportgen.sources.formats.table import RawTable, WantedColumns
-from reportgen.sources.history import Accounting, Commits, Gaps, History
+from reportgen.sources.git.links import link_tickets
+from reportgen.sources.history import Accounting, Gaps, History, Tickets
 from reportgen.sources.kinds import check_keys, detect_kind, needs_unknown_columns
-from reportgen.sources.releases.git_history import read_git
 from reportgen.sources.releases.known import CALENDAR, known_releases
 from reportgen.sources.releases.lists import read_releases, releases_of
+from reportgen.sources.releases.own import OwnReleases, own_releases
 from reportgen.sources.series.as_of import SeriesData
 from reportgen.sources.series.counts import read_counts
 from reportgen.sources.series.intervals import DatedLog, read_intervals, read_porting_log
@@ -49,21 +52,20 @@ class Source:
     headers: tuple[str, ...]
     columns: Mapping[str, str]
     sheets: tuple[str, ...]  # of a workbook in which several look like data
-    releases: tuple[Release, ...]
+    own: OwnReleases
     package: KnownPackage | None
     major_digits: int | None
-    commits: Commits | None
     porting_log: Gaps | DatedLog | None
     notices: tuple[Notice, ...]  # about the files as a whole, whatever the date
 
 
-def read_source(project: Project) -> Source:
-    """Read and parse every file that a project names."""
+def read_source(project: Project, reviewed: str | None = None) -> Source:
+    """Read and parse every file that a project names. `reviewed` may pick a family of tags."""
     with _pointing_to_init(project.origin):
-        return _read_source(project)
+        return _read_source(project, reviewed)
 
 
-def _read_source(project: Project) -> Source:
+def _read_source(project: Project, reviewed: str | None) -> Source:
     manifest, settings = project.manifest, project.manifest.faults
     path = project.locate(settings.path)
     snapshot = read_snapshot(path) if is_snapshot(path) else None
@@ -79,13 +81,9 @@ def _read_source(project: Project) -> Source:
     elif snapshot and not manifest.releases.every and not (package and package.releases):
         # A package's index wins over its tracker, which other packages may share.
         releases = releases_of(snapshot)
-    commits = None
-    if manifest.releases.git:
-        tags, commits, more = read_git(
-            project.locate(manifest.releases.git), manifest.releases.tags
-        )
-        notices += more
-        releases = releases or ([] if manifest.releases.every else tags)
+    named = data.fix_versions if isinstance(data, TicketData) else {}
+    own = own_releases(project, releases, named, reviewed)
+    notices += own.notices
     porting_log = None
     if manifest.portability and manifest.portability.path:
         timeline = data.timeline if isinstance(data, SeriesData) else Timeline("day")
@@ -102,10 +100,9 @@ def _read_source(project: Project) -> Source:
         headers=tuple(table.headers),
         columns=roles.used,
         sheets=tuple(table.sheets),
-        releases=tuple(releases),
+        own=own,
         package=package,
         major_digits=manifest.release_timing.major_digits,
-        commits=commits,
         porting_log=porting_log,
         notices=(*table.notices, *notices),
     )
@@ -147,9 +144,14 @@ def history_at(source: Source, as_of: dt.date | None, today: dt.date | None = No
     day = view.as_of if as_of and view.as_of else _last_known_day(source, view.as_of, today)
     timeline = view.timeline if view.as_of else CALENDAR
     releases, about_releases = known_releases(
-        source.releases, source.package, source.major_digits, timeline, day
+        source.own.releases, source.package, source.major_digits, timeline, day, source.own.naming
     )
-    log = source.porting_log
+    ports, log, links = source.porting_log, source.own.log, {}
+    if log and as_of:
+        log = log.until(seconds_at(as_of) + DAY)
+    if log and not log.shallow and isinstance(view.faults, Tickets) and view.timeline.start:
+        origin = seconds_at(view.timeline.start)
+        links = link_tickets(log, view.faults.frame, origin, view.faults.link)
     headers = {"repeated header": source.repeated_headers} if source.repeated_headers else {}
     return History(
         faults=view.faults,
@@ -168,14 +170,15 @@ def history_at(source: Source, as_of: dt.date | None, today: dt.date | None = No
             other_types=view.other_types,
         ),
         known_releases=releases,
-        porting_log=log.at(view.as_of) if isinstance(log, DatedLog) else log,
+        porting_log=ports.at(view.as_of) if isinstance(ports, DatedLog) else ports,
         notices=(*source.notices, *view.notices, *about_releases),
-        commits=source.commits,
+        log=log,
+        links=links,
     )
 
 
 def _last_known_day(source: Source, data_until: dt.date | None, today: dt.date | None) -> dt.date:
-    listed = (each.date for each in source.releases if each.date)
+    listed = (each.date for each in source.own.releases if each.date)
     out = (day for day in listed if today is None or day <= today)
     looked_up = source.package.known_until if source.package else None
     return max(filter(None, (data_until, looked_up, *out)), default=limits.FIRST_DAY)

@@ -33,8 +33,12 @@ def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> 
     """Where the current cycle began, and how long the previous one took."""
     catalogue = history.releases
     majors, prereleases = _first_releases(catalogue)
-    firsts, latest = list(majors.values()), max(majors, default=())
-    coming = [release for series, release in prereleases.items() if series > latest]
+    firsts, latest = list(majors.values()), next(reversed(majors), ())
+    coming = [
+        release
+        for release in prereleases.values()
+        if not firsts or _is_in_higher_series(release, firsts[-1], catalogue)
+    ]
 
     def time_of(release: Release) -> float:
         assert release.date
@@ -101,6 +105,12 @@ def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> 
     )
 
 
+def _is_in_higher_series(release: Release, other: Release, catalogue: Catalogue) -> bool:
+    assert release.version and other.version
+    series = catalogue.scheme.series
+    return release.version > other.version and series(release.version) != series(other.version)
+
+
 def _first_releases(catalogue: Catalogue) -> tuple[dict[Series, Release], dict[Series, Release]]:
     """Each new series' first release, and its first pre-release, in order of date.
 
@@ -110,9 +120,11 @@ def _first_releases(catalogue: Catalogue) -> tuple[dict[Series, Release], dict[S
     prereleases: dict[Series, Release] = {}
     newest: Series = ()
     for release in catalogue.entries if catalogue.scheme.numbered else ():
-        series = catalogue.scheme.series(release.version) if release.version else ()
-        if release.date is None or series <= newest:
+        if not (release.version and release.date):
             continue
+        if newest and not _is_in_higher_series(release, majors[newest], catalogue):
+            continue
+        series = catalogue.scheme.series(release.version)
         if release.prerelease:
             prereleases.setdefault(series, release)
             continue

@@ -9,7 +9,7 @@ import pandas as pd
 
 from reportgen.assessments.review.decision import standing_of
 from reportgen.assessments.review.obstacles import clearing, open_faults
-from reportgen.assessments.review.subject import Subject, Targets, find_subject
+from reportgen.assessments.review.subject import Subject, Targets, find_subject, milestone_hint
 from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.assessments.shared.tickets import TicketNames
@@ -81,7 +81,7 @@ def assess(
             notices = (Notice("unknown-tag", message),)
     if subject is None:
         try:
-            subject = find(settings.version)
+            subject = find(settings.version or settings.milestone)
         except InputError as error:
             if not rewound:
                 raise
@@ -90,6 +90,7 @@ def assess(
             notices += (Notice("release-not-yet-named", message),)
     if isinstance(subject, Skipped):
         return Review(NoReview(reason=subject.reason), notices)
+    notices += tuple(milestone_hint(subject, tickets))
     # The manifest's date belongs to the manifest's version.
     ours = (
         version_named(one_line(each or ""), subject.contents.catalogue) or each
@@ -147,13 +148,12 @@ def _review(
         )
     counts = {obstacle.kind: obstacle.open for obstacle in obstacles}
     fixed = subject.contents.faults(subject.fixes)
-    before = len(catalogue) - 1 if subject.at is None else catalogue.previous(subject.at)
     severities = _shares(frame["severity"].iloc[fixed])
     result = ReviewResult(
         version=subject.name,
         released=subject.released,
         planned=planned,
-        follows=None if before is None else catalogue.names[before],
+        follows=subject.follows,
         kind=None
         if subject.at is None
         else "series"
@@ -163,6 +163,7 @@ def _review(
         incomplete=incomplete,
         fixes=len(fixed),
         sees_fixes=subject.at is None or subject.contents.sees(subject.at),
+        guessed=subject.contents.is_guess(subject.fixes),
         critical_fixes=int(frame["critical"].iloc[fixed].sum()) if tickets.knows_critical else None,
         by_severity=sorted(severities, key=lambda share: severity_rank(share.name)),
         by_component=_shares(frame["components"].iloc[fixed]),

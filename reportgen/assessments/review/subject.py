@@ -2,6 +2,7 @@
 
 import datetime as dt
 import difflib
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +11,10 @@ import pandas as pd
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, FixSet, contents_of
-from reportgen.errors import InputError
+from reportgen.errors import InputError, Notice
 from reportgen.models.survival import Flags
 from reportgen.releases.catalogue import Catalogue, Release
-from reportgen.releases.versions import Version
+from reportgen.releases.versions import Version, is_version_name
 from reportgen.results.base import Skipped
 from reportgen.sources.history import History, Tickets
 from reportgen.wording import quoted, some
@@ -28,10 +29,19 @@ class Subject:
 
     name: str | None  # None: whatever is unreleased
     contents: Contents
-    at: int | None  # its position in the catalogue of `contents`
+    at: int | None  # its position in the catalogue of `contents`; None also for a mere milestone
     fixes: FixSet
     aimed: Flags | None  # over all faults; None where they have no fix versions
     released: dt.date | None
+
+    @property
+    def follows(self) -> str | None:
+        """The release before it in its line."""
+        catalogue = self.contents.catalogue
+        if self.at is None:
+            return None if self.name else catalogue.names[-1]
+        before = catalogue.previous(self.at)
+        return None if before is None else catalogue.names[before]
 
 
 class Targets:
@@ -71,7 +81,7 @@ def find_subject(
         aimed |= targets.aimed_at(version)
     at = catalogue.find(version)
     # A tag may be newer than the tickets' last day.
-    tagged = map(catalogue.scheme.exact, history.commits.tags if history.commits else ())
+    tagged = (catalogue.scheme.exact(tag.name) for tag in (history.log.tags if history.log else ()))
     is_known = at is not None or (version is not None and version in tagged) or aimed.any()
     if not is_known and (targets.in_use or not _could_be_next(name, catalogue)):
         raise _no_such_version(name, version, catalogue, targets, history.as_of)
@@ -80,16 +90,39 @@ def find_subject(
     if at is not None:
         contents = known or contents_of(history, tickets, catalogue)
         return Subject(name, contents, at, contents.brings(at), aimed_if_known, catalogue.dates[at])
-    # A name that is no version, such as a milestone's, comes after all the others.
+    # A name that is no version needs a place in the catalogue, but follows no release in it.
+    is_milestone = version is None and aimed.any() and catalogue.scheme.numbered
     highest = max((each.major for each in catalogue.versions), default=0)
     version = version or catalogue.scheme.parse(str(highest + 1))
     coming = Release(name, catalogue.as_of + dt.timedelta(1), version=version)
     contents = contents_of(history, tickets, catalogue.including(coming))
     at = contents.catalogue.releases.index(coming)
     fixes = contents.brings(at)
-    if not catalogue and aimed_if_known is not None:  # with no last release, dates say nothing
-        fixes = np.packbits(aimed[contents.rows])
+    if is_milestone or (not catalogue and aimed_if_known is not None):
+        fixes = np.packbits(aimed[contents.rows])  # with no last release, dates say nothing
+    if is_milestone and catalogue:
+        return Subject(
+            name, known or contents_of(history, tickets, catalogue), None, fixes, aimed, None
+        )
     return Subject(name, contents, at, fixes, aimed_if_known, None)
+
+
+def milestone_hint(subject: Subject, tickets: Tickets) -> list[Notice]:
+    """A warning if no ticket names the release, but most of its fixes share some milestone."""
+    if subject.at is None or (subject.aimed is not None and subject.aimed.any()):
+        return []
+    catalogue = subject.contents.catalogue
+    lists = tickets.frame["fix_versions"].iloc[subject.contents.faults(subject.fixes)]
+    named = Counter(name for each in lists for name in each if not is_version_name(name))
+    for name, fixes in named.most_common(1):
+        if 2 * fixes >= named.total() and not version_named(name, catalogue):
+            message = (
+                f"No ticket is aimed at {subject.name}, but {fixes:,} of its fixes have the "
+                f"milestone {quoted(name)}. If that is this release's, set [review] milestone to "
+                "it, so that its open tickets count."
+            )
+            return [Notice("release-milestone", message)]
+    return []
 
 
 def _could_be_next(name: str, catalogue: Catalogue) -> bool:

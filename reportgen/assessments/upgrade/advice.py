@@ -84,6 +84,7 @@ def _choices(adviser: Adviser, installed: Release, names: TicketNames | None) ->
         ):
             gains, losses = contents.gains(start, end), contents.gains(end, start)
             figures["gains"], figures["critical_gains"] = contents.count(gains)
+            figures["guessed"] = contents.is_guess(gains)
             figures["loses"], figures["critical_losses"] = contents.count(losses)
             critical = contents.faults(gains & contents.critical)
             figures["gravest_gains"] = names.shown(critical, _NAMED_TICKETS)

@@ -48,7 +48,7 @@ def assess(history: History) -> Versions | Skipped:
     ):
         contents, names = contents_of(history, tickets, covered), TicketNames(history, tickets)
     placed = np.bincount(contents.basis, minlength=4).tolist() if contents else [0] * 4
-    notices = _unmatched(contents) if contents else []
+    notices = [*_unmatched(contents), *_disputed(contents, names)] if contents and names else []
     if not any(placed[:3]):
         contents = None
     adviser = Adviser(catalogue, contents)
@@ -73,9 +73,10 @@ def assess(history: History) -> Versions | Skipped:
 def _release(adviser: Adviser, at: int, recent: bool, names: TicketNames | None) -> ReleaseFixes:
     catalogue, contents, row = adviser.catalogue, adviser.contents, adviser.counted(at)
     brings: tuple[int | None, int | None] = None, None
-    lacks, most_severe = brings, []
+    lacks, most_severe, guessed = brings, [], False
     if contents and names and row is not None:
         brings, lacks = contents.count(contents.brings(row)), contents.count(contents.lacks(row))
+        guessed = contents.is_guess(contents.lacks(row))
         if recent:
             critical = contents.faults(contents.lacks(row) & contents.critical)
             most_severe = names.shown(critical, _NAMED_TICKETS)
@@ -88,6 +89,8 @@ def _release(adviser: Adviser, at: int, recent: bool, names: TicketNames | None)
         critical_fixes=brings[1],
         lacks=lacks[0],
         lacks_critical=lacks[1],
+        guessed=guessed,
+        at_least=lacks[0] is not None and catalogue.times[at] < 0,
         gravest_lacking=most_severe,
         main_line=at in catalogue.on_main_line,
         recent=recent,
@@ -165,3 +168,16 @@ def _unmatched(contents: Contents) -> list[Notice]:
         "evidence, or in the next release that must hold it."
     )
     return [Notice("unmatched-versions", message)]
+
+
+def _disputed(contents: Contents, names: TicketNames) -> list[Notice]:
+    if not len(contents.disputed):
+        return []
+    ids = [each.id for each in names.shown(contents.disputed, _NAMED_TICKETS) if each.id]
+    examples = f", such as {some(ids)}" if ids else ""
+    message = (
+        f"For {plural(len(contents.disputed), 'fixed bug')}{examples}, the tag of the fix version "
+        "lacks the commits that name the ticket. The commits decide. Look for a missed backport, "
+        "or one whose message names no ticket."
+    )
+    return [Notice("fix-not-in-tag", message)]

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
@@ -14,15 +15,14 @@ from numpy.typing import NDArray
 from reportgen.models.data import Floats
 from reportgen.models.survival import Flags, Labels
 from reportgen.releases.catalogue import Catalogue
-from reportgen.releases.versions import Version
-from reportgen.sources.history import Commits
+from reportgen.releases.versions import FIRST_YEAR, Version, is_version_name
 
-_FIRST_YEAR = 1970
 _BARE_NUMBER = re.compile(r"(?:v|version |release )?\d+(?:[ .-]?[a-z]+[ .-]?\d*)?", re.IGNORECASE)
 
 
 def version_named(name: str, catalogue: Catalogue) -> Version | None:
     """The final version that a ticket's field names. A fix in 2.0-M1 is in 2.0."""
+    name = catalogue.scheme.naming.milestones.get(name.casefold(), name)
     listed = catalogue.named(name)
     if listed and catalogue.find(listed.version) is not None:
         return listed.version
@@ -34,7 +34,7 @@ def version_named(name: str, catalogue: Catalogue) -> Version | None:
 
 def _numbers_something_else(name: str, version: Version, catalogue: Catalogue) -> bool:
     """Milestones such as "March 2024" and "Phase 2", in a project whose releases are like 2.5."""
-    if catalogue and catalogue.versions[-1].major < _FIRST_YEAR <= version.major:
+    if catalogue and catalogue.versions[-1].major < FIRST_YEAR <= version.major:
         return True
     lone = len(version.numbers) == 1 and catalogue.scheme.digits > 1
     return lone and not _BARE_NUMBER.fullmatch(name.strip())
@@ -62,12 +62,13 @@ class Claims:
     def joined(self, other: "Claims") -> "Claims":
         return Claims(*(np.r_[a, b] for a, b in zip(self._arrays, other._arrays, strict=True)))
 
+    def chosen(self, mask: Flags) -> "Claims":
+        return Claims(*(array[mask] for array in self._arrays))
+
     def within(self, members: list[int]) -> "Claims":
         """Those on one series."""
         chosen = (self.release >= members[0]) & (self.release <= members[-1])
-        return Claims(
-            *(each[chosen & (self.shipped != Shipped.NO_SERIES)] for each in self._arrays)
-        )
+        return self.chosen(chosen & (self.shipped != Shipped.NO_SERIES))
 
     def inherited(self, members: list[int], catalogue: Catalogue, fixes: int) -> Flags:
         """The fixes that a series takes from earlier ones, and that name no version in it."""
@@ -108,6 +109,8 @@ def named_versions(names: pd.Series, catalogue: Catalogue) -> tuple[Claims, Coun
         return below, Shipped.NOT_YET if listed else Shipped.NO_SERIES, np.inf
 
     def is_expected(name: str) -> bool:
+        if is_version_name(name) and not catalogue.scheme.naming.families.keeps(name):
+            return True  # another product's, which has its own warning
         version = version_named(name, catalogue)
         return version is not None and catalogue.expects(version)
 
@@ -119,37 +122,38 @@ def named_versions(names: pd.Series, catalogue: Catalogue) -> tuple[Claims, Coun
     return Claims(fix.astype(int), release.astype(int), shipped.astype(int), out), unmatched
 
 
-def next_releases(fixes: Labels, closed: Floats, timed: Flags, catalogue: Catalogue) -> Claims:
-    """Each fix in the first main-line release after its close date, or its time where `timed`."""
+def of_other_products(names: pd.Series, catalogue: Catalogue) -> Flags:
+    """The fixes whose fix versions are all of families that were set aside."""
+    families = catalogue.scheme.naming.families
+    if not families.others:
+        return np.zeros(len(names), bool)
+
+    @cache
+    def is_foreign(each: tuple[str, ...]) -> bool:
+        versions = list(filter(is_version_name, each))
+        return bool(versions) and not any(map(families.keeps, versions))
+
+    return np.array([is_foreign(each) for each in names], bool)
+
+
+def next_releases(
+    fixes: Labels,
+    closed: Floats,
+    timed: Flags,
+    catalogue: Catalogue,
+    could_hold: Callable[[int], Flags] | None,
+) -> Claims:
+    """Each fix in the first main-line release after it closed whose branch `could_hold` it.
+
+    Where `timed`, a fix has a time of day to go by.
+    """
     line = np.array(catalogue.main_line)
     times = np.array(catalogue.times)[line]
     by_day = np.searchsorted(times, closed[fixes], side="right")
     by_time = np.searchsorted(np.array(catalogue.moments)[line], closed[fixes], side="right")
     after = np.where(timed[fixes], by_time, by_day)
+    for position, at in enumerate(catalogue.main_line if could_hold else ()):
+        if could_hold and (due := after == position).any():
+            after[due & ~could_hold(at)] += 1
     fixes, after = fixes[after < len(line)], after[after < len(line)]
     return Claims(fixes, line[after], np.full(len(fixes), Shipped.YES), times[after])
-
-
-def tags_holding(commits: Commits, masks: list[int], catalogue: Catalogue) -> Flags:
-    """By release and fix. An untagged release is as the one before, or if still to come, HEAD."""
-    width = len(commits.tags) // 8 + 1
-    packed = np.frombuffer(b"".join(mask.to_bytes(width, "little") for mask in masks), np.uint8)
-    by_tag = np.unpackbits(packed.reshape(-1, width).T, axis=0, bitorder="little").astype(bool)
-    tagged: dict[Version | None, list[int]] = {}
-    for position, name in enumerate(commits.tags):
-        tagged.setdefault(catalogue.scheme.exact(name), []).append(position)
-    held = np.zeros((len(catalogue), len(masks)), bool)
-    for at, version in enumerate(catalogue.versions):
-        if version in tagged:
-            held[at] = by_tag[tagged[version]].any(axis=0)
-            continue
-        if (before := catalogue.previous(at)) is not None:
-            held[at] = held[before]
-        if catalogue.dates[at] > catalogue.as_of:
-            head = by_tag[len(commits.tags)]
-            higher = [each for each in tagged if each and each > version]
-            beyond = (by_tag[tagged[each]].any(axis=0) & ~held[at] for each in higher)
-            # A HEAD with all that a higher tag adds is not this release's branch.
-            if not any(fixes.any() and head[fixes].all() for fixes in beyond):
-                held[at] = head
-    return held

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from reportgen.assessments.versions.branches import Branches
 from reportgen.assessments.versions.claims import (
     Shipped,
     named_versions,
     next_releases,
-    tags_holding,
+    of_other_products,
 )
 from reportgen.models.survival import Labels
 from reportgen.releases.catalogue import Catalogue
@@ -35,6 +36,7 @@ class Contents:
     holds: FixSet  # a row per release
     inherited: FixSet  # fixed before the first listed release's time
     unmatched: Counter[str]  # the fixes that name each version that is no release
+    disputed: Labels  # the faults whose commits are not in the tag that their fix version names
 
     @cached_property
     def released(self) -> FixSet:
@@ -53,7 +55,19 @@ class Contents:
 
     def sees(self, at: int) -> bool:
         """Whether a release's own fixes can be told: close dates cannot show a backport."""
-        return self.sees_backports or at in self.catalogue.on_main_line
+        return (
+            self.sees_backports or at in self.catalogue.on_main_line or bool(self.brings(at).any())
+        )
+
+    def is_guess(self, fixes: FixSet) -> bool:
+        """Whether a count of these fixes rests mostly on close dates; for none, whether most do."""
+        if not fixes.any():
+            return not self.sees_backports
+        return 2 * size(fixes & self._by_close_date) > size(fixes)
+
+    @cached_property
+    def _by_close_date(self) -> FixSet:
+        return np.packbits(self.basis == _CLOSE_DATE)
 
     def gains(self, start: int, end: int) -> FixSet:
         """The fixes that release `end` holds and release `start` does not."""
@@ -89,54 +103,64 @@ def size(fixes: FixSet) -> int:
 
 
 def contents_of(history: History, tickets: Tickets, catalogue: Catalogue) -> Contents:
-    """Place each fix by its fix versions, else by its commits, else by its close date."""
+    """Place each fix by its commits, else by its fix versions, else by its close date."""
     frame = tickets.frame
     rows = np.flatnonzero(frame["fixed"])
-    closed = frame["closed"].to_numpy()[rows]
-    basis = np.full(len(rows), _UNPLACED, np.int8)
-    claims, unmatched = named_versions(frame["fix_versions"].iloc[rows], catalogue)
+    closed, names = frame["closed"].to_numpy()[rows], frame["fix_versions"].iloc[rows]
+    basis = np.where(np.isnan(closed), _UNPLACED, _CLOSE_DATE).astype(np.int8)
+    claims, unmatched = named_versions(names, catalogue)
     basis[claims.fix] = _FIX_VERSION
+    has_version = basis == _FIX_VERSION
 
-    by_git = np.zeros((len(catalogue), 0), bool)
-    reverted = np.zeros(len(rows), bool)
-    tagged = map(catalogue.scheme.exact, history.commits.tags if history.commits else ())
-    if history.commits and not set(tagged).isdisjoint(catalogue.versions):
-        holders = history.commits.holders
-        bits = [holders.get(name.removeprefix("#")) for name in frame["id"].to_numpy()[rows]]
-        basis[np.array([bool(each) for each in bits], bool) & (basis == _UNPLACED)] = _GIT
-        reverted = np.array([each == 0 for each in bits], bool)
-        masks = [bits[at] or 0 for at in np.flatnonzero(basis == _GIT)]
-        by_git = tags_holding(history.commits, masks, catalogue)
+    branches = Branches(history, history.log, catalogue) if history.log else None
+    if branches and not branches.in_use:
+        branches = None
+    linked = np.flatnonzero(np.isin(rows, list(history.links) if branches else []))
+    links = [history.links[row] for row in rows[linked].tolist()]
+    basis[linked] = [_GIT if link.holders else _UNPLACED for link in links]
+    foreign = of_other_products(names, catalogue)
+    basis[foreign] = _UNPLACED
 
-    basis[(basis == _UNPLACED) & ~np.isnan(closed) & ~reverted] = _CLOSE_DATE
-    guessed, timed = np.flatnonzero(basis == _CLOSE_DATE), tickets.closed_at_a_time[rows]
-    claims = claims.joined(next_releases(guessed, closed, timed, catalogue))
+    by_date, timed = np.flatnonzero(basis == _CLOSE_DATE), tickets.closed_at_a_time[rows]
+    closed_by = np.where(timed, closed, closed + 1)[by_date]
+    could_hold = branches.could_hold(closed_by) if branches else None
+    claims = claims.joined(next_releases(by_date, closed, timed, catalogue, could_hold))
     # A fix made for a series that never came out goes on into those that begin after it.
     placed = np.isin(claims.fix, claims.fix[claims.out < np.inf])
     adrift = (claims.shipped == Shipped.NO_SERIES) & claims.is_highest & ~placed
-    adrift &= ~np.isnan(closed[claims.fix])
+    adrift &= ~np.isnan(closed[claims.fix]) & (basis[claims.fix] == _FIX_VERSION)
     claims.out[adrift] = closed[claims.fix[adrift]]
 
     holds = np.zeros((len(catalogue), (len(rows) + 7) // 8), np.uint8)
-    git_fixes = np.flatnonzero(basis == _GIT)
     for members in catalogue.members.values():
         held, own = claims.inherited(members, catalogue, len(rows)), claims.within(members)
         for at in members:
             held[own.fix[(own.release == at) & (own.shipped == Shipped.YES)]] = True
-            if len(git_fixes):
-                held[git_fixes] = by_git[at]
             holds[at] = np.packbits(held)
+    disputed = np.zeros(len(rows), bool)
+    if branches and links:
+        times = history.time_at(np.array([link.time for link in links]))
+        by_git = branches.holding([link.holders for link in links], times)
+        shipped = claims.chosen((claims.shipped == Shipped.YES) & (claims.out > -np.inf))
+        for at, tag in enumerate(branches.tags):
+            held = np.unpackbits(holds[at], count=len(rows)).astype(bool)
+            # With no tag to go by, a release that is out is better known by its fix versions.
+            is_guess = tag is None and catalogue.dates[at] <= catalogue.as_of
+            held[linked] = np.where(is_guess & has_version[linked], held[linked], by_git(at))
+            holds[at] = np.packbits(held & ~foreign)
+            claimed = shipped.fix[shipped.release == at]
+            disputed[claimed] |= ~held[claimed] & (tag is not None)
     released = np.unpackbits(np.bitwise_or.reduce(holds, axis=0), count=len(rows)).astype(bool)
     basis[claims.fix[adrift & released[claims.fix]]] = _CLOSE_DATE
     inherited = np.isin(np.arange(len(rows)), claims.fix[claims.out == -np.inf])
-    critical = np.packbits(frame["critical"].to_numpy()[rows])
     return Contents(
-        catalogue,
-        rows,
-        basis,
-        critical,
-        tickets.knows_critical,
-        holds,
-        np.packbits(inherited),
-        unmatched,
+        catalogue=catalogue,
+        rows=rows,
+        basis=basis,
+        critical=np.packbits(frame["critical"].to_numpy()[rows]),
+        knows_critical=tickets.knows_critical,
+        holds=holds,
+        inherited=np.packbits(inherited),
+        unmatched=unmatched,
+        disputed=rows[disputed],
     )

@@ -48,7 +48,7 @@ def measure_wait(catalogue: Catalogue, contents: Contents | None) -> Wait:
     patches = [catalogue.versions[members[series][1]] for series in recent]
     brought = _brought(patches, contents) if contents else []
     days = wait_days(list(delays.values()))
-    kinds = ["major", "minor"][: len(max(members, default=()))]
+    kinds = ["major", "minor"][: len(next(reversed(members), ()))]
     return Wait(
         days=days,
         series=len(recent),

@@ -26,13 +26,18 @@ def one_spelling() -> Callable[[str], str]:
     return lambda name: first.setdefault(same_name(name), name)
 
 
-def commonest(column: Column) -> list[str]:
-    """The names in a column of names or of lists of them, the most frequent first."""
+def name_counts(column: Column) -> Counter[str]:
+    """How many rows have each name, in a column of names or of lists of them."""
     times: Counter[str] = Counter()
     for value, number in zip(column.values, np.bincount(column.codes), strict=False):
         for name in value if isinstance(value, tuple) else (value,):
             times[name] += int(number)
-    return [name for name, number in times.most_common() if name and number]
+    return +times
+
+
+def commonest(column: Column) -> list[str]:
+    """Those names, the most frequent first."""
+    return [name for name, _ in name_counts(column).most_common() if name]
 
 
 def seen_in(column: Column) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import Notice
 from reportgen.releases.catalogue import Catalogue, Release
-from reportgen.releases.scheme import Scheme, scheme_of
+from reportgen.releases.scheme import Naming, Scheme, scheme_of
 from reportgen.releases.versions import is_prerelease_name
 from reportgen.timeline import Timeline
 from reportgen.wording import plural, some
@@ -22,6 +22,7 @@ def known_releases(
     major_digits: int | None,
     timeline: Timeline,
     as_of: dt.date,
+    naming: Naming | None = None,
 ) -> tuple[Catalogue, list[Notice]]:
     """The releases out by the end of `as_of`, each once, and warnings about their dates."""
     if package and package.record:
@@ -29,6 +30,7 @@ def known_releases(
         scheme = Scheme(package.ecosystem, names)
     else:
         scheme = scheme_of({each.name: each.date for each in listed if not each.prerelease})
+    scheme = replace(scheme, naming=naming or Naming())
     entries = _with_versions(listed, scheme)
     if package and scheme.ecosystem:
         entries = _with_package(entries, package)

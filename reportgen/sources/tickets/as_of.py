@@ -1,6 +1,7 @@
 """Tickets as they stood at the end of a day."""
 
 import datetime as dt
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
-from reportgen.sources.cells.names import commonest, seen_in
+from reportgen.sources.cells.names import commonest, name_counts, seen_in
 from reportgen.sources.formats.table import Column, Mask
 from reportgen.sources.history import OUTCOMES, FaultsAsOf, Intake, Tickets
 from reportgen.sources.tally import Tally
@@ -33,6 +34,11 @@ class TicketData:
     settings: Faults
     taken: dt.date | None = None  # a snapshot's date
     link: str | None = None  # a ticket's page on a snapshot's tracker
+
+    @property
+    def fix_versions(self) -> Counter[str]:
+        """How many tickets name each fix version or milestone."""
+        return name_counts(self.parsed.attributes.fix_versions)
 
     def at(self, as_of: dt.date | None) -> FaultsAsOf:
         """The faults as they stood at the end of `as_of`."""

@@ -21,6 +21,8 @@ from reportgen.wording import quoted
 _FAR_MORE = 5
 _SPACED_VERSIONS = re.compile(r"v?\d+\.\S+(?: v?\d+\.\S+)+")
 _COMMIT = re.compile(r"[0-9a-f]{40}|[0-9a-f]{64}")
+_DOTTED = re.compile(r"\d\.[\dx]")
+_DATE_WITH_COMMA = re.compile(r"[^\W\d]{3}\.? \d\d?(?:st|nd|rd|th)?, \d{4}")
 _ROOT = re.compile(r"^[^\\]+\\(?=.)")
 
 
@@ -157,10 +159,15 @@ def _closers(roles: Roles) -> Column:
 
 
 def _versions(cell: str) -> tuple[str, ...]:
-    """The versions in a cell. Some exports put only a space between them, but "4.0 RC2" is one."""
-    items = (
-        item.split() if _SPACED_VERSIONS.fullmatch(item) else [item] for item in items_of(cell)
-    )
+    """The versions in a cell. Some exports put only a space between them, but "4.0 RC2" is one.
+
+    A comma parts only versions, since a milestone may be "March 3, 2025" or "Tests, docs".
+    """
+    parts = items_of(cell)
+    is_prose = _DATE_WITH_COMMA.search(cell) or not any(map(_DOTTED.search, parts))
+    if is_prose and len(parts) > 1 and not all(map(str.isdigit, parts)) and ";" not in cell:
+        parts = items_of(cell, split=False)
+    items = (item.split() if _SPACED_VERSIONS.fullmatch(item) else [item] for item in parts)
     return tuple(dict.fromkeys(name for names in items for name in names))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from reportgen.report import words
 from reportgen.report.page import Answer, Panel, Tone, sentences
 from reportgen.report.sections import release_timing
-from reportgen.report.sections.upgrade.advice import fixes
+from reportgen.report.sections.upgrade.advice import fixes, guess
 from reportgen.report.words import Clock, count
 from reportgen.results.gates import release_gates
 from reportgen.results.release_timing import own_advice
@@ -126,6 +126,7 @@ def _contents(review: ReviewResult) -> str | None:
     if not review.sees_fixes:
         return "Close dates cannot show which fixes it has."
     held = fixes(review.fixes, review.critical_fixes) if review.fixes else "no bug fix"
+    held += guess(review.guessed)
     if review.released:
         return f"It came out on {words.date(review.released)}, with {held}."
     if review.version and review.follows:

@@ -65,6 +65,16 @@ def fixes(total: int, critical: int | None) -> str:
     return f"{count(total)} fixes{among}"
 
 
+def guess(guessed: bool) -> str:
+    """The words that follow a count which rests mostly on close dates."""
+    return " (a guess from close dates)" if guessed else ""
+
+
+def _lacking(release: ReleaseFixes, at_least: bool = False) -> str:
+    floor = "at least " if at_least or release.at_least else ""
+    return floor + fixes(release.lacks or 0, release.lacks_critical) + guess(release.guessed)
+
+
 def reach(versions: VersionsResult) -> str | None:
     """How far the data reaches, where releases came after it."""
     if versions.fixes_until is None:
@@ -107,7 +117,9 @@ def _gained(versions: VersionsResult, advice: Recommendation, choice: Choice) ->
         each for each in versions.releases if each.version in (advice.installed, choice.version)
     )
     hedge = "" if all(map(versions.sees_fixes_of, ends)) else "roughly "
-    return hedge + fixes(choice.gains or 0, choice.critical_gains)
+    running = versions.find(advice.installed)
+    hedge = "at least " if running and running.at_least else hedge
+    return hedge + fixes(choice.gains or 0, choice.critical_gains) + guess(choice.guessed)
 
 
 def _trade(versions: VersionsResult, advice: Recommendation, choice: Choice) -> str | None:
@@ -118,7 +130,7 @@ def _trade(versions: VersionsResult, advice: Recommendation, choice: Choice) -> 
         return "The data cannot count its fixes."
     running = versions.find(advice.installed)
     if running and running.lacks and versions.sees_fixes_of(running):
-        return f"Yours lacks at least {fixes(running.lacks, running.lacks_critical)}."
+        return f"Yours lacks {_lacking(running, at_least=True)}."
     return None
 
 
@@ -167,7 +179,7 @@ def _for_anyone(versions: VersionsResult) -> Answer:
     if best.move.unfixed:
         return Answer(headline, sentences(why(best.move), young, reach(versions)), "bad")
     if best.lacks and versions.sees_fixes_of(best):
-        price = f"It lacks {fixes(best.lacks, best.lacks_critical)}."
+        price = f"It lacks {_lacking(best)}."
     behind = young or _left_behind(versions, best)
     return Answer(headline, sentences(price, behind, patience, reach(versions)))
 
@@ -183,4 +195,4 @@ def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str | None:
     if not versions.sees_fixes_of(before) or before.lacks is None:
         return f"Series {before.series} seems to get no more patches." if ended else None
     state = ", and its series seems to get no more patches" if ended else ""
-    return f"Version {before.version} lacks {fixes(before.lacks, before.lacks_critical)}{state}."
+    return f"Version {before.version} lacks {_lacking(before)}{state}."

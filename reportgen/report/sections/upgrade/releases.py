@@ -4,7 +4,7 @@ from reportgen.report import words
 from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
 from reportgen.report.page import Figure, Table, sentences
 from reportgen.report.sections.shared import small, ticket_links
-from reportgen.report.words import Clock, count
+from reportgen.report.words import Clock, Shown, count
 from reportgen.results.upgrade import Recommendation
 from reportgen.results.versions import Move, ReleaseFixes, VersionsResult
 
@@ -33,12 +33,14 @@ def table(versions: VersionsResult) -> Table:
         counts = count(None), count(None), ticket_links([])
         if versions.sees_fixes_of(release):
             named = ticket_links(release.gravest_lacking[:2], release.lacks_critical)
-            counts = count(release.lacks), count(release.lacks_critical), named
+            counts = _lacks(release), count(release.lacks_critical), named
         cells = release.version, words.date(release.date), *counts
         rows.append((*cells[:width], _go_to(release.move)))
     recent = [each for each in ordered if each.recent]
     notes = {
         "Fixes lacking are those that some other release holds, in any series.": counted,
+        "The counts are a guess from close dates.": any(each.guessed for each in recent),
+        "“At least”: the release is older than the data.": any(each.at_least for each in recent),
         "A dash: close dates cannot show what was backported.": any(
             each.fixes is not None and not versions.sees_fixes_of(each) for each in recent
         ),
@@ -52,6 +54,10 @@ def table(versions: VersionsResult) -> Table:
     return Table(
         "releases", "Find your version", (*header[:width], "Go to"), rows, note, len(recent)
     )
+
+
+def _lacks(release: ReleaseFixes) -> Shown:
+    return Shown(("at least " if release.at_least else "") + count(release.lacks), release.lacks)
 
 
 def _go_to(move: Move) -> str:
@@ -88,6 +94,8 @@ def choices(advice: Recommendation) -> Table:
     note = ""
     if any(choice.loses for choice in advice.choices):
         note = "A higher release can lack a fix that was only made in your series."
+    if any(choice.guessed for choice in advice.choices):
+        note = sentences(note, "The counts are a guess from close dates.")
     return Table("upgrade-choices", f"Your choices from {advice.installed}", header, rows, note)
 
 
@@ -137,6 +145,8 @@ def lacking(versions: VersionsResult, installed: str | None, advised: list[str])
     title, note = "Fixes missing from each version", ""
     if versions.fixes_until:
         title = f"Fixes missing on {words.date(versions.fixes_until)}"
+    if any(seen[name].guessed for name in shown):
+        title += " (a guess)"
     if hidden := [
         each.version for each in asked if each.fixes is not None and each.version not in seen
     ]:
@@ -148,4 +158,9 @@ def _bar(release: ReleaseFixes, installed: str | None) -> Bar:
     label, colour = release.version, Colour.MODEL
     if release.version == installed:
         label, colour = f"{label} (yours)", Colour.FORECAST
-    return Bar(label, release.lacks or 0, count(release.lacks), colour)
+    return Bar(
+        label,
+        release.lacks or 0,
+        f"≥ {count(release.lacks)}" if release.at_least else count(release.lacks),
+        colour,
+    )

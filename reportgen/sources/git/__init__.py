@@ -1,0 +1,1 @@
+"""What a clone says: its tags, its commits, and the tickets and bugs that those fix."""

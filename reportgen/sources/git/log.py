@@ -1,0 +1,161 @@
+"""Reading a clone's commits into a `Log`, with their cherry-picks and reverts found."""
+
+import heapq
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from reportgen import git
+from reportgen.sources.commits import Commit, Log, Tip
+from reportgen.sources.git import messages
+
+_SHORTEST_HASH = 7
+_TRUNK_NAMES = ("develop", "development", "dev", "main", "master", "trunk")
+_MAINTENANCE = re.compile(
+    r"stable|maint|release|hotfix|support|lts|\d+[._]\d+|\d\.x", re.IGNORECASE
+)
+# A develop branch that has been still for longer than this behind HEAD is no longer in use.
+_STALE_SECONDS = 90 * 86400
+
+
+def read_log(repository: Path, state: git.State, tags: Sequence[git.Ref]) -> Log | None:
+    """The commits behind `tags`, HEAD and the long-lived branches; None if there are none."""
+    lasting = [
+        each
+        for each in state.branches
+        if each.name in _TRUNK_NAMES
+        or _MAINTENANCE.match(each.name.removeprefix("branch-").lstrip("v"))
+    ]
+    head = state.head or next(iter([*lasting, *tags[::-1]]), None)
+    if head is None:
+        return None
+    refs = [*tags, head, *lasting]
+    commits: list[Commit] = []
+    position: dict[str, int] = {}
+    for name, parents, author_time, time, message in git.commits(repository, refs):
+        position[name] = len(commits)
+        known = tuple(position[each] for each in parents if each in position)
+        commits.append(Commit(name, known, author_time, time, message))
+    tips = tuple(Tip(ref.name, position[ref.commit]) for ref in refs)
+    trunk = len(tags) + _trunk([head, *lasting])
+    log = Log(commits, tips[: len(tags)], tips[len(tags) :], trunk, state.shallow, state.remote)
+    return replace(log, commits=_with_relations(log))
+
+
+def _trunk(branches: list[git.Ref]) -> int:
+    """HEAD, unless a develop branch is in use, or HEAD is detached or on a maintenance branch."""
+    head = branches[0]
+    is_aside = head.name == "HEAD" or _MAINTENANCE.search(head.name)
+    for name in _TRUNK_NAMES if is_aside else _TRUNK_NAMES[:3]:
+        for at, branch in enumerate(branches):
+            if branch.name == name and branch.commit_time > head.commit_time - _STALE_SECONDS:
+                return at
+    return 0
+
+
+def _with_relations(log: Log) -> list[Commit]:
+    commits = list(log.commits)
+    finder = _Finder(commits)
+    for at, original in _originals(log, finder).items():
+        commits[at] = commits[at]._replace(original=original)
+    for at, commit in enumerate(commits):
+        if (undone := messages.reverted_by(commit.message)) and len(commit.parents) < 2:
+            targets = finder.undone(undone, at)
+            merged = (each for target in targets for each in _merged_by(target, commits))
+            commits[at] = commit._replace(reverts=(*targets, *merged))
+    return commits
+
+
+class _Finder:
+    """Finds the commits that a message refers to."""
+
+    def __init__(self, commits: Sequence[Commit]) -> None:
+        self._commits = commits
+        self.titles = [messages.title_of(commit.subject) for commit in commits]
+        self._by_prefix: dict[str, list[int]] = {}
+        self._by_title: dict[str | int, list[int]] = {}  # and by pull request
+        for at, (commit, title) in enumerate(zip(commits, self.titles, strict=True)):
+            self._by_prefix.setdefault(commit.hash[:_SHORTEST_HASH], []).append(at)
+            self._by_title.setdefault(title.text, []).append(at)
+            if title.pull_requests:
+                self._by_title.setdefault(title.pull_requests[-1], []).append(at)
+
+    def with_hash(self, prefix: str) -> int | None:
+        """The one commit whose hash begins so."""
+        near = self._by_prefix.get(prefix[:_SHORTEST_HASH], ())
+        found = [at for at in near if self._commits[at].hash.startswith(prefix)]
+        return found[0] if len(found) == 1 else None
+
+    def undone(self, undone: messages.Undone, before: int) -> list[int]:
+        """By hash or pull request, or else the last commit with the quoted subject."""
+
+        def last(key: str | int) -> int | None:
+            return max((at for at in self._by_title.get(key, ()) if at < before), default=None)
+
+        title = messages.title_of(undone.subject)
+        for found in (
+            map(self.with_hash, undone.hashes),
+            map(last, undone.pull_requests),
+            map(last, title.pull_requests[-1:]),
+            map(last, filter(None, [title.text])),
+        ):
+            if targets := [at for at in found if at is not None]:
+                return targets
+        return []
+
+
+def _originals(log: Log, finder: _Finder) -> dict[int, int]:
+    """Each copy's original: of the commits that make one change, the first on the trunk.
+
+    They share a trailer that names the original, or a subject with its author's time or, where a
+    forge has squashed them anew, with its first pull request.
+    """
+    commits, leader = log.commits, dict[int, int]()
+
+    def root(at: int) -> int:
+        while at in leader:
+            at = leader[at]
+        return at
+
+    def precedence(at: int) -> tuple[bool, int, int]:
+        return not log.holders[at] >> log.trunk & 1, commits[at].time, at
+
+    first: dict[tuple[str, int], int] = {}
+    for at, (commit, title) in enumerate(zip(commits, finder.titles, strict=True)):
+        if len(commit.parents) > 1:
+            continue
+        marks = commit.author_time, *(-number for number in title.pull_requests[:1])
+        twins: list[int | None] = [first.setdefault((title.text, mark), at) for mark in marks]
+        twins += map(finder.with_hash, messages.picked_from(commit.message))
+        for twin in twins:
+            if (
+                twin is not None
+                and twin != at
+                and (ends := {root(twin), root(at)})
+                and len(ends) > 1
+            ):
+                original, copy = sorted(ends, key=precedence)
+                leader[copy] = original
+    return {at: root(at) for at in leader}
+
+
+def _merged_by(merge: int, commits: Sequence[Commit]) -> list[int]:
+    """The commits that a merge brought to its first parent's line."""
+    first, *others = commits[merge].parents or (0,)
+    is_new = dict.fromkeys(others, True) | {first: False}
+    queue, waiting, found = [-at for at in is_new], sum(is_new.values()), []
+    heapq.heapify(queue)
+    # Newest first, so every child of a commit has marked it before its turn.
+    while waiting:
+        at = -heapq.heappop(queue)
+        if is_new[at]:
+            found.append(at)
+            waiting -= 1
+        for parent in commits[at].parents:
+            if parent not in is_new:
+                heapq.heappush(queue, -parent)
+            was_new = is_new.get(parent)
+            is_new[parent] = is_new[at] and was_new is not False
+            waiting += is_new[parent] - bool(was_new)
+    return found

@@ -1,0 +1,160 @@
+"""What a commit's message says of tickets, and of other commits."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_LONGEST = 20_000  # characters of a message that are searched
+_HASH = r"[0-9a-f]{7,64}\b"
+_PULL_REQUESTS = re.compile(r"(?: ?\((?:backport |cherry.pick )?[#!]\d{1,9}\))+\.?$")
+_MERGED_REQUEST = re.compile(r"Merge (?:pull request|PR) #(\d{1,9})|Merged PR (\d{1,9}):")
+_BRANCH_LABEL = re.compile(r"(?:\[[^\]]{0,30}(?:\d[._]\w|backport|stable)[^\]]{0,30}\]:? *)+", re.I)
+_PICKED = re.compile(
+    rf"(?:cherry.?picked from|backport(?:ed)? (?:of|from)|upstream commit):?(?: commit)? ({_HASH})"
+    rf"|^commit ({_HASH}) upstream",
+    re.IGNORECASE | re.MULTILINE,
+)
+_REVERT_OPENING = re.compile(r"(?:(?:revert(?:s|ed|ing)?|reapply)\b(?:\([^)]*\))?[\s:\"']*)+", re.I)
+_REVERT = re.compile(rf"(?:{_BRANCH_LABEL.pattern})?revert(?:s|ed|ing)?\b(?:\([^)]*\))?:?\s*", re.I)
+_REVERTS_HASHES = re.compile(
+    rf"(?<!partly )(?<!partially )\brevert(?:s|ed)?:?\s+(?:commits?\s+)?"
+    rf"({_HASH}(?:(?:,\s*|,?\s+and\s+)(?:commit\s+)?{_HASH})*)",
+    re.IGNORECASE,
+)
+_REVERTS_REQUEST = re.compile(r"^(?:this )?reverts?:? (?:PR )?[\w./-]*#(\d{1,9})", re.I | re.M)
+
+# Starting each pattern with a plain character lets the search skip ahead.
+_KEY_NUMBER = re.compile(r"-\d{1,9}(?![A-Za-z0-9]|\.\d)")
+_KEY_PROJECT = re.compile(r"(?<![A-Za-z0-9])[A-Za-z][A-Za-z0-9_]+\Z")
+_NUMBER = re.compile(r"#(\d{1,9})\b")
+_REPOSITORY = re.compile(r"(?:(?:[\w.-]+/)+[\w.-]+|\bAB)\Z")
+_ADDRESS = re.compile(
+    r"https?://([^\s<>]{1,200}?)(?:(?:/-)?/issues/|/ticket/|/_workitems/edit/|/show_bug\.cgi\?id=)(\d{1,9})\b"
+)
+_LEADING = re.compile(r"\W?(?:bug|issue|gh-|bpo-)[ #]?(\d{1,9})\b", re.IGNORECASE)
+_LISTED = r"(?:\S*[-#/=]\d+(?:,\s*|,?\s+and\s+|\s+))*"
+_CLOSES = re.compile(
+    r"(?:\b(?:fix(?:e[sd]|ing)?|clos(?:e[sd]?|ing)|resolv(?:e[sd]?|ing)):?\s+"
+    rf"(?:(?:for|issues?|bugs?)\s+)*|\n(?:bug|issue)s?:\s*){_LISTED}[<\[(]?\Z",
+    re.IGNORECASE,
+)
+_MENTIONS = re.compile(
+    r"\b(?:see(?: also)?|refs?|references?|re|cf\.?|relate[ds](?: to)?|follow.?up(?: to| for)?"
+    r"|similar to|like|after|since|until|from|by|part of|towards?|around|introduced in|added in"
+    rf"|partial(?:ly)? \w+|(?:not|n't) \w+):?\s+(?:(?:issue|bug)s?\s+)?{_LISTED}[<\[(]?\Z",
+    re.IGNORECASE,
+)
+# These quote another project's release notes.
+_BUMP = re.compile(r"(?:\w+\(deps[\w-]*\)!?: |bump \S+ from |update dependency )", re.IGNORECASE)
+
+
+class Title(NamedTuple):
+    """A subject without what a forge or a backport adds to it."""
+
+    text: str
+    pull_requests: tuple[int, ...]  # the original's first
+
+
+class Undone(NamedTuple):
+    """How a revert names what it undoes."""
+
+    hashes: list[str]
+    pull_requests: list[int]
+    subject: str  # "" where its own subject does not say that it reverts
+
+
+class Reference(NamedTuple):
+    """A ticket that a message names as the commit's work, and not merely mentions."""
+
+    ticket: str  # a key in capitals, or a number
+    place: str  # the repository or tracker that it is in, in lower case, if the message says
+    certain: bool  # False for a bare number, which may be a pull request's or another tracker's
+
+
+def title_of(subject: str) -> Title:
+    """The words of a subject, and the pull requests that it names."""
+    subject, numbers = subject[:500].strip(), []
+    if subject[:1] == "[" and (label := _BRANCH_LABEL.match(subject)):
+        subject = subject[label.end() :]
+    if subject[-2:].rstrip(".")[-1:] == ")" and (ending := _PULL_REQUESTS.search(subject)):
+        subject, numbers = subject[: ending.start()], re.findall(r"\d+", ending[0])
+    elif subject[:5] == "Merge" and (merged := _MERGED_REQUEST.match(subject)):
+        numbers = [merged[1] or merged[2]]
+    return Title(subject, tuple(map(int, numbers)))
+
+
+def picked_from(message: str) -> list[str]:
+    """The hashes that a cherry-pick's or a backport's trailers give for its original."""
+    if not ("icked" in message or "ackport" in message or "pstream" in message):
+        return []
+    return [one or other for one, other in _PICKED.findall(message[-_LONGEST:])]
+
+
+def reverted_by(message: str) -> Undone | None:
+    """What a commit says that it undoes, if anything."""
+    if "evert" not in message and "EVERT" not in message:
+        return None
+    message = message[:_LONGEST]
+    named = " ".join(_REVERTS_HASHES.findall(message))
+    requests = list(map(int, _REVERTS_REQUEST.findall(message)))
+    undone = Undone(re.findall(_HASH, named), requests, _quoted(message.partition("\n")[0]))
+    return undone if any(undone) else None
+
+
+def undoes_by_name(subject: str) -> list[str]:
+    """The tickets that a subject such as "Reverted APP-1" undoes. Two reverts cancel out."""
+    opening = _REVERT_OPENING.match(subject)
+    if opening is None or opening[0].lower().count("revert") % 2 == 0:
+        return []
+    return [each.ticket for each in references(_quoted(subject)) if each.certain]
+
+
+def references(message: str) -> list[Reference]:
+    """The tickets that a commit works on.
+
+    A key counts in the subject, or in the body if the subject has none. A number needs a closing
+    word before it to be certain, and without one it counts only in the subject.
+    """
+    subject, _, body = message[:_LONGEST].partition("\n")
+    if _BUMP.match(subject):
+        body = ""
+    text, found, keyed = f"{subject}\n{body}", [], False
+    if leading := _LEADING.match(subject):
+        found.append(Reference(leading[1], "", True))
+    for start, ticket, place in _named(text):
+        before, in_subject = text[max(start - 120, 0) : start], start < len(subject)
+        is_key = not ticket.isdigit()
+        if start and _MENTIONS.search(before):
+            continue
+        closes = bool(start and _CLOSES.search(before))
+        certain = closes or (is_key and (in_subject or not keyed)) or place == "ab"
+        keyed |= is_key and in_subject and text[start].isupper()
+        if certain or in_subject:
+            found.append(Reference(ticket, "" if place == "ab" else place, certain))
+    return found
+
+
+def _named(text: str) -> Iterator[tuple[int, str, str]]:
+    """Where each ticket is named, its key or number, and its repository or tracker."""
+    for match in _KEY_NUMBER.finditer(text):
+        if project := _KEY_PROJECT.search(text, max(match.start() - 30, 0), match.start()):
+            key = (project[0] + match[0]).upper()
+            # A key in an address is named where the address begins.
+            start = project.start()
+            if text[start - 1 : start] == "/" and start:
+                start = max(text.rfind(" ", 0, start), text.rfind("\n", 0, start)) + 1
+            yield start, key.removeprefix("GH-"), ""
+    if "#" in text:
+        for match in _NUMBER.finditer(text):
+            place = _REPOSITORY.search(text, max(match.start() - 100, 0), match.start())
+            yield (place or match).start(), match[1], place[0].lower() if place else ""
+    if "://" in text:
+        for match in _ADDRESS.finditer(text):
+            yield match.start(), match[2], match[1].lower()
+
+
+def _quoted(subject: str) -> str:
+    """What follows "Revert" in a subject, without its quotation marks."""
+    opening = _REVERT.match(subject[:500])
+    rest = subject[opening.end() : 500] if opening else ""
+    return (rest[1:].rpartition('"')[0] or rest[1:]) if rest[:1] == '"' else rest
