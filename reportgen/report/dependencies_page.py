@@ -94,10 +94,10 @@ def _line(row: DependencyRow, several: bool, mixed: bool) -> Line:
     lacking = "–" if row.fixes_lacking is None else f"{row.fixes_lacking:,}"
     if row.fixes_at_least:
         lacking = f"at least {lacking}"
-    if row.fixes_guessed:
-        lacking += " (a guess)"
     if row.fixes_until:
         lacking += f" up to {date(row.fixes_until)}"
+    if row.fixes_guessed:
+        lacking += " (a guess)"
     return Line(
         row, label(row, several), kind, _behind(row), vulnerabilities(row), lacking, *_advice(row)
     )

@@ -97,7 +97,9 @@ def test_the_page_and_the_row_say_how_far_the_tickets_reach():
     known = package("1.0.0", ["1.0.0", "1.0.1", "1.0.2", "1.0.3", "1.0.4"])
     row, report = assessed(known, OLD_TICKETS)
     assert "The bug data ends on 23 Oct 2025" in answer(report, "upgrade").text
-    assert upgrade_list([row]).lines[0].lacking.replace("\xa0", " ") == "4 up to 23 Oct 2025"
+    assert (
+        upgrade_list([row]).lines[0].lacking.replace("\xa0", " ") == "4 up to 23 Oct 2025 (a guess)"
+    )
     assert [each.fixes is None for each in report.versions.releases] == [False] * 3 + [True] * 2
 
 
