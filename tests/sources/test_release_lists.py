@@ -145,6 +145,14 @@ def test_the_json_of_gh(listed):
     assert "cannot be read" not in said
 
 
+@pytest.mark.parametrize("separator", "\t,;")
+def test_the_list_of_gh_under_a_title_or_saved_again(listed, inputs, separator):
+    text = (inputs / "release-lists/gh-list-as-piped/releases.txt").read_text()
+    releases, said = listed("Our releases\n" + text.replace("\t", separator))
+    assert list(dates(releases)) == ["v1.0.1", "v1.0.0"]
+    assert "name no version and were left out: 1." in said
+
+
 @pytest.mark.parametrize("count", [29, 30, 31])
 def test_a_list_that_stops_at_the_default_of_gh(listed, count):
     _, said = listed("".join(f"T\t\tv1.{n}\t2025-01-02T10:00:00Z\n" for n in range(count)))
@@ -184,6 +192,12 @@ def test_the_second_api_of_endoflife(listed):
     expected = {"3.0": "2025-05-01", "2": "2025-01-02", "2.4": "2025-03-01", "1": "2024-01-02"}
     assert dates(releases) == expected
     assert "only the first and the latest" in said
+
+
+@pytest.mark.parametrize("form", ["```json\n[{}]\n```", "// saved\n[{}]", "[{},\n]"])
+def test_untidy_json_from_endoflife_keeps_its_patches(listed, form):
+    cycle = {"cycle": "2", "releaseDate": "2025-01-02", "latest": "2.4"}
+    assert list(dates(listed(form.format(json.dumps(cycle)))[0])) == ["2", "2.4"]
 
 
 def fixes_in_each(history):

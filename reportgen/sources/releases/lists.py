@@ -110,8 +110,8 @@ def _is_from_gh(table: RawTable) -> bool:
 def _table_in(path: Path, encoding: str | None) -> RawTable:
     """A registry's JSON, else a table with a header, else the releases in the file's text."""
     text = _text_of(path, encoding)
-    if JSON_OPENING.match(text[:HEAD_BYTES]):
-        entries, notices = registry_entries(text, path.name)
+    if opening := JSON_OPENING.match(text[:HEAD_BYTES]):
+        entries, notices = registry_entries(text[opening.start(1) :], path.name)
         if entries:
             return _tabulated(path, "JSON", entries, notices)
         return read_table(path, _WANTED, encoding)

@@ -1,6 +1,7 @@
 """Release lists in the JSON of PyPI, npm and endoflife.date."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,8 +16,9 @@ _NPM_EVENTS = ("created", "modified", "unpublished")
 def registry_entries(text: str, file_name: str) -> tuple[list[Entry], list[Notice]]:
     """The releases in a registry's reply, and what it leaves out. Other JSON has none."""
     notices = []
+    text = re.sub(r",(?=\s*\]\s*$)", "", text)  # forgiven, as it is in a table
     try:
-        reply = json.loads(text, parse_int=str, parse_float=str)
+        reply, _ = json.JSONDecoder(parse_int=str, parse_float=str).raw_decode(text)
         match reply:
             case {"info": dict(), "releases": dict(releases)}:
                 rows = [_pypi(version, files) for version, files in releases.items()]

@@ -40,6 +40,7 @@ _VERSION = re.compile(
     r"(?<![^\s(])(?:[\w@/.-]*?\d+\.\d|v\d)[\w.+~-]*(?: (?:rc|alpha|beta|preview)\b ?\d*| rc\d+)?",
     re.IGNORECASE,
 )
+_GH_ROW = re.compile(r"([\t,;])(Latest|Draft|Pre-release|)\1([^\s,;]+)\1([^\t,;]+)\1*$")
 _DECORATION = re.compile(r"\btag: (?:refs/tags/)?([^\s,)]+)")
 _HEADING = re.compile(r"(?:#{1,6}|={1,6} )(.*)")
 _CELLS = re.compile(r"[,;|]\S")
@@ -68,12 +69,12 @@ def text_entries(text: str) -> tuple[str, list[Entry]]:
 
 def _gh_list(lines: dict[int, str]) -> list[Entry]:
     """Into a file, gh writes title, type, tag and time, with tabs between and no header."""
-    rows = {number: line.split("\t") for number, line in lines.items()}
-    if all(len(row) == 4 and _DATE.fullmatch(row[3]) for row in rows.values()) and all(
-        row[1] in ("", "Latest", "Draft", "Pre-release") for row in rows.values()
-    ):
-        return [Entry(number, tag, date, kind) for number, (_, kind, tag, date) in rows.items()]
-    return []
+    entries = []
+    for number, line in lines.items():
+        row = _GH_ROW.search(line.replace('"', ""))
+        fits = row and _DATE.fullmatch(row[4])
+        entries.append(Entry(number, row[3], row[4], row[2]) if row and fits else Entry(number, ""))
+    return entries if 3 * sum(bool(each.version) for each in entries) > len(entries) else []
 
 
 def _tag_list(lines: dict[int, str]) -> list[Entry]:
