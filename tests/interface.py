@@ -1,7 +1,13 @@
-"""The public interface, one promise to a line. `python -m tests.interface` records new ones."""
+"""The public interface, one promise to a line. `python -m tests.interface` records new ones.
 
+Given the folder of a site built from datasets/, it records the columns of its CSV files too.
+"""
+
+import csv
 import inspect
+import json
 import re
+import sys
 from pathlib import Path
 
 import typer.main
@@ -10,9 +16,13 @@ import yaml
 import reportgen
 from reportgen.cli import app
 from reportgen.pipeline.schemas import json_schema
+from reportgen.report.copies import RELEASED_TERMS, terms_by_file
 from reportgen.report.style import TEMPLATES
+from reportgen.version import __version__
+from tests.projects import DATASETS
 
 RELEASED = Path(__file__).with_name("released-interface.txt")
+COLUMNS = Path(__file__).with_name("released-columns.txt")
 
 
 def promised():
@@ -58,6 +68,32 @@ def _templates():
                 yield f"template {path.name} {kind} {name}"
 
 
+def template_terms(folder):
+    return {name: ",".join(sorted(terms)) for name, terms in terms_by_file(folder).items()}
+
+
+def promised_columns():
+    lines = (line for line in COLUMNS.read_text("utf-8").splitlines() if not line.startswith("#"))
+    return {(name, column) for name, *columns in csv.reader(lines) for column in columns}
+
+
+def offered_columns(site):
+    """Each column of the bundled examples' CSV files in a built site, with its file's name."""
+    for project in sorted(path.name for path in DATASETS.iterdir()):
+        for path in sorted((site / project).glob("*.csv")):
+            header = next(csv.reader(path.read_text("utf-8-sig").splitlines()))
+            yield from ((f"{project}/{path.name}", column) for column in header)
+
+
+def record_columns(columns):
+    known, new = promised_columns(), {}
+    for name, column in columns:
+        if (name, column) not in known:
+            new.setdefault(name, []).append(column)
+    with COLUMNS.open("a", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([name, *new[name]] for name in new)
+
+
 def _fields(schema, definitions, path):
     if "$ref" in schema:
         schema = definitions[schema["$ref"].rpartition("/")[2]]
@@ -77,3 +113,8 @@ if __name__ == "__main__":
     known = set(promised())
     with RELEASED.open("a", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in offered() if line not in known)
+    releases = json.loads(RELEASED_TERMS.read_text("utf-8"))
+    releases.setdefault(__version__, template_terms(TEMPLATES))
+    RELEASED_TERMS.write_text(json.dumps(releases, indent=1) + "\n", "utf-8")
+    for site in sys.argv[1:]:
+        record_columns(offered_columns(Path(site)))

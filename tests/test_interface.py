@@ -1,6 +1,10 @@
 """A program written against a release keeps working."""
 
+import json
+
 import reportgen
+from reportgen.report.copies import RELEASED_TERMS
+from reportgen.version import __version__
 from tests.interface import offered, promised
 from tests.projects import counts, write_project
 
@@ -11,6 +15,10 @@ def test_nothing_that_was_released_is_gone():
 
 def test_everything_new_is_recorded():
     assert sorted(set(offered()) - set(promised())) == [], "run: make schemas"
+
+
+def test_every_release_has_its_templates_terms_recorded():
+    assert __version__ in json.loads(RELEASED_TERMS.read_text("utf-8")), "run: make schemas"
 
 
 def test_the_results_of_public_functions_keep_their_attributes(tmp_path):

@@ -23,6 +23,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from reportgen.dependencies.listing import Dependency
+from reportgen.errors import InputError
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.options import Options, current_day
 from reportgen.results.portfolio import Portfolio
@@ -47,9 +48,13 @@ class Cache:
     """A folder of finished outputs, by key."""
 
     folder: Path
+    overflow: Path | None = None  # takes what `folder` cannot, as when its disk is full
 
     def get(self, key: str) -> dict[str, bytes] | None:
         """An entry's files; None if it is missing, damaged, or stored under the wrong name."""
+        # The overflow comes first: an entry there replaces one that could not be overwritten.
+        if self.overflow and (spilled := Cache(self.overflow).get(key)) is not None:
+            return spilled
         path = self.folder / f"{key}.zip"
         try:
             with zipfile.ZipFile(path) as entry:
@@ -70,6 +75,12 @@ class Cache:
                     entry.writestr(name, content)
                 entry.comment = _checksum(key, files)
             part.replace(self.folder / f"{key}.zip")
+        except OSError as error:
+            if self.overflow is None:
+                cause = f"a build's results cannot be stored there ({error.strerror})"
+                raise InputError(self.folder, cause, "Free space on its disk.") from None
+            part.unlink(missing_ok=True)  # the two may share a disk
+            Cache(self.overflow).put(key, files)
         finally:
             part.unlink(missing_ok=True)
 

@@ -2,6 +2,8 @@
 
 import contextlib
 import datetime as dt
+import errno
+import json
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -18,13 +20,14 @@ from reportgen.pipeline.loading import LoadedProjects, load_projects, unassessed
 from reportgen.pipeline.options import FORMATS, Options, current_day, parse_day, parse_shard
 from reportgen.pipeline.workers import Workers
 from reportgen.report.fonts import installed_fonts
-from reportgen.report.overrides import unused_templates
+from reportgen.report.overrides import TEMPLATE_WARNINGS, unused_templates
 from reportgen.report.style import ASSETS, DEFAULT_ACCENT, DEFAULT_TITLE, Style
 from reportgen.results.dependencies import DependencyRow
 from reportgen.results.portfolio import Card, Failure, Portfolio
 from reportgen.wording import one_line
 
 PathLike = str | os.PathLike[str]
+_FULL = "the cache's disk is full"
 _SITE_NAMES = {ASSETS, "index.html", "portfolio.pdf", "portfolio.json", "summary.md"}
 
 
@@ -193,6 +196,7 @@ class _Build:
 
     def _files(self, entries: dict[str, str]) -> Iterator[tuple[str, bytes]]:
         """The site's files, read one cache entry at a time so that memory stays bounded."""
+        warnings: dict[str, str] = {}
         for folder, key in entries.items():
             files = self.cache.get(key)
             if files is None:
@@ -200,6 +204,9 @@ class _Build:
                 raise InputError(self.cache.folder, cause, "Build again.")
             names = (name for name in files if name not in tasks.PRIVATE)
             yield from ((folder + name, files[name]) for name in names)
+            warnings |= json.loads(files.get(TEMPLATE_WARNINGS, b"{}"))
+        for name, warning in sorted(warnings.items()):
+            self.progress(f"Warning: {self.options.style.folders[0] / name}: {warning}")
 
 
 def _with_own_pdf(files: Iterable[tuple[str, bytes]]) -> Iterator[tuple[str, bytes]]:
@@ -215,18 +222,24 @@ def _opened_cache(
     chosen: Path | None, wanted: bool, out: Path | None, progress: Callable[[str], None]
 ) -> Iterator[Cache]:
     """The cache to use; failing that, a temporary one to carry the workers' results to the site."""
-    if wanted:
-        folder = chosen or default_folder()
-        if problem := _unfit_for_cache(folder, out):
-            if chosen or out is None:
+    with tempfile.TemporaryDirectory(prefix="reportgen-", ignore_cleanup_errors=True) as name:
+        scratch, folder = Path(name), chosen or default_folder()
+        if wanted and (problem := _unfit_for_cache(folder, out)):
+            if out is None or (chosen and problem != _FULL):
                 raise InputError(folder, problem, "Choose another --cache-dir.")
             progress(f"Not using {folder}: {problem}")
-        else:
-            yield Cache(folder)
-            Cache(folder).prune()
+            wanted = False
+        if not wanted:
+            yield Cache(scratch)
             return
-    with tempfile.TemporaryDirectory(prefix="reportgen-", ignore_cleanup_errors=True) as scratch:
-        yield Cache(Path(scratch))
+        cache = Cache(folder, scratch if out else None)  # a shard is of no use unless it is stored
+        yield cache
+        cache.prune()
+        if any(scratch.iterdir()):
+            progress(
+                f"Warning: {folder}: the cache could not be written, so this build went on "
+                "without it. Free space on its disk, or choose another --cache-dir."
+            )
 
 
 def _unfit_for_cache(folder: Path, out: Path | None) -> str | None:
@@ -236,7 +249,8 @@ def _unfit_for_cache(folder: Path, out: Path | None) -> str | None:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        return f"the cache cannot be written ({error.strerror})"
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        return _FULL if is_full else f"the cache cannot be written ({error.strerror})"
     return None
 
 

@@ -9,6 +9,7 @@ from reportgen.pipeline.cache import Cache
 from reportgen.pipeline.garbage import collect_recent_garbage
 from reportgen.pipeline.options import Options, current_day
 from reportgen.report.fonts import MISSING_FONT, installed_fonts
+from reportgen.report.overrides import TEMPLATE_WARNINGS
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Portfolio
 
@@ -21,7 +22,7 @@ CARD = ".card.json"
 ROW = ".row.json"
 FONTS = ".fonts"  # only if the PDF lacked a character: the fonts that it was made with
 EXPIRES = ".expires"  # only if a release is planned: the day from which it counts as out
-PRIVATE = (CARD, ROW, FONTS, EXPIRES)
+PRIVATE = (CARD, ROW, FONTS, EXPIRES, TEMPLATE_WARNINGS)
 # Once for each process, since Pango does not see a font that is installed later.
 _fonts_in_use = functools.cache(installed_fonts)
 

@@ -1,5 +1,6 @@
 """The files of one project, and those of the portfolio, by name."""
 
+import json
 from collections.abc import Collection, Sequence
 from functools import partial
 
@@ -8,6 +9,7 @@ from reportgen.report.charts.drawing import Drawing
 from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.fonts import missing_font
 from reportgen.report.html import Templates
+from reportgen.report.overrides import TEMPLATE_WARNINGS
 from reportgen.report.pdf import to_pdf
 from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
@@ -51,6 +53,7 @@ def project_files(
             files["index.html"] = html(page=page, pdf=False).encode()
             files["badge.svg"] = templates.render("badge.svg", report=report).encode()
             files |= _csv_files(page)
+        files |= _warnings_of(templates)
     if "json" in formats:
         files["report.json"] = as_json(report)
     return files, card_of(report, slug)
@@ -72,13 +75,18 @@ def portfolio_files(
         files["portfolio.pdf"] = to_pdf(html(pdf=True), "", templates.assets()).content
     if "html" in formats:
         files |= {**templates.assets(), "index.html": html(pdf=False).encode()}
-    return files
+    return files | _warnings_of(templates)
+
+
+def _warnings_of(templates: Templates) -> dict[str, bytes]:
+    warnings = templates.warnings
+    return {TEMPLATE_WARNINGS: json.dumps(warnings).encode()} if warnings else {}
 
 
 def _csv_files(page: ProjectPage) -> dict[str, bytes]:
-    tables: dict[str, list[Sequence[values.Cell]]] = {
+    tables: dict[str, Sequence[Sequence[values.Cell]]] = {
         **{figure.id: values.table(figure.chart) for figure in page.figures},
-        **{table.id: [table.header, *table.rows] for table in page.tables},
+        **{table.id: table.as_csv() for table in page.tables},
         **{each.id: [each.header, *each.rows] for each in page.report.ticket_lists},
     }
     if page.report.simulated:

@@ -14,6 +14,8 @@ SECTION_IDS = (
     *("growth-curves", "fix-time-model", "hazard-rate", "platform-models"),
     *("component-importance", "effort-model", "test-effort", "test-effort-models"),
 )
+# Among the files of a project or portfolio, and not published: a warning by template, as JSON.
+TEMPLATE_WARNINGS = ".template-warnings.json"
 _TAG = re.compile(r"\{%.*?%\}", re.DOTALL)
 _STRING = re.compile(r"""["']([^"']+)["']""")
 _DOCUMENTS = ("readme", "license", "licence")
@@ -23,8 +25,8 @@ def unused_templates(style: Style) -> Iterator[str]:
     """A warning for each file that replaces no template, and that no other file includes."""
     if style.templates is None:
         return
-    own = _templates_in(style.templates)
-    known = [*_templates_in(TEMPLATES), *(f"sections/{name}.html" for name in SECTION_IDS)]
+    own = templates_in(style.templates)
+    known = [*templates_in(TEMPLATES), *(f"sections/{name}.html" for name in SECTION_IDS)]
     included = {name for path in own.values() for name in _names_in(path)}
     folders = tuple(name for name in included if name.endswith("/"))  # as in "parts/" ~ name
     for name, path in own.items():
@@ -38,7 +40,8 @@ def unused_templates(style: Style) -> Iterator[str]:
         yield f"{path}: it replaces no template and none includes it, so it is not used. {remedy}"
 
 
-def _templates_in(folder: Path) -> dict[str, Path]:
+def templates_in(folder: Path) -> dict[str, Path]:
+    """A folder's files by name, less those that are only copied, and notes."""
     paths = {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*"))}
     return {
         name: path

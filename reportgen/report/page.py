@@ -88,6 +88,13 @@ class Table:
     note: str = ""
     most: int = 24  # rows shown; the CSV file has them all
     narrow: bool = False  # only as wide as its cells need
+    csv_only: Mapping[str, Sequence[str]] = field(default_factory=dict)  # more columns, by header
+
+    def as_csv(self) -> list[Sequence[str]]:
+        """The header and rows of its CSV file."""
+        more = self.csv_only.values()
+        rows = ([*row, *cells] for row, *cells in zip(self.rows, *more, strict=True))
+        return [[*self.header, *self.csv_only], *rows]
 
 
 Block = Text | Facts | Figures | Table

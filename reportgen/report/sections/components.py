@@ -53,11 +53,11 @@ def section(report: Report, clock: Clock) -> Section:
         f"With several, counted in each: {count(result.several)}." if result.several else None,
     )
     header = ("Component", clock.nouns.capitalize(), "Share", "Earlier", "Recent", "Trend")
+    title = f"{clock.nouns.capitalize()} by component"
+    importance = {"Importance": [number(part.importance) for part in result.components]}
     blocks: list[Block] = [
         figures(_heat_figure(result, clock)),
-        Table(
-            "components", f"{clock.nouns.capitalize()} by component", header, rows, note, most=10
-        ),
+        Table("components", title, header, rows, note, most=10, csv_only=importance),
     ]
     return Section(*_NAMES, _answer(result, clock), blocks)
 

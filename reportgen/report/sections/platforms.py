@@ -178,6 +178,7 @@ def _fix_times(result: PlatformsResult, clock: Clock) -> str | None:
 def _table(
     name: str, kind: str, shown: list[Platform], result: PlatformsResult, clock: Clock, note: str
 ) -> Table:
+    shown = sorted(shown, key=lambda each: each.name != result.behind)
     rows = [
         (
             each.name,
@@ -190,6 +191,7 @@ def _table(
             rate_changes.trend_cell(each.change, result.windows, clock),
             percent(_soon_fixed(each)),
         )
-        for each in sorted(shown, key=lambda each: each.name != result.behind)
+        for each in shown
     ]
-    return Table(name, f"Bugs by {kind.lower()}", (kind, *_COLUMNS), rows, note)
+    shares = {"Share": [percent(each.share) for each in shown]}
+    return Table(name, f"Bugs by {kind.lower()}", (kind, *_COLUMNS), rows, note, csv_only=shares)
