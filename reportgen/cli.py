@@ -137,15 +137,18 @@ def check(
 ) -> None:
     """Validate the inputs and evaluate the gates. Exits 1 if a gate does not pass."""
     from reportgen.pipeline.check import check_projects
-    from reportgen.report.dependencies_page import label, vulnerabilities
+    from reportgen.report.dependencies_page import coverage, label, vulnerabilities
     from reportgen.results.dependencies import DependencyRow
 
     status = passed_over = unfetched = 0
+    rows: list[DependencyRow] = []
     for slug, report in check_projects(paths or _default_paths(), as_of, today, release, tag, tell):
         if isinstance(report, str):
             tell(f"Error: {report}")
             status = BAD_INPUT
             continue
+        if isinstance(report, DependencyRow):
+            rows.append(report)
         gates = "" if report.gates else "; no gates are set"
         if not isinstance(report, DependencyRow):
             counted = plural(report.data.faults, report.data.noun)
@@ -157,7 +160,9 @@ def check(
         else:
             known = vulnerabilities(report).lower()
             say(f"Checked {label(report, version=True)}: vulnerabilities: {known}{gates}")
-            unfetched += report.fetched is None and not report.not_looked_up
+            unfetched += not (report.fetched or report.stale or report.not_looked_up)
+            if report.stale:
+                say(f"  WARNING  {report.doubt}")
         for gate in report.gates:
             say(f"  {gate.outcome.upper():8} {gate.key}: {gate.text}")
             status = max(status, 0 if gate.outcome == "passed" else GATE_FAILED)
@@ -165,6 +170,8 @@ def check(
         say(f"Nothing has been fetched yet for {unfetched:,} of these. Run: reportgen fetch")
     if passed_over:
         say(f"Not checked, as indirect, excluded or not from the public index: {passed_over:,}")
+    if rows:
+        say(coverage(rows))
     raise typer.Exit(status)
 
 

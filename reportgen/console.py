@@ -69,7 +69,8 @@ def _show_upgrades(rows: Sequence["DependencyRow"]) -> None:
     if lines:
         _show_table(("Package", "Installed", "Vulnerabilities", "Latest", "Next"), lines)
     say(f"Packages: {', '.join(f'{count:,} {words}' for _, count, words in upgrades.tally)}.")
-    if waiting := sum(line.row.fetched is None for line in upgrades.lines):
+    say(upgrades.coverage)
+    if waiting := sum(not (line.row.fetched or line.row.stale) for line in upgrades.lines):
         say(f"Nothing has been fetched yet for {waiting:,} of those listed. Run: reportgen fetch")
 
 

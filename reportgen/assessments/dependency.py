@@ -1,6 +1,7 @@
 """A package's row in the upgrade list, and its report if it has tickets."""
 
 import datetime as dt
+from pathlib import Path
 from typing import Any
 
 from reportgen.assessments import package
@@ -15,6 +16,7 @@ from reportgen.results.base import Skipped
 from reportgen.results.dependencies import DependencyRow, PackageResult, Urgency
 from reportgen.results.report import Report
 from reportgen.results.upgrade import Recommendation
+from reportgen.snapshot import is_snapshot, read_snapshot
 from reportgen.sources.releases.known import CALENDAR, known_releases
 
 
@@ -25,13 +27,15 @@ def assess_dependency(
     project, why = dependency.project, dependency.no_report
     as_of, known = as_of or project.manifest.as_of, known_package(project)
     assert known
-    facts, report = package.assess(known, as_of), None
+    report = None
     try:
         report = None if why else assess_project(project, as_of, today)
     except InputError as error:
         if dependency.own_export:
             raise
+        _require_whole(project.locate(project.manifest.faults.path))
         why = f"Its tickets give no report: {error.cause.rstrip('.')}."
+    facts = (report and report.package) or package.assess(known, as_of)
     fields: dict[str, Any] = {"no_report": why}
     if report:
         advice = report.advice
@@ -40,10 +44,9 @@ def assess_dependency(
     else:
         limits = project.manifest.gates
         advice = _from_releases(known, as_of, project.manifest.release_timing.major_digits)
-        fields["gates"] = [
-            *package.gates(limits, facts),
-            *without_tickets(limits, why or "", facts.fetched, today),
-        ]
+        others = without_tickets(limits, why or "", facts.fetched, today)
+        gates = package.with_gates(others, limits, known, facts, today)
+        fields["gates"] = sorted(gates, key=lambda gate: gate.key != "max_vulnerabilities")
     if advice:
         fields |= {"move": advice.move, "next_update": advice.next_update}
     row = DependencyRow(
@@ -55,6 +58,15 @@ def assess_dependency(
         urgency=_urgency(facts, advice),
     )
     return row, report
+
+
+def _require_whole(snapshot: Path) -> None:
+    """A damaged store is an error, where tickets that give no report are not."""
+    try:
+        read_snapshot(snapshot)
+    except InputError as error:
+        remedy = error.remedy if is_snapshot(snapshot) else "Delete the file, and fetch again."
+        raise InputError(error.where, error.cause, remedy) from None
 
 
 def _from_releases(
@@ -89,4 +101,6 @@ def _urgency(facts: PackageResult, advice: Recommendation | None) -> Urgency:
         return "vulnerable" if facts.advisories else "unknown"
     if advice is None or advice.move.to:
         return "update"
+    if facts.is_in_doubt:
+        return "unknown"
     return "current" if advice.move.reason == "newest" else "wait"

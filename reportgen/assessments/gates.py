@@ -7,6 +7,7 @@ from reportgen.assessments.evidence import Evidence
 from reportgen.assessments.verdict import hides_faults
 from reportgen.manifest.schema import Gates
 from reportgen.results.base import Skipped
+from reportgen.results.dependencies import PackageResult
 from reportgen.results.gates import GateResult
 from reportgen.results.review import ReviewResult
 from reportgen.wording import plural
@@ -150,14 +151,33 @@ def without_tickets(
     gates: Gates, why: str, fetched: dt.date | None, today: dt.date | None
 ) -> list[GateResult]:
     """The other gates of a package that has no report. Its data is as old as its look-up."""
-    limits = gates.model_dump(exclude_defaults=True, exclude={"max_vulnerabilities"})
     text = f"Not known, as the package has no report. {why}"
     return [
-        _data_age(fetched, limit, today)
+        _data_age(fetched, gates.max_data_age_days or 0, today)
         if key == "max_data_age_days" and fetched
         else GateResult(key=key, outcome="unknown", value=None, limit=None, text=text)
-        for key, limit in limits.items()
+        for key in gates.in_force
+        if key != "max_vulnerabilities"
     ]
+
+
+def allowing_for_look_ups(
+    results: list[GateResult], package: PackageResult, today: dt.date | None
+) -> list[GateResult]:
+    """A package's gates. Its data is as old as its oldest source, and stale tickets pass none."""
+
+    def allowing(gate: GateResult) -> GateResult:
+        if gate.key != "max_data_age_days":
+            stale = "tickets" in package.stale
+            return _doubted(gate, "The last fetch of the tickets failed.") if stale else gate
+        if gate.value is None or gate.limit is None:
+            return gate
+        if package.fetched and today and (today - package.fetched).days > gate.value:
+            gate = _data_age(package.fetched, gate.limit, today)
+        dated = package.releases_fetched and package.advisories_fetched
+        return gate if dated else _doubted(gate, "The age of a look-up is not known.")
+
+    return list(map(allowing, results))
 
 
 def _ceiling(

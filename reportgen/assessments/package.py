@@ -2,21 +2,24 @@
 
 import datetime as dt
 
-from reportgen.assessments.gates import vulnerabilities_gate
+from reportgen.assessments.gates import allowing_for_look_ups, vulnerabilities_gate
 from reportgen.dependencies.known import KnownPackage
 from reportgen.dependencies.vulnerabilities import KnownVulnerability
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Gates, Manifest
 from reportgen.releases.versions import Version
-from reportgen.results.dependencies import PackageResult, Vulnerability
+from reportgen.results.dependencies import PackageResult, Source, Vulnerability
 from reportgen.results.gates import GateResult
 from reportgen.wording import one_line, quoted, some
 
 
-def assess(package: KnownPackage, as_of: dt.date | None) -> PackageResult:
+def assess(
+    package: KnownPackage, as_of: dt.date | None, tickets_until: dt.date | None = None
+) -> PackageResult:
     """Where the installed version stands, or else the latest.
 
-    `as_of` hides later releases, but no advisory.
+    `as_of` hides later releases, but no advisory. `tickets_until` is the last day of its tickets,
+    if it has a report.
     """
     offered = {
         version: each
@@ -25,13 +28,18 @@ def assess(package: KnownPackage, as_of: dt.date | None) -> PackageResult:
     }
     record, latest = package.record, offered[max(offered)] if offered and package.releases else None
     name = package.installed or (latest.version if latest else None)
+    stale, doubt = _stale(package, tickets_until), _doubt(package, name)
+    answers = (record.releases_fetched, record.advisories_fetched) if record else (None, None)
     result = PackageResult(
         name=package.name,
         ecosystem=package.ecosystem,
         installed=name,
-        fetched=record.fetched if record else None,
+        fetched=min(filter(None, answers), default=None),
+        releases_fetched=answers[0],
+        advisories_fetched=answers[1],
+        stale=list(stale),
         latest=latest.version if latest else None,
-        doubt=_doubt(package, name),
+        doubt=" ".join(dict.fromkeys(filter(None, (doubt, *stale.values())))) or None,
     )
     if record is None or (installed := package.version(name)) is None:
         return result
@@ -42,25 +50,36 @@ def assess(package: KnownPackage, as_of: dt.date | None) -> PackageResult:
         days_behind = max((latest.date - days[0]).days, 0) if higher else 0
     found = [_vulnerability(each, higher) for each in package.vulnerabilities_in(installed)]
     clean = (higher[each] for each in higher if found and not package.vulnerabilities_in(each))
+    if "releases" in stale and not higher:
+        latest = days_behind = None  # a later one may be out
     return result.model_copy(
         update={
             "releases_behind": len(higher) if latest else None,
             "days_behind": days_behind,
-            "advisories": len(found) if found or not result.doubt else None,
+            "advisories": len(found) if found or not doubt else None,
             "vulnerabilities": sorted(found, key=lambda each: (-(each.score or 0), each.id)),
             "smallest_safe": next(clean, None),
         }
     )
 
 
-def gates(limits: Gates, package: PackageResult | None) -> list[GateResult]:
-    """The gate on known vulnerabilities, if it is set."""
+def with_gates(
+    others: list[GateResult],
+    limits: Gates,
+    package: KnownPackage | None,
+    facts: PackageResult | None,
+    today: dt.date | None,
+) -> list[GateResult]:
+    """A project's other gates as its look-ups leave them, then the gate on vulnerabilities."""
+    found = allowing_for_look_ups(others, facts, today) if facts else others
     limit = limits.max_vulnerabilities
     if limit is None:
-        return []
-    if package is None:
-        return [vulnerabilities_gate(limit, None, "Name the project's package under [package].")]
-    return [vulnerabilities_gate(limit, package.advisories, package.doubt)]
+        return found
+    if package is None or facts is None:
+        gate = vulnerabilities_gate(limit, None, "Name the project's package under [package].")
+    else:
+        gate = vulnerabilities_gate(limit, facts.advisories, _doubt(package, facts.installed))
+    return [*found, gate]
 
 
 def notices(package: PackageResult | None) -> list[Notice]:
@@ -74,7 +93,8 @@ def notices(package: PackageResult | None) -> list[Notice]:
         message = f"Version {package.installed} has known vulnerabilities: {names}. {remedy}"
         found.append(Notice("known-vulnerabilities", message))
     if package and package.doubt:
-        message = f"Security releases may be missing from this report. {package.doubt}"
+        missing = "Recent bugs" if package.stale == ["tickets"] else "Security releases"
+        message = f"{missing} may be missing from this report. {package.doubt}"
         found.append(Notice("package-unknown", message))
     return found
 
@@ -87,17 +107,36 @@ def credited(manifest: Manifest) -> str | None:
     return f"{manifest.credit.rstrip('.')}. {ours}" if manifest.credit else ours
 
 
+def _stale(package: KnownPackage, tickets_until: dt.date | None) -> dict[Source, str]:
+    """For each source whose last fetch failed, why, and how old its stored answer is."""
+    record, found = package.record, dict[Source, str]()
+    if record is None:
+        return found
+
+    def failed(service: str, why: str, stored: object, day: dt.date | None) -> str:
+        kept = "" if stored is None else f" Its answer of {day or 'an earlier day'} is used."
+        return f"The look-up at {service} failed: {why}.{kept}"
+
+    if why := record.advisories_failure:
+        found["advisories"] = failed("OSV", why, record.advisories, record.advisories_fetched)
+    if why := record.releases_failure:
+        found["releases"] = failed("deps.dev", why, record.releases, record.releases_fetched)
+    if tickets_until and record.tracker and record.no_tracker:
+        found["tickets"] = f"{record.no_tracker} The tickets up to {tickets_until} are used."
+    return found
+
+
 def _doubt(package: KnownPackage, name: str | None) -> str | None:
+    """Why the count of a version's vulnerabilities may be too low."""
     record = package.record
     if record is None:
         return "It has not been looked up yet: run reportgen fetch."
     if record.advisories_failure or record.advisories is None:
-        return f"The look-up at OSV failed: {record.advisories_failure}."
+        return _stale(package, None).get("advisories", "OSV has not been asked.")
     # OSV's answer for a name that it has never met is the same as for a sound package.
-    if not record.listed:
-        return "deps.dev does not know this package. If it is private, exclude it."
     if record.releases is None:
-        return f"The look-up at deps.dev failed: {record.releases_failure}."
+        unknown = "deps.dev does not know this package. Check packages_api, and that it is public."
+        return _stale(package, None).get("releases", unknown)
     if name is None:
         return "It has no final release: give the version as upgrade.installed."
     if (version := package.version(name)) is None:

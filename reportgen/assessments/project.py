@@ -112,10 +112,11 @@ def assess_project(
         lists = [*upgrading.lists, *meeting.lists]
         if isinstance(releases, Versions):
             warnings, lists = warnings + releases.notices, lists + releases.lists
-        published = package.assess(source.package, as_of) if source.package else None
+        known = source.package
+        published = package.assess(known, as_of, history.data_until) if known else None
         credit = package.credited(manifest)
         outcomes = gates.evaluate(manifest.gates, evidence, meeting.result, today)
-        outcomes += package.gates(manifest.gates, published)
+        outcomes = package.with_gates(outcomes, manifest.gates, known, published, today)
         own_timing = own_advice(timing, evidence.reasons)
         planned = (
             each.date for each in source.own.releases if each.date and today and each.date > today

@@ -29,11 +29,12 @@ class KnownPackage:
 
     @property
     def known_until(self) -> dt.date | None:
-        """The last day that its record tells of."""
+        """The last day that its releases are known for."""
         if self.record is None:
             return None
         days = (each.date for each in self.record.releases or () if each.date)
-        return max([self.record.fetched, *days])
+        known = filter(None, (self.record.releases_fetched, *days))
+        return max(known, default=self.record.fetched)
 
     @cached_property
     def vulnerabilities(self) -> list[KnownVulnerability]:

@@ -47,15 +47,27 @@ class PackageRecord(_Stored):
     reportgen_package: Literal[1]
     ecosystem: str
     name: str
-    fetched: dt.date
+    fetched: dt.date  # the last attempt
     listed: bool = True  # False: deps.dev does not know the package
     releases: list[Published] | None = None
     releases_failure: str | None = None
+    releases_kept_from: dt.date | None = None  # after a failure, the day of the answer that stays
     advisories: list[Advisory] | None = None
     advisories_failure: str | None = None
+    advisories_kept_from: dt.date | None = None
     links: list[str] = []  # to its tracker or repository, the most trusted first
     tracker: str | None = None  # the address whose tickets are fetched
-    no_tracker: str | None = None  # why there is none
+    no_tracker: str | None = None  # why there is none, or why its last fetch failed
+
+    @property
+    def releases_fetched(self) -> dt.date | None:
+        """The day of deps.dev's last answer; None if it gave none, or the day was not stored."""
+        return self.releases_kept_from if self.releases_failure else self.fetched
+
+    @property
+    def advisories_fetched(self) -> dt.date | None:
+        """The same of OSV."""
+        return self.advisories_kept_from if self.advisories_failure else self.fetched
 
 
 def read_record(path: Path, ecosystem: str, name: str) -> PackageRecord | None:

@@ -95,6 +95,12 @@ class Gates(ManifestTable):
     max_vulnerabilities: int | None = Field(default=None, ge=0)
     """A ceiling on the known vulnerabilities in a package's installed version."""
 
+    @property
+    def in_force(self) -> list[str]:
+        """The keys of the gates that are set."""
+        keys = self.model_dump(exclude_defaults=True)
+        return [key for key in keys if key.startswith(("no_", "max_"))]
+
 
 class Manifest(ManifestTable):
     """A reportgen manifest: one project's data and settings."""

@@ -1,14 +1,16 @@
 """What a build or a check works on: each project, and each entry of each lock file."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from reportgen.dependencies.listing import Dependency, list_dependencies, with_tickets
 from reportgen.dependencies.locks.read import is_lock_file
 from reportgen.errors import InputError
-from reportgen.manifest.discover import Found
+from reportgen.manifest.discover import Found, is_manifest
 from reportgen.manifest.load import load_project
 from reportgen.manifest.schema import Project
+from reportgen.manifest.text import read_manifest_text
 from reportgen.results.dependencies import DependencyRow
 from reportgen.results.gates import GateResult
 from reportgen.wording import quoted, some
@@ -23,6 +25,7 @@ class LoadedProjects:
     packages: dict[str, Dependency] = field(default_factory=dict)  # some of `projects`
     not_looked_up: list[DependencyRow] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
+    failed_lists: list[str] = field(default_factory=list)  # those of `failed` that name a lock file
 
     def shard(self, part: slice) -> "LoadedProjects":
         """One shard's part, in order of slug."""
@@ -46,27 +49,42 @@ def load_projects(found: Sequence[Found], warn: Callable[[str], None]) -> Loaded
             project = load_project(each)
         except InputError as error:
             loaded.failed[each.slug] = str(error)
+            if _names_a_lock_file(each):
+                loaded.failed_lists.append(each.slug)
             continue
         if project.manifest.dependencies:
             owners.append(project)
         else:
             loaded.projects[each.slug] = project
+    several = len(owners) + len(loaded.failed_lists) > 1
     for owner in owners:
         try:
-            _add_packages(loaded, owner, f"{owner.slug}-" if len(owners) > 1 else "", warn)
+            _add_packages(loaded, owner, f"{owner.slug}-" if several else "", warn)
         except InputError as error:
             loaded.failed[owner.slug] = str(error)
+            loaded.failed_lists.append(owner.slug)
     return loaded
 
 
-def unassessed_row(dependency: Dependency, failure: str | None = None) -> DependencyRow:
-    """The row of an entry that is not looked up, or whose assessment ended in `failure`."""
+def unassessed_row(
+    dependency: Dependency, failure: str | None = None, none_checked: bool = False
+) -> DependencyRow:
+    """The row of an entry that is not looked up, or whose assessment ended in `failure`.
+
+    With `none_checked`, no other entry of its file is looked up either, so no gate may pass.
+    """
     entry, manifest = dependency.entry, dependency.project.manifest
-    why, limit, gates = failure or f"{entry.skipped}.", manifest.gates.max_vulnerabilities, []
-    if limit is not None and (entry.skipped is None or entry.skipped.is_unchecked):
-        text = f"Known vulnerabilities: not known (limit {limit:,}). {why}"
-        key = "max_vulnerabilities"
-        gates = [GateResult(key=key, outcome="unknown", value=None, limit=limit, text=text)]
+    why, gates = failure or f"{entry.skipped}.", []
+    if none_checked or entry.skipped is None or entry.skipped.is_unchecked:
+        reason = f"No package in the file is looked up. {why}" if none_checked else why
+        for key in manifest.gates.in_force:
+            limit, text = None, f"Not known. {reason}"
+            if key == "max_vulnerabilities":
+                limit = manifest.gates.max_vulnerabilities
+                text = f"Known vulnerabilities: not known (limit {limit:,}). {reason}"
+            elif entry.skipped and not none_checked:
+                continue
+            gates.append(GateResult(key=key, outcome="unknown", value=None, limit=limit, text=text))
     return DependencyRow(
         name=entry.name,
         ecosystem=entry.ecosystem,
@@ -81,6 +99,15 @@ def unassessed_row(dependency: Dependency, failure: str | None = None) -> Depend
     )
 
 
+def _names_a_lock_file(found: Found) -> bool:
+    """By pattern, since the manifest does not load."""
+    try:
+        text = read_manifest_text(found.origin) if is_manifest(found.origin) else ""
+    except InputError:
+        return False
+    return re.search(r"(?im)^[ \t\[]*dependencies\b", text) is not None
+
+
 def _add_packages(
     loaded: LoadedProjects, owner: Project, prefix: str, warn: Callable[[str], None]
 ) -> None:
@@ -93,9 +120,10 @@ def _add_packages(
         if each.project.slug.casefold() in taken:
             cause = f'{each.entry.name} and another project would both be "{each.project.slug}"'
             raise InputError(owner.origin, cause, "Rename the other project's folder.")
+    none_checked = not listing.looked_up
     for each in with_tickets(listing):
         if each.entry.skipped:
-            loaded.not_looked_up.append(unassessed_row(each))
+            loaded.not_looked_up.append(unassessed_row(each, none_checked=none_checked))
         else:
             slug = each.project.slug
             loaded.found.append(Found(slug, owner.origin))

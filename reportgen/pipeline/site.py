@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import chain
 from pathlib import Path
 
 from reportgen.errors import InputError
@@ -131,10 +132,19 @@ class _Build:
                 if each.slug in loaded.packages
             ]
             rows = [*self.rows, *unbuilt, *loaded.not_looked_up]
-            portfolio = Portfolio.of(self.cards, failures, rows)
             site = out if self.cards or rows else None
+            marked: Iterable[tuple[str, bytes]] = ()
+            if out and failures:
+                from reportgen.pipeline.last_good import EarlierSite
+
+                earlier, lists = EarlierSite(out), loaded.failed_lists
+                current = {*loaded.projects, *self.failed}
+                failures = earlier.with_kept(failures, lists, current, {r.manifest for r in rows})
+                site = out if earlier.tells_of(failures, lists) else site
+                marked = earlier.marked(failures, self.options.style)
+            portfolio = Portfolio.of(self.cards, failures, rows)
             if site:
-                self._assemble(portfolio, site, workers)
+                self._assemble(portfolio, marked, site, workers)
         return BuildResult(site, self.failed, portfolio.projects, portfolio.dependencies)
 
     def _plan(self, loaded: LoadedProjects) -> dict[str, partial[None]]:
@@ -180,7 +190,9 @@ class _Build:
     def _fonts(self) -> bytes:
         return installed_fonts()
 
-    def _assemble(self, portfolio: Portfolio, out: Path, workers: Workers) -> None:
+    def _assemble(
+        self, portfolio: Portfolio, marked: Iterable[tuple[str, bytes]], out: Path, workers: Workers
+    ) -> None:
         from reportgen.pipeline.publish import publish
 
         key = self.keys.of_portfolio(portfolio)
@@ -191,8 +203,9 @@ class _Build:
                     remedy = "The previous site is unchanged."
                     raise InputError(out, describe(name, error), remedy) from error
         entries = {f"{card.slug}/": self.entries[card.slug] for card in portfolio.projects}
-        files = self._files({**entries, "": key})
-        publish(_with_own_pdf(files) if portfolio.only else files, out, kept=self.failed)
+        files = chain(self._files({**entries, "": key}), marked)
+        kept = {*self.failed, *(folder for each in portfolio.failed for folder in each.kept)}
+        publish(_with_own_pdf(files) if portfolio.only else files, out, kept)
 
     def _files(self, entries: dict[str, str]) -> Iterator[tuple[str, bytes]]:
         """The site's files, read one cache entry at a time so that memory stays bounded."""

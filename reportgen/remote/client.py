@@ -22,6 +22,7 @@ MAX_WAITS = 6
 MAX_REDIRECTS = 5
 MAX_REPLY_BYTES = 200_000_000
 MAX_REPLY_SECONDS = 600
+_OUTAGE = (502, 503, 504)
 
 Problem = Literal["denied", "moved", "limited", "refused", "web page"]
 
@@ -34,7 +35,7 @@ class RefusedError(InputError):
 
 
 class UnreachableError(InputError):
-    """The server cannot be reached, or its rate limit holds; other requests would fare the same."""
+    """The server is down, or its rate limit holds; other requests would fare the same."""
 
 
 class TooSlowError(InputError):
@@ -83,6 +84,7 @@ class JsonClient:
     ) -> None:
         self.subject, self.api, self.credentials = subject, api, credentials
         self.clock, self._longest_wait, self.progress = clock, longest_wait, progress
+        self._attempts = MAX_ATTEMPTS
         try:
             self._api = httpx.URL(api)
             self._http = httpx.Client(
@@ -154,7 +156,7 @@ class JsonClient:
                 reply = self._send(url, headers, query)
             except httpx.RequestError as error:
                 problem = f"the connection failed ({str(error) or type(error).__name__})"
-                if isinstance(error, httpx.ConnectError | httpx.ConnectTimeout):
+                if isinstance(error, httpx.ConnectError | httpx.TimeoutException):
                     kind = UnreachableError
             else:
                 asked = reply.requested_wait(self.clock.now())
@@ -166,9 +168,12 @@ class JsonClient:
                     raise TooSlowError(self.subject, "the server timed out", "Ask for less.")
                 if reply.status >= 500 or reply.status == 408:
                     problem = f"the server answered {reply.status_text}"
+                    if reply.status in _OUTAGE:
+                        kind = UnreachableError
                 elif reply.is_cut_off:
                     problem = "the reply was cut off"
                 else:
+                    self._attempts = MAX_ATTEMPTS
                     return reply
             failures += 1
             self._back_off(problem, asked or 2 ** (failures - 1), failures, kind)
@@ -208,7 +213,9 @@ class JsonClient:
         if "CERTIFICATE_VERIFY_FAILED" in problem:
             remedy = "If the server uses a private authority, set SSL_CERT_FILE to its certificate."
             raise self.error(problem, remedy, kind)
-        if failures == MAX_ATTEMPTS or seconds > self._longest_wait:
+        if failures == self._attempts or seconds > self._longest_wait:
+            # A 500 may be about one item. Others are still asked for, but once, until one comes.
+            self._attempts = 1
             remedy = "Check the URL and the network, and try again later."
             raise self.error(f"gave up at attempt {failures}: {problem}", remedy, kind)
         self.progress(f"{self._for_log(problem)}; trying again in {_duration(seconds)}")

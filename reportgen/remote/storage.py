@@ -1,10 +1,12 @@
 """Where a fetch may write, and keeping two fetches from writing there at once."""
 
+import glob
 import hashlib
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -58,7 +60,10 @@ def writable_path(project: Project, name: str, where: str, remedy: str) -> Path:
 
 @contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
-    """Hold the lock on a snapshot, or raise InputError if another fetch has it."""
+    """Hold the lock on a file or a store, or raise InputError if another fetch has it.
+
+    The drafts that a killed fetch left there are removed.
+    """
     # Among the temporary files, so that no lock file is left in the user's repository.
     name = hashlib.sha256(os.fsencode(path)).hexdigest()[:24]
     lock = FileLock(Path(tempfile.gettempdir(), f"reportgen-{name}.lock"), timeout=0)
@@ -67,6 +72,11 @@ def sole_writer(path: Path) -> Iterator[None]:
     except Timeout:
         raise InputError(path, "another fetch is writing it", "Wait for that to end.") from None
     try:
+        ending = f".{'[0-9a-f]' * 8}.tmp"  # as `write_atomically` names them
+        beside = path.parent.glob(f".{glob.escape(path.name)}{ending}")
+        inside = (path.glob(f"{folder}/.*{ending}") for folder in ("packages", "trackers"))
+        for draft in chain(beside, *inside):
+            draft.unlink(missing_ok=True)
         yield
     finally:
         lock.release()

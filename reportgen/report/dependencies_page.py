@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from reportgen.report.page import sentences
 from reportgen.report.sections.upgrade.advice import why
 from reportgen.report.words import date
-from reportgen.results.dependencies import MOST_URGENT_FIRST, DependencyRow, Urgency
+from reportgen.results.dependencies import MOST_URGENT_FIRST, Coverage, DependencyRow, Urgency
 from reportgen.timeline import YEAR_DAYS
 from reportgen.wording import plural
 
@@ -45,6 +45,7 @@ class UpgradeList:
     unmet_gates: list[tuple[str, DependencyRow]]  # of packages with no report to show them
     fetched: str | None
     simulated: bool  # all of it
+    coverage: str  # how many were checked, and when
 
 
 def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
@@ -69,6 +70,28 @@ def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
         ],
         date(min(days)) if days else None,
         all(row.simulated for row in rows),
+        coverage(rows),
+    )
+
+
+def coverage(rows: Sequence[DependencyRow]) -> str:
+    """How many entries were checked for vulnerabilities, and the age of each source."""
+    counts = Coverage.of(rows)
+    days = {
+        "Advisories": [row.advisories_fetched for row in rows if row.advisories_fetched],
+        "Releases": [row.releases_fetched for row in rows if row.releases_fetched],
+    }
+    dated = (
+        f"{source} are of {date(min(each))}{' or later' if min(each) < max(each) else ''}."
+        for source, each in days.items()
+        if each
+    )
+    stale = sum(bool(row.stale) for row in rows)
+    return sentences(
+        f"Checked for vulnerabilities: {counts.checked:,} of {plural(len(rows), 'package')}; "
+        f"not checked: {counts.not_checked:,}.",
+        *dated,
+        f"The last fetch failed for {plural(stale, 'package')}." if stale else None,
     )
 
 
@@ -105,7 +128,7 @@ def _line(row: DependencyRow, several: bool, mixed: bool) -> Line:
 
 def _behind(row: DependencyRow) -> str:
     if not row.releases_behind:
-        return ""
+        return "Later releases are not known" if "releases" in row.stale else ""
     parts, days = [plural(row.releases_behind, "release")], row.days_behind
     if days and days > 2 * YEAR_DAYS:
         parts.append(plural(days / YEAR_DAYS, "year"))
@@ -126,7 +149,7 @@ def _advice(row: DependencyRow) -> tuple[str, str]:
         return f"Update to {move.to}", why(move)
     if move and move.unfixed:
         return "Mitigate or replace", why(move)
-    if move is None or row.advisories is None:
+    if move is None or row.is_in_doubt:
         return "Check it yourself", "Whether it is safe to stay is not known."
     if move.reason == "young" and row.next_update:
         return f"Wait until {date(row.next_update)}", why(move)

@@ -12,6 +12,7 @@ from reportgen.results.verdict import Verdict
 from reportgen.results.versions import Move
 
 Urgency = Literal["vulnerable", "unknown", "update", "wait", "current", "not-looked-up"]
+Source = Literal["releases", "advisories", "tickets"]
 MOST_URGENT_FIRST: tuple[Urgency, ...] = get_args(Urgency)
 
 
@@ -37,6 +38,13 @@ class PackageResult(Result):
     """As in a package URL: pypi, npm, maven, golang, cargo, nuget, gem. Empty if not known."""
     installed: str | None
     fetched: dt.date | None = None
+    """The earlier of the next two."""
+    releases_fetched: dt.date | None = None
+    """The day of deps.dev's last answer."""
+    advisories_fetched: dt.date | None = None
+    """The day of OSV's last answer."""
+    stale: list[Source] = Field(default_factory=list)
+    """The sources whose last fetch failed, so that what is shown of them is older, or missing."""
     latest: str | None = None
     """The highest final release."""
     releases_behind: int | None = None
@@ -49,7 +57,12 @@ class PackageResult(Result):
     smallest_safe: str | None = None
     """Where it is vulnerable, the lowest higher release that has no known vulnerability."""
     doubt: str | None = None
-    """Why `advisories` is missing, or may be too low."""
+    """Why `advisories` is missing or may be too low, and why any source is stale."""
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether the evidence falls short of advice to stay on this version."""
+        return self.advisories is None or "releases" in self.stale
 
 
 class DependencyRow(PackageResult):
@@ -83,6 +96,19 @@ class DependencyRow(PackageResult):
     shares_tracker: bool = False
     """Its verdict and fixes are those of a tracker that other listed packages use too."""
     gates: list[GateResult] = Field(default_factory=list)
+
+
+class Coverage(Result):
+    """How many entries of the lock files were checked for vulnerabilities."""
+
+    checked: int
+    not_checked: int
+    """Those that were not looked up, or whose count is not known."""
+
+    @classmethod
+    def of(cls, rows: Iterable[DependencyRow]) -> "Coverage":
+        known = [row.advisories is not None and "advisories" not in row.stale for row in rows]
+        return cls(checked=sum(known), not_checked=len(known) - sum(known))
 
 
 def most_urgent_first(rows: Iterable[DependencyRow]) -> list[DependencyRow]:

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field
 
 from reportgen.errors import Notice
 from reportgen.results.base import Result
-from reportgen.results.dependencies import DependencyRow, most_urgent_first
+from reportgen.results.dependencies import Coverage, DependencyRow, most_urgent_first
 from reportgen.results.gates import GateResult
 from reportgen.results.review import Decided
 from reportgen.results.tickets import Ticket
@@ -58,6 +58,8 @@ class Failure(Result):
 
     slug: str
     error: str
+    kept: list[str] = Field(default_factory=list)
+    """The folders that hold its last good reports: its own, or those of a lock file's packages."""
 
 
 class Portfolio(Result):
@@ -72,6 +74,8 @@ class Portfolio(Result):
     failed: list[Failure]
     dependencies: list[DependencyRow] = Field(default_factory=list)
     """Every entry of the lock files, most urgent first."""
+    coverage: Coverage | None = None
+    """None without a lock file."""
 
     @property
     def only(self) -> Card | None:
@@ -86,10 +90,11 @@ class Portfolio(Result):
         def urgency(card: Card) -> tuple[int, int, str]:
             return WORST_FIRST.index(card.verdict), -card.failed_gates, card.slug
 
-        cards = sorted(cards, key=urgency)
+        cards, rows = sorted(cards, key=urgency), most_urgent_first(rows)
         return cls(
             verdict=cards[0].verdict if cards else None,
             projects=cards,
             failed=sorted(failed, key=lambda failure: failure.slug),
-            dependencies=most_urgent_first(rows),
+            dependencies=rows,
+            coverage=Coverage.of(rows) if rows else None,
         )

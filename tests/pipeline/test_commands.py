@@ -63,14 +63,15 @@ def test_one_bad_project_is_listed_and_does_not_stop_the_others(tmp_path):
     assert (tmp_path / "site" / "good" / "index.html").exists()
 
 
-def test_a_build_that_fails_altogether_leaves_the_site_alone(tmp_path):
+def test_a_build_that_fails_altogether_keeps_its_report_and_says_so(tmp_path):
     reportgen.build(
         write_project(tmp_path / "p", counts(9, 5, 2)), tmp_path / "site", formats="json"
     )
     before = files_in(tmp_path / "site")
     result = reportgen.build(write_project(tmp_path / "p", counts(-1)), tmp_path / "site")
-    assert (result.built, list(result.failed), result.out) == ([], ["p"], None)
-    assert files_in(tmp_path / "site") == before
+    assert (result.built, list(result.failed), result.out) == ([], ["p"], tmp_path / "site")
+    assert files_in(tmp_path / "site")["p/report.json"] == before["p/report.json"]
+    assert read_json(tmp_path / "site/portfolio.json")["failed"][0]["kept"] == ["p"]
 
 
 @pytest.mark.parametrize(

@@ -57,12 +57,14 @@ class Fetcher:
         packages = {(each.entry.ecosystem, each.entry.name): each for each in listing.looked_up}
         store, before = store_path(listing.owner), len(self.errors)
         users: dict[str, list[tuple[Project, PackageRecord]]] = {}
+        unknown = 0
         with self._writing(store):
             done = _Checkpoint(listing, self.clock.now().date(), self.full)
             for number, dependency in enumerate(packages.values(), 1):
                 with self.collecting_errors():
                     record, tracker = self._update(dependency, listing, done)
                     self.progress(f"{record.name}: {_counts(record)} ({number}/{len(packages)})")
+                    unknown += not record.listed
                     if tracker and record.tracker:
                         snapshot = snapshot_of(record.tracker, listing.settings)
                         project = _ticket_project(dependency.project, tracker, snapshot)
@@ -76,6 +78,9 @@ class Fetcher:
         summary = f"{counts} in {store.name}"
         if skipped := len(listing.dependencies) - len(listing.looked_up):
             summary += f"; {skipped:,} not looked up"
+        if unknown:
+            summary += f"; {unknown:,} not known to deps.dev"
+            summary += ", so check packages_api" if unknown == len(packages) else ""
         if failed := len(self.errors) - before:
             summary += f"; {failed:,} failed"
         return summary
@@ -117,6 +122,13 @@ class Fetcher:
 
         def releases(client: JsonClient) -> None:
             found = lookups.releases_of(client, ecosystem, name)
+            if not found and earlier and earlier.releases:
+                cause = "it no longer lists this package, whose stored releases are kept"
+                remedy = (
+                    "Check packages_api. If the package has left its index, delete "
+                    f"{record_path(project).name}."
+                )
+                raise client.error(cause, remedy)
             fields.update(releases=found, listed=found is not None)
             if found and with_links:
                 newest = max(found, key=lambda each: (each.default, each.date or dt.date.min))
@@ -125,8 +137,11 @@ class Fetcher:
         def advisories(client: JsonClient) -> None:
             fields["advisories"] = lookups.advisories_of(client, ecosystem, name)
 
-        fields["releases_failure"] = self._attempt(table.packages_api, name, releases)
-        fields["advisories_failure"] = self._attempt(table.advisories_api, name, advisories)
+        failure = fields["releases_failure"] = self._attempt(table.packages_api, name, releases)
+        fields["releases_kept_from"] = earlier.releases_fetched if failure and earlier else None
+        failure = self._attempt(table.advisories_api, name, advisories)
+        fields["advisories_failure"] = failure
+        fields["advisories_kept_from"] = earlier.advisories_fetched if failure and earlier else None
         return PackageRecord(**fields)
 
     def _attempt(self, api: str, name: str, ask: Callable[[JsonClient], None]) -> str | None:

@@ -99,7 +99,7 @@ def _from_installed(report: Report, advice: Recommendation, clock: Clock) -> Ans
         )
     if move.unfixed:
         return Answer(f"Mitigate or replace {installed}", why(move), "bad")
-    if report.package and report.package.advisories is None:
+    if report.package and report.package.is_in_doubt:
         text = sentences("Whether it is safe to stay is not known.", report.package.doubt)
         return Answer(f"Check {installed} yourself", text, "unknown")
     if move.reason == "newest" and versions and not versions.find(installed):
