@@ -99,7 +99,7 @@ def _fixes_lacking(report: Report) -> dict[str, Any]:
 def _urgency(facts: PackageResult, advice: Recommendation | None) -> Urgency:
     if facts.advisories != 0:
         return "vulnerable" if facts.advisories else "unknown"
-    if advice is None or advice.move.to:
+    if advice is None or advice.move.to or facts.deprecated:
         return "update"
     if facts.is_in_doubt:
         return "unknown"

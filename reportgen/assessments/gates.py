@@ -1,16 +1,19 @@
 """Release gates. One that cannot be evaluated is `unknown`, which never counts as a pass."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Literal
 
 from reportgen.assessments.evidence import Evidence
 from reportgen.assessments.verdict import hides_faults
+from reportgen.dependencies.vulnerabilities import KnownVulnerability
 from reportgen.manifest.schema import Gates
+from reportgen.releases.risk import FLOORS, MALICIOUS, most_severe_first, risk_of
 from reportgen.results.base import Skipped
 from reportgen.results.dependencies import PackageResult
 from reportgen.results.gates import GateResult
 from reportgen.results.review import ReviewResult
-from reportgen.wording import plural
+from reportgen.wording import one_line, plural, some
 
 Outcome = Literal["passed", "failed", "unknown"]
 _DOUBT = "The data may lack bugs (see the warnings); if not, set complete_export = true."
@@ -139,12 +142,39 @@ def _data_age(until: dt.date | None, limit: float, today: dt.date | None) -> Gat
     return _ceiling(key, f"{title}, on {today}", max(age, 0), limit)
 
 
-def vulnerabilities_gate(limit: int, found: int | None, doubt: str | None) -> GateResult:
-    """The gate on known vulnerabilities. With any `doubt` about the count, it cannot pass."""
+def vulnerabilities_gate(
+    gates: Gates, found: Sequence[KnownVulnerability], doubt: str | None, today: dt.date | None
+) -> GateResult:
+    """The gate on those `found` in a version. With any `doubt` that they are all, it cannot pass.
+
+    No limit allows malware: only accepting its advisory does.
+    """
     key, title = "max_vulnerabilities", "Known vulnerabilities"
-    if found is not None and (found > limit or not doubt):
-        return _ceiling(key, title, found, limit)
-    return _unknown(key, title, limit, doubt or "")
+    limit, counted, notes = gates.max_vulnerabilities or 0, [], []
+    if gates.min_severity != "low":
+        title += f" of {gates.min_severity} severity or above"
+    for each in found:
+        rating, names = each.rating, {name.upper() for name in each.names}
+        if rating.severity and FLOORS[rating.severity] < FLOORS[gates.min_severity]:
+            continue
+        entries = (entry for entry in gates.accepted_advisories if entry.id.upper() in names)
+        entry = max(entries, key=lambda entry: entry.until, default=None)
+        if entry and today and today <= entry.until:
+            reason = one_line(entry.reason).rstrip(".")
+            notes.append(f"{rating.id} is accepted until {entry.until}: {reason}.")
+            continue
+        counted.append(rating)
+        if entry:
+            notes.append(f"The acceptance of {rating.id} ended on {entry.until}.")
+    gate = _ceiling(key, title, len(counted), limit)
+    outcome, texts = gate.outcome, [gate.text]
+    if risk_of(counted) == MALICIOUS:
+        outcome, texts = "failed", [gate.text, "It is malicious, which no limit allows."]
+    elif doubt and outcome == "passed":
+        return _unknown(key, title, limit, doubt)
+    if counted:
+        texts.append(f"Counted: {some((each.id for each in most_severe_first(counted)), 5)}.")
+    return gate.model_copy(update={"outcome": outcome, "text": " ".join([*texts, *notes])})
 
 
 def without_tickets(

@@ -7,6 +7,7 @@ from reportgen.dependencies.known import KnownPackage
 from reportgen.dependencies.vulnerabilities import KnownVulnerability
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Gates, Manifest
+from reportgen.releases.risk import MALICIOUS, risk_of
 from reportgen.releases.versions import Version
 from reportgen.results.dependencies import PackageResult, Source, Vulnerability
 from reportgen.results.gates import GateResult
@@ -44,12 +45,16 @@ def assess(
     if record is None or (installed := package.version(name)) is None:
         return result
     higher = {version: each.version for version, each in offered.items() if version > installed}
-    days = [r.date for r in record.releases or () if package.version(r.version) == installed]
-    days_behind = None
-    if latest and latest.date and days and days[0]:
-        days_behind = max((latest.date - days[0]).days, 0) if higher else 0
-    found = [_vulnerability(each, higher) for each in package.vulnerabilities_in(installed)]
-    clean = (higher[each] for each in higher if found and not package.vulnerabilities_in(each))
+    own, days_behind = package.listed.get(installed), None
+    if latest and latest.date and own and own.date:
+        days_behind = max((latest.date - own.date).days, 0) if higher else 0
+    known = package.vulnerabilities_in(installed)
+    risks = {version: risk_of(package.ratings(version)) for version in offered} if known else {}
+    benign = {key: name for key, name in higher.items() if known and risks[key] < MALICIOUS}
+    found = [_vulnerability(each, benign) for each in known]
+    clean = {key: offered[key] for key, risk in risks.items() if not risk}
+    above = next((each.version for key, each in clean.items() if key > installed), None)
+    below = (each.version for each in reversed(clean.values()) if not each.deprecated)
     if "releases" in stale and not higher:
         latest = days_behind = None  # a later one may be out
     return result.model_copy(
@@ -57,8 +62,11 @@ def assess(
             "releases_behind": len(higher) if latest else None,
             "days_behind": days_behind,
             "advisories": len(found) if found or not doubt else None,
-            "vulnerabilities": sorted(found, key=lambda each: (-(each.score or 0), each.id)),
-            "smallest_safe": next(clean, None),
+            "vulnerabilities": sorted(found, key=lambda each: (-each.rating.weight, each.id)),
+            "smallest_safe": above,
+            "safe_below": None if above else next(below, None),
+            "deprecated": bool(own and own.deprecated),
+            "deprecation": (own and own.reason) or None,
         }
     )
 
@@ -72,14 +80,14 @@ def with_gates(
 ) -> list[GateResult]:
     """A project's other gates as its look-ups leave them, then the gate on vulnerabilities."""
     found = allowing_for_look_ups(others, facts, today) if facts else others
-    limit = limits.max_vulnerabilities
-    if limit is None:
+    if limits.max_vulnerabilities is None:
         return found
-    if package is None or facts is None:
-        gate = vulnerabilities_gate(limit, None, "Name the project's package under [package].")
-    else:
-        gate = vulnerabilities_gate(limit, facts.advisories, _doubt(package, facts.installed))
-    return [*found, gate]
+    doubt: str | None = "Name the project's package under [package]."
+    known = []
+    if package and facts:
+        doubt, version = _doubt(package, facts.installed), package.version(facts.installed)
+        known = package.vulnerabilities_in(version) if version else []
+    return [*found, vulnerabilities_gate(limits, known, doubt, today)]
 
 
 def notices(package: PackageResult | None) -> list[Notice]:
@@ -87,10 +95,13 @@ def notices(package: PackageResult | None) -> list[Notice]:
     found = []
     if package and package.vulnerabilities:
         names = some((each.id for each in package.vulnerabilities), 5)
-        remedy = "No release is free of known ones."
+        remedy = "No later release is free of known ones."
+        if package.safe_below:
+            remedy += f" The earlier {package.safe_below} is."
         if package.smallest_safe:
             remedy = f"The lowest release above it with none is {package.smallest_safe}."
-        message = f"Version {package.installed} has known vulnerabilities: {names}. {remedy}"
+        fault = "is malicious" if package.is_malicious else "has known vulnerabilities"
+        message = f"Version {package.installed} {fault}: {names}. {remedy}"
         found.append(Notice("known-vulnerabilities", message))
     if package and package.doubt:
         missing = "Recent bugs" if package.stale == ["tickets"] else "Security releases"
@@ -152,7 +163,8 @@ def _vulnerability(known: KnownVulnerability, higher: dict[Version, str]) -> Vul
         id=known.names[0],
         advisories=sorted(each.id for each in known.advisories),
         summary=one_line(next((each.summary for each in known.advisories if each.summary), "")),
-        score=known.score,
+        score=known.rating.score,
+        severity=known.rating.severity,
         fixed_in=next(
             (name for version, name in higher.items() if not known.affects(version)), None
         ),

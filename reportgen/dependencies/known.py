@@ -1,17 +1,18 @@
 """What a package's record says, in the order of its versions."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from reportgen.dependencies.ecosystems import ECOSYSTEMS, parse_purl
 from reportgen.dependencies.record import PackageRecord, Published, read_record
+from reportgen.dependencies.targets import fit_releases
 from reportgen.dependencies.vulnerabilities import KnownVulnerability, distinct_vulnerabilities
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Project
+from reportgen.releases.catalogue import Release
+from reportgen.releases.risk import Rating
 from reportgen.releases.versions import Version, ecosystem_version
-
-_STRAY_AGE = dt.timedelta(days=365)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,54 +47,41 @@ class KnownPackage:
         """Those that affect a version."""
         return [each for each in self.vulnerabilities if each.affects(version)]
 
-    def vulnerability_ids(self, version: Version) -> frozenset[str]:
-        """Those that affect a version, each by its first name."""
-        return frozenset(each.names[0] for each in self.vulnerabilities_in(version))
+    def ratings(self, version: Version) -> frozenset[Rating]:
+        """The names and severities of those that affect a version."""
+        return frozenset(each.rating for each in self.vulnerabilities_in(version))
+
+    def described(self, release: Release) -> Release:
+        """A release with its vulnerabilities, and whether it is deprecated."""
+        if release.version is None:
+            return release
+        listed = self.listed.get(release.version)
+        deprecated = bool(listed and listed.deprecated)
+        return replace(
+            release, vulnerabilities=self.ratings(release.version), deprecated=deprecated
+        )
+
+    @cached_property
+    def listed(self) -> dict[Version, Published]:
+        """Every version on the index, lowest first."""
+        return self._in_order((self.record and self.record.releases) or [])
 
     @cached_property
     def releases(self) -> dict[Version, Published]:
         """The final releases, lowest first, less any above the installed one that are unfit."""
-        listed = (self.record and self.record.releases) or []
-        if self.ecosystem == "maven":
-            listed = _one_flavour(listed, self.installed or "")
-        finals = self._finals(listed)
-        default = next(((key, each.date) for key, each in finals.items() if each.default), None)
-        all_deprecated = all(each.deprecated for each in finals.values())
-        installed = self.version(self.installed)
-
-        def is_unfit(version: Version, release: Published) -> bool:
-            if installed and version <= installed:
-                return False
-            if release.deprecated and not all_deprecated:
-                return True
-            # A stray such as 20030203, which outranks every real version.
-            if not (default and default[1] and release.date):
-                return False
-            return default[0] < version and release.date < default[1] - _STRAY_AGE
-
-        return {version: each for version, each in finals.items() if not is_unfit(version, each)}
+        finals = {version: each for version, each in self.listed.items() if not version.prerelease}
+        return fit_releases(self.ecosystem, finals, self.installed)
 
     @cached_property
     def offered(self) -> dict[Version, Published]:
         """What one can update to: the releases or, with no list, the fixes that advisories name."""
         fixes = sorted({name for each in self.vulnerabilities for name in each.fixed_versions})
-        return self.releases or self._finals([Published(version=name) for name in fixes])
+        named = self._in_order([Published(version=name) for name in fixes])
+        return self.releases or {key: each for key, each in named.items() if not key.prerelease}
 
-    def _finals(self, listed: list[Published]) -> dict[Version, Published]:
+    def _in_order(self, listed: list[Published]) -> dict[Version, Published]:
         valid = {version: each for each in listed if (version := self.version(each.version))}
-        return {version: valid[version] for version in sorted(valid) if not version.prerelease}
-
-
-def _one_flavour(releases: list[Published], installed: str) -> list[Published]:
-    """Of twins such as 31.1-jre and 31.1-android, the one that is like the installed version."""
-    flavour = installed.partition("-")[2]
-    parts = [each.version.partition("-") for each in releases]
-    twinned = {number for number, _, suffix in parts if suffix == flavour}
-    return [
-        each
-        for each, (number, _, suffix) in zip(releases, parts, strict=True)
-        if suffix == flavour or not suffix.isalpha() or number not in twinned
-    ]
+        return {version: valid[version] for version in sorted(valid)}
 
 
 def package_named_by(project: Project) -> tuple[str, str]:

@@ -28,6 +28,7 @@ class Published(_Stored):
     date: dt.date | None = None
     default: bool = False
     deprecated: bool = False
+    reason: str = ""  # for deprecating it
 
 
 class Advisory(_Stored):
@@ -37,6 +38,8 @@ class Advisory(_Stored):
     aliases: list[str] = []
     summary: str = ""
     vectors: list[str] = []  # CVSS
+    label: str = ""  # its database's word for its severity
+    malicious_code: bool = False  # it is classed as CWE-506
     versions: list[str] = []
     ranges: list[list[dict[str, str]]] = []  # each a list of events, such as {"fixed": "1.2"}
 

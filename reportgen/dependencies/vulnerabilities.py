@@ -1,16 +1,20 @@
 """From advisories to distinct vulnerabilities and the versions they affect, by the OSV schema."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from reportgen.dependencies.record import Advisory
+from reportgen.releases.risk import FLOORS, Rating
 from reportgen.releases.versions import Version, ecosystem_version
 
 Event = tuple[Version, str]  # a version, and what happens there
 
 # At one version: a range may start where another was fixed, and may end where it starts.
 _EVENTS = ("fixed", "introduced", "last_affected")
+# How GitHub and the OpenSSF title malware. "Malicious input can..." is an ordinary vulnerability.
+_MALWARE = re.compile(r"(?i)(embedded )?(malware|malicious (code|package))( in \S+( \(.+\))?)?$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,22 @@ class KnownVulnerability:
         """The highest CVSS base score that it is given."""
         scores = (_score(vector) for each in self.advisories for vector in each.vectors)
         return max((score for score in scores if score is not None), default=None)
+
+    @cached_property
+    def rating(self) -> Rating:
+        """Its name and severity: the highest that its score or any of its labels gives."""
+        labels = {each.label.lower().replace("moderate", "medium") for each in self.advisories}
+        if any(name.startswith("MAL-") for name in self.names) or any(
+            each.malicious_code or _MALWARE.match(each.summary) for each in self.advisories
+        ):
+            labels.add("malware")
+        score = self.score
+        reached = (
+            name
+            for name, floor in FLOORS.items()
+            if name in labels or (score is not None and score >= floor)
+        )
+        return Rating(self.names[0], score, next(reached, None))
 
     @property
     def fixed_versions(self) -> list[str]:

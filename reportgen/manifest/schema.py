@@ -5,7 +5,7 @@ import datetime as dt
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -75,6 +75,17 @@ class ReviewSettings(ManifestTable):
     """When it is planned."""
 
 
+class AcceptedAdvisory(ManifestTable):
+    """A vulnerability that max_vulnerabilities passes over, for a time."""
+
+    id: str = Field(min_length=1)
+    """Any of its names, such as a CVE or GHSA id."""
+    reason: str = Field(min_length=1)
+    """Why it is accepted. The gate's text shows it."""
+    until: dt.date
+    """The last day on which it is."""
+
+
 class Gates(ManifestTable):
     """The conditions that `reportgen check` requires."""
 
@@ -94,6 +105,10 @@ class Gates(ManifestTable):
     """A ceiling on the days from the end of the data to the day of the review."""
     max_vulnerabilities: int | None = Field(default=None, ge=0)
     """A ceiling on the known vulnerabilities in a package's installed version."""
+    min_severity: Literal["low", "medium", "high", "critical"] = "low"
+    """The lowest severity that max_vulnerabilities counts. One with no severity always counts."""
+    accepted_advisories: list[AcceptedAdvisory] = Field(default_factory=list)
+    """The vulnerabilities that max_vulnerabilities does not count."""
 
     @property
     def in_force(self) -> list[str]:

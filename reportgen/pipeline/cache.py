@@ -132,8 +132,9 @@ class Keys:
         return _hash(self._shared, portfolio.model_dump_json())
 
     def _dates(self, project: Project) -> tuple[dt.date | None, dt.date | None]:
-        """The clock counts only for the gate on the data's age, so that other entries last."""
-        today, is_gated = self._options.today, project.manifest.gates.max_data_age_days is not None
+        """The clock counts only for the gates that read it, so that other entries last."""
+        today, gates = self._options.today, project.manifest.gates
+        is_gated = gates.max_data_age_days is not None or gates.accepted_advisories
         return self._options.as_of, current_day(today) if is_gated else today
 
 

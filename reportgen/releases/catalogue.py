@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
+from reportgen.releases.risk import Rating
 from reportgen.releases.scheme import Scheme, Series, series_name
 from reportgen.releases.versions import Version
 from reportgen.timeline import Timeline
@@ -25,7 +26,8 @@ class Release:
     # A reader leaves the rest to `known_releases`, since they depend on the whole list.
     version: Version | None = None
     published: bool = False  # its package's index has it, so it is out even with no date
-    vulnerabilities: frozenset[str] = frozenset()
+    vulnerabilities: frozenset[Rating] = frozenset()
+    deprecated: bool = False  # by its index
     moment: int | None = None  # seconds since 1970, where its source gives a time of day
 
 

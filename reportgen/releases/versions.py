@@ -127,6 +127,8 @@ def ecosystem_version(ecosystem: str, text: str) -> Version | None:
 
     # Build metadata and local labels do not change which release it is.
     text = text.partition("+")[0].removeprefix("v")
+    if ecosystem == "maven":  # which takes 9.0.M1 for 9.0-M1 and 9.0.RELEASE for 9.0
+        text = re.sub(r"\.(?=[A-Za-z])", "-", re.sub(r"(?i)(?<=\d)[.-]release$", "", text))
     try:
         key = getattr(versions, _UNIVERS[ecosystem])(text).value if text else None
     except Exception:  # univers has no one class for a bad version

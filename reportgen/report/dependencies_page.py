@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reportgen.report.page import sentences
-from reportgen.report.sections.upgrade.advice import why
+from reportgen.report.sections.upgrade.advice import go_back, instead, named, rated, why
 from reportgen.report.words import date
 from reportgen.results.dependencies import MOST_URGENT_FIRST, Coverage, DependencyRow, Urgency
 from reportgen.timeline import YEAR_DAYS
@@ -34,6 +34,16 @@ class Line:
     action: str
     reason: str
 
+    @property
+    def ratings(self) -> list[str]:
+        """What follows each vulnerability's name."""
+        return [rated(each.rating) for each in self.row.vulnerabilities]
+
+    @property
+    def names(self) -> str:
+        """Its vulnerabilities' names and severities."""
+        return named([each.rating for each in self.row.vulnerabilities], 10)
+
 
 @dataclass(frozen=True)
 class UpgradeList:
@@ -59,8 +69,12 @@ def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
     looked_up = [row for row in rows if not row.not_looked_up]
     mixed = len({row.ecosystem for row in looked_up}) > 1
     days = [row.fetched for row in rows if row.fetched]
+    malicious = sum(row.is_malicious for row in rows)
+    counts["vulnerable"] -= malicious
+    tally: list[tuple[Urgency, int, str]] = [("vulnerable", malicious, "malicious")]
+    tally += [(each, counts[each], _TALLY[each]) for each in MOST_URGENT_FIRST]
     return UpgradeList(
-        [(each, counts[each], _TALLY[each]) for each in MOST_URGENT_FIRST if counts[each]],
+        [each for each in tally if each[1]],
         [_line(row, several, mixed) for row in looked_up],
         passed_over,
         [
@@ -108,6 +122,8 @@ def vulnerabilities(row: DependencyRow) -> str:
     """How many known vulnerabilities a package has."""
     if row.advisories is None:
         return "Not known"
+    if row.is_malicious:
+        return "Malware"
     return f"{row.advisories:,}{' or more' if row.doubt else ''}" if row.advisories else "None"
 
 
@@ -139,16 +155,18 @@ def _behind(row: DependencyRow) -> str:
 
 def _advice(row: DependencyRow) -> tuple[str, str]:
     """What to do and when, and why."""
-    move = row.move
+    move, back = row.move, go_back(row.safe_below)
+    if move and move.malware:
+        return instead(move), sentences(why(move), back)
     if move and move.to and move.reason == "security":
         smaller = None
         if row.smallest_safe not in (None, move.to):
             smaller = f"If that is too big a step, {row.smallest_safe} has it too."
-        return f"Update to {move.to} now", sentences(why(move), smaller)
+        return f"Update to {move.to} now", sentences(why(move), smaller, back)
     if move and move.to:
         return f"Update to {move.to}", why(move)
-    if move and move.unfixed:
-        return "Mitigate or replace", why(move)
+    if move and (move.unfixed or move.reason == "deprecated"):
+        return instead(move), sentences(why(move), back)
     if move is None or row.is_in_doubt:
         return "Check it yourself", "Whether it is safe to stay is not known."
     if move.reason == "young" and row.next_update:

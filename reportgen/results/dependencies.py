@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
+from reportgen.releases.risk import Rating, Severity
 from reportgen.results.base import Result
 from reportgen.results.gates import GateResult
 from reportgen.results.verdict import Verdict
@@ -26,8 +27,14 @@ class Vulnerability(Result):
     summary: str
     score: float | None
     """The highest CVSS base score in them."""
+    severity: Severity | None = None
+    """The highest that its score or an advisory's label gives."""
     fixed_in: str | None
-    """The lowest higher release that is free of it."""
+    """The lowest higher release that is free of it, and is not malicious."""
+
+    @property
+    def rating(self) -> Rating:
+        return Rating(self.id, self.score, self.severity)
 
 
 class PackageResult(Result):
@@ -46,7 +53,7 @@ class PackageResult(Result):
     stale: list[Source] = Field(default_factory=list)
     """The sources whose last fetch failed, so that what is shown of them is older, or missing."""
     latest: str | None = None
-    """The highest final release."""
+    """The highest final release that is fit to install."""
     releases_behind: int | None = None
     days_behind: int | None = None
     """From the installed release's date to the latest's."""
@@ -56,8 +63,18 @@ class PackageResult(Result):
     """Most severe first."""
     smallest_safe: str | None = None
     """Where it is vulnerable, the lowest higher release that has no known vulnerability."""
+    safe_below: str | None = None
+    """Where no higher release is free of them, the highest lower one that is."""
+    deprecated: bool = False
+    """Its index advises against the installed version."""
+    deprecation: str | None = None
+    """The reason that the index gives."""
     doubt: str | None = None
     """Why `advisories` is missing or may be too low, and why any source is stale."""
+
+    @property
+    def is_malicious(self) -> bool:
+        return any(each.severity == "malware" for each in self.vulnerabilities)
 
     @property
     def is_in_doubt(self) -> bool:
@@ -115,8 +132,7 @@ def most_urgent_first(rows: Iterable[DependencyRow]) -> list[DependencyRow]:
     """By urgency, then the most severe vulnerability, the fixes lacking and the time behind."""
 
     def key(row: DependencyRow) -> tuple[object, ...]:
-        # One with no score, as malicious packages are, is not taken for a mild one.
-        scores = (7.0 if each.score is None else each.score for each in row.vulnerabilities)
+        scores = (each.rating.weight for each in row.vulnerabilities)
         lacking = row.critical_fixes_lacking, row.fixes_lacking, row.days_behind
         worse = (max(scores, default=0), row.advisories, *lacking)
         names = row.name, row.ecosystem, row.installed or "", row.manifest

@@ -5,11 +5,21 @@ from typing import Literal
 
 from pydantic import Field
 
+from reportgen.releases.risk import Rating
 from reportgen.results.base import Answered, Result
 from reportgen.results.tickets import Ticket
 
 MoveReason = Literal[
-    "newest", "security", "patch", "ended", "fixes", "young", "maintained", "costs", "undated"
+    "newest",
+    "security",
+    "patch",
+    "ended",
+    "fixes",
+    "young",
+    "maintained",
+    "costs",
+    "undated",
+    "deprecated",
 ]
 
 
@@ -28,11 +38,17 @@ class Move(Result):
     """security, patch: to take those fixes. ended: its series gets no more. fixes: a higher series
     has many more. undated: a higher release is out, with no date to judge it by. young: wait for
     the next series' first patch. maintained: no move is known to gain much. costs: the manifest's
-    costs decided."""
+    costs decided. deprecated: its index advises against it."""
     to: str | None
     """None: stay."""
     unfixed: int = Field(default=0, exclude_if=lambda count: not count)
     """The known vulnerabilities of the release that this advice leaves one on. Absent if none."""
+    malware: bool = Field(default=False, exclude_if=lambda value: not value)
+    """The release that it starts from is malicious. Absent if not."""
+    brings: list[Rating] = Field(default_factory=list, exclude_if=lambda found: not found)
+    """The vulnerabilities that the move adds, most severe first. Absent if none."""
+    avoids: list[Rating] = Field(default_factory=list, exclude_if=lambda found: not found)
+    """Those that the newest release would add, where it is less safe than this advice."""
 
 
 class ReleaseFixes(Result):

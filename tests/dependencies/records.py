@@ -14,6 +14,7 @@ from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 
 DAY = dt.date(2026, 1, 1)
+MILD = "CVSS:3.1/AV:N/AC:L/PR:N/UI:N/S:U/C:N/I:N/A:L"  # 5.3
 
 
 def advisory(events, name="A", **more):

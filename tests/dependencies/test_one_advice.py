@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from reportgen.dependencies.record import Published
 from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.portfolio_page import card_of
-from tests.dependencies.records import DAY, advisory, assessed, package
+from tests.dependencies.records import DAY, MILD, advisory, assessed, package
 from tests.report.reading import answer, everything, panels
 
 
@@ -28,18 +28,32 @@ def agreed(known, bugs, costs=""):
     assert headline == card_of(report, "a").action
     assert headline in [each.headline for each in panels(report).values()]
     assert row.move == report.advice.move
-    if row.move.to:
-        assert action.startswith(f"Update to {row.move.to}")
-        assert headline == f"Update from {known.installed} to {row.move.to} now"
-        assert known.version(row.move.to) > known.version(known.installed)
+    move, said = row.move, answer(report, "upgrade").text
+    own, left = (known.ratings(known.version(n)) for n in (row.installed, move.to or row.installed))
+    if any(each.severity == "malware" for each in own):
+        assert action.startswith("Remove it now")
+        assert headline == action.replace(" it ", f" {row.installed} ")
+        assert "compromised" in said
+    elif move.to:
+        assert action.startswith(f"Update to {move.to}")
+        assert headline == f"Update from {known.installed} to {move.to} now"
+    elif row.advisories and move.avoids:
+        assert headline == action.replace(" it,", f" {row.installed},")
     elif row.advisories:
         assert headline == f"{action} {known.installed}" == f"Mitigate or replace {row.installed}"
+    elif row.deprecated:
+        assert (action, headline) == ("Replace it", f"Replace {row.installed}")
     else:
         assert action.startswith(("Stay", "Wait"))
         assert headline == f"Stay on {known.installed}"
-    assert row.move.unfixed == len(
-        known.vulnerability_ids(known.version(row.move.to or row.installed))
-    )
+    assert move.unfixed == len(left)
+    if move.to:
+        assert known.version(move.to) > known.version(known.installed)
+        assert "malware" not in {each.severity for each in left}
+        assert max((e.weight for e in left), default=0) <= max((e.weight for e in own), default=0)
+    for each in (*(left - own), *move.avoids):
+        assert each.id in said
+        assert each.id in upgrade_list([row]).lines[0].reason
     if row.smallest_safe:
         assert (row.move.reason, row.move.unfixed) == ("security", 0)
     if report.upgrade.status == "ok" and report.upgrade.basis == "releases":
@@ -111,26 +125,42 @@ def test_the_table_never_says_stay_on_a_vulnerable_release():
 
 
 NAMES = [f"1.{minor}.{patch}" for minor in range(3) for patch in range(3)]
+RATINGS = [
+    {},
+    {"label": "LOW"},
+    {"label": "CRITICAL"},
+    {"vectors": [MILD]},
+    {"malicious_code": True},
+]
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
+@settings(max_examples=120)
 @given(
     st.dictionaries(st.sampled_from(NAMES), st.none() | st.integers(0, 300), min_size=1),
     st.sampled_from([*NAMES, "0.9", "1.1.0rc1", "1.3.0rc1", "2.0"]),
     st.lists(
-        st.lists(st.sampled_from([*NAMES, "3"]), min_size=2, max_size=2, unique=True), max_size=3
+        st.tuples(
+            st.lists(st.sampled_from([*NAMES, "3"]), min_size=2, max_size=2, unique=True),
+            st.sampled_from(RATINGS),
+        ),
+        max_size=4,
     ),
+    st.sets(st.sampled_from(NAMES), max_size=3),
     st.sampled_from([export(), OLD_TICKETS, export(7)]),
     st.sampled_from(["", "[upgrade]\nupdate_cost = 0.001", "[upgrade]\nupdate_cost = 1e6"]),
 )
-def test_every_place_agrees(ages, installed, ranges, bugs, costs):
+def test_every_place_agrees(ages, installed, ranges, deprecated, bugs, costs):
     releases = [
-        Published(version=name, date=None if age is None else DAY - dt.timedelta(age))
+        Published(
+            version=name,
+            date=None if age is None else DAY - dt.timedelta(age),
+            deprecated=name in deprecated,
+        )
         for name, age in ages.items()
     ]
     advisories = [
-        advisory(f"introduced {min(ends)}, fixed {max(ends)}", f"A{number}")
-        for number, ends in enumerate(ranges)
+        advisory(f"introduced {min(ends)}, fixed {max(ends)}", f"A{number}", **rating)
+        for number, (ends, rating) in enumerate(ranges)
     ]
     agreed(package(installed, releases, *advisories), bugs, costs)

@@ -34,8 +34,8 @@ def installed_release(
         raise InputError("key upgrade.installed", cause, remedy)
     if version is None:
         return None
-    found = package.vulnerability_ids(version) if package else frozenset()
-    return Release(name, None, version.prerelease, version=version, vulnerabilities=found)
+    release = Release(name, None, version.prerelease, version=version)
+    return package.described(release) if package else release
 
 
 def recommend(

@@ -14,7 +14,7 @@ from reportgen.assessments.upgrade.plan import FixedBy, make_plan, schedule_of
 from reportgen.assessments.upgrade.routes import counted, routes
 from reportgen.assessments.upgrade.terms import Terms, terms_of
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.moves import Adviser, move_to
+from reportgen.assessments.versions.moves import Adviser
 from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
@@ -179,7 +179,8 @@ def _best_route(
 
     best = min(found, key=lambda route: outcome(route)[0])
     if terms.costs_given and options:
-        move = move_to("security" if safer else "costs", by_name.get(outcome(best)[1]), installed)
+        target = by_name.get(outcome(best)[1])
+        move = adviser.move_to("security" if safer else "costs", target, installed)
     return best, move
 
 

@@ -8,6 +8,7 @@ from reportgen.assessments.versions.contents import Contents, size
 from reportgen.assessments.versions.support import ended_series
 from reportgen.assessments.versions.wait import measure_wait
 from reportgen.releases.catalogue import Catalogue, Release
+from reportgen.releases.risk import MALICIOUS, Risk, most_severe_first, risk_of
 from reportgen.releases.scheme import Series
 from reportgen.releases.versions import Version
 from reportgen.results.versions import Move, MoveReason
@@ -29,7 +30,7 @@ class Adviser:
         self.ended = ended_series(catalogue)
         self.wait = measure_wait(catalogue, contents)
         self.newest = len(catalogue) - 1
-        self._counts = [len(each.vulnerabilities) for each in catalogue.releases]
+        self._risks = list(map(_risk, catalogue.releases))
         undated = {
             r.version: r for r in catalogue.entries if r.version and r.published and not r.date
         }
@@ -39,7 +40,7 @@ class Adviser:
         """The move from any version, listed or not: the first rule that applies."""
         assert installed.version
         catalogue, version = self.catalogue, installed.version
-        safer = self.safer(installed)
+        safer, move_to = self.safer(installed), self.move_to
         if not catalogue.above(version):
             if safer:
                 return move_to("security", safer[0], installed)
@@ -55,7 +56,7 @@ class Adviser:
             return move_to(
                 "security", next((r for r in fitting if r in safer), safer[-1]), installed
             )
-        if self._counts[patch] > len(installed.vulnerabilities):
+        if not self._is_as_safe(patch, installed):
             patch = at
         has_patch = catalogue.versions[patch] > version and self._is_as_safe(patch, installed)
         marked = self._marked[catalogue.series[at]]
@@ -69,7 +70,32 @@ class Adviser:
             return move_to("patch" if own_series else "ended", catalogue.releases[patch], installed)
         if worth_leaving:
             return move_to("fixes", catalogue.releases[settled], installed)
+        if installed.deprecated:
+            fitting = (catalogue.releases[each] for each in (settled, self.newest))
+            higher = [catalogue.releases[each] for each in catalogue.above(version)]
+            usable = [r for r in higher if not r.deprecated and _is_as_safe(r, installed)]
+            if usable:
+                target = next((r for r in fitting if r in usable), usable[-1])
+                return move_to("deprecated", target, installed)
         return move_to("young" if settled <= at < self.newest else "maintained", None, installed)
+
+    def move_to(self, reason: MoveReason, target: Release | None, installed: Release) -> Move:
+        """The move from `installed` to `target`, or with None, the advice to stay.
+
+        It names the vulnerabilities that it brings, and those that keep it from the newest release.
+        """
+        assert installed.version
+        own, left = installed.vulnerabilities, (target or installed).vulnerabilities
+        later = [self.catalogue.releases[at] for at in self.catalogue.above(installed.version)[-1:]]
+        worse = (each.vulnerabilities for each in later if _risk(each) > risk_of(left))
+        return Move(
+            reason="deprecated" if installed.deprecated and not target else reason,
+            to=target.name if target else None,
+            unfixed=len(left),
+            malware=_risk(installed) == MALICIOUS,
+            brings=most_severe_first(left - own),
+            avoids=most_severe_first(next(worse, left) - left - own),
+        )
 
     def options(self, installed: Release) -> list[Release]:
         """The releases worth comparing with this one, lowest first. The move is to one of them."""
@@ -85,26 +111,26 @@ class Adviser:
     def safer(self, installed: Release) -> list[Release]:
         """The higher releases with the security fixes that this one lacks, lowest first.
 
-        With advisories, those are the ones with the fewest known vulnerabilities. A release with
-        no date is offered only if no dated one is as good.
+        With advisories, those are the ones of the lowest risk, which a malicious one never is. A
+        release with no date is offered only if no dated one is as good.
         """
         assert installed.version
-        catalogue, count = self.catalogue, len(installed.vulnerabilities)
+        catalogue, risk = self.catalogue, _risk(installed)
         higher = catalogue.above(installed.version)
-        fewest = min([count, *self._counts[higher.start :]])
+        lowest = min([risk, *self._risks[higher.start :]])
         undated = self._undated_above(installed)
-        best = min(undated, key=lambda each: len(each.vulnerabilities), default=None)
-        if best and len(best.vulnerabilities) < fewest:
+        best = min(undated, key=_risk, default=None)
+        if best and _risk(best) < lowest:
             return [best]
-        if not higher:
+        if not higher or lowest == MALICIOUS:
             return []
         at = self._stand_in(installed.version)
         marked = self._marked[catalogue.series[at]]
-        if fewest == count and (at in marked or not marked):
+        if lowest == risk and (at in marked or not marked):
             return []
-        cleanest = [each for each in higher if self._counts[each] == fewest]
+        cleanest = [each for each in higher if self._risks[each] == lowest]
         found = [each for each in cleanest if each in marked]
-        if not found and fewest < count:
+        if not found and lowest < risk:
             found = cleanest
         return [catalogue.releases[each] for each in found]
 
@@ -115,8 +141,9 @@ class Adviser:
 
     @cached_property
     def settled(self) -> int:
-        """The highest release that needs no waiting."""
-        return next(at for at in reversed(range(len(self.catalogue))) if not self._waits_until(at))
+        """The highest release that needs no waiting, and is not malicious unless all are."""
+        ready = [at for at in range(len(self.catalogue)) if not self._waits_until(at)]
+        return max(ready, key=lambda at: (self._risks[at] < MALICIOUS, at))
 
     def counted(self, at: int) -> int | None:
         """A release's position in `contents`; None if its fixes are not known."""
@@ -133,12 +160,11 @@ class Adviser:
         return [
             each
             for version, each in self._undated.items()
-            if version > installed.version
-            and len(each.vulnerabilities) <= len(installed.vulnerabilities)
+            if version > installed.version and _is_as_safe(each, installed)
         ]
 
     def _is_as_safe(self, at: int, installed: Release) -> bool:
-        return self._counts[at] <= len(installed.vulnerabilities)
+        return _is_as_safe(self.catalogue.releases[at], installed)
 
     def _waits_until(self, at: int) -> dt.date | None:
         wait, catalogue = self.wait, self.catalogue
@@ -185,10 +211,12 @@ class Adviser:
         return found
 
 
-def move_to(reason: MoveReason, target: Release | None, installed: Release) -> Move:
-    """The move from `installed` to `target`, or with None, the advice to stay."""
-    left = len((target or installed).vulnerabilities)
-    return Move(reason=reason, to=target.name if target else None, unfixed=left)
+def _risk(release: Release) -> Risk:
+    return risk_of(release.vulnerabilities)
+
+
+def _is_as_safe(release: Release, installed: Release) -> bool:
+    return _risk(release) <= _risk(installed) and _risk(release) < MALICIOUS
 
 
 def _holding_latest(fixes: list[int], dates: list[dt.date]) -> frozenset[int]:

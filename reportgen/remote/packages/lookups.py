@@ -12,6 +12,7 @@ from reportgen.wording import one_line
 
 _MOST_PAGES = 100
 _LINKS = ("ISSUE_TRACKER", "SOURCE_REPO", "HOMEPAGE")
+_OWN_TABLES = ("database_specific", "ecosystem_specific")
 
 
 def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published] | None:
@@ -31,6 +32,7 @@ def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published
                 date=published if published and published.year > 1970 else None,
                 default=bool(item.get("isDefault")),
                 deprecated=bool(item.get("isDeprecated")),
+                reason=one_line(text_of(item.get("deprecatedReason"))),
             )
         )
     return releases
@@ -91,11 +93,17 @@ def _advisory(record: Json, ecosystem: str, name: str) -> Advisory | None:
         return None
     ranges = (each for part in affected for each in part.get("ranges") or ())
     severities = (each for part in (record, *affected) for each in part.get("severity") or ())
+    # These tables are each database's own, so nothing in them is required.
+    tables = (part.get(key) for part in (record, *affected) for key in _OWN_TABLES)
+    extras = [table for table in tables if isinstance(table, dict)]
+    labels = (each["severity"] for each in extras if isinstance(each.get("severity"), str))
     return Advisory(
         id=one_line(record["id"]),
         aliases=sorted(map(one_line, record.get("aliases") or ())),
         summary=one_line(text_of(record.get("summary") or record.get("details"))),
         vectors=[each["score"] for each in severities if text_of(each, "type").startswith("CVSS")],
+        label=one_line(next(labels, "")),
+        malicious_code=any("CWE-506" in (each.get("cwe_ids") or ()) for each in extras),
         versions=[version for part in affected for version in part.get("versions") or ()],
         ranges=[each["events"] for each in ranges if each["type"] != "GIT"],
     )

@@ -7,6 +7,7 @@ from dataclasses import replace
 from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import Notice
 from reportgen.releases.catalogue import Catalogue, Release
+from reportgen.releases.risk import risk_of
 from reportgen.releases.scheme import Naming, Scheme, scheme_of
 from reportgen.releases.versions import is_prerelease_name
 from reportgen.timeline import Timeline
@@ -60,18 +61,13 @@ def _with_package(own: list[Release], package: KnownPackage) -> list[Release]:
     ]
     finals = (each.version for each in own if each.version and each.date and not each.prerelease)
     if highest := max(finals, default=None):
-        known = len(package.vulnerability_ids(highest))
+        known = risk_of(package.ratings(highest))
         published = [
             each
             for each, version in zip(published, package.offered, strict=True)
-            if version > highest and len(package.vulnerability_ids(version)) < known
+            if version > highest and risk_of(package.ratings(version)) < known
         ]
-    return [
-        replace(each, vulnerabilities=package.vulnerability_ids(each.version))
-        if each.version
-        else each
-        for each in (*published, *own)
-    ]
+    return [package.described(each) for each in (*published, *own)]
 
 
 def _each_once(entries: list[Release], as_of: dt.date) -> tuple[list[Release], list[Notice]]:

@@ -1,5 +1,8 @@
 """The advice on upgrading in words, which the first page, the section and the index share."""
 
+from collections.abc import Sequence
+
+from reportgen.releases.risk import Rating
 from reportgen.report import words
 from reportgen.report.page import Answer, Tone, sentences
 from reportgen.report.sections.upgrade import plan as plan_words
@@ -8,7 +11,7 @@ from reportgen.results.base import Skipped, costs_given
 from reportgen.results.report import Report
 from reportgen.results.upgrade import Choice, Recommendation
 from reportgen.results.versions import Move, MoveReason, ReleaseFixes, VersionsResult
-from reportgen.wording import plural
+from reportgen.wording import plural, some
 
 _REASONS: dict[MoveReason, str] = {
     "security": "It has a security fix that yours lacks.",
@@ -20,7 +23,12 @@ _REASONS: dict[MoveReason, str] = {
     "newest": "It is the newest release.",
     "young": "The newest series has not had its first patch.",
     "maintained": "No later release is known to be much better.",
+    "deprecated": "Your version is deprecated.",
 }
+_MALWARE = (
+    "Your version is malware: treat every machine that installed it as compromised, and replace "
+    "its secrets."
+)
 
 
 def answer(report: Report, clock: Clock) -> Answer | None:
@@ -45,16 +53,55 @@ def action(report: Report, clock: Clock) -> str:
     return f"{plan_words.action(report.upgrade, clock)} (assumed costs)"
 
 
+def instead(move: Move, installed: str = "") -> str:
+    """What to do about a version that is malicious, or is unsound and has no better one above."""
+    if move.malware:
+        swap = f", and install {move.to}" if move.to else ""
+        return f"Remove {installed or 'it'} now{swap}"
+    if move.unfixed and move.avoids:
+        return f"Stay on {installed or 'it'}, and mitigate"
+    return (
+        f"Mitigate or replace {installed}".strip()
+        if move.unfixed
+        else f"Replace {installed or 'it'}"
+    )
+
+
 def why(move: Move) -> str:
-    """The reason for a move, and any vulnerabilities that it leaves."""
-    if not move.unfixed:
-        return _REASONS[move.reason]
+    """The reason for a move, and the vulnerabilities that it leaves, brings or avoids."""
+    reason: str | None = _REASONS[move.reason]
     left = (
         "1 known vulnerability" if move.unfixed == 1 else f"{move.unfixed:,} known vulnerabilities"
     )
-    if move.to is None:
-        return f"It has {left}, and no later release has fewer."
-    return f"{_REASONS[move.reason]} It still has {left}: no later release is free of them."
+    remains = None
+    if move.to and move.unfixed:
+        none_free = ": no later release is free of them" if move.reason == "security" else ""
+        remains = f"{move.to} still has {left}{none_free}."
+    elif move.unfixed and not move.malware:
+        remains = f"It has {left}, and no later release is safer."
+        reason = reason if move.reason == "deprecated" else None
+    brings = f"New in {move.to}: {named(move.brings)}." if move.brings else None
+    return sentences(_MALWARE if move.malware else reason, remains, brings, _avoided(move))
+
+
+def go_back(safe_below: str | None) -> str | None:
+    """The way out that no move takes, since moves only lead up."""
+    return f"The earlier {safe_below} has no known vulnerability." if safe_below else None
+
+
+def named(ratings: Sequence[Rating], most: int = 5) -> str:
+    """Such as "CVE-1 (critical, 9.8), CVE-2"."""
+    return some((f"{each.id}{rated(each)}" for each in ratings), most)
+
+
+def rated(rating: Rating) -> str:
+    """A severity and score in brackets, to follow a name; empty if it has neither."""
+    score = None if rating.score is None or rating.severity == "malware" else str(rating.score)
+    return f" ({', '.join(filter(None, (rating.severity, score)))})" if rating.severity else ""
+
+
+def _avoided(move: Move) -> str | None:
+    return f"The newest release is less safe: it has {named(move.avoids)}." if move.avoids else None
 
 
 def fixes(total: int, critical: int | None) -> str:
@@ -90,6 +137,9 @@ def _from_installed(report: Report, advice: Recommendation, clock: Clock) -> Ans
     move, installed = advice.move, advice.installed
     versions = None if isinstance(report.versions, Skipped) else report.versions
     limit = reach(versions) if versions else None
+    below = report.package.safe_below if report.package else None
+    if move.malware:
+        return Answer(instead(move, installed), sentences(why(move), go_back(below)), "bad")
     if move.to:
         choice = next((each for each in advice.choices if each.version == move.to), None)
         trade = _trade(versions, advice, choice) if versions and choice else None
@@ -97,8 +147,10 @@ def _from_installed(report: Report, advice: Recommendation, clock: Clock) -> Ans
         return Answer(
             f"Update from {installed} to {move.to} now", sentences(why(move), trade, limit), tone
         )
-    if move.unfixed:
-        return Answer(f"Mitigate or replace {installed}", why(move), "bad")
+    if move.unfixed or move.reason == "deprecated":
+        said = report.package.deprecation if report.package else None
+        text = sentences(why(move), go_back(below), said and f"Its index says: “{said}”")
+        return Answer(instead(move, installed), text, "bad")
     if report.package and report.package.is_in_doubt:
         text = sentences("Whether it is safe to stay is not known.", report.package.doubt)
         return Answer(f"Check {installed} yourself", text, "unknown")
@@ -108,6 +160,8 @@ def _from_installed(report: Report, advice: Recommendation, clock: Clock) -> Ans
             return Answer(f"Check that you run {installed}", text, "unknown")
         return Answer(f"Stay on {installed}", text)
     text = _why_stay(report, versions, advice, clock) if versions else why(move)
+    avoided = _avoided(move)
+    text = text if avoided is None or avoided in text else sentences(text, avoided)
     return Answer(f"Stay on {installed}", sentences(text, limit))
 
 
@@ -172,6 +226,8 @@ def _for_anyone(versions: VersionsResult) -> Answer:
         headline += f", or {older[0]} in the older series"
     if (best := versions.find(name)) is None:
         return Answer(headline, "It has no date, so the data cannot count its fixes.")
+    if best.move.malware:
+        return Answer("Do not install it", "Its releases are malware.", "bad")
     young = _young(versions) if name == versions.settled else None
     wait, patience, price = versions.wait.days, None, None
     if wait and not young:

@@ -35,12 +35,17 @@ def section(report: Report, clock: Clock) -> Section | None:
 def action(plan: UpgradeResult, clock: Clock) -> str:
     """The advice in one line."""
     steps, period = plan.taken, plan.end.time - plan.start.time
+    if plan.advice and plan.advice.malware:
+        swap = f", and install {plan.advice.to}" if plan.advice.to else ""
+        return f"Remove {plan.installed} now{swap}: it is malware"
     if plan.rhythm == "continuous":
         return "Update as often as you can"
     if plan.rhythm == "periodic" and plan.cadence.gap:
         return f"Update about every {clock.period(plan.cadence.gap)}"
     if plan.advice and plan.advice.unfixed and not plan.advice.to:
-        return f"Mitigate or replace {plan.installed}: no release fixes its vulnerabilities"
+        return f"Mitigate or replace {plan.installed}: no later release is safer"
+    if plan.advice and plan.advice.reason == "deprecated" and not plan.advice.to:
+        return f"Replace {plan.installed}: it is deprecated"
     if not steps:
         on = f" on {plan.installed}" if plan.installed else ""
         why = "no update pays" if plan.steps else "no release is expected"

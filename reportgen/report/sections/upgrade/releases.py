@@ -17,6 +17,7 @@ _MOVES = {
     "patch": "{}: newest patch",
     "ended": "{}: series ended",
     "fixes": "{}: more fixes",
+    "deprecated": "{}: not deprecated",
     "undated": "{}: highest, undated",
 }
 
@@ -61,8 +62,12 @@ def _lacks(release: ReleaseFixes) -> Shown:
 
 
 def _go_to(move: Move) -> str:
+    if move.malware:
+        return f"{move.to or 'Remove it'}: yours is malware"
     if move.unfixed and not move.to:
         return "Mitigate or replace: vulnerable"
+    if move.reason == "deprecated" and not move.to:
+        return "Replace it: deprecated"
     return _MOVES[move.reason].format(move.to) + (", still vulnerable" if move.unfixed else "")
 
 
