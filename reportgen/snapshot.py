@@ -31,8 +31,8 @@ from reportgen.errors import InputError
 
 VERSION = 1
 # Raised when `fetch` begins to store more of each ticket, so that the next fetch fills it in.
-# 2: fix versions, marks and titles.
-REVISION = 2
+# 2: fix versions, marks and titles. 3: which tickets are restricted, and closers.
+REVISION = 3
 # How an unfinished download begins. Known here so that it cannot pass for some other JSON export.
 UNFINISHED = b'{"reportgen_partial":'
 SNAPSHOT_OPENING = re.compile(r'\ufeff?\{\s*"reportgen_(snapshot|partial)"\s*:')
@@ -69,6 +69,7 @@ class TicketRecord:
     marks: str = ""  # what the title and body show, such as "[Bug] Windows": see free_text.py
     title: str = ""  # only where the manifest has show_titles
     closer: str = ""  # the full hash of the commit that closed it, where GitHub names one
+    restricted: bool = False  # confidential, limited to a level or group, or gone from sight
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +102,12 @@ class Snapshot:
     last_full: dt.datetime | None = None
     revision: int = 1
     titles: bool = False
+    shows_restricted: bool = False  # restricted tickets were stored as any others, titles and all
+
+    @property
+    def marks_restricted(self) -> bool:
+        """Whether a ticket that is not marked as restricted is known not to be."""
+        return self.revision >= 3 or self.tracker == "github"  # which has no such tickets
 
 
 def is_snapshot(path: Path) -> bool:
@@ -192,7 +199,8 @@ def json_line(record: dict[str, Any]) -> bytes:
 
 def ticket_to_json(ticket: TicketRecord) -> dict[str, Any]:
     """A ticket as a record, without its empty fields."""
-    optional = {name: getattr(ticket, name) for name in ("closed", *_TEXT_FIELDS, *LIST_FIELDS)}
+    names = ("closed", "restricted", *_TEXT_FIELDS, *LIST_FIELDS)
+    optional = {name: getattr(ticket, name) for name in names}
     return {"ticket": ticket.id, "opened": ticket.opened, "open": ticket.open, **_filled(optional)}
 
 
@@ -209,6 +217,7 @@ def ticket_from_json(record: dict[str, Any]) -> TicketRecord:
         opened=utc_time(record["opened"]),
         open=_typed(record["open"], bool),
         closed=optional_time(record.get("closed")),
+        restricted=_typed(record.get("restricted", False), bool),
         **optional,
     )
 
@@ -230,7 +239,7 @@ def iso(time: dt.date) -> str:
 
 
 def _records(snapshot: Snapshot) -> Iterator[dict[str, Any]]:
-    names = ("tracker", "url", "taken", "last_change", "last_full", "titles")
+    names = ("tracker", "url", "taken", "last_change", "last_full", "titles", "shows_restricted")
     header = {name: getattr(snapshot, name) for name in names}
     yield {
         _MARKER: VERSION,
@@ -256,6 +265,7 @@ def _header_from(record: dict[str, Any]) -> Snapshot:
         last_full=optional_time(record.get("last_full")),
         revision=_typed(record.get("revision", 1), int),
         titles=_typed(record.get("titles", False), bool),
+        shows_restricted=_typed(record.get("shows_restricted", False), bool),
     )
 
 

@@ -10,6 +10,7 @@ from reportgen.assessments import covariates, fix_time, forecast, verdict
 from reportgen.assessments.reliability import habits
 from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
+from reportgen.assessments.shared.triage import Triage
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models.forecast.outlook import Outlook
@@ -39,6 +40,8 @@ class Evidence:
     verdict: Verdict
     reasons: list[Reason]
     effort: EffortTrend | None
+    triage: Triage | None  # None unless tickets show which faults are open
+    knows_regressions: bool
 
     @property
     def trust(self) -> Trust:
@@ -76,7 +79,22 @@ def gather_evidence(
         rising = effort.finding in ("tested-more", "thickening")
         withheld = verdict.is_withheld(verdict.trust_in_parts(reasons), rising)
         effort = effort.model_copy(update={"withheld": withheld})
-    return Evidence(data, notices, recent, coming, outlook, fixing, decided, reasons, effort)
+    faults, triage, knows_regressions = history.faults, None, False
+    if isinstance(faults, Tickets) and faults.knows_open:
+        triage, knows_regressions = Triage.of(faults), faults.knows_regressions
+    return Evidence(
+        data,
+        notices,
+        recent,
+        coming,
+        outlook,
+        fixing,
+        decided,
+        reasons,
+        effort,
+        triage,
+        knows_regressions,
+    )
 
 
 def _summary(history: History, manifest: Manifest) -> DataSummary:
@@ -84,8 +102,7 @@ def _summary(history: History, manifest: Manifest) -> DataSummary:
     still_open = open_critical = open_regressions = None
     if isinstance(faults, Tickets) and faults.knows_open:
         still_open, open_critical = int(faults.frame["open"].sum()), faults.open_critical
-        if (regression := faults.frame["regression"]).any():
-            open_regressions = int((regression & faults.frame["open"]).sum())
+        open_regressions = faults.open_regressions
     first, last = _first_and_last(history)
     return DataSummary(
         kind=history.kind,
@@ -97,6 +114,7 @@ def _summary(history: History, manifest: Manifest) -> DataSummary:
         open=still_open,
         open_critical=open_critical,
         open_regressions=open_regressions,
+        restricted=int(faults.frame["restricted"].sum()) if isinstance(faults, Tickets) else 0,
         first=first,
         last=last,
         until=history.data_until,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from reportgen.assessments.evidence import Evidence
-from reportgen.assessments.verdict import hides_faults
+from reportgen.assessments.verdict import hides_faults, hides_open_faults
 from reportgen.dependencies.vulnerabilities import KnownVulnerability
 from reportgen.manifest.schema import Gates
 from reportgen.releases.risk import FLOORS, MALICIOUS, most_severe_first, risk_of
@@ -17,6 +17,8 @@ from reportgen.wording import one_line, plural, some
 
 Outcome = Literal["passed", "failed", "unknown"]
 _DOUBT = "The data may lack bugs (see the warnings); if not, set complete_export = true."
+_MORE_OPEN = "More may be open than the data shows: see the warnings."
+_SELDOM_MARKED = "Too few bugs are marked as one; name your label in faults.regression_labels."
 
 
 def evaluate(
@@ -31,12 +33,16 @@ def evaluate(
         results.append(_forecast(evidence, gates.max_forecast_faults))
     if gates.max_median_fix_days is not None:
         results.append(_median_fix(evidence, gates.max_median_fix_days))
+    on_open = []
     if gates.max_open_critical is not None:
-        results.append(_open_critical(evidence, gates.max_open_critical))
+        on_open.append(_open_critical(evidence, gates.max_open_critical))
     if gates.max_open_in_release is not None:
-        results.append(_open_in_release(review, gates.max_open_in_release))
+        on_open.append(_open_in_release(review, gates.max_open_in_release))
     if gates.max_open_regressions is not None:
-        results.append(_open_regressions(evidence, gates.max_open_regressions))
+        on_open.append(_open_regressions(evidence, gates.max_open_regressions))
+    if hides_open_faults(evidence.notices):
+        on_open = [_doubted(result, _MORE_OPEN) for result in on_open]
+    results += on_open
     if hides_faults(evidence.notices):
         results = [_doubted(result) for result in results]
     if gates.max_data_age_days is not None:
@@ -83,6 +89,10 @@ def _median_fix(evidence: Evidence, limit: float) -> GateResult:
     result = evidence.fix_time
     if result.headline.median_days is not None:
         gate = _ceiling(key, title, result.headline.median_days, limit)
+        if result.left_out > evidence.data.faults / 2:
+            return _doubted(
+                gate, f"It leaves out {result.left_out:,} bugs with no usable close date."
+            )
         unswept = result.swept.median_days
         if unswept is None or unswept > limit:
             return _doubted(gate, _only_swept(result.swept.faults, "bug"))
@@ -105,8 +115,15 @@ def _open_critical(evidence: Evidence, limit: int) -> GateResult:
     gate = _ceiling(key, title, evidence.data.open_critical, limit)
     swept = 0 if isinstance(evidence.fix_time, Skipped) else evidence.fix_time.swept.critical
     if evidence.data.open_critical + swept > limit:
-        return _doubted(gate, _only_swept(swept, "critical bug"))
-    return gate
+        gate = _doubted(gate, _only_swept(swept, "critical bug"))
+    triage = evidence.triage
+    if not (triage and triage.untriaged):
+        return gate
+    untriaged = f"Untriaged, with no severity: {triage.untriaged:,} of {triage.open:,} open"
+    if gate.outcome == "passed" and triage.may_hide_over(limit - evidence.data.open_critical):
+        record = f"{triage.critical:,} of {plural(triage.triaged, 'triaged bug')}"
+        return _doubted(gate, f"{untriaged}, which may hide more. Critical so far: {record}.")
+    return gate.model_copy(update={"text": f"{gate.text} {untriaged}."})
 
 
 def _open_in_release(review: ReviewResult | Skipped, limit: int) -> GateResult:
@@ -114,7 +131,7 @@ def _open_in_release(review: ReviewResult | Skipped, limit: int) -> GateResult:
     if isinstance(review, Skipped):
         return _unknown(key, title, limit, review.reason)
     if review.open_in_release is None:
-        return _unknown(key, title, limit, "It needs fix versions or milestones.")
+        return _unknown(key, title, limit, "It needs fix versions or milestones that are in use.")
     title = f"Open bugs aimed at {review.version or 'coming releases'}"
     return _ceiling(key, title, review.open_in_release, limit)
 
@@ -122,9 +139,11 @@ def _open_in_release(review: ReviewResult | Skipped, limit: int) -> GateResult:
 def _open_regressions(evidence: Evidence, limit: int) -> GateResult:
     key, title = "max_open_regressions", "Open regressions"
     if evidence.data.open_regressions is None:
-        why = "No bug is marked as one; name your label in faults.regression_labels."
+        no_status = evidence.data.open is None
+        why = "It needs tickets with a status or close date." if no_status else _SELDOM_MARKED
         return _unknown(key, title, limit, why)
-    return _ceiling(key, title, evidence.data.open_regressions, limit)
+    gate = _ceiling(key, title, evidence.data.open_regressions, limit)
+    return gate if evidence.knows_regressions else _doubted(gate, _SELDOM_MARKED)
 
 
 def _only_swept(faults: int, noun: str) -> str:

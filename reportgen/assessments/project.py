@@ -25,7 +25,7 @@ from reportgen.assessments.evidence import gather_evidence
 from reportgen.assessments.fix_time.export_checks import LACKING
 from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
-from reportgen.assessments.verdict import DOUBTS, hides_faults
+from reportgen.assessments.verdict import DOUBTS, hides_faults, hides_open_faults
 from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Manifest, Project
@@ -49,6 +49,9 @@ _ABOUT_THE_ADVICE = (
     "known-vulnerabilities",
     "unknown-installed",
     "unknown-tag",
+    "release-not-reviewed",
+    "uncounted-open",
+    "cannot-rewind",
     "review-date-passed",
 )
 
@@ -100,6 +103,7 @@ def assess_project(
             release=release,
             tag=tag,
             incomplete=incomplete,
+            uncounted=hides_open_faults(evidence.notices),
             rewound=rewound,
         )
         growth, curve = curves()

@@ -66,6 +66,8 @@ DOUBTS = {
         fixes=("bad",),
     ),
 }
+# These leave the trend as it is, but more bugs may be open than are counted.
+_HIDE_OPEN = {"data-ends-early", "openings-stop-early", "uncounted-open", "cannot-rewind"}
 
 
 def decide(
@@ -112,6 +114,11 @@ def is_withheld(trust: Trust, rising: bool) -> bool:
 def hides_faults(notices: Iterable[Notice]) -> bool:
     """Whether the data may lack so many faults that its figures flatter the project."""
     return any(DOUBTS[notice.code].hides_faults for notice in notices if notice.code in DOUBTS)
+
+
+def hides_open_faults(notices: Iterable[Notice]) -> bool:
+    """Whether some faults that were open on the report's date may not be counted as open."""
+    return any(notice.code in _HIDE_OPEN for notice in notices)
 
 
 def _unless_doubted(reason: Reason, spared: list[tuple[Signal, ...]]) -> Reason:

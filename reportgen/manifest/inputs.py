@@ -67,6 +67,8 @@ class Columns(ManifestTable):
     """Who opened it. Never published."""
     assignee: str | None = None
     """Who it is assigned to. Never published."""
+    restricted: str | None = None
+    """Whether it is confidential, or its security level. It is then counted, but not named."""
     period: str | None = None
     """For counts: the period's date or number."""
     length: str | None = None
@@ -140,6 +142,8 @@ class Faults(ManifestTable):
     """Your own statuses that mean closed."""
     critical: list[str] | None = None
     """The severities that count as critical. Default: blocker, critical, P0 and the like."""
+    untriaged: list[str] | None = None
+    """More severities that mean "not set yet". With [], a bug with no severity is not critical."""
     regression_labels: Words | None = None
     """The labels or types that mark a regression. Default: those that say regression."""
     link: str | None = None

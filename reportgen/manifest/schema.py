@@ -130,6 +130,8 @@ class Manifest(ManifestTable):
     """The export leaves nothing out, so drop the warnings that suspect it does."""
     show_titles: bool = False
     """Fetch, store and show the titles of tickets. Off, as a site may be more public than they."""
+    show_restricted: bool = False
+    """Treat confidential and other restricted tickets as any others: name them and link to them."""
     as_of: dt.date | None = None
     """Report as of the end of this day. Default: the snapshot's date, else the data's last."""
     faults: Faults

@@ -25,6 +25,7 @@ def check_projects(
     """Each project's slug, with its report, its row in the upgrade list, or what is wrong."""
     day, review = parse_day("--as-of", as_of), current_day(parse_day("--today", today))
     loaded = load_projects(find_projects(paths), warn)
+    loaded.warn_of_unreviewed(release, warn)
     yield from loaded.failed.items()
     for slug, project in loaded.projects.items():
         try:

@@ -27,6 +27,11 @@ class LoadedProjects:
     failed: dict[str, str] = field(default_factory=dict)
     failed_lists: list[str] = field(default_factory=list)  # those of `failed` that name a lock file
 
+    def warn_of_unreviewed(self, release: str | None, warn: Callable[[str], None]) -> None:
+        """Warn if a release is named, and the only projects are a lock file's packages."""
+        if release and self.packages and self.projects.keys() <= self.packages.keys():
+            warn(f"Warning: {quoted(release)} is not reviewed, as a lock file has no releases.")
+
     def shard(self, part: slice) -> "LoadedProjects":
         """One shard's part, in order of slug."""
         slugs = set(sorted([*self.projects, *self.failed])[part])

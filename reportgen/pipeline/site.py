@@ -85,6 +85,7 @@ def build(
         progress(f"Warning: {warning}")
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
     loaded = load_projects(find_projects([Path(path) for path in named]), progress)
+    loaded.warn_of_unreviewed(release, progress)
     if shard is not None:
         if not cache:
             raise InputError("--shard", "a shard only fills the cache", "Leave out --no-cache.")

@@ -23,7 +23,9 @@ class DataSummary(Result):
     open_critical: int | None
     """None where the data does not show which severities are critical."""
     open_regressions: int | None
-    """None where no fault is marked as a regression."""
+    """None where none is open, but the project has no habit of marking them."""
+    restricted: int = 0
+    """The faults that are counted but never named, as their tracker hides them or may."""
     first: dt.date | None
     """The first opening date, in UTC. None where the data has no dates or no faults."""
     last: dt.date | None

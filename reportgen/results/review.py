@@ -9,6 +9,7 @@ from reportgen.results.tickets import Ticket
 ObstacleKind = Literal["in_release", "critical", "regressions"]
 ReviewStanding = Literal["blocked", "unusual", "open", "usual", "clear", "unknown"]
 Decision = Literal["go", "check", "hold", "unknown", "empty"]
+Doubt = Literal["uncounted", "severities", "untriaged"]
 Cause = Literal[
     "gate-failed",
     "aimed-at-it",
@@ -18,6 +19,7 @@ Cause = Literal[
     "more-than-usual",
     "open-bugs",
     "as-usual",
+    "untriaged",
     "delay-pays",
     "gates-allow",
     "trend",
@@ -35,6 +37,8 @@ class Decided(Result):
     """Why, in a sentence."""
     decision_cause: Cause = "no-evidence"
     """The rule that decided."""
+    untriaged: int | None = None
+    """The open faults with no severity. None where the data cannot show which are open."""
 
 
 class NoReview(Decided, Skipped):
@@ -118,12 +122,16 @@ class ReviewResult(Decided, Answered):
     before those, or fewer. clear: none is. unknown: the data cannot show it."""
     incomplete: bool = False
     """The export seems to lack open faults."""
+    doubt: Doubt | None = None
+    """Why finding nothing in its way would prove little. uncounted: a warning says that more may
+    be open. severities: it is not known which are critical. untriaged: those with none may well
+    hide a critical fault."""
     main_obstacle: ObstacleKind | None = None
     """The kind of open fault that most deserves attention."""
     fixes: int
     sees_fixes: bool = True
-    """False for a patch of an older series where only close dates place fixes: `fixes` is then
-    too low, and usually 0."""
+    """False for a patch of an older series where only close dates place fixes, and where nothing
+    places them: `fixes` is then too low, and usually 0."""
     guessed: bool = False
     """`fixes` rests mostly on close dates."""
     critical_fixes: int | None

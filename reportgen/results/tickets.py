@@ -10,7 +10,7 @@ class Ticket(Result):
     """A ticket that the report names."""
 
     id: str
-    """Empty where the data has no ids."""
+    """Empty where the data has no ids, or the ticket is restricted."""
     severity: str
     critical: bool
     age_days: float
@@ -18,6 +18,8 @@ class Ticket(Result):
     link: str | None
     title: str | None
     """Only with `show_titles`."""
+    restricted: bool = False
+    """The tracker hides it, or may, so it has no id, link or title here."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ from reportgen.timeline import Timeline
 # How a closed fault ended. "other" is one that the manifest calls unfixed, or counts as a fault.
 Outcome = Literal["fixed", "wont_fix", "cannot_reproduce", "stale", "moved", "other"]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+# A label or field that no fault has had for this long before the last one is no longer in use.
+HABIT_DAYS = 730
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,13 @@ class Tickets:
     fixed        bool    closed, and not as won't fix, cannot reproduce or the like
     outcome      category  one of OUTCOMES; missing while open
     imported     bool    opened on a day of bulk import
-    severity     str     the tracker's word (its priority, where it has no severity)
+    severity     str     the tracker's word (its priority, where it has no severity); "" if unset
     critical     bool    that word means critical or blocker
     platform     str     Windows, Linux, macOS, ...; "" also for "All"
     architecture str     arm64, x86-64, ...
     regression   bool    a label, type or title says so
     id, url, title                   str; the title only with `show_titles`
+    restricted   bool    it has no url or title, and its id is for finding commits: never publish it
     closer                           str; the full hash of the commit that closed it
     reporter, assignee               str, never published
     components, labels, versions     tuple[str, ...]
@@ -61,6 +64,18 @@ class Tickets:
     intake: Intake = field(default_factory=lambda: Intake(*np.empty((3, 0))))
     link: str | None = None  # a ticket's page, with {id} in it
     platform_inferred: bool = False  # from titles and issue forms
+    # False where too few faults are marked as regressions for their absence to mean anything.
+    knows_regressions: bool = True
+    # False where the manifest says that a fault with no severity is not critical.
+    triages: bool = True
+
+    @property
+    def open_regressions(self) -> int | None:
+        """None where the data cannot tell. Unless it `knows_regressions`, there may be more."""
+        marked = self.frame["regression"]
+        found = int((marked & self.frame["open"]).sum())
+        known = self.knows_open and (found or (self.knows_regressions and marked.any()))
+        return found if known else None
 
     @property
     def closed_at_a_time(self) -> np.ndarray:

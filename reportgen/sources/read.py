@@ -205,12 +205,18 @@ def _read_faults(
             message = "[faults] start is set but unit is not, so the report has no dates."
             return series, [Notice("start-without-unit", message)]
         return series, []
-    parsed = parse_tickets(roles, settings, manifest.show_titles)
+    parsed = parse_tickets(roles, manifest)
     cut_off = cut_off_export(table, int(parsed.repeated.sum()))
     notices = [*parsed.notices, *cut_off, *_overlong_rows(table)]
     if unmatched := unmatched_filters(parsed.attributes, settings):
         message = f"No ticket matches these filters under [faults]: {some(unmatched)}."
         notices.append(Notice("unmatched-filter", message))
+    if snapshot and not snapshot.marks_restricted and not manifest.show_restricted:
+        message = (
+            "The snapshot is from before reportgen noted which tickets are restricted, so none is "
+            "named or linked. Run reportgen fetch, or set show_restricted = true to name them all."
+        )
+        notices.append(Notice("restrictions-unknown", message))
     taken = snapshot.taken.date() if snapshot else None
     if taken and not limits.FIRST_DAY <= taken <= limits.LAST_DAY:
         cause = f"the snapshot is dated {taken}"

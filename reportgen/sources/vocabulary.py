@@ -19,7 +19,10 @@ _CUSTOM_FIELD = re.compile(
 )
 _REMARK = re.compile(r"\s*[(\[（][^(\[（]*[)\]）]$")
 _SUBJECT = re.compile(r"^(bug|issue|ticket|defect|fault)")
-_AFTER_SUBJECT = ("opened", "date", "closed", "resolution", "labels", "severity", "component")
+_AFTER_SUBJECT = (
+    *("opened", "date", "closed", "resolution"),
+    *("labels", "severity", "priority", "component"),
+)
 _LONGEST_HEADER = 120
 _SECOND_BEST = 1000
 
@@ -32,6 +35,7 @@ class TrackerProfile:
     advice: str = "Add a column named opened, with the date of each report."
     one_component: bool = False
     labels_mark_bugs: bool = True
+    labels_are_types: bool = False
     urls_are_own: bool = True
     prefers: Sequence[str] = ()
     open_statuses: Sequence[str] = ()
@@ -118,7 +122,15 @@ def roles_of(header: str) -> dict[str, int]:
         # "Bug creation date" is a creation date, but a "bug type" is no ticket type.
         bare = _ranks().get(_SUBJECT.sub("", fold(inner)), {})
         ranks = {role: rank for role, rank in bare.items() if role in _AFTER_SUBJECT}
+    if not ranks and _names_a_severity(inner):
+        ranks = {"severity": _SECOND_BEST}
     return {role: rank + _SECOND_BEST for role, rank in ranks.items()}
+
+
+def _names_a_severity(header: str) -> bool:
+    """Whether a header is such as "Customer Severity", and not such as "Severity Reason"."""
+    parts = english_words(header)
+    return "severity" in parts and len(parts) <= 3 and not parts & words("not_severity_part")
 
 
 def tracker_of(headers: Iterable[str], name: str = "") -> TrackerProfile:

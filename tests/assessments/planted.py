@@ -35,6 +35,7 @@ def tickets(opened, days, span, releases=(), **columns):
             "outcome": pd.Categorical(np.where(still_open, None, "fixed"), OUTCOMES),
             "imported": False,
             "regression": False,
+            "restricted": False,
             "id": [f"T-{number}" for number in range(len(opened))],
             **text | lists | columns,
         }

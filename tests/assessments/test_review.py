@@ -119,7 +119,7 @@ def test_with_no_release_list_only_the_fixes_that_name_it_are_in_it():
 
 def test_what_the_data_lacks_is_unknown():
     releases = listed(RELEASES)
-    assert "close dates" in reviewed(tickets([1], [np.nan], 400, releases)).result.reason
+    assert "dated fixes" in reviewed(tickets([1], [np.nan], 400, releases)).result.reason
     assert "tickets" in reviewed(counts([1], [1])).result.reason
     found = reviewed(tickets([1, 350], [5, 99], 400, releases)).result
     assert (found.open_critical, found.critical_fixes, found.standing) == (None, None, "unknown")

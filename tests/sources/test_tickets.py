@@ -116,7 +116,7 @@ def test_lists_in_cells(read, header, cells):
 
 def test_labels_win_over_a_column_that_is_mostly_empty(read):
     text = "opened,severity,labels\n2025-01-03,UNKNOWN,P1\n2025-01-04,UNKNOWN,P2\n2025-01-05,LOW,"
-    assert list(read(text).faults.frame.severity) == ["P1", "P2", ""]
+    assert list(read(text).faults.frame.severity) == ["P1", "P2", "LOW"]
     assert list(read(text, 'columns.severity = "severity"').faults.frame.severity) == [
         "",
         "",

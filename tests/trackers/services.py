@@ -22,6 +22,8 @@ class Ticket:
     reporter: str | None = REPORTER
     title: str = "A private title"
     body: str | None = None
+    restricted: bool = False
+    closer: dict | None = None  # as GitHub's GraphQL gives it
 
 
 def stamp(time):
@@ -30,6 +32,7 @@ def stamp(time):
 
 class Service(Server):
     page_cap = 100
+    shows_restricted = True  # whether the token may see restricted tickets
 
     def __init__(self):
         super().__init__()
@@ -44,11 +47,21 @@ class Service(Server):
             self.tickets[number] = Ticket(number, opened, closed, updated, bug=number % 5 > 0)
 
     def listings(self):
-        return [request for request in self.requests if request.path == self.listing]
+        """The requests for whole tickets, as against those that only ask which are public."""
+        return [
+            request
+            for request in self.requests
+            if request.path == self.listing
+            and request.query.get("fields") != "security"
+            and request.query.get("include_fields") != "id,groups"
+        ]
 
     def changed_since(self, text):
         since = dt.datetime.fromisoformat(text) if text else START
-        return [ticket for ticket in self.tickets.values() if ticket.updated >= since]
+        return [ticket for ticket in self.visible() if ticket.updated >= since]
+
+    def visible(self):
+        return [it for it in self.tickets.values() if self.shows_restricted or not it.restricted]
 
 
 class GitHub(Service):
@@ -71,6 +84,8 @@ class GitHub(Service):
         ]
 
     def answer(self, request):
+        if request.path == "/api/graphql":
+            return self._graphql(request)
         name = request.path.removeprefix("/api/v3/repos/acme/app/")
         if name == "issues":
             return self._issues(request)
@@ -82,6 +97,18 @@ class GitHub(Service):
         if name.startswith("commits/"):
             return Answer({"commit": {"committer": {"date": self.tags[name.split("/")[1]]}}})
         return super().answer(request)
+
+    def _graphql(self, request):
+        if not request.headers.get("Authorization"):
+            return Answer({"message": "This endpoint requires you to be authenticated."}, 401)
+        query = request.body["query"]
+        assert request.body["variables"] == {"owner": "acme", "name": "app"}
+        assert query.count("{") == query.count("}")
+        issues = {
+            alias: {"timelineItems": {"nodes": [{"closer": self.tickets[int(number)].closer}]}}
+            for alias, number in re.findall(r"(\w+): issue\(number: (\d+)\)", query)
+        }
+        return Answer({"data": {"repository": issues}})
 
     def _issues(self, request):
         query = request.query
@@ -140,6 +167,7 @@ class GitHub(Service):
 class GitLab(Service):
     kind, page = "gitlab", "/acme/tools/app"
     listing = "/api/v4/projects/acme%2Ftools%2Fapp/issues"
+    most_counted = 10_000
 
     def answer(self, request):
         name = request.path.removeprefix(self.listing.removesuffix("issues"))
@@ -160,9 +188,13 @@ class GitLab(Service):
         if page > 3:
             return Answer({"error": "Offset pagination has a maximum allowed offset"}, 405)
         found = sorted(self.changed_since(query.get("updated_after")), key=lambda it: it.updated)
-        end = page * self.page_cap
+        if "confidential" in query:
+            found = [it for it in found if it.restricted == (query["confidential"] == "true")]
+        size = min(int(query.get("per_page", 20)), self.page_cap)
+        end = page * size
         headers = {"x-next-page": str(page + 1) if len(found) > end else ""}
-        return Answer([self._issue(it) for it in found[end - self.page_cap : end]], headers=headers)
+        headers |= {"x-total": str(len(found))} if len(found) <= self.most_counted else {}
+        return Answer([self._issue(it) for it in found[end - size : end]], headers=headers)
 
     def _issue(self, ticket):
         return {
@@ -176,6 +208,7 @@ class GitLab(Service):
             "closed_at": stamp(ticket.closed),
             "labels": ["bug" if ticket.bug else "feature"],
             "type": "ISSUE",
+            "confidential": ticket.restricted,
             "severity": "UNKNOWN",
             "author": ticket.reporter and {"username": ticket.reporter},
             "assignees": [],
@@ -209,10 +242,10 @@ class JiraDataCenter(Service):
         key, since, after = re.fullmatch(pattern, jql).groups(default="0")
         return [
             ticket
-            for number, ticket in sorted(self.tickets.items())
+            for ticket in sorted(self.visible(), key=lambda it: it.number)
             if key == "APP"
             and ticket.updated.timestamp() * 1000 >= int(since)
-            and 10_000 + number > int(after)
+            and 10_000 + ticket.number > int(after)
         ]
 
     def _search(self, query, found):
@@ -242,6 +275,7 @@ class JiraDataCenter(Service):
             "environment": ticket.body and self._rich_text(ticket.body),
             "reporter": ticket.reporter and {"displayName": ticket.reporter},
             "assignee": None,
+            "security": {"id": "10021", "name": "Reporter Only"} if ticket.restricted else None,
         }
         asked = {name: fields.get(name) for name in query.get("fields", "").split(",")}
         number = ticket.number
@@ -328,6 +362,7 @@ class Bugzilla(Service):
             "component": "Core",
             "version": "unspecified",
             "keywords": [],
+            "groups": ["core-security"] if ticket.restricted else [],
             "target_milestone": "1.0",
             "summary": ticket.title,
             "creator": ticket.reporter and f"{ticket.reporter}@example.org",

@@ -2,8 +2,11 @@
 
 import json
 
+import pytest
+
 from reportgen.sources.read import history_at, read_source
-from tests.trackers.services import Bugzilla
+from tests.trackers.loopback import Answer
+from tests.trackers.services import Bugzilla, GitHub
 
 
 def faults(site):
@@ -68,3 +71,33 @@ def test_titles_are_stored_only_while_they_are_asked_for(site):
     assert set(faults(site).frame["title"]) == {""}
     site.fetch()
     assert "private" not in site.path.read_text()
+
+
+def test_github_names_the_closing_commit_to_a_token(github):
+    github.service.tickets[1].closer = {"oid": "a" * 40}
+    github.service.tickets[2].closer = {"mergeCommit": {"oid": "b" * 40}}
+    github.service.tickets[4].closer = {"mergeCommit": None}
+    assert not github.fetch().notes
+    assert set(faults(github).frame["closer"]) == {""}
+    github.sign_in()
+    for _ in ("with a token", "and again without"):
+        github.fetch(full=True)
+        assert list(faults(github).frame["closer"][:4]) == ["a" * 40, "b" * 40, "", ""]
+        github.environ.clear()
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        Answer({"errors": [{"type": "RATE_LIMITED"}]}),
+        Answer({"data": {"repository": None}}),
+        Answer({"message": "Resource not accessible by integration"}, 403),
+        Answer(b"<html>", 502),
+    ],
+)
+def test_a_fetch_does_without_closing_commits(serve, answer):
+    site = serve(GitHub, 250)
+    site.sign_in()
+    site.service.interfere = lambda request: answer if request.body else None
+    assert site.fetch().notes == ("GitHub did not say which commits closed the issues",)
+    assert site.stored() == site.truth()

@@ -5,7 +5,6 @@ import datetime as dt
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.snapshot import ReleaseRecord
 from tests.trackers import services
 from tests.trackers.loopback import Answer
 
@@ -30,8 +29,8 @@ def test_a_long_history_arrives_whole(site):
 def test_only_published_releases_are_stored(site):
     site.fetch()
     releases = site.snapshot().releases
-    published = ReleaseRecord("v1.0", dt.date(2025, 2, 1))
-    assert (published in releases) == (site.service.kind != "bugzilla")
+    dated = [(each.name, each.date, each.prerelease) for each in releases]
+    assert (("v1.0", dt.date(2025, 2, 1), False) in dated) == (site.service.kind != "bugzilla")
     assert "v2.0" not in [release.name for release in releases]
 
 

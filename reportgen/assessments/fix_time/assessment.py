@@ -11,6 +11,7 @@ from reportgen.assessments.fix_time.durations import Fixes, compare_groups
 from reportgen.assessments.fix_time.export_checks import (
     may_lack_open_faults,
     missing_open_faults,
+    none_open,
 )
 from reportgen.assessments.fix_time.sweeps import bulk_close_notice
 from reportgen.assessments.shared.groups import split
@@ -106,8 +107,10 @@ def assess(history: History, settings: FixTime, brief: bool = False) -> FixTimeR
 def notices(history: History, falling: bool = False) -> list[Notice]:
     """Warnings that the close dates may not show how long fixes took."""
     tickets = history.faults
-    if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
+    if not isinstance(tickets, Tickets):
         return []
+    if not tickets.has_close_dates:
+        return none_open(tickets)
     fixes = Fixes.of(tickets, history.span)
     found = missing_open_faults(history, tickets, fixes, falling), bulk_close_notice(history, fixes)
     return [notice for notice in found if notice]

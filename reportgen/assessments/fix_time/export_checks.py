@@ -65,6 +65,18 @@ def missing_open_faults(
     return None
 
 
+def none_open(tickets: Tickets) -> list[Notice]:
+    """A warning if many faults are all closed, where no fix times say how many should be open."""
+    total = len(tickets.frame)
+    if not tickets.knows_open or total < _LEAST_FAULTS or tickets.frame["open"].any():
+        return []
+    message = (
+        f"None of the {total:,} bugs is open, so the export seems to leave out open tickets. "
+        "Export them too."
+    )
+    return [Notice("no-open-faults", message)]
+
+
 def may_lack_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> bool:
     """Whether to compare fix times as if open faults were missing: true on less than a warning."""
     notice = missing_open_faults(history, tickets, fixes)

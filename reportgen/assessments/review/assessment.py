@@ -13,6 +13,7 @@ from reportgen.assessments.review.subject import Subject, Targets, find_subject,
 from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.assessments.shared.tickets import TicketNames
+from reportgen.assessments.shared.triage import Triage
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import size
@@ -21,6 +22,7 @@ from reportgen.manifest.schema import Manifest
 from reportgen.models.survival import Flags
 from reportgen.results.base import Skipped
 from reportgen.results.review import (
+    Doubt,
     EarlierRelease,
     NoReview,
     Obstacle,
@@ -29,8 +31,8 @@ from reportgen.results.review import (
     Share,
 )
 from reportgen.results.tickets import TicketList
-from reportgen.sources.history import History, Tickets
-from reportgen.wording import one_line
+from reportgen.sources.history import HABIT_DAYS, History, Tickets
+from reportgen.wording import one_line, quoted
 
 _COMPARED, _FEWEST_COMPARED = 5, 3
 _NAMED_TICKETS = 10
@@ -57,16 +59,18 @@ def assess(
     release: str | None = None,
     tag: str | None = None,
     incomplete: bool = False,
+    uncounted: bool = False,
     rewound: bool = False,
 ) -> Review:
     """Review `release`, else `tag` if the project knows it, else the manifest's version.
 
-    `incomplete` says that the data may lack open faults, and `rewound` that the report's date is
-    not the one that the manifest was written for.
+    `incomplete` says that the data may lack many open faults, and `uncounted` that it may lack
+    some. `rewound` says that the report's date is not the one that the manifest was written for.
     """
     tickets, settings = history.faults, manifest.review
-    if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
-        return Review(NoReview(reason="A release review needs tickets with their close dates."))
+    if not isinstance(tickets, Tickets) or not tickets.knows_open:
+        return _not_reviewed(release or tag or settings.version)
+    triage = Triage.of(tickets)
 
     def find(name: str | None) -> Subject | Skipped:
         return find_subject(history, tickets, versions, name and one_line(name))
@@ -89,7 +93,7 @@ def assess(
             message = f"Whatever was unreleased is reviewed, since on that date {error.cause}."
             notices += (Notice("release-not-yet-named", message),)
     if isinstance(subject, Skipped):
-        return Review(NoReview(reason=subject.reason), notices)
+        return Review(NoReview(reason=subject.reason, untriaged=triage.untriaged), notices)
     notices += tuple(milestone_hint(subject, tickets))
     # The manifest's date belongs to the manifest's version.
     ours = (
@@ -105,7 +109,23 @@ def assess(
         )
         notices += (Notice("review-date-passed", message),)
     result, lists = _review(history, tickets, subject, planned, incomplete)
-    return Review(result, notices, lists)
+    doubt = "uncounted" if uncounted else _doubt(tickets, triage)
+    standing = standing_of(result.counted, incomplete, doubted=doubt is not None)
+    found = {"untriaged": triage.untriaged, "doubt": doubt, "standing": standing}
+    return Review(result.model_copy(update=found), notices, lists)
+
+
+def _not_reviewed(name: str | None) -> Review:
+    """No review, and a warning if one was asked for."""
+    reason = "A release review needs tickets with a status or close date."
+    warning = Notice("release-not-reviewed", f"{quoted(name or '')} is not reviewed. {reason}")
+    return Review(NoReview(reason=reason), (warning,) if name else ())
+
+
+def _doubt(tickets: Tickets, triage: Triage) -> Doubt | None:
+    if not tickets.knows_critical and triage.open > triage.untriaged:
+        return "severities"
+    return "untriaged" if triage.may_hide_over(0) else None
 
 
 def _review(
@@ -118,11 +138,15 @@ def _review(
         TicketNames(history, tickets),
     )
     kinds: dict[ObstacleKind, Flags | None] = {
-        "in_release": subject.aimed,
+        "in_release": subject.aimed if _still_plans(tickets) else None,
         "critical": frame["critical"].to_numpy() if tickets.knows_critical else None,
-        "regressions": frame["regression"].to_numpy() if frame["regression"].any() else None,
+        "regressions": frame["regression"].to_numpy()
+        if tickets.open_regressions is not None
+        else None,
     }
-    previous = _earlier_releases(history, tickets, subject, kinds)
+    # Without close dates, nothing says what was open on an earlier day.
+    dated = tickets.has_close_dates
+    previous = _earlier_releases(history, tickets, subject, kinds) if dated else []
     is_open, obstacles = frame["open"].to_numpy(), []
     for kind, chosen in kinds.items():
         if chosen is None:
@@ -130,7 +154,7 @@ def _review(
         waiting = chosen & is_open
         # Those that name a fix version are mostly the fixed ones, so they would flatter the pace.
         like = np.ones(len(frame), bool) if kind == "in_release" else chosen
-        faults = None if incomplete else open_faults(history, tickets, waiting, like)
+        faults = None if incomplete or not dated else open_faults(history, tickets, waiting, like)
         earlier = (
             [] if kind == "in_release" else [getattr(each, f"open_{kind}") for each in previous]
         )
@@ -148,6 +172,7 @@ def _review(
         )
     counts = {obstacle.kind: obstacle.open for obstacle in obstacles}
     fixed = subject.contents.faults(subject.fixes)
+    placed = dated or len(fixed) > 0 or subject.aimed is not None
     severities = _shares(frame["severity"].iloc[fixed])
     result = ReviewResult(
         version=subject.name,
@@ -162,7 +187,7 @@ def _review(
         standing="unknown",
         incomplete=incomplete,
         fixes=len(fixed),
-        sees_fixes=subject.at is None or subject.contents.sees(subject.at),
+        sees_fixes=placed and (subject.at is None or subject.contents.sees(subject.at)),
         guessed=subject.contents.is_guess(subject.fixes),
         critical_fixes=int(frame["critical"].iloc[fixed].sum()) if tickets.knows_critical else None,
         by_severity=sorted(severities, key=lambda share: severity_rank(share.name)),
@@ -173,7 +198,6 @@ def _review(
         obstacles=obstacles,
         previous=previous,
     )
-    result = result.model_copy(update={"standing": standing_of(result.counted, incomplete)})
     known = {kind: chosen for kind, chosen in kinds.items() if chosen is not None}
     in_the_way = names.by_severity(np.flatnonzero(is_open & np.any([*known.values()], axis=0)))
     headers = {"in_release": "aimed at it", "regressions": "regression"}
@@ -186,6 +210,13 @@ def _review(
         names.listed("review-fixes", names.by_severity(fixed), {}),
         names.listed("review-open", in_the_way, more),
     )
+
+
+def _still_plans(tickets: Tickets) -> bool:
+    """Whether any fault that is open, or is from the last two years, has a fix version."""
+    frame = tickets.frame
+    current = frame["open"] | (frame["opened"] > frame["opened"].max() - HABIT_DAYS)
+    return any(frame["fix_versions"][current])
 
 
 def _earlier_releases(
@@ -207,7 +238,7 @@ def _earlier_releases(
         time, date = catalogue.times[at], catalogue.dates[at]
         cut = np.where(timed, catalogue.moments[at], time)  # as for the fixes that it holds
         waiting = (opened < time) & (frame["open"].to_numpy() | (closed >= cut))
-        aimed = None if subject.aimed is None else targets.aimed_at(catalogue.versions[at])
+        aimed = None if kinds["in_release"] is None else targets.aimed_at(catalogue.versions[at])
         counts = {
             f"open_{kind}": None if chosen is None else int((chosen & waiting).sum())
             for kind, chosen in (kinds | {"in_release": aimed}).items()

@@ -21,10 +21,11 @@ _RULES: dict[Cause, tuple[Decision, str]] = {
     "nothing-new": ("empty", "No bug has been fixed since the last release."),
     "aimed-at-it": ("hold", "Bugs aimed at the release are open, and no gate allows them."),
     "gate-unknown": ("unknown", "A release gate could not be evaluated."),
-    "no-evidence": ("unknown", "The data cannot show which bugs are open."),
+    "no-evidence": ("unknown", "The data cannot show which serious bugs are open."),
     "more-than-usual": ("check", "More serious bugs are open than before earlier releases."),
     "open-bugs": ("check", "Serious bugs are open, with too few earlier releases to compare."),
     "as-usual": ("check", "Serious bugs are open, about as many as before earlier releases."),
+    "untriaged": ("unknown", "Open bugs with no severity may hide critical ones."),
     "delay-pays": ("check", "On the manifest's efforts, a delay pays."),
     "trend": ("check", "No known bug is in its way, but the project's trend is not good."),
     "gates-allow": ("go", "Its gates allow the bugs that are open."),
@@ -37,8 +38,13 @@ _CAUSES: dict[ReviewStanding, Cause] = {
 }
 
 
-def standing_of(obstacles: list[Obstacle], incomplete: bool = False) -> ReviewStanding:
-    """The worst that these obstacles show. `incomplete`: the data may lack open faults."""
+def standing_of(
+    obstacles: list[Obstacle], incomplete: bool = False, doubted: bool = False
+) -> ReviewStanding:
+    """The worst that these obstacles show.
+
+    `incomplete`: the data may lack many open faults. `doubted`: it cannot show that there are none.
+    """
     waiting = [each for each in obstacles if each.open]
     if any(each.kind == "in_release" for each in waiting):
         return "blocked"
@@ -48,7 +54,9 @@ def standing_of(obstacles: list[Obstacle], incomplete: bool = False) -> ReviewSt
         return "unusual"
     if any(each.usual is None for each in waiting):
         return "open"
-    return "usual" if waiting else "clear"
+    if waiting:
+        return "usual"
+    return "unknown" if doubted else "clear"
 
 
 def decided(
@@ -92,9 +100,13 @@ def _cause(
         return "no-evidence"
     if standing in _CAUSES:
         return _CAUSES[standing]
+    if review.doubt in ("uncounted", "severities"):
+        return "no-evidence"
+    if review.doubt == "untriaged" and "max_open_critical" not in outcomes:
+        return "untriaged"
     if delay_pays:
         return "delay-pays"
-    if any(each.open for each in review.counted):
+    if review.doubt or any(each.open for each in review.counted):
         return "gates-allow"
     return "trend" if verdict in ("worsening", "watch") else "clear"
 

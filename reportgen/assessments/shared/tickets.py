@@ -16,12 +16,14 @@ _GITHUB_API = re.compile(r"^https://api\.github\.com/repos/")
 
 
 class TicketNames:
-    """Turns positions among a history's faults into tickets to show."""
+    """Turns positions among a history's faults into tickets to show. None restricted is named."""
 
     def __init__(self, history: History, tickets: Tickets) -> None:
         self._history, self._template = history, tickets.link
-        names = ("id", "url", "title", "severity", "critical", "opened")
+        names = ("id", "url", "title", "severity", "critical", "opened", "restricted")
         self._columns = {name: tickets.frame[name].to_numpy() for name in names}
+        if (restricted := self._columns["restricted"]).any():
+            self._columns["id"] = np.where(restricted, "", self._columns["id"])
         codes, severities = tickets.frame["severity"].factorize()
         self._ranks = np.array([severity_rank(name) for name in severities], float)[codes]
 
@@ -41,6 +43,7 @@ class TicketNames:
                 age_days=self._history.span - columns["opened"][row],
                 link=self._link(columns["id"][row], columns["url"][row]),
                 title=one_line(columns["title"][row]) or None,
+                restricted=bool(columns["restricted"][row]),
             )
             for row in self.by_severity(rows, most)
         ]
@@ -57,6 +60,8 @@ class TicketNames:
             **more,
             "link": [self._link(*ticket) or "" for ticket in zip(ids, urls, strict=True)],
         }
+        if (restricted := self._columns["restricted"][rows]).any():
+            columns["restricted"] = np.where(restricted, "yes", "no").tolist()
         if titles.any():
             columns["title"] = [one_line(each, 1000) for each in titles]
         return TicketList(name, list(columns), list(zip(*columns.values(), strict=True)))

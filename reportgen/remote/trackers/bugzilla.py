@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from reportgen.remote.client import RefusedError
@@ -14,9 +15,10 @@ from reportgen.snapshot import ReleaseRecord, TicketRecord, iso, optional_time, 
 _FIELDS = (
     "id,creation_time,last_change_time,cf_last_resolved,is_open,status,resolution,type,"
     "severity,priority,op_sys,keywords,component,version,creator,assigned_to,cf_last_closed,"
-    "target_milestone,summary"
+    "target_milestone,summary,groups"
 )
-_PAGE_SIZE = 500
+_VISIBILITY = "id,groups"
+_PAGE_SIZE, _LIGHT_PAGE_SIZE = 500, 10_000
 _HISTORIES_PER_REQUEST = 100
 _UNSET = ("---", "--", "unspecified", "Unspecified")
 _KEY_HEADER = "X-BUGZILLA-API-KEY"
@@ -42,7 +44,7 @@ class Bugzilla(Connector):
 
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         bugs: list[Json] = []
-        for bugs in self._by_id(partial(self._search, since), position):
+        for bugs in self._by_id(partial(self._search, _FIELDS, since), position):
             closed = self._close_times([bug for bug in bugs if not _is_open(bug)])
             yield Page(
                 [self._ticket(bug, closed.get(bug["id"])) for bug in bugs],
@@ -57,16 +59,21 @@ class Bugzilla(Connector):
     def releases(self, known: Sequence[ReleaseRecord]) -> list[ReleaseRecord]:
         return []  # Bugzilla's versions have no dates, and need not have been released
 
+    def no_longer_public(self, stored: set[str]) -> set[str]:
+        bugs = chain.from_iterable(self._by_id(partial(self._search, _VISIBILITY, None), None))
+        return stored - {str(bug["id"]) for bug in bugs if not bug.get("groups")}
+
     def _search(
-        self, since: dt.datetime | None, after: str | None, offset: int
+        self, fields: str, since: dt.datetime | None, after: str | None, offset: int
     ) -> tuple[list[Json], None]:
         query: Json = {"product": self.project, "component": self.client.address.components}
         if since:
             query["last_change_time"] = iso(since)
         if after:
             query |= {"f1": "bug_id", "o1": "greaterthan", "v1": int(after)}
+        limit = _LIGHT_PAGE_SIZE if fields == _VISIBILITY else _PAGE_SIZE
         body = self.client.read(
-            "/bug", **query, order="bug_id", limit=_PAGE_SIZE, offset=offset, include_fields=_FIELDS
+            "/bug", **query, order="bug_id", limit=limit, offset=offset, include_fields=fields
         )
         return as_list(body["bugs"]), None
 
@@ -104,7 +111,7 @@ class Bugzilla(Connector):
             components=_choices(bug.get("component")),
             versions=_choices(bug.get("version")),
             fix_versions=_choices(bug.get("target_milestone")),
-            **self.from_text(bug.get("summary")),
+            **self.from_text(bug.get("summary"), restricted=bug.get("groups")),
         )
 
 

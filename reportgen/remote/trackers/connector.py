@@ -68,8 +68,10 @@ class TrackerClient(JsonClient):
 class Connector(ABC):
     """Lists one project's tickets and releases. Each tracker has a subclass."""
 
-    def __init__(self, client: TrackerClient, titles: bool = False) -> None:
-        self.client, self.titles = client, titles
+    def __init__(
+        self, client: TrackerClient, titles: bool = False, shows_restricted: bool = False
+    ) -> None:
+        self.client, self.titles, self.shows_restricted = client, titles, shows_restricted
         self.project = client.address.project
         self.notes: list[str] = []  # what the user should know about the result
 
@@ -87,13 +89,24 @@ class Connector(ABC):
         Those that are yielded before a failure are kept.
         """
 
+    @abstractmethod
+    def no_longer_public(self, stored: set[str]) -> set[str]:
+        """Those of the `stored` ids that are now restricted, or are not listed at all.
+
+        A ticket that becomes restricted is in no listing of changes, unless the token may see it.
+        """
+
     def tags(self, known: Sequence[ReleaseRecord]) -> Iterable[ReleaseRecord]:
         raise self.client.error("this tracker has no tags", "Remove releases from [tracker].")
 
-    def from_text(self, title: Any, body: Any = None) -> dict[str, Any]:
-        """The fields of a record that come from free text: its marks, and the title if wanted."""
-        title = text_of(title)
-        return {"marks": marks_of(title, text_of(body)), "title": title if self.titles else ""}
+    def from_text(self, title: Any, body: Any = None, restricted: Any = None) -> dict[str, Any]:
+        """A record's marks, whether it is restricted, and its title if that may be stored."""
+        title, wanted = text_of(title), self.titles and (self.shows_restricted or not restricted)
+        return {
+            "marks": marks_of(title, text_of(body)),
+            "title": title if wanted else "",
+            "restricted": bool(restricted),
+        }
 
     def pseudonym(self, identity: object) -> str:
         """A hash that stands for a person: the same at every fetch, but not in other projects."""

@@ -23,10 +23,17 @@ from reportgen.remote.trackers.github import GitHub
 from reportgen.remote.trackers.gitlab import GitLab
 from reportgen.remote.trackers.jira import Jira
 from reportgen.remote.trackers.journal import Download, Journal
-from reportgen.snapshot import REVISION, ReleaseRecord, Snapshot, read_snapshot, write_snapshot
+from reportgen.snapshot import (
+    REVISION,
+    ReleaseRecord,
+    Snapshot,
+    TicketRecord,
+    read_snapshot,
+    write_snapshot,
+)
 from reportgen.wording import plural
 
-CONNECTORS: dict[str, Callable[[TrackerClient, bool], Connector]] = {
+CONNECTORS: dict[str, Callable[[TrackerClient, bool, bool], Connector]] = {
     "github": GitHub,
     "gitlab": GitLab,
     "jira": Jira,
@@ -86,7 +93,8 @@ def fetch_project(
     try:
         with closing(client), sole_writer(path):
             path.parent.mkdir(parents=True, exist_ok=True)
-            connector = CONNECTORS[address.kind](client, project.manifest.show_titles)
+            shown = project.manifest.show_titles, project.manifest.show_restricted
+            connector = CONNECTORS[address.kind](client, *shown)
             return _Fetch(tracker, connector, path).run(full)
     except OSError as error:
         cause = f"the snapshot cannot be written ({error.strerror})"
@@ -100,7 +108,8 @@ class _Fetch:
         self.tracker, self.connector, self.path = tracker, connector, path
         self.client = client = connector.client
         self.address, self.clock, self.progress = client.address, client.clock, client.progress
-        self.contents = REVISION, connector.titles
+        self.contents = REVISION, connector.titles, connector.shows_restricted
+        self.resumed = False
         self.journal = Journal(path)
 
     def run(self, full: bool) -> FetchOutcome:
@@ -110,7 +119,10 @@ class _Fetch:
             download = self._tickets(None if full else self._changes_since(previous))
             if download.since is None and previous.tickets and not download.tickets:
                 raise self._all_gone(previous)
-        current = self._save_with_releases(_merged(previous, download))
+            current = _merged(previous, download)
+            if (download.since or self.resumed) and not self.connector.shows_restricted:
+                current = self._hiding_the_restricted(current)
+        current = self._save_with_releases(current)
         before = {ticket.id: ticket for ticket in previous.tickets}
         after = {ticket.id: ticket for ticket in current.tickets}
         return FetchOutcome(
@@ -144,7 +156,7 @@ class _Fetch:
         """The time from which to ask for changes; None if everything must be downloaded."""
         if previous.last_change is None or previous.last_full is None:
             return None
-        if (previous.revision, previous.titles) != self.contents:
+        if (previous.revision, previous.titles, previous.shows_restricted) != self.contents:
             self.progress("the snapshot holds other fields than are now stored; downloading all")
             return None
         age = (self.clock.now() - previous.last_full).days
@@ -159,7 +171,8 @@ class _Fetch:
         same = earlier and (earlier.url, earlier.contents) == (self.address.url, self.contents)
         if earlier and same and earlier.since in (None, since):
             self.progress(f"resuming after {plural(len(earlier.tickets), 'ticket')}")
-            if self._resume(earlier):
+            self.resumed = self._resume(earlier)
+            if self.resumed:
                 return earlier
         self.journal.discard()
         download = Download(self.address.url, since, self.clock.now(), self.contents)
@@ -188,6 +201,22 @@ class _Fetch:
             self.journal.record(download, page)
             download.add(page)
             self.progress(f"{plural(len(download.tickets), 'ticket')} downloaded")
+
+    def _hiding_the_restricted(self, snapshot: Snapshot) -> Snapshot:
+        """The snapshot, with the tickets marked that have been restricted since they were stored.
+
+        One that is gone from sight may only have been deleted, but nothing tells the two apart.
+        """
+        public = {ticket.id for ticket in snapshot.tickets if not ticket.restricted}
+        hidden = self.connector.no_longer_public(public)
+        if hidden:
+            gone = plural(len(hidden), "ticket")
+            self.connector.notes.append(f"{gone} no longer public will be counted but not named")
+        tickets = (
+            replace(each, restricted=True, title="") if each.id in hidden else each
+            for each in snapshot.tickets
+        )
+        return replace(snapshot, tickets=tuple(tickets))
 
     def _save_with_releases(self, snapshot: Snapshot) -> Snapshot:
         """Write the snapshot even if the releases fail, so that no request has to be made again."""
@@ -256,17 +285,26 @@ class _Fetch:
 
 def _merged(previous: Snapshot, download: Download) -> Snapshot:
     full = download.since is None
-    kept = {} if full else {ticket.id: ticket for ticket in previous.tickets}
+    before = {ticket.id: ticket for ticket in previous.tickets}
+    fresh = {key: _keeping_closer(new, before.get(key)) for key, new in download.tickets.items()}
     last_change = download.last_change or previous.last_change
     return Snapshot(
         tracker=previous.tracker,
         url=previous.url,
         taken=download.started,
-        tickets=tuple((kept | download.tickets).values()),
+        tickets=tuple((fresh if full else before | fresh).values()),
         releases=previous.releases,
         # No later than the start: a ticket may have changed just after its page was read.
         last_change=min(last_change, download.started) if last_change else None,
         last_full=download.started if full else previous.last_full,
         revision=download.contents[0],
         titles=download.contents[1],
+        shows_restricted=download.contents[2],
     )
+
+
+def _keeping_closer(new: TicketRecord, old: TicketRecord | None) -> TicketRecord:
+    """A fetch with no token learns no closers, and must not lose those of an earlier one."""
+    if old and old.closer and not (new.closer or new.open) and new.closed == old.closed:
+        return replace(new, closer=old.closer)
+    return new

@@ -1,25 +1,44 @@
 """GitHub and GitHub Enterprise."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from urllib.parse import quote
 
 import httpx
 
+from reportgen.errors import InputError
 from reportgen.remote.client import RefusedError, TooSlowError
-from reportgen.remote.replies import Json, as_list, text_of
+from reportgen.remote.replies import MALFORMED, Json, as_list, text_of
+from reportgen.remote.trackers.connector import Page
 from reportgen.remote.trackers.forge import NO_RELEASES, Forge
 from reportgen.snapshot import ReleaseRecord, TicketRecord
 
 _HEADERS = {"Accept": "application/vnd.github+json", "X-GitHub-Api-Version": "2022-11-28"}
 # Each divides the one before, so that a smaller page can start where a larger one ended.
 _PAGE_SIZES = (100, 20, 5, 1)
+_CLOSING = (
+    "fragment closing on Issue { timelineItems(itemTypes: [CLOSED_EVENT], last: 1) { nodes { "
+    "... on ClosedEvent { closer { ... on Commit { oid } "
+    "... on PullRequest { mergeCommit { oid } } } } } } }"
+)
 
 
 class GitHub(Forge):
     """The connector for GitHub's REST API."""
 
     headers = _HEADERS
+    _asks_closers = True
+
+    def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
+        for page in super().pages(since, position):
+            closers = self._closers([each.id for each in page.tickets if not each.open])
+            tickets = [replace(each, closer=closers.get(each.id, "")) for each in page.tickets]
+            yield replace(page, tickets=tickets)
+
+    def no_longer_public(self, stored: set[str]) -> set[str]:
+        return set()  # an issue is as public as its repository
 
     def releases(self, known: Sequence[ReleaseRecord]) -> Iterator[ReleaseRecord]:
         found = set()
@@ -40,6 +59,28 @@ class GitHub(Forge):
         dated = {release.name: release for release in known if release.date}
         for tag in self._listing("tags"):
             yield dated.get(text_of(tag)) or ReleaseRecord.at(text_of(tag), self._commit_time(tag))
+
+    def _closers(self, numbers: list[str]) -> dict[str, str]:
+        """The commit that closed each issue. Only GraphQL tells, and only to a token."""
+        if not (numbers and self._asks_closers and self.client.credentials.variable):
+            return {}
+        owner, name = self.project.split("/")
+        issues = " ".join(f"i{n}: issue(number: {n}) {{ ...closing }}" for n in map(int, numbers))
+        query = (
+            "query($owner: String!, $name: String!) "
+            f"{{ repository(owner: $owner, name: $name) {{ {issues} }} }} {_CLOSING}"
+        )
+        url = httpx.URL(f"{self.client.api.removesuffix('/v3')}/graphql")
+        try:
+            reply = self.client.post(
+                url, {"query": query, "variables": {"owner": owner, "name": name}}
+            )
+            found = reply.body["data"]["repository"]
+            return {number: _closer(found.get(f"i{number}")) for number in numbers}
+        except (InputError, *MALFORMED):
+            self._asks_closers = False
+            self.notes.append("GitHub did not say which commits closed the issues")
+            return {}
 
     def _issues_since(self, since: str | None) -> httpx.URL:
         query = {"state": "all", "per_page": 100, "sort": "updated", "direction": "asc"}
@@ -74,6 +115,13 @@ class GitHub(Forge):
             **self._shared_fields(item, "login"),
             **self.from_text(item.get("title"), item.get("body")),
         )
+
+
+def _closer(issue: Json | None) -> str:
+    """The hash of the commit, or of the pull request's merge commit, that last closed an issue."""
+    events = issue["timelineItems"]["nodes"] if issue else None
+    closer = (events and events[-1] and events[-1].get("closer")) or {}
+    return text_of(closer.get("mergeCommit") or closer, "oid")
 
 
 def _release(item: Json) -> ReleaseRecord:

@@ -29,6 +29,14 @@ class GitLab(Forge):
             for tag in self._listing("repository/tags")
         ]
 
+    def no_longer_public(self, stored: set[str]) -> set[str]:
+        # A listing cannot be cut down to ids, so first count. GitLab counts up to 10,000.
+        url = self._issues_since(None).copy_merge_params({"confidential": "false", "per_page": 1})
+        if self.client.get(url).headers.get("x-total") == str(len(stored)):
+            return set()
+        pages = self.pages(None, None)
+        return stored - {each.id for page in pages for each in page.tickets if not each.restricted}
+
     def _url(self, name: str, **query: str) -> httpx.URL:
         path = f"/projects/{quote(self.project, safe='')}/{name}"
         return self.client.url(path, {"per_page": 100, **query})
@@ -51,7 +59,7 @@ class GitLab(Forge):
             severity="" if severity == "UNKNOWN" else severity,
             reporter=self.pseudonym(text_of(item.get("author"), "username")),
             **self._shared_fields(item, "username"),
-            **self.from_text(item.get("title"), item.get("description")),
+            **self.from_text(item.get("title"), item.get("description"), item.get("confidential")),
         )
 
 

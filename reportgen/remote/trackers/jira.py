@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any
 
 from reportgen.remote.replies import Json, as_list, text_of, texts_of
@@ -11,7 +12,7 @@ from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_t
 
 _FIELDS = (
     "created,updated,resolutiondate,status,resolution,issuetype,priority,"
-    "labels,components,versions,fixVersions,reporter,assignee,summary,environment"
+    "labels,components,versions,fixVersions,reporter,assignee,summary,environment,security"
 )
 _PAGE_SIZE = 1000  # the server lowers it as it sees fit
 
@@ -22,11 +23,7 @@ class Jira(Connector):
     def pages(self, since: dt.datetime | None, position: str | None) -> Iterator[Page]:
         if self.client.credentials.variable:
             self.client.read("/2/myself")  # unlike a search, this fails on a bad token
-        if self._is_cloud:
-            listing = self._search_cloud(since, position)
-        else:
-            listing = self._by_id(partial(self._search_data_center, since), position)
-        for items in listing:
+        for items in self._search(_FIELDS, since, position):
             yield Page(
                 [self._ticket(item) for item in items],
                 max(utc_time(item["fields"]["updated"]) for item in items),
@@ -40,12 +37,25 @@ class Jira(Connector):
             if version.get("released")  # otherwise its date is a plan
         ]
 
+    def no_longer_public(self, stored: set[str]) -> set[str]:
+        items = chain.from_iterable(self._search("security", None, None))
+        return stored - {each["key"] for each in items if not _is_restricted(each)}
+
+    def _search(
+        self, fields: str, since: dt.datetime | None, after: str | None
+    ) -> Iterator[list[Json]]:
+        if self._is_cloud:
+            return self._search_cloud(fields, since, after)
+        return self._by_id(partial(self._search_data_center, fields, since), after)
+
     @cached_property
     def _is_cloud(self) -> bool:
         return self.client.read("/2/serverInfo").get("deploymentType") == "Cloud"
 
-    def _search_cloud(self, since: dt.datetime | None, after: str | None) -> Iterator[list[Json]]:
-        query = {"jql": self._jql(since, after), "fields": _FIELDS, "maxResults": _PAGE_SIZE}
+    def _search_cloud(
+        self, fields: str, since: dt.datetime | None, after: str | None
+    ) -> Iterator[list[Json]]:
+        query = {"jql": self._jql(since, after), "fields": fields, "maxResults": _PAGE_SIZE}
         tokens = set()
         while True:
             body = self.client.read("/3/search/jql", **query)
@@ -63,11 +73,11 @@ class Jira(Connector):
             self.releases(())
 
     def _search_data_center(
-        self, since: dt.datetime | None, after: str | None, offset: int
+        self, fields: str, since: dt.datetime | None, after: str | None, offset: int
     ) -> tuple[list[Json], int]:
         jql = self._jql(since, after)
         body = self.client.read(
-            "/2/search", jql=jql, fields=_FIELDS, maxResults=_PAGE_SIZE, startAt=offset
+            "/2/search", jql=jql, fields=fields, maxResults=_PAGE_SIZE, startAt=offset
         )
         return as_list(body["issues"]), int(body["total"])
 
@@ -105,8 +115,16 @@ class Jira(Connector):
             components=texts_of(fields.get("components")),
             versions=texts_of(fields.get("versions")),
             fix_versions=texts_of(fields.get("fixVersions")),
-            **self.from_text(fields.get("summary"), _as_form(fields.get("environment"))),
+            **self.from_text(
+                fields.get("summary"), _as_form(fields.get("environment")), _is_restricted(item)
+            ),
         )
+
+
+def _is_restricted(item: Json) -> bool:
+    """Whether it has a security level, other than one that is called Public."""
+    level = (item.get("fields") or {}).get("security")
+    return bool(level) and text_of(level).casefold() != "public"
 
 
 def _identity(user: Json | None) -> str:

@@ -31,7 +31,7 @@ class Download:
     url: str
     since: dt.datetime | None  # None: everything
     started: dt.datetime
-    contents: tuple[int, bool]  # the snapshot's revision, and whether it has titles
+    contents: tuple[int, bool, bool]  # the snapshot's revision, titles and shows_restricted
     tickets: dict[str, TicketRecord] = field(default_factory=dict)
     last_change: dt.datetime | None = None
     position: str | None = None
@@ -97,7 +97,7 @@ def _download_from(line: bytes) -> Download:
     if record["reportgen_partial"] != 1:
         raise ValueError("another version wrote it")
     since, started = optional_time(record["since"]), utc_time(record["started"])
-    return Download(record["url"], since, started, tuple(record.get("contents", (1, False))))
+    return Download(record["url"], since, started, tuple(record.get("contents", (1, False, False))))
 
 
 def _page_from(line: bytes) -> Page:

@@ -23,6 +23,9 @@ def section(report: Report, clock: Clock) -> Section:
     summary = sentences(
         "This data is simulated: it describes no real project." if report.simulated else None,
         f"{data.file} was read as {data.layout}: {plural(data.faults, data.noun)}{dates}.",
+        f"Counted but not named, as restricted: {count(data.restricted)}."
+        if data.restricted
+        else None,
         f"Source: {report.credit.rstrip('.')}." if report.credit else None,
     )
     rows = [

@@ -26,6 +26,8 @@ Wrappers = tuple[dict[str, Any], ...]  # outermost first
 _TRANSPARENT = frozenset({"fields", "node", "data", "_source", "attributes", "issue", "_links"})
 # What stands for an object: a label, a person, a status.
 _NAME_KEYS = ("login", "username", "name", "displayName", "title", "value", "$date", "accountId")
+# Objects that mean something by being there, even with no name: Jira's level, GitLab's new issue.
+_PRESENT = frozenset({"security", "movedTo", "moved_to"})
 # Lists within a record that look like records themselves.
 _DETAILS = frozenset(
     {"comments", "history", "changelog", "attachments", "assets", "labels", "events"}
@@ -126,6 +128,9 @@ class _Reader:
             cells["statusCategory"] = _text(status["statusCategory"].get("key"))
         if isinstance(fields.get("pull_request"), dict):
             cells["pull_request"] = "true"
+        for key in _PRESENT.intersection(fields):
+            if isinstance(fields[key], dict) and fields[key] and not cells.get(key):
+                cells[key] = "true"
         return cells
 
 

@@ -30,6 +30,7 @@ def table_of(path: Path, snapshot: Snapshot) -> RawTable:
         cells = {name: getattr(ticket, name) for name in _WORDS + _OTHERS}
         cells |= {name: list_cell(getattr(ticket, name)) for name in LIST_FIELDS}
         cells |= {"opened": _text(ticket.opened), "closed": _text(ticket.closed)}
+        cells["restricted"] = str(ticket.restricted or not snapshot.marks_restricted)
         if milestones:
             cells["fix_versions"] = cells["versions"]
         builder.add_record(line, cells | {"is_open": str(ticket.open), "body": ticket.marks})

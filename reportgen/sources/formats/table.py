@@ -60,6 +60,12 @@ class Column:
         merged = Column.of(self.values)
         return Column(merged.codes.astype(np.int32)[self.codes], merged.values)
 
+    def replaced(self, rows: Mask, other: "Column") -> "Column":
+        """The column with the values of `other` in these rows."""
+        codes = np.where(rows, other.codes + len(self.values), self.codes)
+        present, codes = np.unique(codes, return_inverse=True)
+        return Column(codes, np.concatenate([self.values, other.values])[present]).distinct()
+
     def holding(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
         """In a column of lists: the rows with an item that passes."""
         remembered = cache(test)

@@ -14,10 +14,10 @@ from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.cells.names import commonest, name_counts, seen_in
 from reportgen.sources.formats.table import Column, Mask
-from reportgen.sources.history import OUTCOMES, FaultsAsOf, Intake, Tickets
+from reportgen.sources.history import HABIT_DAYS, OUTCOMES, FaultsAsOf, Intake, Tickets
 from reportgen.sources.tally import Tally
 from reportgen.sources.tickets import export_checks as checks
-from reportgen.sources.tickets.attributes import knows_critical
+from reportgen.sources.tickets.attributes import knows_critical, knows_regressions
 from reportgen.sources.tickets.parsing import ParsedTickets
 from reportgen.sources.tickets.selection import Selection
 from reportgen.timeline import Timeline
@@ -74,6 +74,9 @@ class TicketData:
         )
         notices += checks.about_states(parsed, faults, is_open)
         notices += checks.about_severities(parsed, faults, is_open)
+        notices += checks.about_rows(parsed, "uncounted", self._uncounted(tickets, bugs) & is_open)
+        if not has_close_dates and not inferred and (opened >= end).any():
+            notices += checks.cannot_rewind(as_of, int((faults & ~is_open).sum()))
 
         openings_end = end
         # Any ticket, fault or not, shows that the export was still running.
@@ -88,6 +91,8 @@ class TicketData:
         imports = checks.import_days(opened[faults])
         notices += checks.bulk_import(imports)
 
+        recent = opened > opened[faults].max() - HABIT_DAYS * DAY
+
         start = self.settings.since or day_of(opened[faults].min())
         origin = seconds_at(start)
         frame = self._frame(faults, is_open, np.where(is_open, np.nan, closed), origin)
@@ -101,6 +106,8 @@ class TicketData:
                 self._intake(tickets & ~bugs, bugs & ~faults, origin),
                 self.settings.link or self.link,
                 parsed.attributes.platform_inferred,
+                knows_regressions(parsed.attributes, self.settings, faults & recent),
+                triages=self.settings.untriaged != [] and self.settings.critical != [],
             ),
             timeline=Timeline("day", start),
             span=(end - origin) / DAY,
@@ -112,6 +119,14 @@ class TicketData:
             notices=notices,
             other_types=self._other_types(opened < end) if "not a bug" in tally.excluded else (),
         )
+
+    def _uncounted(self, tickets: Mask, bugs: Mask) -> Mask:
+        """The serious tickets that are left out only for want of a kind or an opening date."""
+        parsed, selection, attributes = self.parsed, self.selection, self.parsed.attributes
+        serious = attributes.critical.where(bool) | attributes.regression.where(bool)
+        kindless = tickets & ~bugs & ~selection.typed & selection.by_default
+        undated = ~parsed.opened.known & ~parsed.pull_request & (selection.bug | ~selection.typed)
+        return selection.in_scope((kindless | undated) & serious & ~selection.other_kind)
 
     def _intake(self, not_bugs: Mask, dismissed: Mask, origin: float) -> Intake:
         others, known = self.selection.in_scope(not_bugs), self.selection.other_kind
@@ -173,6 +188,9 @@ class TicketData:
                 columns[name] = pd.Series(
                     pd.Series(column.values, dtype=kind).array.take(column.codes[at])
                 )
+        columns["restricted"] = restricted = pd.Series(parsed.restricted[at])
+        if restricted.any():
+            columns |= {name: columns[name].mask(restricted, "") for name in ("url", "title")}
         return pd.DataFrame(columns, copy=False)
 
     def _no_faults(self, as_of: dt.date, tally: Tally) -> InputError:

@@ -15,10 +15,13 @@ from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.names import items_of, one_spelling, word_of
 from reportgen.sources.formats.table import ITEM_END, Column, Mask
 from reportgen.sources.tickets import labels as conventions
-from reportgen.sources.vocabulary import TrackerProfile, fold, folded, same_name, says
+from reportgen.sources.tickets.severities import read_severities
+from reportgen.sources.vocabulary import fold, same_name, says
 from reportgen.wording import quoted
 
 _FAR_MORE = 5
+# The shares of bugs that make a habit. A label is someone's decision; a title may use any word.
+_LABELLED, _TITLED, _FEWEST_TITLED = 0.005, 0.02, 5
 _SPACED_VERSIONS = re.compile(r"v?\d+\.\S+(?: v?\d+\.\S+)+")
 _COMMIT = re.compile(r"[0-9a-f]{40}|[0-9a-f]{64}")
 _DOTTED = re.compile(r"\d\.[\dx]")
@@ -43,6 +46,7 @@ class Attributes:
     fix_versions: Column
     architecture: Column
     regression: Column
+    labelled_regression: Mask  # by a label or type, and not by its title alone
     url: Column
     title: Column
     closer: Column
@@ -61,7 +65,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
         of_labels: Callable[[tuple[str, ...]], Any],
         column: Column | None = None,
     ) -> Column:
-        """A role's column, or its labels where they cover more: GitLab's is for incidents only."""
+        """A role's column, or its labels where they cover more."""
         own = (column or roles.take_or_blank(role)).recode(of_cell)
         known = own.where(bool).sum()
         if role in roles.named or known > len(roles.table) / 2:
@@ -74,7 +78,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
 
     listed, notices = _read_components(roles)
     components = attribute("component", tuple, conventions.components_in, listed)
-    severity = attribute("severity", word_of, conventions.severity_in)
+    severities = read_severities(roles, labels, settings)
     is_prose = not roles.has("platform") and "platform" not in roles.named
     platform = attribute(
         "platform",
@@ -92,34 +96,34 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
     )
     types = roles.take_or_blank("type").recode(word_of)
     is_regression = _regression_test(settings.regression_labels)
-    regression = types.where(is_regression) | labels.holding(is_regression)
+    regression = labelled = types.where(is_regression) | labels.holding(is_regression)
     if settings.regression_labels is None:
-        regression |= marks.where(lambda each: free_text.REGRESSION in each)
+        regression = labelled | marks.where(lambda each: free_text.REGRESSION in each)
     own_urls = roles.tracker.urls_are_own or "url" in roles.named
     nothing = Column.blank(len(roles.table))
 
-    severity = severity.recode(one_spelling())
     spelling = one_spelling()
     return Attributes(
         type=types,
         labels=labels,
         components=components.recode(lambda names: tuple(dict.fromkeys(map(spelling, names)))),
         versions=roles.take_or_blank("version").recode(items_of),
-        severity=severity,
-        critical=severity.recode(_critical_test(settings.critical)),
-        unknown_severity=_unknown_severities(severity, roles.tracker, settings),
+        severity=severities.words,
+        critical=severities.critical,
+        unknown_severity=severities.unknown,
         platform=inferred if platform_inferred else platform.recode(one_spelling()),
         reporter=roles.take_or_blank("reporter").recode(word_of),
         assignee=roles.take_or_blank("assignee").recode(word_of),
         fix_versions=roles.take_or_blank("fix_version").recode(_versions),
         architecture=marks.recode(_one_of(free_text.ARCHITECTURES)),
         regression=Column(regression.astype(np.int8), np.array([False, True], object)),
+        labelled_regression=labelled,
         url=roles.take_or_blank("url") if own_urls else nothing,
         title=titles if show_titles else nothing,
         closer=_closers(roles),
         platform_inferred=bool(platform_inferred),
         titled_bug=marks.where(lambda each: free_text.BUG in each),
-        notices=notices,
+        notices=(*notices, *severities.notices),
     )
 
 
@@ -135,19 +139,13 @@ def knows_critical(attributes: Attributes, settings: Faults, open_faults: Mask) 
     return bool(some_known and not (unknown & open_faults).any())
 
 
-def _unknown_severities(severity: Column, tracker: TrackerProfile, settings: Faults) -> Mask:
-    if settings.critical is not None:
-        return np.zeros(len(severity.codes), bool)
-    lesser = folded(tracker.lesser_severities)
-    if "p0" in map(fold, severity.values):
-        lesser.add("p1")
-    return severity.where(
-        lambda word: (
-            word
-            and fold(word) not in lesser
-            and not (conventions.is_critical(word) or conventions.is_lesser(word))
-        )
-    )
+def knows_regressions(attributes: Attributes, settings: Faults, recent: Mask) -> bool:
+    """Whether the `recent` faults show a habit of marking regressions, so that none means none."""
+    labelled = int((attributes.labelled_regression & recent).sum())
+    if labelled and (settings.regression_labels or labelled >= _LABELLED * recent.sum()):
+        return True
+    marked = int((attributes.regression.where(bool) & recent).sum())
+    return marked >= max(_FEWEST_TITLED, _TITLED * int(recent.sum()))
 
 
 def _closers(roles: Roles) -> Column:
@@ -185,11 +183,6 @@ def _paired(of_title: Column, of_body: Column) -> Column:
 
 def _one_of(names: tuple[str, ...]) -> Callable[[str], str]:
     return lambda marks: next((mark for mark in marks.split() if mark in names), "")
-
-
-def _critical_test(own: list[str] | None) -> Callable[[str], bool]:
-    names = folded(own)
-    return conventions.is_critical if own is None else lambda name: fold(name) in names
 
 
 def _regression_test(own: list[str] | None) -> Callable[[str], bool]:

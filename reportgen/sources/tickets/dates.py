@@ -18,6 +18,7 @@ from reportgen.wording import quoted, some
 _NEARLY_ALL = 0.95
 _FILLED = 0.9
 _SAMPLE = 200
+_MINUTE, _FEWEST_CLOSED = 60, 3
 # A header of counts or intervals says nothing against a column that holds dates.
 _OPEN_TO_DATES = frozenset({"period", "time", "failure_time", "end"})
 
@@ -46,9 +47,9 @@ def read_ticket_dates(roles: Roles, settings: Faults, *, need_updated: bool) -> 
 
 def _read(roles: Roles, settings: Faults, need_updated: bool) -> TicketDates:
     table = roles.table
-    openings = roles.candidates("opened") + (
-        [] if "opened" in roles.named else roles.candidates("date")
-    )
+    openings = roles.candidates("opened")
+    if "opened" not in roles.named:
+        openings += [header for header in roles.candidates("date") if not _says_otherwise(header)]
     date_settings = DateSettings(settings.date_format, settings.timezone)
     notices: tuple[Notice, ...] = ()
     if not openings:
@@ -136,6 +137,8 @@ def _infer_opening(roles: Roles, settings: DateSettings) -> tuple[str, Notice]:
         raise _no_opening(roles, dated, possible)
     dates = read_dates(table, dated, settings)[0]
     filled = [header for header in possible if dates[header].known.mean() >= _FILLED]
+    closings = [dates[header] for header in dated if "closed" in roles_of(header)]
+    filled = [h for h in filled if not any(_moves_on_closing(dates[h], each) for each in closings)]
     events = [h for h in dated if h in filled or roles_of(h).keys() & {"closed", "updated"}]
     first = [h for h in filled if all(_no_later(dates[h], dates[other]) for other in events)]
     # To the day, each of two may be no later than the other: then the times decide.
@@ -177,8 +180,18 @@ def _looks_dated(roles: Roles, header: str) -> bool:
 
 def _may_open(roles: Roles, header: str) -> bool:
     known = roles_of(header).keys() - _OPEN_TO_DATES
-    says_otherwise = english_words(header) & words("not_opening_part")
-    return not (known or says_otherwise or header in roles.named.values())
+    return not (known or _says_otherwise(header) or header in roles.named.values())
+
+
+def _says_otherwise(header: str) -> bool:
+    return bool(english_words(header) & words("not_opening_part"))
+
+
+def _moves_on_closing(one: Dates, closed: Dates) -> bool:
+    """Whether a date is the close date wherever there is one, as that of the last change is."""
+    both = one.known & closed.known
+    same = np.abs(one.seconds[both] - closed.seconds[both]) < _MINUTE
+    return bool(both.sum() >= _FEWEST_CLOSED and same.mean() >= _NEARLY_ALL)
 
 
 def _no_later(one: Dates, other: Dates, unit: int = DAY) -> bool:
@@ -198,7 +211,7 @@ def _no_opening(roles: Roles, dated: list[str], possible: list[str]) -> InputErr
             f"no column holds dates, so none gives the opening date (it has {roles.headers_seen()})"
         )
     elif possible and "opened" not in roles.named:
-        cause += f". {quoted(possible[0])} is often empty, or later than another date"
+        cause += f". {quoted(possible[0])} is often empty, or not before another date"
     if tracker.name and changed and not possible:  # its headers are understood
         return InputError(path, cause, tracker.advice)
     remedy = tracker.advice

@@ -54,6 +54,12 @@ _ABOUT_ROWS = {
         "An id is used again with another opening date",
         'Only one row per id counts. If they are different tickets, set [faults.columns] id = "".',
     ),
+    "uncounted": (
+        "uncounted-open",
+        "An open ticket is critical or a regression, but has no bug label or no opening date,",
+        "It is not counted, so a limit on open bugs cannot pass. Correct it, or choose the bugs "
+        "with [faults] labels.",
+    ),
     "closed early": (
         "closed-before-opened",
         "The close date is before the opening date",
@@ -185,6 +191,15 @@ def snapshot_ends_early(taken: dt.date, as_of: dt.date) -> Notice:
         f"The snapshot was taken on {taken}, before as_of ({as_of}). "
         "New bugs are counted only up to then. To update it, run: reportgen fetch",
     )
+
+
+def cannot_rewind(as_of: dt.date, closed: int) -> list[Notice]:
+    """A warning that `closed` faults, having no close dates, may have been open on `as_of`."""
+    message = (
+        f"The data has no close dates, so {plural(closed, 'closed bug')} may still have been open "
+        f"on {as_of}. Export close dates, or leave out as_of."
+    )
+    return [Notice("cannot-rewind", message)] if closed else []
 
 
 def openings_stop_early(last: dt.date, as_of: dt.date) -> Notice:

@@ -31,13 +31,25 @@ def under(prefixes: str, labels: Iterable[str]) -> list[str]:
 @lru_cache(maxsize=20_000)
 def says_bug(name: str) -> bool:
     """Whether a type or label marks a bug."""
-    prefix, rest = _parts(name)
-    if says(prefix, "component_prefix"):
+    if says(_parts(name)[0], "component_prefix"):
         return False
-    if says(name, "bug") or (says(prefix, "type_prefix") and says(rest, "bug")):
-        return True
     tokens = english_words(name)
-    return bool(tokens & words("bug_part")) and not tokens & words("denial")
+    return says_plain_bug(name) or (
+        bool(tokens & words("bug_part")) and not tokens & words("denial")
+    )
+
+
+def says_plain_bug(name: str) -> bool:
+    """Whether a type or label is the word itself, such as "bug", "Defects" or "kind/bug"."""
+    prefix, rest = _parts(_EMOJI_CODE.sub("", name) or name)
+    return says(name, "bug", "bug_part") or (
+        says(rest, "bug", "bug_part") and (not prefix or says(prefix, "type_prefix"))
+    )
+
+
+def labels_bug(label: str) -> bool:
+    """Whether a label marks a bug, as "bug-scrub" and "BugsToDiscuss" do not."""
+    return says_bug(label) and not english_words(label) & words("about_bugs")
 
 
 @lru_cache(maxsize=20_000)
@@ -64,14 +76,10 @@ def components_in(labels: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(under("component_prefix", labels)))
 
 
-def severity_in(labels: tuple[str, ...]) -> str:
-    """The severity that labels give: severity before priority, and the critical one first."""
+def severities_in(labels: tuple[str, ...]) -> list[str]:
+    """The severities that labels give, with severity before priority."""
     by_prefix = sorted(labels, key=lambda label: not fold(label).startswith("sev"))
-    found = [
-        *under("severity_prefix", by_prefix),
-        *(x for x in labels if says(x, "severity_label")),
-    ]
-    return next((word for word in found if is_critical(word)), found[0] if found else "")
+    return [*under("severity_prefix", by_prefix), *(x for x in labels if says(x, "severity_label"))]
 
 
 def is_critical(severity: str) -> bool:

@@ -8,7 +8,7 @@ from reportgen.manifest.inputs import Faults
 from reportgen.sources.formats.table import Mask
 from reportgen.sources.tally import Tally
 from reportgen.sources.tickets.attributes import Attributes
-from reportgen.sources.tickets.labels import says_bug, says_other_kind
+from reportgen.sources.tickets.labels import labels_bug, says_bug, says_other_kind, says_plain_bug
 from reportgen.sources.vocabulary import TrackerProfile, same_name, says
 from reportgen.wording import quoted
 
@@ -75,11 +75,16 @@ class Selection:
 def select(attributes: Attributes, tracker: TrackerProfile, settings: Faults) -> Selection:
     """Apply the default rule for bugs, or the manifest's filters."""
     bug = attributes.type.where(lambda word: says_bug(word) or says(word, "bug_type"))
-    if tracker.labels_mark_bugs:
-        bug |= attributes.labels.holding(says_bug)
     typed = attributes.type.where(lambda word: word and not says(word, "neutral_type"))
     enhancement = attributes.severity.where(lambda word: says(word, "not_a_bug_severity"))
     other_kind = attributes.type.where(says_other_kind) | attributes.labels.holding(says_other_kind)
+    # A tag that only holds the word, such as "customer-bug", says nothing of the other tickets,
+    # unless labels are how this project tells kinds apart.
+    sorts_kinds = tracker.labels_are_types or bug.any() or (not tracker.name and other_kind.any())
+    if tracker.labels_mark_bugs and (
+        sorts_kinds or attributes.labels.holding(says_plain_bug).any()
+    ):
+        bug |= attributes.labels.holding(labels_bug)
     filters = {}
     chosen = bool(settings.types or settings.labels)
     if chosen:

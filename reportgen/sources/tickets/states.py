@@ -19,6 +19,7 @@ from reportgen.sources.vocabulary import fold, folded, is_flag, says
 # The more exact first: a stale bot closes as "not planned" too.
 _UNFIXED = ("moved", "stale", "cannot_reproduce", "wont_fix")
 _ENDINGS = ("closed", "duplicate", "invalid", *_UNFIXED)
+_TICKET = re.compile(r"(\S*[#/]|[A-Z]\w*-)?[1-9]\d*(\.0)?")
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
     """
     rows = len(roles.table)
     status = roles.take_or_blank("status").recode(word_of)
-    resolution = roles.take_or_blank("resolution").recode(word_of)
+    resolution = _read_resolutions(roles)
     category = roles.take_or_blank("status_category")
     is_open, is_closed = _flag(roles, "is_open"), _flag(roles, "is_closed")
     own_open, own_closed = folded(settings.open_statuses), folded(settings.closed_statuses)
@@ -109,6 +110,7 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
     endings = [
         ("fixed", closed_as_one_of(settings.fixed_resolutions)),
         ("other", closed_as_one_of(settings.unfixed_resolutions) | duplicate | invalid),
+        ("moved", closed & roles.take_or_blank("moved_to").where(_names_a_ticket)),
         *((name, closed_as_meaning(name, telling)) for name in _UNFIXED),
     ]
     masks = [mask for _, mask in endings]
@@ -126,6 +128,28 @@ def read_states(roles: Roles, closes: Mask | None, labels: Column, settings: Fau
         resolution=reason,
         presumed_fixed=closed & ~understood & ~np.any(masks, axis=0),
     )
+
+
+def _read_resolutions(roles: Roles) -> Column:
+    """The likeliest column's resolutions, and another's where only that tells of no fix.
+
+    Azure DevOps has up to three, and its Reason may be no more than "Moved to state Done".
+    """
+    found = roles.take_or_blank("resolution").recode(word_of)
+    used = [roles.used.get("resolution", "")]
+    for header in roles.candidates("resolution"):
+        other = roles.table.columns[header].distinct().recode(word_of)
+        telling = other.where(lambda word: says(word, "duplicate", "invalid", *_UNFIXED))
+        telling &= found.where(lambda word: not word or says(word, "vague_resolution"))
+        if telling.any():
+            found, used = found.replaced(telling, other), [*used, header]
+            roles.note("resolution", *used)
+    return found
+
+
+def _names_a_ticket(cell: str) -> bool:
+    """Whether a cell is an id, a link or true: a "Moved to" may also name a sprint or a team."""
+    return says(cell, "yes") or bool(_TICKET.fullmatch(cell))
 
 
 def _outcome_labels(labels: tuple[str, ...]) -> tuple[str, ...]:

@@ -72,7 +72,9 @@ def section(report: Report, clock: Clock) -> Section:
         )
     )
     answer = Answer(
-        _HEADLINES[tone], sentences(_medians(result, comparison, clock), _open(result)), tone
+        _HEADLINES[tone],
+        sentences(_medians(result, comparison, clock), _open(result, report.review.untriaged)),
+        tone,
     )
     return Section(*_NAMES, answer, blocks)
 
@@ -217,14 +219,16 @@ def _no_finding(result: FixTimeResult, comparison: Comparison) -> str | None:
     return "That could be chance."
 
 
-def _open(result: FixTimeResult) -> str:
+def _open(result: FixTimeResult, untriaged: int | None) -> str:
     swept = None
     if result.swept.faults:
         swept = (
             f"Clean-ups and staleness closed {count(result.swept.faults)} with no fix in the last "
             f"{days(result.backlog.change_days)}."
         )
-    return sentences(_still_open(result), swept)
+    counts_critical = untriaged and result.open_critical is not None
+    unset = f"Untriaged, with no severity: {count(untriaged)}." if counts_critical else None
+    return sentences(_still_open(result), unset, swept)
 
 
 def _still_open(result: FixTimeResult) -> str:

@@ -10,13 +10,17 @@ from reportgen.report.words import Clock, count
 from reportgen.results.gates import release_gates
 from reportgen.results.release_timing import own_advice
 from reportgen.results.report import Report
-from reportgen.results.review import Clearing, Decision, NoReview, Obstacle, ReviewResult
+from reportgen.results.review import Clearing, Decision, Doubt, NoReview, Obstacle, ReviewResult
 from reportgen.wording import one_line, plural
 
 QUESTION = "When should maintainers release?"
 _NAMED_TICKETS = 3
 _NOUNS = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
 _BY_GATES = ("gate-failed", "gate-unknown")
+_DOUBTS: dict[Doubt | None, str] = {
+    "uncounted": "More may be open: see the warnings.",
+    "severities": "It is not known which severities are critical.",
+}
 _TONES: dict[Decision, Tone] = {
     "go": "good",
     "check": "neutral",
@@ -41,7 +45,13 @@ def panel(report: Report, clock: Clock) -> Panel | None:
 
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
     """What to do, what the release holds, and what stands in its way."""
-    text = sentences(_contents(review), _in_the_way(report, review), _uncounted_gate(report))
+    text = sentences(
+        _contents(review),
+        _in_the_way(report, review),
+        _DOUBTS.get(review.doubt),
+        _untriaged(report, review),
+        _uncounted_gate(report),
+    )
     own = own_advice(report.release_timing, report.verdict_reasons)
     if own and own.action == "wait" and not review.released:
         text = sentences(text, release_timing.second_opinion(report, clock))
@@ -83,6 +93,9 @@ def _headline(report: Report, review: ReviewResult) -> str:
         return f"Nothing to release: no bug fix since {review.follows}"
     if cause == "no-evidence":
         return f"The data cannot show whether {name} is ready"
+    if cause == "untriaged":
+        untriaged = plural(review.untriaged or 0, "untriaged bug")
+        return f"The data cannot show whether {name} is ready: {untriaged}"
     if cause == "gates-allow":
         return f"{review.version or 'The next release'} passes its gates"
     if cause == "delay-pays":
@@ -122,9 +135,19 @@ def _uncounted_gate(report: Report) -> str | None:
     return None
 
 
+def _untriaged(report: Report, review: ReviewResult) -> str | None:
+    """How many open bugs have no severity. A few are left to the gate, if that is set."""
+    gated = any(gate.key == "max_open_critical" for gate in report.gates)
+    if not review.untriaged or (gated and not review.doubt):
+        return None
+    bugs = f"{plural(review.untriaged, 'open bug')} {'has' if review.untriaged == 1 else 'have'}"
+    hiding = ", and may hide critical ones" if review.doubt == "untriaged" else ""
+    return f"{bugs} no severity{hiding}."
+
+
 def _contents(review: ReviewResult) -> str | None:
     if not review.sees_fixes:
-        return "Close dates cannot show which fixes it has."
+        return "The data cannot show which fixes it has."
     held = fixes(review.fixes, review.critical_fixes) if review.fixes else "no bug fix"
     held += guess(review.guessed)
     if review.released:
@@ -145,9 +168,11 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
             kinds = _NOUNS | {"in_release": "bug aimed at it"}
             none = " or ".join(kinds[each.kind] for each in review.counted)
             return f"No {none} is open."
-        if review.counted:
+        if review.counted and review.incomplete:
             return "The data may lack the open bugs that would hold it up."
-        return "No ticket is marked as critical or as a regression."
+        if review.counted:
+            return "No open bug is marked as in its way."
+        return "No open ticket is marked as critical or as a regression."
     state = f"Still open: {_named(main, review)}"
     if main.usual:
         earlier = review.earlier_counts(main)

@@ -15,7 +15,7 @@ _KINDS = {"in_release": "Aimed at it", "critical": "Critical", "regressions": "R
 _UNKNOWN = {
     "in_release": "No fix versions or milestones say which bugs are aimed at it.",
     "critical": "The data does not say which bugs are critical.",
-    "regressions": "No bug is marked as a regression.",
+    "regressions": "Too few bugs are marked as regressions to tell.",
 }
 _USUAL = {
     "fewer": "fewer than before any",
@@ -50,6 +50,7 @@ def section(report: Report, clock: Clock) -> Section:
     limits = sentences(
         "It sees only the bugs in the tracker, and no features or tests.",
         *unknown,
+        f"Open bugs with no severity: {count(review.untriaged)}." if review.untriaged else None,
         "Open bugs are counted on the report's date, not the release's."
         if review.released
         else None,
@@ -108,7 +109,7 @@ def _tickets(review: ReviewResult, obstacle: Obstacle) -> Table:
     header = ("Ticket", "Severity", "Age", "Title")[: 4 if titled else 3]
     rows = [
         (
-            Links([(ticket.id or "No id", ticket.link)]),
+            Links([(ticket.id or ("Restricted" if ticket.restricted else "No id"), ticket.link)]),
             ticket.severity or "–",
             Shown(days(ticket.age_days), ticket.age_days),
             ticket.title or "",
