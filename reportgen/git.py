@@ -87,6 +87,12 @@ def commits(
         yield commit, parents, int(author_time or 0), int(time or 0), message
 
 
+def common_folder(repository: Path) -> Path:
+    """The folder that holds the repository's objects, whichever of its work trees this is."""
+    found = _run(repository, "rev-parse", "--git-common-dir").stdout
+    return repository / os.fsdecode(found.removesuffix(b"\n"))
+
+
 def environment(repository: Path) -> dict[str, str]:
     """The variables with which git reads this repository alone, and fetches nothing."""
     # Inside a git hook, these would name another repository.

@@ -1,6 +1,7 @@
 """The tables that say where the data is and how to read it."""
 
 import datetime as dt
+import re
 import zoneinfo
 from typing import Annotated, Any, Literal, Self
 
@@ -20,6 +21,14 @@ def _check_encoding(name: str) -> str:
     except (LookupError, ValueError):
         raise ValueError('that is not a known encoding; use a name such as "cp1252"') from None
     return name
+
+
+def _check_pattern(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise ValueError(f"that is not a regular expression ({error})") from None
+    return pattern
 
 
 Encoding = Annotated[str, AfterValidator(_check_encoding)]
@@ -196,6 +205,31 @@ class Releases(ManifestTable):
         if self.path and self.every:
             raise ValueError("both path and every are given; keep one of them")
         return self
+
+
+class CommitSettings(ManifestTable):
+    """Which commits of the clone under [releases] are fixes, and whether to trace them."""
+
+    fixes: Annotated[str, AfterValidator(_check_pattern)] | None = Field(default=None, min_length=1)
+    """A regular expression for the messages of fixes, in place of the usual wordings."""
+    paths: tuple[str, ...] = ()
+    """The product's code, as patterns of .gitignore. Default: all but tests, docs and the like."""
+    exclude: tuple[str, ...] = ()
+    """Files that are not the product's code, likewise."""
+    branch: str | None = Field(default=None, min_length=1)
+    """The main line. Default: the branch that new work goes to, which is usually HEAD."""
+    trace: bool = True
+    """Trace each fix to the commit that brought its bug."""
+
+    @field_validator("paths", "exclude")
+    @classmethod
+    def _plain_patterns(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
+        if any(not pattern.strip() or pattern.startswith(("!", "../")) for pattern in patterns):
+            raise ValueError(
+                'a pattern cannot be empty or begin with "!" or "../"; write it from the top of '
+                "the repository, and put what to leave out under exclude"
+            )
+        return tuple(pattern.strip().replace("\\", "/") for pattern in patterns)
 
 
 class Tracker(ManifestTable):

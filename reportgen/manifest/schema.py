@@ -13,7 +13,14 @@ from reportgen import git
 from reportgen.errors import InputError
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
 from reportgen.manifest.data_files import check_size, pages_of
-from reportgen.manifest.inputs import Dependencies, Faults, Package, Releases, Tracker
+from reportgen.manifest.inputs import (
+    CommitSettings,
+    Dependencies,
+    Faults,
+    Package,
+    Releases,
+    Tracker,
+)
 from reportgen.manifest.questions import Components, Effort, FixTime, Portability, ReleaseTiming
 
 
@@ -136,6 +143,7 @@ class Manifest(ManifestTable):
     """Report as of the end of this day. Default: the snapshot's date, else the data's last."""
     faults: Faults
     releases: Releases = Field(default_factory=Releases)
+    commits: CommitSettings = Field(default_factory=CommitSettings)
     tracker: Tracker | None = None
     package: Package | None = None
     dependencies: Dependencies | None = None
@@ -155,7 +163,7 @@ class Manifest(ManifestTable):
     def _lock_file_in_place_of_faults(cls, document: Any) -> Any:
         if not isinstance(document, dict) or document.get("dependencies") is None:
             return document
-        for table in ("faults", "tracker", "releases", "package"):
+        for table in ("faults", "tracker", "releases", "commits", "package"):
             if table in document:
                 raise ValueError(
                     f"[{table}] is about one project, and [dependencies] stands for many; put it "

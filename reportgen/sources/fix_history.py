@@ -1,7 +1,7 @@
 """The fixes in a clone, and the commits that brought their bugs.
 
-The main line is every commit behind HEAD, or behind `[commits] branch`. Commits are named by
-their full hashes. A set of tags is a bit mask, as in the clone's `Log`.
+The main line is every commit behind the trunk of the clone's `Log`. Commits are named by their
+full hashes. `tags` is a bit mask of that log's tips, which are its tags and then its branches.
 """
 
 from collections.abc import Mapping
@@ -13,6 +13,8 @@ from reportgen.errors import Notice
 # Why a commit counts as a fix, from the best evidence to the weakest.
 Basis = Literal["ticket", "trailer", "convention", "backport", "subject"]
 BASES: tuple[Basis, ...] = get_args(Basis)
+# "backport": the fix went to a series that lacks the blamed commit, so an older one is named.
+Evidence = Literal["stated", "blamed", "backport"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,8 +22,7 @@ class Origin:
     """The commit that brought a bug."""
 
     commit: str
-    # "backport": the fix went to a series that lacks the blamed commit, so an older one is named.
-    evidence: Literal["stated", "blamed", "backport"]
+    evidence: Evidence
     backports: tuple[str, ...]  # copies of `commit`, which took the bug to other branches
     tags: int  # those that hold `commit` or a copy; the bug is in `tags & ~fix.tags`
 

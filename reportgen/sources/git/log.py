@@ -19,12 +19,17 @@ _MAINTENANCE = re.compile(
 _STALE_SECONDS = 90 * 86400
 
 
-def read_log(repository: Path, state: git.State, tags: Sequence[git.Ref]) -> Log | None:
-    """The commits behind `tags`, HEAD and the long-lived branches; None if there are none."""
+def read_log(
+    repository: Path, state: git.State, tags: Sequence[git.Ref], branch: str | None = None
+) -> Log | None:
+    """The commits behind `tags`, HEAD and the long-lived branches; None if there are none.
+
+    `branch` is the trunk, if the manifest names one of the clone's.
+    """
     lasting = [
         each
         for each in state.branches
-        if each.name in _TRUNK_NAMES
+        if each.name in (*_TRUNK_NAMES, branch)
         or _MAINTENANCE.match(each.name.removeprefix("branch-").lstrip("v"))
     ]
     head = state.head or next(iter([*lasting, *tags[::-1]]), None)
@@ -38,7 +43,8 @@ def read_log(repository: Path, state: git.State, tags: Sequence[git.Ref]) -> Log
         known = tuple(position[each] for each in parents if each in position)
         commits.append(Commit(name, known, author_time, time, message))
     tips = tuple(Tip(ref.name, position[ref.commit]) for ref in refs)
-    trunk = len(tags) + _trunk([head, *lasting])
+    names = [each.name for each in (head, *lasting)]
+    trunk = len(tags) + (names.index(branch) if branch else _trunk([head, *lasting]))
     log = Log(commits, tips[: len(tags)], tips[len(tags) :], trunk, state.shallow, state.remote)
     return replace(log, commits=_with_relations(log))
 

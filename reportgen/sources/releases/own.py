@@ -71,7 +71,7 @@ def own_releases(
     notices = _set_aside(set_aside, example, notices) + ([] if listed else about_dates)
     log = None
     if repository and state:
-        log = read_log(repository, state, list(tagged.values()))
+        log = read_log(repository, state, list(tagged.values()), _branch(project, state))
         notices = [*_about_clone(state, bool(tagged)), *notices]
     milestone = _milestone(project, fix_versions, manifest.review.version or reviewed)
     return OwnReleases(releases, Naming(families, milestone), log, notices)
@@ -124,6 +124,20 @@ def _about_clone(state: git.State, has_tags: bool) -> list[Notice]:
         )
         notices.append(Notice("broken-refs", message))
     return notices
+
+
+def _branch(project: Project, state: git.State) -> str | None:
+    """The manifest's main line, by the name that the clone has for it."""
+    if (branch := project.manifest.commits.branch) is None:
+        return None
+    names = dict.fromkeys(each.name for each in state.branches)
+    for name in (branch, branch.removeprefix("origin/")):
+        if name in names:
+            return name
+    near = difflib.get_close_matches(branch, names, n=3, cutoff=0)
+    remedy = f"The nearest: {some(map(quoted, near))}." if near else "Fetch it."
+    cause = f"the clone has no branch {quoted(branch)}"
+    raise InputError(f"{project.origin}, key commits.branch", cause, remedy)
 
 
 def _milestone(

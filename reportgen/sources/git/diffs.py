@@ -1,0 +1,224 @@
+"""What each commit did to the product's files: several git processes, one parser, and a cache."""
+
+import contextlib
+import hashlib
+import json
+import mmap
+import os
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, NamedTuple, Protocol
+
+from reportgen.errors import InputError
+from reportgen.sources.git.objects import HUGE_BYTES, Objects
+from reportgen.sources.git.patches import Edit, edits_in, unquoted
+
+# Commits in one entry of the cache. A new commit costs the diffs of the last entry.
+BATCH = 64
+# Each git process begins by unpacking every file that it meets, so it pays to give it many commits.
+_BATCHES_PER_PROCESS = 12
+_DIFF = "diff-tree", "--stdin", "-r", "--root", "--always", "--no-abbrev"
+_PATCH = *_DIFF, "-p", "--full-index", "--no-prefix"
+_OF_COMMITS = "-U0", "-M", "-l1000"
+# Only the files that differ from every parent. With no context, git hides lines within its hunks.
+_OF_MERGES = "-U1", "-c"
+
+Progress = Callable[[int, int], None]  # commits read, and commits to read
+_Lacking = dict[str, dict[str, list[str]]]  # commit -> path -> the blobs that the clone lacks
+
+
+class Store(Protocol):
+    """A cache of files by key, whose entries are whole or absent."""
+
+    def get(self, key: str) -> dict[str, bytes] | None: ...
+    def put(self, key: str, files: Mapping[str, bytes]) -> None: ...
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """JSON values in a `Store`, apart from those of other code, another git or other settings."""
+
+    store: Store | None
+    context: str
+
+    @classmethod
+    def of(cls, store: Store | None, objects: Objects) -> "Shelf":
+        code = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+        setup = objects.run("version"), objects.attributes, objects.partial
+        return cls(store, digest(*code, *setup, sorted(objects.boundary)))
+
+    def get(self, key: str) -> Any:
+        files = self.store.get(digest(self.context, key)) if self.store else None
+        return json.loads(files["json"]) if files else None
+
+    def put(self, key: str, value: object) -> None:
+        if self.store:
+            self.store.put(digest(self.context, key), {"json": json.dumps(value).encode()})
+
+
+def digest(*parts: object) -> str:
+    """A key that differs if any part does."""
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+
+
+class Batch(NamedTuple):
+    """The edits of up to `BATCH` commits in a row, and the product's files that were not read."""
+
+    edits: dict[str, list[Edit]]  # by commit
+    missing: dict[str, str]  # blob -> path, where the clone lacks it
+    huge: list[str]  # paths
+
+
+class _File(NamedTuple):
+    path: str
+    blobs: list[str]  # the parents' and the commit's
+
+
+class _Patches(NamedTuple):
+    """The output of one git process."""
+
+    commits: list[str]
+    output: IO[bytes]
+
+
+def product_paths(objects: Objects, commits: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    """The product's files that each commit changes, from trees alone. Renaming is no change."""
+    listed = _listing(objects, [c for c in commits if c not in objects.boundary], "-M100%")
+    product = objects.of_product(file.path for files in listed.values() for file in files)
+    return {
+        commit: tuple(f.path for f in files if f.path in product and f.blobs[0] != f.blobs[-1])
+        for commit, files in listed.items()
+    }
+
+
+def read_batches(
+    objects: Objects,
+    order: Sequence[str],
+    merges: Collection[str],
+    shelf: Shelf,
+    progress: Progress | None,
+) -> list[Batch]:
+    """The edits of all commits in `order`. Each batch is stored as soon as it has been read."""
+    groups = [tuple(order[at : at + BATCH]) for at in range(0, len(order), BATCH)]
+    batches = {g: _restored(found) for g in groups if (found := shelf.get(digest(g)))}
+    fetched = objects.sizes([blob for batch in batches.values() for blob in batch.missing]).keys()
+    wanted = [g for g in groups if g not in batches or fetched & batches[g].missing.keys()]
+    cores = min(os.cpu_count() or 1, 4)
+    step = min(_BATCHES_PER_PROCESS, len(wanted) // (2 * cores) + 1)
+    tasks = [wanted[at : at + step] for at in range(0, len(wanted), step)]
+    done, total = 0, sum(map(len, wanted))
+
+    def diffed(task: list[tuple[str, ...]]) -> tuple[list[_Patches], _Lacking]:
+        commits = [c for group in task for c in group if c not in objects.boundary]
+        return _diff(objects, commits, merges)
+
+    pool = ThreadPoolExecutor(cores)  # its threads only wait for git
+    try:
+        for task, (outputs, lacking) in zip(tasks, pool.map(diffed, tasks), strict=True):
+            edits = {commit: edits_in(patch) for each in outputs for commit, patch in _split(each)}
+            for group, batch in zip(task, _batches(objects, task, edits, lacking), strict=True):
+                batches[group] = batch
+                shelf.put(digest(group), batch)
+                done += len(group)
+            if progress:
+                progress(done, total)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return [batches[group] for group in groups]
+
+
+def _restored(stored: list[Any]) -> Batch:
+    edits, missing, huge = stored
+    return Batch({c: list(map(Edit._make, rows)) for c, rows in edits.items()}, missing, huge)
+
+
+def _batches(
+    objects: Objects,
+    groups: list[tuple[str, ...]],
+    edits: dict[str, list[Edit]],
+    lacking: _Lacking,
+) -> Iterator[Batch]:
+    """Each group's edits, cut down to the product's files."""
+    for commit, files in lacking.items():
+        edits.setdefault(commit, []).extend(Edit(path, "", "?", [], 0, "") for path in files)
+    every = [edit for each in edits.values() for edit in each]
+    product = objects.of_product(edit.path for edit in every)
+    unread = [edit for edit in every if not edit.script and edit.path in product]
+    sizes = objects.sizes([blob for edit in unread for blob in (edit.blob, *edit.parent_blobs)])
+    huge = {blob for blob, size in sizes.items() if size > HUGE_BYTES}
+    for group in groups:
+        batch = Batch({}, {}, [])
+        for commit in group:
+            kept = batch.edits[commit] = []
+            for edit in edits.get(commit, ()):
+                if edit.path in product:
+                    kept.append(edit)
+                    if huge and not huge.isdisjoint((edit.blob, *edit.parent_blobs)):
+                        batch.huge.append(edit.path)
+            for path, blobs in lacking.get(commit, {}).items():
+                batch.missing.update(dict.fromkeys(blobs if path in product else (), path))
+        yield batch
+
+
+def _diff(
+    objects: Objects, commits: list[str], merges: Collection[str]
+) -> tuple[list[_Patches], _Lacking]:
+    """The commits' patches, but for the files whose blobs are lacking."""
+
+    def patches(commits: list[str], paths: Sequence[str] = ()) -> Iterator[_Patches]:
+        for of_merges, options in ((False, _OF_COMMITS), (True, _OF_MERGES)):
+            if some := [commit for commit in commits if (commit in merges) == of_merges]:
+                given = "".join(f"{commit}\n" for commit in some).encode()
+                output = tempfile.TemporaryFile(dir=objects.scratch)  # noqa: SIM115
+                arguments = *_PATCH, *options, "--", *paths
+                if said := objects.stream(*arguments, given=given, output=output):
+                    output.close()
+                    raise objects.unreadable(said)
+                yield _Patches(some, output)
+
+    with contextlib.suppress(InputError):
+        return list(patches(commits)), {}
+    # git dies at the first blob that it lacks.
+    listed = _listing(objects, commits, "--no-renames")
+    blobs = {blob for files in listed.values() for file in files for blob in file.blobs}
+    absent = {blob for blob in blobs if blob.strip("0")} - objects.sizes(list(blobs)).keys()
+    lacking: _Lacking = defaultdict(dict)
+    for commit, files in listed.items():
+        for file in files:
+            if lost := sorted(absent.intersection(file.blobs)):
+                lacking[commit][file.path] = lost
+    outputs = list(patches([commit for commit in commits if commit not in lacking]))
+    for commit, lost_paths in lacking.items():
+        if any(file.path not in lost_paths for file in listed[commit]):
+            outputs += patches([commit], [f":(exclude,literal){path}" for path in lost_paths])
+    return outputs, lacking
+
+
+def _split(patches: _Patches) -> Iterator[tuple[str, bytes]]:
+    """Each commit's patch. It follows a line with the hash alone, which no line of a patch is."""
+    commits = patches.commits
+    with patches.output as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        start = 0
+        for commit, following in zip(commits, [*commits[1:], None], strict=True):
+            end = text.find(f"\n{following}\n".encode(), start) if following else len(text)
+            yield commit, text[start:end]
+            start = end + 1
+
+
+def _listing(objects: Objects, commits: Sequence[str], renames: str) -> dict[str, list[_File]]:
+    """The files that each commit changes, but for submodules. This reads no blob."""
+    listed: dict[str, list[_File]] = {}
+    files: list[_File] = []
+    for line in objects.run(*_DIFF, "--raw", "-c", renames, lines=commits).splitlines():
+        if line.startswith(b":"):
+            about, *_, path = line.split(b"\t")
+            fields = about.decode().lstrip(":").split()[:-1]
+            if "160000" not in fields:
+                files.append(_File(unquoted(path), fields[len(fields) // 2 :]))
+        elif line:
+            files = listed[line.decode()] = []
+    return listed
