@@ -213,3 +213,123 @@ def test_a_coming_patch_is_head_only_on_its_own_branch(repository, tmp_path, bra
     subject = find_subject(history, history.faults, placed, "1.0.1")
     by_git = np.packbits(subject.contents.basis == BASES.index("git"))
     assert size(subject.fixes & by_git) == fixes
+
+
+@pytest.mark.parametrize(
+    "revert",
+    [
+        "Back out\n\nThis reverts commit {short}.",
+        "Keep the path whole\n\nThis reverts commit {short} (x, y).",
+        'Revert "Trim (#8)" (#9)',
+        "revert: Trim",
+        "Undo the trimming (#9)\n\nReverts acme/widget#8",
+    ],
+)
+def test_a_revert_undoes_a_fix_however_it_is_written(repository, revert):
+    fix = repository.commit("Trim (#8)\n\nFixes #1", "v1.0")
+    repository.commit(revert.format(short=fix[:8]), "v1.1")
+    assert repository.holders("1") == {"1": "v1.0"}
+
+
+@pytest.mark.parametrize("how", ["trailer", "author time", "pull request"])
+def test_a_cherry_pick_fixes_what_its_original_does(repository, how):
+    repository.commit("Start", "v1.0.0")
+    fix = repository.commit("Trim (#8)\n\nFixes #1", "v1.1.0")
+    repository.git("switch", "-c", "old", "v1.0.0")
+    if how == "author time":
+        repository.git("cherry-pick", fix)
+        repository.git("commit", "--amend", "-m", "[1.0] Trim")
+    else:
+        trailer = f"Other words\n\n(cherry picked from commit {fix})"
+        repository.commit(trailer if how == "trailer" else "Trim (#8) (#12)")
+    repository.git("tag", "v1.0.1")
+    assert repository.holders("1") == {"1": "v1.0.1 v1.1.0"}
+
+
+def test_another_repositorys_issue_is_not_ours(repository):
+    repository.git("remote", "add", "origin", "https://user:secret@git.example/acme/widget.git")
+    repository.commit("Fixes acme/widget#1, acme/gadget#2")
+    repository.commit("Fixes https://git.example/other/widget/issues/3", "v1.0")
+    assert list(repository.holders(*"123")) == ["1"]
+    assert git.state(repository.path).remote == "https://git.example/acme/widget"
+
+
+@pytest.mark.parametrize(("gap", "linked"), [(7, 8), (1, 0)])
+def test_a_close_just_after_a_commit_links_them_unless_that_is_chance(repository, gap, linked):
+    """With a commit every noon, a close at noon proves nothing."""
+    rows = []
+    for number in range(8):
+        repository.day += dt.timedelta(gap - 3)  # a commit takes three commands
+        repository.commit(f"Change {number}")
+        rows.append({"id": number, "closed": f"{repository.day - dt.timedelta(1)}T12:00:02Z"})
+    repository.git("tag", "v1.0")
+    assert len(repository.holders(*rows)) == linked
+
+
+def test_the_closer_that_the_tracker_names_is_the_fix(repository):
+    fix = repository.commit("Trim", "v1.0")
+    assert repository.holders({"id": "1", "closer": fix}) == {"1": "v1.0"}
+
+
+def test_a_close_date_puts_no_fix_in_a_hotfix_of_an_older_commit(repository):
+    repository.commit("Start", "v1.0.0")
+    repository.commit("Trim")
+    closed = repository.day + dt.timedelta(1)
+    repository.git("switch", "-c", "urgent", "v1.0.0")
+    repository.commit("Renew the token", "v1.0.1")
+    repository.git("switch", "main")
+    repository.commit("Release", "v1.1.0")
+    result = versions.assess(repository.read([{"id": 1, "closed": closed}])).result
+    assert [(each.version, each.fixes) for each in result.releases] == [
+        ("v1.0.0", 0),
+        ("v1.0.1", 0),
+        ("v1.1.0", 1),
+    ]
+
+
+def test_commits_win_over_a_fix_version_except_where_they_are_silent(repository):
+    repository.commit("Start", "v1.0.0")
+    repository.commit("APP-1", "v1.1.0")
+    repository.git("switch", "-c", "old", "v1.0.0")
+    repository.commit("APP-2 Backport", "v1.0.1")
+    repository.git("switch", "main")
+    rows = [{"id": f"APP-{n}", "fix versions": "1.0.1;1.1.0"} for n in (1, 2)]
+    assert repository.holders(*rows) == {"APP-1": "v1.1.0", "APP-2": "v1.0.1 v1.1.0"}
+    (notice,) = versions.assess(repository.read(rows)).notices
+    assert (notice.code, "such as APP-1," in notice.message) == ("fix-not-in-tag", True)
+
+
+def test_a_sisters_tag_is_reviewed_in_its_own_family_and_matches_no_milestone(repository):
+    repository.commit("Start", "v1.0.0", "agent-v0.9.0")
+    repository.commit("More", "v1.1.0")
+    repository.commit("APP-2", "v3.0.0")
+    repository.commit("APP-3", "agent-v1.1.0")
+    rows = [{"id": "APP-1", "milestone": "1.1.0"}, {"id": "APP-3"}]
+    assert repository.read(rows).releases.names == ["v1.0.0", "v1.1.0", "v3.0.0"]
+    sister = versions.assess(repository.read(rows, release="agent-v1.1.0"))
+    assert held(sister) == {"agent-v0.9.0": set(), "agent-v1.1.0": {"APP-3"}}
+
+
+@pytest.mark.parametrize("seconds", [0, 1_700_000_000_000])
+def test_a_tag_with_an_impossible_date_is_undated(repository, seconds):
+    commit = repository.commit("APP-1", "v1.0")
+    tag = repository.path / "tag"
+    tag.write_text(
+        f"object {commit}\ntype commit\ntag v1.1\ntagger T <t@example.org> {seconds} +0000\n\nx\n"
+    )
+    repository.git(
+        "update-ref", "refs/tags/v1.1", repository.git("hash-object", "-w", "-t", "tag", "tag")
+    )
+    assert repository.read().releases.names == ["v1.0"]
+    assert '"v1.1"' in repository.warnings()["tag-dates"]
+
+
+def test_a_broken_ref_or_a_missing_object_is_named(repository):
+    first = repository.commit("APP-1")
+    repository.commit("APP-2", "v1.0")
+    (repository.path / ".git/refs/tags/v1.1").write_text("1" * 40 + "\n")
+    (repository.path / ".git/refs/tags/v1.2").write_text("")
+    assert all(name in repository.warnings()["broken-refs"] for name in ("v1.1", "v1.2"))
+    (repository.path / ".git/objects" / first[:2] / first[2:]).unlink()
+    with pytest.raises(InputError, match=f"{first} is missing.*Clone it again"):
+        repository.read()

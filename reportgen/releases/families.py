@@ -105,17 +105,13 @@ def with_fix_versions(
             versions[family].add(parse_version(name))
     own, others = set(families.own), set(families.others)
     # Bare milestones are the main product's, even where some old tags were bare too.
-    if BARE not in others or not any(map(family_of, asked)):
+    if not any(map(family_of, asked)):
         others.discard(BARE)
-    wanted = [
-        each for each in map(family_of, asked) if each and each in used and each not in others
-    ]
     commonest = [each for each, _ in used.most_common() if each not in others]
-    own.update(wanted[:1] or commonest[:1])
-    if BARE not in others and not (
-        wanted and wanted[0] not in families.own and commonest[0] == BARE
-    ):
-        own.add(BARE)
+    wanted = [each for each in map(family_of, asked) if each and each in commonest]
+    if wanted and wanted[0] not in own and versions[wanted[0]] & versions[BARE]:
+        return Families(frozenset(wanted[:1]), frozenset({*own, *others, *used} - {wanted[0]}))
+    own.update(wanted[:1] or commonest[:1], {BARE} - others)
     listed = set(map(parse_version, releases))
     for family in commonest:
         taken = set().union(*(versions[each] for each in own))
@@ -151,7 +147,15 @@ def _continues(own: _Dates, other: _Dates, family: str) -> bool:
     new = other.keys() - shared
     if not (own and new) or any(abs(own[each] - other[each]) > _SAME_RELEASE for each in shared):
         return False
-    if shared and not (min(new) > max(own) or max(new) < min(own)):
+    is_rename = min(new) > max(own) or max(new) < min(own)
+    minors = {each.numbers[:2] for each in own}
+    strays = {each.numbers[:2] for each in new if min(own) < each < max(own)} - minors
+    if not is_rename and (shared or len(strays) > 1):
+        return False
+    # A rename may leave a few late patches under the old name, but no life of its own.
+    older, newer = (other, own) if max(new) < min(own) else (own, other)
+    late = sum(date > min(newer.values()) for each, date in older.items() if each not in shared)
+    if is_rename and late > max(2, len(older) // 4):
         return False
     dates = other | own
     began: dict[tuple[int, ...], dt.date] = {}

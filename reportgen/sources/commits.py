@@ -35,7 +35,9 @@ class Link:
 
     commits: list[int]  # positions in the log, with their cherry-picks
     holders: int  # the tips in which the fix stands: none, if it was reverted everywhere
+    partial: int  # those, and the tips that have only an earlier step towards it
     time: int  # of the first of them
+    on_trunk: bool  # False: it was made on other branches only, as far as the messages show
 
 
 @dataclass(frozen=True, eq=False)

@@ -213,3 +213,37 @@ def test_a_gate_allows_only_the_bugs_that_it_limits(tmp_path, gates, headline, u
     said = panels(review_of(tmp_path, rows, f"{NEXT}[gates]\n{gates}"))["review"]
     assert (said.headline, said.tone) == (headline, "neutral")
     assert re.search(rf"Still open: 1 {uncovered},[^.]* which no gate covers", said.text)
+
+
+def with_milestones():
+    rows = [row | {"milestone": ""} for row in tickets() if row["closed"]]
+    for row in rows[-6:]:
+        row["milestone"] = "July Hotfix"
+    return [*rows, rows[-1] | {"id": "X-1", "closed": ""}]
+
+
+def test_a_milestone_is_suggested_and_then_answers_for_the_release(tmp_path):
+    before = review_of(tmp_path, with_milestones())
+    (hint,) = [each.message for each in before.warnings if each.code == "release-milestone"]
+    assert ('"July Hotfix"' in hint, before.review.open_in_release) == (True, None)
+    after = review_of(tmp_path, with_milestones(), f'{NEXT}milestone = "july hotfix"')
+    assert (after.review.open_in_release, after.review.follows) == (1, "1.3.0")
+    with pytest.raises(reportgen.InputError, match=r'review\.milestone.*nearest: "July Hotfix"'):
+        review_of(tmp_path, with_milestones(), f'{NEXT}milestone = "July Hotfx"')
+
+
+def test_a_milestone_under_review_follows_no_release(tmp_path):
+    review = review_of(tmp_path, with_milestones(), '[review]\nversion = "July Hotfix"').review
+    assert (review.follows, review.kind, review.fixes, review.guessed) == (None, None, 6, False)
+    assert review.open_in_release == 1
+
+
+def test_a_count_from_close_dates_is_called_a_guess_and_an_old_release_lacks_at_least(tmp_path):
+    tables, releases = f'{NEXT}[upgrade]\ninstalled = "0.9.0"', ["0.9.0,2019-01-01,", *RELEASES]
+    report = assess(write_project(tmp_path, tickets(), tables=tables, releases=releases))
+    assert "critical (a guess from close dates)." in panels(report)["review"].text
+    assert re.search(r"You gain at least \d+ fixes.*\(a guess", panels(report)["upgrade"].text)
+    assert re.search(r"0\.9\.0 \| 1 Jan 2019 \| at least \d+ ", everything(report, "upgrade"))
+    assert "guess" not in first_page(
+        assess(write_project(tmp_path, history(), "", NEXT, "", RELEASES))
+    )

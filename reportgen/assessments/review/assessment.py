@@ -188,7 +188,7 @@ def _review(
         incomplete=incomplete,
         fixes=len(fixed),
         sees_fixes=placed and (subject.at is None or subject.contents.sees(subject.at)),
-        guessed=subject.contents.is_guess(subject.fixes),
+        guessed=subject.is_guess,
         critical_fixes=int(frame["critical"].iloc[fixed].sum()) if tickets.knows_critical else None,
         by_severity=sorted(severities, key=lambda share: severity_rank(share.name)),
         by_component=_shares(frame["components"].iloc[fixed]),

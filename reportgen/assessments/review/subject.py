@@ -35,6 +35,13 @@ class Subject:
     released: dt.date | None
 
     @property
+    def is_guess(self) -> bool:
+        """Whether its fixes are known mostly by their close dates, and not as aimed at it."""
+        fixed = self.contents.faults(self.fixes)
+        named = 0 if self.aimed is None or not self.name else self.aimed[fixed].sum()
+        return bool(2 * named <= len(fixed)) and self.contents.is_guess(self.fixes)
+
+    @property
     def follows(self) -> str | None:
         """The release before it in its line."""
         catalogue = self.contents.catalogue

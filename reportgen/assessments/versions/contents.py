@@ -1,6 +1,7 @@
 """Which releases hold each fix, by the best evidence that the fix has."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,8 +15,9 @@ from reportgen.assessments.versions.claims import (
     next_releases,
     of_other_products,
 )
-from reportgen.models.survival import Labels
+from reportgen.models.survival import Flags, Labels
 from reportgen.releases.catalogue import Catalogue
+from reportgen.sources.commits import Link
 from reportgen.sources.history import History, Tickets
 
 # A set of fixes, eight to a byte, so that 100,000 fixes in 2,000 releases take 25 MB.
@@ -139,14 +141,11 @@ def contents_of(history: History, tickets: Tickets, catalogue: Catalogue) -> Con
             holds[at] = np.packbits(held)
     disputed = np.zeros(len(rows), bool)
     if branches and links:
-        times = history.time_at(np.array([link.time for link in links]))
-        by_git = branches.holding([link.holders for link in links], times)
+        by_commits = _by_commits(history, branches, catalogue, links)
         shipped = claims.chosen((claims.shipped == Shipped.YES) & (claims.out > -np.inf))
         for at, tag in enumerate(branches.tags):
             held = np.unpackbits(holds[at], count=len(rows)).astype(bool)
-            # With no tag to go by, a release that is out is better known by its fix versions.
-            is_guess = tag is None and catalogue.dates[at] <= catalogue.as_of
-            held[linked] = np.where(is_guess & has_version[linked], held[linked], by_git(at))
+            held[linked] = by_commits(at, held[linked], has_version[linked])
             holds[at] = np.packbits(held & ~foreign)
             claimed = shipped.fix[shipped.release == at]
             disputed[claimed] |= ~held[claimed] & (tag is not None)
@@ -164,3 +163,27 @@ def contents_of(history: History, tickets: Tickets, catalogue: Catalogue) -> Con
         unmatched=unmatched,
         disputed=rows[disputed],
     )
+
+
+def _by_commits(
+    history: History, branches: Branches, catalogue: Catalogue, links: list[Link]
+) -> Callable[[int, Flags, Flags], Flags]:
+    """Which linked fixes a release holds, given which it should by the fix versions that some have.
+
+    Commits decide, except where they are silent: on a release with no tag, on whether a first try
+    was the fix, and on later series when only a backport names the ticket.
+    """
+    times = history.time_at(np.array([link.time for link in links]))
+    whole = branches.holding([link.holders for link in links], times)
+    partial = branches.holding([link.partial for link in links], times)
+    only_backported = np.array([bool(link.holders) and not link.on_trunk for link in links])
+    last_series = np.full(len(links), len(catalogue))  # the highest that the commits reach
+    for members in catalogue.members.values():
+        last_series[only_backported & whole(members[-1])] = members[-1]
+
+    def held(at: int, claimed: Flags, has_version: Flags) -> Flags:
+        if branches.tags[at] is None and catalogue.dates[at] <= catalogue.as_of:
+            return np.where(has_version, claimed, whole(at))
+        return whole(at) | (claimed & (partial(at) | (at > last_series)))
+
+    return held

@@ -94,13 +94,22 @@ def _merged_as_closed(log: Log, closed: dict[int, float]) -> dict[int, int]:
 
 
 def _link(log: Log, named: list[int], undone: list[int], closed: float) -> Link:
-    commits = sorted({copy for at in named for copy in log.copies(at) if log.holders[copy]})
-    if len(commits) > 1:
-        commits = _without_earlier_steps(log, commits, closed)
-    holders = 0
-    for at in sorted((*commits, *undone)):
-        holders = holders & ~log.in_effect[at] if at in undone else holders | log.in_effect[at]
-    return Link(commits, holders, min(log.commits[at].time for at in commits))
+    def standing(commits: list[int]) -> int:
+        tips = 0
+        for at in sorted((*commits, *undone)):
+            tips = tips & ~log.in_effect[at] if at in undone else tips | log.in_effect[at]
+        return tips
+
+    every = sorted({copy for at in named for copy in log.copies(at) if log.holders[copy]})
+    commits = _without_earlier_steps(log, every, closed) if len(every) > 1 else every
+    holders = standing(commits)
+    return Link(
+        commits=commits,
+        holders=holders,
+        partial=holders if commits == every else standing(every),
+        time=min(log.commits[at].time for at in commits),
+        on_trunk=any(log.holders[at] >> log.trunk & 1 for at in commits),
+    )
 
 
 def _without_earlier_steps(log: Log, commits: Sequence[int], closed: float) -> list[int]:

@@ -63,6 +63,7 @@ def own_releases(
     own = of_list.own | of_tags.own
     families = Families(own, (of_list.others | of_tags.others) - own)
     families = with_fix_versions(families, fix_versions, [each.name for each in releases], asked)
+    releases = [each for each in releases if families.keeps(each.name)]
     others = [name for name in fix_versions if is_version_name(name) and not families.keeps(name)]
     set_aside["fix version"] = others
     example = next(
