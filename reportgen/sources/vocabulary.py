@@ -15,7 +15,9 @@ _WRAPPING = re.compile(
     re.IGNORECASE,
 )
 _CUSTOM_FIELD = re.compile(
-    r"(?:custom field|campo personalizado|champ personnalisé) \((.+)\)", re.I
+    r"(?:custom field|campo personalizado|champ personnalisé|benutzerdefiniertes? felde?r?"
+    r"|pole niestandardowe|пользовательское поле|カスタム ?フィールド|自定义字段)\s*[(（](.+)[)）]",
+    re.IGNORECASE,
 )
 _REMARK = re.compile(r"\s*[(\[（][^(\[（]*[)\]）]$")
 _SUBJECT = re.compile(r"^(bug|issue|ticket|defect|fault)")

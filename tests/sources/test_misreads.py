@@ -51,6 +51,8 @@ def test_the_samples(report):
     [
         ("Severity,Customer Severity", ["Minor,", ",Blocker", ",Low"], "Minor Blocker Low"),
         ("Severity,Severity", ["Minor,", ",Blocker", "Low,Critical"], "Minor Blocker Critical"),
+        ("Priority,Custom field（Severity）", ["Low,Critical"], "Critical"),
+        ("Priorität,Benutzerdefiniertes Feld (Schweregrad)", ["Hoch,Kritisch"], "Kritisch"),
         ("Priority,Criticality", ["Low,Critical", "Low,Minor"], "Critical Minor"),
         ("Severity,Priority", ["Minor,Highest", ",Highest", ",Medium"], "Minor Highest "),
         ("Severity,Priority", ["-1,Low", "-1,Blocker"], "Low Blocker"),
@@ -73,6 +75,8 @@ def test_columns_that_disagree_are_named_and_the_manifest_settles_it(read):
     assert not read(data, 'columns.severity = "Severity"').faults.frame["critical"].any()
     by_priority = read(table("Severity,Priority", "Minor,P1", "Major,P2"), 'critical = ["P1"]')
     assert list(by_priority.faults.frame["critical"]) == [True, False]
+    one_scale = read(table("Severity,Priority", "1,2", "2,1"), 'critical = ["1"]')
+    assert list(one_scale.faults.frame["critical"]) == [True, False]
 
 
 @pytest.mark.parametrize("tag", ["BugsToDiscuss", "bug-scrub", "customer-bug", "Q3 defect push"])

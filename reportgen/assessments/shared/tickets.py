@@ -60,10 +60,10 @@ class TicketNames:
             **more,
             "link": [self._link(*ticket) or "" for ticket in zip(ids, urls, strict=True)],
         }
-        if (restricted := self._columns["restricted"][rows]).any():
-            columns["restricted"] = np.where(restricted, "yes", "no").tolist()
         if titles.any():
             columns["title"] = [one_line(each, 1000) for each in titles]
+        if (restricted := self._columns["restricted"][rows]).any():
+            columns["restricted"] = np.where(restricted, "yes", "no").tolist()
         return TicketList(name, list(columns), list(zip(*columns.values(), strict=True)))
 
     def _link(self, ticket: str, url: str) -> str | None:

@@ -82,7 +82,9 @@ def read_severities(roles: Roles, labels: Column, settings: Faults) -> Severitie
     for header in [each for each in filled if each not in used]:
         other, unset = found[header], ~words.where(bool)
         higher = other.where(scale.is_critical) & ~words.where(scale.is_critical)
-        taken = higher if header in own or settings.critical else higher & unset
+        # Where two columns share a scale, such as 1 to 4, the manifest means the first.
+        meant = settings.critical and not (set(other.values) & set(words.values)) - {""}
+        taken = higher if header in own or meant else higher & unset
         if header in own:
             taken = taken | (unset & other.where(bool))
         if overruled := int((taken & ~unset).sum()):
