@@ -116,8 +116,10 @@ def test_every_line_has_the_owner_that_git_blame_gives(clone, seed):
     order = [log.commits[at].hash for at in line.order]
     with objects.opened(clone.path, order[-1], CommitSettings()) as found:
         merges = {log.commits[at].hash for at in line.merges}
-        batches = diffs.read_batches(found, order, merges, diffs.Shelf(None, ""), None)
-    replay = Replay({c: edits for batch in batches for c, edits in batch.edits.items()}, ())
+        replay = Replay(())
+        for batch in diffs.read_batches(found, order, merges, diffs.Shelf(None, ""), None):
+            for commit, edits in batch.edits.items():
+                replay.add(commit, edits)
     assert replay.owners(clone.hashes[last], path) == [row.split()[0] for row in expected]
 
 

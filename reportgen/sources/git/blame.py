@@ -7,7 +7,7 @@ the version added. A file's version is an array of these, worked out when a fix 
 import json
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -46,43 +46,44 @@ class _Version:
     commit: str
     edit: Edit
     parents: list["_Version | None"]  # None if unknown, or if the file is new
-    siblings: list["_Version"]  # all that the commit made
+    siblings: dict[str, "_Version"]  # all that the commit made, by path
     depth: int
     whole: bool  # its every line is of known origin
     lines: "array[int] | None" = None
 
 
 class Replay:
-    """The owners of lines throughout a history, given each commit's edits, parents first."""
+    """The owners of lines throughout a history, but for the commits `ignored`."""
 
-    def __init__(self, edits: Mapping[str, list[Edit]], ignored: Collection[str]) -> None:
+    def __init__(self, ignored: Collection[str]) -> None:
         self._ignored = ignored
         self._versions: list[_Version] = []
-        self._by_commit: dict[str, list[_Version]] = {}
+        self._by_commit: dict[str, dict[str, _Version]] = {}
+        self._latest: dict[str, _Version] = {}  # by blob, and by blob and path
         self._script = lru_cache(4096)(self._script_of)
         self._source = lru_cache(2**16)(self._source_of)
         self._lines = lru_cache(256)(self._lines_of)
-        # A blob is looked for at its own path first: elsewhere it may be a copy, or only renamed.
-        latest: dict[str, _Version] = {}
-        for commit, each in edits.items():
-            made = self._by_commit[commit] = []
-            for edit in each:
-                if edit.script and edit.blob:
-                    path = edit.former_path or edit.path
-                    parents = [latest.get(b + path) or latest.get(b) for b in edit.parent_blobs]
-                    depth = parents[0].depth + 1 if parents[0] else 0
-                    whole = parents[0].whole if parents[0] else edit.parent_blobs[0] == NO_BLOB
-                    number = len(self._versions) + 1
-                    version = _Version(number, commit, edit, parents, made, depth, whole)
-                    made.append(version)
-                    self._versions.append(version)
-            for version in made:
-                if (blob := version.edit.blob) != NO_BLOB:
-                    latest[blob] = latest[blob + version.edit.path] = version
+
+    def add(self, commit: str, edits: Iterable[Edit]) -> None:
+        """Take in a commit, after its parents."""
+        latest, made = self._latest, self._by_commit.setdefault(commit, {})
+        for edit in edits:
+            if edit.script and edit.blob:
+                # A blob is looked for at its own path first: elsewhere it may be a copy.
+                path = edit.former_path or edit.path
+                parents = [latest.get(b + path) or latest.get(b) for b in edit.parent_blobs]
+                depth = parents[0].depth + 1 if parents[0] else 0
+                whole = parents[0].whole if parents[0] else edit.parent_blobs[0] == NO_BLOB
+                number = len(self._versions) + 1
+                made[edit.path] = _Version(number, commit, edit, parents, made, depth, whole)
+                self._versions.append(made[edit.path])
+        for version in made.values():
+            if (blob := version.edit.blob) != NO_BLOB:
+                latest[blob] = latest[blob + version.edit.path] = version
 
     def suspects(self, commit: str) -> list[Suspect]:
         """The commits that wrote the code in and around this one's changes."""
-        versions = [v for v in self._by_commit[commit] if len(v.parents) == 1]
+        versions = [v for v in self._by_commit[commit].values() if len(v.parents) == 1]
         moved = {
             (path or version.edit.path, line)
             for version in versions
@@ -100,7 +101,7 @@ class Replay:
 
     def owners(self, commit: str, path: str) -> list[str | None]:
         """Who wrote each line of a file, as `commit` found it; None for blanks and comments."""
-        (parent,) = next(v.parents for v in self._by_commit[commit] if v.edit.path == path)
+        (parent,) = self._by_commit[commit][path].parents
         sources = map(self._source, self._lines(parent) if parent else ())
         return [source[0] if source else None for source in sources]
 
@@ -142,9 +143,10 @@ class Replay:
                 return None
             if copy := script.copies.get(str(index)):
                 path, at = copy
-                origin = (
-                    next(v for v in version.siblings if v.edit.path == path) if path else version
-                )
+                # There is none if the line came from a file that is not the product's.
+                origin = version.siblings.get(path or version.edit.path)
+                if origin is None:
+                    return version.commit, line
                 line = self._line_before(origin, at)
             elif version.commit in self._ignored and (replaced := self._replaced(line)):
                 line = replaced

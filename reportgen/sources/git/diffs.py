@@ -7,11 +7,11 @@ import mmap
 import os
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, NamedTuple, Protocol
+from typing import IO, NamedTuple, Protocol
 
 from reportgen.errors import InputError
 from reportgen.sources.git.objects import HUGE_BYTES, Objects
@@ -20,7 +20,7 @@ from reportgen.sources.git.patches import Edit, edits_in, unquoted
 # Commits in one entry of the cache. A new commit costs the diffs of the last entry.
 BATCH = 64
 # Each git process begins by unpacking every file that it meets, so it pays to give it many commits.
-_BATCHES_PER_PROCESS = 12
+_BATCHES_PER_PROCESS = 16
 _DIFF = "diff-tree", "--stdin", "-r", "--root", "--always", "--no-abbrev"
 _PATCH = *_DIFF, "-p", "--full-index", "--no-prefix"
 _OF_COMMITS = "-U0", "-M", "-l1000"
@@ -40,7 +40,7 @@ class Store(Protocol):
 
 @dataclass(frozen=True)
 class Shelf:
-    """JSON values in a `Store`, apart from those of other code, another git or other settings."""
+    """Entries in a `Store`, apart from those of other code, another git or other settings."""
 
     store: Store | None
     context: str
@@ -51,13 +51,12 @@ class Shelf:
         setup = objects.run("version"), objects.attributes, objects.partial
         return cls(store, digest(*code, *setup, sorted(objects.boundary)))
 
-    def get(self, key: str) -> Any:
-        files = self.store.get(digest(self.context, key)) if self.store else None
-        return json.loads(files["json"]) if files else None
+    def get(self, key: str) -> dict[str, bytes] | None:
+        return self.store.get(digest(self.context, key)) if self.store else None
 
-    def put(self, key: str, value: object) -> None:
+    def put(self, key: str, files: Mapping[str, bytes]) -> None:
         if self.store:
-            self.store.put(digest(self.context, key), {"json": json.dumps(value).encode()})
+            self.store.put(digest(self.context, key), files)
 
 
 def digest(*parts: object) -> str:
@@ -71,6 +70,20 @@ class Batch(NamedTuple):
     edits: dict[str, list[Edit]]  # by commit
     missing: dict[str, str]  # blob -> path, where the clone lacks it
     huge: list[str]  # paths
+
+    def files(self) -> dict[str, bytes]:
+        """The batch as a cache's entry. The scripts are its bulk, and are not parsed on loading."""
+        rows = {commit: [edit[:-1] for edit in edits] for commit, edits in self.edits.items()}
+        scripts = "\n".join([edit.script for edits in self.edits.values() for edit in edits])
+        about = json.dumps([rows, self.missing, self.huge])
+        return {"edits": about.encode(), "scripts": scripts.encode()}
+
+    @classmethod
+    def from_files(cls, files: Mapping[str, bytes]) -> "Batch":
+        rows, missing, huge = json.loads(files["edits"])
+        scripts = iter(files["scripts"].decode().split("\n"))
+        edits = {c: [Edit._make([*row, next(scripts)]) for row in each] for c, each in rows.items()}
+        return cls(edits, missing, huge)
 
 
 class _File(NamedTuple):
@@ -101,10 +114,10 @@ def read_batches(
     merges: Collection[str],
     shelf: Shelf,
     progress: Progress | None,
-) -> list[Batch]:
-    """The edits of all commits in `order`. Each batch is stored as soon as it has been read."""
+) -> Generator[Batch, None, None]:
+    """The edits of all commits in `order`, with git running ahead. Each batch is stored at once."""
     groups = [tuple(order[at : at + BATCH]) for at in range(0, len(order), BATCH)]
-    batches = {g: _restored(found) for g in groups if (found := shelf.get(digest(g)))}
+    batches = {g: Batch.from_files(found) for g in groups if (found := shelf.get(digest(g)))}
     fetched = objects.sizes([blob for batch in batches.values() for blob in batch.missing]).keys()
     wanted = [g for g in groups if g not in batches or fetched & batches[g].missing.keys()]
     cores = min(os.cpu_count() or 1, 4)
@@ -118,22 +131,21 @@ def read_batches(
 
     pool = ThreadPoolExecutor(cores)  # its threads only wait for git
     try:
-        for task, (outputs, lacking) in zip(tasks, pool.map(diffed, tasks), strict=True):
-            edits = {commit: edits_in(patch) for each in outputs for commit, patch in _split(each)}
-            for group, batch in zip(task, _batches(objects, task, edits, lacking), strict=True):
-                batches[group] = batch
-                shelf.put(digest(group), batch)
-                done += len(group)
-            if progress:
-                progress(done, total)
+        coming = zip(tasks, pool.map(diffed, tasks), strict=True)
+        first_of_task = {task[0] for task in tasks}
+        for group in groups:
+            if group in first_of_task:
+                task, (outputs, lacking) = next(coming)
+                edits = {c: edits_in(patch) for output in outputs for c, patch in _split(output)}
+                for each, batch in zip(task, _batches(objects, task, edits, lacking), strict=True):
+                    batches[each] = batch
+                    shelf.put(digest(each), batch.files())
+                    done += len(each)
+                if progress:
+                    progress(done, total)
+            yield batches[group]
     finally:
         pool.shutdown(cancel_futures=True)
-    return [batches[group] for group in groups]
-
-
-def _restored(stored: list[Any]) -> Batch:
-    edits, missing, huge = stored
-    return Batch({c: list(map(Edit._make, rows)) for c, rows in edits.items()}, missing, huge)
 
 
 def _batches(

@@ -29,14 +29,16 @@ _FIXES = re.compile(
         use[ -]after[ -]free, double[ -]free, off[ -]by[ -]one, out[ -]of[ -]bounds?, uaf, oob, npe,
         (?:null|nil)[ -](?:pointer|ptr|deref\\w*), uninitiali[sz]ed, (?:infinite|endless) \\w+,
         undefined behaviou?r, cve-\\d+-\\d+, incorrect(?:ly)?, wrong(?:ly)?, broken, unbreak,
-        correct(?:s|ed|ly)?, properly, repair, work ?around"""
+        correct(?:s|ed|ly)?, properly, should(?:n'?t)?, repair, work ?around"""
     )
     + r"|^(?:prevent|avoid|don'?t|do not|never|handle|ensure|make sure|guard|restore|reject"
     r"|add missing|check (?:for|that|the))\b"
 )
 _REPORTED = re.compile(
     r"^[ \t*-]*(?:(?:this )?fixe[sd]:? +(?:[\w./-]*#\d|https?://|gh-\d|bug|cve-)"
-    r"|bug: |reported-(?:by|at):|cc:.{0,20}\bstable@|cve-\d)",
+    r"|bug: |reported-(?:by|at):|cc:.{0,20}\bstable@|cve-\d)"
+    r"|\b(?:fix (?:this|that|it) by|this (?:patch |commit |change )?fixes|a regression|memory leak"
+    r"|use.after.free|segfault|deadlock)\b",
     re.MULTILINE,
 )
 # What is mended is not the product's behaviour.
@@ -44,15 +46,19 @@ _UPKEEP = re.compile(
     _any_of(
         """typos?, spelling, grammar, wording, docs?, documentation, docstrings?, javadocs?, readme,
         changelog, man ?pages?, (?:code |coding |check)style, lint(?:s|er|ing)?, clippy, checkpatch,
-        rustfmt, gofmt, indentation, copyright, flaky, ci, (?:unit ?)?tests, test ?cases?,
+        rustfmt, gofmt, indentation, copyright, flaky, (?:unit ?)?tests, test ?cases?,
         (?:compiler?|compilation|build|gcc|clang|sparse|unused \\w+) warnings?, unused"""
     )
     + r"|\b(?:fix(?:e[sd])?|correct) (?:\w+ )?"
-    r"(?:comments?|warnings?|formatting|whitespace|style|test)\W*(?:$|in |\(#)"
-    r"|^(?:bump|release|prepare (?:for|release)|v?\d+\.\d+"
+    r"(?:comments?|warnings?|formatting|whitespace|style|test|ci)\W*(?:$|in |\(#)"
+    r"|^(?:bump|upgraded?|release v?\d|prepare (?:for|release)|v?\d+\.\d+"
     r"|(?:update|upgrade) .{0,60}(?:dependenc|to v?\d))"
 )
-_ADDS = re.compile(r"(?:add(?! missing)|implement|introduce|support|new|allow)(?:s|ed)?\b")
+# Such a commit may close a request, or name a bug in passing.
+_OTHER_WORK = re.compile(
+    r"(?:add(?! missing)|implement|introduce|support|new|refactor|rename|simplify|clean ?up"
+    r"|document)(?:s|ed)?\b"
+)
 _UPKEEP_SCOPES = frozenset({"deps", "deps-dev", "doc", "docs", "test", "tests", "ci", "lint"})
 # Unlike "build" or "api", these are never the name of a part of the product.
 _NEVER_FIXES = frozenset({"feat", "feature", "enh", "chore", "refactor", "style", "release"})
@@ -126,7 +132,7 @@ def is_worded_as_fix(subject: Subject, message: str) -> bool:
         return True
     if subject.kind == "revert" or subject.words.startswith("revert"):
         return False
-    if _ADDS.match(subject.words):
+    if _OTHER_WORK.match(subject.words):
         return bool(re.search(r"\bfix", subject.words))
     return bool(_FIXES.search(subject.words) or _REPORTED.search(message.lower()))
 

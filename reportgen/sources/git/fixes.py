@@ -1,6 +1,8 @@
 """The way in to a clone's fixes: which commits they are, and where each bug came from."""
 
+import gc
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
 from operator import or_
@@ -21,6 +23,19 @@ from reportgen.wording import plural
 _BY_WORDS = ("convention", "subject")
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Python would search the new records for cycles again and again, a fifth of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def read_fixes(
     repository: Path,
     log: Log,

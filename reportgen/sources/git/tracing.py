@@ -1,14 +1,16 @@
 """Reading the main line's diffs, and ranking the commits that may have brought a fix's bug."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from contextlib import closing
 from functools import cached_property
 
 from reportgen.errors import Notice
 from reportgen.sources.fix_history import Change
 from reportgen.sources.git.blame import UNKNOWN, Replay, Suspect
-from reportgen.sources.git.diffs import Progress, Shelf, Store, digest, read_batches
+from reportgen.sources.git.diffs import Batch, Progress, Shelf, Store, digest, read_batches
 from reportgen.sources.git.main_line import MainLine
 from reportgen.sources.git.objects import HUGE_BYTES, Objects
 from reportgen.sources.git.patches import NO_BLOB
@@ -33,17 +35,18 @@ class Trace:
         self._line = line
         self._position = {commits[at].hash: at for at in line.order}
         merges = {commits[at].hash for at in line.merges}
-        self._batches = read_batches(objects, list(self._position), merges, shelf, progress)
-        self._edits = {c: edits for batch in self._batches for c, edits in batch.edits.items()}
         listed = re.findall(r"^\s*([0-9a-f]{40,64})\b", objects.ignored_revisions, re.MULTILINE)
         self._ignored = frozenset(listed)
+        self._batches: list[Batch] = []
+        with closing(read_batches(objects, list(self._position), merges, shelf, progress)) as read:
+            self._suspects = self._blame(read, {commits[at].hash for at in fixes}, shelf)
+        self._edits = {c: edits for batch in self._batches for c, edits in batch.edits.items()}
         self.changes: dict[str, Change] = {}
         for commit, edits in self._edits.items():
             if commit not in merges and (paths := tuple([e.path for e in edits if e.blob])):
                 added = 0 if commit in self._ignored else sum([edit.added for edit in edits])
                 merge = line.merge_of.get(self._position[commit])
                 self.changes[commit] = Change(paths, added, commits[merge].hash if merge else None)
-        self._suspects = self._blame({commits[at].hash for at in fixes}, shelf)
 
     def ranked(self, parts: Iterable[int], spared: Collection[int] = ()) -> list[int | None]:
         """Who may have brought the bug that the commits `parts` fix, the likeliest first.
@@ -107,18 +110,24 @@ class Trace:
             if paths
         ]
 
-    def _blame(self, fixes: Collection[str], shelf: Shelf) -> dict[str, list[Suspect]]:
+    def _blame(
+        self, batches: Iterable[Batch], fixes: Collection[str], shelf: Shelf
+    ) -> dict[str, list[Suspect]]:
         """A commit's suspects follow from the commits before it, so those make the cache's key."""
         suspects: dict[str, list[Suspect]] = {}
-        key, replay = digest(sorted(self._ignored)), None
-        for batch in self._batches:
+        key, replay, replayed = digest(sorted(self._ignored)), Replay(self._ignored), 0
+        for batch in batches:
+            self._batches.append(batch)
             key = digest(key, list(batch.edits), sorted(batch.missing))
             if wanted := [commit for commit in batch.edits if commit in fixes]:
-                stored = shelf.get(key) or {}
+                stored = json.loads(found["suspects"]) if (found := shelf.get(key)) else {}
                 if new := [commit for commit in wanted if commit not in stored]:
-                    replay = replay or Replay(self._edits, self._ignored)
+                    for earlier in self._batches[replayed:]:
+                        for commit, edits in earlier.edits.items():
+                            replay.add(commit, edits)
+                    replayed = len(self._batches)
                     stored |= {commit: replay.suspects(commit) for commit in new}
-                    shelf.put(key, stored)
+                    shelf.put(key, {"suspects": json.dumps(stored).encode()})
                 suspects |= stored
         return suspects
 
