@@ -125,7 +125,7 @@ def test_the_release_review_example_downloads_only_changes_on_a_new_tag(job, git
 
 def test_the_cache_carries_a_download_from_run_to_run(job, github):
     github.fill(550)
-    github.interfere = lambda request: SPENT if len(github.requests) > 4 else None
+    github.interfere = lambda request: SPENT if len(github.listings()) > 4 else None
     first = job.run(build="false", max_wait="0")
     assert first.status == 2
     assert "rate limit" in first.commands("error")[0]
