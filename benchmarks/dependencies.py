@@ -37,7 +37,56 @@ def lock_files() -> dict[str, str]:
         f"node_modules/{name}": {"version": "1.2.3", "resolved": f"{HOST}/{name}/-/{name}.tgz"}
         for name in names
     }
+    # In the others, a tenth are direct, and each entry needs the next three.
+    direct = names[::10]
+
+    def graph(template: str, edge: str) -> str:
+        return "".join(
+            template.replace("NAME", name).replace("EDGES", listed(edge, names[at + 1 : at + 4]))
+            for at, name in enumerate(names)
+        )
+
+    def listed(template: str, some: list[str]) -> str:
+        return "".join(template.replace("NAME", name) for name in some)
+
+    berry_edge = '    NAME: "npm:^1.0.0"\n'
     return {
+        "pnpm-lock.yaml": "lockfileVersion: '9.0'\nimporters:\n  .:\n    dependencies:\n"
+        + listed("      NAME:\n        specifier: ^1.0.0\n        version: 1.2.3\n", direct)
+        + "packages:\n"
+        + graph(
+            f"  NAME@1.2.3:\n    resolution: {{integrity: sha512-{HASH}}}\n"
+            "    engines: {node: '>=18'}\n\n",
+            "",
+        )
+        + "snapshots:\n"
+        + graph("  NAME@1.2.3:\n    dependencies:\nEDGES\n", "      NAME: 1.2.3\n"),
+        "yarn.lock": '__metadata:\n  version: 8\n"app@workspace:.":\n  dependencies:\n'
+        + listed(berry_edge, direct)
+        + graph(
+            '"NAME@npm:^1.0.0":\n  version: 1.2.3\n  resolution: "NAME@npm:1.2.3"\n'
+            f"  dependencies:\nEDGES  checksum: {HASH}\n  languageName: node\n  linkType: hard\n\n",
+            berry_edge,
+        ),
+        "yarn-1.lock": "# yarn lockfile v1\n"
+        + graph(
+            f'NAME@^1.0.0:\n  version "1.2.3"\n  resolved "{HOST}/NAME/-/NAME-1.2.3.tgz"\n'
+            f"  integrity sha512-{HASH}\n  dependencies:\nEDGES\n",
+            '    NAME "^1.0.0"\n',
+        ),
+        "go.mod": "require (\n" + graph("\tgit.invalid/NAME v1.2.3 // indirect\n", "") + ")\n",
+        "Cargo.lock": '[[package]]\nname = "app"\nversion = "1.0.0"\n'
+        + f"dependencies = {json.dumps(direct)}\n"
+        + graph(
+            f'[[package]]\n{entry}source = "registry+{HOST}"\nchecksum = "{HASH}"\n'
+            "dependencies = [\nEDGES]\n\n",
+            ' "NAME",\n',
+        ),
+        "Gemfile.lock": f"GEM\n  remote: {HOST}\n  specs:\n"
+        + graph("    NAME (1.2.3)\nEDGES", "      NAME (~> 1.0)\n")
+        + "DEPENDENCIES\n"
+        + listed("  NAME\n", direct),
+        "blank-lines.txt": "\n" * 20_000 + each("NAME==1.2.3\n", "") + " \n" * 20_000,
         "uv.lock": generate.lock_text({})
         + each(
             f"\n[[package]]\n{entry}source = {generate.INDEX}\n"

@@ -157,6 +157,8 @@ def check(
                 say(f"  WARNING  {warning.message}")
         elif report.not_looked_up and not report.gates:
             passed_over += 1
+        elif report.needs_no_line:
+            continue
         else:
             known = vulnerabilities(report).lower()
             say(f"Checked {label(report, version=True)}: vulnerabilities: {known}{gates}")

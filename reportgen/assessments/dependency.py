@@ -55,6 +55,8 @@ def assess_dependency(
         manifest=dependency.listed_in,
         simulated=project.manifest.simulated,
         direct=dependency.entry.direct,
+        via=list(dependency.entry.via),
+        vulnerabilities_only=dependency.vulnerabilities_only,
         urgency=_urgency(facts, advice),
     )
     return row, report

@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from reportgen.dependencies.listing import Listing
-from reportgen.dependencies.locks.entry import SkipReason
+from reportgen.dependencies.locks.entry import SkipReason, masked
 from reportgen.dependencies.locks.read import read_lock
 from reportgen.manifest.writing import path_line
 from reportgen.wording import plural, some
@@ -17,7 +17,8 @@ def draft_manifest(lock: Path, folder: Path) -> str:
 # `reportgen fetch` on this file looks the packages up; `reportgen build` then works offline.
 [dependencies]
 {path_line(lock, folder)}
-# include = "all"       # the indirect ones too
+check_indirect = true   # the indirect packages' vulnerabilities, with no report for each
+# include = "all"       # reports for the indirect ones too
 # exclude = ["acme-*"]  # names that must not be sent anywhere
 # trackers = false      # releases and advisories alone, which is much quicker
 # pdfs = true           # a PDF for each package, beside the portfolio's
@@ -29,6 +30,8 @@ def draft_manifest(lock: Path, folder: Path) -> str:
 # `reportgen check` fails when a package has more, or could not be looked up.
 # [gates]
 # max_vulnerabilities = 0
+# min_severity = "high"
+# accepted_advisories = [{{ id = "CVE-2000-0001", reason = "Never called", until = 2000-12-31 }}]
 """
 
 
@@ -39,13 +42,13 @@ def what_is_sent(listing: Listing) -> list[str]:
     names = list(dict.fromkeys(entry.name for entry in sent))
     lines = ["Fetching will send no name anywhere."]
     if sent:
-        indexes = sorted({index for entry in sent for index in entry.indexes})
+        indexes = sorted({masked(index) for entry in sent for index in entry.indexes})
         lines = [
             f"Fetching will send {plural(len(names), 'name')} to deps.dev "
             f"({settings.packages_api}) and OSV ({settings.advisories_api}): {', '.join(names)}.",
             f"Their index is taken to be public: {some(indexes)}. "
             "List any private name under exclude before you fetch.",
-            "It will then ask github.com and gitlab.com for the tickets of their repositories.",
+            "It will then ask github.com and gitlab.com for the direct ones' tickets.",
         ]
     # A package can be in the file twice, and its name goes out if either entry is looked up.
     asked = {(entry.ecosystem, entry.name) for entry in sent}
@@ -54,6 +57,8 @@ def what_is_sent(listing: Listing) -> list[str]:
         held = [entry for entry in unsent if entry.skipped is reason]
         line = f"Not sent ({count:,}): {some((entry.name for entry in held), 5)}. {reason}"
         if reason in (SkipReason.OTHER_INDEX, SkipReason.UNKNOWN_INDEX):
-            line += f": {some(sorted({index for entry in held for index in entry.indexes}))}"
+            line += (
+                f": {some(sorted({masked(index) for entry in held for index in entry.indexes}))}"
+            )
         lines.append(f"{line}.")
     return lines

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 
@@ -22,6 +23,7 @@ class Purl:
     name: str  # as the ecosystem itself lists it
     version: str | None
     qualifiers: dict[str, str]
+    subpath: str | None
 
 
 # By purl type.
@@ -36,6 +38,7 @@ ECOSYSTEMS = {
 }
 
 
+@lru_cache(maxsize=20_000)
 def canonical(ecosystem: str, name: str) -> str:
     """The one spelling of a name that has several."""
     return re.sub(r"[-_.]+", "-", name).lower() if ecosystem == "pypi" else name
@@ -60,7 +63,7 @@ def parse_purl(text: str) -> Purl:
         last = written
     name = (":" if purl.type == "maven" else "/").join(filter(None, (purl.namespace, last)))
     qualifiers = purl.qualifiers if isinstance(purl.qualifiers, dict) else {}
-    return Purl(purl.type, canonical(purl.type, name), purl.version, qualifiers)
+    return Purl(purl.type, canonical(purl.type, name), purl.version, qualifiers, purl.subpath)
 
 
 def purl_of(ecosystem: str, name: str) -> str:

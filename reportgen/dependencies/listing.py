@@ -19,6 +19,7 @@ from reportgen.manifest.mistakes import explain_value
 from reportgen.manifest.schema import Manifest, Project
 
 _NO_SNAPSHOT = "trackers/none.jsonl"
+_NO_TICKETS = ("max_vulnerabilities", "min_severity", "accepted_advisories", "max_data_age_days")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Dependency:
     shares_tracker: bool = False
     own_export: bool = False  # its settings name a file of faults
     pdf: bool = False
+    vulnerabilities_only: bool = False  # it is indirect, and looked up for those alone
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def list_dependencies(owner: Project, prefix: str = "") -> Listing:
     )
     for key, own in settings.packages.items():
         _check_own_settings(owner, key, _merged({**shared, "faults": {"path": "-"}}, own))
-    versions = Counter((each.ecosystem, each.name) for each in entries if not each.skipped)
+    brief = {each for each in entries if each.direct is False and settings.include == "direct"}
+    versions = Counter((e.ecosystem, e.name) for e in entries if not e.skipped and e not in brief)
     dependencies = []
     for entry in entries:
         keys = [key for key in settings.packages if matches(key, entry)]
@@ -67,17 +70,18 @@ def list_dependencies(owner: Project, prefix: str = "") -> Listing:
             dependencies.append(Dependency(entry, owner, owner.name))
             continue
         stem = file_stem(f"{entry.ecosystem}-{entry.name}")
-        several = versions[entry.ecosystem, entry.name] > 1
+        several = versions[entry.ecosystem, entry.name] > 1 or entry in brief
         slug = prefix + (file_stem(f"{stem}-{entry.version}") if several else stem)
         document = _merged(shared, _tables_of(entry, settings, stem, several))
         for key in keys:
             document = _merged(document, settings.packages[key])
+        if entry in brief:
+            document = _without_tickets(document, _tables_of(entry, settings, stem, several))
         manifest = _validated(owner, keys, document)
         project = Project(slug, owner.origin, manifest)
         export = not manifest.faults.path.endswith(_NO_SNAPSHOT)
-        dependencies.append(
-            Dependency(entry, project, owner.name, own_export=export, pdf=settings.pdfs)
-        )
+        facts = {"own_export": export, "pdf": settings.pdfs, "vulnerabilities_only": entry in brief}
+        dependencies.append(Dependency(entry, project, owner.name, None, **facts))
     unused = [key for key in settings.packages if not any(matches(key, each) for each in entries)]
     return Listing(owner, settings, dependencies, unused)
 
@@ -108,6 +112,8 @@ def _with_snapshot(dependency: Dependency, settings: Dependencies) -> Dependency
     assert project.manifest.package
     if dependency.own_export:
         return dependency
+    if dependency.vulnerabilities_only:
+        return replace(dependency, no_report="An indirect package has no report.")
     if not (settings.trackers or project.manifest.tracker):
         return replace(dependency, no_report="Trackers are turned off.")
     path = project.locate(project.manifest.package.path)
@@ -141,6 +147,12 @@ def _tables_of(entry: Entry, settings: Dependencies, stem: str, several: bool) -
         "path": str(PurePosixPath(settings.store, "packages", f"{stem}.json")),
     }
     return tables | {"package": package, "upgrade": {"installed": entry.version}}
+
+
+def _without_tickets(document: dict[str, Any], tables: dict[str, Any]) -> dict[str, Any]:
+    """A package's settings, less its tracker, its export and the gates that need either."""
+    gates = {key: value for key, value in document.get("gates", {}).items() if key in _NO_TICKETS}
+    return document | {"tracker": None, "faults": tables["faults"], "gates": gates}
 
 
 def _check_own_settings(owner: Project, key: str, document: dict[str, Any]) -> None:

@@ -281,6 +281,8 @@ class Dependencies(Services):
     """The lock file or SBOM, relative to the manifest."""
     include: Literal["direct", "all"] = "direct"
     """Which packages to look up. Where the file does not tell the direct ones, all are."""
+    check_indirect: bool = False
+    """Look indirect packages up too, for vulnerabilities alone: no tracker, and no report."""
     exclude: list[str] = Field(default_factory=list)
     """Names that are never looked up, with * for any text."""
     indexes: list[str] = Field(default_factory=list)

@@ -97,6 +97,7 @@ def unassessed_row(
         manifest=dependency.listed_in,
         simulated=manifest.simulated,
         direct=entry.direct,
+        via=list(entry.via),
         urgency="unknown" if failure else "not-looked-up",
         not_looked_up=None if failure else why,
         doubt=failure,

@@ -60,19 +60,21 @@ class UpgradeList:
 
 def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
     """Lay out the rows, which are in order already."""
-    counts = Counter(row.urgency for row in rows)
+    counts = Counter(row.urgency for row in rows if not row.needs_no_line)
     several = len({row.manifest for row in rows}) > 1
     passed_over: dict[str, list[str]] = {}
     for row in rows:
         if row.not_looked_up:
             passed_over.setdefault(row.not_looked_up, []).append(label(row, several, version=True))
-    looked_up = [row for row in rows if not row.not_looked_up]
+    looked_up = [row for row in rows if not (row.not_looked_up or row.needs_no_line)]
     mixed = len({row.ecosystem for row in looked_up}) > 1
     days = [row.fetched for row in rows if row.fetched]
     malicious = sum(row.is_malicious for row in rows)
     counts["vulnerable"] -= malicious
     tally: list[tuple[Urgency, int, str]] = [("vulnerable", malicious, "malicious")]
     tally += [(each, counts[each], _TALLY[each]) for each in MOST_URGENT_FIRST]
+    clear = sum(row.needs_no_line for row in rows)
+    tally.insert(-1, ("current", clear, "indirect with no known vulnerability"))
     return UpgradeList(
         [each for each in tally if each[1]],
         [_line(row, several, mixed) for row in looked_up],
@@ -128,7 +130,8 @@ def vulnerabilities(row: DependencyRow) -> str:
 
 
 def _line(row: DependencyRow, several: bool, mixed: bool) -> Line:
-    kinds = row.ecosystem if mixed else None, "indirect" if row.direct is False else None
+    indirect = f"indirect, via {', '.join(row.via)}" if row.via else "indirect"
+    kinds = row.ecosystem if mixed else None, indirect if row.direct is False else None
     kind = ", ".join(filter(None, kinds))
     lacking = "–" if row.fixes_lacking is None else f"{row.fixes_lacking:,}"
     if row.fixes_at_least:

@@ -1,7 +1,7 @@
 """The first page: what to do about the release, the verdict, and four subjects at a glance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reportgen.errors import Notice
 from reportgen.report.page import Panel
@@ -34,7 +34,7 @@ class FirstPage:
     """What a reader sees in twenty seconds."""
 
     release: Panel | None
-    release_leads: bool  # a named release is under review
+    release_leads: bool  # a named release is under review, or the question is a user's
     reasons: Sequence[Reason]
     panels: Sequence[Panel]
     lacking: str | None  # the subjects that the data cannot show
@@ -59,13 +59,18 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
             fix_time.backlog_panel(report, clock),
             forecast.record_panel(report, clock),
         ]
+    release = review.panel(report, clock)
+    leads = not isinstance(report.review, Skipped) and report.review.version is not None
+    # The reader of an installed package's page is its user, unless a release is under review.
+    if report.package and report.advice and not leads:
+        release, leads = subjects.pop("upgrade timing"), True
+        release = release and replace(release, figure=None)
     panels = [panel for panel in (*subjects.values(), *spares) if panel][:_PANELS]
     lacking = [name for name, panel in subjects.items() if panel is None]
     warnings = [each for each in report.warnings if each.code not in _DETAILS][:_MOST_WARNINGS]
-    release = review.panel(report, clock)
     return FirstPage(
         release=release,
-        release_leads=not isinstance(report.review, Skipped) and report.review.version is not None,
+        release_leads=leads,
         reasons=_reasons(report),
         panels=panels,
         lacking=listing(lacking, joiner="or") if lacking and not report.too_little_data else None,

@@ -89,6 +89,10 @@ class DependencyRow(PackageResult):
     """The name of the manifest that lists it."""
     simulated: bool
     direct: bool | None
+    via: list[str] = Field(default_factory=list)
+    """For an indirect entry, up to five direct packages that bring it in, where the file tells."""
+    vulnerabilities_only: bool = False
+    """It is looked up under check_indirect, and the pages list it only if it may be vulnerable."""
     urgency: Urgency
     """unknown: its look-up failed, or has not been made."""
     not_looked_up: str | None = None
@@ -113,6 +117,12 @@ class DependencyRow(PackageResult):
     shares_tracker: bool = False
     """Its verdict and fixes are those of a tracker that other listed packages use too."""
     gates: list[GateResult] = Field(default_factory=list)
+
+    @property
+    def needs_no_line(self) -> bool:
+        """Whether it was looked up only for vulnerabilities, and there is nothing to tell."""
+        passed = all(gate.outcome == "passed" for gate in self.gates)
+        return self.vulnerabilities_only and self.advisories == 0 and passed and not self.doubt
 
 
 class Coverage(Result):

@@ -10,10 +10,13 @@ class DepsDev(Server):
     def __init__(self):
         super().__init__()
         self.packages = {}  # (system, name) -> versions with their dates, and links
+        self.flags = {}  # (system, name) -> by version, such as isDefault; else the last is that
 
     def answer(self, request):
         route = re.fullmatch(r"/v3/systems/(\w+)/packages/([^/]+)(/versions/[^/]+)?", request.path)
         key = route and (route[1].upper(), unquote(route[2]))
+        if key and key[0] == "NUGET":  # whose names ignore case
+            key = next((each for each in self.packages if each[1].lower() == key[1].lower()), key)
         if key not in self.packages:
             return Answer(b"package not found", 404)
         dates, links = self.packages[key]
@@ -25,6 +28,7 @@ class DepsDev(Server):
                 "versionKey": {"system": key[0], "name": key[1], "version": version},
                 "isDefault": version == list(dates)[-1],
             }
+            | self.flags.get(key, {}).get(version, {})
             | ({"publishedAt": f"{day}T12:00:00Z"} if day else {})
             for version, day in sorted(dates.items())
         ]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from reportgen.dependencies.record import Published
 from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.portfolio_page import card_of
+from reportgen.report.project_page import project_page
 from tests.dependencies.records import DAY, MILD, advisory, assessed, package
 from tests.report.reading import answer, everything, panels
 
@@ -164,3 +165,13 @@ def test_every_place_agrees(ages, installed, ranges, deprecated, bugs, costs):
         for number, (ends, rating) in enumerate(ranges)
     ]
     agreed(package(installed, releases, *advisories), bugs, costs)
+
+
+def test_a_package_s_page_leads_with_its_user_s_question():
+    known = package("1.0", ["1.0", "1.1"], advisory("introduced 0, fixed 1.1"))
+    first = project_page(assessed(known, export())[1]).first
+    assert first.release_leads
+    assert (first.release.answer.headline, first.release.answer.tone) == (
+        "Update from 1.0 to 1.1 now",
+        "bad",
+    )

@@ -8,6 +8,7 @@ import pytest
 
 import reportgen
 from examples.dependencies import generate
+from reportgen.pipeline.init import what_fetch_sends
 from tests.action.job import Job
 from tests.projects import ROOT, files_in, read_json, run
 from tests.trackers.loopback import Answer
@@ -18,7 +19,10 @@ EXAMPLE = ROOT / "examples/dependencies"
 
 def test_init_never_calls_a_name_unsent_that_another_version_sends(tmp_path):
     shutil.copy(ROOT / "tests/dependencies/locks/uv.lock.sample", tmp_path / "uv.lock")
-    said = run("init", "uv.lock", cwd=tmp_path).stdout
+    assert ": alpha, beta-lib, deep, split." in run("init", "uv.lock", cwd=tmp_path).stdout
+    manifest = tmp_path / "manifest.toml"
+    manifest.write_text(manifest.read_text().replace("check_indirect = true", ""))
+    said = "\n".join(what_fetch_sends(manifest, str(tmp_path / "uv.lock")))
     assert ": alpha, beta-lib, split." in said
     assert "Not sent (1): deep. Indirect" in said
 
@@ -29,7 +33,7 @@ def test_init_fetch_build_and_check(app):
     app.github.tickets.clear()
     assert "reportgen init" in run("build", "uv.lock", cwd=app.folder).stderr
     said = run("init", "uv.lock", cwd=app.folder).stdout
-    assert re.search(r"4 names to deps\.dev .* OSV .*: alpha, beta, gamma, secret-a\.", said)
+    assert re.search(r"5 names to deps\.dev .* OSV .*: alpha, .*, secret-a, secret-b\.", said)
     hosts = f'hosts."{app.github.root}" = "github"\n'
     text = manifest.read_text().replace("[dependencies]\n", f"[dependencies]\n{app.apis}{hosts}")
     manifest.write_text(text.replace("# [gates]\n# max", "[gates]\nmax"))
@@ -38,9 +42,10 @@ def test_init_fetch_build_and_check(app):
     commands = ["fetch", "."], ["build", ".", "--formats", "html", "--jobs", 1], ["check", "."]
     assert [run(*command, cwd=app.folder).returncode for command in commands] == [0, 0, 1]
     rows = read_json(app.folder / "site/portfolio.json")["dependencies"]
-    assert [(row["name"], row["advisories"], row["urgency"]) for row in rows[:4]] == [
+    assert [(row["name"], row["advisories"], row["urgency"]) for row in rows[:5]] == [
         ("alpha", 2, "vulnerable"),
         ("secret-a", None, "unknown"),
+        ("secret-b", None, "unknown"),
         ("gamma", 0, "update"),
         ("beta", 0, "current"),
     ]

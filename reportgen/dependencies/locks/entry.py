@@ -2,12 +2,19 @@
 
 import enum
 import re
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 Table = dict[str, Any]  # of JSON or TOML
 
 DEFAULT_INDEX = "default"  # the file names none
+MOST_PARENTS = 5
+# npm and Yarn each serve the one public registry from their own domain. Cargo names a repository.
+_TOOLS_OWN = re.compile(
+    r"[\w-]+\.(npmjs|yarnpkg)\.(org|com)|github\.com/rust-lang/crates\.io-index"
+)
 
 
 class SkipReason(enum.StrEnum):
@@ -17,7 +24,6 @@ class SkipReason(enum.StrEnum):
     GIT = "From version control"
     PATH = "From a local path"
     URL = "From a URL"
-    BUNDLED = "Bundled inside another package"
     EXCLUDED = "Excluded by the manifest"
     INDIRECT = 'Indirect; include = "all" looks it up'
     OTHER_INDEX = "From another index than most; if that is public, name it in indexes"
@@ -25,11 +31,14 @@ class SkipReason(enum.StrEnum):
     UNPINNED = "Not pinned to one version"
     NO_PURL = "No valid package URL or name"
     ECOSYSTEM = "In an ecosystem that deps.dev does not cover"
+    LOWER_CASE = "OSV needs the capitals of NuGet names, which this file has lost"
+    UNLISTED = "Before Go 1.17, go.mod leaves out indirect modules; run go mod tidy -go=1.17"
 
     @property
     def is_unchecked(self) -> bool:
         """Whether the entry is wanted and may be public, so that a gate on it is unknown."""
-        return self in (self.UNKNOWN_INDEX, self.UNPINNED, self.NO_PURL, self.ECOSYSTEM)
+        sources = self.OWN, self.GIT, self.PATH, self.URL, self.OTHER_INDEX
+        return self not in (*sources, self.EXCLUDED, self.INDIRECT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,16 +51,63 @@ class Entry:
     direct: bool | None = None  # None: the file does not say
     indexes: tuple[str, ...] = (DEFAULT_INDEX,)  # it came from one of these
     skipped: SkipReason | None = None
+    # The file's graph, in keys of the reader's choice. `with_parents` turns it into `via`.
+    key: Hashable = None
+    needs: tuple[Hashable, ...] = ()
+    via: tuple[str, ...] = ()  # some of the direct packages that bring an indirect one in
+
+
+class LineError(Exception):
+    """A line that its kind of file cannot hold. It is never quoted, as it may hold a token."""
+
+    def __init__(self, number: int, cause: str) -> None:
+        self.number, self.cause = number, cause
+
+
+def with_parents(entries: Sequence[Entry]) -> list[Entry]:
+    """The entries with `via` in place of their graph: the nearest direct packages above each."""
+    needs, parents = (
+        defaultdict[Hashable, list[Hashable]](list),
+        defaultdict[Hashable, list[str]](list),
+    )
+    for entry in entries:
+        if entry.direct is False:
+            needs[entry.key] += entry.needs
+    roots = (each for each in entries if each.direct and each.skipped is not SkipReason.OWN)
+    for root in sorted(roots, key=lambda each: each.name):
+        waiting, seen = list(root.needs), set[Hashable]()
+        while waiting:
+            key = waiting.pop()
+            # What is below a full entry is full too, which keeps this linear.
+            if key not in seen and len(parents[key]) < MOST_PARENTS:
+                seen.add(key)
+                parents[key] += [] if root.name in parents[key] else [root.name]
+                waiting += needs[key]
+    return [
+        replace(
+            each, key=None, needs=(), via=tuple(parents[each.key] if each.direct is False else ())
+        )
+        for each in entries
+    ]
 
 
 def index_at(url: str) -> str:
     """One spelling of an index's address, without the credentials that it may hold."""
-    return re.sub(r"^[\w+]+://([^/]*@)?|[?#].*", "", url.strip()).rstrip("/").lower()
+    index = re.sub(r"^([\w+]+://)?([^/]*@)?|[?#].*", "", url.strip()).rstrip("/").lower()
+    return DEFAULT_INDEX if _TOOLS_OWN.fullmatch(index) else index
+
+
+def masked(index: str) -> str:
+    """An index as it may be printed. Some services put a token in the path."""
+    host, *path = index.split("/")
+    return "/".join([host, *(part if part == "simple" else "*" for part in path)])
 
 
 def source_kind(location: str) -> SkipReason:
     """GIT, URL or PATH: the kind of place that a direct reference points to."""
-    if re.match(r"(git|hg|svn|bzr|ssh|github|gitlab|bitbucket)[+:@]", location):
+    if re.match(r"(git|hg|svn|bzr|ssh|github|gitlab|bitbucket)[+:@]", location) or re.search(
+        r"\.git($|#)", location
+    ):
         return SkipReason.GIT
     return SkipReason.URL if re.match(r"https?://", location) else SkipReason.PATH
 
@@ -59,7 +115,7 @@ def source_kind(location: str) -> SkipReason:
 def text(value: Any) -> str:
     """A value that must be text. A version written as a number has lost its trailing zeros."""
     if not isinstance(value, str):
-        raise TypeError(f"{value!r:.40} is not text")
+        raise TypeError(f"{value if isinstance(value, float | int) else 'a value'} is not text")
     return value.strip()
 
 

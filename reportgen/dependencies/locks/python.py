@@ -78,7 +78,7 @@ def read_pylock(lock: Table) -> Iterator[Entry]:
             yield _entry(package, None, skipped=skipped)
         elif "index" in package:
             yield _from_index(package, None, package["index"])
-        elif not files:
+        elif not files or not files[0].keys() & {"url", "path"}:
             yield _entry(package, None)
         elif source_kind(url := files[0].get("url", "")) is SkipReason.URL:
             yield _entry(package, None, index_at(url).partition("/")[0])
@@ -116,4 +116,8 @@ def _entry(
     skipped: SkipReason | None = None,
 ) -> Entry:
     name, version = canonical("pypi", text(package["name"])), optional_text(package.get("version"))
-    return Entry("pypi", name, version, direct, (index,), skipped)
+    # Poetry's edges are a table's keys; uv's are tables, with more under each extra.
+    extras = package.get("optional-dependencies", {}).values()
+    edges = (edge for group in (package.get("dependencies", ()), *extras) for edge in group)
+    needs = (canonical("pypi", e if isinstance(e, str) else e.get("name", "")) for e in edges)
+    return Entry("pypi", name, version, direct, (index,), skipped, name, tuple(needs))

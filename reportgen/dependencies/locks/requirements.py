@@ -1,6 +1,8 @@
 """Requirements files, as pip freeze, pip-compile and uv export write them."""
 
+import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -41,19 +43,19 @@ def read_requirements(path: Path) -> list[Entry]:
             found.append((_entry(value, line, editable=bool(flag)), line.comment))
     parents = [_parents(comment) for _, comment in found]
     listed = {entry.name for entry, _ in found if entry.skipped is None}
-
-    def is_direct(via: str) -> bool:
-        # uv export names the project, which is no entry; an old pip-compile names nothing.
-        names = {canonical("pypi", name) for name in re.findall(r"[\w.-]+", via)}
-        return bool(not via or _ASKED_BY_A_FILE.search(via) or names - listed)
-
+    users = [{canonical("pypi", name) for name in re.findall(r"[\w.-]+", via)} for via in parents]
+    needs = defaultdict(list)
+    for (entry, _), names in zip(found, users, strict=True):
+        for name in names:
+            needs[name].append(entry.name)
     annotated, entries = any(parents), []
-    for (entry, comment), via in zip(found, parents, strict=True):
+    for (entry, comment), via, names in zip(found, parents, users, strict=True):
         origin = re.search(r"# from (https?://\S+)", comment)
         indexes = (index_at(origin[1]),) if origin else tuple(dict.fromkeys([main, *extra]))
-        entries.append(
-            replace(entry, direct=is_direct(via) if annotated else None, indexes=indexes)
-        )
+        # uv export names the project, which is no entry; an old pip-compile names nothing.
+        is_direct = bool(not via or _ASKED_BY_A_FILE.search(via) or names - listed)
+        direct, edges = is_direct if annotated else None, tuple(needs[entry.name])
+        entries.append(replace(entry, direct=direct, indexes=indexes, key=entry.name, needs=edges))
     return entries
 
 
@@ -71,7 +73,7 @@ def _lines(path: Path, seen: set[Path]) -> Iterator[_Line]:
         code, comment = (raw[: start.start()], raw[start.start() :]) if start else (raw, "")
         code = code.strip()
         if continued or (lines and not code and raw[:1].isspace()):
-            lines[-1].text += f" {code.removesuffix(chr(92))}"
+            lines[-1].text += f" {code.removesuffix(chr(92))}" if code else ""
             lines[-1].comment += comment
         elif code:
             lines.append(_Line(path, number, code.removesuffix("\\"), comment))
@@ -83,7 +85,8 @@ def _lines(path: Path, seen: set[Path]) -> Iterator[_Line]:
             yield line
             continue
         included = path.parent / option[2].strip("\"'").replace("\\", "/")
-        if "://" in option[2] or not included.is_file():
+        # Path.is_file raises for a name that is too long.
+        if "://" in option[2] or not os.path.isfile(included):  # noqa: PTH113
             remedy = "Give the path from this file's folder. Addresses are not followed."
             raise InputError(f"{path}, line {line.number}", "it includes no local file", remedy)
         if included.resolve() not in seen:
@@ -91,7 +94,7 @@ def _lines(path: Path, seen: set[Path]) -> Iterator[_Line]:
 
 
 def _entry(text: str, line: _Line, editable: bool) -> Entry:
-    text = re.split(r"\s+--\w", text)[0].strip()
+    text = re.split(r"\s--\w", text)[0].strip()
     if pinned := _PINNED.fullmatch(text):
         return Entry("pypi", canonical("pypi", pinned[1]), pinned[2])
     if named := re.match(r"(\w[\w.-]*)\s*(?:\[.*?\])?\s*@\s*(\S+)", text):
@@ -104,7 +107,8 @@ def _entry(text: str, line: _Line, editable: bool) -> Entry:
     try:
         requirement = Requirement(re.sub(r"\$\{\w+\}", "0.*", text))
     except InvalidRequirement:
-        where, cause = f"{line.file}, line {line.number}", f"{quoted(text)} is not a requirement"
+        shown = re.sub(r"://.*", "://…", text)
+        where, cause = f"{line.file}, line {line.number}", f"{quoted(shown)} is not a requirement"
         raise InputError(where, cause, "Write it as name==1.2.3.") from None
     pins = [each.version for each in requirement.specifier if each.operator in ("==", "===")]
     name = canonical("pypi", requirement.name)

@@ -54,7 +54,9 @@ class Fetcher:
 
     def fetch_listing(self, listing: Listing) -> str:
         """Look up a lock file's packages, and then fetch each of their trackers once."""
-        packages = {(each.entry.ecosystem, each.entry.name): each for each in listing.looked_up}
+        # Of a package's several versions, one that needs its tracker comes last, and so wins.
+        ordered = sorted(listing.looked_up, key=lambda each: not each.vulnerabilities_only)
+        packages = {(each.entry.ecosystem, each.entry.name): each for each in ordered}
         store, before = store_path(listing.owner), len(self.errors)
         users: dict[str, list[tuple[Project, PackageRecord]]] = {}
         unknown = 0
@@ -91,7 +93,9 @@ class Fetcher:
         project, entry, settings = dependency.project, dependency.entry, listing.settings
         path, before = record_path(project), len(self.errors)
         tracker: Tracker | str | None = project.manifest.tracker
-        follows_links = settings.trackers and not tracker and not dependency.own_export
+        follows_links = settings.trackers and not (
+            tracker or dependency.own_export or dependency.vulnerabilities_only
+        )
         record = read_record(path, entry.ecosystem, entry.name) if path.name in done else None
         record = record or self._look_up(project, with_links=follows_links)
         url = why = None
@@ -119,9 +123,11 @@ class Fetcher:
         fields |= {"ecosystem": ecosystem, "name": name, "fetched": self.clock.now().date()}
         if not with_links:
             fields["links"] = []
+        spellings = {name}
 
         def releases(client: JsonClient) -> None:
-            found = lookups.releases_of(client, ecosystem, name)
+            found, spelled = lookups.releases_of(client, ecosystem, name)
+            spellings.add(spelled)
             if not found and earlier and earlier.releases:
                 cause = "it no longer lists this package, whose stored releases are kept"
                 remedy = (
@@ -135,7 +141,7 @@ class Fetcher:
                 fields["links"] = lookups.links_of(client, ecosystem, name, newest.version)
 
         def advisories(client: JsonClient) -> None:
-            fields["advisories"] = lookups.advisories_of(client, ecosystem, name)
+            fields["advisories"] = lookups.advisories_of(client, ecosystem, spellings)
 
         failure = fields["releases_failure"] = self._attempt(table.packages_api, name, releases)
         fields["releases_kept_from"] = earlier.releases_fetched if failure and earlier else None

@@ -15,13 +15,15 @@ _LINKS = ("ISSUE_TRACKER", "SOURCE_REPO", "HOMEPAGE")
 _OWN_TABLES = ("database_specific", "ecosystem_specific")
 
 
-def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published] | None:
-    """Every version of a package; None if deps.dev does not know it."""
+def releases_of(
+    client: JsonClient, ecosystem: str, name: str
+) -> tuple[list[Published] | None, str]:
+    """A package's versions, or None if deps.dev does not know it, and its spelling there."""
     try:
         body = client.read(_route(ecosystem, name))
     except RefusedError as refusal:
         if refusal.status == 404:
-            return None
+            return None, name
         raise
     releases = []
     for item in as_list(body["versions"]):
@@ -35,7 +37,8 @@ def releases_of(client: JsonClient, ecosystem: str, name: str) -> list[Published
                 reason=one_line(text_of(item.get("deprecatedReason"))),
             )
         )
-    return releases
+    spelled = text_of(body.get("packageKey"))
+    return releases, spelled if same_name(ecosystem, spelled, name) else name
 
 
 def links_of(client: JsonClient, ecosystem: str, name: str, version: str) -> list[str]:
@@ -53,10 +56,14 @@ def links_of(client: JsonClient, ecosystem: str, name: str, version: str) -> lis
     return list(dict.fromkeys(one_line(url, 500) for _, url in ranked if url))
 
 
-def advisories_of(client: JsonClient, ecosystem: str, name: str) -> list[Advisory]:
-    """The advisories on any version of a package, so that each release can be judged offline."""
+def advisories_of(client: JsonClient, ecosystem: str, spellings: set[str]) -> list[Advisory]:
+    """The advisories on any version of a package, so that each release can be judged offline.
+
+    OSV matches names by case, even where the ecosystem does not, so each spelling is asked for.
+    """
     found = {
         record["id"]: advisory
+        for name in sorted(spellings)
         for record in _records(client, {"name": name, "ecosystem": ECOSYSTEMS[ecosystem].osv})
         if not record.get("withdrawn") and (advisory := _advisory(record, ecosystem, name))
     }
