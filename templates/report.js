@@ -82,7 +82,52 @@ function addFilters(table, form) {
   });
 }
 
+// The address holds the choice, so a link to #version-1.2.3 leads to that release's answer.
+function addPicker(block) {
+  const element = (name, properties) => Object.assign(document.createElement(name), properties);
+  const table = block.querySelector("table");
+  const headers = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+  const rows = [...table.tBodies[0].rows];
+  const [select, answer] = [element("select"), element("dl", { ariaLive: "polite" })];
+  select.append(new Option("choose a version", ""), ...rows.map((row) => new Option(row.cells[0].textContent, row.id)));
+  const label = element("label", { textContent: headers[0] });
+  const picker = element("div", { className: "picker" });
+  label.append(select);
+  picker.append(label, answer);
+  block.querySelector(".caption").after(picker);
+
+  function pick(row) {
+    for (const other of rows) other.classList.toggle("picked", other === row);
+    select.value = row?.id ?? "";
+    answer.replaceChildren();
+    for (const cell of [...(row?.cells ?? [])].slice(1)) {
+      if (["", "–"].includes(cell.textContent)) continue;
+      const [pair, value] = [element("div"), element("dd")];
+      value.append(...cell.cloneNode(true).childNodes);
+      pair.append(element("dt", { textContent: headers[cell.cellIndex] }), value);
+      answer.append(pair);
+    }
+    if (row) table.parentElement.scrollTop = row.offsetTop - table.tHead.offsetHeight;
+  }
+
+  function follow() {
+    const row = rows.find((each) => `#${each.id}` === location.hash);
+    if (!row) return;
+    pick(row);
+    picker.scrollIntoView();
+  }
+
+  select.addEventListener("change", () => {
+    pick(rows.find((row) => row.id === select.value));
+    history.replaceState(null, "", `#${select.value || block.id}`);
+  });
+  addEventListener("hashchange", follow);
+  addEventListener("load", follow);
+  pick(rows.find((row) => row.classList.contains("yours")));
+}
+
 addTooltips();
+document.querySelectorAll(".versions").forEach(addPicker);
 const projects = document.getElementById("projects");
 if (projects) {
   addSorting(projects);

@@ -88,6 +88,7 @@ class Table:
     note: str = ""
     most: int = 24  # rows shown; the CSV file has them all
     narrow: bool = False  # only as wide as its cells need
+    shown: "Table | None" = None  # what a page shows, where that is laid out unlike the CSV file
     csv_only: Mapping[str, Sequence[str]] = field(default_factory=dict)  # more columns, by header
 
     def as_csv(self) -> list[Sequence[str]]:
@@ -95,6 +96,15 @@ class Table:
         more = self.csv_only.values()
         rows = ([*row, *cells] for row, *cells in zip(self.rows, *more, strict=True))
         return [[*self.header, *self.csv_only], *rows]
+
+
+@dataclass(frozen=True)
+class VersionTable(Table):
+    """The table of releases. The site shows them all, with a picker, and the PDF a few."""
+
+    kind: ClassVar[str] = "versions"
+    printed: Table | None = None
+    installed: str | None = None
 
 
 Block = Text | Facts | Figures | Table

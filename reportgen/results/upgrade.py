@@ -52,15 +52,28 @@ class Choice(Result):
     same_series: bool
     security: bool
     """It has a security fix that the installed one lacks."""
-    gains: int | None
-    critical_gains: int | None
-    loses: int | None
+    gains: int | None = None
+    critical_gains: int | None = None
+    loses: int | None = None
     """Fixes that the installed one holds and this one does not."""
-    critical_losses: int | None
+    critical_losses: int | None = None
     guessed: bool = False
     """`gains` rests mostly on close dates."""
-    gravest_gains: list[Ticket]
-    gravest_losses: list[Ticket]
+    gravest_gains: list[Ticket] = Field(default_factory=list)
+    gravest_losses: list[Ticket] = Field(default_factory=list)
+    reported_later: int | None = None
+    """Of `gains`, those reported only against later versions than the installed one."""
+    open_against: int | None = None
+    """The open faults that were reported against it."""
+    gravest_open: list[Ticket] = Field(default_factory=list)
+    sheds: int | None = None
+    """The known bugs of the installed release that this one lacks. It needs a traced clone."""
+    takes_on: int | None = None
+    """The known bugs of this release that the installed one lacks."""
+    expected_new: float | None = None
+    """The bugs expected to be fixed in the next 180 days, in code that the installed one lacks."""
+    breaking: list[Ticket] | None = None
+    """The commits that it adds and that are marked as breaking, newest first. It needs a clone."""
 
 
 class Recommendation(Result):

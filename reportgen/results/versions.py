@@ -41,6 +41,12 @@ class Move(Result):
     costs decided. deprecated: its index advises against it."""
     to: str | None
     """None: stay."""
+    gains: int | None = None
+    """The fixes that `to` holds and the release in use does not. None where that is not known."""
+    critical_gains: int | None = None
+    loses: int | None = None
+    """The fixes that the release in use holds and `to` does not."""
+    critical_losses: int | None = None
     unfixed: int = Field(default=0, exclude_if=lambda count: not count)
     """The known vulnerabilities of the release that this advice leaves one on. Absent if none."""
     malware: bool = Field(default=False, exclude_if=lambda value: not value)
@@ -71,6 +77,10 @@ class ReleaseFixes(Result):
     """It is older than the data, so it also lacks fixes that are not counted."""
     gravest_lacking: list[Ticket]
     """A few of the critical ones, for recent releases."""
+    gravest_gain: Ticket | None = None
+    """The most severe of the critical fixes that its move gains, for the last 300 releases."""
+    open_against: int | None = None
+    """The open faults that were reported against it; None if tickets name no versions."""
     main_line: bool
     """It was the highest version when it came out."""
     recent: bool
@@ -91,11 +101,25 @@ class ReleaseSeries(Result):
     had no backport in a project where few series get one."""
 
 
+class Spared(Result):
+    """What waiting has spared: the bugs of recent series, and how soon they were fixed."""
+
+    series: int
+    """The last eight, at most, that are 30 days old."""
+    bugs: int
+    """Known bugs in their first releases that the release before lacked."""
+    by_first_patch: int
+    by_30_days: int
+    """Those fixed in their series' newest patch, 30 days on."""
+
+
 class Wait(Result):
     """How long to wait after a new series, so as to reach its first patch."""
 
     days: int | None
     """Enough about four times in five; None with under three patched series."""
+    applies: bool = True
+    """False where most series never get a patch, so that no release is held back for one."""
     series: int
     """The patched series that it rests on: the last eight at most."""
     median_days: float | None
@@ -110,6 +134,8 @@ class Wait(Result):
     """The median number of fixes in those first patches."""
     first_patch_critical: int | None
     """The critical fixes in all of them."""
+    spared: Spared | None = None
+    """None unless a clone was traced."""
     renovate: str | None
     """A rule for packageRules."""
     dependabot: str | None

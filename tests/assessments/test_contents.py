@@ -98,7 +98,7 @@ def agrees_with_the_plain_contents(past, series=lambda version: version[:2]):
         assert (release.fixes, release.critical_fixes) == (len(brought), len(brought & critical))
         assert (release.lacks, release.lacks_critical) == (len(lacked), len(lacked & critical))
         installed = assessed.adviser.catalogue.releases[at]
-        for choice in recommend(assessed.adviser, installed, names=assessed.names).choices:
+        for choice in recommend(assessed.adviser, installed, versions=assessed).choices:
             gains, losses = (
                 holds[numbers(choice.version)] - own,
                 own - holds[numbers(choice.version)],

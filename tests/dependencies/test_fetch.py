@@ -119,7 +119,10 @@ def test_without_dates_a_partial_fix_is_still_advised(quick):
 def test_a_prerelease_moves_to_its_final_release(quick):
     quick.lock(beta="1.1.0rc1")
     quick.fetch()
-    assert quick.rows()["beta"].move.model_dump() == {"reason": "patch", "to": "1.1.0"}
+    assert quick.rows()["beta"].move.model_dump(exclude_none=True) == {
+        "reason": "patch",
+        "to": "1.1.0",
+    }
 
 
 def test_the_age_of_a_look_up_can_be_gated(app):

@@ -67,4 +67,5 @@ def _text(sections):
                     lines += [figure.title for figure in block.figures]
                 case Table():
                     lines += [" | ".join(row) for row in block.rows]
+                    lines += [" | ".join(row) for row in block.shown.rows] if block.shown else []
     return plain("\n".join(lines))

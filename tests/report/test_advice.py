@@ -85,8 +85,8 @@ def test_a_reader_finds_her_version_with_what_it_lacks(tmp_path):
     critical = [row["id"] for row in lacking if row["severity"] == "critical"]
     said = everything(report, "upgrade")
     assert f"1.4.0 | 1 Oct 2021 | {len(lacking)} | {len(critical)} | {critical[-1]}" in said
-    assert "| 1.4.1: newest patch\n" in said
-    assert re.search(r"^1\.4\.1 .* Stay: the newest$", said, re.MULTILINE)
+    assert f"| 1.4.1: newest patch | {len(lacking)} ({len(critical)} critical) | 0\n" in said
+    assert re.search(r"^1\.4\.1 .* Stay: the newest \| – \| –$", said, re.MULTILINE)
     assert f'href="https://bugs.example/{critical[-1]}"' in markup(report)
     assert "Wait 20 days, or until its first patch." in said
     assert '"minimumReleaseAge": "20 days"' in said
@@ -102,7 +102,7 @@ def test_an_upgrade_that_loses_a_fix_says_so(tmp_path):
     )
     assert answer(report, "upgrade").text.endswith(", and lose 1 fix.")
     assert re.search(
-        r"^2\.1\.0 \(recommended\) .* \| 1 \| 5$", everything(report, "upgrade"), re.MULTILINE
+        r"^2\.1\.0 \(recommended\) .* \| 1 \| 5 \|", everything(report, "upgrade"), re.MULTILINE
     )
 
 
@@ -135,6 +135,58 @@ def test_a_falling_rate_is_waited_for_if_days_are_cheap(tmp_path, daily, headlin
     assert answer(report, "release-timing").headline.startswith(headline)
     assert why in answer(report, "release-timing").text
     assert f"A 30-day delay {delay} about" in everything(report, "release-timing")
+
+
+def test_a_move_shows_what_its_gains_leave_out(tmp_path):
+    rows = [row | {"fix version": "2.1.0", "affects version": "1.1.0"} for row in tickets(days=700)]
+    rows = [row | {"severity": "minor"} for row in rows if row["closed"]]
+    for row in rows[:7]:
+        row["affects version"] = "2.0.0"
+    rows[8]["affects version"] = "1.0.0; 2.0.0"
+    still_open = {"closed": "", "fix version": "", "affects version": "2.1"}
+    rows += [rows[0] | still_open | {"id": s, "severity": s} for s in ("minor", "blocker")]
+    tables = '[upgrade]\ninstalled = "1.1.0"'
+    report = assess(write_project(tmp_path, rows, "as_of = 2023-06-01", tables, releases=RELEASES))
+    assert answer(report, "upgrade").text.endswith(
+        "Of those gained, 7 were reported only against later versions. "
+        "2 bugs are open against it; the most severe is marked blocker."
+    )
+    assert [each.open_against for each in report.versions.releases] == [0, 0, 0, 2]
+    assert (report.advice.choices[-1].sheds, report.advice.choices[-1].breaking) == (None, None)
+    assert "Vulnerabilities: not checked." in markup(report)
+
+
+def test_a_row_names_only_a_fix_that_its_own_move_gains(tmp_path):
+    rows = [row | {"fix version": "2.0.1", "severity": "minor"} for row in tickets(days=700)]
+    rows[0] |= {"severity": "critical"}
+    rows[1] |= {"fix version": "2.1.0", "severity": "blocker"}
+    releases = [*RELEASES, "2.0.1,2023-02-01,"]
+    report = assess(write_project(tmp_path, rows, "as_of = 2023-02-10", releases=releases))
+    release = report.versions.find("2.0.0")
+    assert (release.move.to, release.gravest_gain.id) == ("2.0.1", "0")
+    assert release.gravest_lacking[0].id == "1"
+
+
+def test_every_release_is_on_the_page_and_each_series_newest_in_print(tmp_path):
+    day = dt.date(2016, 1, 1)
+    releases = [f"1.{n // 100}.{n % 100},{day + dt.timedelta(n)}," for n in range(2000)]
+    tables = '[upgrade]\ninstalled = "1.3.7"'
+    report = assess(write_project(tmp_path, tickets(), tables=tables, releases=releases))
+    page = markup(report)
+    assert len(re.findall('<tr id="version-', page)) == 2000
+    assert len(page.encode()) < 600_000  # the charts' marks come on top
+    (table,) = [each for each in project_page(report).tables if each.id == "releases"]
+    newest = [f"1.{n}.99" for n in range(20)]
+    assert sorted(row[0] for row in table.printed.rows) == sorted([*newest, "1.3.7"])
+
+
+def test_a_new_release_is_not_advised_above_an_unexplained_wait(tmp_path):
+    series = [f"1.{n}.0,{2021 + n // 6}-{2 * (n % 6) + 1:02}-01," for n in range(12)]
+    patches = [f"1.{n}.1,2021-{2 * n + 1:02}-21," for n in range(3)]
+    project = write_project(tmp_path, tickets(), "as_of = 2022-11-02", releases=series + patches)
+    said = answer(assess(project), "upgrade")
+    assert said.headline == "Run 1.11.0"
+    assert said.text.endswith("Most series here never get a patch, so do not wait for one.")
 
 
 def upgrade_chart(report):

@@ -172,3 +172,22 @@ def test_an_index_of_500_projects_sorts_and_filters(browser, site, tmp_path):
         card.verdict == "worsening" for card in many
     )
     page.close()
+
+
+def test_any_release_can_be_picked_linked_to_and_read_on_a_phone(visit, site):
+    releases = read_json(site / "simulated-gateway/report.json")["versions"]["releases"]
+    oldest, page_name = releases[0], "simulated-gateway/index.html"
+    phone = {"viewport": {"width": 375, "height": 700}}
+    page = visit(f"{page_name}#version-{oldest['version']}", **phone)
+    assert page.locator(".picker select").input_value() == f"version-{oldest['version']}"
+    assert oldest["move"]["to"] in page.locator(".picker dd").first.inner_text()
+    for part in (".picker select", ".picker dd", ".picked th", ".picked td"):
+        box = page.locator(part).first.bounding_box()
+        assert 0 <= box["x"] <= box["x"] + box["width"] <= 375
+        assert 0 <= box["y"] < 700
+    page.locator(".picker select").select_option(label=releases[-1]["version"])
+    assert page.url.endswith(f"#version-{releases[-1]['version']}")
+    assert page.locator(".picker dd").first.inner_text() == "Stay: the newest"
+    plain = visit(page_name, java_script_enabled=False)
+    listed = plain.locator("#table-releases tbody th").all_inner_texts()
+    assert listed == [each["version"] for each in reversed(releases)]

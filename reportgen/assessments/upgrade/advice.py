@@ -1,11 +1,12 @@
 """What to do from the installed version, with the releases on offer side by side."""
 
 import difflib
-from typing import Any
 
 import numpy as np
 
 from reportgen.assessments.shared.tickets import TicketNames
+from reportgen.assessments.upgrade.sides import both_sides
+from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.moves import Adviser
 from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import InputError, Notice
@@ -14,8 +15,6 @@ from reportgen.results.base import Skipped
 from reportgen.results.tickets import TicketList
 from reportgen.results.upgrade import Choice, Recommendation, UpgradeResult
 from reportgen.wording import one_line
-
-_NAMED_TICKETS = 3
 
 
 def installed_release(
@@ -42,7 +41,7 @@ def recommend(
     adviser: Adviser,
     installed: Release,
     plan: UpgradeResult | Skipped | None = None,
-    names: TicketNames | None = None,
+    versions: Versions | None = None,
 ) -> Recommendation:
     """The one answer that every page, list and summary gives for this version.
 
@@ -57,41 +56,25 @@ def recommend(
     return Recommendation(
         installed=installed.name,
         move=move,
-        choices=_choices(adviser, installed, names),
+        choices=_choices(adviser, installed, versions),
         next_update=None if move.to else next_update,
     )
 
 
-def _choices(adviser: Adviser, installed: Release, names: TicketNames | None) -> list[Choice]:
+def _choices(adviser: Adviser, installed: Release, versions: Versions | None) -> list[Choice]:
     assert installed.version
-    contents, scheme, found = adviser.contents, adviser.catalogue.scheme, []
-    start, safer = _counted(adviser, installed), adviser.safer(installed)
-    for option in adviser.options(installed):
-        if not (option.version and option.date):
-            continue
-        same_series = scheme.series(option.version) == scheme.series(installed.version)
-        figures: dict[str, Any] = dict.fromkeys(
-            ("gains", "critical_gains", "loses", "critical_losses")
+    series, safer = adviser.catalogue.scheme.series, adviser.safer(installed)
+    return [
+        Choice(
+            version=option.name,
+            date=option.date,
+            same_series=series(option.version) == series(installed.version),
+            security=option in safer,
+            **(both_sides(versions, installed, option) if versions else {}),
         )
-        figures |= {"gravest_gains": [], "gravest_losses": []}
-        end = _counted(adviser, option)
-        if (
-            contents
-            and names
-            and start is not None
-            and end is not None
-            and (contents.sees(end) or not same_series)
-        ):
-            gains, losses = contents.gains(start, end), contents.gains(end, start)
-            figures["gains"], figures["critical_gains"] = contents.count(gains)
-            figures["guessed"] = contents.is_guess(gains)
-            figures["loses"], figures["critical_losses"] = contents.count(losses)
-            critical = contents.faults(gains & contents.critical)
-            figures["gravest_gains"] = names.shown(critical, _NAMED_TICKETS)
-            figures["gravest_losses"] = names.shown(contents.faults(losses), _NAMED_TICKETS)
-        facts = {"same_series": same_series, "security": option in safer}
-        found.append(Choice(version=option.name, date=option.date, **facts, **figures))
-    return found
+        for option in adviser.options(installed)
+        if option.version and option.date
+    ]
 
 
 def differences(
@@ -100,9 +83,10 @@ def differences(
     """Every fix that an option gains or loses."""
     assert installed.version
     contents = adviser.contents
-    counted = (_counted(adviser, each) for each in adviser.options(installed))
-    options = [at for at in counted if at is not None]
-    if contents is None or names is None or not options:
+    if contents is None or names is None:
+        return []
+    counted = (contents.catalogue.find(each.version) for each in adviser.options(installed))
+    if not (options := [at for at in counted if at is not None]):
         return []
     start = contents.catalogue.at_or_below(installed.version)
     changed = np.bitwise_or.reduce(contents.holds[options] ^ contents.holds[start], axis=0)
@@ -114,14 +98,6 @@ def differences(
         for at in (start, *options)
     }
     return [names.listed("upgrade-fixes", rows, more)]
-
-
-def _counted(adviser: Adviser, release: Release) -> int | None:
-    """Its position in the contents. The list says nothing of a version older than all of it."""
-    catalogue = adviser.catalogue
-    if not (release.version and catalogue) or release.version < catalogue.versions[0]:
-        return None
-    return adviser.counted(catalogue.at_or_below(release.version))
 
 
 def unlisted(installed: Release, catalogue: Catalogue) -> str | None:

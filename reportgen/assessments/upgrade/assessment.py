@@ -74,7 +74,9 @@ def assess(
     )
     if installed is None:
         return Upgrade(plan)
-    said = advice.recommend(adviser, installed, plan, names)
+    said = advice.recommend(
+        adviser, installed, plan, versions if isinstance(versions, Versions) else None
+    )
     if isinstance(plan, UpgradeResult):
         plan = plan.model_copy(update={"choices": said.choices})
     lists = advice.differences(adviser, installed, names)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.assessments.shared.tickets import TicketNames
+from reportgen.assessments.versions.affected import Affected
 from reportgen.assessments.versions.contents import BASES, Contents, contents_of, size
 from reportgen.assessments.versions.moves import Adviser
 from reportgen.errors import Notice
@@ -18,6 +19,7 @@ from reportgen.wording import plural, quoted, some
 # The page lists the last few releases of the last few series, and of any that is maintained.
 _RECENT_RELEASES, _PER_SERIES = 14, 5
 _NAMED_TICKETS = 3
+_WITH_EXAMPLES = 300  # releases, since a link in each of thousands of rows would swell the page
 _MOST_CELLS = 4_000_000_000  # fixes times releases: half a gigabyte
 
 
@@ -28,6 +30,7 @@ class Versions:
     result: VersionsResult
     adviser: Adviser
     names: TicketNames | None
+    affected: Affected | None  # None unless tickets say which versions they were seen in
     notices: list[Notice]
     lists: list[TicketList]
 
@@ -52,8 +55,12 @@ def assess(history: History) -> Versions | Skipped:
     if not any(placed[:3]):
         contents = None
     adviser = Adviser(catalogue, contents)
+    affected = Affected(tickets, catalogue) if isinstance(tickets, Tickets) else None
+    affected = affected if affected and affected.in_use else None
     recent = _recent(adviser, history.as_of)
-    releases = [_release(adviser, at, at in recent, names) for at in range(len(catalogue))]
+    releases = [
+        _release(adviser, at, at in recent, names, affected) for at in range(len(catalogue))
+    ]
     result = VersionsResult(
         basis=Basis(**dict(zip(BASES, placed, strict=False))),
         unplaced=placed[3],
@@ -67,10 +74,12 @@ def assess(history: History) -> Versions | Skipped:
         recommended=_recommended(adviser, releases),
     )
     lists = [_every_fix(contents, names)] if contents and names else []
-    return Versions(result, adviser, names, notices, lists)
+    return Versions(result, adviser, names, affected, notices, lists)
 
 
-def _release(adviser: Adviser, at: int, recent: bool, names: TicketNames | None) -> ReleaseFixes:
+def _release(
+    adviser: Adviser, at: int, recent: bool, names: TicketNames | None, affected: Affected | None
+) -> ReleaseFixes:
     catalogue, contents, row = adviser.catalogue, adviser.contents, adviser.counted(at)
     brings: tuple[int | None, int | None] = None, None
     lacks, most_severe, guessed = brings, [], False
@@ -80,6 +89,14 @@ def _release(adviser: Adviser, at: int, recent: bool, names: TicketNames | None)
         if recent:
             critical = contents.faults(contents.lacks(row) & contents.critical)
             most_severe = names.shown(critical, _NAMED_TICKETS)
+    release, gained = catalogue.releases[at], None
+    move = adviser.recommend(release)
+    target = catalogue.named(move.to or "")
+    is_named = at >= len(catalogue) - _WITH_EXAMPLES
+    if is_named and contents and names and target and (ends := adviser.compared(release, target)):
+        critical = contents.faults(contents.gains(*ends) & contents.critical)
+        gained = next(iter(names.shown(critical, 1)), None)
+    is_open = affected.open_against(catalogue.versions[at]) if affected else None
     return ReleaseFixes(
         version=catalogue.names[at],
         date=catalogue.dates[at],
@@ -92,9 +109,11 @@ def _release(adviser: Adviser, at: int, recent: bool, names: TicketNames | None)
         guessed=guessed,
         at_least=lacks[0] is not None and catalogue.times[at] < 0,
         gravest_lacking=most_severe,
+        gravest_gain=gained,
+        open_against=None if is_open is None or row is None else len(is_open),
         main_line=at in catalogue.on_main_line,
         recent=recent,
-        move=adviser.recommend(catalogue.releases[at]),
+        move=move,
     )
 
 

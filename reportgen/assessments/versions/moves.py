@@ -3,6 +3,7 @@
 import datetime as dt
 from functools import cached_property
 from itertools import takewhile
+from typing import Any
 
 from reportgen.assessments.versions.contents import Contents, size
 from reportgen.assessments.versions.support import ended_series
@@ -88,7 +89,13 @@ class Adviser:
         own, left = installed.vulnerabilities, (target or installed).vulnerabilities
         later = [self.catalogue.releases[at] for at in self.catalogue.above(installed.version)[-1:]]
         worse = (each.vulnerabilities for each in later if _risk(each) > risk_of(left))
+        figures: dict[str, Any] = {}
+        if self.contents and target and (ends := self.compared(installed, target)):
+            gains, losses = self.contents.gains(*ends), self.contents.gains(*ends[::-1])
+            figures["gains"], figures["critical_gains"] = self.contents.count(gains)
+            figures["loses"], figures["critical_losses"] = self.contents.count(losses)
         return Move(
+            **figures,
             reason="deprecated" if installed.deprecated and not target else reason,
             to=target.name if target else None,
             unfixed=len(left),
@@ -149,6 +156,23 @@ class Adviser:
         """A release's position in `contents`; None if its fixes are not known."""
         return self.contents.catalogue.find(self.catalogue.versions[at]) if self.contents else None
 
+    def compared(self, installed: Release, target: Release) -> tuple[int, int] | None:
+        """The positions in `contents` of a move's two ends, if its fixes can be counted.
+
+        The list says nothing of a version older than all of it, and close dates nothing of what a
+        patch of one's own older series adds.
+        """
+        assert installed.version and target.version
+        catalogue, series = self.catalogue, self.catalogue.scheme.series
+        if self.contents is None or installed.version < catalogue.versions[0]:
+            return None
+        start = self.counted(catalogue.at_or_below(installed.version))
+        end = self.contents.catalogue.find(target.version)
+        if start is None or end is None:
+            return None
+        is_seen = self.contents.sees(end) or series(installed.version) != series(target.version)
+        return (start, end) if is_seen else None
+
     def _stand_in(self, version: Version) -> int:
         """The listed release that a version goes by: the one below in its series, or else above."""
         catalogue = self.catalogue
@@ -168,8 +192,7 @@ class Adviser:
 
     def _waits_until(self, at: int) -> dt.date | None:
         wait, catalogue = self.wait, self.catalogue
-        usually_patched = 2 * wait.never_patched <= wait.superseded
-        if not (wait.days and usually_patched and at and catalogue.opens_series(at)):
+        if not (wait.days and wait.applies and at and catalogue.opens_series(at)):
             return None
         end = catalogue.dates[at] + dt.timedelta(days=wait.days)
         return end if end > catalogue.as_of else None

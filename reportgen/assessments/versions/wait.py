@@ -47,15 +47,17 @@ def measure_wait(catalogue: Catalogue, contents: Contents | None) -> Wait:
     superseded = [series for series in by_date if series != catalogue.series[-1]]
     patches = [catalogue.versions[members[series][1]] for series in recent]
     brought = _brought(patches, contents) if contents else []
+    never_patched = sum(series not in delays for series in superseded)
     days = wait_days(list(delays.values()))
     kinds = ["major", "minor"][: len(next(reversed(members), ()))]
     return Wait(
         days=days,
+        applies=2 * never_patched <= len(superseded),
         series=len(recent),
         median_days=float(np.median([delays[series] for series in recent])) if recent else None,
         tried=len(trials),
         reached=sum(trials),
-        never_patched=sum(series not in delays for series in superseded),
+        never_patched=never_patched,
         superseded=len(superseded),
         first_patch_fixes=float(np.median([fixes for fixes, _ in brought])) if brought else None,
         first_patch_critical=sum(critical or 0 for _, critical in brought)

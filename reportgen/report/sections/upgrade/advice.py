@@ -6,6 +6,7 @@ from reportgen.releases.risk import Rating
 from reportgen.report import words
 from reportgen.report.page import Answer, Tone, sentences
 from reportgen.report.sections.upgrade import plan as plan_words
+from reportgen.report.sections.upgrade.sides import risks
 from reportgen.report.words import Clock, count
 from reportgen.results.base import Skipped, costs_given
 from reportgen.results.report import Report
@@ -179,7 +180,7 @@ def _gained(versions: VersionsResult, advice: Recommendation, choice: Choice) ->
 def _trade(versions: VersionsResult, advice: Recommendation, choice: Choice) -> str | None:
     if choice.gains is not None:
         losses = f", and lose {fixes(choice.loses, choice.critical_losses)}" if choice.loses else ""
-        return f"You gain {_gained(versions, advice, choice)}{losses}."
+        return sentences(f"You gain {_gained(versions, advice, choice)}{losses}.", risks(choice))
     if versions.fixes_until is None:
         return "The data cannot count its fixes."
     running = versions.find(advice.installed)
@@ -198,6 +199,7 @@ def _why_stay(
     if best and best.gains is not None:
         losses = f", and lose {count(best.loses)}" if best.loses else ""
         gain = f"Moving to {best.version} would gain {_gained(versions, advice, best)}{losses}."
+        gain = sentences(gain, risks(best))
     if move.reason == "costs" and not isinstance(plan, Skipped):
         due = clock.when(plan.taken[0].at) if plan.taken else None
         later = f"; the first that does is due around {due}" if due else ""
@@ -229,15 +231,29 @@ def _for_anyone(versions: VersionsResult) -> Answer:
     if best.move.malware:
         return Answer("Do not install it", "Its releases are malware.", "bad")
     young = _young(versions) if name == versions.settled else None
-    wait, patience, price = versions.wait.days, None, None
-    if wait and not young:
-        patience = f"After a new series, wait for its first patch or {plural(wait, 'day')}."
+    patience, price = None if young else _patience(versions, best), None
     if best.move.unfixed:
         return Answer(headline, sentences(why(best.move), young, reach(versions)), "bad")
     if best.lacks and versions.sees_fixes_of(best):
         price = f"It lacks {_lacking(best)}."
     behind = young or _left_behind(versions, best)
     return Answer(headline, sentences(price, behind, patience, reach(versions)))
+
+
+def _patience(versions: VersionsResult, best: ReleaseFixes) -> str | None:
+    """The wait after a new series, or why the advice to run this one does not keep to it."""
+    wait, series = versions.wait, versions.series_of(best)
+    if not wait.days:
+        return None
+    if not wait.applies:
+        return (
+            None
+            if series.patches
+            else "Most series here never get a patch, so do not wait for one."
+        )
+    if versions.settles and best.version != versions.settled and not series.patches:
+        return "It is new, but its security fix comes before the usual wait for a first patch."
+    return f"After a new series, wait for its first patch or {plural(wait.days, 'day')}."
 
 
 def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str | None:

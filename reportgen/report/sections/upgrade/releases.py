@@ -1,14 +1,25 @@
-"""The recent releases: what each lacks, and where to go from it."""
+"""The releases: what each lacks, and where to go from it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 from reportgen.report import words
 from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
-from reportgen.report.page import Figure, Table, sentences
+from reportgen.report.page import Figure, Table, VersionTable, sentences
 from reportgen.report.sections.shared import small, ticket_links
 from reportgen.report.words import Clock, Shown, count
-from reportgen.results.upgrade import Recommendation
 from reportgen.results.versions import Move, ReleaseFixes, VersionsResult
 
-_MOST_POINTS, _MOST_SMALL_BARS = 120, 4
+_MOST_POINTS, _MOST_SMALL_BARS, _MOST_PRINTED = 120, 4, 30
+# On a phone, the version and its answer must be in view together.
+_PAGE_COLUMNS = (
+    *("If you run", "Go to", "Gains", "Loses", "Among its gains"),
+    *("Known bugs", "Fixes lacking", "Open against it", "Released"),
+)
+_FILE_COLUMNS = (
+    *("If you run", "Released", "Fixes lacking", "Critical", "Such as", "Go to"),
+    *("Gains", "Loses", "Known bugs", "Open against it"),
+)
 _MOVES = {
     "newest": "Stay: the newest",
     "young": "Stay: next series is young",
@@ -22,43 +33,81 @@ _MOVES = {
 }
 
 
-def table(versions: VersionsResult) -> Table:
-    """Every release, with the recent ones shown."""
-    ordered = sorted(versions.releases, key=lambda release: release.recent)[::-1]
-    counted = any(release.lacks is not None for release in ordered)
-    critical = any(release.lacks_critical is not None for release in ordered)
-    header = ["If you run", "Released", "Fixes lacking", "Critical", "Such as"]
-    width = 5 if critical else 3 if counted else 2
-    rows = []
-    for release in ordered:
-        counts = count(None), count(None), ticket_links([])
-        if versions.sees_fixes_of(release):
-            named = ticket_links(release.gravest_lacking[:2], release.lacks_critical)
-            counts = _lacks(release), count(release.lacks_critical), named
-        cells = release.version, words.date(release.date), *counts
-        rows.append((*cells[:width], _go_to(release.move)))
-    recent = [each for each in ordered if each.recent]
-    notes = {
-        "Fixes lacking are those that some other release holds, in any series.": counted,
-        "The counts are a guess from close dates.": any(each.guessed for each in recent),
-        "“At least”: the release is older than the data.": any(each.at_least for each in recent),
-        "A dash: close dates cannot show what was backported.": any(
-            each.fixes is not None and not versions.sees_fixes_of(each) for each in recent
+def table(versions: VersionsResult, installed: str | None) -> VersionTable:
+    """Every release with its move. In print, each series' newest release and the installed one."""
+    ordered = versions.releases[::-1]
+    cells = {each.version: _cells(versions, each) for each in ordered}
+    filled = {name for row in cells.values() for name, cell in row.items() if cell not in ("", "–")}
+    if "Critical" in filled:
+        filled.add("Such as")
+
+    def view(columns: Sequence[str], releases: list[ReleaseFixes]) -> Table:
+        header = [name for name in columns if name in filled]
+        rows = [[cells[each.version][name] for name in header] for each in releases]
+        note = _note(versions, releases, filled)
+        return Table("releases", "Find your version", header, rows, note, most=len(rows))
+
+    whole = view(_FILE_COLUMNS, sorted(ordered, key=lambda each: not each.recent))
+    heads = [series.newest for series in versions.series[-_MOST_PRINTED:]]
+    printed = view(_PAGE_COLUMNS, [each for each in ordered if each.version in (*heads, installed)])
+    left_out = (
+        f"The site has all {len(ordered):,} releases." if len(printed.rows) < len(ordered) else None
+    )
+    return VersionTable(
+        **vars(
+            replace(
+                whole, most=sum(each.recent for each in ordered), shown=view(_PAGE_COLUMNS, ordered)
+            )
         ),
-        f"Fixes are counted up to {words.date(versions.fixes_until or recent[0].date)}, when the "
-        "data ends, so later releases have no count.": counted and versions.fixes_until,
-        "“Series ended” is inferred from its silence; check the project's support policy.": any(
-            each.move.reason == "ended" for each in recent
-        ),
-    }
-    note = sentences(*(text for text, applies in notes.items() if applies))
-    return Table(
-        "releases", "Find your version", (*header[:width], "Go to"), rows, note, len(recent)
+        printed=replace(printed, note=sentences(printed.note, left_out)),
+        installed=installed,
     )
 
 
-def _lacks(release: ReleaseFixes) -> Shown:
-    return Shown(("at least " if release.at_least else "") + count(release.lacks), release.lacks)
+def _cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
+    move, seen = release.move, versions.sees_fixes_of(release)
+    floor = "at least " if release.at_least else ""
+
+    def with_critical(total: int | None, critical: int | None, floor: str = "") -> Shown:
+        among = f" ({critical:,} critical)" if critical else ""
+        return count(None) if total is None else Shown(f"{floor}{total:,}{among}", total)
+
+    return {
+        "If you run": release.version,
+        "Released": words.date(release.date),
+        "Fixes lacking": with_critical(release.lacks if seen else None, None, floor),
+        "Critical": count(release.lacks_critical if seen else None),
+        "Such as": ticket_links(
+            release.gravest_lacking[:2] if seen else [], release.lacks_critical
+        ),
+        "Go to": _go_to(move),
+        "Gains": with_critical(move.gains, move.critical_gains, floor),
+        "Loses": with_critical(move.loses, move.critical_losses),
+        "Among its gains": ticket_links([release.gravest_gain] if release.gravest_gain else []),
+        "Known bugs": count(getattr(release, "known_bugs", None)),
+        "Open against it": count(release.open_against),
+    }
+
+
+def _note(versions: VersionsResult, shown: list[ReleaseFixes], columns: set[str]) -> str:
+    notes = {
+        "Gains and losses are the fixes of that move; those lacking are all that any other release "
+        "holds.": "Fixes lacking" in columns,
+        "Known bugs are those fixed somewhere that the release probably has.": "Known bugs"
+        in columns,
+        "The counts are a guess from close dates.": any(each.guessed for each in shown),
+        "“At least”: the release is older than the data.": any(each.at_least for each in shown),
+        "A dash: close dates cannot show what was backported.": any(
+            each.fixes is not None and not versions.sees_fixes_of(each) for each in shown
+        ),
+        f"Fixes are counted up to {words.date(versions.fixes_until or shown[0].date)}, when the "
+        "data ends, so later releases have no count.": versions.fixes_until
+        and "Fixes lacking" in columns,
+        "“Series ended” is inferred from its silence; check the project's support policy.": any(
+            each.move.reason == "ended" for each in shown
+        ),
+    }
+    return sentences(*(text for text, applies in notes.items() if applies))
 
 
 def _go_to(move: Move) -> str:
@@ -69,39 +118,6 @@ def _go_to(move: Move) -> str:
     if move.reason == "deprecated" and not move.to:
         return "Replace it: deprecated"
     return _MOVES[move.reason].format(move.to) + (", still vulnerable" if move.unfixed else "")
-
-
-def choices(advice: Recommendation) -> Table:
-    """The releases on offer against the installed one."""
-    rows = [
-        (
-            f"{choice.version} (recommended)"
-            if choice.version == advice.move.to
-            else choice.version,
-            "yours" if choice.same_series else "newer",
-            count(choice.gains),
-            count(choice.critical_gains),
-            ticket_links(choice.gravest_gains, choice.critical_gains),
-            count(choice.loses),
-            ticket_links(choice.gravest_losses, choice.loses),
-        )
-        for choice in advice.choices
-    ]
-    header = (
-        "Move to",
-        "Series",
-        "Fixes gained",
-        "Critical",
-        "Critical gains",
-        "Fixes lost",
-        "Losses",
-    )
-    note = ""
-    if any(choice.loses for choice in advice.choices):
-        note = "A higher release can lack a fix that was only made in your series."
-    if any(choice.guessed for choice in advice.choices):
-        note = sentences(note, "The counts are a guess from close dates.")
-    return Table("upgrade-choices", f"Your choices from {advice.installed}", header, rows, note)
 
 
 def by_series(versions: VersionsResult, clock: Clock) -> Figure | None:

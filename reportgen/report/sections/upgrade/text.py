@@ -2,13 +2,14 @@
 
 from reportgen.report.page import Block, Panel, Section, Text, figures, sentences
 from reportgen.report.sections import shared
-from reportgen.report.sections.upgrade import advice, plan_charts, releases, wait
+from reportgen.report.sections.upgrade import advice, plan_charts, releases, sides, wait
 from reportgen.report.words import Clock, count, listing
 from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 from reportgen.results.versions import VersionsResult
 
 _NAMES = "upgrade", "Upgrade", "When should users upgrade?"
+_NOT_CHECKED = "No package is named, so no advisory was looked up. Name it under [package]."
 _BASES = {
     "fix_version": "their fix version",
     "git": "the git history",
@@ -21,10 +22,13 @@ def section(report: Report, clock: Clock) -> Section:
     versions, said = report.versions, advice.answer(report, clock)
     if isinstance(versions, Skipped):
         return Section(*_NAMES, said) if said else shared.skipped(*_NAMES, versions)
-    blocks: list[Block] = [releases.table(versions)]
+    blocks: list[Block] = []
     if report.advice and report.advice.choices:
-        blocks.append(releases.choices(report.advice))
+        blocks += [sides.table(report.advice), *sides.breaking(report.advice)]
+    if report.package is None:
+        blocks.append(Text(_NOT_CHECKED, "Vulnerabilities: not checked."))
     blocks += [
+        releases.table(versions, report.advice.installed if report.advice else None),
         figures(releases.by_series(versions, clock)),
         *wait.blocks(versions.wait),
         Text(_evidence(report, versions), "The evidence.", files=_files(report)),

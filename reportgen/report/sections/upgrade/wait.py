@@ -17,7 +17,7 @@ def blocks(wait: Wait) -> list[Block]:
         why = "Too few series have had a patch to say how long to wait for the first."
         if wait.days == 0:
             why = "First patches have come on the same day, so there is nothing to wait for."
-        return [Text(sentences(why, unpatched), _LEAD)]
+        return [Text(sentences(why, spared(wait), unpatched), _LEAD)]
     record = "There are too few series to test that on."
     if wait.tried:
         record = (
@@ -35,11 +35,18 @@ def blocks(wait: Wait) -> list[Block]:
             if wait.first_patch_critical
             else "."
         )
+    advice = f"Wait {plural(wait.days, 'day')}, or until its first patch. That"
+    if not wait.applies:
+        advice = (
+            "Most series here never get a patch, so the advice above waits for none. Where one "
+            f"comes, a wait of {plural(wait.days, 'day')}"
+        )
     text = sentences(
-        f"Wait {plural(wait.days, 'day')}, or until its first patch. That should reach the patch "
+        f"{advice} should reach the patch "
         f"about four times in five: over the last {wait.series} patched series it took a median of "
         f"{days(wait.median_days)}.",
         fixed,
+        spared(wait),
         record,
         unpatched,
         "Never delay a security fix. The wait says nothing about malicious releases.",
@@ -50,3 +57,15 @@ def blocks(wait: Wait) -> list[Block]:
         Text("Add this to packageRules, with the package's name.", "Renovate.", wait.renovate),
         Text(f"Add this to the entry under updates.{capped}", "Dependabot.", wait.dependabot),
     ]
+
+
+def spared(wait: Wait) -> str | None:
+    """What waiting has spared this project's users, where a clone shows it."""
+    if wait.spared is None:
+        return None
+    record = wait.spared
+    return (
+        f"The last {record.series} series brought {plural(record.bugs, 'bug')} that are known by "
+        f"now. Waiting for the first patch spared {record.by_first_patch:,} of them, and waiting "
+        f"30 days {record.by_30_days:,}."
+    )
