@@ -51,14 +51,17 @@ def agreement(log: Log, history: FixHistory) -> Counter[str]:
         counts["fixes"] += 1
         counts["commit"] += blamed == stated
         counts["series"] += blamed is not None and first_series(blamed) == first_series(stated)
-        # The question is asked of each series of those years that came out without the fix.
-        for bit, time in series:
-            if now - time < ORIGIN_YEARS * YEAR and not fix.tags >> bit & 1:
-                has = log.holders[position[stated]] >> bit & 1
-                counts["asked"] += 1
+        # "Is it in my version?" is asked of the first release of each series of those years.
+        for bit in (bit for bit, time in series if now - time < ORIGIN_YEARS * YEAR):
+            has = log.holders[position[stated]] >> bit & 1
+            is_right = blamed is not None and has == log.holders[position[blamed]] >> bit & 1
+            is_fixed = bool(fix.tags >> bit & 1)
+            counts["asked"] += 1
+            counts["right"] += is_right or is_fixed
+            if not is_fixed:
+                counts["asked, unfixed"] += 1
+                counts["right, unfixed"] += is_right
                 counts["always"] += has
-                if blamed is not None:
-                    counts["right"] += has == log.holders[position[blamed]] >> bit & 1
     return counts
 
 
@@ -69,7 +72,8 @@ def show(name: str, counts: Counter[str]) -> None:
     print(
         f"{name}: of {counts['fixes']} fixes, the stated commit {share('commit', 'fixes')}, "
         f"its series {share('series', 'fixes')}; is it in my version? {share('right', 'asked')} "
-        f"(always: {share('always', 'asked')}); fits {share('fits', 'backported')} of "
+        f"({share('right, unfixed', 'asked, unfixed')} of those without the fix, against "
+        f"{share('always', 'asked, unfixed')} for always); fits {share('fits', 'backported')} of "
         f"{counts['backported']} backported"
     )
 

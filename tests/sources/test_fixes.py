@@ -1,13 +1,13 @@
 """Fixes and their origins, in repositories whose answers are planted or given by git blame."""
 
 import random
+from types import SimpleNamespace
 
 import pytest
 
 from reportgen import InputError
 from reportgen.manifest.inputs import CommitSettings
 from reportgen.pipeline.cache import Cache
-from reportgen.sources.commits import Link
 from reportgen.sources.git import diffs, objects
 from reportgen.sources.git.blame import Replay
 from reportgen.sources.git.fixes import read_fixes
@@ -113,10 +113,11 @@ def test_every_line_has_the_owner_that_git_blame_gives(clone, seed):
     last = clone.commit("Delete", {path: None})
     log = log_of(clone.write())
     line = MainLine(log, log.tips[log.trunk].commit)
-    order = [log.commits[at].hash for at in line.order]
+    at = {log.commits[each].hash: each for each in line.order}
+    order = list(at)
     with objects.opened(clone.path, order[-1], CommitSettings()) as found:
         merges = {log.commits[at].hash for at in line.merges}
-        replay = Replay(())
+        replay = Replay((), lambda a, b: line.is_ancestor(at[a], at[b]))
         for batch in diffs.read_batches(found, order, merges, diffs.Shelf(None, ""), None):
             for commit, edits in batch.edits.items():
                 replay.add(commit, edits)
@@ -148,7 +149,9 @@ def test_each_basis_and_what_is_no_fix(clone):
     clone.commit(revert, {"leak.c": None})
     log = log_of(clone.write())
     at = [commit.hash for commit in log.commits].index(clone.hashes[made["ticket"]])
-    fixes = read_fixes(clone.path, log, CommitSettings(), {"APP-7": Link([at], 0, 0)}).fixes
+    fixes = read_fixes(
+        clone.path, log, CommitSettings(), {"APP-7": SimpleNamespace(commits=[at])}
+    ).fixes
     assert {fix.basis: fix.commit for fix in fixes} == {b: clone.hashes[c] for b, c in made.items()}
     ticket, trailer, backport, subject = fixes
     assert ticket.tickets == ("APP-7",)
@@ -371,3 +374,52 @@ def test_huge_and_binary_files_are_passed_over(tmp_path, monkeypatch):
     assert history.fixes[0].blamed == clone.hashes[origin]
     assert [change.added for change in history.changes.values()] == [1, 1]
     assert ["1 file" in n.message and '"huge.c"' in n.message for n in history.notices] == [True]
+
+
+def test_copies_of_everything_are_no_backports(clone):
+    clone.commit("Begin", {"a.c": code("a")})
+    clone.branch("release-1.0")
+    for number in range(60):
+        files = {"a.c": code(number)}
+        clone.pick(clone.commit(f"Step {number}", files), files, "release-1.0")
+    assert read(clone.write()).fixes == ()
+
+
+def test_a_pull_requests_tries_at_one_bug_are_one_fix(clone):
+    origin = clone.commit("Begin", {"a.c": code(*"ab"), "b.c": code("c")})
+    other = clone.commit("More", {"b.c": code("d")})
+    clone.branch("topic")
+    clone.commit("Fix the sum", {"a.c": code(*"Ab")}, "topic")
+    clone.commit("Fix the sum's twin", {"a.c": code(*"AB")}, "topic")
+    clone.commit("Fix another", {"b.c": code("D")}, "topic")
+    clone.commit("Merge branch 'topic'", {"a.c": code(*"AB"), "b.c": code("D")}, merge="topic")
+    blamed = [fix.blamed for fix in read(clone.write()).fixes]
+    assert blamed == [clone.hashes[origin], clone.hashes[other]]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_history_is_read_alike_with_and_without_the_cache(clone, tmp_path, monkeypatch, seed):
+    """Random files, with lines that look like parts of a patch, on branches merged at random."""
+    monkeypatch.setattr(diffs, "BATCH", 4)
+    draw, cache = random.Random(seed), Cache(tmp_path)
+    paths = ["a.c", "b c.py", 'q"\t\\é', "d/a.c", "tests/t.c", "-x", "n\nl", "a.c a.c"]
+    lines = [b"", b"\r", b"-- a", b"++ b", b"@@ -1 +1 @@", b"diff --git a a", b"\\ No newline"]
+    lines += [b"/* c */", b"\xff", b"}", b"a" * 40, *code(*range(12)).encode().splitlines()]
+    contents = [None, b"", b"\0"]
+    clone.commit("Begin", {"a.c": code("a")})
+    clone.branch("side")
+    for step in range(60):
+        contents.append(b"\n".join(draw.choices(lines, k=draw.randint(1, 15))))
+        files = {path: draw.choice(contents[:3] + contents[-6:]) for path in draw.sample(paths, 3)}
+        on, other = draw.sample(["main", "side"], 2)
+        is_merge = draw.random() < 0.3 and clone.tips[on] != clone.tips[other]
+        message = draw.choice(["Fix it", "Work", "Merge branch 'fix'"])
+        clone.commit(f"{message} {step}", files, on, merge=other if is_merge else None)
+        if step % 20 == 19:
+            history = read(clone.write(), cache)
+            assert history == read(clone.path)
+    assert any(fix.blamed for fix in history.fixes)
+    for fix in history.fixes:
+        assert set(fix.paths) <= set(paths) - {"tests/t.c"}
+        assert fix.blamed != fix.commit
+        git(clone.path, "merge-base", "--is-ancestor", fix.blamed or fix.commit, fix.commit)

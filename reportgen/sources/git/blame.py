@@ -7,7 +7,7 @@ the version added. A file's version is an array of these, worked out when a fix 
 import json
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,7 +18,7 @@ UNKNOWN = (
     ""  # wrote the lines from before a shallow clone's history, or of a file that was not read
 )
 _LINE_BITS = 24
-_KEPT_EVERY = 12  # versions of a file; those between are replayed again, to save memory
+_KEPT_EVERY = 8  # versions of a file; those between are replayed again, to save memory
 _NEAR = 12  # lines on either side of a hunk
 _MOST_LINES = 200  # of one hunk; a longer one is sampled
 
@@ -55,31 +55,30 @@ class _Version:
 class Replay:
     """The owners of lines throughout a history, but for the commits `ignored`."""
 
-    def __init__(self, ignored: Collection[str]) -> None:
-        self._ignored = ignored
+    def __init__(self, ignored: Collection[str], is_ancestor: Callable[[str, str], bool]) -> None:
+        self._ignored, self._is_ancestor = ignored, is_ancestor
         self._versions: list[_Version] = []
         self._by_commit: dict[str, dict[str, _Version]] = {}
-        self._latest: dict[str, _Version] = {}  # by blob, and by blob and path
-        self._script = lru_cache(4096)(self._script_of)
+        self._by_blob: dict[str, list[_Version]] = {}
+        self._script = lru_cache(2**15)(self._script_of)
         self._source = lru_cache(2**16)(self._source_of)
         self._lines = lru_cache(256)(self._lines_of)
 
     def add(self, commit: str, edits: Iterable[Edit]) -> None:
         """Take in a commit, after its parents."""
-        latest, made = self._latest, self._by_commit.setdefault(commit, {})
+        made = self._by_commit.setdefault(commit, {})
         for edit in edits:
             if edit.script and edit.blob:
-                # A blob is looked for at its own path first: elsewhere it may be a copy.
                 path = edit.former_path or edit.path
-                parents = [latest.get(b + path) or latest.get(b) for b in edit.parent_blobs]
+                parents = [self._version_of(blob, path, commit) for blob in edit.parent_blobs]
                 depth = parents[0].depth + 1 if parents[0] else 0
                 whole = parents[0].whole if parents[0] else edit.parent_blobs[0] == NO_BLOB
                 number = len(self._versions) + 1
                 made[edit.path] = _Version(number, commit, edit, parents, made, depth, whole)
                 self._versions.append(made[edit.path])
         for version in made.values():
-            if (blob := version.edit.blob) != NO_BLOB:
-                latest[blob] = latest[blob + version.edit.path] = version
+            if version.edit.blob != NO_BLOB:
+                self._by_blob.setdefault(version.edit.blob, []).append(version)
 
     def suspects(self, commit: str) -> list[Suspect]:
         """The commits that wrote the code in and around this one's changes."""
@@ -104,6 +103,14 @@ class Replay:
         (parent,) = self._by_commit[commit][path].parents
         sources = map(self._source, self._lines(parent) if parent else ())
         return [source[0] if source else None for source in sources]
+
+    def _version_of(self, blob: str, path: str, commit: str) -> _Version | None:
+        """The version that `commit` found. A copy, a revert or another branch makes a blob anew."""
+        makers = self._by_blob.get(blob, [])
+        if len(makers) > 1:
+            ranked = sorted(makers, key=lambda each: (each.edit.path != path, -each.number))
+            return next((each for each in ranked if self._is_ancestor(each.commit, commit)), None)
+        return makers[0] if makers else None
 
     def _votes(
         self, version: _Version, moved: set[tuple[str, int]]
@@ -200,7 +207,7 @@ class Replay:
             new, kept_from, number = array("q"), 0, own
             for start, removed, added in hunks:
                 new += old[kept_from:start]
-                new.extend(range(number, number + added))
+                new.fromlist(list(range(number, number + added)))  # twice as fast as extend
                 kept_from, number = start + removed, number + added
             results.append(new + old[kept_from:])
         merged = results[0]

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,8 +11,11 @@ from reportgen.sources.fix_history import Basis
 from reportgen.sources.git import fix_wording as wording
 from reportgen.sources.git.main_line import MainLine
 
-# A convention is in use where half of the commits this near follow it. Projects adopt one midway.
+# Habits change, so each is judged by the commits this near, on either side.
 _NEIGHBOURS = 50
+_CONVENTION_SHARE = 0.5
+# Where nearly all commits have copies, as after history was rewritten, a copy says nothing.
+_WHOLESALE_SHARE = 0.8
 
 
 class Candidate(NamedTuple):
@@ -38,13 +41,11 @@ def find_candidates(
     subjects = [
         wording.parse_subject(line.titles.get(at) or log.commits[at].subject) for at in judged
     ]
-    typed = [0, *accumulate(bool(subject.kind) for subject in subjects)]
-    typed_fixes = [0, *accumulate(subject.kind == "fix" for subject in subjects)]
-
-    def follows_convention(index: int) -> bool:
-        start, end = max(index - _NEIGHBOURS, 0), min(index + _NEIGHBOURS, len(judged))
-        is_most = 2 * (typed[end] - typed[start]) >= end - start
-        return is_most and typed_fixes[end] > typed_fixes[start]
+    typed = _share_nearby([bool(subject.kind) for subject in subjects])
+    typed_fixes = _share_nearby([subject.kind == "fix" for subject in subjects])
+    # A copy is in a release, or on a branch, that lacks the commit itself.
+    picked = [any(log.holders[c] & ~log.holders[at] for c in log.copies(at)) for at in judged]
+    all_picked = _share_nearby(picked, least=_NEIGHBOURS)
 
     found = {}
     for index, (at, subject) in enumerate(zip(judged, subjects, strict=True)):
@@ -54,9 +55,7 @@ def find_candidates(
             continue
         trailers = wording.trailers(message)
         stated = {line.named(*trailer) for trailer in trailers} - {None}
-        is_typed = bool(subject.kind) and follows_convention(index)
-        # Its copy is in a release, or on a branch, that lacks the commit itself.
-        is_backported = any(log.holders[copy] & ~log.holders[at] for copy in copies)
+        is_typed = subject.kind and typed(index) >= _CONVENTION_SHARE and typed_fixes(index) > 0
         basis: Basis
         if at in fixed_tickets:
             basis = "ticket"
@@ -67,7 +66,7 @@ def find_candidates(
         else:
             if not own and is_typed and subject.kind == "fix":
                 basis = "convention"
-            elif is_backported:
+            elif picked[index] and all_picked(index) < _WHOLESALE_SHARE:
                 basis = "backport"
             elif not own and not is_typed and wording.is_worded_as_fix(subject, message):
                 basis = "subject"
@@ -80,3 +79,14 @@ def find_candidates(
         earlier.sort(key=line.place.__getitem__)
         found[at] = Candidate(basis, subject, tuple(sorted(fixed_tickets.get(at, ()))), earlier)
     return found
+
+
+def _share_nearby(flags: list[bool], least: int = 1) -> Callable[[int], float]:
+    """The share of the flags near an index that are set, out of at least `least`."""
+    before = [0, *accumulate(flags)]
+
+    def share(index: int) -> float:
+        start, end = max(index - _NEIGHBOURS, 0), min(index + _NEIGHBOURS, len(flags))
+        return (before[end] - before[start]) / max(end - start, least)
+
+    return share

@@ -1,20 +1,20 @@
 """What each commit did to the product's files: several git processes, one parser, and a cache."""
 
-import contextlib
 import hashlib
 import json
 import mmap
 import os
 import tempfile
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple, Protocol
 
 from reportgen.errors import InputError
-from reportgen.sources.git.objects import HUGE_BYTES, Objects
+from reportgen.sources.git.objects import HUGE_BYTES, STOPPED, Objects
 from reportgen.sources.git.patches import Edit, edits_in, unquoted
 
 # Commits in one entry of the cache. A new commit costs the diffs of the last entry.
@@ -131,11 +131,14 @@ def read_batches(
 
     pool = ThreadPoolExecutor(cores)  # its threads only wait for git
     try:
-        coming = zip(tasks, pool.map(diffed, tasks), strict=True)
-        first_of_task = {task[0] for task in tasks}
+        # Only a few tasks run ahead, since their patches wait on the disk.
+        started = ((task, pool.submit(diffed, task)) for task in tasks)
+        coming = deque(islice(started, cores + 1))
         for group in groups:
-            if group in first_of_task:
-                task, (outputs, lacking) = next(coming)
+            if coming and coming[0][0][0] == group:
+                task, future = coming.popleft()
+                outputs, lacking = future.result()
+                coming += islice(started, 1)
                 edits = {c: edits_in(patch) for output in outputs for c, patch in _split(output)}
                 for each, batch in zip(task, _batches(objects, task, edits, lacking), strict=True):
                     batches[each] = batch
@@ -192,8 +195,11 @@ def _diff(
                     raise objects.unreadable(said)
                 yield _Patches(some, output)
 
-    with contextlib.suppress(InputError):
+    try:
         return list(patches(commits)), {}
+    except InputError as error:
+        if STOPPED in error.cause:  # as by Ctrl-C
+            raise
     # git dies at the first blob that it lacks.
     listed = _listing(objects, commits, "--no-renames")
     blobs = {blob for files in listed.values() for file in files for blob in file.blobs}
@@ -205,8 +211,9 @@ def _diff(
                 lacking[commit][file.path] = lost
     outputs = list(patches([commit for commit in commits if commit not in lacking]))
     for commit, lost_paths in lacking.items():
-        if any(file.path not in lost_paths for file in listed[commit]):
-            outputs += patches([commit], [f":(exclude,literal){path}" for path in lost_paths])
+        if whole := [f":(literal){f.path}" for f in listed[commit] if f.path not in lost_paths]:
+            others = [f":(exclude,literal){path}" for path in lost_paths]
+            outputs += patches([commit], min(whole, others, key=len))
     return outputs, lacking
 
 

@@ -56,6 +56,22 @@ class MainLine:
         here = (copy for copy in self.log.copies(at) if copy in self.place)
         return min(here, key=self.place.__getitem__, default=None)
 
+    def is_ancestor(self, early: int, late: int) -> bool:
+        pending, seen = [late], {late}
+        while pending:
+            at = pending.pop()
+            if self.place[at] >= self.place[early]:
+                # All that comes before a commit of the trunk itself is behind it.
+                if at == early or at in self._first_parents:
+                    return True
+                pending += (parents := set(self.log.commits[at].parents) - seen)
+                seen |= parents
+        return False
+
+    @cached_property
+    def _first_parents(self) -> frozenset[int]:
+        return frozenset(self.log.first_parents(self.log.trunk))
+
     @cached_property
     def _by_prefix(self) -> dict[str, list[int]]:
         found = defaultdict(list)

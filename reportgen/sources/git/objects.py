@@ -18,6 +18,7 @@ from reportgen.manifest.inputs import CommitSettings
 from reportgen.sources.git import product
 
 HUGE_BYTES = 4 * 2**20
+STOPPED = "it was stopped"
 _CONFIG = """[core]
 repositoryFormatVersion = 1
 bare = true
@@ -81,8 +82,10 @@ class Objects:
         )
         if done.returncode == 0:
             return None
+        if done.returncode < 0:
+            return STOPPED
         said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        return said.removeprefix("fatal: ") or "it was stopped"
+        return said.removeprefix("fatal: ") or STOPPED
 
     def run(self, *arguments: str, lines: Iterable[str] = (), end: str = "\n") -> bytes:
         """What git prints when it is given `lines`, or InputError."""

@@ -67,13 +67,15 @@ def edits_in(patch: bytes) -> list[Edit]:
     for section in (b"\n" + patch).split(b"\ndiff --")[1:]:
         start = section.find(b"\n@@")
         header, body = (section, b"") if start < 0 else (section[:start], section[start:])
-        if _SUBMODULE.search(header):
+        if b" 160000" in header and _SUBMODULE.search(header):
             continue
         edit = _from_header(header)
-        if body.startswith(b"\n@@@"):
+        if b"\nBinary files " in header:
+            pass  # or huge, or not the product's
+        elif len(edit.parent_blobs) > 1:
             script = Script(_merge_hunks(body, len(edit.parent_blobs)), "", {})
             edit = edit._replace(script=_packed(script))
-        elif b"\nBinary files " not in header:
+        else:
             texts[len(edits)] = _lines(body, edit.path)
         edits.append(edit)
     removed = {

@@ -115,7 +115,9 @@ class Trace:
     ) -> dict[str, list[Suspect]]:
         """A commit's suspects follow from the commits before it, so those make the cache's key."""
         suspects: dict[str, list[Suspect]] = {}
-        key, replay, replayed = digest(sorted(self._ignored)), Replay(self._ignored), 0
+        key, replayed = digest(sorted(self._ignored)), 0
+        at = self._position
+        replay = Replay(self._ignored, lambda a, b: self._line.is_ancestor(at[a], at[b]))
         for batch in batches:
             self._batches.append(batch)
             key = digest(key, list(batch.edits), sorted(batch.missing))
