@@ -37,8 +37,8 @@ Paths = Annotated[
     list[Path] | None,
     typer.Argument(
         metavar="[PATH]...",
-        help="Data files, manifests, or folders to search for manifest.toml. "
-        "Default: datasets, else manifest.toml.",
+        help="Clones, data files, manifests, or folders to search for manifest.toml. "
+        "Default: datasets, else manifest.toml, else this clone.",
     ),
 ]
 AsOf = Annotated[str | None, _option("Report as of this day, hiding later events.", "DATE")]
@@ -50,7 +50,11 @@ Tag = Annotated[str | None, _option("Like --release, but a warning if it matches
 
 
 def _default_paths() -> list[Path]:
+    from reportgen.manifest.discover import is_clone, is_our_manifest
+
     folder, manifest = Path("datasets"), Path("manifest.toml")
+    if is_clone(Path()) and not any(map(is_our_manifest, [manifest, *folder.rglob(manifest.name)])):
+        return [Path()]
     return [manifest if manifest.is_file() and not folder.exists() else folder]
 
 
@@ -66,7 +70,7 @@ def _reportgen(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Project health reports from a bug history. Start with: reportgen build bugs.csv"""
+    """Project health reports from a clone or a bug history. Start with: reportgen build ."""
 
 
 @app.command()
@@ -181,7 +185,7 @@ def check(
 def init(
     source: Annotated[
         str,
-        typer.Argument(metavar="FILE-OR-URL", help="An export, a lock file, or a tracker's URL."),
+        typer.Argument(metavar="FILE-OR-URL", help="A clone, export, lock file or tracker's URL."),
     ],
     out: Annotated[
         Path | None, _option("Default: manifest.toml, beside the file or in this folder.", "FILE")

@@ -48,9 +48,12 @@ def show_results(result: "BuildResult") -> None:
         return
     lines = []
     for card in cards:
-        verdict = verdict_label(card.verdict) + (", gate not passed" if card.failed_gates else "")
+        verdict = card.known or verdict_label(card.verdict)
+        verdict += ", gate not passed" if card.failed_gates else ""
         lines.append((card.slug, verdict, f"{card.faults:,}", card.forecast, card.action))
-    _show_table(("Project", "Verdict", "Reports", "Forecast", "For users"), lines)
+    clones = all(card.known for card in cards)
+    counted = ("From the clone", "Fixes") if clones else ("Verdict", "Reports")
+    _show_table(("Project", *counted, "Forecast", "For users"), lines)
     for card in cards[:_MOST_ROWS]:
         if card.review and (card.review.version or len(result.cards) == 1):
             say(f"{card.review.headline}. {card.review.text}")

@@ -44,7 +44,8 @@ def assess_dependency(
     else:
         limits = project.manifest.gates
         advice = _from_releases(known, as_of, project.manifest.release_timing.major_digits)
-        others = without_tickets(limits, why or "", facts.fetched, today)
+        unknown = f"Not known, as the package has no report. {why or ''}"
+        others = without_tickets(limits, unknown, facts.fetched, today)
         gates = package.with_gates(others, limits, known, facts, today)
         fields["gates"] = sorted(gates, key=lambda gate: gate.key != "max_vulnerabilities")
     if advice:

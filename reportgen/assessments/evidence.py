@@ -68,7 +68,7 @@ def gather_evidence(
     if manifest.complete_export:
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon, brief)
-    data = _summary(history, manifest)
+    data = summary(history, manifest)
     if data.faults < FEWEST_TO_FORECAST:
         reason = f"A forecast needs at least {FEWEST_TO_FORECAST} reports; add more history."
         coming, outlook = Skipped(reason=reason), None
@@ -97,7 +97,8 @@ def gather_evidence(
     )
 
 
-def _summary(history: History, manifest: Manifest) -> DataSummary:
+def summary(history: History, manifest: Manifest) -> DataSummary:
+    """What was read, and the faults in it."""
     accounting, faults = history.accounting, history.faults
     still_open = open_critical = open_regressions = None
     if isinstance(faults, Tickets) and faults.knows_open:
@@ -110,7 +111,7 @@ def _summary(history: History, manifest: Manifest) -> DataSummary:
         counted=accounting.counted,
         excluded=dict(accounting.excluded),
         other_types=list(accounting.other_types),
-        faults=failure_data(history).total,
+        faults=accounting.counted if faults is None else failure_data(history).total,
         open=still_open,
         open_critical=open_critical,
         open_regressions=open_regressions,
@@ -131,7 +132,10 @@ def _summary(history: History, manifest: Manifest) -> DataSummary:
 def _first_and_last(history: History) -> tuple[dt.date | None, dt.date | None]:
     """For counts, the first and last days of the periods that hold a fault."""
     faults = history.faults
-    if isinstance(faults, Tickets):
+    if faults is None:
+        fixes = history.fixes.fixes if history.fixes else ()
+        times = history.time_at(np.array([history.landed[fix.commit] for fix in fixes]))
+    elif isinstance(faults, Tickets):
         times = faults.frame["opened"].to_numpy()
     elif isinstance(faults, Gaps):
         times = np.cumsum(faults.gaps)

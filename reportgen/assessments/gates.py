@@ -199,12 +199,11 @@ def vulnerabilities_gate(
 def without_tickets(
     gates: Gates, why: str, fetched: dt.date | None, today: dt.date | None
 ) -> list[GateResult]:
-    """The other gates of a package that has no report. Its data is as old as its look-up."""
-    text = f"Not known, as the package has no report. {why}"
+    """The gates, but for vulnerabilities, with no fault data. The rest dates from `fetched`."""
     return [
         _data_age(fetched, gates.max_data_age_days or 0, today)
         if key == "max_data_age_days" and fetched
-        else GateResult(key=key, outcome="unknown", value=None, limit=None, text=text)
+        else GateResult(key=key, outcome="unknown", value=None, limit=None, text=why)
         for key in gates.in_force
         if key != "max_vulnerabilities"
     ]

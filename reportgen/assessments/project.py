@@ -1,16 +1,17 @@
 """Reads one project and asks every question of it."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from reportgen.assessments import (
     components,
     covariates,
     fix_time,
     gates,
+    origins,
     package,
     platforms,
     portability,
@@ -21,7 +22,7 @@ from reportgen.assessments import (
     upgrade,
     versions,
 )
-from reportgen.assessments.evidence import gather_evidence
+from reportgen.assessments.evidence import gather_evidence, summary
 from reportgen.assessments.fix_time.export_checks import LACKING
 from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
@@ -30,13 +31,16 @@ from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Manifest, Project
 from reportgen.models.growth import Fit
+from reportgen.releases.catalogue import Release
 from reportgen.results.base import NOT_NEEDED, Skipped
 from reportgen.results.components import ComponentsResult
 from reportgen.results.release_timing import own_advice
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
+from reportgen.results.verdict import Reason
+from reportgen.sources.clone import Tracing, with_fixes
 from reportgen.sources.history import History
-from reportgen.sources.read import Source, history_at, read_source
+from reportgen.sources.read import Source, history_at, read_clone, read_source
 from reportgen.timeline import YEAR_DAYS
 from reportgen.version import __version__
 from reportgen.wording import one_line
@@ -54,6 +58,14 @@ _ABOUT_THE_ADVICE = (
     "cannot-rewind",
     "review-date-passed",
 )
+_NEED_REPORTS = (
+    *("reliability", "covariates", "forecast", "fix_time", "portability", "platforms"),
+    *("components", "release_timing", "since"),
+)
+_NO_TRACKER = "A clone shows fixes, but not when bugs were reported, or which are open."
+_NEEDS_TRACKER = Skipped(
+    reason="It needs bug reports. Run reportgen init on the clone to add them."
+)
 
 
 def assess_project(
@@ -64,18 +76,25 @@ def assess_project(
     tag: str | None = None,
     brief: bool = False,
     start: Callable[[_Curves], _Curves] = lambda task: task,
+    tracing: Tracing | None = None,
 ) -> Report:
     """One project's whole report, as of a date.
 
     `today` is for the gate on the data's age, and tells planned releases from past ones.
     `release` or `tag` names the release to review.
     `brief` leaves out the fits that no gate, warning or setting needs. `start` may begin a task
-    elsewhere, and returns what waits for its result.
+    elsewhere, and returns what waits for its result. `tracing` gives that of a clone its cache and
+    progress; a `brief` report traces nothing, as no gate needs it.
     """
     manifest = project.manifest
+    tracing = None if brief else tracing or Tracing()
+    if not manifest.has_faults:
+        return _from_clone(project, as_of, today, release, tag, tracing)
     source = read_source(project, release or tag)
     rewound, as_of = as_of is not None, as_of or manifest.as_of
     history = history_at(source, as_of, today)
+    if tracing:
+        history = with_fixes(history, project, today, tracing)
     inherited = _hidden_by_rewinding(source, history) if as_of else []
     # Only their assessments can tell whether these tables suit the data.
     brief = brief and not manifest.model_fields_set & {"reliability", "effort"}
@@ -95,6 +114,7 @@ def assess_project(
         rewind = partial(history_at, source)
         changes = unless_brief(since.assess, history, manifest, evidence, rewind)
         releases = versions.assess(history)
+        traced = origins.assess(history) if tracing else origins.Origins(NOT_NEEDED)
         incomplete = hides_faults(evidence.notices)
         meeting = review.assess(
             history,
@@ -113,24 +133,16 @@ def assess_project(
             history, manifest, evidence.outlook, curve, remaining, releases, source.package
         )
         warnings = [*evidence.notices, *meeting.notices, *upgrading.notices]
-        lists = [*upgrading.lists, *meeting.lists]
+        lists = [*upgrading.lists, *meeting.lists, *traced.lists]
         if isinstance(releases, Versions):
             warnings, lists = warnings + releases.notices, lists + releases.lists
         known = source.package
         published = package.assess(known, as_of, history.data_until) if known else None
-        credit = package.credited(manifest)
         outcomes = gates.evaluate(manifest.gates, evidence, meeting.result, today)
         outcomes = package.with_gates(outcomes, manifest.gates, known, published, today)
         own_timing = own_advice(timing, evidence.reasons)
-        planned = (
-            each.date for each in source.own.releases if each.date and today and each.date > today
-        )
         return Report(
-            version=__version__,
-            inputs_sha256=project.digest(),
-            name=one_line(project.name, len(project.name)),
-            credit=credit and one_line(credit, len(credit)),
-            simulated=manifest.simulated,
+            **_identity(project),
             as_of=history.as_of,
             verdict=evidence.verdict,
             verdict_reasons=evidence.reasons,
@@ -153,9 +165,76 @@ def assess_project(
             advice=upgrading.advice,
             package=published,
             ticket_lists=lists,
-            expires=min(planned, default=None),
+            origins=traced.result,
+            expires=_next_planned(source.own.releases, today),
             since=changes,
         )
+
+
+def _from_clone(
+    project: Project,
+    rewound_to: dt.date | None,
+    today: dt.date | None,
+    release: str | None,
+    tag: str | None,
+    tracing: Tracing | None,
+) -> Report:
+    """The report on a clone alone, which asks no question that needs bug reports."""
+    manifest, as_of = project.manifest, rewound_to or project.manifest.as_of
+    history, own, known = read_clone(project, release or tag, as_of, today)
+    history = with_fixes(history, project, today, tracing)
+    with _naming_the_manifest(project):
+        releases = versions.assess(history)
+        traced = origins.assess(history) if tracing else origins.Origins(NOT_NEEDED)
+        meeting = review.assess(
+            history, manifest, releases, release=release, tag=tag, rewound=rewound_to is not None
+        )
+        upgrading = upgrade.assess(history, manifest, None, None, None, releases, known)
+    published = package.assess(known, as_of, history.data_until) if known else None
+    why = f"Not known. {_NO_TRACKER}"
+    outcomes = gates.without_tickets(manifest.gates, why, history.data_until, today)
+    outcomes = package.with_gates(outcomes, manifest.gates, known, published, today)
+    warnings = [*history.notices, *meeting.notices, *upgrading.notices, *package.notices(published)]
+    lists = [*upgrading.lists, *meeting.lists, *traced.lists]
+    unasked: dict[str, Any] = dict.fromkeys(_NEED_REPORTS, _NEEDS_TRACKER)
+    return Report(
+        **_identity(project),
+        **unasked,
+        as_of=history.as_of,
+        verdict="not-enough-evidence",
+        verdict_reasons=[
+            Reason(topic="reports", signal="unknown", text=_NO_TRACKER),
+            Reason(topic="fixes", signal="unknown", text="Fix times are not known."),
+        ],
+        warnings=sorted(warnings, key=_precedence),
+        gates=outcomes,
+        data=summary(history, manifest),
+        versions=releases.result if isinstance(releases, Versions) else releases,
+        review=review.decided(meeting.result, outcomes, "not-enough-evidence", None),
+        upgrade=_NEEDS_TRACKER if isinstance(upgrading.plan, Skipped) else upgrading.plan,
+        advice=upgrading.advice,
+        package=published,
+        ticket_lists=lists + (releases.lists if isinstance(releases, Versions) else []),
+        origins=traced.result,
+        expires=_next_planned(own.releases, today),
+    )
+
+
+def _identity(project: Project) -> dict[str, Any]:
+    """The fields of a report that say what it is about."""
+    credit = package.credited(project.manifest)
+    return {
+        "version": __version__,
+        "inputs_sha256": project.digest(),
+        "name": one_line(project.name, len(project.name)),
+        "credit": credit and one_line(credit, len(credit)),
+        "simulated": project.manifest.simulated,
+    }
+
+
+def _next_planned(releases: Iterable[Release], today: dt.date | None) -> dt.date | None:
+    planned = (each.date for each in releases if each.date and today and each.date > today)
+    return min(planned, default=None)
 
 
 def _growth_curves(history: History, manifest: Manifest) -> _Curves:

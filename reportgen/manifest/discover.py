@@ -8,9 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.manifest.text import read_manifest_text
+from reportgen.manifest.text import marked_encoding, normalised, read_manifest_text
 
 MANIFEST_NAME = "manifest.toml"
+# Other tools have [dependencies] too, but not with a path to a file.
+_OUR_KEYS = (
+    r"""^[ \t]*\[dependencies\].*\n(?:(?![ \t]*\[).*\n)*?[ \t]*path *= *["']""",
+    r"""^[ \t]*\[releases\].*\n(?:(?![ \t]*\[).*\n)*?[ \t]*git *= *["']""",
+    r"""^[ \t]*(?:faults\.path|dependencies\.path|releases\.git) *= *["']""",
+    r"^[ \t]*(?:faults *= *\{|releases *= *\{.*\bgit *=)",
+)
 
 
 @dataclass(frozen=True)
@@ -18,13 +25,29 @@ class Found:
     """A project that has been located but not yet read."""
 
     slug: str
-    origin: Path  # the manifest, or a bare data file
+    origin: Path  # the manifest, or a bare data file or clone
     sheet: str | None = None  # one of the manifest's [faults] sheets
 
 
 def is_manifest(path: Path) -> bool:
     """Whether the path names a manifest rather than a data file."""
-    return path.suffix.lower() == ".toml"
+    return path.suffix.lower() == ".toml" and not path.is_dir()
+
+
+def is_our_manifest(manifest: Path) -> bool:
+    """Whether a file is ours, by pattern, so that one with a mistake is found and reported."""
+    raw = manifest.read_bytes() if manifest.is_file() else b""
+    text = normalised(raw.decode(marked_encoding(raw) or "utf-8", "replace")).lower()
+    return "[faults" in text or any(re.search(pattern, text, re.M) for pattern in _OUR_KEYS)
+
+
+def is_clone(path: Path) -> bool:
+    """Whether the path is the top folder of a clone, or a bare repository."""
+    if (path / ".git").is_file():  # a worktree or a submodule
+        return True
+    return any(
+        (top / "HEAD").is_file() and (top / "objects").is_dir() for top in (path / ".git", path)
+    )
 
 
 def find_projects(paths: Sequence[Path]) -> list[Found]:
@@ -58,7 +81,7 @@ def _origins(path: Path) -> list[Path]:
     try:
         path.stat()
     except (FileNotFoundError, NotADirectoryError, ValueError):
-        remedy = "Name a data file, a manifest or a folder."
+        remedy = "Name a clone, a data file, a manifest or a folder."
         if str(path).startswith(("http:", "https:")):
             remedy = "For a tracker, run reportgen init URL and then reportgen fetch."
         raise InputError(path, "there is no such file or folder", remedy) from None
@@ -67,12 +90,17 @@ def _origins(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     manifests = sorted(_manifests_under(path))
+    # Other tools name their files manifest.toml too.
+    if is_clone(path) and not any(map(is_our_manifest, manifests)):
+        top = path.resolve()
+        return [top.parent if top.name == ".git" else top]
     if not manifests:
         raise InputError(
             path,
             f"there is no {MANIFEST_NAME} in this folder or under it",
-            "Name a data file instead, or write a manifest with: reportgen init FILE. "
-            "If the folder holds the pages of one export, give init the folder.",
+            "Name a data file or the top folder of a clone instead, or write a manifest with: "
+            "reportgen init FILE. If the folder holds the pages of one export, give init the "
+            "folder.",
         )
     return manifests
 
@@ -92,7 +120,9 @@ def _manifests_under(top: Path) -> Iterator[Path]:
 def _slug(origin: Path) -> str:
     folder = origin.parent.resolve() if origin.parent.name in ("", "..") else origin.parent
     slug = folder.name if is_manifest(origin) else origin.stem
-    if origin.suffix.lower() in (".gz", ".zip"):
+    if origin.is_dir():
+        slug = origin.name.removesuffix(".git").lstrip(".")
+    elif origin.suffix.lower() in (".gz", ".zip"):
         slug = re.sub(r"(?i)(?<=.)\.(csv|tsv|txt|jsonl?|xml|html|xlsx?)$", "", slug)
     if not slug.strip(". "):
         raise InputError(

@@ -19,6 +19,10 @@ from reportgen.manifest.text import read_manifest_text
 def load_project(found: Found, *, require_data: bool = True) -> Project:
     """Read and check a project's manifest. Before a first fetch, pass `require_data=False`."""
     origin = found.origin
+    if origin.is_dir():
+        # Whoever can read the clone can read its subjects.
+        settings = {"releases": {"git": origin.name}, "show_titles": True}
+        return Project(found.slug, origin, Manifest.model_validate(settings))
     if not is_manifest(origin):
         return Project(found.slug, origin, Manifest(faults=Faults(path=origin.name)))
     text = read_manifest_text(origin)

@@ -158,6 +158,23 @@ class Manifest(ManifestTable):
     effort: Effort = Field(default_factory=Effort)
     gates: Gates = Field(default_factory=Gates)
 
+    @property
+    def has_faults(self) -> bool:
+        """False where there is no [faults] table, so that the clone is all there is to read."""
+        return bool(self.faults.path)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _clone_in_place_of_faults(cls, document: Any) -> Any:
+        if not isinstance(document, dict) or {"faults", "tracker", "dependencies"} & set(document):
+            return document
+        if not (isinstance(releases := document.get("releases"), dict) and "git" in releases):
+            return document
+        for table in ("reliability", "forecast", "fix_time", "portability", "effort"):
+            if table in document:
+                raise ValueError(f"[{table}] needs a bug history; add [faults], or remove it")
+        return {**document, "faults": Faults.model_construct(path="")}
+
     @model_validator(mode="before")
     @classmethod
     def _lock_file_in_place_of_faults(cls, document: Any) -> Any:
@@ -179,7 +196,7 @@ class Project:
     """A checked manifest, with its slug and its place on disk."""
 
     slug: str
-    origin: Path  # the manifest, or the bare data file
+    origin: Path  # the manifest, or the bare data file or clone
     manifest: Manifest
 
     @property
@@ -191,6 +208,8 @@ class Project:
 
     def fault_files(self) -> list[Path]:
         """The file that `[faults] path` names, or those of its folder or glob."""
+        if not self.manifest.has_faults:
+            return []
         return pages_of(self.origin.parent, self.manifest.faults.path, self._other_files())
 
     def data_files(self) -> list[Path]:
@@ -214,7 +233,8 @@ class Project:
         pages = self.fault_files()
         if pages != [self.locate(self.manifest.faults.path)]:  # warnings name the pages
             whole.update(ascii([page.name for page in pages]).encode())
-        for path in dict.fromkeys([self.origin, *pages, *self._other_files()]):
+        own = [] if self.origin.is_dir() else [self.origin]
+        for path in dict.fromkeys([*own, *pages, *self._other_files()]):
             try:
                 check_size(path)
                 with path.open("rb") as file:

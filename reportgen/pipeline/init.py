@@ -1,4 +1,4 @@
-"""`reportgen init`: a first manifest for an export, a lock file or a tracker."""
+"""`reportgen init`: a first manifest for a clone, an export, a lock file or a tracker."""
 
 from pathlib import Path
 
@@ -6,7 +6,8 @@ from reportgen.dependencies import draft_manifest as dependencies
 from reportgen.dependencies.listing import list_dependencies
 from reportgen.dependencies.locks.read import is_lock_file
 from reportgen.errors import InputError
-from reportgen.manifest.discover import find_projects
+from reportgen.manifest import draft_clone
+from reportgen.manifest.discover import find_projects, is_clone
 from reportgen.manifest.load import load_project
 
 
@@ -25,9 +26,11 @@ def what_fetch_sends(manifest: Path, source: str) -> list[str]:
 def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
     """Write a first manifest and return its path. Never overwrites one."""
     data = Path(source)
+    # A manifest for a clone goes where the command is run: nothing is written into another's.
+    clone = not is_url(source) and is_clone(data)
     if data.name in ("", "..") and data.is_dir():
         data = data.resolve()
-    folder = Path() if is_url(source) else data.parent
+    folder = Path() if is_url(source) or clone else data.parent
     target = out or folder
     if target.is_dir() or target.suffix != ".toml":
         target /= "manifest.toml"
@@ -37,6 +40,8 @@ def write_manifest(source: str, out: Path | None, tracker: str | None) -> Path:
         from reportgen.remote.trackers import draft_manifest as trackers
 
         text = trackers.draft_manifest(source, tracker)
+    elif clone:
+        text = draft_clone.draft_manifest(data, target.parent)
     elif is_lock_file(Path(source)):
         text = dependencies.draft_manifest(Path(source), target.parent)
     else:

@@ -19,7 +19,9 @@ def json_schema(document: str) -> dict[str, Any]:
     """The JSON Schema of "manifest", "report" or "portfolio"."""
     if document == "manifest":
         schema = Manifest.model_json_schema(schema_generator=_Described)
-        schema["oneOf"] = [{"required": schema.pop("required")}, {"required": ["dependencies"]}]
+        clone = {"required": ["releases"], "properties": {"releases": {"required": ["git"]}}}
+        one_project = {"anyOf": [{"required": schema.pop("required")}, clone]}
+        schema["oneOf"] = [one_project, {"required": ["dependencies"]}]
     else:
         schema = (Report if document == "report" else Portfolio).model_json_schema(
             mode="serialization", schema_generator=_Described

@@ -28,6 +28,10 @@ from reportgen.results.portfolio import Card, Failure, Portfolio
 from reportgen.wording import one_line
 
 PathLike = str | os.PathLike[str]
+_SHOWS_SUBJECTS = (
+    "The report on {} shows the subjects of its commits. To hide them, run reportgen init on the "
+    "clone, and set show_titles = false."
+)
 _FULL = "the cache's disk is full"
 _SITE_NAMES = {ASSETS, "index.html", "portfolio.pdf", "portfolio.json", "summary.md"}
 
@@ -115,6 +119,12 @@ class _Build:
             self.progress(f"Building {len(to_do)} of {total}")
         if jobs > 1 and len(to_do) == 1 and not loaded.packages:
             to_do = {slug: partial(task, spare_core=True) for slug, task in to_do.items()}
+        if min(jobs, len(to_do)) == 1:  # other processes cannot call back
+            for slug in to_do.keys() - loaded.packages.keys():
+                to_do[slug] = partial(to_do[slug], progress=self.progress)
+        for project in loaded.projects.values():
+            if project.origin.is_dir():
+                self.progress(_SHOWS_SUBJECTS.format(project.slug))
         rows_only = {slug for slug, each in loaded.packages.items() if each.no_report}
         with Workers(min(jobs, len(to_do))) as workers:
             for done, (slug, error) in enumerate(workers.run(to_do, rows_only), start=1):

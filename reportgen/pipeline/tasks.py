@@ -1,6 +1,8 @@
 """The work that a worker does. The heavy libraries load here, so a cached build never does."""
 
 import functools
+import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from reportgen.dependencies.listing import Dependency
@@ -23,12 +25,18 @@ ROW = ".row.json"
 FONTS = ".fonts"  # only if the PDF lacked a character: the fonts that it was made with
 EXPIRES = ".expires"  # only if a release is planned: the day from which it counts as out
 PRIVATE = (CARD, ROW, FONTS, EXPIRES, TEMPLATE_WARNINGS)
+_PROGRESS_SECONDS = 3
 # Once for each process, since Pango does not see a font that is installed later.
 _fonts_in_use = functools.cache(installed_fonts)
 
 
 def build_project(
-    project: Project, options: Options, cache: Cache, key: str, spare_core: bool = False
+    project: Project,
+    options: Options,
+    cache: Cache,
+    key: str,
+    spare_core: bool = False,
+    progress: Callable[[str], None] | None = None,
 ) -> None:
     """Assess and render one project into the cache."""
     from reportgen.pipeline.spare_core import OneCore, two_cores
@@ -36,11 +44,26 @@ def build_project(
     collect_recent_garbage()
     with two_cores(options.formats) if spare_core else OneCore() as cores:
         from reportgen.assessments.project import assess_project
+        from reportgen.sources.clone import Tracing
 
         today = current_day(options.today)
         asked = options.as_of, today, options.release, options.tag
-        report = assess_project(project, *asked, start=cores.start)
+        tracing = Tracing(cache, progress and _now_and_then(progress, project.slug))
+        report = assess_project(project, *asked, start=cores.start, tracing=tracing)
         cache.put(key, _rendered(report, project.slug, options.formats, options.style, cores))
+
+
+def _now_and_then(progress: Callable[[str], None], slug: str) -> Callable[[int, int], None]:
+    """Tells how far tracing has come, every few seconds."""
+    told = time.monotonic() - _PROGRESS_SECONDS
+
+    def tell(done: int, total: int) -> None:
+        nonlocal told
+        if done < total and time.monotonic() >= told + _PROGRESS_SECONDS:
+            told = time.monotonic()
+            progress(f"Tracing {slug}: {done:,} of {total:,} commits")
+
+    return tell
 
 
 def build_dependency(dependency: Dependency, options: Options, cache: Cache, key: str) -> None:

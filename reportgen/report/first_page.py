@@ -10,6 +10,7 @@ from reportgen.report.sections import (
     covariates,
     fix_time,
     forecast,
+    origins,
     platforms,
     portability,
     reliability,
@@ -18,6 +19,7 @@ from reportgen.report.sections import (
 )
 from reportgen.report.words import Clock, listing
 from reportgen.results.base import Skipped
+from reportgen.results.origins import OriginsResult
 from reportgen.results.report import Report
 from reportgen.results.verdict import Reason
 from reportgen.wording import plural
@@ -41,6 +43,7 @@ class FirstPage:
     warnings: Sequence[Notice]
     more_warnings: int
     extra_lines: int  # roughly, those of a long name or answer, gates, titles, notes and warnings
+    known: Panel | None = None  # in place of the verdict, for a clone alone
 
 
 def first_page(report: Report, clock: Clock) -> FirstPage:
@@ -59,6 +62,14 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
             fix_time.backlog_panel(report, clock),
             forecast.record_panel(report, clock),
         ]
+    if isinstance(report.origins, OriginsResult):
+        subjects = {
+            "reliability": subjects.get("reliability") or origins.panel(report, clock),
+            "fix times": subjects.get("fix times") or origins.waits_panel(report, clock),
+            "portability": subjects.get("portability") or origins.platforms_panel(report, clock),
+            "upgrade timing": subjects["upgrade timing"],
+        }
+        spares.append(origins.components_panel(report, clock))
     release = review.panel(report, clock)
     leads = not isinstance(report.review, Skipped) and report.review.version is not None
     # The reader of an installed package's page is its user, unless a release is under review.
@@ -77,6 +88,7 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         warnings=warnings,
         more_warnings=len(report.warnings) - len(warnings),
         extra_lines=_extra_lines(report, release, warnings) + _notes(panels),
+        known=origins.overview(report),
     )
 
 
@@ -90,7 +102,7 @@ def portability_panel(report: Report, clock: Clock) -> Panel | None:
 
 def _reasons(report: Report) -> list[Reason]:
     """What is not known is said once: by its cause, where the verdict gives one."""
-    if report.too_little_data:
+    if report.too_little_data and report.data.kind != "commits":
         held = plural(report.data.faults, report.data.noun)
         either = " or to forecast from" if isinstance(report.forecast, Skipped) else ""
         text = f"The data holds {held}: too few to show a trend{either}."

@@ -15,6 +15,7 @@ from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
 from reportgen.report.project_page import ProjectPage, project_page
 from reportgen.report.renderers import Renderers
+from reportgen.report.sections.origins import lead
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Card, Portfolio
 from reportgen.results.report import Report
@@ -51,7 +52,9 @@ def project_files(
                 page = project_page(report)
         if "html" in formats:
             files["index.html"] = html(page=page, pdf=False).encode()
-            files["badge.svg"] = templates.render("badge.svg", report=report).encode()
+            files["badge.svg"] = templates.render(
+                "badge.svg", report=report, lead=lead(report)
+            ).encode()
             files |= _csv_files(page)
         files |= _warnings_of(templates)
     if "json" in formats:

@@ -10,7 +10,7 @@ from reportgen.report.style import COPIED_FOLDERS, TEMPLATES, Style
 # Listed here because the sections are slow to import. A test holds it to the real ones.
 SECTION_IDS = (
     *("reliability", "forecast", "fix-time", "portability", "platforms", "components"),
-    *("review", "release-timing", "upgrade", "upgrade-plan", "data", "methods"),
+    *("review", "release-timing", "upgrade", "upgrade-plan", "origins", "fixes", "data", "methods"),
     *("growth-curves", "fix-time-model", "hazard-rate", "platform-models"),
     *("component-importance", "effort-model", "test-effort", "test-effort-models"),
 )

@@ -8,8 +8,9 @@ from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
 from reportgen.report.first_page import portability_panel
 from reportgen.report.project_page import clock_of, shown_name
-from reportgen.report.sections import review, upgrade
+from reportgen.report.sections import origins, review, upgrade
 from reportgen.results.base import Skipped
+from reportgen.results.origins import OriginsResult
 from reportgen.results.portfolio import Card, CardReview, Portfolio
 from reportgen.results.report import Report
 from reportgen.results.review import Decided
@@ -45,6 +46,14 @@ def card_of(report: Report, slug: str) -> Card:
     if not isinstance(plan, Skipped):
         upgrades = [step.at.date for step in plan.taken if step.at.date]
     port = None if report.too_little_data else portability_panel(report, clock)
+    if (lead := origins.lead(report)) and isinstance(clone := report.origins, OriginsResult):
+        port = origins.platforms_panel(report, clock)
+        if clone.latest:
+            ahead, expected = clone.latest.to_come, clone.latest.to_come.expected
+            forecast = f"{words.estimate(expected)} ({ahead.low:,}–{ahead.high:,}) in 180 days"
+            forecast += f", from {clone.latest.series}"
+        if clone.waits and clone.waits.median_days is not None:
+            fix_time = f"{words.days(clone.waits.median_days)} from fix to release"
     return Card(
         slug=slug,
         name=shown_name(report),
@@ -64,6 +73,7 @@ def card_of(report: Report, slug: str) -> Card:
         warnings=report.warnings,
         portability=port.answer.headline if port else "–",
         review=_review(report, clock),
+        known=words.capital(f"{lead[0]}: {lead[1]}") if lead else None,
     )
 
 
@@ -108,7 +118,7 @@ class PortfolioPage:
 
 def portfolio_page(portfolio: Portfolio) -> PortfolioPage:
     """Lay out the index."""
-    counts = Counter(card.verdict for card in portfolio.projects)
+    counts = Counter(card.verdict for card in portfolio.projects if not card.known)
     return PortfolioPage(
         portfolio,
         [(verdict, counts[verdict]) for verdict in WORST_FIRST if counts[verdict]],

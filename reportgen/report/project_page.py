@@ -13,6 +13,7 @@ from reportgen.report.sections import (
     fix_time,
     forecast,
     methods,
+    origins,
     platforms,
     portability,
     release_timing,
@@ -29,12 +30,14 @@ from reportgen.wording import one_line, plural
 _QUESTIONS = (
     review.section,
     reliability.section,
+    origins.section,
     covariates.section,
     forecast.section,
     fix_time.section,
     portability.section,
     platforms.section,
     components.section,
+    origins.fixes_section,
     release_timing.section,
     upgrade.section,
     upgrade.plan_section,
@@ -65,6 +68,8 @@ class ProjectPage:
 
     @property
     def not_assessed(self) -> list[Section]:
+        if self.report.data.kind == "commits":  # page 1 says once what a tracker would add
+            return []
         unanswered = (each for each in self.questions.values() if not each.blocks)
         return [each for each in unanswered if each.answer and each.answer.tone == "unknown"]
 
@@ -111,6 +116,8 @@ def _byline(report: Report, clock: Clock) -> str:
     faults = plural(report.data.faults, clock.noun)
     if report.as_of is None:
         return f"{faults} in {clock.duration(report.data.span)} · undated"
+    if report.data.kind == "commits":
+        faults += f" among {plural(report.data.rows, 'commit')}"
     since = f" since {words.date(report.data.first)}" if report.data.first else ""
     return f"As of {words.date(report.as_of)} · {faults}{since}"
 

@@ -10,7 +10,8 @@ from reportgen.timeline import Unit
 class DataSummary(Result):
     """The data that was read, and the faults in it."""
 
-    kind: Literal["tickets", "counts", "intervals"]
+    kind: Literal["tickets", "counts", "intervals", "commits"]
+    """commits: a clone alone. Its rows are the main line's commits, and its faults the fixes."""
     rows: int
     """Rows read: `counted` plus all of `excluded`."""
     counted: int
@@ -46,4 +47,6 @@ class DataSummary(Result):
     @property
     def noun(self) -> str:
         """What readers call one of its faults. Data with no calendar is a test log."""
+        if self.kind == "commits":
+            return "fixed bug"
         return "failure" if self.kind == "intervals" or self.start is None else "bug"

@@ -47,6 +47,8 @@ class Card(Result):
     portability: str = "–"
     review: CardReview | None = None
     """What maintainers should do; None where the data cannot say."""
+    known: str | None = None
+    """For a clone alone, which has no verdict: what is shown in its place."""
 
     @property
     def failed_gates(self) -> int:

@@ -14,6 +14,7 @@ from reportgen.results.dependencies import PackageResult
 from reportgen.results.fix_time import FixTimeResult
 from reportgen.results.forecast import ForecastResult
 from reportgen.results.gates import GateResult
+from reportgen.results.origins import OriginsResult
 from reportgen.results.platforms import PlatformsResult
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.release_timing import ReleaseTimingResult
@@ -61,6 +62,7 @@ class Report(Result):
     upgrade: UpgradeResult | Skipped
     advice: Recommendation | None = None
     """None unless the manifest gives the installed version, and there are releases to compare."""
+    origins: OriginsResult | Skipped = Skipped(reason="There is no clone.")
     since: SinceResult | Skipped
     package: PackageResult | None = None
     """None unless the manifest names one."""

@@ -71,6 +71,9 @@ class ReleaseFixes(Result):
     lacks: int | None
     """The fixes that some release holds and this one does not."""
     lacks_critical: int | None
+    known_bugs: int | None = None
+    """The bugs that are fixed somewhere, released or not, and that this release has. A fix whose
+    origin is not known counts wherever it is lacking. None unless a clone was traced."""
     guessed: bool = False
     """`lacks` rests mostly on close dates."""
     at_least: bool = False

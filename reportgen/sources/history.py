@@ -14,6 +14,7 @@ from reportgen.errors import Notice
 from reportgen.manifest.inputs import Kind
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Link, Log
+from reportgen.sources.fix_history import FixHistory
 from reportgen.timeline import Timeline
 
 # How a closed fault ended. "other" is one that the manifest calls unfixed, or counts as a fault.
@@ -127,7 +128,7 @@ class Accounting:
 class History:
     """A project's faults and releases as of a date."""
 
-    faults: Tickets | Periods | Gaps
+    faults: Tickets | Periods | Gaps | None  # None for a clone alone
     timeline: Timeline  # for tickets: days, from the day of the first fault (or `since`)
     span: float  # the time watched; for tickets, up to the end of the day `as_of`
     # New faults are known up to here: `span`, unless the export was evidently cut by opening date.
@@ -142,6 +143,10 @@ class History:
     notices: tuple[Notice, ...] = ()
     log: Log | None = None  # cut at `as_of` only if the history is rewound
     links: Mapping[int, Link] = field(default_factory=dict)  # by a fixed ticket's row
+    # The clone's fixes, once `clone.with_fixes` has read them. Subjects only with `show_titles`.
+    fixes: FixHistory | None = None
+    # With them, when each commit reached the main line: seconds since 1970, by its hash.
+    landed: Mapping[str, int] = field(default_factory=dict)
 
     def time_at(self, moments: NDArray[Any]) -> NDArray[np.float64]:
         """Seconds since 1970, as times on a dated timeline."""
@@ -157,7 +162,9 @@ class History:
         return known.until(self.as_of)
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> Kind | Literal["commits"]:
+        if self.faults is None:
+            return "commits"
         if isinstance(self.faults, Tickets):
             return "tickets"
         return "counts" if isinstance(self.faults, Periods) else "intervals"

@@ -18,6 +18,7 @@ from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import seconds_at
+from reportgen.sources.clone import clone_history
 from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.pages import cut_off_export
@@ -63,6 +64,17 @@ def read_source(project: Project, reviewed: str | None = None) -> Source:
     """Read and parse every file that a project names. `reviewed` may pick a family of tags."""
     with _pointing_to_init(project.origin):
         return _read_source(project, reviewed)
+
+
+def read_clone(
+    project: Project, reviewed: str | None, as_of: dt.date | None, today: dt.date | None
+) -> tuple[History, OwnReleases, KnownPackage | None]:
+    """The history of a project that has a clone and no fault data, and what it was made from."""
+    path, package = project.manifest.releases.path, known_package(project)
+    listed, notices = _read_release_list(project.locate(path), project) if path else ([], [])
+    own = own_releases(project, listed, {}, reviewed)
+    own = dataclasses.replace(own, notices=(*notices, *own.notices))
+    return clone_history(project, own, package, as_of, today), own, package
 
 
 def _read_source(project: Project, reviewed: str | None) -> Source:

@@ -7,6 +7,7 @@ import reportgen
 from reportgen.report.overrides import SECTION_IDS, unused_templates
 from reportgen.report.project_page import project_page
 from reportgen.report.style import Style
+from tests.clones import Clone, Simulation
 from tests.projects import ROOT, assess, counts, tickets, write_project
 
 
@@ -55,7 +56,8 @@ def test_the_listed_sections_are_the_real_ones(tmp_path):
         write_project(tmp_path / "a", tickets(), tables='[portability]\nplatform = "Linux"'),
         write_project(tmp_path / "b", log, faults='covariates = ["hours"]'),
     ]
-    pages = [project_page(assess(project)) for project in projects]
+    Simulation(clone := Clone(tmp_path / "c")).work(20)
+    pages = [project_page(assess(project)) for project in (*projects, clone.write())]
     sections = [each for page in pages for each in (*page.questions.values(), *page.sections)]
     assert set(SECTION_IDS) == {section.id for section in sections}
 

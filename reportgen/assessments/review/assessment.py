@@ -68,9 +68,9 @@ def assess(
     some. `rewound` says that the report's date is not the one that the manifest was written for.
     """
     tickets, settings = history.faults, manifest.review
-    if not isinstance(tickets, Tickets) or not tickets.knows_open:
+    if not isinstance(tickets, Tickets | None) or (tickets and not tickets.knows_open):
         return _not_reviewed(release or tag or settings.version)
-    triage = Triage.of(tickets)
+    triage = Triage.of(tickets) if tickets else None
 
     def find(name: str | None) -> Subject | Skipped:
         return find_subject(history, tickets, versions, name and one_line(name))
@@ -93,7 +93,8 @@ def assess(
             message = f"Whatever was unreleased is reviewed, since on that date {error.cause}."
             notices += (Notice("release-not-yet-named", message),)
     if isinstance(subject, Skipped):
-        return Review(NoReview(reason=subject.reason, untriaged=triage.untriaged), notices)
+        untriaged = triage.untriaged if triage else None
+        return Review(NoReview(reason=subject.reason, untriaged=untriaged), notices)
     notices += tuple(milestone_hint(subject, tickets))
     # The manifest's date belongs to the manifest's version.
     ours = (
@@ -108,6 +109,11 @@ def assess(
             "Move [review] date, or add the release to the release list if it is out."
         )
         notices += (Notice("review-date-passed", message),)
+    if not (tickets and triage):
+        shipped = TicketNames(history, None).listed(
+            "review-fixes", subject.contents.faults(subject.fixes), {}
+        )
+        return Review(_what_ships(subject, planned), notices, (shipped,))
     result, lists = _review(history, tickets, subject, planned, incomplete)
     doubt = "uncounted" if uncounted else _doubt(tickets, triage)
     standing = standing_of(result.counted, incomplete, doubted=doubt is not None)
@@ -128,15 +134,34 @@ def _doubt(tickets: Tickets, triage: Triage) -> Doubt | None:
     return "untriaged" if triage.may_hide_over(0) else None
 
 
+def _what_ships(subject: Subject, planned: dt.date | None) -> ReviewResult:
+    """The review as far as it needs no tickets, with all that is open unknown."""
+    opens = subject.at is not None and subject.contents.catalogue.opens_series(subject.at)
+    return ReviewResult(
+        version=subject.name,
+        released=subject.released,
+        planned=planned,
+        follows=subject.follows,
+        kind=None if subject.at is None else "series" if opens else "patch",
+        standing="unknown",
+        fixes=size(subject.fixes),
+        sees_fixes=subject.contents.sees_backports,
+        critical_fixes=None,
+        by_severity=[],
+        by_component=[],
+        open_in_release=None,
+        open_critical=None,
+        open_regressions=None,
+        obstacles=[],
+        previous=[],
+    )
+
+
 def _review(
     history: History, tickets: Tickets, subject: Subject, planned: dt.date | None, incomplete: bool
 ) -> tuple[ReviewResult, tuple[TicketList, ...]]:
     assert history.as_of
-    frame, catalogue, names = (
-        tickets.frame,
-        subject.contents.catalogue,
-        TicketNames(history, tickets),
-    )
+    frame, names = tickets.frame, TicketNames(history, tickets)
     kinds: dict[ObstacleKind, Flags | None] = {
         "in_release": subject.aimed if _still_plans(tickets) else None,
         "critical": frame["critical"].to_numpy() if tickets.knows_critical else None,
@@ -174,30 +199,22 @@ def _review(
     fixed = subject.contents.faults(subject.fixes)
     placed = dated or len(fixed) > 0 or subject.aimed is not None
     severities = _shares(frame["severity"].iloc[fixed])
-    result = ReviewResult(
-        version=subject.name,
-        released=subject.released,
-        planned=planned,
-        follows=subject.follows,
-        kind=None
-        if subject.at is None
-        else "series"
-        if catalogue.opens_series(subject.at)
-        else "patch",
-        standing="unknown",
-        incomplete=incomplete,
-        fixes=len(fixed),
-        sees_fixes=placed and (subject.at is None or subject.contents.sees(subject.at)),
-        guessed=subject.is_guess,
-        critical_fixes=int(frame["critical"].iloc[fixed].sum()) if tickets.knows_critical else None,
-        by_severity=sorted(severities, key=lambda share: severity_rank(share.name)),
-        by_component=_shares(frame["components"].iloc[fixed]),
-        open_in_release=counts.get("in_release"),
-        open_critical=counts.get("critical"),
-        open_regressions=counts.get("regressions"),
-        obstacles=obstacles,
-        previous=previous,
-    )
+    found = {
+        "incomplete": incomplete,
+        "sees_fixes": placed and (subject.at is None or subject.contents.sees(subject.at)),
+        "guessed": subject.is_guess,
+        "critical_fixes": int(frame["critical"].iloc[fixed].sum())
+        if tickets.knows_critical
+        else None,
+        "by_severity": sorted(severities, key=lambda share: severity_rank(share.name)),
+        "by_component": _shares(frame["components"].iloc[fixed]),
+        "open_in_release": counts.get("in_release"),
+        "open_critical": counts.get("critical"),
+        "open_regressions": counts.get("regressions"),
+        "obstacles": obstacles,
+        "previous": previous,
+    }
+    result = ReviewResult(**dict(_what_ships(subject, planned)) | found)
     known = {kind: chosen for kind, chosen in kinds.items() if chosen is not None}
     in_the_way = names.by_severity(np.flatnonzero(is_open & np.any([*known.values()], axis=0)))
     headers = {"in_release": "aimed at it", "regressions": "regression"}

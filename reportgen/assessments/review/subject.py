@@ -54,12 +54,13 @@ class Subject:
 class Targets:
     """The versions that each fault names as its fix versions."""
 
-    def __init__(self, tickets: Tickets, catalogue: Catalogue) -> None:
-        self._codes, self._lists = pd.factorize(tickets.frame["fix_versions"])
+    def __init__(self, tickets: Tickets | None, catalogue: Catalogue) -> None:
+        frame = tickets.frame if tickets else pd.DataFrame({"fix_versions": [], "fixed": []})
+        self._codes, self._lists = pd.factorize(frame["fix_versions"])
         names = {name for each in self._lists for name in each}
         self.versions = {name: version_named(name, catalogue) for name in sorted(names)}
         named = self.naming({name for name, version in self.versions.items() if version})
-        fixed = tickets.frame["fixed"].to_numpy()
+        fixed = frame["fixed"].to_numpy()
         self.in_use = bool(named.any() and named[fixed].sum() >= _CUSTOMARY * fixed.sum())
 
     def naming(self, names: set[str]) -> Flags:
@@ -72,7 +73,7 @@ class Targets:
 
 
 def find_subject(
-    history: History, tickets: Tickets, versions: Versions | Skipped, name: str | None
+    history: History, tickets: Tickets | None, versions: Versions | Skipped, name: str | None
 ) -> Subject | Skipped:
     """The release called `name`, out or still to come; with no name, whatever is unreleased."""
     known = versions.adviser.contents if isinstance(versions, Versions) else None
@@ -114,9 +115,9 @@ def find_subject(
     return Subject(name, contents, at, fixes, aimed_if_known, None)
 
 
-def milestone_hint(subject: Subject, tickets: Tickets) -> list[Notice]:
+def milestone_hint(subject: Subject, tickets: Tickets | None) -> list[Notice]:
     """A warning if no ticket names the release, but most of its fixes share some milestone."""
-    if subject.at is None or (subject.aimed is not None and subject.aimed.any()):
+    if not tickets or subject.at is None or (subject.aimed is not None and subject.aimed.any()):
         return []
     catalogue = subject.contents.catalogue
     lists = tickets.frame["fix_versions"].iloc[subject.contents.faults(subject.fixes)]

@@ -20,6 +20,7 @@ _Data = TypeVar("_Data", Counts, Intervals, FailureData)
 def failure_data(history: History) -> FailureData:
     """The history as counts per period, or as times between failures."""
     faults = history.faults
+    assert faults is not None
     if isinstance(faults, Periods):
         return Counts(faults.lengths, faults.faults)
     if isinstance(faults, Gaps):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from urllib.parse import quote
 
 import numpy as np
+import pandas as pd
 
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.models.survival import Labels
@@ -13,18 +14,50 @@ from reportgen.sources.history import History, Tickets
 from reportgen.wording import is_web_address, one_line
 
 _GITHUB_API = re.compile(r"^https://api\.github\.com/repos/")
+_SHORT_HASH = 10
+# Where a commit's page is not at /commit/, as it is on GitHub, GitLab, Gitea and SourceHut.
+_COMMIT_PAGES = {
+    "bitbucket.org": "commits/",
+    "googlesource.com": "+/",
+    "git.kernel.org": "commit/?id=",
+}
+
+
+def commit_link(remote: str | None, commit: str) -> str | None:
+    """A commit's page on the forge whose address is `remote`."""
+    if remote is None:
+        return None
+    host = remote.split("/")[2]
+    page = next((page for end, page in _COMMIT_PAGES.items() if host.endswith(end)), "commit/")
+    return f"{remote}/{page}{commit}"
+
+
+def _commits(history: History) -> pd.DataFrame:
+    assert history.log
+    assert history.fixes
+    fixes, remote = history.fixes.fixes, history.log.remote
+    columns = {
+        "id": [fix.commit[:_SHORT_HASH] for fix in fixes],
+        "url": [commit_link(remote, fix.commit) or "" for fix in fixes],
+        "title": [fix.subject for fix in fixes],
+        "opened": history.time_at(np.array([history.landed[fix.commit] for fix in fixes])),
+    }
+    return pd.DataFrame(columns).assign(severity="", critical=False, restricted=False)
 
 
 class TicketNames:
     """Turns positions among a history's faults into tickets to show. None restricted is named."""
 
-    def __init__(self, history: History, tickets: Tickets) -> None:
-        self._history, self._template = history, tickets.link
+    def __init__(self, history: History, tickets: Tickets | None) -> None:
+        """With no `tickets`, the positions are among the clone's fixes, named by their commits."""
+        self._history, self._template = history, tickets.link if tickets else None
+        self._dated = "opened" if tickets else "fixed"
+        frame = tickets.frame if tickets else _commits(history)
         names = ("id", "url", "title", "severity", "critical", "opened", "restricted")
-        self._columns = {name: tickets.frame[name].to_numpy() for name in names}
+        self._columns = {name: frame[name].to_numpy() for name in names}
         if (restricted := self._columns["restricted"]).any():
             self._columns["id"] = np.where(restricted, "", self._columns["id"])
-        codes, severities = tickets.frame["severity"].factorize()
+        codes, severities = frame["severity"].factorize()
         self._ranks = np.array([severity_rank(name) for name in severities], float)[codes]
 
     def by_severity(self, rows: Labels, most: int | None = None) -> Labels:
@@ -56,10 +89,12 @@ class TicketNames:
             "id": [each if each.isprintable() else one_line(each) for each in ids],
             "severity": self._columns["severity"][rows],
             "critical": np.where(self._columns["critical"][rows], "yes", "no").tolist(),
-            "opened": (start + self._columns["opened"][rows].astype(int)).astype(str).tolist(),
+            self._dated: (start + self._columns["opened"][rows].astype(int)).astype(str).tolist(),
             **more,
             "link": [self._link(*ticket) or "" for ticket in zip(ids, urls, strict=True)],
         }
+        if self._dated == "fixed":  # a commit has no severity
+            del columns["severity"], columns["critical"]
         if titles.any():
             columns["title"] = [one_line(each, 1000) for each in titles]
         if (restricted := self._columns["restricted"][rows]).any():

@@ -46,8 +46,8 @@ def assess(history: History) -> Versions | Skipped:
     contents = names = None
     if (
         covered
-        and isinstance(tickets, Tickets)
-        and len(tickets.frame) * len(covered) <= _MOST_CELLS
+        and isinstance(tickets, Tickets | None)
+        and history.accounting.counted * len(covered) <= _MOST_CELLS
     ):
         contents, names = contents_of(history, tickets, covered), TicketNames(history, tickets)
     placed = np.bincount(contents.basis, minlength=4).tolist() if contents else [0] * 4
@@ -82,10 +82,12 @@ def _release(
 ) -> ReleaseFixes:
     catalogue, contents, row = adviser.catalogue, adviser.contents, adviser.counted(at)
     brings: tuple[int | None, int | None] = None, None
-    lacks, most_severe, guessed = brings, [], False
+    lacks, most_severe, guessed, known_bugs = brings, [], False, None
     if contents and names and row is not None:
         brings, lacks = contents.count(contents.brings(row)), contents.count(contents.lacks(row))
         guessed = contents.is_guess(contents.lacks(row))
+        if contents.has_bug is not None:
+            known_bugs = size(contents.has_bug[row])
         if recent:
             critical = contents.faults(contents.lacks(row) & contents.critical)
             most_severe = names.shown(critical, _NAMED_TICKETS)
@@ -106,6 +108,7 @@ def _release(
         critical_fixes=brings[1],
         lacks=lacks[0],
         lacks_critical=lacks[1],
+        known_bugs=known_bugs,
         guessed=guessed,
         at_least=lacks[0] is not None and catalogue.times[at] < 0,
         gravest_lacking=most_severe,

@@ -58,6 +58,11 @@ class Branches:
 
         return held
 
+    def having(self, commits: Sequence[tuple[str, int]]) -> Callable[[int], Flags]:
+        """`holding`, for commits of the main line, each given by its hash and its tips."""
+        landed = np.array([self._history.landed[commit] for commit, _ in commits])
+        return self.holding([tips for _, tips in commits], self._history.time_at(landed))
+
     def could_hold(self, closed: Floats) -> Callable[[int], Flags] | None:
         """For a release, whether its branch had the trunk's work up to each of these times.
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from reportgen.assessments.versions.claims import (
 from reportgen.models.survival import Flags, Labels
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Link
+from reportgen.sources.fix_history import Origin
 from reportgen.sources.history import History, Tickets
 
 # A set of fixes, eight to a byte, so that 100,000 fixes in 2,000 releases take 25 MB.
@@ -31,7 +32,7 @@ class Contents:
     """The fixed faults, and the set of them that each release holds."""
 
     catalogue: Catalogue
-    rows: Labels  # each fix's position among the faults
+    rows: Labels  # each fix's position among the faults, or with a clone alone, among its fixes
     basis: NDArray[np.int8]  # a position in BASES, or past them where there is no evidence
     critical: FixSet
     knows_critical: bool
@@ -39,6 +40,10 @@ class Contents:
     inherited: FixSet  # fixed before the first listed release's time
     unmatched: Counter[str]  # the fixes that name each version that is no release
     disputed: Labels  # the faults whose commits are not in the tag that their fix version names
+    # A row per release: the fixes, released or not, whose bug it has. None unless a clone was
+    # traced. A fix with no known origin is taken to be of a bug in every release that lacks it.
+    has_bug: FixSet | None = None
+    traced: FixSet | None = None  # the fixes whose origin is known
 
     @cached_property
     def released(self) -> FixSet:
@@ -104,7 +109,59 @@ def size(fixes: FixSet) -> int:
     return int(np.bitwise_count(fixes).sum())
 
 
-def contents_of(history: History, tickets: Tickets, catalogue: Catalogue) -> Contents:
+def contents_of(history: History, tickets: Tickets | None, catalogue: Catalogue) -> Contents:
+    """The fixed `tickets`, or with none the clone's fixes, placed in the releases."""
+    branches = Branches(history, history.log, catalogue) if history.log else None
+    if branches and not branches.in_use:
+        branches = None
+    fixes = history.fixes.fixes if history.fixes else ()
+    if tickets is None:
+        contents = _of_commits(history, catalogue, branches)
+        origins = [fix.origin for fix in fixes]
+    else:
+        contents = _of_tickets(history, tickets, catalogue, branches)
+        # Of a ticket's several commits, the later ones tend to blame the first.
+        by_id = {name: fix.origin for fix in fixes[::-1] if fix.origin for name in fix.tickets}
+        origins = [by_id.get(name) for name in tickets.frame["id"].iloc[contents.rows]]
+    if branches and history.fixes and history.fixes.traced:
+        return _with_origins(contents, origins, branches)
+    return contents
+
+
+def _with_origins(contents: Contents, origins: list[Origin | None], branches: Branches) -> Contents:
+    traced = np.array([origin is not None for origin in origins], bool)
+    brought = branches.having([(origin.commit, origin.tags) for origin in origins if origin])
+    has_bug, present = np.zeros_like(contents.holds), np.ones(len(origins), bool)
+    for at, held in enumerate(contents.holds):
+        present[traced] = brought(at)
+        has_bug[at] = np.packbits(present & (contents.basis != _UNPLACED)) & ~held
+    return replace(contents, has_bug=has_bug, traced=np.packbits(traced))
+
+
+def _of_commits(history: History, catalogue: Catalogue, branches: Branches | None) -> Contents:
+    fixes = history.fixes.fixes if history.fixes else ()
+    none = np.packbits(np.zeros(len(fixes), bool))
+    holds = np.zeros((len(catalogue), len(none)), np.uint8)
+    if branches:
+        held = branches.having([(fix.commit, fix.tags) for fix in fixes])
+        for at in range(len(catalogue)):
+            holds[at] = np.packbits(held(at))
+    return Contents(
+        catalogue=catalogue,
+        rows=np.arange(len(fixes)),
+        basis=np.full(len(fixes), _GIT if branches else _UNPLACED, np.int8),
+        critical=none,
+        knows_critical=False,
+        holds=holds,
+        inherited=none,
+        unmatched=Counter(),
+        disputed=np.zeros(0, np.intp),
+    )
+
+
+def _of_tickets(
+    history: History, tickets: Tickets, catalogue: Catalogue, branches: Branches | None
+) -> Contents:
     """Place each fix by its commits, else by its fix versions, else by its close date."""
     frame = tickets.frame
     rows = np.flatnonzero(frame["fixed"])
@@ -114,9 +171,6 @@ def contents_of(history: History, tickets: Tickets, catalogue: Catalogue) -> Con
     basis[claims.fix] = _FIX_VERSION
     has_version = basis == _FIX_VERSION
 
-    branches = Branches(history, history.log, catalogue) if history.log else None
-    if branches and not branches.in_use:
-        branches = None
     linked = np.flatnonzero(np.isin(rows, list(history.links) if branches else []))
     links = [history.links[row] for row in rows[linked].tolist()]
     basis[linked] = [_GIT if link.holders else _UNPLACED for link in links]

@@ -21,7 +21,7 @@ from reportgen.report.charts.scales import Scale
 from reportgen.report.style import FONT_STACK
 from reportgen.report.widths import width
 
-_FONT_SIZE, _LETTER = 11.5, 5.5
+_FONT_SIZE, _NAME_SIZE, _LETTER = 11.5, 10.5, 5.5
 _BAR_LABEL_ROOM, _BAR_LABEL_COLUMNS, _BAR_VALUE_ROOM = 132, 22, 62
 
 Spec = dict[str, Any]
@@ -51,6 +51,9 @@ def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
     for series in plot.series:
         if rows := _rows(series, across, up):
             add(rows, *_mark(series))
+    for series, end in _names(plot, across, up):
+        name = {"type": "text", "align": "left", "dx": 4, "fontSize": _NAME_SIZE}
+        add([end], "x y text", name | {"color": series.colour.value})
     if plot.levels:
         add([{"y": level} for level in plot.levels], "y", rule)
     for marker, align in zip(plot.markers, _alignments(plot, across), strict=True):
@@ -119,6 +122,21 @@ def _mark(series: Series) -> tuple[str, Spec]:
         "joined": ("x y", line | {"strokeWidth": 1.4, "point": look | {"size": 24}}),
     }
     return marks[series.mark]
+
+
+def _names(plot: Plot, across: Scale, up: Scale) -> list[tuple[Series, Spec]]:
+    """Each named series' label beside its last point, moved up or down until it touches none."""
+    line = (up.high - up.low) * _NAME_SIZE / (height_of(plot) - TOP - bottom_of(plot, across))
+    letter, placed = (across.high - across.low) * _LETTER / INNER_WIDTH, list[tuple[Series, Spec]]()
+    # The last is drawn on top, and has first choice.
+    for series in reversed([each for each in plot.series if each.named]):
+        x, y, room = series.points[-1].x, series.points[-1].y or 0, letter * (len(series.label) + 1)
+        taken = [place["y"] for _, place in placed if abs(place["x"] - x) < room]
+        near = (max(y, up.low + line / 2) + line * step / 2 for step in (0, 1, -1, 2, -2, 3, -3))
+        free = (at for at in near if all(abs(at - other) >= 0.99 * line for other in taken))
+        if (at := next((at for at in free if up.low < at < up.high + line), None)) is not None:
+            placed.append((series, {"x": x, "y": at, "text": series.label}))
+    return placed
 
 
 def _releases_with_room(plot: Plot, across: Scale) -> list[Spec]:

@@ -4,7 +4,7 @@ from reportgen.report.charts.plot import Bars, Chart, Plot
 from reportgen.report.charts.scales import Scale
 from reportgen.report.words import unit_for
 
-WIDTH, _HEIGHT, _SMALL_HEIGHT = 360, 176, 150
+WIDTH, _HEIGHT, _SMALL_HEIGHT, _TALL_HEIGHT = 360, 176, 150, 260
 LEFT, RIGHT, TOP, _BOTTOM = 38, 16, 14, 20
 INNER_WIDTH = WIDTH - LEFT - RIGHT
 BAR_MARGIN, _BAR_ROW = 4, 26
@@ -16,7 +16,7 @@ def height_of(chart: Chart) -> int:
     most = _SMALL_HEIGHT if chart.small else _HEIGHT
     if isinstance(chart, Bars):
         return min(_BAR_ROW * len(chart.bars) + 2 * BAR_MARGIN, most)
-    return most
+    return _TALL_HEIGHT if chart.tall else most
 
 
 def x_title(plot: Plot, across: Scale) -> str:

@@ -45,6 +45,7 @@ class Series:
     mark: Mark
     colour: Colour
     points: Sequence[Point]
+    named: bool = False  # at its last point, and not in the legend
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class Axis:
     scale: Literal["linear", "percent", "log", "days"] = "linear"
     timeline: Timeline | None = None  # values are times on this
     top: float | None = None  # values past this are not drawn
+    reach: float | None = None  # the axis runs at least so far
+    whole: bool = False  # it counts things, so no tick is a fraction
     releases: Sequence[tuple[float, str]] = ()  # times and names, marked where there is room
 
 
@@ -77,6 +80,7 @@ class Plot:
     markers: Sequence[Marker] = ()
     levels: Sequence[float] = ()
     small: bool = False  # for the first page
+    tall: bool = False
 
     @property
     def has_data(self) -> bool:
@@ -90,8 +94,9 @@ class Plot:
     def legend(self) -> Sequence[tuple[str, str, str]]:
         """Each series' label, mark and colour name."""
         drawn = (s for s in self.series if any(point.y is not None for point in s.points))
-        entries = list(dict.fromkeys((s.label, s.mark, s.colour.name.lower()) for s in drawn))
-        return entries if len(entries) > 1 else []
+        keyed = ((s.label, s.mark, s.colour.name.lower()) for s in drawn if not s.named)
+        entries = list(dict.fromkeys(keyed))
+        return entries if len(entries) + any(s.named for s in self.series) > 1 else []
 
 
 @dataclass(frozen=True)

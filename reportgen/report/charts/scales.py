@@ -41,6 +41,8 @@ def scales_of(plot: Plot) -> tuple[Scale, Scale]:
 
 def _scale(axis: Axis, values: Sequence[float], upright: bool) -> Scale:
     low, high = min(values), max(values)
+    if axis.reach is not None:
+        high = max(high, axis.reach)
     if axis.top is not None:
         low, high = min(low, axis.top), min(high, axis.top)
     if axis.scale == "days":
@@ -55,6 +57,8 @@ def _scale(axis: Axis, values: Sequence[float], upright: bool) -> Scale:
         return Scale(low, high, False, dates)
     size = words.unit_for(axis.timeline.unit, high)[1] if axis.timeline else 1
     step = size * _round_step((high - low) / size / (4.5 if upright else 5))
+    if axis.whole:
+        step = max(step, 1)
     if upright:
         low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
     steps = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)

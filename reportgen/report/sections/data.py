@@ -35,7 +35,7 @@ def section(report: Report, clock: Clock) -> Section:
     ]
     blocks: list[Block] = [
         Text(summary),
-        Text(f"{columns}.", "Columns used:"),
+        *([Text(f"{columns}.", "Columns used:")] if columns else []),
         Table(
             "rows",
             "Every row accounted for",

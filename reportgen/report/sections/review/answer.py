@@ -45,6 +45,8 @@ def panel(report: Report, clock: Clock) -> Panel | None:
 
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
     """What to do, what the release holds, and what stands in its way."""
+    if report.data.kind == "commits":
+        return Answer(_headline(report, review), _from_commits(review), _TONES[review.decision])
     text = sentences(
         _contents(review),
         _in_the_way(report, review),
@@ -56,6 +58,12 @@ def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
     if own and own.action == "wait" and not review.released:
         text = sentences(text, release_timing.second_opinion(report, clock))
     return Answer(_headline(report, review), text, _TONES[review.decision])
+
+
+def _from_commits(review: ReviewResult) -> str:
+    since = f"Fixes are counted since {review.follows}." if review.follows else None
+    out = f"It came out on {words.date(review.released)}." if review.released else None
+    return sentences(out, since, "Whether it is ready depends on open bugs, which are not known.")
 
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
@@ -91,6 +99,11 @@ def _headline(report: Report, review: ReviewResult) -> str:
         return _gate_headline(report, review.decision, name, released=bool(review.released))
     if cause == "nothing-new":
         return f"Nothing to release: no bug fix since {review.follows}"
+    if cause == "no-evidence" and report.data.kind == "commits" and review.sees_fixes:
+        held = fixes(review.fixes, None) if review.fixes else "no bug fix"
+        if review.version:
+            return f"{review.version} {'brought' if review.released else 'would bring'} {held}"
+        return f"The next release would bring {held}"
     if cause == "no-evidence":
         return f"The data cannot show whether {name} is ready"
     if cause == "untriaged":

@@ -55,6 +55,8 @@ def section(report: Report, clock: Clock) -> Section:
         if review.released
         else None,
     )
+    if report.data.kind == "commits":
+        limits = "It sees only the fixes among the commits: no open bugs, features or tests."
     blocks.append(
         Text(limits, "What the review cannot see.", files=shared.ticket_files(report, _FILES))
     )

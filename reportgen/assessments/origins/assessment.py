@@ -1,0 +1,218 @@
+"""A clone's fixes, counted once each: their evidence, their series, and the forecast's record."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reportgen.assessments.origins import places
+from reportgen.assessments.origins.series import OwnBugs, own_bugs
+from reportgen.assessments.origins.waits import release_waits
+from reportgen.assessments.shared.tickets import commit_link
+from reportgen.assessments.versions.branches import Branches
+from reportgen.models.own_bugs import WINDOW, Discovery, Expected
+from reportgen.results.base import Skipped
+from reportgen.results.origins import (
+    AtAge,
+    Backtest,
+    BlameRecord,
+    Count,
+    Finding,
+    FixBasis,
+    ForecastRecord,
+    Latest,
+    OriginsResult,
+    SeriesBugs,
+)
+from reportgen.results.tickets import TicketList
+from reportgen.sources.cells.dates import day_of, seconds_at
+from reportgen.sources.fix_history import BASES, Fix
+from reportgen.sources.history import History, Tickets
+from reportgen.wording import one_line
+
+_YOUNGEST_JUDGED_DAYS = 30
+_COURSE_DAYS, _COURSE_POINTS = 365, 24
+_COLUMNS = (
+    *("fix", "origin", "blamed", "basis", "evidence", "fixed", "series", "shipped", "link"),
+    *("tickets", "severity", "reported", "title"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """The result, with origins.csv and the model that other assessments forecast from."""
+
+    result: OriginsResult | Skipped
+    series: OwnBugs | None = None  # None without tracing, and for a shallow clone
+    lists: tuple[TicketList, ...] = ()
+
+
+def assess(history: History) -> Origins:
+    """All that the clone's fixes show, up to the clone's last day."""
+    log, read = history.log, history.fixes
+    if log is None or read is None or history.as_of is None:
+        reason = "It needs a whole clone beside dated bugs; name one as git under [releases]."
+        return Origins(Skipped(reason=reason))
+    until = history.as_of
+    if history.faults is not None:  # whose last day says nothing of the clone's
+        until = max([day_of(max(history.landed.values())), *history.known_releases.dates])
+    now = seconds_at(until + dt.timedelta(1))
+    fixes = list(_once_each(read.fixes))
+    branches = Branches(history, log, history.known_releases)
+    series = None
+    if read.traced and not log.shallow:
+        series = own_bugs(history, fixes, branches if branches.in_use else None, now)
+    tally, bases = places.Tally(history, fixes, now), Counter(fix.basis for fix in fixes)
+    components, by_scope = places.components(tally)
+    result = OriginsResult(
+        until=until,
+        **tally.whole.model_dump(exclude={"name"}),
+        traced=sum(fix.origin is not None for fix in fixes) if read.traced else None,
+        basis=FixBasis(**{basis: bases[basis] for basis in BASES}),
+        record=_record(fixes, series),
+        by_period=series is not None and series.by_period,
+        series=[_series(series, at) for at in range(len(series.names))] if series else [],
+        latest=_latest(series) if series else None,
+        backtest=_backtest(list(_forecasts(series)) if series else []),
+        waits=release_waits(history, fixes, now) if branches.in_use else None,
+        platforms=places.platforms(tally),
+        components=components,
+        by_scope=by_scope,
+        files=places.files(tally),
+    )
+    return Origins(result, series, (_every_fix(history, fixes, series),))
+
+
+def _once_each(fixes: Sequence[Fix]) -> Iterator[Fix]:
+    """Of the commits that fix one ticket, the first."""
+    seen: set[str] = set()
+    for fix in fixes:
+        if not (fix.tickets and seen.issuperset(fix.tickets)):
+            yield fix
+        seen.update(fix.tickets)
+
+
+def _record(fixes: Sequence[Fix], series: OwnBugs | None) -> BlameRecord:
+    pairs = [(fix.stated[0], fix.blamed) for fix in fixes if fix.stated and series]
+    fits = [fix.blame_fits_backports for fix in fixes if fix.blame_fits_backports is not None]
+    of_commit = series.of_commit if series else {}
+    return BlameRecord(
+        stated=len(pairs),
+        same_commit=sum(stated == blamed for stated, blamed in pairs),
+        same_series=sum(of_commit[stated] == of_commit[b] for stated, b in pairs if b),
+        backported=len(fits),
+        fits_backports=sum(fits),
+    )
+
+
+def _figures(count: Expected) -> dict[str, Any]:
+    low, high = count.range
+    return {"expected": count.mean, "low": low, "high": high}
+
+
+def _series(series: OwnBugs, at: int) -> SeriesBugs:
+    cohort, model = series.cohorts[at], series.release_day_models.get(at)
+    return SeriesBugs(
+        series=series.names[at],
+        date=series.dates[at],
+        size=cohort.size,
+        found=len(cohort.bugs),
+        ages=np.ceil(cohort.bugs).astype(int).tolist(),
+        **_figures(model.expect(cohort.size)) if model else dict.fromkeys(Count.model_fields),
+    )
+
+
+def _forecasts(series: OwnBugs) -> Iterator[ForecastRecord]:
+    for at, model in series.release_day_models.items():
+        cohort, ended = series.cohorts[at], [e for e in series.before(at) if e.age >= WINDOW]
+        if ended and cohort.age >= WINDOW:
+            yield ForecastRecord(
+                series=series.names[at],
+                date=series.dates[at],
+                naive=ended[-1].found_by(WINDOW),
+                actual=cohort.found_by(WINDOW),
+                **_figures(model.expect(cohort.size)),
+            )
+
+
+def _backtest(records: list[ForecastRecord]) -> Backtest:
+    ours = sum(abs(each.expected - each.actual) for each in records)
+    naive = sum(abs(each.naive - each.actual) for each in records)
+    held = sum(each.low <= each.actual <= each.high for each in records)
+    return Backtest(records=records, error_ratio=ours / naive if naive else None, held=held)
+
+
+def _latest(series: OwnBugs) -> Latest | None:
+    old_enough = (at for at, each in enumerate(series.cohorts) if each.age >= _YOUNGEST_JUDGED_DAYS)
+    at = max(old_enough, default=-1)
+    model = series.release_day_models.get(at)
+    if model is None or (to_come := series.to_come(series.names[at])) is None:
+        return None
+    cohort = series.cohorts[at]
+
+    def by(age: float) -> AtAge:
+        return AtAge(days=age, **_figures(model.expect(cohort.size, days=age)))
+
+    return Latest(
+        series=series.names[at],
+        finding=_finding(series, at, model),
+        so_far=by(cohort.age),
+        to_come=Count(**_figures(to_come)),
+        course=list(map(by, np.linspace(0, max(cohort.age, _COURSE_DAYS), _COURSE_POINTS + 1))),
+    )
+
+
+def _finding(series: OwnBugs, at: int, model: Discovery) -> Finding:
+    """Fixes measure effort as well as quality, so the older series serve as a control."""
+    cohort, before = series.cohorts[at], series.before(at)
+    found, own = len(cohort.bugs), model.expect(cohort.size, days=cohort.age)
+    if own.range[0] <= found <= own.range[1]:
+        return "usual"
+    fixed = 1 + sum(len(series.cohorts[each].bugs) - len(before[each].bugs) for each in range(at))
+    due = 1 + sum(model.expect(e.size, e.age, len(e.bugs), cohort.age).mean for e in before)
+    effort = fixed / due
+    low, high = Expected(own.mean * effort, (own.excess + own.mean**2 / fixed) * effort**2).range
+    if found > max(high, own.mean):
+        return "more"
+    return "fewer" if found < min(low, own.mean) else "habits"
+
+
+def _every_fix(history: History, fixes: Sequence[Fix], series: OwnBugs | None) -> TicketList:
+    assert history.log
+    linked: dict[str, Any] = {}
+    if isinstance(history.faults, Tickets):
+        linked = {
+            str(row.id): row for row in history.faults.frame.iloc[list(history.links)].itertuples()
+        }
+    rows = []
+    for at, fix in enumerate(fixes):
+        row = {
+            "fix": fix.commit,
+            "blamed": fix.blamed,
+            "basis": fix.basis,
+            "fixed": str(day_of(history.landed[fix.commit])),
+            "link": commit_link(history.log.remote, fix.commit),
+            "title": fix.subject,
+        }
+        if fix.origin:
+            row |= {"origin": fix.origin.commit, "evidence": fix.origin.evidence}
+            if series and (source := series.of_commit[fix.origin.commit]) >= 0:
+                row |= {
+                    "series": series.names[source],
+                    "shipped": "yes" if series.own[at] else "no",
+                }
+        tickets = [linked[name] for name in fix.tickets]
+        if any(ticket.restricted for ticket in tickets):
+            del row["title"]  # which may name the ticket
+        elif tickets:
+            row |= {
+                "tickets": "; ".join(fix.tickets),
+                "severity": tickets[0].severity,
+                "reported": str(history.timeline.date_at(tickets[0].opened)),
+                "title": tickets[0].title or fix.subject,
+            }
+        rows.append([one_line(row.get(column) or "", 1000) for column in _COLUMNS])
+    return TicketList("origins", _COLUMNS, rows)

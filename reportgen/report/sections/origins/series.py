@@ -1,0 +1,194 @@
+"""Which series brought the bugs, and is the latest one usual?"""
+
+from bisect import bisect_right
+
+from reportgen.report import words
+from reportgen.report.page import (
+    Answer,
+    Block,
+    Figure,
+    Panel,
+    Section,
+    Table,
+    Text,
+    Tone,
+    figures,
+    sentences,
+)
+from reportgen.report.sections import shared
+from reportgen.report.sections.origins import charts
+from reportgen.report.words import Clock, between, count, estimate, percent
+from reportgen.results.origins import Count, OriginsResult, SeriesBugs
+from reportgen.results.report import Report
+from reportgen.wording import plural
+
+_NAMES = "origins", "Origins", "Which series brought the bugs?"
+_COMPARED, _FEWEST_RECORDS, _SHOWN_SERIES = 5, 4, 12
+_FINDINGS: dict[str, tuple[str, str, Tone]] = {  # the headline, the badge and the tone
+    "more": ("has had more bugs than its size suggests", "more than usual", "bad"),
+    "usual": ("has had about the usual bugs for its size", "usual for its size", "neutral"),
+    "fewer": ("has had fewer bugs than its size suggests", "fewer than usual", "good"),
+    "habits": ("cannot be compared: fixing has changed pace", "not comparable", "unknown"),
+}
+_BASES = {
+    "ticket": "close a bug ticket",
+    "trailer": "name the commit that they fix",
+    "convention": "are marked as fixes by convention",
+    "backport": "were backported",
+    "subject": "say so in their subject",
+}
+
+
+def section(report: Report, clock: Clock) -> Section | None:
+    """The section on origins, for a project that has a clone."""
+    origins = report.origins
+    if not isinstance(origins, OriginsResult):
+        return None
+    blocks: list[Block] = []
+    if any(each.found for each in origins.series):
+        note = (
+            "Each line is one series, and each step a fix to a bug that its new code shipped. "
+            "Compare lines at the same age: a young series' bugs are mostly still to be found."
+        )
+        title = f"Each {'quarter' if origins.by_period else 'series'} against the others at its age"
+        chart = Figure("origins-by-age", title, charts.by_age(origins), note)
+        blocks += [figures(chart, charts.record(origins, clock)), _table(origins)]
+    if text := _forecast_record(origins):
+        blocks.append(Text(text, "The forecast's record here."))
+    files = shared.ticket_files(report, {"origins": "Every fix and its origin"})
+    blocks.append(Text(_evidence(origins), "What counts as a fix.", files=files))
+    if origins.traced:
+        blocks.append(Text(_blame_record(origins), "How far to trust the origins."))
+    return Section(*_NAMES, answer(origins), blocks)
+
+
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """The latest series beside the earlier ones."""
+    origins = report.origins
+    if not isinstance(origins, OriginsResult) or not any(each.found for each in origins.series):
+        return None
+    chart = charts.by_age(origins, small=True)
+    figure = shared.small("first-origins", "Each series' own bugs by its age", chart)
+    return Panel(_NAMES[0], "How reliable is the new code?", answer(origins), figure)
+
+
+def lead(report: Report) -> tuple[str, str, Tone] | None:
+    """What stands in for a verdict with a clone alone: a label, a few words and their tone."""
+    origins = report.origins
+    if report.data.kind != "commits" or not isinstance(origins, OriginsResult):
+        return None
+    if origins.latest and origins.latest.finding != "habits":
+        return f"bugs in {origins.latest.series}", *_FINDINGS[origins.latest.finding][1:]
+    return "bugs fixed", f"{origins.recent:,} in two years", "neutral"
+
+
+def answer(origins: OriginsResult) -> Answer:
+    """How the latest series compares with the earlier ones, or why that cannot be said."""
+    latest = origins.latest
+    if not origins.series:
+        why = "Tracing is off, by [commits] trace."
+        if origins.traced is not None:
+            why = "It needs a whole clone with a release, or a quarter of a year behind it."
+        return Answer("No bug is traced to a series", why, "unknown")
+    name = latest.series if latest else origins.series[-1].series
+    at = next(at for at, each in enumerate(origins.series) if each.series == name)
+    series, subject = origins.series[at], f"The code of {name}" if origins.by_period else name
+    age = charts.age_of(series, origins)
+    found = f"{plural(series.found, 'bug')} of its own fixed in {words.days(age)}"
+    if latest is None:
+        text = "There are too few earlier series, or bugs in them, to say whether that is usual."
+        return Answer(f"{subject} has had {found}", sentences(_peers(origins, at), text))
+    headline, _, tone = _FINDINGS[latest.finding]
+    text = sentences(
+        f"It has had {found}, where its size suggested {_range(latest.so_far)}.",
+        "Fixes to older code moved the same way, as when maintainers or their habits change."
+        if latest.finding == "habits"
+        else _peers(origins, at),
+        _ahead(origins.series[-1], series, latest.to_come),
+    )
+    return Answer(f"{subject} {headline}", text, tone)
+
+
+def _range(expected: Count) -> str:
+    return between(count(expected.low), count(expected.high))
+
+
+def _peers(origins: OriginsResult, at: int) -> str | None:
+    age = charts.age_of(origins.series[at], origins)
+    counts = [bisect_right(each.ages, age) for each in origins.series[:at][-_COMPARED:]]
+    if not counts:
+        return None
+    before = "one" if len(counts) == 1 else len(counts)
+    spread = between(count(min(counts)), count(max(counts)))
+    return f"The {before} before it had {spread} at that age."
+
+
+def _ahead(newest: SeriesBugs, judged: SeriesBugs, to_come: Count) -> str:
+    if newest is judged or newest.low is None or newest.high is None:
+        return f"Expect {_range(to_come)} more in the next 180 days."
+    spread = between(count(newest.low), count(newest.high))
+    return f"{newest.series} is too young to judge: expect {spread} in its first 180 days."
+
+
+def _table(origins: OriginsResult) -> Table:
+    rows = []
+    for each in reversed(origins.series):
+        early = count(bisect_right(each.ages, 180))
+        if charts.age_of(each, origins) < 180:
+            early = words.Shown(f"{early} so far", early.value)
+        expected = count(None) if each.expected is None else estimate(each.expected)
+        spread = "–" if each.low is None else between(count(each.low), count(each.high))
+        cells = count(each.size), count(each.found), early, expected, spread
+        rows.append((each.series, words.date(each.date), *cells))
+    first = ("Quarter", "Counted from") if origins.by_period else ("Series", "Released")
+    header = (*first, "Size", "Own bugs so far", "In 180 days", "Forecast", "90% range")
+    note = (
+        "Size is the sum, over commits, of the square root of the code lines added. Bugs that "
+        "were fixed before that date are left out. The forecast is for the first 180 days."
+    )
+    return Table("origins-series", "Each one's size and bugs", header, rows, note, _SHOWN_SERIES)
+
+
+def _forecast_record(origins: OriginsResult) -> str | None:
+    backtest, tried = origins.backtest, len(origins.backtest.records)
+    if all(each.expected is None for each in origins.series):
+        return None
+    if tried < _FEWEST_RECORDS or backtest.error_ratio is None:
+        return f"It can be checked on {tried} earlier series, too few to say how good it is."
+    worth = "which is no better, so go by the range" if backtest.error_ratio >= 1 else ""
+    return (
+        f"Over {tried} earlier series, its 90% range held {plural(backtest.held, 'time')}. Its "
+        f"error was {words.fixed(backtest.error_ratio, 2)} times that of guessing “the same as "
+        f"last time”{worth and ', '}{worth}."
+    )
+
+
+def _evidence(origins: OriginsResult) -> str:
+    kinds = [f"{count(fixes)} {_BASES[basis]}" for basis, fixes in origins.basis if fixes]
+    if not kinds:
+        return "No commit to the product's code is marked as a fix. Set fixes under [commits]."
+    return (
+        f"Up to {words.date(origins.until)}, {plural(origins.fixes, 'commit')} to the product's "
+        f"code count as fixes. By their best evidence, {words.listing(kinds, 5)}. Fixes measure "
+        "effort as well as quality: a bug that nobody has fixed is not seen."
+    )
+
+
+def _blame_record(origins: OriginsResult) -> str:
+    record = origins.record
+    return sentences(
+        f"{count(origins.traced)} of the {count(origins.fixes)} have an origin: the commit that "
+        "the fix names, or else the one that probably wrote the lines it changes.",
+        f"Of {count(record.stated)} that name one, blame alone finds the same commit for "
+        f"{percent(record.same_commit / record.stated)}, and the same series for "
+        f"{percent(record.same_series / record.stated)}."
+        if record.stated
+        else None,
+        f"It agrees with {percent(record.fits_backports / record.backported)} of "
+        f"{plural(record.backported, 'backport')}."
+        if record.backported
+        else None,
+        "Blame errs both ways, so trust the counts more than any one origin."
+        if record.stated or record.backported
+        else "This project has no Fixes: trailers or backports to check blame against.",
+    )

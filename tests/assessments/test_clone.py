@@ -1,0 +1,235 @@
+"""Reports on a clone, against repositories whose bugs were planted."""
+
+import csv
+import datetime as dt
+import io
+
+import pytest
+
+from reportgen.assessments.project import assess_project
+from reportgen.errors import InputError
+from reportgen.manifest.discover import find_projects
+from reportgen.manifest.load import load_project
+from reportgen.report.first_page import first_page
+from reportgen.report.plain_text import as_csv
+from reportgen.report.project_page import clock_of, project_page
+from tests.clones import DAY, Clone, git
+
+
+def report_on(path, **options):
+    return assess_project(load_project(find_projects([path])[0]), **options)
+
+
+def with_manifest(clone, text="", releases=""):
+    path = clone.path.parent / "manifest.toml"
+    path.write_text(f'{text}\n[releases]\ngit = "{clone.path.name}"\n{releases}')
+    return path
+
+
+def listed(report, name):
+    table = next(each for each in report.ticket_lists if each.id == name)
+    return list(
+        csv.DictReader(io.StringIO(as_csv([table.header, *table.rows]).decode("utf-8-sig")))
+    )
+
+
+def code(name, call="step"):
+    return f"def {name}():\n  first_{name} = 1\n  total_{name} = {call}(2)\n  return total_{name}\n"
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """A commit every ten days. Bug a is from 1.0, b and d from 1.1, and c never ships."""
+    made = Clone(tmp_path / "app.git", step=10 * DAY)
+    made.commit("Add a", {"src/a.py": code("a")})  # 1: 11 January 2020
+    made.tag("v1.0.0")
+    made.branch("1.0.x")
+    made.commit("Add b and d", {"src/win/b.py": code("b"), "src/d.py": code("d")})
+    made.commit("Add c", {"src/c.py": code("c")})
+    made.commit("Fix c", {"src/c.py": code("c", "safe")})
+    made.tag("v1.1.0")
+    fix = made.commit("APP-1: Fix a", {"src/a.py": code("a", "safe")})  # 5
+    made.pick(fix, {"src/a.py": code("a", "safe")}, "1.0.x")
+    made.tag("v1.0.1", "1.0.x")
+    made.commit("Fix b", {"src/win/b.py": code("b", "safe")})  # 7
+    made.commit("Fix a typo", {"README.md": "Words\n"})
+    made.tag("v1.2.0")
+    made.commit("Fix d", {"src/d.py": code("d", "safe")})  # 9
+    git(made.write(), "config", "remote.origin.url", "git@forge.example:team/app.git")
+    return made
+
+
+def test_each_release_has_its_fixes_and_its_known_bugs(clone):
+    versions = report_on(clone.path).versions
+    assert {
+        each.version: (each.fixes, each.lacks, each.known_bugs) for each in versions.releases
+    } == {
+        "v1.0.0": (0, 3, 1),
+        "v1.0.1": (1, 2, 0),
+        "v1.1.0": (1, 2, 3),
+        "v1.2.0": (2, 0, 1),
+    }
+    assert (versions.unreleased, versions.find("v1.0.0").move.to) == (1, "v1.0.1")
+
+
+def test_a_series_owns_the_bugs_that_its_code_shipped(clone):
+    report = report_on(clone.path)
+    assert [(each.series, each.found, each.ages) for each in report.origins.series] == [
+        ("1.0", 1, [41]),
+        ("1.1", 2, [31, 51]),
+        ("1.2", 0, []),
+    ]
+    assert report.origins.series[1].size == pytest.approx(8**0.5 + 4**0.5 + 1)
+    rows, name = listed(report, "origins"), clone.hashes
+    assert [(row["fix"], row["origin"], row["blamed"], row["shipped"]) for row in rows] == [
+        (name[4], name[3], name[3], "no"),
+        (name[5], name[1], name[1], "yes"),
+        (name[7], name[2], name[2], "yes"),
+        (name[9], name[2], name[2], "yes"),
+    ]
+    assert rows[0]["link"] == f"https://forge.example/team/app/commit/{name[4]}"
+    assert (report.origins.record.backported, report.origins.record.fits_backports) == (1, 1)
+
+
+def test_a_fix_waits_for_its_first_release_and_names_its_platform(clone):
+    origins = report_on(clone.path).origins
+    assert (origins.waits.fixes, origins.waits.median_days, origins.waits.waiting) == (3, 10, 1)
+    assert [(each.name, each.fixes) for each in origins.platforms] == [("Windows", 1)]
+    assert [(each.name, each.fixes) for each in origins.components] == [
+        ("src/", 3),
+        ("src/win/", 1),
+    ]
+
+
+def test_nothing_that_needs_tickets_is_faked(clone):
+    gates = "[gates]\nmax_open_critical = 5\nno_decay = true\nmax_data_age_days = 9"
+    report = report_on(with_manifest(clone, gates), today=dt.date(2020, 4, 2))
+    assert (report.verdict, report.data.kind, report.data.open) == (
+        "not-enough-evidence",
+        "commits",
+        None,
+    )
+    assert {report.fix_time.status, report.forecast.status, report.reliability.status} == {
+        "skipped"
+    }
+    assert {each.key: each.outcome for each in report.gates} == {
+        "no_decay": "unknown",
+        "max_open_critical": "unknown",
+        "max_data_age_days": "passed",
+    }
+    assert (report.review.decision, report.review.open_critical) == ("unknown", None)
+
+
+@pytest.mark.parametrize(
+    ("release", "fixes"), [(None, ["Fix d"]), ("1.0.1", ["APP-1: Fix a"]), ("1.3.0", ["Fix d"])]
+)
+def test_the_review_says_what_ships(clone, release, fixes):
+    report = report_on(clone.path, release=release)
+    assert [row["title"] for row in listed(report, "review-fixes")] == fixes
+    assert (report.review.fixes, report.review.decision) == (1, "unknown")
+
+
+def test_page_one_has_the_four_subjects_and_mentions_a_tracker_once(clone):
+    report = report_on(clone.path)
+    first = first_page(report, clock_of(report))
+    assert [each.target for each in first.panels] == ["origins", "fixes", "fixes", "upgrade"]
+    said = [each.answer.text for each in (first.known, first.release, *first.panels)]
+    assert " ".join(said).count("tracker") == 1
+
+
+def test_subjects_follow_show_titles(clone):
+    report = report_on(with_manifest(clone))
+    assert "Fix" not in repr(report.ticket_lists)
+    assert "Fix b" not in repr(project_page(report).sections)
+
+
+def test_rewinding_hides_later_commits(clone):
+    report = report_on(clone.path, as_of=dt.date(2020, 2, 25))
+    assert report.origins.fixes == 2
+    assert [(each.version, each.known_bugs) for each in report.versions.releases] == [
+        ("v1.0.0", 1),
+        ("v1.1.0", 1),
+    ]
+    with pytest.raises(InputError, match="no commit dated up to 2019"):
+        report_on(clone.path, as_of=dt.date(2019, 1, 1))
+
+
+def test_with_no_tags_the_report_is_by_quarter(clone):
+    clone.commit("Fix c again", {"src/c.py": code("c", "safer")})
+    clone.write()
+    report = report_on(with_manifest(clone, releases='tags = "none-*"'))
+    assert report.origins.by_period
+    assert [(each.series, each.found) for each in report.origins.series] == [("2020 Q1", 1)]
+    assert not report.warnings
+    assert project_page(report).first.panels[0].answer.headline.startswith("The code of 2020 Q1")
+
+
+def test_without_tracing_no_bug_is_known(clone):
+    report = report_on(with_manifest(clone, "[commits]\ntrace = false"))
+    assert (report.origins.fixes, report.origins.traced, report.origins.series) == (4, None, [])
+    assert {each.known_bugs for each in report.versions.releases} == {None}
+    assert project_page(report).questions["origins"].answer.tone == "unknown"
+
+
+def test_a_check_reads_no_diff(clone, monkeypatch):
+    monkeypatch.setattr("reportgen.sources.git.fixes.Trace", None)
+    assert report_on(clone.path, brief=True).data.faults == 4
+
+
+def test_a_shallow_clone_says_what_it_lacks(clone, tmp_path):
+    git(tmp_path, "clone", "--quiet", "--depth=3", clone.path.as_uri(), "shallow")
+    report = report_on(tmp_path / "shallow")
+    assert [each.code for each in report.warnings] == ["shallow-history"]
+    assert report.origins.series == []
+    assert {each.lacks for each in report.versions.releases} == {None}
+    assert project_page(report).first.warnings
+
+
+@pytest.mark.parametrize("wrong", [0, 900_000_000, 4_294_967_295])
+def test_a_wrong_date_moves_nothing_else(clone, wrong):
+    before = report_on(clone.path).origins.series
+    right, clone.time = clone.time, wrong - clone.step
+    clone.commit("Add e", {"src/e.py": code("e")}, authored=right)
+    clone.time = right
+    for name in "fgh":
+        clone.commit(f"Add {name}", {f"src/{name}.py": code(name)})
+    report = report_on(clone.write())
+    assert report.as_of == dt.date(2020, 4, 30)
+    assert report.origins.series == before
+
+
+def test_a_linked_fix_takes_its_tickets_facts_and_counts_once(clone):
+    clone.commit("APP-1: Fix a for good", {"src/a.py": code("a", "safer")})
+    clone.write()
+    (clone.path.parent / "bugs.csv").write_text(
+        "id,title,severity,status,opened,closed\n"
+        "APP-1,It crashes,Critical,Closed,2020-02-01,2020-02-20\n"
+        "APP-2,It is slow,Minor,Open,2020-04-11,\n"
+    )
+    report = report_on(with_manifest(clone, 'show_titles = true\n[faults]\npath = "bugs.csv"'))
+    assert (report.origins.fixes, report.origins.basis.ticket) == (4, 1)
+    row = listed(report, "origins")[1]
+    assert (row["severity"], row["title"], row["reported"]) == (
+        "Critical",
+        "It crashes",
+        "2020-02-01",
+    )
+    assert [each.known_bugs for each in report.versions.releases] == [1, 0, 1, 0]
+
+
+def test_another_tools_manifest_does_not_hide_the_clone(clone, tmp_path):
+    git(tmp_path, "clone", "--quiet", str(clone.path), "work")
+    (tmp_path / "work" / "manifest.toml").write_text("packages = []\n")
+    assert [each.slug for each in find_projects([tmp_path / "work", clone.path])] == ["app", "work"]
+    assert report_on(tmp_path / "work").origins.fixes == 4
+
+
+def test_a_repository_with_no_fixes_or_no_commits(tmp_path):
+    made = Clone(tmp_path / "new")
+    with pytest.raises(InputError, match="it has no commits"):
+        report_on(made.path)
+    made.commit("Start", {"a.py": code("a")})
+    for _ in range(2):
+        page = project_page(report_on(made.write()))
+        assert page.first.known.answer.headline == "No commit is marked as a fix"
+        made.tag("v1.0")
