@@ -145,7 +145,8 @@ def _doubt(package: KnownPackage, name: str | None) -> str | None:
     if record.advisories_failure or record.advisories is None:
         return _stale(package, None).get("advisories", "OSV has not been asked.")
     # OSV's answer for a name that it has never met is the same as for a sound package.
-    if record.releases is None:
+    # With no installed version the latest is judged, which stale releases may not show.
+    if not record.releases or (record.releases_failure and package.installed is None):
         unknown = "deps.dev does not know this package. Check packages_api, and that it is public."
         return _stale(package, None).get("releases", unknown)
     if name is None:

@@ -3,11 +3,12 @@
 import contextlib
 import datetime as dt
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from reportgen import git
 from reportgen.errors import InputError
@@ -116,6 +117,17 @@ class Gates(ManifestTable):
     """The lowest severity that max_vulnerabilities counts. One with no severity always counts."""
     accepted_advisories: list[AcceptedAdvisory] = Field(default_factory=list)
     """The vulnerabilities that max_vulnerabilities does not count."""
+
+    @field_validator("accepted_advisories", mode="wrap")
+    @classmethod
+    def _whole_entries(cls, entries: Any, validate: Callable[[Any], Any]) -> Any:
+        try:
+            return validate(entries)
+        except ValidationError:
+            example = '[{ id = "CVE-2026-0001", reason = "Never called", until = 2027-03-31 }]'
+            raise ValueError(
+                f"each needs just an id, a reason and a last day; write it like {example}"
+            ) from None
 
     @property
     def in_force(self) -> list[str]:

@@ -2,10 +2,13 @@
 
 import datetime as dt
 import json
+from dataclasses import replace
 
 import pytest
 
 import reportgen
+from reportgen.assessments.package import assess
+from tests.dependencies.records import package
 from tests.projects import files_in, read_json, run, tickets, write_project
 from tests.trackers.loopback import Answer
 
@@ -147,3 +150,13 @@ def test_the_only_project_fails_and_its_site_says_so(tmp_path):
     assert "refresh" not in index
     assert (site / "shop/index.html").read_text().count("the last build failed") == 1
     assert "build failed" in (site / "shop/badge.svg").read_text()
+
+
+def test_an_empty_list_of_releases_vouches_for_nothing():
+    assert assess(package("1.0", []), None).advisories is None
+
+
+def test_the_latest_release_is_not_judged_from_stale_releases():
+    known = package(None, ["1.0"])
+    stale = replace(known, record=known.record.model_copy(update={"releases_failure": "503"}))
+    assert (assess(known, None).advisories, assess(stale, None).advisories) == (0, None)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from reportgen.assessments.package import assess, notices
 from reportgen.dependencies.record import Published
 from reportgen.dependencies.vulnerabilities import distinct_vulnerabilities
+from reportgen.errors import InputError
 from reportgen.releases.versions import ecosystem_version
 from reportgen.report.dependencies_page import upgrade_list
 from tests.dependencies.records import MILD, advisory, assessed, package, row_of
@@ -132,3 +133,9 @@ def test_the_latest_is_one_that_should_be_installed(ecosystem, installed, listed
 )
 def test_maven_spellings_of_one_version(names):
     assert len({ecosystem_version("maven", name) for name in names}) == 1
+
+
+@pytest.mark.parametrize("entry", ['"A"', '{id = "A", reason = "Not called"}'])
+def test_an_acceptance_needs_its_reason_and_last_day(entry):
+    with pytest.raises(InputError, match=r"accepted_advisories.*a reason and a last day"):
+        assessed(package("1.0", ["1.0"]), settings=f"gates.accepted_advisories = [{entry}]")

@@ -52,6 +52,7 @@ _OTHER_SBOM = re.compile(
     re.M,
 )
 _TOML_SIGN = re.compile(r"^[ \t]*(\[\[packages?\]\]|(lock-)?version = )", re.M)
+_TOML_LOCKS = ("uv.lock", "poetry.lock", "cargo.lock")
 _SIGNS = {
     "pnpm-lock.yaml": re.compile(r"^lockfileVersion: ", re.M),
     "yarn.lock": re.compile(r"^(__metadata:$|# yarn lockfile v1)", re.M),
@@ -92,10 +93,21 @@ def read_lock(path: Path) -> list[Entry]:
         fault = f"an entry has no {error}" if isinstance(error, KeyError) else str(error)
         cause = f"it is not laid out as its kind of file is ({one_line(fault)})"
         where = f"{path}, after the entry {entries[-1].name}" if entries else path
+        if line := _faulty_table(read_lock_text(path), error):
+            where = f"{path}, line {line}"
         raise InputError(where, cause, _AGAIN) from None
     if not found:
         raise InputError(path, "it lists no packages", _KINDS)
     return found
+
+
+def _faulty_table(text: str, error: Exception) -> int | None:
+    """The line of the first `[[package]]` that could have caused `error`. Parsers keep no lines."""
+    lacking = f"\n{error.args[0]} =" if isinstance(error, KeyError) else ""
+    for table in re.finditer(r"(?ms)^\[\[packages?\]\].*?(?=^\[|\Z)", text):
+        if lacking not in table[0] or re.search(r"\n(name|version) = [^\"']", table[0]):
+            return text.count("\n", 0, table.start()) + 1
+    return None
 
 
 def _entries(path: Path) -> Iterable[Entry]:
@@ -113,7 +125,7 @@ def _entries(path: Path) -> Iterable[Entry]:
         found = _from_json(path, _parse(path, text))
     elif kind := next((each for each, sign in _SIGNS.items() if sign.search(head)), None):
         found = _from_text(path, kind, text)
-    elif _TOML_SIGN.search(text) or name.endswith(".toml"):
+    elif _TOML_SIGN.search(text) or name.endswith((".toml", *_TOML_LOCKS)):
         found = _from_toml(path, _parse(path, python.without_file_lists(text)))
     elif name in _SIGNS:
         found = _from_text(path, name, text)
@@ -121,6 +133,8 @@ def _entries(path: Path) -> Iterable[Entry]:
         from reportgen.dependencies.locks.requirements import read_requirements  # slow to import
 
         found = read_requirements(path)
+    if found is None and name in (*_TOML_LOCKS, "package-lock.json"):
+        raise InputError(path, "it is incomplete: the keys that mark its kind are missing", _AGAIN)
     if found is None:
         raise InputError(path, "this kind of lock file or SBOM is not read", _KINDS)
     return found
