@@ -5,7 +5,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 .PHONY: site test test-fast lint schemas runtime-libraries test-libraries
 
 site: .venv/runtime | runtime-libraries
-	$(BIN)/reportgen build datasets examples/dependencies --out site
+	$(BIN)/python examples/simulated_clone.py build/simulated-clone
+	$(BIN)/reportgen build datasets build/simulated-clone examples/dependencies --out site
 
 test: lint | test-libraries
 	$(BIN)/pytest -n auto --dist loadgroup

@@ -1,5 +1,5 @@
 name: reportgen
-description: Turn a bug history into a project health site and PDF, and gate a release on it.
+description: Turn commits and issues into a project health site and PDF, and gate a release on it.
 branding:
   icon: activity
   color: blue
@@ -8,7 +8,7 @@ inputs:
   path:
     description: >-
       Folders, manifests or data files, one to a line. By default datasets/ or manifest.toml,
-      and where there is neither, this repository's own issues.
+      and where there is neither, this repository's own issues and commits.
     default: ""
   bug-labels:
     description: >-

@@ -3,7 +3,6 @@
 import datetime as dt
 import hashlib
 import os
-import re
 import secrets
 from pathlib import Path
 
@@ -12,14 +11,7 @@ from runner import get_flag, get_input, get_input_lines, plain_log, run_step, se
 from snapshots import tracked_projects
 
 from reportgen.errors import InputError
-from reportgen.manifest.text import marked_encoding, normalised
-
-# Other tools have [dependencies] too, but not with a path to a file.
-_OUR_PATHS = (
-    r"""^[ \t]*\[dependencies\].*\n(?:(?![ \t]*\[).*\n)*?[ \t]*path *= *["']""",
-    r"""^[ \t]*(?:faults|dependencies)\.path *= *["']""",
-    r"^[ \t]*faults *= *\{",
-)
+from reportgen.manifest.discover import is_our_manifest
 
 
 def main() -> int:
@@ -57,13 +49,6 @@ def default_path() -> Path:
     if is_our_manifest(Path("manifest.toml")):
         return Path("manifest.toml")
     return own_repository.write_manifest()
-
-
-def is_our_manifest(manifest: Path) -> bool:
-    """Whether a file is ours, by pattern, so that one with a mistake is found and reported."""
-    raw = manifest.read_bytes() if manifest.is_file() else b""
-    text = normalised(raw.decode(marked_encoding(raw) or "utf-8", "replace")).lower()
-    return "[faults" in text or any(re.search(pattern, text, re.M) for pattern in _OUR_PATHS)
 
 
 def check_combination(fetch: bool) -> None:

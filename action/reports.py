@@ -9,7 +9,7 @@ from pathlib import Path
 from subprocess import PIPE, STDOUT, Popen
 from typing import Any
 
-from own_repository import require_issues, with_advice
+from own_repository import do_without_issues, with_advice
 from runner import (
     add_summary,
     annotate,
@@ -32,7 +32,7 @@ OPTIONS["release-tag"] = "tag"
 
 def main() -> int:
     site = Path(get_input("out") or "site").resolve()
-    require_issues()
+    do_without_issues()
     before = last_written(site)
     status, errors, warnings = build(site)
     set_output("failed", status != 0)

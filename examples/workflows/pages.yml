@@ -24,6 +24,7 @@ jobs:
       - uses: actions/checkout@v7
         with:
           persist-credentials: false
+          fetch-depth: 0 # for the commits and tags
       - id: report
         uses: OWNER/reportgen@main
         with:

@@ -50,7 +50,7 @@ class SeriesBugs(Result):
     """Its own bugs that have been fixed so far."""
     expected: float | None
     """With `low` and `high`, the forecast that its release day allowed for its first 180 days.
-    None with too few earlier bugs, and for all but the last 60 series."""
+    None with no new code or too few earlier bugs, and for all but the last 60 series."""
     low: int | None
     high: int | None
     ages: list[int]
@@ -84,7 +84,7 @@ class AtAge(Count):
 
 
 class Latest(Result):
-    """The newest series that is 30 days old, against the forecast of its release day."""
+    """The newest series with new code that is 30 days old, against its release day's forecast."""
 
     series: str
     finding: Finding
@@ -94,6 +94,8 @@ class Latest(Result):
     to_come: Count
     """In the next 180 days, given those so far."""
     course: list[AtAge]
+    curve: str
+    """The growth model that the earlier series' bugs followed best."""
 
 
 class PeriodWait(Result):
@@ -111,7 +113,7 @@ class Waits(Result):
     earlier_median_days: float | None
     """For those of the two years before."""
     direction: Literal["shorter", "longer", "stable"] | None
-    """None with too few fixes to test."""
+    """None with too few fixes or releases to test."""
     fixes: int
     """In the last year."""
     waiting: int

@@ -117,7 +117,8 @@ def landing_times(log: Log, today: dt.date | None) -> dict[str, int]:
     """When each commit reached the main line, in seconds since 1970, by its hash.
 
     For one that was merged, that is the merge's time, as it would be had it been squashed. A date
-    that is impossible, or out of step with its neighbours, gives way to theirs.
+    that is impossible, or out of step with its neighbours, gives way to theirs. A commit keeps its
+    own date if it was released from a branch that was merged only later.
     """
     line = log.first_parents(log.trunk)
     times = np.array([min(log.commits[at].time, 2**62) for at in line], np.int64)
@@ -139,4 +140,12 @@ def landing_times(log: Log, today: dt.date | None) -> dict[str, int]:
             if commit.hash not in landed:
                 landed[commit.hash] = time
                 waiting += commit.parents
+    seen = set(line)
+    for at in (tag.commit for tag in log.tags):
+        while at is not None and at not in seen:
+            seen.add(at)
+            commit = log.commits[at]
+            if commit.hash in landed and commit.time >= steady[0]:
+                landed[commit.hash] = min(landed[commit.hash], commit.time)
+            at = next(iter(commit.parents), None)
     return landed

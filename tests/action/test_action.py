@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import yaml
 
 from reportgen.snapshot import read_snapshot
 from tests.action.job import ROOT, TOKEN, Job
+from tests.clones import Clone, Simulation, git
 from tests.projects import tickets, write_project
 from tests.trackers.loopback import Answer
 from tests.trackers.services import GitHub
@@ -104,6 +106,49 @@ def test_a_repository_with_no_issues_is_told_so(job, github):
     assert (result.status, result.outputs["site"]) == (2, "")
     assert "acme/app: this repository has no issues" in error
     assert "[tracker]" not in result.log
+
+
+def check_out(job, *options, **repository):
+    """Put a clone in the workspace, and `repository` in the job's event."""
+    project = Simulation(Clone(job.temp / "origin"))
+    project.work(20)
+    project.clone.tag("v1.0.0")
+    project.work(20)
+    git(job.workspace, "clone", "--quiet", *options, project.clone.write().as_uri(), ".")
+    (job.temp / "event.json").write_text(json.dumps({"repository": repository}))
+    job.environ["GITHUB_EVENT_PATH"] = str(job.temp / "event.json")
+    return len(project.origins)
+
+
+def own_report(job):
+    result = job.run(formats="json")
+    assert result.status == 0, result.log
+    return result, json.loads((job.workspace / "site/app/report.json").read_text())
+
+
+@pytest.mark.parametrize("private", [False, True])
+def test_the_checkout_stands_beside_the_issues_with_titles_only_if_public(job, private):
+    fixes = check_out(job, has_issues=True, private=private)
+    report = own_report(job)[1]
+    assert (report["data"]["faults"], report["origins"]["fixes"]) == (24, fixes)
+    written = tomllib.loads((job.temp / "reportgen-own/app/manifest.toml").read_text())
+    assert written["show_titles"] is not private
+
+
+@pytest.mark.parametrize("has_issues", [False, True])
+def test_with_issues_off_or_empty_the_checkout_is_enough(job, github, has_issues):
+    for ticket in github.tickets.values():
+        ticket.pull_request = True
+    fixes = check_out(job, has_issues=has_issues)
+    result, report = own_report(job)
+    assert (report["data"]["kind"], report["data"]["faults"]) == ("commits", fixes)
+    assert bool(github.requests) == bool(result.commands("notice")) == has_issues
+
+
+@pytest.mark.parametrize("has_issues", [False, True])
+def test_a_shallow_checkout_is_told_what_it_needs(job, has_issues):
+    check_out(job, "--depth=1", has_issues=has_issues)
+    assert any("fetch-depth: 0" in line for line in own_report(job)[0].commands("warning"))
 
 
 def test_the_release_review_example_downloads_only_changes_on_a_new_tag(job, github):

@@ -84,6 +84,8 @@ def test_the_newer_of_a_cached_and_a_committed_snapshot_wins(job, monkeypatch, c
         ('faults = { path = "bugs.csv" }', True),
         ('[dependencies]\r\npath = "uv.lock"', True),
         ('[dependencies]\nexclude = ["acme-*"]\n  path = "uv.lock"', True),
+        ('[releases]\ntags = "v*"\ngit = "."', True),
+        ('[dependencies]\nlib = { git = "../lib" }', False),
         ('[dependencies]\nlib = { path = "../lib" }', False),
         ('[dependencies]\nlib = "1"\n[build]\npath = "out"', False),
     ],

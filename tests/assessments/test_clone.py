@@ -3,17 +3,25 @@
 import csv
 import datetime as dt
 import io
+import subprocess
+import sys
+import tomllib
 
+import jsonschema
 import pytest
 
+import reportgen
 from reportgen.assessments.project import assess_project
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
+from reportgen.pipeline.init import write_manifest
+from reportgen.pipeline.schemas import json_schema
 from reportgen.report.first_page import first_page
 from reportgen.report.plain_text import as_csv
 from reportgen.report.project_page import clock_of, project_page
-from tests.clones import DAY, Clone, git
+from tests.clones import DAY, Clone, Simulation, git
+from tests.projects import ROOT, read_json
 
 
 def report_on(path, **options):
@@ -233,3 +241,153 @@ def test_a_repository_with_no_fixes_or_no_commits(tmp_path):
         page = project_page(report_on(made.write()))
         assert page.first.known.answer.headline == "No commit is marked as a fix"
         made.tag("v1.0")
+
+
+def test_a_head_named_like_a_patch_line_is_the_main_line_if_series_come_from_it(clone):
+    clone.branch("v1.x")
+    for name in "ef":
+        clone.commit(f"Add {name}", {f"src/{name}.py": code(name)}, "v1.x")
+        clone.tag(f"v1.{3 + 'ef'.index(name)}.0", "v1.x")
+    clone.commit("Fix e", {"src/e.py": code("e", "safe")}, "v1.x")
+    git(clone.write(), "symbolic-ref", "HEAD", "refs/heads/v1.x")
+    assert report_on(clone.path).versions.find("v1.3.0").known_bugs == 1
+
+
+def test_a_fix_released_before_its_branch_was_merged_keeps_its_date(clone):
+    clone.branch("1.2.x")
+    clone.commit("Fix b again", {"src/win/b.py": code("b", "safer")}, "1.2.x")
+    clone.tag("v1.2.1", "1.2.x")
+    clone.commit("Merge branch '1.2.x'", {"src/win/b.py": code("b", "safer")}, merge="1.2.x")
+    assert listed(report_on(clone.write()), "origins")[-1]["fixed"] == "2020-04-10"
+
+
+@pytest.mark.parametrize(
+    ("remote", "kind"),
+    [
+        ("git@github.com:team/app.git", "github"),
+        ("https://me:secret@gitlab.example/team/app", "gitlab"),
+        ("git@forge.example:team/app", None),
+    ],
+)
+def test_init_offers_the_tracker_that_the_remote_suggests(clone, tmp_path, remote, kind):
+    git(clone.path, "config", "remote.origin.url", remote)
+    manifest = write_manifest(str(clone.path), tmp_path / "elsewhere", None)
+    text = manifest.read_text()
+    jsonschema.validate(tomllib.loads(text), json_schema("manifest"))
+    assert (report_on(manifest).origins.fixes, "secret" in text) == (4, False)
+    kept, offer = text.split("# [faults]")
+    manifest.write_text(f"{kept}[faults]{offer.replace('#', '')}")
+    tracker = load_project(find_projects([manifest])[0], require_data=False).manifest.tracker
+    assert (tracker and (tracker.kind, tracker.url[-9:])) == (kind and (kind, "/team/app"))
+
+
+def with_habit(folder, change, seed=0, conventional=False, pull_requests=False):
+    """Six series of a simulated project, with `change` made around the last one's release."""
+    project = Simulation(Clone(folder, step=DAY), seed, 0.4, conventional, pull_requests)
+    project.clone.step //= 3 if pull_requests else 1  # each of which is three commits
+    for minor in range(6):
+        if minor == 5:
+            change(project, "before")
+        project.work(90)
+        project.clone.tag(f"v1.{minor}.0")
+    change(project, "after")
+    project.work(80)
+    return report_on(project.clone.write()).origins
+
+
+def adopt_conventional_commits(project, when):
+    project.conventional = True
+
+
+def reformat(project, when):
+    project.reformat()
+
+
+def move_folders(project, when):
+    project.move(f"lib-{when}")
+
+
+def turn_to_squash_merges(project, when):
+    project.pull_requests, project.clone.step = False, DAY
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "habit", [adopt_conventional_commits, reformat, move_folders, turn_to_squash_merges]
+)
+def test_a_habit_changes_no_series(tmp_path, habit):
+    merged = habit is turn_to_squash_merges
+    steady = with_habit(tmp_path / "a", lambda *_: None, pull_requests=merged)
+    changed = with_habit(tmp_path / "b", habit, pull_requests=merged)
+    assert [each.found for each in changed.series] == [each.found for each in steady.series]
+    # Later code has more lines in the wrapped style, and fewer with no slips mended on a branch.
+    growth = {reformat: 1.3, turn_to_squash_merges: 0.9}.get(habit, 1)
+    assert changed.series[-1].size == pytest.approx(growth * steady.series[-1].size, rel=0.02)
+    assert changed.latest.finding == steady.latest.finding == "usual"
+    assert [each.fixes for each in changed.components] == [each.fixes for each in steady.components]
+
+
+def planted(folder, new=1, old=1):
+    """Like series, of which a tenth of the functions get a fix in each 100 days of their first 300.
+
+    After the last release, `new` times as many of its own are fixed, and `old` times the others'.
+    """
+    made, names = Clone(folder, step=60), []
+    for minor in range(8):
+        start = made.time
+        names.append([f"f{minor}_{n}" for n in range(90)])
+        made.commit("Add more", {f"src/{name}.py": code(name) for name in names[-1]})
+        made.tag(f"v1.{minor}.0")
+        due = []
+        for own in names[-3:]:
+            fixes = round(9 * (1 if minor < 7 else new if own is names[-1] else old))
+            due += [((n + 0.5) / fixes, own.pop()) for n in range(fixes)]
+        for share, name in sorted(due):
+            made.time = start + round(share * 99 * DAY)
+            made.commit(f"Fix {name}", {f"src/{name}.py": code(name, "safe")})
+        made.time = start + 100 * DAY
+    made.commit("Add notes", {"README.md": "Words\n"})
+    return report_on(made.write()).origins
+
+
+@pytest.mark.parametrize(
+    ("new", "old", "finding"),
+    [
+        (1, 1, "usual"),
+        (4, 1, "more"),
+        (0, 1, "fewer"),
+        pytest.param(0.1, 0.1, "habits", id="maintainers leave"),
+        pytest.param(3, 3, "habits", id="more fixes are worded as fixes"),
+    ],
+)
+def test_only_a_change_that_spares_older_code_reads_as_one_of_quality(tmp_path, new, old, finding):
+    assert planted(tmp_path / "app", new, old).latest.finding == finding
+
+
+def test_a_forecast_knows_nothing_of_what_came_after_its_day(tmp_path):
+    usual, worse = planted(tmp_path / "a"), planted(tmp_path / "b", new=5, old=3)
+    assert [each.expected for each in usual.series] == [each.expected for each in worse.series]
+    assert {(each.naive, each.actual) for each in usual.backtest.records} == {(16, 16)}
+    assert usual.backtest.held == len(usual.backtest.records) == 5
+
+
+@pytest.mark.slow
+def test_the_example_shows_what_was_planted_and_leads_with_what_is_known(tmp_path):
+    folder, site, lines = tmp_path / "courier", tmp_path / "site", []
+    subprocess.run([sys.executable, ROOT / "examples/simulated_clone.py", folder], check=True)
+    before = {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
+    paths = [folder, ROOT / "datasets/ie9"]
+    result = reportgen.build(paths, site, formats="html,json", cache=False, progress=lines.append)
+    assert not result.failed
+    assert {path: path.stat().st_mtime_ns for path in folder.rglob("*")} == before
+    report = read_json(site / "courier/report.json")
+    jsonschema.validate(report, json_schema("report"))
+    origins = report["origins"]
+    assert (origins["latest"]["series"], origins["latest"]["finding"]) == ("1.12", "more")
+    assert origins["record"]["same_commit"] == origins["record"]["stated"] > 0
+    assert origins["platforms"][0]["name"] == "Windows"
+    for name in ("courier/badge.svg", "index.html", "summary.md"):
+        assert "more than usual" in (site / name).read_text()
+    for name in ("badge.svg", "index.html", "origins.csv"):
+        text = (site / "courier" / name).read_text().lower()
+        assert ("simulated" in text, "not enough evidence" in text) == (True, False)

@@ -34,7 +34,7 @@ from reportgen.sources.history import History, Tickets
 from reportgen.wording import one_line
 
 _YOUNGEST_JUDGED_DAYS = 30
-_COURSE_DAYS, _COURSE_POINTS = 365, 24
+_COURSE_POINTS = 24
 _COLUMNS = (
     *("fix", "origin", "blamed", "basis", "evidence", "fixed", "series", "shipped", "link"),
     *("tickets", "severity", "reported", "title"),
@@ -146,9 +146,9 @@ def _backtest(records: list[ForecastRecord]) -> Backtest:
 
 
 def _latest(series: OwnBugs) -> Latest | None:
-    old_enough = (at for at, each in enumerate(series.cohorts) if each.age >= _YOUNGEST_JUDGED_DAYS)
-    at = max(old_enough, default=-1)
-    model = series.release_day_models.get(at)
+    models = series.release_day_models
+    at = max((at for at in models if series.cohorts[at].age >= _YOUNGEST_JUDGED_DAYS), default=-1)
+    model = models.get(at)
     if model is None or (to_come := series.to_come(series.names[at])) is None:
         return None
     cohort = series.cohorts[at]
@@ -160,8 +160,9 @@ def _latest(series: OwnBugs) -> Latest | None:
         series=series.names[at],
         finding=_finding(series, at, model),
         so_far=by(cohort.age),
+        curve=model.model.id,
         to_come=Count(**_figures(to_come)),
-        course=list(map(by, np.linspace(0, max(cohort.age, _COURSE_DAYS), _COURSE_POINTS + 1))),
+        course=list(map(by, np.linspace(0, max(1.25 * cohort.age, WINDOW), _COURSE_POINTS + 1))),
     )
 
 

@@ -98,7 +98,7 @@ def components(tally: Tally) -> tuple[list[Place], bool]:
             break
         opened |= crowded
     if crowded and 2 * sum(bool(tally.fixes[at].scope) for at in current) > len(current):
-        return tally.by([fix.scope] for fix in tally.fixes), True
+        return tally.by(set(re.split(r" *, *", fix.scope)) for fix in tally.fixes), True
     return tally.by(map(folders, tally.paths)), False
 
 

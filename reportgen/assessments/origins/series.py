@@ -59,7 +59,8 @@ class OwnBugs:
     def release_day_models(self) -> dict[int, Discovery]:
         """The fit that could have been made on each of the last series' release days."""
         recent = range(len(self.cohorts))[-_MOST_FORECASTS:]
-        return {at: model for at in recent if (model := self._fit(self.before(at)))}
+        models = {at: self._fit(self.before(at)) for at in recent if self.cohorts[at].size}
+        return {at: model for at, model in models.items() if model}
 
     def _fit(self, cohorts: Sequence[Cohort]) -> Discovery | None:
         # The first series holds all the code before it, and those of its day came by an import.

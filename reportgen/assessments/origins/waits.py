@@ -46,7 +46,7 @@ def release_waits(history: History, fixes: Sequence[Fix], now: float) -> Waits |
     # The fixes of one release wait together, so it is releases that make a sample.
     batches, both = np.unique(out, return_inverse=True)[1], recent | earlier
     direction: Literal["shorter", "longer", "stable"] | None = None
-    releases = len(np.unique(batches[both & ended]))
+    releases = min(len(np.unique(batches[spell & ended])) for spell in (recent, earlier))
     if min(recent.sum(), earlier.sum()) >= _FEWEST_FIXES and releases >= _FEWEST_RELEASES:
         speed, p_value = compare_speeds(days[both], ended[both], recent[both], batches[both])
         direction = "stable" if p_value >= 0.05 else "shorter" if speed > 1 else "longer"

@@ -52,8 +52,17 @@ def plot_spec(plot: Plot, across: Scale, up: Scale) -> Spec:
         if rows := _rows(series, across, up):
             add(rows, *_mark(series))
     for series, end in _names(plot, across, up):
-        name = {"type": "text", "align": "left", "dx": 4, "fontSize": _NAME_SIZE}
-        add([end], "x y text", name | {"color": series.colour.value})
+        name = {"type": "text", "align": "left", "dx": 5, "fontSize": _NAME_SIZE}
+        colour = Colour.LABEL if series.colour is Colour.DATA else series.colour
+        last = {"x": series.points[-1].x, "y": series.points[-1].y}
+        dot = {
+            "type": "point",
+            "filled": True,
+            "opacity": 1,
+            "size": 12 if series.mark == "thin" else 45,
+        }
+        add([last], "x y", dot | {"color": colour.value})
+        add([end], "x y text", name | {"color": colour.value})
     if plot.levels:
         add([{"y": level} for level in plot.levels], "y", rule)
     for marker, align in zip(plot.markers, _alignments(plot, across), strict=True):
@@ -116,8 +125,8 @@ def _mark(series: Series) -> tuple[str, Spec]:
         "band": ("x y y2", look | {"type": "area", "opacity": 0.18}),
         "dots": ("x y", point | {"filled": True}),
         "rings": ("x y", point | {"filled": False}),
-        "line": ("x y", line),
-        "thin": ("x y", line | {"strokeWidth": 0.9}),
+        "line": ("x y", line | {"strokeWidth": 2.6} if series.named else line),
+        "thin": ("x y", line | {"strokeWidth": 1.2 if series.named else 0.9}),
         "dashed": ("x y", line | {"strokeDash": [4, 3]}),
         "joined": ("x y", line | {"strokeWidth": 1.4, "point": look | {"size": 24}}),
     }
@@ -128,10 +137,13 @@ def _names(plot: Plot, across: Scale, up: Scale) -> list[tuple[Series, Spec]]:
     """Each named series' label beside its last point, moved up or down until it touches none."""
     line = (up.high - up.low) * _NAME_SIZE / (height_of(plot) - TOP - bottom_of(plot, across))
     letter, placed = (across.high - across.low) * _LETTER / INNER_WIDTH, list[tuple[Series, Spec]]()
+    last = max((each.points[-1].x for each in plot.series if each.named), default=0)
     # The last is drawn on top, and has first choice.
     for series in reversed([each for each in plot.series if each.named]):
         x, y, room = series.points[-1].x, series.points[-1].y or 0, letter * (len(series.label) + 1)
         taken = [place["y"] for _, place in placed if abs(place["x"] - x) < room]
+        if x < last - room:  # among the other lines, it stands clear of its own
+            y += line / 2
         near = (max(y, up.low + line / 2) + line * step / 2 for step in (0, 1, -1, 2, -2, 3, -3))
         free = (at for at in near if all(abs(at - other) >= 0.99 * line for other in taken))
         if (at := next((at for at in free if up.low < at < up.high + line), None)) is not None:

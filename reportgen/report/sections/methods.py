@@ -20,12 +20,25 @@ def section(report: Report, clock: Clock) -> Section:
             "The verdict.",
         )
     ]
+    title = "The verdict's rules, and the other fits"
+    if report.data.kind == "commits":
+        title, blocks = "The model of a series' own bugs", []
+    if not isinstance(report.origins, Skipped):
+        latest = report.origins.latest
+        text = sentences(
+            "The project's series share one growth curve, scaled by each one's size and by a "
+            "random factor, so counts are negative binomial. Recent series weigh most. A series "
+            "has more or fewer bugs than usual only if it is outside its 90% range, and still is "
+            "after allowing for the pace of fixes to older code.",
+            f"The curve that was fitted for {latest.series} is {latest.curve}." if latest else None,
+        )
+        blocks.append(Text(text, "A series' own bugs."))
     if others := _other_models(report):
         header = ("Model", "Log-likelihood", "AIC", "Parameters")
         blocks.append(
             Table("other-models", "The other fitted models", header, others, _formulas(report))
         )
-    return appendix("methods", "The verdict's rules, and the other fits", blocks)
+    return appendix("methods", title, blocks)
 
 
 def _other_models(report: Report) -> list[tuple[str, ...]]:

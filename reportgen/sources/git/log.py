@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reportgen import git
+from reportgen.releases.versions import parse_version
 from reportgen.sources.commits import Commit, Log, Tip
 from reportgen.sources.git import messages
 
@@ -46,6 +47,8 @@ def read_log(
     names = [each.name for each in (head, *lasting)]
     trunk = len(tags) + (names.index(branch) if branch else _trunk([head, *lasting]))
     log = Log(commits, tips[: len(tags)], tips[len(tags) :], trunk, state.shallow, state.remote)
+    if not branch and _is_released_from_head(log):
+        log = replace(log, trunk=log.head)
     return replace(log, commits=_with_relations(log))
 
 
@@ -58,6 +61,15 @@ def _trunk(branches: list[git.Ref]) -> int:
             if branch.name == name and branch.commit_time > head.commit_time - _STALE_SECONDS:
                 return at
     return 0
+
+
+def _is_released_from_head(log: Log) -> bool:
+    """Whether HEAD, though named like "v1.x", has had several series that the trunk lacks."""
+    if log.branches[0].name == "HEAD" or not _MAINTENANCE.search(log.branches[0].name):
+        return False
+    tips = ((tag.name, log.holders[tag.commit]) for tag in log.tags if tag.commit is not None)
+    ahead = [parse_version(name) for name, has in tips if has >> log.head & ~(has >> log.trunk) & 1]
+    return len({each.numbers[:2] for each in ahead if each and not each.prerelease}) > 1
 
 
 def _with_relations(log: Log) -> list[Commit]:

@@ -10,8 +10,8 @@ from reportgen.report.words import Clock
 from reportgen.results.origins import OriginsResult, SeriesBugs
 from reportgen.wording import plural
 
-_YEAR, _LONGEST_DAYS = 365, 1095
-_MOST_LINES, _MOST_SMALL_LINES, _MOST_RECORDS = 8, 5, 30
+_YEAR = 365
+_MOST_LINES, _MOST_SMALL_LINES, _MOST_RECORDS = 7, 5, 20
 _ROOM_FOR_NAMES = 1.13
 
 
@@ -26,15 +26,14 @@ def by_age(origins: OriginsResult, small: bool = False) -> Plot:
     shown = origins.series[-(_MOST_SMALL_LINES if small else _MOST_LINES) :]
     name = latest.series if latest else shown[-1].series
     chosen = next(each for each in origins.series if each.series == name)
-    end = min(max(age_of(chosen, origins), _YEAR), _LONGEST_DAYS)
+    end = round(latest.course[-1].days) if latest else max(age_of(chosen, origins), _YEAR)
     lines = []
     if latest:
-        course = [each for each in latest.course if each.days <= end]
-        band = [Point(each.days, each.low, each.high) for each in course]
+        band = [Point(each.days, each.low, each.high) for each in latest.course]
         lines.append(Series(f"Expected of {name}, for its size", "band", Colour.FORECAST, band))
     for each in shown:
         if each is not chosen:
-            colour = Colour.MODEL if each.date > chosen.date else Colour.LABEL
+            colour = Colour.MODEL if each.date > chosen.date else Colour.DATA
             steps = _steps(each.ages, min(age_of(each, origins), end))
             lines.append(Series(each.series, "thin", colour, steps, named=True))
     steps = _steps(chosen.ages, min(age_of(chosen, origins), end))

@@ -20,15 +20,19 @@ from reportgen.report.sections import shared
 from reportgen.report.words import Clock, count, days, percent
 from reportgen.results.origins import OriginsResult, Place, Waits
 from reportgen.results.report import Report
+from reportgen.wording import plural
 
 _NAMES = "fixes", "Fixes", "Where do the fixes go, and how soon do they ship?"
 _MOST_BARS, _MOST_SMALL_BARS, _FEWEST_FIXES = 6, 4, 5
 _HALF_YEAR = 182
 _DIRECTIONS: dict[str | None, tuple[str, Tone]] = {
-    "shorter": ("That is shorter than {} in the two years before.", "good"),
-    "longer": ("That is longer than {} in the two years before.", "bad"),
-    "stable": ("That is no clear change from {} in the two years before.", "neutral"),
-    None: ("In the two years before, it was {}.", "neutral"),
+    "shorter": ("That is for the last year, and shorter than {} in the two years before.", "good"),
+    "longer": ("That is for the last year, and longer than {} in the two years before.", "bad"),
+    "stable": (
+        "That is for the last year: no clear change from {} in the two years before.",
+        "neutral",
+    ),
+    None: ("That is for the last year. In the two before, it was {}.", "neutral"),
 }
 
 
@@ -72,7 +76,9 @@ def overview(report: Report) -> Panel | None:
     headline = f"{_fixes(origins.recent)} in the last two years"
     if not origins.fixes:
         headline = "No commit is marked as a fix"
-    busiest = [f"{each.name} ({each.recent:,})" for each in origins.components[:2] if each.recent]
+    if any(each.code == "shallow-history" for each in report.warnings):
+        headline = f"The clone is shallow: it shows only {plural(report.data.rows, 'commit')}"
+    busiest = [f"{_tail(c.name)} ({c.recent:,})" for c in origins.components[:2] if c.recent]
     text = sentences(
         f"The most went to {words.listing(busiest)}." if busiest else None,
         "There is no verdict: that needs a tracker, which would also add open bugs and the time "
@@ -129,7 +135,7 @@ def _waits(waits: Waits) -> Answer:
     if before is not None and tone != "neutral" and (waits.median_days > before) != (tone == "bad"):
         trend, tone = _DIRECTIONS[None]
     return Answer(
-        f"Half of the last year's fixes were released {words.within(waits.median_days)}",
+        f"Half of fixes are released {words.within(waits.median_days)}",
         sentences(None if before is None else trend.format(days(before)), now),
         tone,
     )
@@ -150,13 +156,13 @@ def _bars(places: Sequence[Place], most: int) -> Bars:
     bars = [
         Bar(_tail(each.name), each.recent, count(each.recent)) for each in places if each.recent
     ]
-    return Bars("Fixes in the last two years", bars[:most])
+    return Bars("Fixes in the last two years", bars[:most] if len(bars) > 1 else [])
 
 
 def _tail(path: str) -> str:
-    """A folder by its last two parts, since a chart would cut off the end that tells it apart."""
+    """A folder by its last two parts, which are what tells it from the others."""
     parts = path.split("/")
-    return "…/" + "/".join(parts[-3:]) if len(parts) > 3 else path
+    return "…/" + "/".join(parts[-3:]) if len(parts) > 3 and not parts[-1] else path
 
 
 def _share(place: Place, origins: OriginsResult) -> str:
@@ -171,7 +177,9 @@ def _share(place: Place, origins: OriginsResult) -> str:
 
 def _most(places: Sequence[Place]) -> str:
     """The first place, with any that tie with it."""
-    return words.listing([each.name for each in places if each.recent == places[0].recent], 3)
+    return words.listing(
+        [_tail(each.name) for each in places if each.recent == places[0].recent], 3
+    )
 
 
 def _platforms(origins: OriginsResult) -> Answer:

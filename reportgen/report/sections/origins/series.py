@@ -31,11 +31,11 @@ _FINDINGS: dict[str, tuple[str, str, Tone]] = {  # the headline, the badge and t
     "habits": ("cannot be compared: fixing has changed pace", "not comparable", "unknown"),
 }
 _BASES = {
-    "ticket": "close a bug ticket",
-    "trailer": "name the commit that they fix",
-    "convention": "are marked as fixes by convention",
-    "backport": "were backported",
-    "subject": "say so in their subject",
+    "ticket": "a bug ticket",
+    "trailer": "a Fixes: trailer",
+    "convention": "a prefix such as fix:",
+    "backport": "a backport",
+    "subject": "the subject's wording",
 }
 
 
@@ -50,7 +50,9 @@ def section(report: Report, clock: Clock) -> Section | None:
             "Each line is one series, and each step a fix to a bug that its new code shipped. "
             "Compare lines at the same age: a young series' bugs are mostly still to be found."
         )
-        title = f"Each {'quarter' if origins.by_period else 'series'} against the others at its age"
+        title = (
+            f"Each {'quarter' if origins.by_period else 'series'} beside the others at the same age"
+        )
         chart = Figure("origins-by-age", title, charts.by_age(origins), note)
         blocks += [figures(chart, charts.record(origins, clock)), _table(origins)]
     if text := _forecast_record(origins):
@@ -93,10 +95,10 @@ def answer(origins: OriginsResult) -> Answer:
     name = latest.series if latest else origins.series[-1].series
     at = next(at for at, each in enumerate(origins.series) if each.series == name)
     series, subject = origins.series[at], f"The code of {name}" if origins.by_period else name
-    age = charts.age_of(series, origins)
-    found = f"{plural(series.found, 'bug')} of its own fixed in {words.days(age)}"
+    age, bugs = charts.age_of(series, origins), plural(series.found or "no", "bug")
+    found = f"{bugs} of its own fixed in {words.days(age)}"
     if latest is None:
-        text = "There are too few earlier series, or bugs in them, to say whether that is usual."
+        text = "There is too little history to say whether that is usual."
         return Answer(f"{subject} has had {found}", sentences(_peers(origins, at), text))
     headline, _, tone = _FINDINGS[latest.finding]
     text = sentences(
@@ -138,7 +140,7 @@ def _table(origins: OriginsResult) -> Table:
             early = words.Shown(f"{early} so far", early.value)
         expected = count(None) if each.expected is None else estimate(each.expected)
         spread = "–" if each.low is None else between(count(each.low), count(each.high))
-        cells = count(each.size), count(each.found), early, expected, spread
+        cells = count(each.size), count(each.found), early, expected, str(spread)
         rows.append((each.series, words.date(each.date), *cells))
     first = ("Quarter", "Counted from") if origins.by_period else ("Series", "Released")
     header = (*first, "Size", "Own bugs so far", "In 180 days", "Forecast", "90% range")
@@ -164,13 +166,13 @@ def _forecast_record(origins: OriginsResult) -> str | None:
 
 
 def _evidence(origins: OriginsResult) -> str:
-    kinds = [f"{count(fixes)} {_BASES[basis]}" for basis, fixes in origins.basis if fixes]
+    kinds = [f"{_BASES[basis]} for {count(fixes)}" for basis, fixes in origins.basis if fixes]
     if not kinds:
         return "No commit to the product's code is marked as a fix. Set fixes under [commits]."
     return (
-        f"Up to {words.date(origins.until)}, {plural(origins.fixes, 'commit')} to the product's "
-        f"code count as fixes. By their best evidence, {words.listing(kinds, 5)}. Fixes measure "
-        "effort as well as quality: a bug that nobody has fixed is not seen."
+        f"Up to {words.date(origins.until)}, that is {plural(origins.fixes, 'commit')} to the "
+        f"product's code. The best evidence is {words.listing(kinds, 5)}. "
+        "Fixes measure effort as well as quality: a bug that nobody has fixed is not seen."
     )
 
 
@@ -184,7 +186,7 @@ def _blame_record(origins: OriginsResult) -> str:
         f"{percent(record.same_series / record.stated)}."
         if record.stated
         else None,
-        f"It agrees with {percent(record.fits_backports / record.backported)} of "
+        f"Blame agrees with {percent(record.fits_backports / record.backported)} of "
         f"{plural(record.backported, 'backport')}."
         if record.backported
         else None,

@@ -61,9 +61,11 @@ def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
 
 
 def _from_commits(review: ReviewResult) -> str:
-    since = f"Fixes are counted since {review.follows}." if review.follows else None
+    since = None
+    if review.follows:
+        since = f"{'It follows' if review.version else 'The highest release is'} {review.follows}."
     out = f"It came out on {words.date(review.released)}." if review.released else None
-    return sentences(out, since, "Whether it is ready depends on open bugs, which are not known.")
+    return sentences(out, since, "Readiness depends on open bugs, which are not known.")
 
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
@@ -103,7 +105,7 @@ def _headline(report: Report, review: ReviewResult) -> str:
         held = fixes(review.fixes, None) if review.fixes else "no bug fix"
         if review.version:
             return f"{review.version} {'brought' if review.released else 'would bring'} {held}"
-        return f"The next release would bring {held}"
+        return f"Not yet in any release: {held}"
     if cause == "no-evidence":
         return f"The data cannot show whether {name} is ready"
     if cause == "untriaged":
