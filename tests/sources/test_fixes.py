@@ -423,3 +423,16 @@ def test_any_history_is_read_alike_with_and_without_the_cache(clone, tmp_path, m
         assert set(fix.paths) <= set(paths) - {"tests/t.c"}
         assert fix.blamed != fix.commit
         git(clone.path, "merge-base", "--is-ancestor", fix.blamed or fix.commit, fix.commit)
+
+
+@pytest.mark.parametrize("inner", ["Tidy", "Fix the sum"])
+def test_a_ticket_that_a_merge_closed_is_one_fix(clone, inner):
+    origin = clone.commit("Begin", {"a.c": code("a")})
+    clone.branch("topic")
+    work = clone.commit(inner, {"a.c": code("b")}, "topic")
+    merge = clone.commit("Merge pull request #2 from a/b", {"a.c": code("b")}, merge="topic")
+    log = log_of(clone.write())
+    link = SimpleNamespace(commits=[log.tips[log.trunk].commit])
+    (fix,) = read_fixes(clone.path, log, CommitSettings(), {"1": link}).fixes
+    assert fix.commit == clone.hashes[merge if inner == "Tidy" else work]
+    assert (fix.basis, fix.tickets, fix.blamed) == ("ticket", ("1",), clone.hashes[origin])
