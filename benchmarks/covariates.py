@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reportgen.assessments import covariates
+from reportgen.assessments import covariates, forecast
 from reportgen.assessments.evidence import gather_evidence
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
@@ -82,7 +82,7 @@ def by_cloglog(hours: Floats) -> Floats:
     return -np.diff(200 * np.exp(-np.r_[0, np.cumsum(np.exp(0.05 * hours - 4))]))
 
 
-def trial(folder: Path, seed: int, means: Callable[[Floats], Floats], last: float) -> list[bool]:
+def trial(folder: Path, seed: int, means: Callable[[Floats], Floats], last: float) -> list[float]:
     """Weekly hours drift from 40 to `last`, and the plan is to go back to 30."""
     rng = np.random.default_rng(seed)
     hours = np.r_[np.linspace(40, last, PAST) * rng.uniform(0.7, 1.3, PAST), [30] * COMING]
@@ -96,14 +96,28 @@ def trial(folder: Path, seed: int, means: Callable[[Floats], Floats], last: floa
     project = load_project(find_projects([folder])[0])
     history = history_at(read_source(project), None)
     evidence = gather_evidence(history, project.manifest)
-    result = covariates.assess(history, project.manifest.effort, evidence.effort)
+    result = covariates.assess(history, project.manifest, evidence.effort_model, evidence.effort)
     assert isinstance(result, CovariatesResult) and result.plans
-    span = result.plans.planned.range
+    span, stop = result.plans.planned.range, result.stop
+    onward = means(np.r_[hours[:PAST], [30] * 200])[PAST:]
+    true_stop = PAST + (onward > 1).sum() if onward[-1] <= 1 else np.inf
+    held, errors = np.nan, [np.nan, np.nan]
+    if stop and evidence.outlook:
+        first, final = (each.time if each else np.inf for each in (stop.earliest, stop.latest))
+        held = first <= true_stop <= final
+        outlooks = evidence.outlook, forecast.assess(history, None, brief=True)[1]
+        errors = [
+            abs(each.expected(np.array([COMING]))[0] - failures[PAST:].sum())
+            for each in filter(None, outlooks)
+        ]
     return [
         evidence.recent.direction == "growth",
         evidence.verdict == "improving",
         span.low <= failures[PAST:].sum() <= (span.high or 0),
         result.remaining is not None,
+        stop is not None,
+        held,
+        *errors,
     ]
 
 
@@ -112,10 +126,14 @@ def study() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for means, last in cases:
             trials = [trial(Path(folder), seed, means, last) for seed in range(TRIALS)]
-            fell, improving, held, bounded = np.mean(trials, axis=0)
+            fell, improving, held, bounded, dated, stop_held, error, blind = np.nanmean(
+                trials, axis=0
+            )
             print(
                 f"{means.__name__}, hours from 40 to {last}: failures fell {fell:.0%}, improving "
-                f"{improving:.0%}, range held {held:.0%}, faults remaining given {bounded:.0%}",
+                f"{improving:.0%}, range held {held:.0%}, faults remaining given {bounded:.0%}, "
+                f"stop given {dated:.0%}, its range held {stop_held:.0%}, forecast error "
+                f"{error:.1f} against {blind:.1f} by time alone",
                 flush=True,
             )
 

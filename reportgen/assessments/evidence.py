@@ -40,6 +40,7 @@ class Evidence:
     verdict: Verdict
     reasons: list[Reason]
     effort: EffortTrend | None
+    effort_model: covariates.EffortModel | Skipped
     triage: Triage | None  # None unless tickets show which faults are open
     knows_regressions: bool
 
@@ -67,7 +68,10 @@ def gather_evidence(
         notices += habits.notices(history, recent)
     if manifest.complete_export:
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
-    coming, outlook = forecast.assess(history, horizon or manifest.forecast.horizon, brief)
+    model = covariates.EffortModel.of(history, manifest.effort)
+    by_effort = None if isinstance(model, Skipped) else model.outlook
+    horizon = horizon or manifest.forecast.horizon
+    coming, outlook = forecast.assess(history, horizon, brief, by_effort)
     data = summary(history, manifest)
     if data.faults < FEWEST_TO_FORECAST:
         reason = f"A forecast needs at least {FEWEST_TO_FORECAST} reports; add more history."
@@ -92,6 +96,7 @@ def gather_evidence(
         decided,
         reasons,
         effort,
+        model,
         triage,
         knows_regressions,
     )

@@ -2,9 +2,11 @@
 
 import datetime as dt
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from reportgen.assessments.covariates import outlook_at
 from reportgen.assessments.shared.series import binned, failure_data, moment
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.forecast import BlendedForecast, blended_forecast, scores
@@ -26,16 +28,30 @@ _LEVELS = {"low": 0.05, "likely_low": 0.25, "likely_high": 0.75, "high": 0.95}
 
 
 def assess(
-    history: History, horizon: float | None, brief: bool = False
+    history: History,
+    horizon: float | None,
+    brief: bool = False,
+    by_effort: Outlook | None = None,
 ) -> tuple[ForecastResult | Skipped, Outlook | None]:
-    """The forecast over `horizon` and the outlook that decisions use. `brief`: no backtest."""
+    """The forecast over `horizon` and the outlook that decisions use.
+
+    `brief`: no backtest. `by_effort`: the outlook of a test log's own model, which then stands in.
+    """
     data = openings(history)
     if data is None:
         reason = "A forecast needs some time in which faults were watched for; add more history."
         return Skipped(reason=reason), None
     if horizon is None:
         horizon = default_horizon(data, history.timeline)
-    outlook = forecast(data, history.timeline)
+    outlook, method = by_effort, Method.EFFORT
+    if outlook is None:
+        outlook = forecast(data, history.timeline)
+        method = _method(outlook.recent_weight)
+
+    def made_from(known: FailureData) -> Outlook:
+        then = outlook_at(history, known.span) if by_effort else None
+        return then or forecast(known, history.timeline)
+
     if horizon > _FARTHEST * data.span:
         reason = "The horizon is far longer than the history; lower it under [forecast]."
         return Skipped(reason=reason), outlook
@@ -49,10 +65,10 @@ def assess(
         start=moment(history, data.span),
         end=moment(history, data.span + horizon),
         previous=_previous(data, horizon),
-        method=_method(outlook.recent_weight),
+        method=method,
         path=path,
         backtest=_backtest(
-            [] if brief else _past_forecasts(data, history.timeline, horizon), data, horizon
+            [] if brief else _past_forecasts(data, made_from, horizon), data, horizon
         ),
         **path[-1].model_dump(exclude={"time"}),
     )
@@ -167,7 +183,9 @@ def _backtest(records: list[PastForecast], data: FailureData, horizon: float) ->
     )
 
 
-def _past_forecasts(data: FailureData, timeline: Timeline, horizon: float) -> list[PastForecast]:
+def _past_forecasts(
+    data: FailureData, made_from: Callable[[FailureData], Outlook], horizon: float
+) -> list[PastForecast]:
     """Step back a horizon at a time, for as long as two horizons of history are left."""
     records: list[PastForecast] = []
     later = data
@@ -180,7 +198,7 @@ def _past_forecasts(data: FailureData, timeline: Timeline, horizon: float) -> li
         naive = _previous(known, ahead)
         if naive is None:
             break
-        [point] = figures(forecast(known, timeline), np.array([ahead]))
+        [point] = figures(made_from(known), np.array([ahead]))
         actual = later.total - known.total
         records.append(PastForecast(origin=origin, actual=actual, naive=naive, **point))
         later = known

@@ -150,7 +150,14 @@ def assess_project(
             gates=outcomes,
             data=evidence.data,
             reliability=growth,
-            covariates=unless_brief(covariates.assess, history, manifest.effort, evidence.effort),
+            covariates=unless_brief(
+                covariates.assess,
+                history,
+                manifest,
+                evidence.effort_model,
+                evidence.effort,
+                own_timing,
+            ),
             forecast=evidence.forecast,
             fix_time=evidence.fix_time,
             portability=unless_brief(

@@ -76,6 +76,8 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
     if report.package and report.advice and not leads:
         release, leads = subjects.pop("upgrade timing"), True
         release = release and replace(release, figure=None)
+    if "covariates" in report.data.columns:  # nobody asks these of a test log
+        subjects = {name: panel for name, panel in subjects.items() if panel}
     panels = [panel for panel in (*subjects.values(), *spares) if panel][:_PANELS]
     lacking = [name for name, panel in subjects.items() if panel is None]
     warnings = [each for each in report.warnings if each.code not in _DETAILS][:_MOST_WARNINGS]

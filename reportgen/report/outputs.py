@@ -88,7 +88,11 @@ def _warnings_of(templates: Templates) -> dict[str, bytes]:
 
 def _csv_files(page: ProjectPage) -> dict[str, bytes]:
     tables: dict[str, Sequence[Sequence[values.Cell]]] = {
-        **{figure.id: values.table(figure.chart) for figure in page.figures},
+        **{
+            each.id: values.table(each.chart)
+            for figure in page.figures
+            for each in filter(None, (figure, figure.replaces))
+        },
         **{table.id: table.as_csv() for table in page.tables},
         **{each.id: [each.header, *each.rows] for each in page.report.ticket_lists},
     }

@@ -55,6 +55,7 @@ class Figure:
     title: str  # the finding
     chart: Chart
     note: str = ""  # how to read it
+    replaces: "Figure | None" = None  # an earlier release's chart, whose CSV file is still written
 
 
 @dataclass(frozen=True)

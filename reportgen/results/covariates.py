@@ -116,6 +116,23 @@ class EffortPlans(Result):
     """With the most of every useful activity that the data has seen."""
 
 
+class Stop(Result):
+    """When testing can stop, by the best model, with the planned effort and then its average."""
+
+    basis: Literal["efforts", "target", "assumed"]
+    """efforts: the date of `release_timing.advice`, on the manifest's efforts. target: failures
+    fall to the manifest's `target_intensity`. assumed: they fall to one a period."""
+    target_intensity: float | None
+    """Failures per unit of the data's time; None on the basis of efforts."""
+    when: Moment | None
+    """The end of the data if it can stop now. None, here and below: not in sight."""
+    earliest: Moment | None
+    """With `latest`, the 90% range."""
+    latest: Moment | None
+    expected: float | None
+    """The failures to be found until `when`."""
+
+
 class CovariatesResult(Answered):
     """Failures against test effort."""
 
@@ -134,3 +151,5 @@ class CovariatesResult(Answered):
     periods: list[EffortPeriod]
     plans: EffortPlans | None
     """None where no covariate is an activity."""
+    stop: Stop | None = None
+    """None where the best model fails its check or sees no end, or the trend is withheld."""

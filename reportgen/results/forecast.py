@@ -14,6 +14,7 @@ class Method(enum.StrEnum):
     RECENT_RATE = "the recent rate of faults, more than their long-run course"
     LONG_RUN = "the long-run course of faults, more than their recent rate"
     BLEND = "a blend of the recent rate of faults and their long-run course"
+    EFFORT = "the model of test effort, and the testing to come"
 
 
 class ForecastPoint(Result):

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, SkipValidation
 from reportgen.errors import Notice
 from reportgen.results.base import Result, Setting, Skipped
 from reportgen.results.components import ComponentsResult
-from reportgen.results.covariates import CovariatesResult
+from reportgen.results.covariates import CovariatesResult, Stop
 from reportgen.results.data import DataSummary
 from reportgen.results.dependencies import PackageResult
 from reportgen.results.fix_time import FixTimeResult
@@ -85,9 +85,16 @@ class Report(Result):
         return self.data.faults < _FEWEST_FAULTS
 
     @property
+    def stop(self) -> Stop | None:
+        """When testing can stop. Where a test log says so, no other model gives a date."""
+        return None if isinstance(self.covariates, Skipped) else self.covariates.stop
+
+    @property
     def remaining(self) -> float | None:
         """The faults still to be found, where a sound curve says so and no forecast disputes it."""
         if isinstance(self.reliability, Skipped) or self.signal("reports") != "good":
+            return None
+        if self.stop:  # the model that knows the effort answers
             return None
         left, span = self.reliability.credible_remaining, self.reliability.bounded_range
         if left is None or span is None or isinstance(self.forecast, Skipped):

@@ -182,6 +182,9 @@ def _series(history: History, ambiguous: bool) -> list[str]:
         lines.append("# start = 2025-01-01  # the date of time 0; with unit, it dates the charts")
     if isinstance(history.faults, Periods) and history.faults.covariates:
         lines.append(f"# covariates = {_toml_list(history.faults.covariates)}  # the test effort")
+    elif isinstance(history.faults, Periods) and (effort := history.faults.unused_effort):
+        lines.append("# TO DECIDE: remove the # below if these hold each period's test effort.")
+        lines.append(f"# covariates = {_toml_list(effort)}")
     if history.kind == "intervals":
         lines.append("# quiet = 0  # the time watched after the last failure")
     return lines

@@ -101,6 +101,7 @@ class Periods:
     by_component: Mapping[str, NDArray[np.int64]] = field(default_factory=dict)
     # Test effort by its header, a value for each period: none negative, and not all the same.
     covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    unused_effort: tuple[str, ...] = ()  # headers that look like covariates, and were not named
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,12 @@ class History:
         if self.as_of is None:
             return Catalogue((), known.scheme, known.timeline, known.as_of)
         return known.until(self.as_of)
+
+    @property
+    def is_test_log(self) -> bool:
+        """Whether the counts come with test effort, be it used or not."""
+        faults = self.faults
+        return isinstance(faults, Periods) and bool(faults.covariates or faults.unused_effort)
 
     @property
     def kind(self) -> Kind | Literal["commits"]:

@@ -1,5 +1,6 @@
 """Test effort from the file to the page, on simulated logs with known answers."""
 
+import datetime as dt
 import re
 
 import numpy as np
@@ -9,7 +10,9 @@ from hypothesis import strategies as st
 
 from reportgen.errors import InputError
 from reportgen.report.project_page import project_page
+from reportgen.report.words import date
 from reportgen.results.report import Report
+from reportgen.sources.draft_manifest import draft_manifest
 from tests.projects import ROOT, assess, counts, write_project
 from tests.report.reading import answer, everything, panels
 
@@ -207,3 +210,82 @@ def test_any_log_gives_a_page(tmp_path_factory, rows, effort):
 def test_a_rise_at_level_effort_is_bad_news(tmp_path):
     said = answer(report_on(tmp_path, FALLING[::-1], hours=WAVERING), "test-effort")
     assert (said.headline, said.tone) == ("Failures are rising, even allowing for effort", "bad")
+
+
+def weekly(folder, failures, hours, tables="", faults='covariates = ["hours"]'):
+    weeks = [dt.date(2025, 1, 6) + dt.timedelta(weeks=week) for week in range(len(hours))]
+    rows = [
+        {"week": str(week), "bugs": int(found), "hours": spent}
+        for week, found, spent in zip(weeks, failures, hours, strict=True)
+    ]
+    return assess(write_project(folder, rows, faults=faults, tables=tables))
+
+
+@pytest.mark.parametrize(
+    ("keys", "rate", "basis"),
+    [
+        ("", 1, "assumed"),
+        ("target_intensity = 10", 10, "target"),
+        ("fix_effort = 1\nlate_fix_effort = 8\ndaily_effort = 10", 10, "efforts"),
+    ],
+)
+def test_one_stopping_date_and_a_forecast_within_what_remains(tmp_path, keys, rate, basis):
+    failures = running_out(WAVERING / 150)
+    tables = f"[effort]\nplanned = {{ hours = 30 }}\n[release_timing]\n{keys}"
+    report = weekly(tmp_path, failures, WAVERING, tables)
+    left, stop = 2000 - failures.sum(), report.stop
+    coming = running_out(np.full(60, 30 / 150), left * 1000) / 1000
+    weeks = 14 + (coming > rate).sum()
+    assert (stop.basis, stop.when.time) == (basis, pytest.approx(weeks, abs=1))
+    assert stop.earliest.time <= weeks <= stop.latest.time < weeks + 12
+    assert report.forecast.expected == pytest.approx(coming[:13].sum(), rel=0.05)
+    assert report.forecast.low < report.forecast.expected < report.covariates.remaining
+    page = project_page(report)
+    assert page.first.release.answer.headline == f"Test until about {date(stop.when.date)}"
+    day = " ".join(date(stop.when.date).split())
+    text = " ".join(everything(report, each.id) for each in page.sections)
+    assert set(re.findall(r"until about (\S+\s\S+\s\d+)", text)) == {day}
+    assert not re.search("reaches the target|Target rate|least effort is|still to come", text)
+    assert (report.review.decision == "hold") == (basis == "efforts")
+
+
+def test_testing_less_meets_no_target(tmp_path):
+    hours = np.r_[WAVERING[:11], 1, 1, 1]
+    report = weekly(tmp_path, running_out(hours / 200, 300), hours)
+    assert report.forecast.expected / 13 < 1
+    assert report.stop.when is None
+    assert project_page(report).first.release.answer.headline.startswith("Keep testing")
+
+
+def test_a_model_that_fails_its_check_gives_no_date_and_no_forecast(tmp_path):
+    report = weekly(tmp_path, [90, 5, 80, 70, 3, 2, 60, 4, 50, 45, 1, 30, 2, 20], WAVERING)
+    assert report.stop is None
+    assert "effort" not in report.forecast.method
+    assert "stray from even the best" in project_page(report).first.release.answer.text
+
+
+def test_a_plan_of_no_effort_finds_nothing_and_never_stops(tmp_path):
+    tables = "[effort]\nplanned = { hours = 0 }\n[upgrade]\nupdate_cost = 2"
+    report = weekly(tmp_path, running_out(WAVERING / 150), WAVERING, tables)
+    assert report.forecast.expected < 1
+    assert report.stop.when is None
+    assert report.upgrade.status == "ok"
+
+
+def test_effort_that_is_not_named_is_pointed_out_and_offered(tmp_path):
+    failures = running_out(WAVERING / 150)
+    report = weekly(tmp_path / "p", failures, WAVERING, faults="")
+    assert [(each.code, '"hours"' in each.message) for each in report.warnings] == [
+        ("unused-effort", True)
+    ]
+    assert report.upgrade.status == "skipped"
+    draft = draft_manifest(next((tmp_path / "p").glob("*.csv")), tmp_path / "p")
+    assert '\n# covariates = ["hours"]\n' in draft
+    assert weekly(tmp_path / "q", failures, WAVERING, faults="covariates = []").warnings == []
+
+
+def test_page_1_charts_the_weeks_as_logged(tmp_path):
+    failures = running_out(WAVERING / 150)
+    figure = project_page(weekly(tmp_path, failures, WAVERING)).first.panels[0].figure
+    assert figure.chart.units == "Bugs per week"
+    assert [bar.y for bar in figure.chart.series[0].points] == pytest.approx(failures)

@@ -128,9 +128,9 @@ def test_without_javascript_everything_is_there(visit):
 
 def test_values_show_on_hover_and_by_keyboard(visit):
     page = visit("ie9/index.html")
-    page.locator("#chart-outlook .hover rect").last.hover()
+    page.locator("#chart-outlook-rate .hover rect").last.hover()
     assert "Forecast: " in page.locator(".tooltip").inner_text()
-    page.locator("#chart-outlook svg").press("ArrowRight")
+    page.locator("#chart-outlook-rate svg").press("ArrowRight")
     assert "Reported: " in page.locator(".tooltip").inner_text()
 
 

@@ -1,23 +1,22 @@
 """Whether effort explains the trend in failures, and the detection models that plan by it."""
 
-import math
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reportgen.assessments.covariates.columns import Columns, columns_of
+from reportgen.assessments.covariates.model import EffortModel, stopping_date
 from reportgen.assessments.covariates.plans import Planner, check_names
 from reportgen.assessments.shared.output import evenly_spaced, fit_check
 from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import Effort
-from reportgen.models.covariates.checks import goodness_of_fit, remaining_interval
-from reportgen.models.covariates.fitting import Fit, most_covariates, select
+from reportgen.manifest.schema import Manifest
+from reportgen.models.covariates.fitting import Fit, most_covariates
 from reportgen.models.covariates.likelihood import EffortLog
 from reportgen.models.covariates.trend import YieldTrend, yield_trend
 from reportgen.models.data import Floats
-from reportgen.models.growth.checks import RIVAL_AIC
-from reportgen.results.base import Range, Skipped
+from reportgen.results.base import Skipped
 from reportgen.results.covariates import (
     Covariate,
     CovariateFit,
@@ -27,71 +26,44 @@ from reportgen.results.covariates import (
     Finding,
     Stretch,
 )
+from reportgen.results.release_timing import Advice
 from reportgen.results.reliability import RecentTrend, ReliabilityResult
 from reportgen.sources.history import History
-from reportgen.wording import plural
 
-_FEWEST_FAULTS = 5
-_FEWEST_PERIODS = 5  # which bear one covariate
-_MOST_RIVALS = 24
 _MOST_PERIODS = 80
 _NOTABLE = 0.9  # the smaller rate of effort over the larger
 
 
 def assess(
-    history: History, settings: Effort, trend: EffortTrend | None
+    history: History,
+    manifest: Manifest,
+    model: EffortModel | Skipped,
+    trend: EffortTrend | None,
+    costed: Advice | None = None,
 ) -> CovariatesResult | Skipped:
-    """The models of failures against effort, and what they say of effort to come."""
-    columns = columns_of(history, settings)
-    check_names(columns, settings)
-    if columns is None:
-        return Skipped(
-            reason="The data has no test effort. For counts, name its columns in faults.covariates."
-        )
-    log = columns.log()
-    if len(log.faults) < _FEWEST_PERIODS or log.total < _FEWEST_FAULTS:
-        return Skipped(
-            reason=f"A model of test effort needs {_FEWEST_FAULTS} failures and {_FEWEST_PERIODS} "
-            f"periods, and the data has {plural(log.total, 'failure')} in "
-            f"{plural(len(log.faults), 'period')}. Supply a longer log, or shorter periods."
-        )
-    fits = select(log)
-    best = fits[0]
-    goodness = goodness_of_fit(log, best)
-    check = fit_check(goodness)
-    dispersion = max(goodness.dispersion, 1.0) if goodness else 1.0
-    rivals = _rivals(fits, dispersion)
-    remaining = _remaining_range(log, rivals, dispersion) if check and check.passed else None
-    planner = Planner(columns, log, rivals, dispersion, settings) if columns.activities else None
+    """The models of failures against effort, and what they say of effort to come.
+
+    `costed` is the release advice, if it rests on the user's efforts.
+    """
+    check_names(columns_of(history, manifest.effort), manifest.effort)
+    if isinstance(model, Skipped):
+        return model
+    columns, best, planner = model.columns, model.fits[0], model.planner
+    log, settings = columns.log(), manifest.effort
+    outlook = model.outlook if trend and not trend.withheld else None
     return CovariatesResult(
         best=best.family.id,
-        models=[_summary(fit, columns.names) for fit in fits],
+        models=[_summary(fit, columns.names) for fit in model.fits],
         covariates=[_covariate(columns, log, best, settings, name) for name in columns.names],
         most_covariates=most_covariates(len(log.faults)),
         trend=trend,
-        fit_check=check,
-        remaining=best.remaining(log) if remaining else None,
-        remaining_range=remaining,
+        fit_check=fit_check(model.goodness),
+        remaining=best.remaining(log) if model.remaining_range else None,
+        remaining_range=model.remaining_range,
         periods=_past(columns, log, best) + (_planned(planner) if planner else []),
         plans=planner.plans() if planner else None,
+        stop=stopping_date(history, manifest, outlook, costed) if outlook else None,
     )
-
-
-def _rivals(fits: list[Fit], dispersion: float) -> list[Fit]:
-    """The best fit, and those close to it. Geometric is cloglog, which must not count twice."""
-    close = [fit for fit in fits[1:] if fit.aic <= fits[0].aic + RIVAL_AIC * dispersion]
-    return [fits[0], *(fit for fit in close if fit.family.id != "geometric")][:_MOST_RIVALS]
-
-
-def _remaining_range(log: EffortLog, rivals: list[Fit], dispersion: float) -> Range | None:
-    """The span of all the rivals' intervals. None if any of them has no upper end."""
-    lowest, highest = math.inf, 0.0
-    for fit in rivals:
-        low, high = remaining_interval(log, fit, dispersion)
-        if math.isinf(high):
-            return None
-        lowest, highest = min(lowest, low), max(highest, high)
-    return Range(low=lowest, high=highest)
 
 
 def _summary(fit: Fit, names: list[str]) -> CovariateFit:

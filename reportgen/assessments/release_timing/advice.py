@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.shared.series import moment
+from reportgen.models.covariates.outlook import EffortOutlook
 from reportgen.models.data import Floats
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.models.release.effort import Efforts
@@ -45,6 +46,13 @@ class Future:
         share = 1 - before / by_then if by_then > 0 else 1.0
         return [float(self.outlook.quantile(ahead[1:], level)[0] * share) for level in _ENDS]
 
+    def scenarios(self, forecast: FaultPath, day: float) -> tuple[list[FaultPath], list[float]]:
+        """Other ways that it may go, and the quantiles of them that span a 90% range."""
+        if isinstance(self.outlook, EffortOutlook):
+            drawn = self.outlook.scenarios(self._ahead(forecast.days))
+            return [FaultPath(forecast.days, faults) for faults in drawn], list(_ENDS)
+        return [each for total in self.ends(day) for each in forecast.reaching(total, day)], [0, 1]
+
     def rate_now(self) -> float:
         """Faults per day."""
         return self.forecast(np.array([0.0, _RATE_DAYS])).rate(0.0, _RATE_DAYS)
@@ -64,11 +72,15 @@ def advise(
     waits = Waits.under(forecast, days, support)
     savings, best = waits.savings(efforts), waits.best(efforts)
     low, high = future.ends(support)
-    scenarios = [other for total in (low, high) for other in forecast.reaching(total, support)]
-    spread = np.array(
-        [savings, *(Waits.under(other, days, support).savings(efforts) for other in scenarios)]
-    )
-    bests, lowest, highest = spread.argmax(axis=1), spread.min(axis=0), spread.max(axis=0)
+    scenarios, levels = future.scenarios(forecast, support)
+    spread = np.array([Waits.under(other, days, support).savings(efforts) for other in scenarios])
+
+    def span(values: Floats, central: Floats | float) -> tuple[Floats, Floats]:
+        low, high = np.quantile(values, levels, axis=0, method="nearest")
+        return np.minimum(low, central), np.maximum(high, central)
+
+    lowest, highest = span(spread, savings)
+    soonest, latest = span(days[spread.argmax(axis=1)], days[best])
 
     action: Literal["wait", "on_schedule", "when_ready"] = "wait" if best else "when_ready"
     release = future.moment(days[best])
@@ -76,7 +88,7 @@ def advise(
         action, release = "on_schedule", cycle.due
     now, later = forecast.rate(0.0, _RATE_DAYS), forecast.rate(support, _RATE_DAYS)
     expected = float(forecast.by(support))
-    regret = float((spread.max(axis=1) - spread[:, best]).max())
+    regret = float(span(spread.max(axis=1) - spread[:, best], 0.0)[1])
     rates = np.diff(forecast.faults) / np.maximum(np.diff(forecast.days), 1e-9) * future.unit_days
     # It must stay there: a dip at the year's end is not a target reached.
     above = np.flatnonzero((rates > target) & (np.diff(forecast.days) > 1e-6))
@@ -88,8 +100,8 @@ def advise(
         at_limit=best == len(days) - 1,
         saving=savings[best] + 0.0,
         saving_range=Range(low=lowest[best] + 0.0, high=highest[best] + 0.0),
-        earliest=future.moment(days[bests.min()]),
-        latest=future.moment(days[bests.max()]),
+        earliest=future.moment(float(soonest)),
+        latest=future.moment(float(latest)),
         firm=regret <= _SMALL_REGRET * efforts.late_fix * expected,
         regret=regret,
         rate=_rate(now, later),

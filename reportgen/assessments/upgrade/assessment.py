@@ -58,6 +58,14 @@ def assess(
     `curve` and `remaining` come from the reliability assessment. Advice needs only releases, so it
     is given even where there is too little to plan from.
     """
+    if history.is_test_log and not (
+        manifest.upgrade.model_fields_set
+        or isinstance(versions, Versions)
+        or manifest.releases.every
+        or package
+    ):
+        reason = "A test log describes no release that users run. To plan anyway, set [upgrade]."
+        return Upgrade(Skipped(reason=reason))
     catalogue, names, installed = history.known_releases, None, None
     if isinstance(versions, Versions):
         adviser, names = versions.adviser, versions.names

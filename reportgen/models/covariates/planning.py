@@ -32,7 +32,16 @@ def expected_failures(log: EffortLog, fit: Fit, planned: Floats) -> Floats:
 def prediction_interval(
     log: EffortLog, fits: Sequence[Fit], planned: Floats, dispersion: float = 1.0
 ) -> tuple[float, float]:
-    """A 90% range for all the failures in the planned periods, which holds the first fit's figure.
+    """A 90% range for all the failures in the planned periods. It holds the first fit's figure."""
+    mean = max(expected_failures(log, fits[0], planned).sum(), _LEAST)
+    low, high = map(predictive_quantile(log, fits, planned, dispersion), _SHARES)
+    return min(low, math.floor(mean)), max(high, math.ceil(mean))
+
+
+def predictive_quantile(
+    log: EffortLog, fits: Sequence[Fit], planned: Floats, dispersion: float
+) -> Callable[[float], int]:
+    """The quantile function of all the failures in the planned periods.
 
     Each fit gives a negative binomial, for chance and the error in its parameters. These are
     mixed with weights by AIC.
@@ -46,22 +55,29 @@ def prediction_interval(
     def at_most(failures: int) -> float:
         return float(weights @ betainc(means / excess, failures + 1, 1 / (1 + excess)))
 
-    low, high = (bisect_left(range(int(_MOST)), share, key=at_most) for share in _SHARES)
-    return min(low, math.floor(means[0])), max(high, math.ceil(means[0]))
+    return lambda level: bisect_left(range(int(_MOST)), level, key=at_most)
+
+
+def centred_slopes(log: EffortLog, fit: Fit, point: Floats, past: int) -> tuple[Floats, Floats]:
+    """The derivatives of ln μ_i [period, free parameter], and the Fisher information.
+
+    Both are given the total found in the first `past` periods, which are those observed.
+    """
+    free = free_parameters(fit.family, fit.subset, len(fit.coefficients))
+    slopes = share_slopes(log, fit.family, point[None])[0][0][:, free]
+    seen = softmax(log_shares(hazards(log, fit.family, point[None])[0])[:past])
+    slopes = slopes - seen @ slopes[:past]
+    return slopes, log.total * (slopes[:past].T * seen) @ slopes[:past]
 
 
 def _relative_variance(log: EffortLog, fit: Fit, planned: Floats) -> float:
     """The variance of ln(expected failures), by the delta method."""
     past = len(log.faults)
     whole, units = rescaled(log.followed_by(planned))
-    point = (fit.point * units)[None]
-    free = free_parameters(fit.family, fit.subset, len(fit.coefficients))
-    slopes = share_slopes(whole, fit.family, point)[0][0][:, free]
-    shares = log_shares(hazards(whole, fit.family, point)[0])
-    seen, coming = softmax(shares[:past]), softmax(shares[past:])
-    slopes = slopes - seen @ slopes[:past]
-    information = log.total * (slopes[:past].T * seen) @ slopes[:past]
-    gradient = coming @ slopes[past:]
+    point = fit.point * units
+    slopes, information = centred_slopes(whole, fit, point, past)
+    shares = log_shares(hazards(whole, fit.family, point[None])[0])
+    gradient = softmax(shares[past:]) @ slopes[past:]
     # A direction that the data leaves flat, such as that of an endless total, is left out.
     return 1 / log.total + float(gradient @ np.linalg.pinv(information, 1e-9) @ gradient)
 

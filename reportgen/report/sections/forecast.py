@@ -1,5 +1,7 @@
 """How many faults to expect, and how far to trust that."""
 
+from dataclasses import replace
+
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Panel, Section, Text, figures, sentences
@@ -120,35 +122,43 @@ def outlook(report: Report, clock: Clock) -> Figure | None:
     result = report.forecast
     if isinstance(result, Skipped):
         return None
-    start, end, record = result.start.time, result.end.time, result.backtest
-    before = []
+    record, before = result.backtest, []
     if record.horizon == result.horizon:
         before = [
             Point(past.origin + record.horizon, past.actual, start=past.origin)
             for past in record.records[-_PERIODS_BEFORE:]
         ]
+    horizon = clock.period(result.horizon), result.horizon
     if not isinstance(growth := report.reliability, Skipped):
         compared_from = 0.0 if growth.recent.died_away else growth.recent.since.time
         if len(before) < _FEWEST_BARS or before[0].x - record.horizon > compared_from:
-            # The chart must hold all that the headline compares: so periods, at a horizon's pace.
-            before = [Point(p.end, p.rate * result.horizon, start=p.start) for p in growth.periods]
-    if not before:
-        return None
-    series = [
-        Series("Reported", "bars", Colour.DATA, before),
-        Series(
-            "90% range", "ranges", Colour.FORECAST, [Point(end, result.low, result.high, start)]
-        ),
-        Series("Forecast", "dots", Colour.FORECAST, [Point(end, result.expected, start=start)]),
-    ]
-    units = Axis(f"{clock.nouns.capitalize()} per {clock.period(result.horizon)}")
+            # The chart must hold all that the headline compares, in the headline's own unit.
+            def per(figure_id: str, unit: tuple[str, float]) -> Figure | None:
+                bars = [Point(p.end, p.rate * unit[1], start=p.start) for p in growth.periods]
+                return _beside(figure_id, bars, unit, result, clock)
+
+            figure = per("outlook-rate", clock.rate_unit)
+            return figure and replace(figure, replaces=per("outlook", horizon))
+    return _beside("outlook", before, horizon, result, clock) if before else None
+
+
+def _beside(
+    figure_id: str, bars: list[Point], unit: tuple[str, float], result: ForecastResult, clock: Clock
+) -> Figure | None:
+    """The forecast's average per `unit`, a name and a length, after `bars` in that unit."""
+    start, end, share = result.start.time, result.end.time, unit[1] / result.horizon
+    low, expected, high = (share * each for each in (result.low, result.expected, result.high))
     plot = Plot(
         time_axis(clock),
-        units,
-        series,
+        Axis(f"{clock.nouns.capitalize()} per {unit[0]}"),
+        [
+            Series("Reported", "bars", Colour.DATA, bars),
+            Series("90% range", "ranges", Colour.FORECAST, [Point(end, low, high, start)]),
+            Series("Forecast", "dots", Colour.FORECAST, [Point(end, expected, start=start)]),
+        ],
         [Marker(start, "now" if clock.is_now(result.start) else "data ends")],
     )
-    return shared.small("outlook", _headline(result, clock), plot)
+    return shared.small(figure_id, _headline(result, clock), plot)
 
 
 def _path_figure(result: ForecastResult, clock: Clock) -> Figure:

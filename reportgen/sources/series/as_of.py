@@ -97,7 +97,9 @@ class SeriesData:
         if isinstance(faults, Periods):
             by_component = {name: counts[:kept] for name, counts in faults.by_component.items()}
             covariates = {name: values[:kept] for name, values in faults.covariates.items()}
-            return Periods(steps[:kept], faults.faults[:kept], by_component, covariates)
+            return Periods(
+                steps[:kept], faults.faults[:kept], by_component, covariates, faults.unused_effort
+            )
         if limit >= _span(faults):
             return faults
         return Gaps(steps[:kept], limit - float(ends[kept - 1]))

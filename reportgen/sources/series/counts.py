@@ -21,7 +21,7 @@ from reportgen.sources.series.columns import (
     steps_of,
     suspected_total,
 )
-from reportgen.sources.series.covariates import read_covariates
+from reportgen.sources.series.covariates import effort_ignored, read_covariates, unused_effort
 from reportgen.sources.series.periods import (
     end_column,
     periods_by_end,
@@ -85,7 +85,9 @@ def read_counts(roles: Roles, settings: Faults) -> SeriesData:
         if names.values[code]
     }
     covariates, notices = read_covariates(roles, settings, at, period)
-    periods = Periods(lengths, total(slice(None)), by_component, covariates)
+    unused = () if covariates else unused_effort(roles, settings)
+    notices += [effort_ignored(unused)] if unused else []
+    periods = Periods(lengths, total(slice(None)), by_component, covariates, unused)
     if not running and not roles.numeric("running_total"):
         read_as = "the new faults of each period"
         notices += suspected_total(header, periods.faults, read_as, "running_total")

@@ -8,7 +8,7 @@ from reportgen.manifest.inputs import Faults
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.numbers import read_numbers
-from reportgen.sources.vocabulary import fold, roles_of
+from reportgen.sources.vocabulary import english_words, fold, roles_of, table
 from reportgen.wording import one_line, quoted, some
 
 Covariates = dict[str, NDArray[np.float64]]
@@ -19,11 +19,11 @@ def read_covariates(
     roles: Roles, settings: Faults, at: NDArray[np.intp], period: NDArray[np.intp]
 ) -> tuple[Covariates, list[Notice]]:
     """The covariates that the manifest names, or else every further column of a C-SFRAT file."""
-    table, named = roles.table, settings.covariates
+    path, named = roles.table.path, settings.covariates
     headers = _further_columns(roles) if named is None else _located(roles, named)
     if len(headers) > limits.MAX_COVARIATES:
         cause = f"it has more than {limits.MAX_COVARIATES} covariates"
-        raise SettingNeededError(table.path, cause, "Choose some with [faults] covariates.")
+        raise SettingNeededError(path, cause, "Choose some with [faults] covariates.")
     covariates, notices = {}, []
     for header in headers:
         if named is None and not roles.holds_numbers(header):
@@ -37,10 +37,33 @@ def read_covariates(
         else:
             cause = f"the covariate {quoted(header)} is {values[0]:g} in every period"
             remedy = "It can explain nothing, so remove it from [faults] covariates."
-            raise InputError(table.path, cause, remedy)
+            raise InputError(path, cause, remedy)
     if covariates:
         roles.note("covariates", *covariates)
     return covariates, notices
+
+
+def unused_effort(roles: Roles, settings: Faults) -> tuple[str, ...]:
+    """The unread columns of varying numbers that are named like effort, unless the user chose."""
+    if settings.covariates is not None:
+        return ()
+    return tuple(
+        header
+        for header, column in roles.table.columns.items()
+        if one_line(header) not in roles.used.values()
+        and english_words(header) & set(table("patterns")["effort_words"])
+        and roles.holds_numbers(header)
+        and len(set(column.distinct().values)) > 1
+    )
+
+
+def effort_ignored(headers: tuple[str, ...]) -> Notice:
+    """The warning that a log's effort is not used."""
+    return Notice(
+        "unused-effort",
+        f"The test effort in {some(map(quoted, headers))} is not used, so less testing would pass "
+        "for better software. Name it in [faults] covariates, which also gives a stopping date.",
+    )
 
 
 def constant(name: str, value: float) -> Notice:

@@ -13,7 +13,10 @@ def blocks(result: CovariatesResult, clock: Clock) -> list[Block]:
         return []
     coming = [period for period in result.periods if period.failures is None]
     stretch = clock.duration(coming[-1].end - coming[0].start)
-    planned = Text(sentences(_planned(plans, stretch), _onward(result)), "The planned effort.")
+    blind = None if result.stop else "The report's forecast follows time alone, not the effort."
+    planned = Text(
+        sentences(_planned(plans, stretch), _onward(result), blind), "The planned effort."
+    )
     if plans.best_split is None:
         text = (
             "In the best model no activity raises the failures found, so there is no advice on "
@@ -58,7 +61,6 @@ def _planned(plans: EffortPlans, stretch: str) -> str:
         f"Over {stretch}, it should find {_finds(plans.planned)}.",
         f"That assumes the recent level of {listing(assumed)}." if assumed else None,
         "If effort has drifted one way and this plan reverses that, the range is too narrow.",
-        "The report's forecast follows time alone, and knows nothing of this plan.",
         _caution(plans.planned),
     )
 

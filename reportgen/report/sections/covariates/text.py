@@ -13,7 +13,7 @@ from reportgen.report.page import (
     sentences,
 )
 from reportgen.report.sections import shared
-from reportgen.report.sections.covariates import charts, plans
+from reportgen.report.sections.covariates import charts, plans, stop
 from reportgen.report.words import Clock, estimate, fixed, listing, number
 from reportgen.results.base import Skipped
 from reportgen.results.covariates import Covariate, CovariatesResult, EffortTrend, Finding
@@ -51,6 +51,10 @@ def section(report: Report, clock: Clock) -> Section | None:
     else:
         text = "No covariate gives the effort spent in each period. Add one, such as hours."
         answer = Answer("The data cannot show it", text, "unknown")
+    if when := stop.answer(report, clock):
+        blocks.append(
+            Text(sentences(f"{when.headline}.", when.text, _rule(result)), "When to stop.")
+        )
     blocks += [
         Text(_model(result), "The model."),
         figures(*charts.all_of(result, clock)),
@@ -71,6 +75,14 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     per_effort = charts.all_of(result, clock)[1]
     figure = shared.small("first-test-effort", per_effort.title, per_effort.chart)
     return Panel(whole.id, whole.title, whole.answer, figure)
+
+
+def _rule(result: CovariatesResult) -> str | None:
+    if result.stop is None:
+        return None
+    if result.stop.basis == "efforts":
+        return "The efforts under [release_timing] set this date, and no target rate does."
+    return "Set target_intensity, or the efforts to weigh, under [release_timing] in the manifest."
 
 
 def _comparison(trend: EffortTrend) -> str:

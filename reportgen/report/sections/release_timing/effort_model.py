@@ -9,6 +9,8 @@ from reportgen.results.base import Skipped
 from reportgen.results.release_timing import CycleModel, Optimum, ReleaseTimingResult
 from reportgen.results.report import Report
 
+_NAMES = "effort-model", "The effort of one release cycle"
+
 
 def section(report: Report, clock: Clock) -> Section | None:
     """The appendix on the release-timing paper's effort curve."""
@@ -16,12 +18,19 @@ def section(report: Report, clock: Clock) -> Section | None:
     if isinstance(result, Skipped):
         return None
     model = result.model
+    if report.stop and not isinstance(model, Skipped):
+        text = (
+            "A logarithmic Poisson curve is fitted to the cycle. It knows nothing of the test "
+            "effort, so its dates are left to report.json."
+        )
+        figure = _cycle_figure(model, clock, "The curve, beside the cycle so far")
+        return appendix(*_NAMES, [Text(text), figures(figure)])
     found = model.reason if isinstance(model, Skipped) else _findings(model, clock)
     blocks: list[Block] = [
         Text(sentences(_about_cycle(result, clock), found)),
         figures(None if isinstance(model, Skipped) else _figure(result, model, clock)),
     ]
-    return appendix("effort-model", "The effort of one release cycle", blocks)
+    return appendix(*_NAMES, blocks)
 
 
 def _about_cycle(result: ReleaseTimingResult, clock: Clock) -> str:
@@ -89,7 +98,8 @@ def _figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Fig
     """Effort by release date; where it has no minimum, the cycle's fitted curve."""
     optimum = model.optimum
     if optimum.release is None or optimum.effort is None or not optimum.curve:
-        return _cycle_figure(model, clock)
+        title = "are speeding up in this cycle, so effort has no lowest point"
+        return _cycle_figure(model, clock, f"{clock.nouns.capitalize()} {title}")
     last = optimum.curve[-1].time
     life_cycle = points((p.time, p.effort) for p in model.life_cycle.curve if p.time <= last)
     top = 1.3 * max(optimum.curve[0].effort, optimum.effort, *(p.y or 0 for p in life_cycle), 1)
@@ -114,10 +124,10 @@ def _figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock) -> Fig
     )
 
 
-def _cycle_figure(model: CycleModel, clock: Clock) -> Figure:
+def _cycle_figure(model: CycleModel, clock: Clock, title: str) -> Figure:
     return Figure(
         "release-cycle",
-        f"{clock.nouns.capitalize()} are speeding up in this cycle, so effort has no lowest point",
+        title,
         Plot(
             Axis("Days into the cycle"),
             Axis(f"{clock.nouns.capitalize()}, cumulative"),

@@ -25,8 +25,11 @@ def section(report: Report, clock: Clock) -> Section:
         return shared.skipped(*_NAMES, result)
     if isinstance(advice := result.advice, Skipped):
         return shared.skipped(*_NAMES, advice)
+    if report.stop and report.stop.basis != "efforts":
+        reason = "To have costs set the stopping date, give the efforts under [release_timing]."
+        return shared.skipped(*_NAMES, Skipped(reason=reason))
     blocks: list[Block] = [
-        Text(_reasoning(result, advice, clock), "The advice."),
+        Text(_reasoning(result, advice, clock, dated=report.stop is None), "The advice."),
         Text(_firmness(advice, clock), "How firm it is."),
         figures(_saving_figure(advice, clock)),
     ]
@@ -90,7 +93,7 @@ def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
     return sentences(f"The forecast {clock.noun} rate {rate}{assumed}.", due, doubt)
 
 
-def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
+def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock, dated: bool) -> str:
     now = advice.faults_if_now
     month = advice.month_delay_cost
     target = "The forecast rate does not reach the target rate within that time."
@@ -110,7 +113,7 @@ def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str
         f"too. So waiting pays only if the release would then meet fewer {clock.nouns}.",
         f"Released now, it would meet about {estimate(now.expected)} while supported (90% range "
         f"{estimate(now.low)} to {estimate(now.high)}), as the forecast rate {rate}.",
-        target,
+        target if dated else None,
         f"A 30-day delay {'costs' if month >= 0 else 'saves'} about {number(abs(month))} units "
         "of effort.",
     )

@@ -23,7 +23,7 @@ def section(report: Report, clock: Clock) -> Section | None:
     withheld = report.signal("reports") == "unknown"
     blocks: list[Block] = [
         Text(sentences(_curve(result, clock), _remaining(report, result, clock)), "The curve."),
-        _facts(result, clock),
+        _facts(result, clock, ahead=report.stop is None),
         figures(
             charts.rate(result, clock),
             charts.cumulative(result, clock) if report.remaining is None else None,
@@ -52,7 +52,8 @@ def _remaining(report: Report, result: ReliabilityResult, clock: Clock) -> str |
     return None
 
 
-def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
+def _facts(result: ReliabilityResult, clock: Clock, ahead: bool) -> Facts:
+    """Without `ahead`, only the present: the model of test effort says what is to come."""
     rates, mtbfs = result.intensity_range, result.mtbf_range
     rate_range = "By the fitted curve."
     if rates and rates.high is not None:
@@ -67,6 +68,8 @@ def _facts(result: ReliabilityResult, clock: Clock) -> Facts:
                 "MTBF now", clock.duration(result.mtbf), f"Mean time between {clock.nouns}.{detail}"
             )
         )
+    if not ahead:
+        return Facts(facts)
     facts.append(_remaining_fact(result, clock))
     reached = result.target_reached
     if reached is None:

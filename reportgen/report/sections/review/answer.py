@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from reportgen.report import words
 from reportgen.report.page import Answer, Panel, Tone, sentences
-from reportgen.report.sections import release_timing
+from reportgen.report.sections import covariates, release_timing
 from reportgen.report.sections.upgrade.advice import fixes, guess
 from reportgen.report.words import Clock, count
 from reportgen.results.gates import release_gates
@@ -70,13 +70,19 @@ def _from_commits(review: ReviewResult) -> str:
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
     tone = _TONES[review.decision]
+    stop = covariates.stop.answer(report, clock)
     if review.decision_cause in _BY_GATES:
         headline = _gate_headline(report, review.decision, "the release", released=False)
-        return Panel("", QUESTION, Answer(headline, _uncounted_gate(report) or "", tone))
-    if own_advice(report.release_timing, report.verdict_reasons) is None:
+        text = sentences(_uncounted_gate(report), f"{stop.headline}. {stop.text}" if stop else None)
+        return Panel("", QUESTION, Answer(headline, text, tone))
+    own = own_advice(report.release_timing, report.verdict_reasons)
+    if stop and (report.stop or own is None):
+        said = replace(stop, tone=tone) if review.decision == "hold" else stop
+        return Panel("test-effort", covariates.stop.QUESTION, said)
+    if own is None:
         return None
-    said = release_timing.section(report, clock).answer
-    return Panel("release-timing", QUESTION, replace(said, tone=tone)) if said else None
+    timing = release_timing.section(report, clock).answer
+    return Panel("release-timing", QUESTION, replace(timing, tone=tone)) if timing else None
 
 
 def _named(obstacle: Obstacle, review: ReviewResult) -> str:
