@@ -44,42 +44,80 @@ function addTooltips() {
   addEventListener("scroll", () => show(null), { passive: true });
 }
 
+// What the reader chose is kept in the history entry, so that Back returns to the same view.
+function remember(choice) {
+  try {
+    history.replaceState({ ...history.state, ...choice }, "");
+  } catch {
+    // Safari limits how often this may be called.
+  }
+}
+
 function addSorting(table) {
   const order = new Intl.Collator("en", { numeric: true });
   const compare = (a, b) => (isNaN(a - b) ? order.compare(a, b) : a - b);
+  const key = (cell) => cell.dataset.sort ?? cell.textContent.trim().replace(/^–$/, "");
   const headers = [...table.tHead.rows[0].cells];
+
+  function sort(column, direction) {
+    for (const header of headers) header.ariaSort = null;
+    headers[column].ariaSort = direction > 0 ? "ascending" : "descending";
+    const rows = [...table.tBodies[0].rows].sort((first, second) => {
+      const [a, b] = [first, second].map((row) => key(row.cells[column]));
+      // Projects with no value stay last either way.
+      return a === "" || b === "" ? (a === "") - (b === "") : direction * compare(a, b);
+    });
+    table.tBodies[0].append(...rows);
+    remember({ sorted: [column, direction] });
+  }
+
   headers.forEach((header, column) => {
     const button = document.createElement("button");
     button.append(...header.childNodes);
     header.append(button);
-    button.addEventListener("click", () => {
-      const direction = header.ariaSort === "ascending" ? -1 : 1;
-      for (const other of headers) other.ariaSort = null;
-      header.ariaSort = direction > 0 ? "ascending" : "descending";
-      const rows = [...table.tBodies[0].rows].sort((first, second) => {
-        const [a, b] = [first, second].map((row) => row.cells[column].dataset.sort);
-        // Projects with no value stay last either way.
-        return a === "" || b === "" ? (a === "") - (b === "") : direction * compare(a, b);
-      });
-      table.tBodies[0].append(...rows);
-    });
+    button.addEventListener("click", () => sort(column, header.ariaSort === "ascending" ? -1 : 1));
   });
+  if (headers[history.state?.sorted?.[0]]) sort(...history.state.sorted);
 }
 
-function addFilters(table, form) {
-  const rows = [...table.tBodies[0].rows];
+function addFilters(form) {
+  const plain = (text) => text.replace(/\s+/g, " ").trim().toLowerCase();
+  const lists = [["#projects", "projects"], ["#upgrades", "packages"], [".timeline", null]].map(([table, noun]) => {
+    const rows = [...document.querySelectorAll(`${table} > tbody > tr`)];
+    // Only while a row is shown does innerText leave out what the reader cannot see.
+    return { noun, rows, texts: rows.map((row) => plain(row.innerText)) };
+  });
+  const { text, verdict } = form.elements;
+
+  function apply() {
+    const counts = [];
+    for (const { noun, rows, texts } of lists) {
+      rows.forEach((row, at) => {
+        const judged = !verdict.value || row.dataset.verdict === verdict.value || row.querySelector(`.verdict.${verdict.value}`);
+        row.hidden = !(judged && texts[at].includes(plain(text.value)));
+      });
+      const shown = rows.filter((row) => !row.hidden).length;
+      if (noun && shown < rows.length) counts.push(`${shown} of ${rows.length} ${noun}`);
+    }
+    form.querySelector("output").value = counts.length ? `${counts.join(" and ")} shown` : "";
+    remember({ filter: [text.value, verdict.value] });
+  }
+
   form.hidden = false;
   form.addEventListener("submit", (event) => event.preventDefault());
-  form.addEventListener("input", () => {
-    const text = form.elements.text.value.trim().toLowerCase();
-    const verdict = form.elements.verdict.value;
-    for (const row of rows) {
-      const matches = row.textContent.toLowerCase().includes(text);
-      row.hidden = !matches || (verdict !== "" && row.dataset.verdict !== verdict);
-    }
-    const shown = rows.filter((row) => !row.hidden).length;
-    form.querySelector("output").value = shown < rows.length ? `${shown} of ${rows.length} shown` : "";
-  });
+  form.addEventListener("input", apply);
+  if (history.state?.filter) [text.value, verdict.value] = history.state.filter;
+  apply();
+  // A browser may fill the form in again after this script has run.
+  addEventListener("pageshow", () => setTimeout(apply));
+}
+
+function markCutTables() {
+  for (const box of document.querySelectorAll(".scroll")) {
+    const mark = () => box.parentElement.classList.toggle("cut", box.scrollWidth > box.clientWidth + 1);
+    const observer = new ResizeObserver(() => requestAnimationFrame(mark));
+    for (const each of [box, ...box.children]) observer.observe(each);
+  }
 }
 
 // The address holds the choice, so a link to #version-1.2.3 leads to that release's answer.
@@ -128,8 +166,8 @@ function addPicker(block) {
 
 addTooltips();
 document.querySelectorAll(".versions").forEach(addPicker);
+markCutTables();
 const projects = document.getElementById("projects");
-if (projects) {
-  addSorting(projects);
-  addFilters(projects, document.querySelector(".filters"));
-}
+const filters = document.querySelector(".filters");
+if (projects) addSorting(projects);
+if (filters) addFilters(filters);

@@ -29,7 +29,19 @@ _RENDERED_ASSETS = ("report.css", "screen.css", "print.css", "custom.css", "repo
 _LONG_WORD = re.compile(r"\S{17}")
 _CSS_IMPORT = re.compile(r"^@import\b.*", re.MULTILINE)  # which counts only at the top of a file
 # Fields that only arrange a page, so that a template that ignores them loses nothing.
-_LAYOUT_ONLY = frozenset({"pdf", "narrow", "appendix", "extra_lines", "only", "release_leads"})
+_LAYOUT_ONLY = frozenset(
+    {
+        "pdf",
+        "narrow",
+        "appendix",
+        "extra_lines",
+        "only",
+        "release_leads",
+        "has_own_projects",
+        "in_order",
+        "downloads",
+    }
+)
 _SET_ASIDE = (
     "The shipped one is used where it does not fit. "
     'Make your changes in a fresh copy, or extend "default/NAME".'

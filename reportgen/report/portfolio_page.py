@@ -3,6 +3,7 @@
 import datetime as dt
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
@@ -114,6 +115,20 @@ class PortfolioPage:
     portfolio: Portfolio
     counts: list[tuple[Verdict, int]]
     timeline: UpgradeTimeline | None
+
+    @property
+    def has_own_projects(self) -> bool:
+        """Whether some project is no package of a lock file. The index then opens on projects."""
+        return any(card.slug not in self._packages for card in self.portfolio.projects)
+
+    @property
+    def in_order(self) -> list[Card]:
+        """The projects, and then the packages, each worst first."""
+        return sorted(self.portfolio.projects, key=lambda card: card.slug in self._packages)
+
+    @cached_property
+    def _packages(self) -> set[str | None]:
+        return {row.slug for row in self.portfolio.dependencies}
 
 
 def portfolio_page(portfolio: Portfolio) -> PortfolioPage:

@@ -52,6 +52,16 @@ _MODELS = (
     release_timing.models,
     methods.section,
 )
+# Of a project's many CSV files, those that people take to a spreadsheet.
+_DOWNLOADS = {
+    "review-open": "Open bugs in the way",
+    "review-fixes": "Fixes in this release",
+    "upgrade-fixes": "Fixes in your upgrade",
+    "fixes": "Every fix and its releases",
+    "reports": "Reports over time",
+    "forecast": "Forecast",
+    "effort-plans": "Effort plans",
+}
 _LONGEST_NAME, _LONGEST_MARK = 100, 12
 
 
@@ -72,6 +82,15 @@ class ProjectPage:
             return []
         unanswered = (each for each in self.questions.values() if not each.blocks)
         return [each for each in unanswered if each.answer and each.answer.tone == "unknown"]
+
+    @property
+    def downloads(self) -> dict[str, str]:
+        """The few CSV files that the page leads to, with their labels. None is empty."""
+        body = [section for section in self.sections if not section.appendix]
+        filled = {each.id for each in self.report.ticket_lists if each.rows}
+        filled |= {each.id for each in self.tables}
+        filled |= {figure.id for section in body for figure in section.figures}
+        return {f"{name}.csv": label for name, label in _DOWNLOADS.items() if name in filled}
 
     @property
     def figures(self) -> list[Figure]:

@@ -1,5 +1,6 @@
 """The site in real Chromium."""
 
+import datetime as dt
 import os
 import shutil
 import threading
@@ -11,10 +12,11 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
+import reportgen
 from reportgen.report.outputs import portfolio_files
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Portfolio
-from tests.projects import read_json
+from tests.projects import ROOT, read_json
 from tests.report.awkward import COMPONENTS, NAME, SLUGS
 
 pytestmark = pytest.mark.xdist_group("site")
@@ -145,19 +147,28 @@ def test_awkward_names_stay_text(visit):
     assert "<script>alert(1)</script>" in visit("index.html").locator("#failed").inner_text()
 
 
+def written(portfolio, folder):
+    for name, content in portfolio_files(portfolio, {"html"}, Style()).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return (folder / "index.html").as_uri()
+
+
 def test_an_index_of_500_projects_sorts_and_filters(browser, site, tmp_path):
     cards = Portfolio.model_validate(read_json(site / "portfolio.json")).projects
     many = [
         cards[n % len(cards)].model_copy(
-            update={"slug": f"p{n}", "name": f"Project {n}", "expected": n * 37 % 500}
+            update={
+                "slug": f"p{n}",
+                "name": f"Project {n}",
+                "forecast": "9",
+                "expected": n * 37 % 500,
+            }
         )
         for n in range(500)
     ]
-    for name, content in portfolio_files(Portfolio.of(many, []), {"html"}, Style()).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_bytes(content)
     page = browser.new_page()
-    page.goto((tmp_path / "index.html").as_uri())
+    page.goto(written(Portfolio.of(many, []), tmp_path))
     for expected in (range(500), range(499, -1, -1)):
         page.get_by_role("button", name="Forecast").press("Enter")
         keys = page.eval_on_selector_all(
@@ -191,3 +202,94 @@ def test_any_release_can_be_picked_linked_to_and_read_on_a_phone(visit, site):
     plain = visit(page_name, java_script_enabled=False)
     listed = plain.locator("#table-releases tbody th").all_inner_texts()
     assert listed == [each["version"] for each in reversed(releases)]
+
+
+def shown(page, table="#projects"):
+    names = page.locator(f"{table} tbody tr:visible th").all_inner_texts()
+    return [name.split("\n")[0].strip() for name in names]
+
+
+@pytest.mark.parametrize(
+    ("column", "rising", "falling"),
+    [("Fix time", "bacd", "cabd"), ("Forecast", "cadb", "dacb"), ("What to do", "dbac", "abdc")],
+)
+def test_the_index_sorts_by_what_it_shows(visit, site, tmp_path, column, rising, falling):
+    card = Portfolio.model_validate(read_json(site / "portfolio.json")).projects[0]
+    fields = "name", "fix_time", "recent_median_days", "forecast", "expected", "action", "upgrades"
+    rows = [
+        ("a", "30 days", 30, "20 (9–30) in 13 weeks", 20, "Update now", []),
+        ("b", "4 days", 4, "–", 1, "Stay", []),
+        ("c", "Over half still open", None, "3 (1–9) in 13 weeks", 3, "–", [dt.date(2020, 1, 1)]),
+        ("d", "–", None, "100 (90–130) in 13 weeks", 100, "Replace it", [dt.date(2021, 1, 1)]),
+    ]
+    cards = [
+        card.model_copy(update=dict(zip(fields, row, strict=True), slug=row[0], review=None))
+        for row in rows
+    ]
+    page = visit("index.html")
+    page.goto(written(Portfolio.of(cards, []), tmp_path))
+    for order in (rising, falling):
+        page.get_by_role("button", name=column).click()
+        assert "".join(shown(page)) == order
+
+
+@pytest.mark.parametrize("scheme", ["file", "http"])
+def test_back_returns_to_the_same_filter_and_order(visit, served, scheme):
+    page = visit("index.html")
+    if scheme == "http":
+        page.goto(served + "index.html")
+    page.get_by_label("Verdict").select_option("improving")
+    for _ in range(2):
+        page.get_by_role("button", name="Project").click()
+    before = shown(page)
+    assert 1 < len(before) < len(SLUGS)
+    page.locator("#projects tbody a:visible").first.click()
+    page.go_back()
+    assert page.get_by_label("Verdict").input_value() == "improving"
+    assert shown(page) == before
+
+
+def test_projects_lead_and_find_covers_all_that_is_shown_and_no_more(visit, site, tmp_path):
+    out = reportgen.build(ROOT / "examples/dependencies", tmp_path / "a", formats="json").out
+    packages, own = (Portfolio.model_validate(read_json(f / "portfolio.json")) for f in (out, site))
+    page = visit("index.html")
+    page.goto(written(packages, tmp_path / "b"))
+    assert page.locator("h2").first.inner_text().startswith("Upgrade list")
+    both = Portfolio.of(own.projects + packages.projects, [], packages.dependencies)
+    page.goto(written(both, tmp_path / "c"))
+    assert page.locator("h2").first.inner_text() == "Projects"
+    assert shown(page)[: len(SLUGS)] == [card.name for card in own.projects]
+    page.get_by_label("Find").fill("sim-orm")
+    assert [name[:7] for name in shown(page, "#upgrades") + shown(page)] == ["sim-orm"] * 2
+    assert "1 of 6 packages" in page.locator("output").inner_text()
+    assert "whole history" in page.locator("#projects").text_content()  # a sparkline's title
+    page.get_by_label("Find").fill("whole history")
+    assert shown(page) == shown(page, "#upgrades") == shown(page, ".timeline") == []
+
+
+@pytest.mark.parametrize("width", [375, 736, 800, 900, 1200])
+def test_a_sparkline_stays_in_its_cell(visit, width):
+    spare = """all => all.map(each =>
+        each.closest("td").getBoundingClientRect().right - each.getBoundingClientRect().right)"""
+    page = visit("index.html", viewport={"width": width, "height": 700})
+    assert min(page.eval_on_selector_all(".spark", spare)) > 0
+
+
+def test_a_phone_shows_all_the_contents_and_says_which_tables_are_cut(visit):
+    page = visit("simulated-gateway/index.html", viewport={"width": 375, "height": 700})
+    ends = "all => all.map(each => each.getBoundingClientRect().right)"
+    assert max(page.eval_on_selector_all(".contents a", ends)) <= 375
+    page.wait_for_selector(".cut")
+    page.wait_for_function("""() => [...document.querySelectorAll(".scroll")].every(box =>
+        box.scrollWidth > box.clientWidth + 1 === getComputedStyle(
+            box.parentElement.querySelector(".caption"), "::after").content.includes("Scroll"))""")
+    assert 0 < page.locator(".cut").count() < page.locator(".scroll").count()
+
+
+def test_the_page_leads_to_a_few_of_its_csv_files(visit):
+    links = visit("simulated-gateway/index.html").locator(".data-files a").all()
+    assert [each.get_attribute("href") for each in links][:2] == [
+        "review-open.csv",
+        "review-fixes.csv",
+    ]
+    assert len(links) < 9
