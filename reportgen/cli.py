@@ -156,7 +156,8 @@ def check(
         gates = "" if report.gates else "; no gates are set"
         if not isinstance(report, DependencyRow):
             counted = plural(report.data.faults, report.data.noun)
-            say(f"Checked {slug}: {counted}, {report.verdict}{gates}")
+            verdict = "from commits alone" if report.data.kind == "commits" else report.verdict
+            say(f"Checked {slug}: {counted}, {verdict}{gates}")
             for warning in report.warnings:
                 say(f"  WARNING  {warning.message}")
         elif report.not_looked_up and not report.gates:

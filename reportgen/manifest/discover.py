@@ -13,6 +13,7 @@ from reportgen.manifest.text import marked_encoding, normalised, read_manifest_t
 MANIFEST_NAME = "manifest.toml"
 # Other tools have [dependencies] too, but not with a path to a file.
 _OUR_KEYS = (
+    r"^[ \t]*\[(?:gates|commits|tracker)\]",
     r"""^[ \t]*\[dependencies\].*\n(?:(?![ \t]*\[).*\n)*?[ \t]*path *= *["']""",
     r"""^[ \t]*\[releases\].*\n(?:(?![ \t]*\[).*\n)*?[ \t]*git *= *["']""",
     r"""^[ \t]*(?:faults\.path|dependencies\.path|releases\.git) *= *["']""",
@@ -38,7 +39,7 @@ def is_our_manifest(manifest: Path) -> bool:
     """Whether a file is ours, by pattern, so that one with a mistake is found and reported."""
     raw = manifest.read_bytes() if manifest.is_file() else b""
     text = normalised(raw.decode(marked_encoding(raw) or "utf-8", "replace")).lower()
-    return "[faults" in text or any(re.search(pattern, text, re.M) for pattern in _OUR_KEYS)
+    return "[fault" in text or any(re.search(pattern, text, re.M) for pattern in _OUR_KEYS)
 
 
 def is_clone(path: Path) -> bool:

@@ -142,7 +142,8 @@ def _describe(key: Key, problems: list[ErrorDetails]) -> tuple[str, str]:
     shown = f"{given!r:.60}" if isinstance(given, str) else f"{given!s:.60}"
     if kind == "missing":
         if key[0] == "faults":
-            return "no data file is named", 'Add the lines [faults] and path = "bugs.csv".'
+            clone = 'For a clone alone, add [releases] and git = ".", and have no [tracker].'
+            return "no data file is named", f'Add the lines [faults] and path = "bugs.csv". {clone}'
         return "this key is required", "Add it."
     if kind == "value_error":
         cause, _, remedy = problem["msg"].removeprefix("Value error, ").partition("; ")

@@ -6,21 +6,27 @@ import io
 import subprocess
 import sys
 import tomllib
+from dataclasses import replace
 
 import jsonschema
+import numpy as np
 import pytest
 
 import reportgen
+from reportgen.assessments.origins.assessment import _finding
+from reportgen.assessments.origins.series import OwnBugs
 from reportgen.assessments.project import assess_project
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
+from reportgen.models.own_bugs import fit_discovery
 from reportgen.pipeline.init import write_manifest
 from reportgen.pipeline.schemas import json_schema
 from reportgen.report.first_page import first_page
 from reportgen.report.plain_text import as_csv
 from reportgen.report.project_page import clock_of, project_page
 from tests.clones import DAY, Clone, Simulation, git
+from tests.models.test_own_bugs import simulated
 from tests.projects import ROOT, read_json
 
 
@@ -391,3 +397,28 @@ def test_the_example_shows_what_was_planted_and_leads_with_what_is_known(tmp_pat
     for name in ("badge.svg", "index.html", "origins.csv"):
         text = (site / "courier" / name).read_text().lower()
         assert ("simulated" in text, "not enough evidence" in text) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("new", "old", "least", "most"),
+    [(1, 1, 0, 4), (3, 3, 0, 2), (0.25, 0.25, 0, 2), (3, 1, 22, 40)],
+)
+def test_how_often_a_change_of_pace_is_called_a_change_of_quality(new, old, least, most):
+    """A third of bugs get fixed, until the last release scales that for `new` and `old` code."""
+    random, called = np.random.default_rng(3), 0
+    dates = [dt.date(2010 + year, 1, 1) for year in range(10)]
+    for _ in range(40):
+        cohorts = []
+        for each in simulated(random, 10, rate=0.15):
+            lately = new if each.age == 120 else old
+            chances = np.where(each.bugs > each.age - 120, lately, 1) / 3
+            cohorts.append(replace(each, bugs=each.bugs[random.random(len(chances)) < chances]))
+        series = OwnBugs(list("abcdefghij"), dates, cohorts, False, 0, {}, None)
+        called += _finding(series, 9, fit_discovery(series.before(9))) in ("more", "fewer")
+    assert least <= called <= most
+
+
+def test_a_manifest_that_lacks_its_data_is_not_passed_over_for_the_clone(clone):
+    (clone.path / "manifest.toml").write_text("[gates]\nno_decay = true\n")
+    with pytest.raises(InputError, match=r"no data file is named.*\[releases\]"):
+        report_on(clone.path)

@@ -9,12 +9,12 @@ from reportgen.models.own_bugs import WINDOW, Cohort, Expected, fit_discovery
 RATE, SCALE, SPREAD = 0.05, 300, 0.3
 
 
-def simulated(random, series, gap=120, spread=SPREAD):
-    """Series whose bugs are found at an exponential age, RATE for each unit of size by WINDOW."""
+def simulated(random, series, gap=120, spread=SPREAD, rate=RATE):
+    """Series whose bugs are found at an exponential age, `rate` for each unit of size by WINDOW."""
     cohorts = []
     for age in gap * np.arange(series, 0, -1.0):
         size, factor = random.uniform(100, 900), random.gamma(spread**-2, spread**2)
-        bugs = random.poisson(RATE * size * factor / -np.expm1(-WINDOW / SCALE))
+        bugs = random.poisson(rate * size * factor / -np.expm1(-WINDOW / SCALE))
         ages = np.sort(random.exponential(SCALE, bugs))
         cohorts.append(Cohort(size, age, ages[ages <= age]))
     return cohorts

@@ -172,13 +172,13 @@ def _finding(series: OwnBugs, at: int, model: Discovery) -> Finding:
     found, own = len(cohort.bugs), model.expect(cohort.size, days=cohort.age)
     if own.range[0] <= found <= own.range[1]:
         return "usual"
-    fixed = 1 + sum(len(series.cohorts[each].bugs) - len(before[each].bugs) for each in range(at))
-    due = 1 + sum(model.expect(e.size, e.age, len(e.bugs), cohort.age).mean for e in before)
-    effort = fixed / due
-    low, high = Expected(own.mean * effort, (own.excess + own.mean**2 / fixed) * effort**2).range
-    if found > max(high, own.mean):
-        return "more"
-    return "fewer" if found < min(low, own.mean) else "habits"
+    fixed = sum(len(series.cohorts[each].bugs) - len(before[each].bugs) for each in range(at))
+    due = sum((model.expect(e.size, e.age, len(e.bugs), cohort.age) for e in before), Expected())
+    effort = (fixed + 1) / (due.mean + 1)
+    allowing = Expected(own.mean * effort, (own.excess + own.mean**2 / (fixed + 1)) * effort**2)
+    if found > own.mean:
+        return "more" if found > allowing.range[1] and fixed <= due.range[1] else "habits"
+    return "fewer" if found < allowing.range[0] and fixed >= due.range[0] else "habits"
 
 
 def _every_fix(history: History, fixes: Sequence[Fix], series: OwnBugs | None) -> TicketList:

@@ -28,8 +28,8 @@ def section(report: Report, clock: Clock) -> Section:
         text = sentences(
             "The project's series share one growth curve, scaled by each one's size and by a "
             "random factor, so counts are negative binomial. Recent series weigh most. A series "
-            "has more or fewer bugs than usual only if it is outside its 90% range, and still is "
-            "after allowing for the pace of fixes to older code.",
+            "has more or fewer bugs than usual only if it is outside its 90% range, and the pace "
+            "of fixes to older code does not explain it.",
             f"The curve that was fitted for {latest.series} is {latest.curve}." if latest else None,
         )
         blocks.append(Text(text, "A series' own bugs."))
