@@ -65,6 +65,12 @@ inputs:
   paper:
     description: a4 or letter.
     default: ""
+  pdf:
+    description: brief for two pages, or full for every model too. By default at most eight pages.
+    default: ""
+  show-titles:
+    description: Fetch and show the titles of tickets and the subjects of commits.
+    default: "false"
   fail-on-gates:
     description: Fail when a gate fails or cannot be evaluated.
     default: "false"
@@ -142,6 +148,7 @@ runs:
         INPUT_FETCH: ${{ inputs.fetch }}
         INPUT_FULL: ${{ inputs.full }}
         INPUT_BUILD: ${{ inputs.build }}
+        INPUT_SHOW_TITLES: ${{ inputs.show-titles }}
         INPUT_SHARD: ${{ inputs.shard }}
         INPUT_TODAY: ${{ inputs.today }}
         INPUT_FAIL_ON_GATES: ${{ inputs.fail-on-gates }}
@@ -168,6 +175,7 @@ runs:
         SNAPSHOTS: ${{ steps.prepare.outputs.snapshots }}
         INPUT_FETCH: ${{ inputs.fetch }}
         INPUT_FULL: ${{ inputs.full }}
+        INPUT_SHOW_TITLES: ${{ inputs.show-titles }}
         INPUT_TOKEN: ${{ inputs.token }}
         REPORTGEN_MAX_WAIT: ${{ inputs.max-wait }}
       run: exec "$PYTHON" "$GITHUB_ACTION_PATH/action/snapshots.py" update
@@ -218,6 +226,8 @@ runs:
         INPUT_ACCENT: ${{ inputs.accent }}
         INPUT_TEMPLATES: ${{ inputs.templates }}
         INPUT_PAPER: ${{ inputs.paper }}
+        INPUT_PDF: ${{ inputs.pdf }}
+        INPUT_SHOW_TITLES: ${{ inputs.show-titles }}
         INPUT_FAIL_ON_GATES: ${{ inputs.fail-on-gates }}
       run: '"$PYTHON" "$GITHUB_ACTION_PATH/action/reports.py"'
 

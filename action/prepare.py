@@ -15,7 +15,8 @@ from reportgen.manifest.discover import is_our_manifest
 
 
 def main() -> int:
-    for name in ("fetch", "full", "build", "cache", "fail-on-gates", "fail-on-errors"):
+    flags = "fetch", "full", "build", "cache", "show-titles", "fail-on-gates", "fail-on-errors"
+    for name in flags:
         get_flag(name)
     paths = list(map(Path, get_input_lines("path"))) or [default_path()]
     if get_input("bug-labels") and paths != [own_repository.manifest_path()]:

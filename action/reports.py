@@ -24,7 +24,7 @@ from runner import (
 
 from reportgen.pipeline.publish import FILE_LIST, written_files
 
-_LOOK = ("title", "logo", "accent", "templates", "paper")
+_LOOK = ("title", "logo", "accent", "templates", "paper", "pdf")
 # Each input's flag. A tag is only a hint, since it may belong to one project of several.
 OPTIONS = {name: name for name in ("formats", "as-of", "today", "release", "shard", *_LOOK)}
 OPTIONS["release-tag"] = "tag"
@@ -75,6 +75,7 @@ def without_other_files(site: Path) -> Path:
 def build(site: Path) -> tuple[int, list[str], list[str]]:
     """The exit status, and the errors and warnings that were printed."""
     options = [f"--{flag}={get_input(name)}" for name, flag in OPTIONS.items() if get_input(name)]
+    options += ["--show-titles"] if get_flag("show-titles") else []
     # -P keeps Python from importing modules out of the repository being reported on.
     command = [sys.executable, "-P", "-m", "reportgen", "build", f"--out={site}", *options]
     command += [f"--cache-dir={os.environ['BUILDS']}", "--", *map(str, project_paths())]

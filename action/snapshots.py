@@ -36,7 +36,7 @@ from reportgen.snapshot import read_snapshot
 
 
 def update() -> int:
-    projects = tracked_projects(project_paths())
+    projects = tracked_projects(project_paths(), get_flag("show-titles"))
     # All before any fetch, so that `keep` finds them all even if the job is cancelled.
     for project in projects:
         with suppress(InputError):  # fetching reports the same error
@@ -76,11 +76,11 @@ def keep() -> int:
     return 0
 
 
-def tracked_projects(paths: list[Path]) -> list[Project]:
+def tracked_projects(paths: list[Path], show_titles: bool = False) -> list[Project]:
     projects = []
     for found in find_projects(paths):
         with suppress(InputError):  # the build reports a bad manifest
-            projects.append(load_project(found, require_data=False))
+            projects.append(load_project(found, require_data=False, show_titles=show_titles))
     return list(filter(has_remote_data, projects))
 
 

@@ -47,6 +47,9 @@ Today = Annotated[
 ]
 Release = Annotated[str | None, _option("The version to review.", "VERSION")]
 Tag = Annotated[str | None, _option("Like --release, but a warning if it matches nothing.", "TAG")]
+ShowTitles = Annotated[
+    bool, typer.Option("--show-titles", help="Include tickets' titles and commits' subjects.")
+]
 
 
 def _default_paths() -> list[Path]:
@@ -93,6 +96,10 @@ def build(
     accent: Annotated[str, _option("The accent colour.", "#RRGGBB")] = DEFAULT_ACCENT,
     templates: Annotated[Path | None, _option("Templates that override ours.", "DIR")] = None,
     paper: Annotated[str, _option("The PDF's paper size.", "a4|letter")] = "a4",
+    pdf: Annotated[
+        str | None, _option("Two pages, or every model too. Default: at most 8.", "brief|full")
+    ] = None,
+    show_titles: ShowTitles = False,
 ) -> None:
     """Assess every project and write the site and PDFs."""
     from reportgen.pipeline import site
@@ -115,6 +122,8 @@ def build(
         accent=accent,
         templates=templates,
         paper=paper,
+        pdf=pdf,
+        show_titles=show_titles,
         progress=tell,
     )
     if result.cards or result.rows:
@@ -213,6 +222,7 @@ def init(
 def fetch(
     paths: Paths = None,
     full: Annotated[bool, typer.Option("--full", help="Download everything again.")] = False,
+    show_titles: ShowTitles = False,
 ) -> None:
     """Update each project's tickets and packages. Only this uses the network."""
     from reportgen.manifest.discover import find_projects
@@ -222,7 +232,7 @@ def fetch(
     status = 0
     for found in find_projects(paths or _default_paths()):
         try:
-            project = load_project(found, require_data=False)
+            project = load_project(found, require_data=False, show_titles=show_titles)
             if not has_remote_data(project):
                 say(f"Skipped {found.slug}: its manifest has no [tracker] table")
                 continue

@@ -2,6 +2,7 @@
 
 import difflib
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -16,8 +17,18 @@ from reportgen.manifest.schema import Manifest, Project
 from reportgen.manifest.text import read_manifest_text
 
 
-def load_project(found: Found, *, require_data: bool = True) -> Project:
-    """Read and check a project's manifest. Before a first fetch, pass `require_data=False`."""
+def load_project(found: Found, *, require_data: bool = True, show_titles: bool = False) -> Project:
+    """Read and check a project's manifest. Before a first fetch, pass `require_data=False`.
+
+    `show_titles` turns that setting on, whatever the manifest says.
+    """
+    project = _as_written(found, require_data)
+    if not show_titles:
+        return project
+    return replace(project, manifest=project.manifest.model_copy(update={"show_titles": True}))
+
+
+def _as_written(found: Found, require_data: bool) -> Project:
     origin = found.origin
     if origin.is_dir():
         # Whoever can read the clone can read its subjects.

@@ -114,12 +114,13 @@ class Keys:
             *_contents(_PACKAGE),
             *(part for folder in style.folders for part in _contents(folder)),
             style.logo and style.logo.read_bytes(),
-            (style.title, style.accent, style.paper, style.logo_asset, formats),
+            (style.title, style.accent, style.paper, style.pdf, style.logo_asset, formats),
         )
 
     def of_project(self, project: Project) -> str:
         asked = self._dates(project), self._options.release, self._options.tag
-        return _hash(self._shared, project.slug, project.origin.name, project.digest(), asked)
+        named = project.slug, project.origin.name, project.manifest.show_titles
+        return _hash(self._shared, named, project.digest(), asked)
 
     def of_dependency(self, dependency: Dependency) -> str:
         project = dependency.project

@@ -43,7 +43,9 @@ class LoadedProjects:
         )
 
 
-def load_projects(found: Sequence[Found], warn: Callable[[str], None]) -> LoadedProjects:
+def load_projects(
+    found: Sequence[Found], warn: Callable[[str], None], show_titles: bool = False
+) -> LoadedProjects:
     """Load every manifest. A bad one is listed in `failed`."""
     loaded, owners = LoadedProjects(list(found)), []
     for each in found:
@@ -51,7 +53,7 @@ def load_projects(found: Sequence[Found], warn: Callable[[str], None]) -> Loaded
             if each.origin.name != "manifest.toml" and is_lock_file(each.origin):
                 remedy = f"Write a manifest for it with: reportgen init {each.origin}"
                 raise InputError(each.origin, "it lists dependencies, not faults", remedy)
-            project = load_project(each)
+            project = load_project(each, show_titles=show_titles)
         except InputError as error:
             loaded.failed[each.slug] = str(error)
             if _names_a_lock_file(each):

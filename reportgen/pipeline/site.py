@@ -69,6 +69,8 @@ def build(
     accent: str = DEFAULT_ACCENT,
     templates: PathLike | None = None,
     paper: str = "a4",
+    pdf: str | None = None,
+    show_titles: bool = False,
     progress: Callable[[str], None] = lambda line: None,
 ) -> BuildResult:
     """Build a site, as `reportgen build` does; the keywords are that command's options.
@@ -77,18 +79,19 @@ def build(
     Anything wrong with the call as a whole raises InputError.
     """
     names = formats.split(",") if isinstance(formats, str) else formats
+    length = (pdf or "default").lower()
     options = Options(
         frozenset(name.strip().lower() for name in names if name.strip()),
         parse_day("--as-of", as_of),
         parse_day("--today", today),
-        Style(one_line(title), _path(logo), accent, _path(templates), paper.lower()),
+        Style(one_line(title), _path(logo), accent, _path(templates), paper.lower(), length),
         release,
         tag,
     )
     for warning in unused_templates(options.style):
         progress(f"Warning: {warning}")
     named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    loaded = load_projects(find_projects([Path(path) for path in named]), progress)
+    loaded = load_projects(find_projects([Path(path) for path in named]), progress, show_titles)
     loaded.warn_of_unreviewed(release, progress)
     if shard is not None:
         if not cache:

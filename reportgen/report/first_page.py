@@ -1,5 +1,7 @@
 """The first page: what to do about the release, the verdict, and four subjects at a glance."""
 
+import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,9 +19,11 @@ from reportgen.report.sections import (
     review,
     upgrade,
 )
-from reportgen.report.words import Clock, listing
+from reportgen.report.words import Clock, date, listing
 from reportgen.results.base import Skipped
+from reportgen.results.components import ComponentsResult
 from reportgen.results.origins import OriginsResult
+from reportgen.results.platforms import PlatformsResult
 from reportgen.results.report import Report
 from reportgen.results.verdict import Reason
 from reportgen.wording import plural
@@ -27,8 +31,25 @@ from reportgen.wording import plural
 _PANELS, _MOST_WARNINGS = 4, 3
 _LINE, _HEADING = 120, 50  # the letters that fit across a printed page
 _HALF_LINE, _ANSWER_LINES = 55, 4  # a panel's width, and the lines that its text usually takes
-# These bear on details of the release list, and on nothing that the first page decides.
-_DETAILS = ("unmatched-versions", "repeated-releases", "unused-tags", "late-tags", "fix-not-in-tag")
+# These bear on details of the input, and on nothing that the first page decides.
+_DETAILS = (
+    *("unmatched-versions", "repeated-releases", "unused-tags", "late-tags", "fix-not-in-tag"),
+    *("closed-without-date", "tag-dates", "split-components", "unread-files", "other-products"),
+)
+_FEW_OPEN = (
+    "The data seems to leave out open bugs. More may be open than this report shows, and fixes "
+    "look faster than they are."
+)
+# Where the figures that raised a warning would only puzzle a reader.
+_FOR_THE_READER = {"fixed-only": _FEW_OPEN, "all-closed": _FEW_OPEN}
+# A sentence for whoever builds the report. "Data and assumptions" and the console keep it.
+_REMEDY = re.compile(
+    r"(Export|Choose|Set|List|Check|Label|Run|Move|Name|Add|Delete|Download|To) "
+    r"|.*\b(set \[|set [a-z]+_[a-z]+|under \[)"
+)
+_ISO_DATE = re.compile(r"(?<![\w\"-])\d{4}-\d\d-\d\d(?![\w\"-])")
+# A panel on platforms or components needs this share of the bugs to name one, or else so many.
+_LEAST_SHARE, _ENOUGH_NAMED = 0.2, 300
 
 
 @dataclass(frozen=True)
@@ -43,6 +64,7 @@ class FirstPage:
     warnings: Sequence[Notice]
     more_warnings: int
     extra_lines: int  # roughly, those of a long name or answer, gates, titles, notes and warnings
+    ungated: str | None = None  # why gates that pass do not settle it
     known: Panel | None = None  # in place of the verdict, for a clone alone
 
 
@@ -54,11 +76,11 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         subjects = {
             "reliability": reliability.panel(report, clock),
             "fix times": fix_time.panel(report, clock),
-            "portability": portability_panel(report, clock),
+            "portability": _unless_thin(portability_panel(report, clock), report.platforms),
         } | subjects
         spares = [
             covariates.panel(report, clock),
-            components.panel(report, clock),
+            _unless_thin(components.panel(report, clock), report.components),
             fix_time.backlog_panel(report, clock),
             forecast.record_panel(report, clock),
         ]
@@ -80,7 +102,8 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         subjects = {name: panel for name, panel in subjects.items() if panel}
     panels = [panel for panel in (*subjects.values(), *spares) if panel][:_PANELS]
     lacking = [name for name, panel in subjects.items() if panel is None]
-    warnings = [each for each in report.warnings if each.code not in _DETAILS][:_MOST_WARNINGS]
+    warnings = [_for_the_reader(each) for each in report.warnings if each.code not in _DETAILS]
+    warnings, ungated = warnings[:_MOST_WARNINGS], review.ungated(report)
     return FirstPage(
         release=release,
         release_leads=leads,
@@ -89,7 +112,8 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         lacking=listing(lacking, joiner="or") if lacking and not report.too_little_data else None,
         warnings=warnings,
         more_warnings=len(report.warnings) - len(warnings),
-        extra_lines=_extra_lines(report, release, warnings) + _notes(panels),
+        extra_lines=_extra_lines(report, release, warnings) + _notes(panels) + bool(ungated),
+        ungated=ungated,
         known=origins.overview(report),
     )
 
@@ -100,6 +124,30 @@ def portability_panel(report: Report, clock: Clock) -> Panel | None:
     if systems and systems.answer.tone == "bad" and not (port and port.answer.tone == "bad"):
         return systems
     return port or systems
+
+
+def _unless_thin(
+    panel: Panel | None, result: PlatformsResult | ComponentsResult | Skipped
+) -> Panel | None:
+    """`panel`, unless few bugs say anything on its subject."""
+    if not panel or isinstance(result, Skipped) or panel.target == "portability":
+        return panel
+    needed = min(_LEAST_SHARE * (result.named + result.unnamed), _ENOUGH_NAMED)
+    return panel if result.named >= needed else None
+
+
+def _for_the_reader(notice: Notice) -> Notice:
+    """A warning with what it means for the figures, and without how to mend the input."""
+    first, *rest = re.split(r"(?<=\.) (?=[A-Z])", _FOR_THE_READER.get(notice.code, notice.message))
+    text = " ".join([first, *(each for each in rest if not _REMEDY.match(each))])
+    return Notice(notice.code, _ISO_DATE.sub(_in_words, text))
+
+
+def _in_words(day: re.Match[str]) -> str:
+    try:
+        return date(dt.date.fromisoformat(day[0]))
+    except ValueError:
+        return day[0]
 
 
 def _reasons(report: Report) -> list[Reason]:
@@ -123,6 +171,8 @@ def _extra_lines(report: Report, release: Panel | None, warnings: Sequence[Notic
     titles = sum(bool(ticket.title) for ticket in release.tickets) if release else 0
     titles += bool(release and release.tickets_of)
     answer = max(len(release.answer.text) // _HALF_LINE - _ANSWER_LINES, 0) if release else 0
+    if release and release.key_figures:
+        answer = 1 + len(release.remark) // _HALF_LINE
     return gates + boxes + titles + answer + 2 * min(len(report.name) // _HEADING, 2)
 
 

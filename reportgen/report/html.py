@@ -41,6 +41,7 @@ _LAYOUT_ONLY = frozenset(
         "in_order",
         "downloads",
     }
+    | {"key_figures", "remark", "ungated", "summary_blocks"}
 )
 _SET_ASIDE = (
     "The shipped one is used where it does not fit. "

@@ -1,7 +1,7 @@
 """The files of one project, and those of the portfolio, by name."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 from reportgen.report.charts import values
@@ -13,6 +13,7 @@ from reportgen.report.overrides import TEMPLATE_WARNINGS
 from reportgen.report.pdf import to_pdf
 from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
+from reportgen.report.printing import MOST_PAGES, printed
 from reportgen.report.project_page import ProjectPage, project_page
 from reportgen.report.renderers import Renderers
 from reportgen.report.sections.origins import lead
@@ -32,19 +33,23 @@ def project_files(
     files: dict[str, bytes] = {}
     if "html" in formats or "pdf" in formats:
         templates, page = Templates(style), project_page(report)
-        waits = renderers.draw([figure.chart for figure in page.figures])
+        # The PDF's charts come first, so that it need not wait for the others.
+        shown = printed(page, style).figures if "pdf" in formats else []
+        shown += page.figures if "html" in formats else []
+        charts = {figure.id: figure.chart for figure in shown}
+        waits = renderers.draw(list(charts.values()))
         drawings = {
-            figure.id: Drawing(figure.chart, wait)
-            for figure, wait in zip(page.figures, waits, strict=True)
+            name: Drawing(chart, wait)
+            for (name, chart), wait in zip(charts.items(), waits, strict=True)
         }
         html = partial(templates.render, "project.html", drawings=drawings, formats=formats)
         if "pdf" in formats:
-            pdf = renderers.pdf(
-                html(page=page, pdf=True),
-                "project/",
-                templates.assets(),
-                lambda: {f"project/{name}.svg": each.as_file() for name, each in drawings.items()},
-            )
+            for tight in (False, True):
+                part = printed(page, style, tight)
+                svg = partial(_chart_files, part, drawings)
+                pdf = renderers.pdf(html(page=part, pdf=True), "project/", templates.assets(), svg)
+                if pdf.pages <= MOST_PAGES[style.pdf]:
+                    break
             files["report.pdf"] = pdf.content
             if pdf.missing:
                 warnings = [*report.warnings, missing_font(pdf.missing)]
@@ -79,6 +84,10 @@ def portfolio_files(
     if "html" in formats:
         files |= {**templates.assets(), "index.html": html(pdf=False).encode()}
     return files | _warnings_of(templates)
+
+
+def _chart_files(page: ProjectPage, drawings: Mapping[str, Drawing]) -> dict[str, bytes]:
+    return {f"project/{each.id}.svg": drawings[each.id].as_file() for each in page.figures}
 
 
 def _warnings_of(templates: Templates) -> dict[str, bytes]:

@@ -121,6 +121,8 @@ class Section:
     answer: Answer | None
     blocks: Sequence[Block] = ()
     appendix: bool = False  # models and assumed costs, on which no decision should rest alone
+    # How many blocks make page 2 of the PDF. The rest are printed with the evidence.
+    summary_blocks: int = 0
 
     @property
     def figures(self) -> Iterator[Figure]:
@@ -138,7 +140,10 @@ class Panel:
     answer: Answer
     figure: Figure | None = None
     tickets: Sequence[Ticket] = ()
-    tickets_of: str = ""  # what they are among, if the answer names several kinds
+    tickets_of: str = ""  # what they are among
+    # The answer's text once more, as a row of figures and what those leave unsaid.
+    key_figures: Sequence[Fact] = ()
+    remark: str = ""
 
 
 def figures(*candidates: Figure | None) -> Figures:

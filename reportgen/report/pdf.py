@@ -44,6 +44,7 @@ class Pdf:
 
     content: bytes
     missing: str  # the characters that are in no installed font
+    pages: int
 
 
 def to_pdf(html: str, path: str, assets: Mapping[str, bytes], charts: Charts = dict) -> Pdf:
@@ -78,7 +79,8 @@ class Layout:
                 remedy = _BROKEN_LINK if "anchor" in cause else _BROKEN_FILE
                 raise InputError("the PDF", cause, remedy)
         codes = _MISSING_GLYPH.findall("\n".join(record.getMessage() for record in self._log))
-        return Pdf(content, "".join(sorted({chr(int(code, 16)) for code in codes})))
+        missing = "".join(sorted({chr(int(code, 16)) for code in codes}))
+        return Pdf(content, missing, len(self._document.pages))
 
 
 @functools.lru_cache(maxsize=1)

@@ -14,6 +14,7 @@ from reportgen.report.sections import (
     forecast,
     methods,
     origins,
+    papers,
     platforms,
     portability,
     release_timing,
@@ -43,6 +44,7 @@ _QUESTIONS = (
     upgrade.plan_section,
 )
 _MODELS = (
+    papers.section,
     reliability.models,
     covariates.models,
     fix_time.models,

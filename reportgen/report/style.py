@@ -23,13 +23,14 @@ _LEAST_CONTRAST = 4.8  # a little over WCAG's 4.5, for tinted panels
 
 @dataclass(frozen=True)
 class Style:
-    """A site's title, logo, accent colour, templates and paper size."""
+    """A site's title, logo, accent colour and templates, and its PDFs' paper and length."""
 
     title: str = DEFAULT_TITLE
     logo: Path | None = None
     accent: str = DEFAULT_ACCENT
     templates: Path | None = None
     paper: str = "a4"
+    pdf: str = "default"
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", self.accent):
@@ -37,6 +38,8 @@ class Style:
             raise InputError("--accent", cause, f"Write it like '{DEFAULT_ACCENT}'.")
         if self.paper not in ("a4", "letter"):
             raise InputError("--paper", f"{self.paper!r} is not a size", "Use a4 or letter.")
+        if self.pdf not in ("brief", "default", "full"):
+            raise InputError("--pdf", f"{self.pdf!r} is not a length", "Use brief or full.")
         if self.logo and not (self.logo.is_file() and self.logo.suffix.lower() in _LOGO_TYPES):
             raise InputError(self.logo, "no such image", "Give --logo an SVG, PNG or JPEG file.")
         if self.templates and not self.templates.is_dir():

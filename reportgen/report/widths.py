@@ -1,6 +1,7 @@
 """How wide text is, by estimate rather than by a font's measure, so that every machine agrees."""
 
 import unicodedata
+from functools import lru_cache
 
 from reportgen.report.page import Table
 
@@ -9,6 +10,7 @@ _SHEET, _GAP = 110, 3
 _UNUSUAL = {" .,:;()-Ifijlrt": 0.6, "bdhnopqu": 1.1, "mw%": 1.6, "MW@": 2.05}
 
 
+@lru_cache(maxsize=4096)
 def width(text: str) -> float:
     """The width of `text`, in digits."""
     return sum(map(_letter_width, text))

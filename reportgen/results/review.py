@@ -3,7 +3,9 @@
 import datetime as dt
 from typing import Literal
 
-from reportgen.results.base import Answered, Result, Skipped
+from pydantic import Field
+
+from reportgen.results.base import Answered, Range, Result, Skipped
 from reportgen.results.tickets import Ticket
 
 ObstacleKind = Literal["in_release", "critical", "regressions"]
@@ -50,6 +52,13 @@ class Share(Result):
 
     name: str
     fixes: int
+
+
+class Area(Result):
+    """A folder, and how many of a release's commits change the product's code in it."""
+
+    name: str
+    commits: int
 
 
 class Clearing(Result):
@@ -102,6 +111,8 @@ class EarlierRelease(Result):
     """New faults in the next 30 days; None until those have passed."""
     days_to_patch: int | None
     """To the next release in its series; None if there has been none."""
+    commits: int | None = None
+    """As for the release under review."""
 
 
 class ReviewResult(Decided, Answered):
@@ -145,6 +156,30 @@ class ReviewResult(Decided, Answered):
     """Those of the three counts that are known."""
     previous: list[EarlierRelease]
     """The last five comparable releases, newest first."""
+    named_fixes: list[Ticket] = Field(default_factory=list)
+    """The most severe few of `fixes`; from a clone alone, the newest."""
+    most_severe: list[Ticket] = Field(default_factory=list)
+    """The most severe few open faults in its way, of whatever kind."""
+    open: int | None = None
+    """All open faults, in its way or not."""
+    open_new: int | None = None
+    """Those opened since `follows` came out, or since this release did, if it is out."""
+    named_new: list[Ticket] = Field(default_factory=list)
+    """The most severe few of `open_new`."""
+    put_off: int | None = None
+    """Open faults that are aimed at a higher version, and not at this one."""
+    left_over: int | None = None
+    """Open faults that are aimed only at other releases, which are already out."""
+    commits: int | None = None
+    """Those that it adds to `follows`, less merges. It needs a clone, as do the rest."""
+    breaking: list[Ticket] | None = None
+    """Those of `commits` that are marked as breaking, newest first."""
+    areas: list[Area] = Field(default_factory=list)
+    """The folders that most of `commits` change."""
+    expected_bugs: float | None = None
+    """The bugs in its new code that should be fixed in its first 180 days, by that code's size."""
+    expected_range: Range | None = None
+    """The 90% interval of `expected_bugs`."""
 
     @property
     def counted(self) -> list[Obstacle]:

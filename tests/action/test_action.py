@@ -1,5 +1,6 @@
 """The action's real steps, against a GitHub on loopback."""
 
+import csv
 import json
 import os
 import shutil
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from pypdf import PdfReader
 
 from reportgen.snapshot import read_snapshot
 from tests.action.job import ROOT, TOKEN, Job
@@ -303,3 +305,13 @@ def test_a_release_or_its_tag_is_reviewed(job, name):
     assert result.status == 0, result.log
     assert "v1.1.0" in result.outputs["review"]
     assert f"**{result.outputs['review']}.** Since 1.0.0 it has gained" in result.summary
+
+
+def test_it_takes_the_pdfs_length_and_shows_titles_on_request(job):
+    check_out(job, has_issues=True, private=True)
+    result = job.run(pdf="brief", show_titles="true")
+    assert result.status == 0, result.log
+    assert len(PdfReader(result.outputs["pdf"]).pages) == 2
+    with (job.workspace / "site/app/origins.csv").open(encoding="utf-8-sig") as fixes:
+        assert {bool(row["title"]) for row in csv.DictReader(fixes)} == {True}
+    assert read_snapshot(job.temp / "reportgen-own/app/snapshot.jsonl").tickets[0].title

@@ -146,7 +146,8 @@ def test_the_review_says_what_ships(clone, release, fixes):
 def test_page_one_has_the_four_subjects_and_mentions_a_tracker_once(clone):
     report = report_on(clone.path)
     first = first_page(report, clock_of(report))
-    assert [each.target for each in first.panels] == ["origins", "fixes", "fixes", "upgrade"]
+    assert [each.target for each in first.panels] == ["origins", "fixes", "upgrade", "fixes"]
+    assert first.panels[-1].question == "Where do the fixes go?"  # as only one is for a platform
     said = [each.answer.text for each in (first.known, first.release, *first.panels)]
     assert " ".join(said).count("tracker") == 1
 

@@ -89,7 +89,9 @@ def test_the_slow_severity_and_platform_and_the_surging_component_are_named(tmp_
     ]
     report = assess(write_project(tmp_path, quick + slow + fading))
     assert "slowest for minor and fastest for critical." in everything(report, "fix-time")
-    assert "critical bugs close soonest, minor latest" in everything(report, "fix-time-model")
+    assert "severity “critical” close soonest, and “minor” latest" in everything(
+        report, "fix-time-model"
+    )
     platforms, components = answer(report, "platforms"), answer(report, "components")
     assert (platforms.headline, platforms.tone) == ("Windows is falling behind", "bad")
     assert platforms.text.startswith("Its reports are rising: ")

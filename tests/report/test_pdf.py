@@ -10,9 +10,11 @@ from pypdf import PdfReader
 import reportgen
 from reportgen.report.fonts import missing_font
 from reportgen.report.pdf import to_pdf
-from reportgen.report.style import TEMPLATES
+from reportgen.report.printing import printed
+from reportgen.report.project_page import project_page
+from reportgen.report.style import TEMPLATES, Style
 from reportgen.results.verdict import verdict_label
-from tests.projects import counts, read_json, tickets, write_project
+from tests.projects import DATASETS, assess, counts, read_json, tickets, write_project
 from tests.report.awkward import COMPONENTS, SLUGS
 
 pytestmark = [pytest.mark.xdist_group("site"), pytest.mark.slow]
@@ -47,9 +49,10 @@ def test_page_one_stands_alone_and_the_rest_is_navigable(site, slug):
     for result, question in subjects.items():
         assert question in pages[0] or report[result]["status"] == "skipped"
     marks = dict(bookmarks(reader))
-    assert marks["Contents"] == 1
-    assert marks["Appendix: Models"] <= 9
-    assert len(pages) <= 16
+    reviewed = report["review"]["status"] != "skipped"
+    assert marks["Contents"] == 1 + reviewed
+    assert ("what ships" in pages[1]) == reviewed
+    assert len(pages) <= 8
     for title in ("Is it getting more reliable?", "Data and assumptions", "Appendix: Models"):
         assert title in pages[marks[title]]
     assert all(f"Page {n} of {len(pages)}" in text for n, text in enumerate(pages, start=1))
@@ -73,7 +76,8 @@ def test_every_chart_has_a_text_alternative(site):
         )
 
     alternatives = figures(PdfReader(site / "ie9" / "report.pdf").root_object["/StructTreeRoot"])
-    assert len(alternatives) == (site / "ie9" / "index.html").read_text().count("<figure")
+    shown = printed(project_page(assess(DATASETS / "ie9")), Style())
+    assert len(alternatives) == len(shown.figures) > 0
     assert all(alternatives)
 
 
@@ -110,7 +114,7 @@ def test_a_crowded_first_page_still_fits_on_letter_paper(tmp_path):
     assert reportgen.build(project, tmp_path / "site", formats="pdf,json", paper="letter").built
     assert len(read_json(tmp_path / "site" / "p" / "report.json")["warnings"]) > 3
     reader = PdfReader(tmp_path / "site" / "p" / "report.pdf")
-    assert dict(bookmarks(reader))["Contents"] == 1
+    assert dict(bookmarks(reader))["Contents"] == 2
     assert list(reader.pages[0].mediabox) == [0, 0, 612, 792]
 
 

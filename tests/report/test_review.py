@@ -167,15 +167,17 @@ def test_every_obstacle_is_named_and_not_only_the_chief_one(tmp_path):
         "Also open: 15 critical bugs (12 marked blocker, more than usual) and 1 regression; "
         "the counts can overlap."
     )
-    assert "From the 1 bug aimed at 1.4.0: X-0" in first_page(review_of(tmp_path, rows))
-    alone = first_page(review_of(tmp_path, history(("minor", "1.4"))))
-    assert "Also open" not in alone
-    assert "From the" not in alone
+    page = first_page(review_of(tmp_path, rows))
+    assert "1 Open, aimed at it 15 Open critical 12 marked blocker; 3 before other releases" in page
+    assert re.findall(r"X-\d+ \w+", page) == ["X-12 blocker", "X-11 blocker", "X-10 blocker"]
+    assert "overlap" not in first_page(review_of(tmp_path, history(("minor", "1.4"))))
 
 
 def test_a_median_beyond_a_year_is_not_stated_as_certain(tmp_path):
     report = review_of(tmp_path, history(old_critical=20))
-    assert "some will probably still be open in a year." in first_page(report)
+    assert "some of the 20 critical bugs will probably still be open in a year." in first_page(
+        report
+    )
     assert "| probably not within a year |" in everything(report, "review")
 
 

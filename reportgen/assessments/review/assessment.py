@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ from reportgen.sources.history import HABIT_DAYS, History, Tickets
 from reportgen.wording import one_line, quoted
 
 _COMPARED, _FEWEST_COMPARED = 5, 3
-_NAMED_TICKETS = 10
+_NAMED_TICKETS, _NAMED_FIXES, _MOST_SEVERE = 10, 25, 3
 _MOST_SHARES = 7
 _AFTER_DAYS = 30
 # A backlog that creeps up sets a record at every release, so one must be beaten by a tenth.
@@ -110,10 +110,11 @@ def assess(
         )
         notices += (Notice("review-date-passed", message),)
     if not (tickets and triage):
-        shipped = TicketNames(history, None).listed(
-            "review-fixes", subject.contents.faults(subject.fixes), {}
-        )
-        return Review(_what_ships(subject, planned), notices, (shipped,))
+        names = TicketNames(history, None)
+        shipped = names.listed("review-fixes", subject.contents.faults(subject.fixes), {})
+        previous = _earlier_releases(history, None, subject, {})
+        result = _what_ships(subject, planned, names).model_copy(update={"previous": previous})
+        return Review(result, notices, (shipped,))
     result, lists = _review(history, tickets, subject, planned, incomplete)
     doubt = "uncounted" if uncounted else _doubt(tickets, triage)
     standing = standing_of(result.counted, incomplete, doubted=doubt is not None)
@@ -134,7 +135,7 @@ def _doubt(tickets: Tickets, triage: Triage) -> Doubt | None:
     return "untriaged" if triage.may_hide_over(0) else None
 
 
-def _what_ships(subject: Subject, planned: dt.date | None) -> ReviewResult:
+def _what_ships(subject: Subject, planned: dt.date | None, names: TicketNames) -> ReviewResult:
     """The review as far as it needs no tickets, with all that is open unknown."""
     opens = subject.at is not None and subject.contents.catalogue.opens_series(subject.at)
     return ReviewResult(
@@ -154,6 +155,7 @@ def _what_ships(subject: Subject, planned: dt.date | None) -> ReviewResult:
         open_regressions=None,
         obstacles=[],
         previous=[],
+        named_fixes=names.shown(subject.contents.faults(subject.fixes), _NAMED_FIXES),
     )
 
 
@@ -184,13 +186,13 @@ def _review(
             [] if kind == "in_release" else [getattr(each, f"open_{kind}") for each in previous]
         )
         shown = names.shown(np.flatnonzero(waiting), _NAMED_TICKETS)
-        most_severe = (frame["severity"][waiting] == shown[0].severity).sum() if shown else 0
+        as_severe = (frame["severity"][waiting] == shown[0].severity).sum() if shown else 0
         obstacles.append(
             Obstacle(
                 kind=kind,
                 open=int(waiting.sum()),
                 tickets=shown,
-                open_at_gravest=int(most_severe),
+                open_at_gravest=int(as_severe),
                 clearing=clearing(faults, history.as_of, planned) if faults else None,
                 usual=_against(int(waiting.sum()), earlier),
             )
@@ -214,8 +216,11 @@ def _review(
         "obstacles": obstacles,
         "previous": previous,
     }
-    result = ReviewResult(**dict(_what_ships(subject, planned)) | found)
+    found |= _still_open(tickets, subject, names)
+    result = ReviewResult(**dict(_what_ships(subject, planned, names)) | found)
     known = {kind: chosen for kind, chosen in kinds.items() if chosen is not None}
+    counted = is_open & np.any([known[each.kind] for each in result.counted], axis=0)
+    most_severe = names.shown(np.flatnonzero(counted), _MOST_SEVERE)
     in_the_way = names.by_severity(np.flatnonzero(is_open & np.any([*known.values()], axis=0)))
     headers = {"in_release": "aimed at it", "regressions": "regression"}
     more = {
@@ -223,10 +228,35 @@ def _review(
         for kind, header in headers.items()
         if kind in known
     }
-    return result, (
+    return result.model_copy(update={"most_severe": most_severe}), (
         names.listed("review-fixes", names.by_severity(fixed), {}),
         names.listed("review-open", in_the_way, more),
     )
+
+
+def _still_open(tickets: Tickets, subject: Subject, names: TicketNames) -> dict[str, Any]:
+    """The review's fields on all open faults, whether or not they are in its way."""
+    is_open, catalogue = tickets.frame["open"].to_numpy(), subject.contents.catalogue
+    found: dict[str, Any] = {"open": int(is_open.sum())}
+    if last := subject.name if subject.released else subject.follows:
+        since = catalogue.times[catalogue.names.index(last)]
+        new = np.flatnonzero(is_open & (tickets.frame["opened"].to_numpy() >= since))
+        found |= {"open_new": len(new), "named_new": names.shown(new, _NAMED_TICKETS)}
+    if subject.aimed is None or not _still_plans(tickets):
+        return found
+    targets, elsewhere = Targets(tickets, catalogue), is_open & ~subject.aimed
+    out = {
+        name
+        for name, version in targets.versions.items()
+        if (at := catalogue.find(version)) is not None and catalogue.dates[at] <= catalogue.as_of
+    }
+    planned = targets.naming(targets.versions.keys() - out)
+    found["left_over"] = int((elsewhere & targets.naming(out) & ~planned).sum())
+    if subject.at is not None and catalogue.scheme.numbered:
+        own = catalogue.versions[subject.at]
+        higher = {name for name, each in targets.versions.items() if each and each > own}
+        found["put_off"] = int((elsewhere & targets.naming(higher - out)).sum())
+    return found
 
 
 def _still_plans(tickets: Tickets) -> bool:
@@ -237,10 +267,12 @@ def _still_plans(tickets: Tickets) -> bool:
 
 
 def _earlier_releases(
-    history: History, tickets: Tickets, subject: Subject, kinds: dict[ObstacleKind, Flags | None]
+    history: History,
+    tickets: Tickets | None,
+    subject: Subject,
+    kinds: dict[ObstacleKind, Flags | None],
 ) -> list[EarlierRelease]:
-    frame, contents, catalogue = tickets.frame, subject.contents, subject.contents.catalogue
-    opened, closed = frame["opened"].to_numpy(), frame["closed"].to_numpy()
+    contents, catalogue = subject.contents, subject.contents.catalogue
     if subject.at is None:
         comparable = list(catalogue.on_main_line)
         until = history.span
@@ -250,17 +282,24 @@ def _earlier_releases(
         until = catalogue.times[subject.at]
     # Before the history began, nothing was open only because nothing was recorded.
     earlier = [at for at in comparable if 0 < catalogue.times[at] < until and contents.sees(at)]
-    targets, timed, found = Targets(tickets, catalogue), tickets.closed_at_a_time, []
+    targets, found = Targets(tickets, catalogue), []
     for at in sorted(earlier, key=lambda at: (catalogue.times[at], at))[::-1][:_COMPARED]:
         time, date = catalogue.times[at], catalogue.dates[at]
-        cut = np.where(timed, catalogue.moments[at], time)  # as for the fixes that it holds
-        waiting = (opened < time) & (frame["open"].to_numpy() | (closed >= cut))
-        aimed = None if kinds["in_release"] is None else targets.aimed_at(catalogue.versions[at])
-        counts = {
-            f"open_{kind}": None if chosen is None else int((chosen & waiting).sum())
-            for kind, chosen in (kinds | {"in_release": aimed}).items()
-        }
-        after = np.diff(np.searchsorted(opened, [time, time + _AFTER_DAYS]))[0]
+        counts: dict[str, Any] = {f"open_{kind}": None for kind in get_args(ObstacleKind)}
+        after = None
+        if tickets:
+            frame = tickets.frame
+            opened, closed = frame["opened"].to_numpy(), frame["closed"].to_numpy()
+            # As for the fixes that it holds.
+            cut = np.where(tickets.closed_at_a_time, catalogue.moments[at], time)
+            waiting = (opened < time) & (frame["open"].to_numpy() | (closed >= cut))
+            for kind, chosen in kinds.items():
+                if chosen is not None:
+                    own = (
+                        targets.aimed_at(catalogue.versions[at]) if kind == "in_release" else chosen
+                    )
+                    counts[f"open_{kind}"] = int((own & waiting).sum())
+            after = np.diff(np.searchsorted(opened, [time, time + _AFTER_DAYS]))[0]
         patched = catalogue.newest_patch(at) > at and catalogue.times[at + 1] < history.span
         found.append(
             EarlierRelease(

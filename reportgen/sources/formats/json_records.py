@@ -11,6 +11,7 @@ from reportgen.errors import InputError
 from reportgen.sources.formats.pages import page_of
 from reportgen.sources.formats.rows import tabulate
 from reportgen.sources.formats.table import (
+    BROWSE_LINK,
     ColumnBuilder,
     Page,
     RawTable,
@@ -34,6 +35,10 @@ _DETAILS = frozenset(
 )
 # An object with one of these may be a record itself, rather than a wrapper.
 _RECORD_ROLES = frozenset({"opened", "date", "id", "status", "release"})
+# Jira's `self`. Atlassian's gateway, which OAuth apps use, does not say where the site is.
+_JIRA_API = re.compile(
+    r"(?!https://api\.atlassian\.com/)(.+)/rest/(?:api|agile)/[\w.]+/issue/[\w-]+"
+)
 _DEEPEST_WRAPPING = 8
 _BETWEEN_VALUES = re.compile(r"(?:[\s,\ufeff\x1a\x1e]+|(?://|```).*)*")
 # Numbers stay as they were written; raw line breaks in strings are forgiven.
@@ -116,6 +121,9 @@ class _Reader:
         if isinstance(custom := fields.get("customFields"), list):  # YouTrack's State and Type
             named = (each for each in custom if isinstance(each, dict))
             fields = {_text(each.get("name")): each.get("value") for each in named} | fields
+        if "self" in fields and (site := _JIRA_API.fullmatch(_text(fields["self"]))):
+            key = _text(fields.get("key"))
+            fields = {**fields, BROWSE_LINK: f"{site[1]}/browse/{key}" if key else ""}
         if len(self.keys) < 1000:
             self.keys.update(dict.fromkeys(fields))
         cells = {

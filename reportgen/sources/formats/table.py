@@ -20,6 +20,7 @@ from reportgen.wording import one_line
 
 Mask = NDArray[np.bool_]  # one flag per row
 Condenser = Callable[[str], str]
+BROWSE_LINK = "browse link"  # a column that the readers make: a Jira ticket's own page
 # Ends each item of a cell that is a list: a JSON array, or a header that repeats.
 ITEM_END = "\x1f"
 _BATCH_ROWS = 1000  # small enough to stay in the processor's cache

@@ -11,6 +11,7 @@ from reportgen.errors import InputError
 from reportgen.sources import limits
 from reportgen.sources.formats.pages import page_of
 from reportgen.sources.formats.table import (
+    BROWSE_LINK,
     ITEM_END,
     ColumnBuilder,
     RawTable,
@@ -123,6 +124,8 @@ def _cells(record: Element) -> dict[str, str]:
             cells["resolution"] = "Unresolved"  # in whatever language
         else:
             cells.setdefault(field.tag, _text(field))
+    if "key" in cells and cells.get("link", "").endswith(f"/browse/{cells['key']}"):
+        cells[BROWSE_LINK] = cells["link"]
     if "summary" in cells:
         cells.pop("title", None)  # Jira's is the summary with the key in front
     return cells

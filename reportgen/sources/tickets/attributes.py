@@ -13,7 +13,7 @@ from reportgen.errors import Notice
 from reportgen.manifest.inputs import Faults
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.names import items_of, one_spelling, word_of
-from reportgen.sources.formats.table import ITEM_END, Column, Mask
+from reportgen.sources.formats.table import BROWSE_LINK, ITEM_END, Column, Mask
 from reportgen.sources.tickets import labels as conventions
 from reportgen.sources.tickets.severities import read_severities
 from reportgen.sources.vocabulary import fold, same_name, says
@@ -100,6 +100,7 @@ def read_attributes(roles: Roles, settings: Faults, show_titles: bool) -> Attrib
     if settings.regression_labels is None:
         regression = labelled | marks.where(lambda each: free_text.REGRESSION in each)
     own_urls = roles.tracker.urls_are_own or "url" in roles.named
+    own_urls = own_urls or BROWSE_LINK in roles.table.columns
     nothing = Column.blank(len(roles.table))
 
     spelling = one_spelling()

@@ -195,7 +195,7 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
         )
         for severity, colour in zip(shown, CATEGORIES, strict=False)
     ]
-    title = f"Over the whole history, {test.fastest} bugs close soonest, {test.slowest} latest"
+    title = f"Bugs of severity “{test.fastest}” close soonest, and “{test.slowest}” latest"
     return Figure(
         "fix-time-moving-average",
         title if test.separate else "Severities show no clear difference in speed",

@@ -156,7 +156,7 @@ def _range(times: FixTimes) -> str:
     if span is None:
         return ""
     if span.high is None:
-        return f" (90% range {days(span.low)} or more)"
+        return " (and it may well be longer)"
     if days(span.low) == days(span.high):
         return ""
     return f" (90% range {words.between(days(span.low), days(span.high))})"

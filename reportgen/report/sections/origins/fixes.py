@@ -99,6 +99,8 @@ def platforms_panel(report: Report, clock: Clock) -> Panel | None:
     """The platforms that the fixes are for."""
     if not isinstance(origins := report.origins, OriginsResult) or not origins.fixes:
         return None
+    if not origins.platforms or origins.platforms[0].recent < _FEWEST_FIXES:
+        return None
     bars = _bars(origins.platforms, _MOST_SMALL_BARS)
     figure = shared.small("first-fix-platforms", "Fixes by platform", bars)
     return Panel(_NAMES[0], "Which platforms need fixes?", _platforms(origins), figure)

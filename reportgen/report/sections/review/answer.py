@@ -3,8 +3,14 @@
 from dataclasses import replace
 
 from reportgen.report import words
-from reportgen.report.page import Answer, Panel, Tone, sentences
+from reportgen.report.page import Answer, Fact, Panel, Tone, sentences
 from reportgen.report.sections import covariates, release_timing
+from reportgen.report.sections.review.facts import (
+    commits_fact,
+    earlier_range,
+    expected_fact,
+    fixes_fact,
+)
 from reportgen.report.sections.upgrade.advice import fixes, guess
 from reportgen.report.words import Clock, count
 from reportgen.results.gates import release_gates
@@ -14,8 +20,9 @@ from reportgen.results.review import Clearing, Decision, Doubt, NoReview, Obstac
 from reportgen.wording import one_line, plural
 
 QUESTION = "When should maintainers release?"
-_NAMED_TICKETS = 3
+KINDS = {"in_release": "Aimed at it", "critical": "Critical", "regressions": "Regressions"}
 _NOUNS = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
+_NEEDS_OPEN_BUGS = "Readiness depends on open bugs, which are not known."
 _BY_GATES = ("gate-failed", "gate-unknown")
 _DOUBTS: dict[Doubt | None, str] = {
     "uncounted": "More may be open: see the warnings.",
@@ -35,12 +42,56 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     review = report.review
     if isinstance(review, NoReview):
         return _without_review(report, review, clock)
-    main = review.main
-    tickets = [each for each in main.tickets if each.id][:_NAMED_TICKETS] if main else []
+    tickets = [each for each in review.most_severe if each.id]
     question = f"Release review: {review.version}" if review.version else QUESTION
-    among = _named(main, review) if tickets and main and _others(review, main) else ""
-    said = answer(report, review, clock)
-    return Panel("review", question, said, tickets=tickets, tickets_of=among)
+    main = review.main
+    remark = sentences(
+        _outlook(review, main, _named(main, review)) if main else _in_the_way(report, review),
+        "The counts can overlap." if main and _others(review, main) else None,
+        _cautions(report, review, clock),
+    )
+    return Panel(
+        "review",
+        question,
+        answer(report, review, clock),
+        tickets=tickets,
+        tickets_of="most severe in its way" if tickets else "",
+        key_figures=_key_figures(review),
+        remark=_NEEDS_OPEN_BUGS if report.data.kind == "commits" else remark,
+    )
+
+
+def _key_figures(review: ReviewResult) -> list[Fact]:
+    """What it ships, and then each kind of open bug in its way; from a clone alone, its size."""
+    facts = [fixes_fact(review)]
+    for each in review.counted:
+        notes = [marked] if (marked := _marked(each)) else []
+        if each.usual:
+            notes.append(f"{earlier_range(review.earlier_counts(each))} before other releases")
+        label = (
+            "Open, aimed at it" if each.kind == "in_release" else f"Open {KINDS[each.kind].lower()}"
+        )
+        facts.append(Fact(label, count(each.open), "; ".join(notes)))
+    if review.open is None:
+        facts += [commits_fact(review), expected_fact(review)]
+    elif len(facts) < 4 and not review.incomplete:
+        facts.append(Fact("Open in all", count(review.open)))
+    return [fact for fact in facts if fact]
+
+
+def ungated(report: Report) -> str | None:
+    """Why the gates have all passed, and yet the decision is not to go ahead."""
+    review, gates = report.review, release_gates(report.gates)
+    if not gates or review.decision == "go" or review.decision_cause in _BY_GATES:
+        return None
+    if any(gate.outcome != "passed" for gate in gates) or isinstance(review, NoReview):
+        return None
+    keys = {gate.key for gate in gates}
+    waiting = [_named(it, review) for it in review.counted if it.open and it.gate not in keys]
+    if not waiting:
+        return None
+    effect = "holds the release" if review.decision == "hold" else "needs a look"
+    return f"Still open: {words.listing(waiting)}. No gate covers that, and it {effect}."
 
 
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
@@ -48,16 +99,17 @@ def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
     if report.data.kind == "commits":
         return Answer(_headline(report, review), _from_commits(review), _TONES[review.decision])
     text = sentences(
-        _contents(review),
-        _in_the_way(report, review),
-        _DOUBTS.get(review.doubt),
-        _untriaged(report, review),
-        _uncounted_gate(report),
+        _contents(review), _in_the_way(report, review), _cautions(report, review, clock)
     )
+    return Answer(_headline(report, review), text, _TONES[review.decision])
+
+
+def _cautions(report: Report, review: ReviewResult, clock: Clock) -> str:
+    text = sentences(_DOUBTS.get(review.doubt), _untriaged(report, review), _uncounted_gate(report))
     own = own_advice(report.release_timing, report.verdict_reasons)
     if own and own.action == "wait" and not review.released:
         text = sentences(text, release_timing.second_opinion(report, clock))
-    return Answer(_headline(report, review), text, _TONES[review.decision])
+    return text
 
 
 def _from_commits(review: ReviewResult) -> str:
@@ -65,7 +117,7 @@ def _from_commits(review: ReviewResult) -> str:
     if review.follows:
         since = f"{'It follows' if review.version else 'The highest release is'} {review.follows}."
     out = f"It came out on {words.date(review.released)}." if review.released else None
-    return sentences(out, since, "Readiness depends on open bugs, which are not known.")
+    return sentences(out, since, _NEEDS_OPEN_BUGS)
 
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
@@ -197,8 +249,7 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
     state = f"Still open: {_named(main, review)}"
     if main.usual:
         earlier = review.earlier_counts(main)
-        spread = words.between(count(min(earlier)), count(max(earlier)))
-        state += f", against {spread} just before the last {len(earlier)} releases"
+        state += f", against {earlier_range(earlier)} just before the last {len(earlier)} releases"
     gated = {gate.key for gate in release_gates(report.gates)}
     if gated and main.gate not in gated and review.decision_cause not in _BY_GATES:
         state += ", which no gate covers"
@@ -212,22 +263,33 @@ def _others(review: ReviewResult, main: Obstacle) -> str | None:
         if each is main or not each.open:
             continue
         notes = ["more than usual"] if each.usual == "more" else []
-        if each.open_at_gravest < each.open and (severity := each.tickets[0].severity):
-            notes.insert(0, f"{each.open_at_gravest:,} marked {one_line(severity, 24)}")
+        if marked := _marked(each):
+            notes.insert(0, marked)
         named.append(_named(each, review) + (f" ({', '.join(notes)})" if notes else ""))
     return f"Also open: {words.listing(named)}; the counts can overlap." if named else None
 
 
-def _outlook(review: ReviewResult, main: Obstacle) -> str | None:
+def _marked(obstacle: Obstacle) -> str | None:
+    """How many have the highest severity among them, unless all do."""
+    if obstacle.open_at_gravest < obstacle.open and (severity := obstacle.tickets[0].severity):
+        return f"{obstacle.open_at_gravest:,} marked {one_line(severity, 24)}"
+    return None
+
+
+def _outlook(review: ReviewResult, main: Obstacle, named: str = "") -> str | None:
+    """When the bugs should close. They are `named` where no sentence before this one does so."""
     clearing = main.clearing
     if clearing is None:
         return None
+    among = f" of the {named}" if named else ""
+    alone = f"the {named.removeprefix('1 ')}" if named else "it"
     if clearing.on == review.planned:
         return (
-            f"At the usual pace about {count(clearing.expected_open)} will remain on "
+            f"At the usual pace about {count(clearing.expected_open)}{among} will remain on "
             f"{words.date(clearing.on)} (90% range {clearing.low:,} to {clearing.high:,})."
         )
     if clearing.days is None:
-        lingering = "it" if main.open == 1 else "some"
+        lingering = alone if main.open == 1 else f"some{among}"
         return f"At the usual pace {lingering} will probably still be open in a year."
-    return f"At the usual pace {'it' if main.open == 1 else 'all'} should close {clears(clearing)}."
+    every = alone if main.open == 1 else f"all{among}"
+    return f"At the usual pace {every} should close {clears(clearing)}."

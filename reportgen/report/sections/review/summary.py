@@ -1,0 +1,198 @@
+"""The release on one page: what ships, what is open, and what to expect."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from reportgen.report.page import Block, Fact, Facts, Links, Table, Text, sentences
+from reportgen.report.sections import shared
+from reportgen.report.sections.review import facts
+from reportgen.report.sections.review.answer import KINDS
+from reportgen.report.words import Shown, count, days
+from reportgen.results.base import OTHERS
+from reportgen.results.report import Report
+from reportgen.results.review import Obstacle, ReviewResult
+from reportgen.results.tickets import Ticket
+from reportgen.wording import one_line
+
+_UNKNOWN = {
+    "in_release": "No fix versions or milestones say which bugs are aimed at it.",
+    "critical": "The data does not say which bugs are critical.",
+    "regressions": "Too few bugs are marked as regressions to tell.",
+}
+_FILES = {"review-fixes": "Its fixes", "review-open": "The open bugs"}
+_MOST_PLACES = 5
+
+
+def blocks(report: Report, review: ReviewResult) -> list[Block]:
+    """The blocks of page 2. What the data cannot give is left out."""
+    obstacles = sorted(review.obstacles, key=lambda each: each not in review.counted)
+    found = (
+        *_ships(review),
+        _open_facts(review),
+        *(_obstacle(review, each) for each in obstacles if each.open),
+        _new_tickets(review),
+        Text(
+            _limits(report, review),
+            "What the review cannot see.",
+            files=shared.ticket_files(report, _FILES),
+        ),
+        _how_to_get_more(report, review),
+    )
+    return [block for block in found if block]
+
+
+def label(review: ReviewResult, kind: str) -> str:
+    """A kind of open bug, as a heading."""
+    coming = kind == "in_release" and not review.version
+    return "Aimed at a coming release" if coming else KINDS[kind]
+
+
+def _ships(review: ReviewResult) -> list[Block | None]:
+    fixes = facts.fixes_fact(review)
+    breaking = review.breaking or []
+    row = (
+        fixes,
+        facts.commits_fact(review) or _earlier_fixes(review),
+        Fact("Marked as breaking", count(len(breaking)), "among its commits") if breaking else None,
+        facts.expected_fact(review) or _reports_after(review),
+    )
+    shown = [fact for fact in row if fact]
+    listed = fixes is not None and review.sees_fixes
+    return [
+        Facts(shown) if shown else None,
+        _fixes(review) if listed else None,
+        _table("review-breaking", f"Marked as breaking: {count(len(breaking))}", breaking, True),
+        _concentration(review) if listed else None,
+    ]
+
+
+def _fixes(review: ReviewResult) -> Table | None:
+    """The fixes by title; where they have none, their ids by severity."""
+    named = review.named_fixes
+    order = "most severe" if any(each.severity for each in named) else "newest"
+    title = f"Its fixes: {count(review.fixes)}, the {order} first"
+    if any(each.title for each in named):
+        return _table("review-fixes", title, named, commits=review.open is None)
+    rows = [
+        (severity or "Not given", shared.ticket_links(list(tickets)))
+        for severity, tickets in groupby((it for it in named if it.id), lambda it: it.severity)
+    ]
+    if not rows or review.open is None:  # bare hashes tell a reader nothing
+        return None
+    if review.fixes > len(named):
+        title = f"Its fixes: the {order} {len(named)} of {count(review.fixes)}"
+    return Table("review-fixes", title, ("Severity", "Tickets"), rows)
+
+
+def _earlier_fixes(review: ReviewResult) -> Fact | None:
+    if len(earlier := [each.fixes for each in review.previous]) < 2:
+        return None
+    return Fact(
+        "Fixes in earlier releases", facts.earlier_range(earlier), _like(review, len(earlier))
+    )
+
+
+def _reports_after(review: ReviewResult) -> Fact | None:
+    after = [each.reports_after for each in review.previous if each.reports_after is not None]
+    if len(after) < 2:
+        return None
+    detail = f"in the 30 days after each of {_like(review, len(after))}, against any version"
+    return Fact("Bug reports to expect", facts.earlier_range(after), detail)
+
+
+def _like(review: ReviewResult, releases: int) -> str:
+    kind = {"series": "new series", "patch": "patches"}.get(review.kind or "", "releases")
+    return f"the last {releases} {kind}"
+
+
+def _concentration(review: ReviewResult) -> Text | None:
+    if review.areas:
+        unit, places = "Commits by folder", [(each.name, each.commits) for each in review.areas]
+    else:
+        unit = "Fixes by component"
+        places = [(each.name, each.fixes) for each in review.by_component if each.name != OTHERS]
+    named = [f"{one_line(name, 40)} {count(number)}" for name, number in places[:_MOST_PLACES]]
+    return Text(f"{unit}: {', '.join(named)}.", "Where the change is.") if named else None
+
+
+def _open_facts(review: ReviewResult) -> Facts | None:
+    if review.open is None or (review.incomplete and not review.open):
+        return None
+    row = [
+        Fact("Open bugs", count(review.open), "the data may lack some" if review.incomplete else "")
+    ]
+    if review.open_new is not None:
+        row.append(
+            Fact("New", count(review.open_new), f"opened since {_last(review)}, and still open")
+        )
+    if review.untriaged is not None and review.open_critical is not None:
+        row.append(Fact("Untriaged", count(review.untriaged), "open, with no severity"))
+    if review.put_off is not None:
+        more = f"; {count(review.left_over)} more at one that is out" if review.left_over else ""
+        row.append(Fact("Put off", count(review.put_off), f"aimed at a later release{more}"))
+    elif review.left_over is not None:
+        row.append(Fact("Left over", count(review.left_over), "aimed at releases that are out"))
+    return Facts(row)
+
+
+def _last(review: ReviewResult) -> str | None:
+    return review.version if review.released else review.follows
+
+
+def _obstacle(review: ReviewResult, obstacle: Obstacle) -> Table | None:
+    title = f"{label(review, obstacle.kind)}: {count(obstacle.open)} open"
+    return _table(f"review-{obstacle.kind.replace('_', '-')}", title, obstacle.tickets, aged=True)
+
+
+def _new_tickets(review: ReviewResult) -> Table | None:
+    title = f"New since {_last(review)}: {count(review.open_new)} open"
+    return _table("review-new", title, review.named_new, aged=True)
+
+
+def _table(
+    name: str, title: str, tickets: Sequence[Ticket], commits: bool = False, aged: bool = False
+) -> Table | None:
+    """Tickets, or `commits`, with those of their columns that they have."""
+    if not tickets:
+        return None
+    columns: dict[str, list[str]] = {
+        "Commit" if commits else "Ticket": [
+            Links([(each.id or ("Restricted" if each.restricted else "No id"), each.link)])
+            for each in tickets
+        ]
+    }
+    if aged or any(each.severity for each in tickets):
+        columns["Severity"] = [each.severity or "–" for each in tickets]
+    if aged:
+        columns["Age"] = [Shown(days(each.age_days), each.age_days) for each in tickets]
+    if titled := any(each.title for each in tickets):
+        columns["Subject" if commits else "Title"] = [each.title or "" for each in tickets]
+    rows = list(zip(*columns.values(), strict=True))
+    return Table(name, title, list(columns), rows, most=max(len(rows), 1), narrow=not titled)
+
+
+def _limits(report: Report, review: ReviewResult) -> str:
+    if report.data.kind == "commits":
+        return "It sees only the commits: no open bugs or test results."
+    known = {each.kind for each in review.obstacles}
+    return sentences(
+        "It sees only the bugs in the tracker, and no features or tests.",
+        *(text for kind, text in _UNKNOWN.items() if kind not in known),
+        "Open bugs are counted on the report's date, not the release's."
+        if review.released
+        else None,
+    )
+
+
+def _how_to_get_more(report: Report, review: ReviewResult) -> Text | None:
+    """How to get the titles and links that the tables lack."""
+    named = [
+        each for each in (*review.named_fixes, *review.most_severe, *review.named_new) if each.id
+    ]
+    titles = "For titles, build with --show-titles, from data that has them."
+    links = 'For links, set link = "https://…/{id}" under [faults] in the manifest.'
+    text = sentences(
+        None if any(each.title for each in named) else titles,
+        None if any(each.link for each in named) or report.data.kind == "commits" else links,
+    )
+    return Text(text) if named and text else None
