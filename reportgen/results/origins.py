@@ -88,8 +88,8 @@ class Latest(Result):
 
     series: str
     finding: Finding
-    """habits: its count is outside the range, but fixes to older code have moved the same way, as
-    when commits are worded otherwise or maintainers leave."""
+    """habits: its count is outside the range, but the pace of fixes to older code may explain it,
+    as when commits are worded otherwise or maintainers leave."""
     so_far: AtAge
     to_come: Count
     """In the next 180 days, given those so far."""

@@ -47,6 +47,9 @@ def clone_history(
     repository = project.locate(project.manifest.releases.git or "")
     if own.log is None:
         raise InputError(repository, "it has no commits", "Name a clone that has some.")
+    if as_of and as_of > limits.LAST_DAY:
+        cause = f"as_of is {as_of}, after the year {limits.LAST_DAY.year}"
+        raise InputError(repository, cause, "Correct the year.")
     log = own.log.until(seconds_at(as_of) + DAY) if as_of else own.log
     moments = landing_times(log, today).values()
     if not moments:
@@ -102,8 +105,8 @@ def with_fixes(
         accounting = replace(
             accounting, rows=fixes.commits, counted=len(fixes.fixes), excluded=others
         )
-        # These say that the commits go unused, which holds only beside tickets.
-        notices = tuple(each for each in notices if each.code not in ("shallow-clone", "no-tags"))
+        # This says that the commits go unused, which holds only beside tickets.
+        notices = tuple(each for each in notices if each.code != "shallow-clone")
     return replace(
         history,
         fixes=fixes,
@@ -123,6 +126,8 @@ def landing_times(log: Log, today: dt.date | None) -> dict[str, int]:
     line = log.first_parents(log.trunk)
     times = np.array([min(log.commits[at].time, 2**62) for at in line], np.int64)
     last = seconds_at(today or limits.LAST_DAY) + 2 * DAY  # a day's grace for time zones
+    if (times[-_NEIGHBOURS:] >= last).sum() > _NEIGHBOURS / 2:  # then it is `today` that is early
+        last = seconds_at(limits.LAST_DAY)
     possible = np.flatnonzero((times >= seconds_at(limits.FIRST_DAY)) & (times < last))
     if not len(possible):
         return {}

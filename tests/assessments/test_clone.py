@@ -115,6 +115,24 @@ def test_a_fix_waits_for_its_first_release_and_names_its_platform(clone):
     ]
 
 
+@pytest.mark.parametrize(
+    ("subject", "paths", "platforms"),
+    [
+        ("Fix a crash on FreeBSD", ["src/unix/core.c"], ["FreeBSD"]),
+        ("win: fix a crash", ["src/core.c"], ["Windows"]),
+        ("Fix a crash", ["src/unix/darwin.c"], ["macOS"]),
+        ("Fix a crash", ["src/unix/core.c", "src/win/core.c"], []),
+        ("m4: fix a crash", ["m4/check.c", "src/mac-learning.c", "src/window.c"], []),
+    ],
+)
+def test_the_platform_of_a_fix(tmp_path, subject, paths, platforms):
+    made = Clone(tmp_path / "app")
+    made.commit("Start", dict.fromkeys(paths, code("a")))
+    made.commit(subject, dict.fromkeys(paths, code("a", "safe")))
+    origins = report_on(made.write()).origins
+    assert (origins.fixes, [each.name for each in origins.platforms]) == (1, platforms)
+
+
 def test_nothing_that_needs_tickets_is_faked(clone):
     gates = "[gates]\nmax_open_critical = 5\nno_decay = true\nmax_data_age_days = 9"
     report = report_on(with_manifest(clone, gates), today=dt.date(2020, 4, 2))
@@ -175,7 +193,7 @@ def test_with_no_tags_the_report_is_by_quarter(clone):
     report = report_on(with_manifest(clone, releases='tags = "none-*"'))
     assert report.origins.by_period
     assert [(each.series, each.found) for each in report.origins.series] == [("2020 Q1", 1)]
-    assert not report.warnings
+    assert [each.code for each in report.warnings] == ["no-tags"]
     assert project_page(report).first.panels[0].answer.headline.startswith("The code of 2020 Q1")
 
 
@@ -230,6 +248,20 @@ def test_a_linked_fix_takes_its_tickets_facts_and_counts_once(clone):
         "2020-02-01",
     )
     assert [each.known_bugs for each in report.versions.releases] == [1, 0, 1, 0]
+
+
+def test_fixes_with_no_ticket_are_not_called_nothing_to_release(clone):
+    rows = "id,status,opened,closed\nAPP-1,Closed,2020-02-01,2020-02-20\nAPP-2,Open,2020-04-11,\n"
+    (clone.path.parent / "bugs.csv").write_text(rows)
+    page = project_page(report_on(with_manifest(clone, '[faults]\npath = "bugs.csv"')))
+    assert page.first.release.answer.headline.endswith("but the commits have 1 fix")
+
+
+def test_an_early_today_does_not_redate_the_commits(tmp_path):
+    project = Simulation(Clone(tmp_path / "app"))
+    project.work(120)
+    path = project.clone.write()
+    assert report_on(path, today=dt.date(2020, 2, 1)).origins == report_on(path).origins
 
 
 def test_another_tools_manifest_does_not_hide_the_clone(clone, tmp_path):

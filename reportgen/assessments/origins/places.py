@@ -16,8 +16,10 @@ from reportgen.wording import one_line
 _MOST_PLACES = 12
 _TOP = "(top folder)"
 _UNIX, _ZOS = "Unix", "z/OS"
-# Words that mean a platform in a scope or a path, though not in prose. There, "mac" is an address.
-_IN_CODE = {"win": "Windows", "unix": _UNIX, "posix": _UNIX, "zos": _ZOS, "os390": _ZOS, "mac": ""}
+# Words that mean a platform in a scope or a path, though not in prose.
+_IN_CODE = {"win": "Windows", "unix": _UNIX, "posix": _UNIX, "zos": _ZOS, "os390": _ZOS}
+# And the reverse: these are addresses, macro files and processor cores.
+_NOT_IN_CODE = {"mac", "macs", "m1", "m2", "m3", "m4", "m5"}
 
 
 class Tally:
@@ -70,9 +72,9 @@ def _marks(text: str) -> set[str]:
 
 @lru_cache(maxsize=65536)
 def _named_in(code: str) -> frozenset[str]:
-    words = re.findall(r"x86.64|[a-z0-9]+", code.lower())
+    words = set(re.findall(r"x86.64|[a-z0-9]+", code.lower())) - _NOT_IN_CODE
     named = ({_IN_CODE[word]} if word in _IN_CODE else _marks(f"on {word}") for word in words)
-    return frozenset().union(*named) - {""}
+    return frozenset().union(*named)
 
 
 def components(tally: Tally) -> tuple[list[Place], bool]:

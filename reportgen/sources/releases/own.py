@@ -113,8 +113,8 @@ def _about_clone(state: git.State, has_tags: bool) -> list[Notice]:
         notices.append(Notice("shallow-clone", message))
     elif not has_tags:
         message = (
-            "The git repository has no tag that names a version, so its commits are not used. "
-            "Run git fetch --tags, or check [releases] tags."
+            "The git repository has no tag that names a version, so no commit can be placed in a "
+            "release. Run git fetch --tags, or check [releases] tags."
         )
         notices.append(Notice("no-tags", message))
     if state.broken:

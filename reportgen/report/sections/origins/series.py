@@ -28,7 +28,7 @@ _FINDINGS: dict[str, tuple[str, str, Tone]] = {  # the headline, the badge and t
     "more": ("has had more bugs than its size suggests", "more than usual", "bad"),
     "usual": ("has had about the usual bugs for its size", "usual for its size", "neutral"),
     "fewer": ("has had fewer bugs than its size suggests", "fewer than usual", "good"),
-    "habits": ("cannot be compared: fixing has changed pace", "not comparable", "unknown"),
+    "habits": ("is unusual, but so may be the pace of fixing", "not comparable", "unknown"),
 }
 _BASES = {
     "ticket": "a bug ticket",
@@ -95,6 +95,7 @@ def answer(origins: OriginsResult) -> Answer:
     name = latest.series if latest else origins.series[-1].series
     at = next(at for at, each in enumerate(origins.series) if each.series == name)
     series, subject = origins.series[at], f"The code of {name}" if origins.by_period else name
+    subject = f"Series {name}" if name.isdigit() else subject
     age, bugs = charts.age_of(series, origins), plural(series.found or "no", "bug")
     found = f"{bugs} of its own fixed in {words.days(age)}"
     if latest is None:
@@ -103,7 +104,7 @@ def answer(origins: OriginsResult) -> Answer:
     headline, _, tone = _FINDINGS[latest.finding]
     text = sentences(
         f"It has had {found}, where its size suggested {_range(latest.so_far)}.",
-        "Fixes to older code moved the same way, as when maintainers or their habits change."
+        "A change of maintainers or habits could explain that, to judge by fixes to older code."
         if latest.finding == "habits"
         else _peers(origins, at),
         _ahead(origins.series[-1], series, latest.to_come),

@@ -13,6 +13,7 @@ from reportgen.report.sections.review.facts import (
 )
 from reportgen.report.sections.upgrade.advice import fixes, guess
 from reportgen.report.words import Clock, count
+from reportgen.results.base import Skipped
 from reportgen.results.gates import release_gates
 from reportgen.results.release_timing import own_advice
 from reportgen.results.report import Report
@@ -158,6 +159,11 @@ def _headline(report: Report, review: ReviewResult) -> str:
     if cause in _BY_GATES:
         return _gate_headline(report, review.decision, name, released=bool(review.released))
     if cause == "nothing-new":
+        waits = None if isinstance(report.origins, Skipped) else report.origins.waits
+        if waits and waits.waiting and report.data.kind != "commits":
+            return (
+                f"No bug ticket awaits a release, but the commits have {fixes(waits.waiting, None)}"
+            )
         return f"Nothing to release: no bug fix since {review.follows}"
     if cause == "no-evidence" and report.data.kind == "commits" and review.sees_fixes:
         held = fixes(review.fixes, None) if review.fixes else "no bug fix"
