@@ -42,6 +42,10 @@ inputs:
   as-of:
     description: Report as of this date, YYYY-MM-DD.
     default: ""
+  since:
+    description: >-
+      Show what changed since this date (YYYY-MM-DD), in this number of days, or since this version.
+    default: ""
   today:
     description: The day of the review, from which the data's age is counted. By default today.
     default: ""
@@ -219,6 +223,7 @@ runs:
         INPUT_SHARD: ${{ inputs.shard }}
         INPUT_FORMATS: ${{ inputs.formats }}
         INPUT_AS_OF: ${{ inputs.as-of }}
+        INPUT_SINCE: ${{ inputs.since }}
         INPUT_RELEASE: ${{ inputs.release }}
         INPUT_RELEASE_TAG: ${{ inputs.release-tag }}
         INPUT_TITLE: ${{ inputs.title }}

@@ -27,7 +27,7 @@ from reportgen.pipeline.publish import FILE_LIST, written_files
 _LOOK = ("title", "logo", "accent", "templates", "paper", "pdf")
 # Each input's flag. A tag is only a hint, since it may belong to one project of several.
 OPTIONS = {name: name for name in ("formats", "as-of", "today", "release", "shard", *_LOOK)}
-OPTIONS["release-tag"] = "tag"
+OPTIONS |= {"release-tag": "tag", "since": "since"}
 
 
 def main() -> int:

@@ -85,6 +85,9 @@ def build(
     today: Today = None,
     release: Release = None,
     tag: Tag = None,
+    since: Annotated[
+        str | None, _option("Show what changed since then.", "DATE|DAYS|VERSION")
+    ] = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Projects at once. Default: one a core.")
     ] = None,
@@ -113,6 +116,7 @@ def build(
         today=today,
         release=release,
         tag=tag,
+        since=since,
         jobs=jobs or available_cores(),
         cache_dir=cache_dir,
         cache=not no_cache,

@@ -30,6 +30,8 @@ jobs:
         with:
           # Apart from any site/ that the repository has.
           out: reportgen-site
+          # The longest gap between the runs above, in days.
+          since: 4
       - uses: actions/upload-pages-artifact@v5
         with:
           path: ${{ steps.report.outputs.site }}

@@ -61,6 +61,8 @@ jobs:
           path: datasets
           fetch: false
           today: ${{ needs.fetch.outputs.today }}
+          # The longest gap between runs, in days. The assembling job must say the same.
+          since: 4
           shard: ${{ matrix.shard }}/${{ strategy.job-total }}
           # The assembling job reports the projects that fail.
           fail-on-errors: false
@@ -95,6 +97,7 @@ jobs:
           path: datasets
           fetch: false
           today: ${{ needs.fetch.outputs.today }}
+          since: 4
           cache: false
           out: reportgen-site
           # A project that fails is annotated and listed on the site; the rest are published.

@@ -12,6 +12,7 @@ from reportgen.assessments.versions.moves import Adviser
 from reportgen.dependencies.known import KnownPackage, known_package
 from reportgen.dependencies.listing import Dependency
 from reportgen.errors import InputError
+from reportgen.manifest.baseline import Baseline
 from reportgen.results.base import Skipped
 from reportgen.results.dependencies import DependencyRow, PackageResult, Urgency
 from reportgen.results.report import Report
@@ -21,7 +22,10 @@ from reportgen.sources.releases.known import CALENDAR, known_releases
 
 
 def assess_dependency(
-    dependency: Dependency, as_of: dt.date | None, today: dt.date | None
+    dependency: Dependency,
+    as_of: dt.date | None,
+    today: dt.date | None,
+    since: Baseline | None = None,
 ) -> tuple[DependencyRow, Report | None]:
     """The row of an entry that may be looked up. A tracker that gives no report is no error."""
     project, why = dependency.project, dependency.no_report
@@ -29,7 +33,7 @@ def assess_dependency(
     assert known
     report = None
     try:
-        report = None if why else assess_project(project, as_of, today)
+        report = None if why else assess_project(project, as_of, today, since=since)
     except InputError as error:
         if dependency.own_export:
             raise

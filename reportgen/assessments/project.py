@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
@@ -18,7 +19,6 @@ from reportgen.assessments import (
     release_timing,
     reliability,
     review,
-    since,
     upgrade,
     versions,
 )
@@ -26,15 +26,17 @@ from reportgen.assessments.evidence import gather_evidence, summary
 from reportgen.assessments.fix_time.export_checks import LACKING
 from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
+from reportgen.assessments.since import with_changes
 from reportgen.assessments.verdict import DOUBTS, hides_faults, hides_open_faults
 from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
-from reportgen.manifest.schema import Manifest, Project
+from reportgen.manifest.baseline import Baseline
+from reportgen.manifest.schema import Forecast, Manifest, Project, Upgrade
 from reportgen.models.growth import Fit
 from reportgen.releases.catalogue import Release
 from reportgen.results.base import NOT_NEEDED, Skipped
 from reportgen.results.components import ComponentsResult
-from reportgen.results.release_timing import own_advice
+from reportgen.results.release_timing import ReleaseTimingResult, own_advice
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
 from reportgen.results.verdict import Reason
@@ -77,6 +79,7 @@ def assess_project(
     brief: bool = False,
     start: Callable[[_Curves], _Curves] = lambda task: task,
     tracing: Tracing | None = None,
+    since: Baseline | None = None,
 ) -> Report:
     """One project's whole report, as of a date.
 
@@ -84,20 +87,58 @@ def assess_project(
     `release` or `tag` names the release to review.
     `brief` leaves out the fits that no gate, warning or setting needs. `start` may begin a task
     elsewhere, and returns what waits for its result. `tracing` gives that of a clone its cache and
-    progress; a `brief` report traces nothing, as no gate needs it.
+    progress; a `brief` report traces nothing, as no gate needs it. `since` wins over the
+    manifest's baseline.
     """
     manifest = project.manifest
     tracing = None if brief else tracing or Tracing()
-    if not manifest.has_faults:
-        return _from_clone(project, as_of, today, release, tag, tracing)
-    source = read_source(project, release or tag)
+    source = read_source(project, release or tag) if manifest.has_faults else None
+    if source:
+        # Only their assessments can tell whether these tables suit the data.
+        unfitted = brief and not manifest.model_fields_set & {"reliability", "effort"}
+        report, history = _from_faults(
+            project, source, as_of, today, release, tag, tracing, unfitted, start
+        )
+    else:
+        report, history = _from_clone(project, as_of, today, release, tag, tracing)
+    if brief:
+        return report
+
+    def rewind(day: dt.date) -> Report:
+        """The verdict and decision of that day. A release not yet named then is no error."""
+        earlier, named = _for_rewinding(project, report), release or tag
+        if source:
+            return _from_faults(earlier, source, day, day, None, named, None, brief=True)[0]
+        return _from_clone(earlier, day, day, None, named, tracing)[0]
+
+    return with_changes(report, history, since or manifest.since, rewind)
+
+
+def _for_rewinding(project: Project, now: Report) -> Project:
+    """The project with today's forecast horizon, and no setting that only advises its users."""
+    horizon = None if isinstance(now.forecast, Skipped) else now.forecast.horizon
+    settings = {"forecast": Forecast(horizon=horizon), "upgrade": Upgrade()}
+    return replace(project, manifest=project.manifest.model_copy(update=settings))
+
+
+def _from_faults(
+    project: Project,
+    source: Source,
+    as_of: dt.date | None,
+    today: dt.date | None,
+    release: str | None,
+    tag: str | None,
+    tracing: Tracing | None,
+    brief: bool,
+    start: Callable[[_Curves], _Curves] = lambda task: task,
+) -> tuple[Report, History]:
+    """The report on tickets, counts or intervals, but for what has changed."""
+    manifest = project.manifest
     rewound, as_of = as_of is not None, as_of or manifest.as_of
     history = history_at(source, as_of, today)
     if tracing:
         history = with_fixes(history, project, today, tracing)
     inherited = _hidden_by_rewinding(source, history) if as_of else []
-    # Only their assessments can tell whether these tables suit the data.
-    brief = brief and not manifest.model_fields_set & {"reliability", "effort"}
 
     def unless_brief(assess: Callable[_P, _T], *args: _P.args, **more: _P.kwargs) -> _T | Skipped:
         return NOT_NEEDED if brief else assess(*args, **more)
@@ -107,12 +148,11 @@ def assess_project(
         evidence = gather_evidence(history, manifest, inherited=inherited, brief=brief)
         parts = unless_brief(components.assess, history, manifest.components, evidence.trust)
         influence = parts.influence if isinstance(parts, ComponentsResult) else None
-        timing = unless_brief(
-            release_timing.assess, history, manifest.release_timing, evidence.outlook, influence
-        )
+        timing: ReleaseTimingResult | Skipped = NOT_NEEDED
+        if not brief or manifest.release_timing.model_fields_set:  # efforts bear on the decision
+            settings = manifest.release_timing
+            timing = release_timing.assess(history, settings, evidence.outlook, influence)
         by_platform = unless_brief(platforms.assess, history, evidence.trust)
-        rewind = partial(history_at, source)
-        changes = unless_brief(since.assess, history, manifest, evidence, rewind)
         releases = versions.assess(history)
         traced = origins.assess(history) if tracing else origins.Origins(NOT_NEEDED)
         incomplete = hides_faults(evidence.notices)
@@ -141,7 +181,7 @@ def assess_project(
         outcomes = gates.evaluate(manifest.gates, evidence, meeting.result, today)
         outcomes = package.with_gates(outcomes, manifest.gates, known, published, today)
         own_timing = own_advice(timing, evidence.reasons)
-        return Report(
+        report = Report(
             **_identity(project),
             as_of=history.as_of,
             verdict=evidence.verdict,
@@ -174,8 +214,9 @@ def assess_project(
             ticket_lists=lists,
             origins=traced.result,
             expires=_next_planned(source.own.releases, today),
-            since=changes,
+            since=NOT_NEEDED,
         )
+    return report, history
 
 
 def _from_clone(
@@ -185,7 +226,7 @@ def _from_clone(
     release: str | None,
     tag: str | None,
     tracing: Tracing | None,
-) -> Report:
+) -> tuple[Report, History]:
     """The report on a clone alone, which asks no question that needs bug reports."""
     manifest, as_of = project.manifest, rewound_to or project.manifest.as_of
     history, own, known = read_clone(project, release or tag, as_of, today)
@@ -204,7 +245,7 @@ def _from_clone(
     warnings = [*history.notices, *meeting.notices, *upgrading.notices, *package.notices(published)]
     lists = [*upgrading.lists, *meeting.lists, *traced.lists]
     unasked: dict[str, Any] = dict.fromkeys(_NEED_REPORTS, _NEEDS_TRACKER)
-    return Report(
+    report = Report(
         **_identity(project),
         **unasked,
         as_of=history.as_of,
@@ -225,6 +266,7 @@ def _from_clone(
         origins=traced.result,
         expires=_next_planned(own.releases, today),
     )
+    return report, history
 
 
 def _identity(project: Project) -> dict[str, Any]:

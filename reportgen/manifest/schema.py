@@ -13,6 +13,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from reportgen import git
 from reportgen.errors import InputError
 from reportgen.manifest.base import ManifestTable, NonNegative, Positive
+from reportgen.manifest.baseline import Baseline, parse_baseline
 from reportgen.manifest.data_files import check_size, pages_of
 from reportgen.manifest.inputs import (
     CommitSettings,
@@ -153,6 +154,8 @@ class Manifest(ManifestTable):
     """Treat confidential and other restricted tickets as any others: name them and link to them."""
     as_of: dt.date | None = None
     """Report as of the end of this day. Default: the snapshot's date, else the data's last."""
+    since: Baseline | None = None
+    """Count changes from this date, so many days back, or this version. Default: a release."""
     faults: Faults
     releases: Releases = Field(default_factory=Releases)
     commits: CommitSettings = Field(default_factory=CommitSettings)
@@ -186,6 +189,11 @@ class Manifest(ManifestTable):
             if table in document:
                 raise ValueError(f"[{table}] needs a bug history; add [faults], or remove it")
         return {**document, "faults": Faults.model_construct(path="")}
+
+    @field_validator("since", mode="plain", json_schema_input_type=Baseline | None)
+    @classmethod
+    def _read_baseline(cls, value: object) -> Baseline | None:
+        return None if value is None else parse_baseline(value)
 
     @model_validator(mode="before")
     @classmethod

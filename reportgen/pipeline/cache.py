@@ -5,7 +5,6 @@ and is never run.
 """
 
 import contextlib
-import datetime as dt
 import hashlib
 import os
 import re
@@ -132,11 +131,11 @@ class Keys:
     def of_portfolio(self, portfolio: Portfolio) -> str:
         return _hash(self._shared, portfolio.model_dump_json())
 
-    def _dates(self, project: Project) -> tuple[dt.date | None, dt.date | None]:
+    def _dates(self, project: Project) -> tuple[object, ...]:
         """The clock counts only for the gates that read it, so that other entries last."""
         today, gates = self._options.today, project.manifest.gates
         is_gated = gates.max_data_age_days is not None or gates.accepted_advisories
-        return self._options.as_of, current_day(today) if is_gated else today
+        return self._options.as_of, self._options.since, current_day(today) if is_gated else today
 
 
 def _version(library: str) -> str:

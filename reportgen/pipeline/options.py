@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from reportgen.errors import InputError
+from reportgen.manifest.baseline import Baseline, parse_baseline
 from reportgen.report.style import Style
 
 FORMATS = ("html", "pdf", "json")
@@ -20,6 +21,7 @@ class Options:
     style: Style = field(default_factory=Style)
     release: str | None = None
     tag: str | None = None
+    since: Baseline | None = None
 
     def __post_init__(self) -> None:
         unknown = sorted(self.formats - set(FORMATS))
@@ -41,6 +43,15 @@ def parse_day(flag: str, value: dt.date | str | None) -> dt.date | None:
         return dt.date.fromisoformat(value) if isinstance(value, str) else value
     except ValueError:
         raise InputError(flag, f"{value!r} is not a date", "Write it like 2025-06-30.") from None
+
+
+def parse_since(value: Baseline | None) -> Baseline | None:
+    """The baseline given for --since, if any."""
+    try:
+        return None if value is None else parse_baseline(value)
+    except ValueError as error:
+        cause, _, remedy = str(error).rpartition("; ")
+        raise InputError("--since", cause, f"{remedy.capitalize()}.") from None
 
 
 def parse_shard(value: str) -> slice:

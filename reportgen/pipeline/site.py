@@ -18,7 +18,14 @@ from reportgen.pipeline import tasks
 from reportgen.pipeline.cache import Cache, Keys, default_folder
 from reportgen.pipeline.failures import describe, for_publishing
 from reportgen.pipeline.loading import LoadedProjects, load_projects, unassessed_row
-from reportgen.pipeline.options import FORMATS, Options, current_day, parse_day, parse_shard
+from reportgen.pipeline.options import (
+    FORMATS,
+    Options,
+    current_day,
+    parse_day,
+    parse_shard,
+    parse_since,
+)
 from reportgen.pipeline.workers import Workers
 from reportgen.report.fonts import installed_fonts
 from reportgen.report.overrides import TEMPLATE_WARNINGS, unused_templates
@@ -60,6 +67,7 @@ def build(
     today: dt.date | str | None = None,
     release: str | None = None,
     tag: str | None = None,
+    since: dt.date | int | str | None = None,
     jobs: int = 1,
     cache_dir: PathLike | None = None,
     cache: bool = True,
@@ -87,6 +95,7 @@ def build(
         Style(one_line(title), _path(logo), accent, _path(templates), paper.lower(), length),
         release,
         tag,
+        since=parse_since(since),
     )
     for warning in unused_templates(options.style):
         progress(f"Warning: {warning}")

@@ -49,7 +49,9 @@ def build_project(
         today = current_day(options.today)
         asked = options.as_of, today, options.release, options.tag
         tracing = Tracing(cache, progress and _now_and_then(progress, project.slug))
-        report = assess_project(project, *asked, start=cores.start, tracing=tracing)
+        report = assess_project(
+            project, *asked, start=cores.start, tracing=tracing, since=options.since
+        )
         cache.put(key, _rendered(report, project.slug, options.formats, options.style, cores))
 
 
@@ -72,7 +74,9 @@ def build_dependency(dependency: Dependency, options: Options, cache: Cache, key
     from reportgen.report.renderers import Renderers
 
     project, files = dependency.project, {}
-    row, report = assess_dependency(dependency, options.as_of, current_day(options.today))
+    row, report = assess_dependency(
+        dependency, options.as_of, current_day(options.today), options.since
+    )
     if report:
         formats = options.formats if dependency.pdf else options.formats - {"pdf"}
         collect_recent_garbage()

@@ -17,6 +17,7 @@ from reportgen.report.sections import (
     portability,
     reliability,
     review,
+    since,
     upgrade,
 )
 from reportgen.report.words import Clock, date, listing
@@ -24,6 +25,7 @@ from reportgen.results.base import Skipped
 from reportgen.results.components import ComponentsResult
 from reportgen.results.origins import OriginsResult
 from reportgen.results.platforms import PlatformsResult
+from reportgen.results.portfolio import CardChanges
 from reportgen.results.report import Report
 from reportgen.results.verdict import Reason
 from reportgen.wording import plural
@@ -66,6 +68,8 @@ class FirstPage:
     extra_lines: int  # roughly, those of a long name or answer, gates, titles, notes and warnings
     ungated: str | None = None  # why gates that pass do not settle it
     known: Panel | None = None  # in place of the verdict, for a clone alone
+    changes: CardChanges | None = None
+    changes_asked: bool = False  # only then do they take room on the printed page
 
 
 def first_page(report: Report, clock: Clock) -> FirstPage:
@@ -104,6 +108,9 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
     lacking = [name for name, panel in subjects.items() if panel is None]
     warnings = [_for_the_reader(each) for each in report.warnings if each.code not in _DETAILS]
     warnings, ungated = warnings[:_MOST_WARNINGS], review.ungated(report)
+    asked = not isinstance(report.since, Skipped) and report.since.asked
+    changes = since.changes(report)
+    change_lines = _change_lines(changes) if changes and asked else 0
     return FirstPage(
         release=release,
         release_leads=leads,
@@ -112,8 +119,13 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         lacking=listing(lacking, joiner="or") if lacking and not report.too_little_data else None,
         warnings=warnings,
         more_warnings=len(report.warnings) - len(warnings),
-        extra_lines=_extra_lines(report, release, warnings) + _notes(panels) + bool(ungated),
+        extra_lines=_extra_lines(report, release, warnings)
+        + _notes(panels)
+        + bool(ungated)
+        + change_lines,
         ungated=ungated,
+        changes=changes,
+        changes_asked=asked,
         known=origins.overview(report),
     )
 
@@ -174,6 +186,11 @@ def _extra_lines(report: Report, release: Panel | None, warnings: Sequence[Notic
     if release and release.key_figures:
         answer = 1 + len(release.remark) // _HALF_LINE
     return gates + boxes + titles + answer + 2 * min(len(report.name) // _HEADING, 2)
+
+
+def _change_lines(changes: CardChanges) -> int:
+    letters = len(changes.baseline + changes.moved + changes.text)
+    return 3 + letters // _LINE + bool(changes.opened or changes.closed)
 
 
 def _notes(panels: Sequence[Panel]) -> int:

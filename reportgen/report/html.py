@@ -40,6 +40,7 @@ _LAYOUT_ONLY = frozenset(
         "has_own_projects",
         "in_order",
         "downloads",
+        "changes_asked",
     }
     | {"key_figures", "remark", "ungated", "summary_blocks"}
 )

@@ -9,7 +9,7 @@ from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
 from reportgen.report.first_page import portability_panel
 from reportgen.report.project_page import clock_of, shown_name
-from reportgen.report.sections import origins, review, upgrade
+from reportgen.report.sections import origins, review, since, upgrade
 from reportgen.results.base import Skipped
 from reportgen.results.origins import OriginsResult
 from reportgen.results.portfolio import Card, CardReview, Portfolio
@@ -74,6 +74,7 @@ def card_of(report: Report, slug: str) -> Card:
         warnings=report.warnings,
         portability=port.answer.headline if port else "–",
         review=_review(report, clock),
+        changes=since.changes(report),
         known=words.capital(f"{lead[0]}: {lead[1]}") if lead else None,
     )
 
@@ -125,6 +126,14 @@ class PortfolioPage:
     def in_order(self) -> list[Card]:
         """The projects, and then the packages, each worst first."""
         return sorted(self.portfolio.projects, key=lambda card: card.slug in self._packages)
+
+    @cached_property
+    def changed(self) -> list[Card]:
+        """Those with a baseline: projects before packages, a new verdict or decision first."""
+        known = [card for card in self.portfolio.projects if card.changes]
+        return sorted(
+            known, key=lambda c: (c.slug in self._packages, not (c.changes and c.changes.moved))
+        )
 
     @cached_property
     def _packages(self) -> set[str | None]:

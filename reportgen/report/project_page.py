@@ -58,6 +58,7 @@ _MODELS = (
 _DOWNLOADS = {
     "review-open": "Open bugs in the way",
     "review-fixes": "Fixes in this release",
+    "changes": "Opened and closed lately",
     "upgrade-fixes": "Fixes in your upgrade",
     "fixes": "Every fix and its releases",
     "reports": "Reports over time",

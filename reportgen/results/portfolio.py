@@ -25,6 +25,18 @@ class CardReview(Decided):
     tickets: list[Ticket]
 
 
+class CardChanges(Result):
+    """What has changed since the baseline, in words."""
+
+    baseline: str
+    moved: str
+    """How the verdict and the decision changed; empty if neither did."""
+    text: str
+    opened: list[Ticket]
+    """The most severe few that may be named, as is `closed`."""
+    closed: list[Ticket]
+
+
 class Card(Result):
     """One project's row in the index."""
 
@@ -49,6 +61,7 @@ class Card(Result):
     """What maintainers should do; None where the data cannot say."""
     known: str | None = None
     """For a clone alone, which has no verdict: what is shown in its place."""
+    changes: CardChanges | None = None
 
     @property
     def failed_gates(self) -> int:

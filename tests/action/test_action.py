@@ -48,12 +48,13 @@ def files(folder):
 def test_with_no_manifest_it_reports_on_its_own_repository(job, github):
     job.write("manifest.toml", "packages = []  # another tool's file")
     job.write("reportgen.py", "raise SystemExit('imported from the repository')")
-    result = job.run(release_tag="v1.0;touch pwned", title="$(touch pwned)")
+    result = job.run(release_tag="v1.0;touch pwned", title="$(touch pwned)", since="7")
     assert result.status == 0, result.log
 
     site = job.workspace / "site"
     report = json.loads((site / "app/report.json").read_text())
     assert report["data"]["faults"] == 24
+    assert report["since"]["asked"]
     assert result.outputs["site"] == str(site)
     assert result.outputs["pdf"] == str(site / "app/report.pdf")
     assert (result.outputs["verdict"], result.outputs["gates"]) == (report["verdict"], "none")

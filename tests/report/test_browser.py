@@ -257,7 +257,11 @@ def test_projects_lead_and_find_covers_all_that_is_shown_and_no_more(visit, site
     assert page.locator("h2").first.inner_text().startswith("Upgrade list")
     both = Portfolio.of(own.projects + packages.projects, [], packages.dependencies)
     page.goto(written(both, tmp_path / "c"))
-    assert page.locator("h2").first.inner_text() == "Projects"
+    assert page.locator("h2").all_inner_texts()[:3] == [
+        "What changed",
+        "Projects",
+        "Upgrade list (simulated)",
+    ]
     assert shown(page)[: len(SLUGS)] == [card.name for card in own.projects]
     page.get_by_label("Find").fill("sim-orm")
     assert [name[:7] for name in shown(page, "#upgrades") + shown(page)] == ["sim-orm"] * 2

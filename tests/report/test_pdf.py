@@ -111,10 +111,13 @@ def test_a_crowded_first_page_still_fits_on_letter_paper(tmp_path):
         f'{gates}\n[portability]\nplatform = "Linux"',
         releases=["1.0,2021-03-01,", "1.1,,", "2.0,2021-09-01,"],
     )
-    assert reportgen.build(project, tmp_path / "site", formats="pdf,json", paper="letter").built
+    assert reportgen.build(
+        project, tmp_path / "site", formats="pdf,json", paper="letter", since=600
+    ).built
     assert len(read_json(tmp_path / "site" / "p" / "report.json")["warnings"]) > 3
     reader = PdfReader(tmp_path / "site" / "p" / "report.pdf")
     assert dict(bookmarks(reader))["Contents"] == 2
+    assert "Most severe opened" in reader.pages[0].extract_text()
     assert list(reader.pages[0].mediabox) == [0, 0, 612, 792]
 
 

@@ -25,7 +25,7 @@ def section(report: Report, clock: Clock) -> Section:
     said = _answer(report, result, clock)
     blocks: list[Block] = [
         Text(_trend(report, result, clock), "The trend."),
-        *([Text(changes)] if (changes := since.summary(report)) else []),
+        *([changes] if (changes := since.figures_then(report)) else []),
         figures(
             charts.reports(result, clock),
             None if report.remaining is None else charts.cumulative(result, clock),
