@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 from reportgen.assessments import (
+    backports,
     components,
     covariates,
     fix_time,
@@ -170,7 +171,14 @@ def _from_faults(
         growth = covariates.allowing_for_effort(growth, evidence.effort)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
         upgrading = upgrade.assess(
-            history, manifest, evidence.outlook, curve, remaining, releases, source.package
+            history,
+            manifest,
+            evidence.outlook,
+            curve,
+            remaining,
+            releases,
+            source.package,
+            traced.series,
         )
         warnings = [*evidence.notices, *meeting.notices, *upgrading.notices]
         lists = [*upgrading.lists, *meeting.lists, *traced.lists]
@@ -180,6 +188,11 @@ def _from_faults(
         published = package.assess(known, as_of, history.data_until) if known else None
         outcomes = gates.evaluate(manifest.gates, evidence, meeting.result, today)
         outcomes = package.with_gates(outcomes, manifest.gates, known, published, today)
+        reviewed = (
+            meeting.result
+            if brief
+            else backports.listed(meeting.result, history, releases, manifest.show_titles)
+        )
         own_timing = own_advice(timing, evidence.reasons)
         report = Report(
             **_identity(project),
@@ -207,7 +220,7 @@ def _from_faults(
             components=parts,
             release_timing=timing,
             versions=releases.result if isinstance(releases, Versions) else releases,
-            review=review.decided(meeting.result, outcomes, evidence.verdict, own_timing),
+            review=review.decided(reviewed, outcomes, evidence.verdict, own_timing),
             upgrade=upgrading.plan,
             advice=upgrading.advice,
             package=published,
@@ -237,8 +250,11 @@ def _from_clone(
         meeting = review.assess(
             history, manifest, releases, release=release, tag=tag, rewound=rewound_to is not None
         )
-        upgrading = upgrade.assess(history, manifest, None, None, None, releases, known)
+        upgrading = upgrade.assess(
+            history, manifest, None, None, None, releases, known, traced.series
+        )
     published = package.assess(known, as_of, history.data_until) if known else None
+    reviewed = backports.listed(meeting.result, history, releases, manifest.show_titles)
     why = f"Not known. {_NO_TRACKER}"
     outcomes = gates.without_tickets(manifest.gates, why, history.data_until, today)
     outcomes = package.with_gates(outcomes, manifest.gates, known, published, today)
@@ -258,7 +274,7 @@ def _from_clone(
         gates=outcomes,
         data=summary(history, manifest),
         versions=releases.result if isinstance(releases, Versions) else releases,
-        review=review.decided(meeting.result, outcomes, "not-enough-evidence", None),
+        review=review.decided(reviewed, outcomes, "not-enough-evidence", None),
         upgrade=_NEEDS_TRACKER if isinstance(upgrading.plan, Skipped) else upgrading.plan,
         advice=upgrading.advice,
         package=published,

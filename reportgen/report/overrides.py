@@ -13,6 +13,7 @@ SECTION_IDS = (
     *("review", "release-timing", "upgrade", "upgrade-plan", "origins", "fixes", "data", "methods"),
     *("growth-curves", "fix-time-model", "hazard-rate", "platform-models"),
     *("component-importance", "effort-model", "test-effort", "test-effort-models", "papers"),
+    "backports",
 )
 # Among the files of a project or portfolio, and not published: a warning by template, as JSON.
 TEMPLATE_WARNINGS = ".template-warnings.json"

@@ -7,6 +7,7 @@ from reportgen.report import words
 from reportgen.report.first_page import FirstPage, first_page
 from reportgen.report.page import Figure, Section, Table
 from reportgen.report.sections import (
+    backports,
     components,
     covariates,
     data,
@@ -40,6 +41,7 @@ _QUESTIONS = (
     components.section,
     origins.fixes_section,
     release_timing.section,
+    backports.section,
     upgrade.section,
     upgrade.plan_section,
 )

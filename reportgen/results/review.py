@@ -61,6 +61,13 @@ class Area(Result):
     commits: int
 
 
+class Backport(Ticket):
+    """A fix that a line of releases seems to need and lack."""
+
+    series: str | None
+    """The series that lacks it; None for the main line."""
+
+
 class Clearing(Result):
     """When some open faults should be closed, by this project's pace for faults of their age."""
 
@@ -154,6 +161,9 @@ class ReviewResult(Decided, Answered):
     open_regressions: int | None
     obstacles: list[Obstacle]
     """Those of the three counts that are known."""
+    missing_backports: list[Backport] | None = None
+    """Candidates, most severe first: for a patch, those of its series. None where the data cannot
+    show what was backported, or which series has a bug."""
     previous: list[EarlierRelease]
     """The last five comparable releases, newest first."""
     named_fixes: list[Ticket] = Field(default_factory=list)

@@ -123,8 +123,9 @@ class UpgradeResult(Answered):
 
     basis: Literal["releases", "every", "cadence"]
     """A release list; releases at a set interval; or neither, so updates at any time."""
-    source: Literal["forecast", "curve"]
-    """Where future fixes come from: the forecast, or the pinned growth curve."""
+    source: Literal["forecast", "curve", "origins"]
+    """Where future fixes come from: the forecast, or the pinned growth curve. origins: a traced
+    clone, and then fixes are net of the bugs that a release takes on or is expected to show."""
     start: Moment
     end: Moment
     installed: str | None

@@ -109,11 +109,18 @@ class Spared(Result):
 
     series: int
     """The last eight, at most, that are 30 days old."""
+    sheds: int
+    """Known bugs of the release before that their first releases were rid of."""
     bugs: int
     """Known bugs in their first releases that the release before lacked."""
     by_first_patch: int
     by_30_days: int
     """Those fixed in their series' newest patch, 30 days on."""
+
+    @property
+    def pays(self) -> bool:
+        """Whether a wait for the first patch spared more bugs than it kept users on."""
+        return self.by_first_patch > self.sheds
 
 
 class Wait(Result):
@@ -122,7 +129,8 @@ class Wait(Result):
     days: int | None
     """Enough about four times in five; None with under three patched series."""
     applies: bool = True
-    """False where most series never get a patch, so that no release is held back for one."""
+    """False where no release is held back: most series never get a patch, or `spared` shows that
+    waiting has not paid."""
     series: int
     """The patched series that it rests on: the last eight at most."""
     median_days: float | None

@@ -45,6 +45,37 @@ def _commits(history: History) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(severity="", critical=False, restricted=False)
 
 
+def commits_as_tickets(history: History, positions: Sequence[int], titles: bool) -> list[Ticket]:
+    """Commits of the log to show. A subject is withheld if it may tell of a restricted ticket."""
+    log, faults = history.log, history.faults
+    assert log
+    hidden_ids, hidden_commits = set[str](), set[int]()
+    if isinstance(faults, Tickets):
+        rows = np.flatnonzero(faults.frame["restricted"]).tolist()
+        hidden_ids = {name.removeprefix("#").upper() for name in faults.frame["id"].iloc[rows]}
+        hidden_commits = {
+            at for row in rows if row in history.links for at in history.links[row].commits
+        }
+
+    def shown(at: int) -> Ticket:
+        commit = log.commits[at]
+        named = (
+            re.findall(r"(?:[A-Z][A-Z0-9_]+-)?\d+", commit.message.upper()) if hidden_ids else ()
+        )
+        restricted = at in hidden_commits or not hidden_ids.isdisjoint(named)
+        return Ticket(
+            id="" if restricted else commit.hash[:_SHORT_HASH],
+            severity="",
+            critical=False,
+            age_days=max(history.span - float(history.time_at(np.array(float(commit.time)))), 0),
+            link=None if restricted else commit_link(log.remote, commit.hash),
+            title=one_line(commit.subject) if titles and not restricted else None,
+            restricted=restricted,
+        )
+
+    return [shown(at) for at in positions]
+
+
 class TicketNames:
     """Turns positions among a history's faults into tickets to show. None restricted is named."""
 

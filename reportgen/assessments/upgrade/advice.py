@@ -5,8 +5,7 @@ import difflib
 import numpy as np
 
 from reportgen.assessments.shared.tickets import TicketNames
-from reportgen.assessments.upgrade.sides import both_sides
-from reportgen.assessments.versions import Versions
+from reportgen.assessments.upgrade.sides import Sides
 from reportgen.assessments.versions.moves import Adviser
 from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import InputError, Notice
@@ -41,7 +40,7 @@ def recommend(
     adviser: Adviser,
     installed: Release,
     plan: UpgradeResult | Skipped | None = None,
-    versions: Versions | None = None,
+    sides: Sides | None = None,
 ) -> Recommendation:
     """The one answer that every page, list and summary gives for this version.
 
@@ -56,12 +55,12 @@ def recommend(
     return Recommendation(
         installed=installed.name,
         move=move,
-        choices=_choices(adviser, installed, versions),
+        choices=_choices(adviser, installed, sides),
         next_update=None if move.to else next_update,
     )
 
 
-def _choices(adviser: Adviser, installed: Release, versions: Versions | None) -> list[Choice]:
+def _choices(adviser: Adviser, installed: Release, sides: Sides | None) -> list[Choice]:
     assert installed.version
     series, safer = adviser.catalogue.scheme.series, adviser.safer(installed)
     return [
@@ -70,7 +69,7 @@ def _choices(adviser: Adviser, installed: Release, versions: Versions | None) ->
             date=option.date,
             same_series=series(option.version) == series(installed.version),
             security=option in safer,
-            **(both_sides(versions, installed, option) if versions else {}),
+            **(sides.of(installed, option) if sides else {}),
         )
         for option in adviser.options(installed)
         if option.version and option.date

@@ -7,11 +7,14 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.evidence import FEWEST_TO_FORECAST
+from reportgen.assessments.origins.series import OwnBugs
 from reportgen.assessments.upgrade import advice
 from reportgen.assessments.upgrade.candidates import Candidates, at_intervals, from_list
+from reportgen.assessments.upgrade.exposure import Exposure, exposure_of
 from reportgen.assessments.upgrade.fixes_to_date import fixes_to_date
 from reportgen.assessments.upgrade.plan import FixedBy, make_plan, schedule_of
-from reportgen.assessments.upgrade.routes import counted, routes
+from reportgen.assessments.upgrade.routes import Routes
+from reportgen.assessments.upgrade.sides import Sides
 from reportgen.assessments.upgrade.terms import Terms, terms_of
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.moves import Adviser
@@ -19,7 +22,6 @@ from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models import upgrade as model
-from reportgen.models.data import Floats
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.models.growth import Fit
 from reportgen.releases.catalogue import Release
@@ -52,11 +54,12 @@ def assess(
     remaining: float | None,
     versions: Versions | Skipped,
     package: KnownPackage | None = None,
+    own_bugs: OwnBugs | None = None,
 ) -> Upgrade:
     """What to do now, and the cheapest plan over the period of use.
 
-    `curve` and `remaining` come from the reliability assessment. Advice needs only releases, so it
-    is given even where there is too little to plan from.
+    `curve` and `remaining` come from the reliability assessment, and `own_bugs` from a traced
+    clone. Advice needs only releases, so it is given even with too little to plan from.
     """
     if history.is_test_log and not (
         manifest.upgrade.model_fields_set
@@ -77,14 +80,19 @@ def assess(
     if not (curve and curve.model.finite and (pinned.parameters or (pinned.model and remaining))):
         curve = None
     listed = isinstance(versions, Versions) and not manifest.releases.every
-    plan = _plan(
-        history, manifest, outlook, curve, remaining, adviser if listed else None, installed
-    )
+    exposure = exposure_of(history, adviser.contents, own_bugs)
+    # Where the tickets end before the last releases, their known bugs say nothing of those.
+    is_current = listed and len(history.releases) == len(catalogue)
+    future = curve or (exposure if is_current else None) or outlook
+    plan = _plan(history, manifest, future, remaining, adviser if listed else None, installed)
     if installed is None:
         return Upgrade(plan)
-    said = advice.recommend(
-        adviser, installed, plan, versions if isinstance(versions, Versions) else None
+    sides = (
+        Sides(history, versions, exposure, manifest.show_titles)
+        if isinstance(versions, Versions)
+        else None
     )
+    said = advice.recommend(adviser, installed, plan, sides)
     if isinstance(plan, UpgradeResult):
         plan = plan.model_copy(update={"choices": said.choices})
     lists = advice.differences(adviser, installed, names)
@@ -94,13 +102,12 @@ def assess(
 def _plan(
     history: History,
     manifest: Manifest,
-    outlook: Outlook | None,
-    curve: Fit | None,
+    future: Fit | Exposure | Outlook | None,
     remaining: float | None,
     adviser: Adviser | None,
     installed: Release | None,
 ) -> UpgradeResult | Skipped:
-    """A `curve` stands in for both the counted fixes and the forecast."""
+    """The `future` is a pinned curve, a clone's traced bugs, or a forecast of reports."""
     now = _now(history, manifest, adviser)
     terms = terms_of(history, manifest.upgrade, now)
     if isinstance(terms, Skipped):
@@ -114,30 +121,31 @@ def _plan(
             _unlisted(history, manifest, terms),
         )
     last_built = (offers.installed, *offers.later)[-1].built
-    fixes, fixed_by = None, _on_curve(curve) if curve else None
-    if curve:
-        remaining = float(curve.remaining(max(last_built, 0)))
-    elif outlook:
-        fixes = fixes_to_date(history, outlook)
-        fixed_by = fixes.by
-        if remaining is not None:
-            since = np.diff(fixes.by(np.array([history.openings_span, last_built])))
-            remaining = max(remaining - float(since[0]), 0.0)
-    if fixed_by is None:
+    fixes, exposure, found = None, None, dict[str, object]()
+    if future is None:
         return Skipped(
             reason=f"A plan needs a forecast, from at least {FEWEST_TO_FORECAST} reports. "
             "Supply a longer history, or pin a curve under [reliability]."
         )
-    found: dict[str, object] = {}
+    if isinstance(future, Fit):
+        fixed_by, remaining = _on_curve(future), float(future.remaining(max(last_built, 0)))
+    elif isinstance(future, Exposure):
+        fixed_by, exposure, found["source"] = future.shed_by, future, "origins"
+        remaining = None
+    else:
+        fixes = fixes_to_date(history, future)
+        fixed_by = fixes.by
+        if remaining is not None:
+            since = np.diff(fixes.by(np.array([history.openings_span, last_built])))
+            remaining = max(remaining - float(since[0]), 0.0)
     if adviser:
-        offers = counted(offers, adviser) if fixes else offers
-        if installed is None and fixes:
-            found["update_now_from"] = _update_now_from(adviser, terms, fixed_by, now)
-        elif installed and math.isclose(terms.start, now):
-            fix_times = fixes.fix_times if fixes else None
-            offers, found["advice"] = _best_route(
-                offers, adviser, installed, terms, fixed_by, fix_times
-            )
+        routes = Routes(adviser, terms.end, fixes.fix_times if fixes else None, exposure)
+        if not isinstance(future, Fit):
+            offers = routes.counted(offers)
+            if installed is None:
+                found["update_now_from"] = _update_now_from(routes, terms, fixed_by, now)
+        if installed and math.isclose(terms.start, now):
+            offers, found["advice"] = _best_route(offers, routes, installed, terms, fixed_by)
         offers = replace(offers, notes=_caveats(history, adviser, installed, offers))
     plan = make_plan(history, terms, basis, offers, fixed_by, fixes, remaining)
     return plan.model_copy(update=found)
@@ -155,18 +163,15 @@ def _now(history: History, manifest: Manifest, adviser: Adviser | None) -> float
 
 def _best_route(
     offers: Candidates,
-    adviser: Adviser,
+    routes: Routes,
     installed: Release,
     terms: Terms,
     fixed_by: FixedBy,
-    fix_times: Floats | None,
 ) -> tuple[Candidates, Move]:
     """The user's costs choose the first step. Assumed ones only follow the project's record."""
-    move, options, safer = (
-        adviser.recommend(installed),
-        adviser.options(installed),
-        adviser.safer(installed),
-    )
+    adviser = routes.adviser
+    move, options = adviser.recommend(installed), adviser.options(installed)
+    safer = adviser.safer(installed)
     by_name: dict[str | None, Release] = {each.name: each for each in options}
     firsts: list[Release | None]
     if not terms.costs_given:
@@ -175,7 +180,7 @@ def _best_route(
         firsts = [each for each in reversed(options) if each in safer]
     else:
         firsts = [*reversed(options), None]
-    found = routes(offers, adviser, installed, firsts, terms.end, fix_times)
+    found = routes.starting_with(firsts, offers, installed)
     if not terms.costs_given and move.to:
         found = [replace(r, later=[replace(r.later[0], advised=True), *r.later[1:]]) for r in found]
 
@@ -245,13 +250,13 @@ def _caveats(
     return notes
 
 
-def _update_now_from(adviser: Adviser, terms: Terms, fixed_by: FixedBy, now: float) -> str | None:
+def _update_now_from(routes: Routes, terms: Terms, fixed_by: FixedBy, now: float) -> str | None:
     """The newest main-line release from which the plan updates at once."""
-    catalogue = adviser.catalogue
+    catalogue = routes.adviser.catalogue
     out = [at for at in catalogue.main_line if catalogue.times[at] <= terms.start]
     for at in reversed(out[-_OLDER_VERSIONS_TRIED - 1 : -1]):
         offers = from_list(catalogue, catalogue.releases[at], terms.start, terms.end, now)
-        schedule = schedule_of(counted(offers, adviser), terms.end, fixed_by)
+        schedule = schedule_of(routes.counted(offers), terms.end, fixed_by)
         if model.best_plan(schedule, terms.costs).first == 1:
             return catalogue.names[at]
     return None

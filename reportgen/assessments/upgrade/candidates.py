@@ -30,7 +30,7 @@ class Candidate:
 class Counted:
     """The fixes in a known release, and the share of those made after it that a later one adds."""
 
-    fixes: int
+    fixes: float
     time: float
     share: float = 0.0
 

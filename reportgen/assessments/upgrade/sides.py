@@ -1,15 +1,50 @@
 """Both sides of a move: what it gains and sheds, and what it loses, takes on or may yet show."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from reportgen.assessments.shared.tickets import commits_as_tickets
+from reportgen.assessments.upgrade.exposure import Exposure
 from reportgen.assessments.versions import Versions
+from reportgen.assessments.versions.branches import Branches
+from reportgen.assessments.versions.contents import size
 from reportgen.releases.catalogue import Release
+from reportgen.sources.history import History
 
 _NAMED_TICKETS = 3
 
 
-def both_sides(versions: Versions, installed: Release, target: Release) -> dict[str, Any]:
-    """Those fields of a `Choice` that the data can give."""
+@dataclass(frozen=True)
+class Sides:
+    """All that a project's data can say for and against a move."""
+
+    history: History
+    versions: Versions
+    exposure: Exposure | None = None
+    show_titles: bool = False
+
+    def of(self, installed: Release, target: Release) -> dict[str, Any]:
+        """Those fields of a `Choice` that the data can give."""
+        found = _by_fixes(self.versions, installed, target, self.exposure)
+        catalogue, branches = self.history.known_releases, self._branches
+        end = catalogue.find(target.version)
+        if branches and installed.version and end is not None:
+            commits = branches.breaking(catalogue.at_or_below(installed.version), end)
+            found["breaking"] = commits_as_tickets(self.history, commits, self.show_titles)
+        return found
+
+    @cached_property
+    def _branches(self) -> Branches | None:
+        """None unless the commits are known, and this project marks breaking ones."""
+        history, log = self.history, self.history.log
+        branches = Branches(history, log, history.known_releases) if log else None
+        return branches if branches and branches.in_use and branches.marks_breaking else None
+
+
+def _by_fixes(
+    versions: Versions, installed: Release, target: Release, exposure: Exposure | None
+) -> dict[str, Any]:
     assert installed.version and target.version
     adviser, names, affected = versions.adviser, versions.names, versions.affected
     contents, found = adviser.contents, dict[str, Any]()
@@ -30,4 +65,9 @@ def both_sides(versions: Versions, installed: Release, target: Release) -> dict[
     if affected:
         later = affected.only_after(installed.version)[contents.faults(gains)]
         found["reported_later"] = int(later.sum())
+    if contents.has_bug is not None:
+        own, theirs = contents.has_bug[list(ends)]
+        found["sheds"], found["takes_on"] = size(own & ~theirs), size(theirs & ~own)
+    if exposure:
+        found["expected_new"] = exposure.expected_new(*ends)
     return found

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from reportgen.models.data import Floats
 from reportgen.models.survival import Flags, Labels
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Log
+from reportgen.sources.git import fix_wording
 from reportgen.sources.history import History
 
 
@@ -62,6 +64,37 @@ class Branches:
         """`holding`, for commits of the main line, each given by its hash and its tips."""
         landed = np.array([self._history.landed[commit] for commit, _ in commits])
         return self.holding([tips for _, tips in commits], self._history.time_at(landed))
+
+    @cached_property
+    def changes(self) -> Callable[[int], Flags]:
+        """For a release, the commits of the log whose change it has, as they are or as a copy."""
+        log = self._log
+        tips = [
+            reduce(or_, (log.in_effect[copy] for copy in log.copies(at)))
+            for at in range(len(log.commits))
+        ]
+        return self.holding(
+            tips, self._history.time_at(np.array([c.time for c in log.commits], float))
+        )
+
+    def breaking(self, start: int, end: int) -> list[int]:
+        """The changes marked as breaking that release `end` adds to `start`, newest first."""
+        added = self.changes(end) & ~self.changes(start)
+        return [at for at in reversed(self._breaking) if added[at]]
+
+    @property
+    def marks_breaking(self) -> bool:
+        """Whether any commit is marked as breaking. If none is, finding none says nothing."""
+        return bool(self._breaking)
+
+    @cached_property
+    def _breaking(self) -> list[int]:
+        return [
+            at
+            for at, commit in enumerate(self._log.commits)
+            if commit.original is None and ("!:" in commit.message or "BREAKING" in commit.message)
+            if fix_wording.is_breaking(fix_wording.parse_subject(commit.subject), commit.message)
+        ]
 
     def could_hold(self, closed: Floats) -> Callable[[int], Flags] | None:
         """For a release, whether its branch had the trunk's work up to each of these times.

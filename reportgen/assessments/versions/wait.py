@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reportgen.assessments.versions.contents import Contents
+from reportgen.assessments.versions.contents import Contents, size
 from reportgen.releases.catalogue import Catalogue
 from reportgen.releases.versions import Version
-from reportgen.results.versions import Wait
+from reportgen.results.versions import Spared, Wait
 
 _RECENT_SERIES, _FEWEST_SERIES = 8, 3
 _DEPENDABOT_MOST_DAYS = 90
+_MONTH_DAYS = 30
 
 
 def wait_days(delays: Sequence[int]) -> int | None:
@@ -47,12 +48,13 @@ def measure_wait(catalogue: Catalogue, contents: Contents | None) -> Wait:
     superseded = [series for series in by_date if series != catalogue.series[-1]]
     patches = [catalogue.versions[members[series][1]] for series in recent]
     brought = _brought(patches, contents) if contents else []
+    spared = _spared(contents) if contents else None
     never_patched = sum(series not in delays for series in superseded)
     days = wait_days(list(delays.values()))
     kinds = ["major", "minor"][: len(next(reversed(members), ()))]
     return Wait(
         days=days,
-        applies=2 * never_patched <= len(superseded),
+        applies=2 * never_patched <= len(superseded) and (spared is None or spared.pays),
         series=len(recent),
         median_days=float(np.median([delays[series] for series in recent])) if recent else None,
         tried=len(trials),
@@ -63,6 +65,7 @@ def measure_wait(catalogue: Catalogue, contents: Contents | None) -> Wait:
         first_patch_critical=sum(critical or 0 for _, critical in brought)
         if contents and brought and contents.knows_critical
         else None,
+        spared=spared,
         renovate=_renovate(days, kinds) if days else None,
         dependabot=_dependabot(days, kinds) if days else None,
     )
@@ -76,6 +79,28 @@ def _brought(patches: list[Version], contents: Contents) -> list[tuple[int, int 
         for at in found
         if at is not None and contents.sees(at) and contents.catalogue.times[at] > 0
     ]
+
+
+def _spared(contents: Contents) -> Spared | None:
+    catalogue, has_bug, found = contents.catalogue, contents.has_bug, []
+    if has_bug is None or contents.traced is None:
+        return None
+    for first, *patches in catalogue.members.values():
+        before, month_on = catalogue.previous(first), catalogue.times[first] + _MONTH_DAYS
+        if before is None or catalogue.times[first] < 0 or month_on > catalogue.now:
+            continue
+        own = has_bug[first] & ~has_bug[before] & contents.traced
+        in_a_month = [at for at in patches if catalogue.times[at] <= month_on]
+        waited_for = [*patches, first][0], [first, *in_a_month][-1]
+        shed = has_bug[before] & ~has_bug[first] & contents.traced
+        found.append((size(shed), size(own), *(size(own & ~has_bug[at]) for at in waited_for)))
+    if not found:
+        return None
+    sheds, bugs, by_patch, by_month = map(sum, zip(*found[-_RECENT_SERIES:], strict=True))
+    series = len(found[-_RECENT_SERIES:])
+    return Spared(
+        series=series, sheds=sheds, bugs=bugs, by_first_patch=by_patch, by_30_days=by_month
+    )
 
 
 def _renovate(days: int, kinds: list[str]) -> str:

@@ -7,6 +7,7 @@ from reportgen.report import words
 from reportgen.report.page import Answer, Tone, sentences
 from reportgen.report.sections.upgrade import plan as plan_words
 from reportgen.report.sections.upgrade.sides import risks
+from reportgen.report.sections.upgrade.wait import why_not
 from reportgen.report.words import Clock, count
 from reportgen.results.base import Skipped, costs_given
 from reportgen.results.report import Report
@@ -215,9 +216,10 @@ def _why_stay(
 def _young(versions: VersionsResult) -> str | None:
     if versions.settles is None:
         return None
-    newest = versions.releases[-1].version
-    return (
-        f"Wait for a patch of {newest}, or until {words.date(versions.settles)}, before moving up."
+    newest, spared = versions.releases[-1].version, versions.wait.spared
+    return sentences(
+        f"Wait for a patch of {newest}, or until {words.date(versions.settles)}, before moving up.",
+        f"Lately that has spared {plural(spared.by_first_patch, 'bug')}." if spared else None,
     )
 
 
@@ -246,11 +248,7 @@ def _patience(versions: VersionsResult, best: ReleaseFixes) -> str | None:
     if not wait.days:
         return None
     if not wait.applies:
-        return (
-            None
-            if series.patches
-            else "Most series here never get a patch, so do not wait for one."
-        )
+        return None if series.patches else why_not(wait)
     if versions.settles and best.version != versions.settled and not series.patches:
         return "It is new, but its security fix comes before the usual wait for a first patch."
     return f"After a new series, wait for its first patch or {plural(wait.days, 'day')}."

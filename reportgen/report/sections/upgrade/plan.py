@@ -10,6 +10,12 @@ from reportgen.results.upgrade import UpgradeResult
 from reportgen.wording import plural
 
 _NAMES = "upgrade-plan", "Upgrade plan", "Which coming releases are worth their cost?"
+_SOURCES = {
+    "forecast": "The fixes to come are taken from the forecast.",
+    "curve": "The fixes to come are taken from the pinned curve.",
+    "origins": "Fixes here are net: the bugs that a release sheds, less those that it takes on or "
+    "that are expected from its new code.",
+}
 
 
 def section(report: Report, clock: Clock) -> Section | None:
@@ -107,7 +113,6 @@ def _savings(plan: UpgradeResult) -> str | None:
 
 def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
     cadence = plan.cadence
-    source = "the forecast" if plan.source == "forecast" else "the pinned curve"
     rhythm = None
     if plan.basis == "cadence":
         rhythm = (
@@ -125,7 +130,7 @@ def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
         "Each update has a cost, and so has running bugs that are already fixed; the plan has "
         f"the lowest sum from {clock.when(plan.start)} to {clock.until(plan.end)}.",
         rhythm,
-        f"The fixes to come are taken from {source}.",
+        _SOURCES[plan.source],
         rule,
     )
 

@@ -84,7 +84,7 @@ def _cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
         "Gains": with_critical(move.gains, move.critical_gains, floor),
         "Loses": with_critical(move.loses, move.critical_losses),
         "Among its gains": ticket_links([release.gravest_gain] if release.gravest_gain else []),
-        "Known bugs": count(getattr(release, "known_bugs", None)),
+        "Known bugs": count(release.known_bugs),
         "Open against it": count(release.open_against),
     }
 

@@ -37,10 +37,7 @@ def blocks(wait: Wait) -> list[Block]:
         )
     advice = f"Wait {plural(wait.days, 'day')}, or until its first patch. That"
     if not wait.applies:
-        advice = (
-            "Most series here never get a patch, so the advice above waits for none. Where one "
-            f"comes, a wait of {plural(wait.days, 'day')}"
-        )
+        advice = f"{why_not(wait)} If you wait all the same, {plural(wait.days, 'day')}"
     text = sentences(
         f"{advice} should reach the patch "
         f"about four times in five: over the last {wait.series} patched series it took a median of "
@@ -65,7 +62,18 @@ def spared(wait: Wait) -> str | None:
         return None
     record = wait.spared
     return (
-        f"The last {record.series} series brought {plural(record.bugs, 'bug')} that are known by "
-        f"now. Waiting for the first patch spared {record.by_first_patch:,} of them, and waiting "
-        f"30 days {record.by_30_days:,}."
+        f"The last {record.series} series shed {plural(record.sheds, 'known bug')} and brought "
+        f"{record.bugs:,}. Waiting for the first patch spared {record.by_first_patch:,} of those, "
+        f"and waiting 30 days {record.by_30_days:,}."
     )
+
+
+def why_not(wait: Wait) -> str:
+    """Why no release is held back for its first patch."""
+    if wait.spared and not wait.spared.pays:
+        return (
+            "Waiting for a first patch has not paid here: it spared "
+            f"{plural(wait.spared.by_first_patch, 'bug')}, and put off shedding "
+            f"{wait.spared.sheds:,}."
+        )
+    return "Most series here never get a patch, so do not wait for one."

@@ -1,0 +1,161 @@
+"""The fixes that a maintained series lacks, and those of a patch that the main line lacks."""
+
+import datetime as dt
+import re
+from bisect import bisect_left
+
+import numpy as np
+
+from reportgen.assessments.shared.severity import severity_rank
+from reportgen.assessments.shared.tickets import commits_as_tickets
+from reportgen.assessments.versions import Versions
+from reportgen.assessments.versions.branches import Branches
+from reportgen.assessments.versions.claims import version_named
+from reportgen.assessments.versions.contents import Contents, contents_of
+from reportgen.assessments.versions.support import ended_series
+from reportgen.models.survival import Flags, Labels
+from reportgen.releases.catalogue import Catalogue, Release
+from reportgen.releases.scheme import Series
+from reportgen.results.base import Skipped
+from reportgen.results.review import Backport, NoReview, ReviewResult
+from reportgen.sources.git import fix_wording, messages
+from reportgen.sources.history import History, Tickets
+
+# An older fix that never reached the main line was left out on purpose.
+_FORWARD_DAYS = 730
+_SAYS_COPY = re.compile(r"back.?port|cherry.?pick", re.IGNORECASE)
+
+
+def listed(
+    review: ReviewResult | NoReview, history: History, versions: Versions | Skipped, titles: bool
+) -> ReviewResult | NoReview:
+    """`review` with its missing backports. `titles` says whether commits' subjects may be shown."""
+    if isinstance(review, NoReview) or isinstance(versions, Skipped):
+        return review
+    return review.model_copy(
+        update={"missing_backports": _missing(review, history, versions, titles)}
+    )
+
+
+def _missing(
+    review: ReviewResult, history: History, versions: Versions, titles: bool
+) -> list[Backport] | None:
+    known, names, affected = versions.adviser.contents, versions.names, versions.affected
+    if not (known and names and known.sees_backports and (affected or known.has_bug is not None)):
+        return None
+    catalogue, reviewed = known.catalogue, None
+    if review.kind == "patch" and review.version:
+        reviewed = version_named(review.version, catalogue)
+    wanted = {catalogue.scheme.series(reviewed)} if reviewed else _maintained(catalogue)
+    # A fix that is on a series' branch, or names its next patch, is not missing.
+    patches = [_next_patch(catalogue, each) for each in catalogue.members if each in wanted]
+    patches = [each for each in patches if each.version and catalogue.find(each.version) is None]
+    for patch in patches:
+        catalogue = catalogue.including(patch)
+    tickets = history.faults if isinstance(history.faults, Tickets) else None
+    contents, found = contents_of(history, tickets, catalogue), list[Backport]()
+    reach = _Reach(history, tickets, contents)
+    for at in map(catalogue.releases.index, reversed(patches)):
+        has_bug = np.zeros(len(contents.rows), bool)
+        if affected:
+            has_bug |= affected.seen_by(catalogue.versions[at])[contents.rows]
+        if contents.has_bug is not None and contents.traced is not None:
+            has_bug[contents.positions(contents.has_bug[at] & contents.traced)] = True
+        rows = contents.faults(np.packbits(has_bug & reach.above(at)) & ~contents.holds[at])
+        series = catalogue.series_name(at)
+        found += [Backport(**dict(each), series=series) for each in names.shown(rows, len(rows))]
+    if not reviewed:
+        rows = reach.patches_only()
+        stranded = (
+            names.shown(rows, len(rows))
+            if tickets
+            else commits_as_tickets(history, _off_the_main_line(history, known.catalogue), titles)
+        )
+        found += [Backport(**dict(each), series=None) for each in stranded]
+    return sorted(found, key=lambda each: (not each.critical, severity_rank(each.severity)))
+
+
+def _maintained(catalogue: Catalogue) -> set[Series]:
+    """The series that still get patches. The newest counts if series here usually do."""
+    patched = sum(len(members) > 1 for members in catalogue.members.values())
+    alive = catalogue.members.keys() - ended_series(catalogue)
+    return alive if 2 * patched >= len(catalogue.members) else alive - {catalogue.series[-1]}
+
+
+def _next_patch(catalogue: Catalogue, series: Series) -> Release:
+    numbers = catalogue.versions[catalogue.members[series][-1]].numbers
+    *leading, last = (*numbers, 0, 0)[: max(len(numbers), len(series) + 1)]
+    name = ".".join(map(str, (*leading, last + 1)))
+    return Release(name, catalogue.as_of + dt.timedelta(1), version=catalogue.scheme.parse(name))
+
+
+class _Reach:
+    """How far up each fix went, by its commits and its fix versions."""
+
+    def __init__(self, history: History, tickets: Tickets | None, contents: Contents) -> None:
+        self._history, self._tickets, self._contents = history, tickets, contents
+        self._on_trunk = np.ones(len(contents.rows), bool)
+        # For each fix, the first release at or above the highest version that it names.
+        self._top = np.zeros(len(contents.rows), np.intp)
+        if tickets is None:
+            return
+        catalogue, links = contents.catalogue, history.links
+        self._on_trunk = np.array(
+            [row in links and links[row].on_trunk for row in contents.rows], bool
+        )
+        codes, lists = tickets.frame["fix_versions"].iloc[contents.rows].factorize()
+        named = ([v for name in each if (v := version_named(name, catalogue))] for each in lists)
+        tops = [bisect_left(catalogue.versions, max(each)) if each else -1 for each in named]
+        self._top = np.array(tops, np.intp)[codes]
+
+    def above(self, at: int) -> Flags:
+        """The fixes that are on the main line, or in a higher series than this release's."""
+        return self._on_trunk | (self._top > at)
+
+    def patches_only(self) -> Labels:
+        """The faults fixed lately in some release, and in nothing as high as the newest series."""
+        contents, catalogue = self._contents, self._contents.catalogue
+        if self._tickets is None:
+            return contents.rows[:0]
+        closed = self._tickets.frame["closed"].to_numpy()[contents.rows]
+        opener = catalogue.members[catalogue.series[-1]][0]
+        left = (
+            ~self._on_trunk & (self._top < opener) & (closed > self._history.span - _FORWARD_DAYS)
+        )
+        return contents.faults(np.packbits(left) & contents.lacks(len(catalogue) - 1))
+
+
+def _off_the_main_line(history: History, catalogue: Catalogue) -> list[int]:
+    """Recent patches' commits that are worded as fixes, and that the trunk has in no form."""
+    log = history.log
+    assert log
+    tags = Branches(history, log, catalogue).tags
+    patches = sum(
+        1 << tip
+        for at, tip in enumerate(tags)
+        if tip is not None and not catalogue.opens_series(at)
+    )
+    on_trunk = [bool(tips >> log.trunk & 1) for tips in log.holders]
+    titles = [messages.title_of(commit.subject) for commit in log.commits]
+    texts = {title.text for title, held in zip(titles, on_trunk, strict=True) if held}
+    is_recent = history.time_at(np.array([commit.time for commit in log.commits], float))
+    found = []
+    for at in np.flatnonzero(is_recent > history.span - _FORWARD_DAYS).tolist():
+        commit = log.commits[at]
+        if (
+            not log.in_effect[at] & patches
+            or len(commit.parents) > 1
+            or commit.original is not None
+        ):
+            continue
+        is_copy = (
+            titles[at].text in texts
+            or titles[at].pull_requests[1:]
+            or _SAYS_COPY.search(commit.message)
+        )
+        subject = fix_wording.parse_subject(commit.subject)
+        if not (is_copy or fix_wording.is_upkeep(subject)) and fix_wording.is_worded_as_fix(
+            subject, commit.message
+        ):
+            found.append(at)
+    return found[::-1]

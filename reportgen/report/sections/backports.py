@@ -1,0 +1,48 @@
+"""Which fixes are waiting for a backport?"""
+
+from collections import Counter
+
+from reportgen.report.page import Answer, Section, Table, sentences
+from reportgen.report.sections.shared import ticket_links
+from reportgen.report.words import Clock, listing
+from reportgen.results.report import Report
+from reportgen.results.review import Backport, ReviewResult
+
+_NAMES = "backports", "Backports", "Which fixes may need a backport?"
+_NOTE = (
+    "These are candidates, and most are never backported. A series is taken to have a bug that was "
+    "reported against it or an earlier version, or whose probable origin it holds."
+)
+
+
+def section(report: Report, clock: Clock) -> Section | None:
+    """The candidates, where there are any."""
+    found = report.review.missing_backports if isinstance(report.review, ReviewResult) else None
+    if not found:
+        return None
+    counts = Counter(each.series for each in found)
+    stranded = counts.pop(None, 0)
+    parts = [f"{fixes:,} for {series}" for series, fixes in counts.items()]
+    lacking = f"Fixes on the main line whose bug a maintained series has: {listing(parts)}."
+    text = sentences(
+        lacking if parts else None,
+        f"Fixes in a patch that seem not to have reached the main line: {stranded:,}."
+        if stranded
+        else None,
+    )
+    headline = "1 candidate" if len(found) == 1 else f"{len(found):,} candidates"
+    return Section(*_NAMES, Answer(headline, text), [table(found)])
+
+
+def table(found: list[Backport], most: int = 10) -> Table:
+    """The candidates in their order, without the columns that none of them fills."""
+    columns = {
+        "Fix": [ticket_links([each]) or "Not named" for each in found],
+        "Missing from": [each.series or "the main line" for each in found],
+        "Severity": [each.severity for each in found],
+        "Title": [each.title or "" for each in found],
+    }
+    filled = {name: cells for name, cells in columns.items() if any(cells)}
+    rows = list(zip(*filled.values(), strict=True))
+    title = "The most severe first" if "Severity" in filled else "The newest first"
+    return Table("missing-backports", title, list(filled), rows, _NOTE, most, "Title" not in filled)
