@@ -98,7 +98,7 @@ def test_missing_backports_from_tickets_come_most_severe_first(tmp_path):
 
 def series_of(tmp_path, early, late):
     """Each series has `early` bugs fixed in its first patch, and `late` ones in the next series."""
-    made = Clone(tmp_path / "app.git", step=2 * DAY)
+    made = Clone(tmp_path / "app.git", step=7 * DAY)
     for minor in range(9):
         names = [f"s{minor}n{n}" for n in range(early + late)]
         add(made, *names)
