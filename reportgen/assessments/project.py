@@ -166,6 +166,7 @@ def _from_faults(
             incomplete=incomplete,
             uncounted=hides_open_faults(evidence.notices),
             rewound=rewound,
+            series=traced.series,
         )
         growth, curve = curves()
         growth = covariates.allowing_for_effort(growth, evidence.effort)
@@ -248,7 +249,13 @@ def _from_clone(
         releases = versions.assess(history)
         traced = origins.assess(history) if tracing else origins.Origins(NOT_NEEDED)
         meeting = review.assess(
-            history, manifest, releases, release=release, tag=tag, rewound=rewound_to is not None
+            history,
+            manifest,
+            releases,
+            release=release,
+            tag=tag,
+            rewound=rewound_to is not None,
+            series=traced.series,
         )
         upgrading = upgrade.assess(
             history, manifest, None, None, None, releases, known, traced.series

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from reportgen.errors import Notice
-from reportgen.report.page import Panel
+from reportgen.report.page import Panel, sentences
 from reportgen.report.sections import (
     components,
     covariates,
@@ -44,6 +44,8 @@ _FEW_OPEN = (
 )
 # Where the figures that raised a warning would only puzzle a reader.
 _FOR_THE_READER = {"fixed-only": _FEW_OPEN, "all-closed": _FEW_OPEN}
+# Where only the remedy said what a warning means.
+_MEANING = {"long-silence": "The data may be missing for that time."}
 # A sentence for whoever builds the report. "Data and assumptions" and the console keep it.
 _REMEDY = re.compile(
     r"(Export|Choose|Set|List|Check|Label|Run|Move|Name|Add|Delete|Download|To) "
@@ -106,6 +108,8 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         subjects = {name: panel for name, panel in subjects.items() if panel}
     panels = [panel for panel in (*subjects.values(), *spares) if panel][:_PANELS]
     lacking = [name for name, panel in subjects.items() if panel is None]
+    if "portability" in lacking and portability_panel(report, clock):
+        lacking.remove("portability")  # it only gave up its place, and its section has an answer
     warnings = [_for_the_reader(each) for each in report.warnings if each.code not in _DETAILS]
     warnings, ungated = warnings[:_MOST_WARNINGS], review.ungated(report)
     asked = not isinstance(report.since, Skipped) and report.since.asked
@@ -151,7 +155,8 @@ def _unless_thin(
 def _for_the_reader(notice: Notice) -> Notice:
     """A warning with what it means for the figures, and without how to mend the input."""
     first, *rest = re.split(r"(?<=\.) (?=[A-Z])", _FOR_THE_READER.get(notice.code, notice.message))
-    text = " ".join([first, *(each for each in rest if not _REMEDY.match(each))])
+    kept = (each for each in rest if not _REMEDY.match(each))
+    text = sentences(first, *kept, _MEANING.get(notice.code))
     return Notice(notice.code, _ISO_DATE.sub(_in_words, text))
 
 

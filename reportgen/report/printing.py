@@ -15,6 +15,7 @@ MOST_PAGES = {"brief": 2, "default": 8, "full": math.inf}
 _LINES, _TIGHT_LINES, _LINE = {"a4": 64, "letter": 59}, 42, 120
 _FACTS_LINES, _TABLE_LINES, _ROW_LINES = 5.8, 2.9, 1.12
 _MOST_ROWS = 6
+_TIGHTER_FIRST = 6  # the extra lines that take page 1 to its next smaller type
 _WHOLE = (
     "review-more",
     "upgrade",
@@ -37,7 +38,7 @@ def printed(page: ProjectPage, style: Style, tight: bool = False) -> ProjectPage
             if isinstance(block, Table) and _page_height([*blocks, block]) <= lines:
                 closing = len(list(takewhile(lambda each: isinstance(each, Text), blocks[::-1])))
                 blocks.insert(len(blocks) - closing, block)
-            elif style.pdf == "full" or not isinstance(block, Figures):
+            elif style.pdf == "full" or isinstance(block, Table):
                 rest.append(block)
         # Page 1 has just given the answer.
         second.append(replace(section, title=_title(page), answer=None, blocks=blocks))
@@ -59,6 +60,7 @@ def printed(page: ProjectPage, style: Style, tight: bool = False) -> ProjectPage
 
     first = replace(
         page.first,
+        extra_lines=page.first.extra_lines + (_TIGHTER_FIRST if tight else 0),
         release=page.first.release and linked(page.first.release),
         known=page.first.known and linked(page.first.known),
         panels=[linked(panel) for panel in page.first.panels],
@@ -126,7 +128,8 @@ def _height(block: Block) -> float:
         columns = list(zip(block.header, *block.rows, strict=True))
         others = [max(map(width, cells)) for cells in columns[:-1]]
         room = max(_LINE - sum(others) - 3 * len(others), 20)
+        across = _LINE / 3 if block.narrow else _LINE
         rows = sum(max(math.ceil(width(row[-1]) / room), 1) for row in block.rows)
-        return _TABLE_LINES + _ROW_LINES * rows + math.ceil(width(block.note) / _LINE)
+        return _TABLE_LINES + _ROW_LINES * rows + math.ceil(width(block.note) / across)
     assert isinstance(block, Text)
     return 0.65 + math.ceil(width(block.lead + block.text) / _LINE)

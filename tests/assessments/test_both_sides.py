@@ -61,7 +61,7 @@ def test_missing_backports_leave_out_what_is_on_the_branch_or_was_never_in_it(cl
     assert [(each.title, each.series) for each in found] == [("Fix b", "1.0"), ("Fix y", None)]
     patch = report_on(clone.path, release="1.0.2")
     assert [each.title for each in patch.review.missing_backports] == ["Fix b"]
-    assert "| 1.0 | Fix b" in everything(patch, "backports")
+    assert "| 1.0 | Fix b" in everything(patch, "review")
 
 
 def test_missing_backports_from_tickets_come_most_severe_first(tmp_path):

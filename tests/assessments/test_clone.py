@@ -455,3 +455,71 @@ def test_a_manifest_that_lacks_its_data_is_not_passed_over_for_the_clone(clone):
     (clone.path / "manifest.toml").write_text("[gates]\nno_decay = true\n")
     with pytest.raises(InputError, match=r"no data file is named.*\[releases\]"):
         report_on(clone.path)
+
+
+@pytest.mark.parametrize("release", ["v1.0.1", "v1.1.0", "v1.2.0", None])
+def test_a_review_counts_the_commits_that_git_does(clone, release):
+    review = report_on(clone.path, release=release).review
+
+    def counted(start, end):
+        return int(git(clone.path, "rev-list", "--count", "--no-merges", f"{start}..{end}"))
+
+    assert review.commits == counted(review.follows, release or "HEAD") > 0
+    assert review.breaking is None  # nothing in this clone is marked so
+    if release == "v1.2.0":
+        assert review.previous[0].commits == counted("v1.0.0", "v1.1.0")
+        assert [(each.name, each.commits) for each in review.areas] == [
+            ("src/", 1),
+            ("src/win/", 1),
+        ]
+
+
+def test_a_review_names_its_breaking_commits_and_no_earlier_ones(tmp_path):
+    made = Clone(tmp_path / "app.git", step=10 * DAY)
+    made.commit("feat!: old break", {"src/a.py": code("a")})
+    made.tag("v1.0.0")
+    made.commit("feat!: new break", {"src/b.py": code("b")})
+    made.commit("fix: b", {"src/b.py": code("b", "safe")})
+    made.write()
+    assert [each.title for each in report_on(made.path).review.breaking] == ["feat!: new break"]
+    assert [each.title for each in report_on(with_manifest(made)).review.breaking] == [None]
+
+
+def test_a_series_expects_the_same_bugs_in_its_review_as_in_its_record(tmp_path):
+    project = Simulation(Clone(tmp_path / "app.git", step=DAY))
+    for minor in range(10):
+        project.work(80)
+        project.clone.tag(f"v1.{minor}.0")
+    project.work(80)
+    path = project.clone.write()
+    report = report_on(path, release="v1.9.0")
+    assert report.review.expected_bugs == pytest.approx(report.origins.series[-1].expected)
+    coming = report_on(path).review
+    assert coming.expected_range.low <= coming.expected_bugs <= coming.expected_range.high
+    assert 0.5 < coming.expected_bugs / report.review.expected_bugs < 2  # it is as large
+
+
+def test_a_fix_takes_its_commits_subject_unless_that_names_a_restricted_ticket(tmp_path):
+    made = Clone(tmp_path / "app.git", step=10 * DAY)
+    made.commit("Add a", {f"src/{name}.py": code(name) for name in "abc"})
+    made.tag("v1.0.0")
+    made.commit("APP-1: Mend a", {"src/a.py": code("a", "safe")})
+    made.commit("APP-2: Mend b, which hid APP-3", {"src/b.py": code("b", "safe")})
+    made.commit("fix!: APP-3, the overflow", {"src/c.py": code("c", "safe")})
+    made.write()
+    rows = (f"APP-{n},2020-01-12,2020-02-{n}0,Fixed," for n in (1, 2))
+    (tmp_path / "bugs.csv").write_text(
+        "\n".join(["Issue key,Created,Resolved,Resolution,Security Level", *rows])
+        + "\nAPP-3,2020-01-12,2020-02-21,Fixed,Staff\n"
+    )
+    report = report_on(with_manifest(made, 'show_titles = true\n[faults]\npath = "bugs.csv"'))
+    titles = {each.id: each.title for each in report.review.named_fixes}
+    assert titles == {"APP-1": "APP-1: Mend a", "APP-2": None, "": None}
+    assert len(report.review.breaking) == 1
+    for published in (
+        report.model_dump_json(),
+        repr(project_page(report).sections),
+        repr(report.ticket_lists),
+    ):
+        assert "APP-3" not in published
+        assert "overflow" not in published

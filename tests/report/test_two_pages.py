@@ -6,8 +6,11 @@ import pytest
 from pypdf import PdfReader
 
 import reportgen
+from reportgen.report.outputs import project_files
+from reportgen.report.pdf import Pdf
 from reportgen.report.printing import printed
 from reportgen.report.project_page import project_page
+from reportgen.report.renderers import Renderers
 from reportgen.report.style import Style
 from tests.projects import assess, read_json, tickets, write_project
 from tests.report.reading import everything, first_page, panels
@@ -37,6 +40,13 @@ def test_gates_that_pass_say_what_they_leave_uncovered(tmp_path):
     held = first_page(assess(project(tmp_path, history(("minor", "1.4")), NEXT + GATES)))
     assert "Not gated Still open: 1 bug aimed at 1.4.0. No gate covers that, and it holds" in held
     assert "Not gated" not in first_page(assess(project(tmp_path, history(), NEXT + GATES)))
+
+
+def test_an_export_with_no_open_bugs_shows_no_count_of_zero(tmp_path):
+    rows = [row for row in tickets(per_day=2, slowing=2) if row["closed"]]
+    report = assess(project(tmp_path, rows))
+    assert report.review.incomplete
+    assert "? Open critical the data cannot show" in first_page(report)
 
 
 def test_a_warning_on_page_one_leaves_its_remedy_to_the_data_section(tmp_path):
@@ -105,6 +115,20 @@ def test_the_default_pdf_has_the_papers_table_and_no_other_model(tmp_path):
     assert {"papers", "releases"} <= {table.id for table in default.tables}
     assert {each.id for each in full.figures} == {each.id for each in page.figures}
     assert {each.id for each in full.tables} == {each.id for each in page.tables}
+
+
+def test_a_pdf_that_runs_over_is_made_again_with_less(tmp_path):
+    class Overlong(Renderers):
+        def draw(self, charts):
+            return [str] * len(charts)
+
+        def pdf(self, html, path, assets, charts):
+            sizes.append(len(html))
+            return Pdf(b"%d" % len(sizes), "", 10 - len(sizes))
+
+    sizes, report = [], assess(project(tmp_path, history()))
+    assert project_files(report, "p", {"pdf"}, Style(), Overlong())[0]["report.pdf"] == b"2"
+    assert sizes[1] < 0.8 * sizes[0]
 
 
 def test_an_unknown_length_is_refused():

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from reportgen.free_text import ARCHITECTURES, SYSTEMS, title_marks
@@ -81,6 +81,17 @@ def components(tally: Tally) -> tuple[list[Place], bool]:
     """Folders, or scopes where most fixes have one and one folder has most; and which it is."""
     latest = min(tally.spells, default=0)
     current = [at for at, spell in enumerate(tally.spells) if spell == latest]
+    folders, crowded = folders_of([tally.paths[at] for at in current])
+    if crowded and 2 * sum(bool(tally.fixes[at].scope) for at in current) > len(current):
+        return tally.by(set(re.split(r" *, *", fix.scope)) for fix in tally.fixes), True
+    return tally.by(map(folders, tally.paths)), False
+
+
+def folders_of(changed: Sequence[set[str]]) -> tuple[Callable[[set[str]], set[str]], bool]:
+    """What gives a commit's folders, at a depth that tells these commits' paths apart.
+
+    With it, whether one folder still has most of them.
+    """
     opened = {""}
 
     def folders(paths: set[str]) -> set[str]:
@@ -92,16 +103,13 @@ def components(tally: Tally) -> tuple[list[Place], bool]:
             found.add(folder or _TOP)
         return found
 
-    # A folder with most of the fixes, such as src/, says little until it is opened.
+    # A folder with most of the changes, such as src/, says little until it is opened.
     while True:
-        counts = Counter(name for at in current for name in folders(tally.paths[at]))
-        crowded = {name for name, fixes in counts.items() if 2 * fixes > len(current)}
+        counts = Counter(name for paths in changed for name in folders(paths))
+        crowded = {name for name, commits in counts.items() if 2 * commits > len(changed)}
         if crowded <= opened:
-            break
+            return folders, bool(crowded)
         opened |= crowded
-    if crowded and 2 * sum(bool(tally.fixes[at].scope) for at in current) > len(current):
-        return tally.by(set(re.split(r" *, *", fix.scope)) for fix in tally.fixes), True
-    return tally.by(map(folders, tally.paths)), False
 
 
 def files(tally: Tally) -> list[Place]:

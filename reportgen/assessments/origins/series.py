@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import or_
@@ -15,7 +15,7 @@ from reportgen.models.own_bugs import WINDOW, Cohort, Discovery, Expected, fit_d
 from reportgen.models.survival import Flags
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
-from reportgen.sources.fix_history import Fix
+from reportgen.sources.fix_history import Change, Fix
 from reportgen.sources.history import History
 
 # Each forecast is a fit of its own, and older ones say little about today's project.
@@ -103,13 +103,10 @@ def own_bugs(
         first_in[held(series)] = series
     of_commit = dict(zip((commit for commit, _ in main_line), first_in.tolist(), strict=True))
 
-    # By pull request, so that sizes stay the same when a project turns to squash merges.
-    added = Counter[tuple[int, str]]()
+    changes: list[list[tuple[str, Change]]] = [[] for _ in range(len(names) + 1)]
     for commit, change in history.fixes.changes.items():
-        added[of_commit[commit], change.merge or commit] += change.added
-    sizes = [0.0] * (len(names) + 1)  # the last is for the unreleased code
-    for (series, _), lines in added.items():
-        sizes[series] += lines**0.5
+        changes[of_commit[commit]].append((commit, change))
+    sizes = [code_size(each) for each in changes]  # the last is for the unreleased code
 
     source = np.array([of_commit[fix.origin.commit] if fix.origin else -1 for fix in fixes])
     own = np.zeros(len(fixes), bool)
@@ -122,6 +119,17 @@ def own_bugs(
         ages = np.sort(np.maximum(fixed[bugs] - day, 0))
         cohorts.append(Cohort(sizes[series], max(now / DAY - day, 0), ages))
     return OwnBugs(names, dates, cohorts, branches is None, sizes[-1], of_commit, own)
+
+
+def code_size(changes: Iterable[tuple[str, Change]]) -> float:
+    """The size of some commits, given with their hashes: the sum of the roots of the lines added.
+
+    It is by pull request, so that sizes stay the same when a project turns to squash merges.
+    """
+    added = Counter[str]()
+    for commit, change in changes:
+        added[change.merge or commit] += change.added
+    return float(sum(lines**0.5 for lines in added.values()))
 
 
 def _quarters(first: int, now: float) -> tuple[list[str], list[dt.date]]:

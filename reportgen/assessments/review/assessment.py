@@ -7,6 +7,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
+from reportgen.assessments.origins.series import OwnBugs
+from reportgen.assessments.review.changes import with_changes
 from reportgen.assessments.review.decision import standing_of
 from reportgen.assessments.review.obstacles import clearing, open_faults
 from reportgen.assessments.review.subject import Subject, Targets, find_subject, milestone_hint
@@ -61,11 +63,13 @@ def assess(
     incomplete: bool = False,
     uncounted: bool = False,
     rewound: bool = False,
+    series: OwnBugs | None = None,
 ) -> Review:
     """Review `release`, else `tag` if the project knows it, else the manifest's version.
 
     `incomplete` says that the data may lack many open faults, and `uncounted` that it may lack
     some. `rewound` says that the report's date is not the one that the manifest was written for.
+    `series` is what a traced clone shows of the bugs in new code.
     """
     tickets, settings = history.faults, manifest.review
     if not isinstance(tickets, Tickets | None) or (tickets and not tickets.knows_open):
@@ -114,8 +118,10 @@ def assess(
         shipped = names.listed("review-fixes", subject.contents.faults(subject.fixes), {})
         previous = _earlier_releases(history, None, subject, {})
         result = _what_ships(subject, planned, names).model_copy(update={"previous": previous})
+        result = with_changes(result, history, subject, series, manifest.show_titles)
         return Review(result, notices, (shipped,))
     result, lists = _review(history, tickets, subject, planned, incomplete)
+    result = with_changes(result, history, subject, series, manifest.show_titles)
     doubt = "uncounted" if uncounted else _doubt(tickets, triage)
     standing = standing_of(result.counted, incomplete, doubted=doubt is not None)
     found = {"untriaged": triage.untriaged, "doubt": doubt, "standing": standing}

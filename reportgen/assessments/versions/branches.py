@@ -79,8 +79,11 @@ class Branches:
 
     def breaking(self, start: int, end: int) -> list[int]:
         """The changes marked as breaking that release `end` adds to `start`, newest first."""
-        added = self.changes(end) & ~self.changes(start)
-        return [at for at in reversed(self._breaking) if added[at]]
+        return self.breaking_among(self.changes(end) & ~self.changes(start))
+
+    def breaking_among(self, commits: Flags) -> list[int]:
+        """Those of the log's `commits` that are marked as breaking, newest first."""
+        return [at for at in reversed(self._breaking) if commits[at]]
 
     @property
     def marks_breaking(self) -> bool:

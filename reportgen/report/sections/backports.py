@@ -16,8 +16,13 @@ _NOTE = (
 
 
 def section(report: Report, clock: Clock) -> Section | None:
-    """The candidates, where there are any."""
-    found = report.review.missing_backports if isinstance(report.review, ReviewResult) else None
+    """The candidates, where there are any. Those for a patch are in its review."""
+    review = report.review
+    found = (
+        review.missing_backports
+        if isinstance(review, ReviewResult) and review.kind != "patch"
+        else None
+    )
     if not found:
         return None
     counts = Counter(each.series for each in found)

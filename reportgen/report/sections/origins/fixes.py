@@ -25,6 +25,7 @@ from reportgen.wording import plural
 _NAMES = "fixes", "Fixes", "Where do the fixes go, and how soon do they ship?"
 _MOST_BARS, _MOST_SMALL_BARS, _FEWEST_FIXES = 6, 4, 5
 _HALF_YEAR = 182
+_LEAST_SHARE = 0.05  # of the recent fixes that are for one platform, for a place on page 1
 _DIRECTIONS: dict[str | None, tuple[str, Tone]] = {
     "shorter": ("That is for the last year, and shorter than {} in the two years before.", "good"),
     "longer": ("That is for the last year, and longer than {} in the two years before.", "bad"),
@@ -99,7 +100,8 @@ def platforms_panel(report: Report, clock: Clock) -> Panel | None:
     """The platforms that the fixes are for."""
     if not isinstance(origins := report.origins, OriginsResult) or not origins.fixes:
         return None
-    if not origins.platforms or origins.platforms[0].recent < _FEWEST_FIXES:
+    most = max((each.recent for each in origins.platforms), default=0)
+    if most < max(_FEWEST_FIXES, _LEAST_SHARE * origins.recent):
         return None
     bars = _bars(origins.platforms, _MOST_SMALL_BARS)
     figure = shared.small("first-fix-platforms", "Fixes by platform", bars)

@@ -6,6 +6,7 @@ from reportgen.report import words
 from reportgen.report.page import Answer, Fact, Panel, Tone, sentences
 from reportgen.report.sections import covariates, release_timing
 from reportgen.report.sections.review.facts import (
+    breaking_fact,
     commits_fact,
     earlier_range,
     expected_fact,
@@ -72,9 +73,12 @@ def _key_figures(review: ReviewResult) -> list[Fact]:
         label = (
             "Open, aimed at it" if each.kind == "in_release" else f"Open {KINDS[each.kind].lower()}"
         )
-        facts.append(Fact(label, count(each.open), "; ".join(notes)))
+        if review.incomplete and not each.open:
+            facts.append(Fact(label, "?", "the data cannot show"))
+        else:
+            facts.append(Fact(label, count(each.open), "; ".join(notes)))
     if review.open is None:
-        facts += [commits_fact(review), expected_fact(review)]
+        facts += [commits_fact(review), breaking_fact(review), expected_fact(review)]
     elif len(facts) < 4 and not review.incomplete:
         facts.append(Fact("Open in all", count(review.open)))
     return [fact for fact in facts if fact]

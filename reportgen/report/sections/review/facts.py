@@ -41,10 +41,17 @@ def commits_fact(review: ReviewResult) -> Fact | None:
     return Fact("Commits", count(review.commits), against)
 
 
+def breaking_fact(review: ReviewResult) -> Fact | None:
+    """How many of its commits are marked as breaking, in a project that marks them."""
+    if review.breaking is None:
+        return None
+    return Fact("Breaking", count(len(review.breaking)), "commits that are marked so")
+
+
 def expected_fact(review: ReviewResult) -> Fact | None:
     """The bugs that its new code should turn out to have."""
     if review.expected_bugs is None or review.expected_range is None:
         return None
     spread = words.between(count(review.expected_range.low), count(review.expected_range.high))
-    value = f"about {count(review.expected_bugs)}" if review.expected_bugs >= 1 else "under 1"
-    return Fact("Bugs to expect", value, f"from its new code, in 180 days (90% range {spread})")
+    value = count(review.expected_bugs) if review.expected_bugs >= 1 else "under 1"
+    return Fact("Bugs to expect", value, f"in its new code, over 180 days; 90% range {spread}")

@@ -1,10 +1,11 @@
 """The release on one page: what ships, what is open, and what to expect."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from reportgen.report.page import Block, Fact, Facts, Links, Table, Text, sentences
-from reportgen.report.sections import shared
+from reportgen.report.sections import backports, shared
 from reportgen.report.sections.review import facts
 from reportgen.report.sections.review.answer import KINDS
 from reportgen.report.words import Shown, count, days
@@ -12,7 +13,7 @@ from reportgen.results.base import OTHERS
 from reportgen.results.report import Report
 from reportgen.results.review import Obstacle, ReviewResult
 from reportgen.results.tickets import Ticket
-from reportgen.wording import one_line
+from reportgen.wording import one_line, plural
 
 _UNKNOWN = {
     "in_release": "No fix versions or milestones say which bugs are aimed at it.",
@@ -28,6 +29,7 @@ def blocks(report: Report, review: ReviewResult) -> list[Block]:
     obstacles = sorted(review.obstacles, key=lambda each: each not in review.counted)
     found = (
         *_ships(review),
+        _backports(review),
         _open_facts(review),
         *(_obstacle(review, each) for each in obstacles if each.open),
         _new_tickets(review),
@@ -53,16 +55,16 @@ def _ships(review: ReviewResult) -> list[Block | None]:
     row = (
         fixes,
         facts.commits_fact(review) or _earlier_fixes(review),
-        Fact("Marked as breaking", count(len(breaking)), "among its commits") if breaking else None,
+        facts.breaking_fact(review),
         facts.expected_fact(review) or _reports_after(review),
     )
     shown = [fact for fact in row if fact]
     listed = fixes is not None and review.sees_fixes
     return [
         Facts(shown) if shown else None,
+        _concentration(review) if listed else None,
         _fixes(review) if listed else None,
         _table("review-breaking", f"Marked as breaking: {count(len(breaking))}", breaking, True),
-        _concentration(review) if listed else None,
     ]
 
 
@@ -113,6 +115,15 @@ def _concentration(review: ReviewResult) -> Text | None:
         places = [(each.name, each.fixes) for each in review.by_component if each.name != OTHERS]
     named = [f"{one_line(name, 40)} {count(number)}" for name, number in places[:_MOST_PLACES]]
     return Text(f"{unit}: {', '.join(named)}.", "Where the change is.") if named else None
+
+
+def _backports(review: ReviewResult) -> Block | None:
+    if review.kind != "patch" or (found := review.missing_backports) is None:
+        return None
+    if not found:
+        return Text("No fix on the main line is known to be needed here.", "Missing backports.")
+    table = backports.table(found)
+    return replace(table, title=f"Missing backports: {plural(len(found), 'candidate')}")
 
 
 def _open_facts(review: ReviewResult) -> Facts | None:
@@ -173,10 +184,14 @@ def _table(
 
 def _limits(report: Report, review: ReviewResult) -> str:
     if report.data.kind == "commits":
-        return "It sees only the commits: no open bugs or test results."
+        return "It sees only the commits: no open bugs or test results. Long lists are cut short."
     known = {each.kind for each in review.obstacles}
     return sentences(
         "It sees only the bugs in the tracker, and no features or tests.",
+        "The data may lack open bugs, so their counts may be too low."
+        if review.incomplete
+        else None,
+        "Long lists are cut short, with the most severe first.",
         *(text for kind, text in _UNKNOWN.items() if kind not in known),
         "Open bugs are counted on the report's date, not the release's."
         if review.released
