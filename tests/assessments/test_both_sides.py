@@ -136,3 +136,10 @@ def test_a_new_series_is_waited_for_only_where_that_has_paid(tmp_path, early, la
         assert plan.steps[0].fixes == pytest.approx(choice.sheds - choice.expected_new)
     assert np.isfinite([step.fixes for step in plan.steps]).all()
     assert plan.start.date == report.as_of + dt.timedelta(1)
+
+
+def test_tickets_that_no_commit_names_say_nothing_of_what_a_move_takes_on(clone, tmp_path):
+    rows = [each | {"id": f"APP-{each['id']}"} for each in tickets(days=60)]
+    tables = f"[releases]\ngit = '{clone.path}'\n[upgrade]\ninstalled = '1.0.0'"
+    choices = assess(write_project(tmp_path / "project", rows, tables=tables)).advice.choices
+    assert {(each.takes_on, each.expected_new) for each in choices} == {(None, None)}

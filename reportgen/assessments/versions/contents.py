@@ -40,7 +40,7 @@ class Contents:
     inherited: FixSet  # fixed before the first listed release's time
     unmatched: Counter[str]  # the fixes that name each version that is no release
     disputed: Labels  # the faults whose commits are not in the tag that their fix version names
-    # A row per release: the fixes, released or not, whose bug it has. None unless a clone was
+    # A row per release: the fixes, released or not, whose bug it has. None unless some were
     # traced. A fix with no known origin is taken to be of a bug in every release that lacks it.
     has_bug: FixSet | None = None
     traced: FixSet | None = None  # the fixes whose origin is known
@@ -123,7 +123,7 @@ def contents_of(history: History, tickets: Tickets | None, catalogue: Catalogue)
         # Of a ticket's several commits, the later ones tend to blame the first.
         by_id = {name: fix.origin for fix in fixes[::-1] if fix.origin for name in fix.tickets}
         origins = [by_id.get(name) for name in tickets.frame["id"].iloc[contents.rows]]
-    if branches and history.fixes and history.fixes.traced:
+    if branches and history.fixes and history.fixes.traced and any(origins):
         return _with_origins(contents, origins, branches)
     return contents
 
