@@ -333,3 +333,31 @@ def test_a_broken_ref_or_a_missing_object_is_named(repository):
     (repository.path / ".git/objects" / first[:2] / first[2:]).unlink()
     with pytest.raises(InputError, match=f"{first} is missing.*Clone it again"):
         repository.read()
+
+
+@pytest.mark.parametrize(
+    ("asked", "as_of", "fixes", "day"),
+    [
+        ("2.0", None, 3, 13),
+        ("v2.0.0-rc.1", None, 1, 7),
+        ("2.0.0-RC1", None, 1, 7),
+        ("2.0.0-rc.1", dt.date(2024, 1, 12), 1, None),
+        ("2.1.0-beta.1", None, 1, None),
+    ],
+)
+def test_a_reviewed_tag_holds_its_own_commits_however_it_is_spelled(
+    repository, asked, as_of, fixes, day
+):
+    repository.commit("Start", "v1.0.0")
+    repository.day -= dt.timedelta(1)
+    repository.commit("APP-1", "v2.0.0-rc.1")
+    repository.day -= dt.timedelta(1)
+    repository.commit("APP-2")
+    repository.commit("APP-3", "v2.0.0")
+    repository.commit("APP-4", "v2.1.0-beta.1")
+    repository.commit("APP-5")
+    rows = [{"id": f"APP-{n}", "closed": f"2024-01-{4 + 3 * n:02}"} for n in range(1, 6)]
+    history = repository.read(rows, as_of=as_of)
+    manifest = load_project(find_projects([repository.path.parent / "project"])[0]).manifest
+    found = review.assess(history, manifest, versions.assess(history), release=asked).result
+    assert (found.fixes, found.released) == (fixes, day and dt.date(2024, 1, day))

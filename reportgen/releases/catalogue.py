@@ -93,8 +93,9 @@ class Catalogue:
         return Catalogue(entries, self.scheme, self.timeline, day)
 
     def including(self, release: Release) -> "Catalogue":
-        """The catalogue as it would be with one more release."""
-        return Catalogue((*self.entries, release), self.scheme, self.timeline, self.as_of)
+        """The catalogue as it would be with this release, in place of any of its version."""
+        others = (each for each in self.entries if each.version != release.version)
+        return Catalogue((*others, release), self.scheme, self.timeline, self.as_of)
 
     @cached_property
     def main_line(self) -> list[int]:

@@ -47,6 +47,7 @@ def obstacle_of(result, kind):
         ("v1.3-rc2", ("series", "1.2.2", 4, 1, 2, "blocked")),
         ("1.2.3", ("patch", "1.2.2", 2, 0, 0, "unusual")),
         ("1.2.0", ("series", "1.1.1", 1, 0, 0, "open")),
+        ("v1.2", ("series", "1.1.1", 1, 0, 0, "open")),
         (None, (None, "1.2.2", 4, 1, 3, "unusual")),
     ],
 )
@@ -56,7 +57,11 @@ def test_what_is_in_it_and_in_its_way(version, expected):
     figures = found.fixes, found.critical_fixes, found.open_in_release
     assert (found.kind, found.follows, *figures, found.standing) == expected
     assert (found.open_critical, found.open_regressions) == (2, None)
-    assert found.released == (START + dt.timedelta(200) if version == "1.2.0" else None)
+    assert found.released == (START + dt.timedelta(200) if found.follows == "1.1.1" else None)
+
+
+def test_an_untagged_pre_release_of_what_is_out_is_reviewed_as_that_release():
+    assert reviewed(history(RELEASES, FAULTS), "1.2.0-rc1").result.version == "1.2.0"
 
 
 def test_the_gravest_come_first():

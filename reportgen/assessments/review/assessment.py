@@ -244,8 +244,9 @@ def _still_open(tickets: Tickets, subject: Subject, names: TicketNames) -> dict[
     """The review's fields on all open faults, whether or not they are in its way."""
     is_open, catalogue = tickets.frame["open"].to_numpy(), subject.contents.catalogue
     found: dict[str, Any] = {"open": int(is_open.sum())}
-    if last := subject.name if subject.released else subject.follows:
-        since = catalogue.times[catalogue.names.index(last)]
+    last = subject.at if subject.released else subject.before
+    if last is not None:
+        since = catalogue.times[last]
         new = np.flatnonzero(is_open & (tickets.frame["opened"].to_numpy() >= since))
         found |= {"open_new": len(new), "named_new": names.shown(new, _NAMED_TICKETS)}
     if subject.aimed is None or not _still_plans(tickets):

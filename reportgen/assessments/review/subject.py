@@ -42,13 +42,16 @@ class Subject:
         return bool(2 * named <= len(fixed)) and self.contents.is_guess(self.fixes)
 
     @property
-    def follows(self) -> str | None:
-        """The release before it in its line."""
+    def before(self) -> int | None:
+        """The position of the release before it in its line."""
         catalogue = self.contents.catalogue
         if self.at is None:
-            return None if self.name else catalogue.names[-1]
-        before = catalogue.previous(self.at)
-        return None if before is None else catalogue.names[before]
+            return None if self.name else len(catalogue) - 1
+        return catalogue.previous(self.at)
+
+    @property
+    def follows(self) -> str | None:
+        return None if self.before is None else self.contents.catalogue.names[self.before]
 
 
 class Targets:
@@ -89,20 +92,32 @@ def find_subject(
         aimed |= targets.aimed_at(version)
     at = catalogue.find(version)
     # A tag may be newer than the tickets' last day.
-    tagged = (catalogue.scheme.exact(tag.name) for tag in (history.log.tags if history.log else ()))
-    is_known = at is not None or (version is not None and version in tagged) or aimed.any()
+    scheme = catalogue.scheme
+    tags = {scheme.exact(tag.name): tag.name for tag in (history.log.tags if history.log else ())}
+    tags.pop(None, None)
+    is_known = at is not None or version in tags or aimed.any()
     if not is_known and (targets.in_use or not _could_be_next(name, catalogue)):
         raise _no_such_version(name, version, catalogue, targets, history.as_of)
     aimed_if_known = aimed if targets.in_use or aimed.any() else None
 
+    # A tagged pre-release stands in for its final release, which may hold more.
+    exact = scheme.exact(name)
+    tag = tags.get(exact)
+    if at is not None and exact and exact.prerelease:
+        early = next((each for each in catalogue.entries if each.version == exact), None)
+        if tag and early and early.date:
+            catalogue = catalogue.including(Release(tag, early.date, version=version))
+            known, at = None, catalogue.find(version)
+        else:
+            name = catalogue.names[at]  # nothing tells the two apart
     if at is not None:
         contents = known or contents_of(history, tickets, catalogue)
         return Subject(name, contents, at, contents.brings(at), aimed_if_known, catalogue.dates[at])
     # A name that is no version needs a place in the catalogue, but follows no release in it.
-    is_milestone = version is None and aimed.any() and catalogue.scheme.numbered
+    is_milestone = version is None and aimed.any() and scheme.numbered
     highest = max((each.major for each in catalogue.versions), default=0)
-    version = version or catalogue.scheme.parse(str(highest + 1))
-    coming = Release(name, catalogue.as_of + dt.timedelta(1), version=version)
+    version = version or scheme.parse(str(highest + 1))
+    coming = Release(tag or name, catalogue.as_of + dt.timedelta(1), version=version)
     contents = contents_of(history, tickets, catalogue.including(coming))
     at = contents.catalogue.releases.index(coming)
     fixes = contents.brings(at)

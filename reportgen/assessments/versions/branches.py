@@ -23,10 +23,10 @@ class Branches:
         self._history, self._log, self._catalogue = history, log, catalogue
         versions = [catalogue.scheme.exact(tag.name) for tag in log.tags]
         self._finals = {v: tip for tip, v in enumerate(versions) if v and not v.prerelease}
-        # A pre-release under review stands for its final release, until that is tagged.
+        # A pre-release under review stands for its final release, so the name comes first.
         by_name = {tag.name: tip for tip, tag in enumerate(log.tags)}
         self.tags = [
-            self._finals.get(version, by_name.get(name))
+            by_name.get(name, self._finals.get(version))
             for version, name in zip(catalogue.versions, catalogue.names, strict=True)
         ]
 
