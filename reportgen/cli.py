@@ -11,12 +11,19 @@ from typing import Annotated
 
 import typer
 
-from reportgen.console import say, shell_word, show_results, tell
+from reportgen.console import (
+    say,
+    shell_word,
+    show_checked,
+    show_checked_package,
+    show_coverage,
+    show_results,
+    tell,
+)
 from reportgen.errors import InputError
 from reportgen.pipeline.garbage import collect_garbage_less_often
 from reportgen.report.style import DEFAULT_ACCENT, DEFAULT_TITLE
 from reportgen.version import __version__
-from reportgen.wording import plural
 
 GATE_FAILED, BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
@@ -154,44 +161,23 @@ def check(
 ) -> None:
     """Validate the inputs and evaluate the gates. Exits 1 if a gate does not pass."""
     from reportgen.pipeline.check import check_projects
-    from reportgen.report.dependencies_page import coverage, label, vulnerabilities
     from reportgen.results.dependencies import DependencyRow
 
-    status = passed_over = unfetched = 0
-    rows: list[DependencyRow] = []
-    for slug, report in check_projects(paths or _default_paths(), as_of, today, release, tag, tell):
-        if isinstance(report, str):
-            tell(f"Error: {report}")
+    status, rows = 0, list[DependencyRow]()
+    for slug, found in check_projects(paths or _default_paths(), as_of, today, release, tag, tell):
+        if isinstance(found, str):
+            tell(f"Error: {found}")
             status = BAD_INPUT
             continue
-        if isinstance(report, DependencyRow):
-            rows.append(report)
-        gates = "" if report.gates else "; no gates are set"
-        if not isinstance(report, DependencyRow):
-            counted = plural(report.data.faults, report.data.noun)
-            verdict = "from commits alone" if report.data.kind == "commits" else report.verdict
-            say(f"Checked {slug}: {counted}, {verdict}{gates}")
-            for warning in report.warnings:
-                say(f"  WARNING  {warning.message}")
-        elif report.not_looked_up and not report.gates:
-            passed_over += 1
-        elif report.needs_no_line:
-            continue
+        if isinstance(found, DependencyRow):
+            rows.append(found)
+            show_checked_package(found)
         else:
-            known = vulnerabilities(report).lower()
-            say(f"Checked {label(report, version=True)}: vulnerabilities: {known}{gates}")
-            unfetched += not (report.fetched or report.stale or report.not_looked_up)
-            if report.stale:
-                say(f"  WARNING  {report.doubt}")
-        for gate in report.gates:
-            say(f"  {gate.outcome.upper():8} {gate.key}: {gate.text}")
-            status = max(status, 0 if gate.outcome == "passed" else GATE_FAILED)
-    if unfetched:
-        say(f"Nothing has been fetched yet for {unfetched:,} of these. Run: reportgen fetch")
-    if passed_over:
-        say(f"Not checked, as indirect, excluded or not from the public index: {passed_over:,}")
+            show_checked(slug, found)
+        if any(gate.outcome != "passed" for gate in found.gates):
+            status = max(status, GATE_FAILED)
     if rows:
-        say(coverage(rows))
+        show_coverage(rows)
     raise typer.Exit(status)
 
 

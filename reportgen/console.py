@@ -6,9 +6,13 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from reportgen.wording import plural
+
 if TYPE_CHECKING:
     from reportgen.pipeline.site import BuildResult
     from reportgen.results.dependencies import DependencyRow
+    from reportgen.results.gates import GateResult
+    from reportgen.results.report import Report
 
 _MOST_ROWS = 30
 
@@ -59,6 +63,47 @@ def show_results(result: "BuildResult") -> None:
             say(f"{card.review.headline}. {card.review.text}")
         for warning in card.warnings:
             say(f"Warning for {card.slug}: {warning.message}")
+
+
+def show_checked(slug: str, report: "Report") -> None:
+    """Print what `check` found in a project."""
+    counted = plural(report.data.faults, report.data.noun)
+    verdict = "from commits alone" if report.data.kind == "commits" else report.verdict
+    warnings = [warning.message for warning in report.warnings]
+    _show_check(f"{slug}: {counted}, {verdict}", warnings, report.gates)
+
+
+def show_checked_package(row: "DependencyRow") -> None:
+    """Print what `check` found in a package, if there is anything to say."""
+    from reportgen.report.dependencies_page import label, vulnerabilities
+
+    if not (_is_passed_over(row) or row.needs_no_line):
+        found = f"{label(row, version=True)}: vulnerabilities: {vulnerabilities(row).lower()}"
+        _show_check(found, [row.doubt or ""] if row.stale else [], row.gates)
+
+
+def show_coverage(rows: Sequence["DependencyRow"]) -> None:
+    """Print how many packages `check` could and could not look at."""
+    from reportgen.report.dependencies_page import coverage
+
+    listed = (row for row in rows if not row.needs_no_line)
+    if unfetched := sum(not (row.fetched or row.stale or row.not_looked_up) for row in listed):
+        say(f"Nothing has been fetched yet for {unfetched:,} of these. Run: reportgen fetch")
+    if passed_over := sum(map(_is_passed_over, rows)):
+        say(f"Not checked, as indirect, excluded or not from the public index: {passed_over:,}")
+    say(coverage(rows))
+
+
+def _is_passed_over(row: "DependencyRow") -> bool:
+    return bool(row.not_looked_up) and not row.gates
+
+
+def _show_check(found: str, warnings: Sequence[str], gates: Sequence["GateResult"]) -> None:
+    say(f"Checked {found}" if gates else f"Checked {found}; no gates are set")
+    for warning in warnings:
+        say(f"  WARNING  {warning}")
+    for gate in gates:
+        say(f"  {gate.outcome.upper():8} {gate.key}: {gate.text}")
 
 
 def _show_upgrades(rows: Sequence["DependencyRow"]) -> None:

@@ -41,6 +41,7 @@ from reportgen.results.release_timing import ReleaseTimingResult, own_advice
 from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
 from reportgen.results.verdict import Reason
+from reportgen.results.versions import VersionsResult
 from reportgen.sources.clone import Tracing, with_fixes
 from reportgen.sources.history import History
 from reportgen.sources.read import Source, history_at, read_clone, read_source
@@ -171,20 +172,17 @@ def _from_faults(
         growth, curve = curves()
         growth = covariates.allowing_for_effort(growth, evidence.effort)
         remaining = growth.credible_remaining if isinstance(growth, ReliabilityResult) else None
-        upgrading = upgrade.assess(
-            history,
-            manifest,
-            evidence.outlook,
-            curve,
-            remaining,
-            releases,
-            source.package,
-            traced.series,
-        )
+        upgrading = upgrade.Upgrade(NOT_NEEDED)
+        if not brief or manifest.upgrade.model_fields_set:  # only the plan can check them
+            future = evidence.outlook, curve, remaining
+            upgrading = upgrade.assess(
+                history, manifest, *future, releases, source.package, traced.series
+            )
         warnings = [*evidence.notices, *meeting.notices, *upgrading.notices]
         lists = [*upgrading.lists, *meeting.lists, *traced.lists]
         if isinstance(releases, Versions):
-            warnings, lists = warnings + releases.notices, lists + releases.lists
+            warnings += releases.notices
+            lists += [] if brief else releases.lists
         known = source.package
         published = package.assess(known, as_of, history.data_until) if known else None
         outcomes = gates.evaluate(manifest.gates, evidence, meeting.result, today)
@@ -220,7 +218,7 @@ def _from_faults(
             platforms=by_platform,
             components=parts,
             release_timing=timing,
-            versions=releases.result if isinstance(releases, Versions) else releases,
+            versions=unless_brief(_result_of, releases),
             review=review.decided(reviewed, outcomes, evidence.verdict, own_timing),
             upgrade=upgrading.plan,
             advice=upgrading.advice,
@@ -280,7 +278,7 @@ def _from_clone(
         warnings=sorted(warnings, key=_precedence),
         gates=outcomes,
         data=summary(history, manifest),
-        versions=releases.result if isinstance(releases, Versions) else releases,
+        versions=_result_of(releases),
         review=review.decided(reviewed, outcomes, "not-enough-evidence", None),
         upgrade=_NEEDS_TRACKER if isinstance(upgrading.plan, Skipped) else upgrading.plan,
         advice=upgrading.advice,
@@ -290,6 +288,10 @@ def _from_clone(
         expires=_next_planned(own.releases, today),
     )
     return report, history
+
+
+def _result_of(releases: Versions | Skipped) -> VersionsResult | Skipped:
+    return releases.result if isinstance(releases, Versions) else releases
 
 
 def _identity(project: Project) -> dict[str, Any]:

@@ -62,6 +62,7 @@ class Catalogue:
             series: min(self.dates[at] for at in members)
             for series, members in self.members.items()
         }
+        self._positions = {version: at for at, version in enumerate(self.versions)}
         self._by_name = {each.name.casefold(): each for each in reversed(self.entries)}
 
     def __len__(self) -> int:
@@ -119,16 +120,16 @@ class Catalogue:
 
     def find(self, version: Version | None) -> int | None:
         """The position of exactly this version."""
-        at = len(self) if version is None else bisect_left(self.versions, version)
-        return at if at < len(self) and self.versions[at] == version else None
+        return None if version is None else self._positions.get(version)
 
     def above(self, version: Version) -> range:
         """The releases that are higher than `version`."""
-        return range(bisect_right(self.versions, version), len(self))
+        at = self._positions.get(version)
+        return range(bisect_right(self.versions, version) if at is None else at + 1, len(self))
 
     def at_or_below(self, version: Version) -> int:
         """The highest release that is no higher than `version`; else the lowest."""
-        return max(bisect_right(self.versions, version) - 1, 0)
+        return max(self.above(version).start - 1, 0)
 
     def first_holding(self, version: Version) -> int | None:
         """The lowest release of `version`'s series that is at or above it."""

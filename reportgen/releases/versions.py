@@ -74,6 +74,7 @@ class Version:
         return ".".join(map(str, self.numbers))
 
 
+@lru_cache(maxsize=20_000)
 def split_name(name: str) -> tuple[str, str, str]:
     """What comes before a name's version number, the number with dots, and what follows it.
 
@@ -106,6 +107,7 @@ def is_prerelease_name(name: str) -> bool:
     return version.prerelease if version else _PRERELEASE.search(name.lower()) is not None
 
 
+@lru_cache(maxsize=20_000)
 def is_version_name(name: str) -> bool:
     """Whether a tag or a fix version names a version and nothing else.
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from reportgen.assessments import versions
 from reportgen.assessments.upgrade.advice import recommend
+from reportgen.assessments.upgrade.sides import Sides
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.releases.scheme import Scheme
@@ -98,7 +99,7 @@ def agrees_with_the_plain_contents(past, series=lambda version: version[:2]):
         assert (release.fixes, release.critical_fixes) == (len(brought), len(brought & critical))
         assert (release.lacks, release.lacks_critical) == (len(lacked), len(lacked & critical))
         installed = assessed.adviser.catalogue.releases[at]
-        for choice in recommend(assessed.adviser, installed, versions=assessed).choices:
+        for choice in recommend(assessed.adviser, installed, sides=Sides(past, assessed)).choices:
             gains, losses = (
                 holds[numbers(choice.version)] - own,
                 own - holds[numbers(choice.version)],

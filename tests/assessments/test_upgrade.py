@@ -5,6 +5,7 @@ from packaging.version import Version
 
 from reportgen import InputError
 from reportgen.assessments.upgrade.candidates import from_list
+from reportgen.assessments.versions.moves import Adviser
 from tests.assessments.shipped import history
 from tests.projects import assess, tickets, write_project
 from tests.published import IE9
@@ -153,7 +154,7 @@ def test_offers_only_ever_go_up(releases, start, data):
     listed = (f"{a}.{b}@{day}{'!' * security}" for (a, b), (day, security) in releases.items())
     catalogue = history(" ".join(listed), span=601).releases
     installed = data.draw(st.sampled_from(catalogue.releases))
-    offers = from_list(catalogue, installed, start, start + 365, now=600)
+    offers = from_list(Adviser(catalogue), installed, start, start + 365, now=600)
     every = [offers.installed, *offers.later]
     versions = [Version(offer.name) for offer in every if offer.name]
     assert versions == sorted(set(versions))

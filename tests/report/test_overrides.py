@@ -57,6 +57,9 @@ def test_the_listed_sections_are_the_real_ones(tmp_path):
         write_project(tmp_path / "b", log, faults='covariates = ["hours"]'),
     ]
     Simulation(clone := Clone(tmp_path / "c")).work(20)
+    rows = [row | {"affects version": "1.0.0", "fix version": "1.1.0"} for row in tickets()]
+    patched = ["1.0.0,2021-03-01,", "1.1.0,2023-05-01,", "1.0.1,2023-06-01,"]
+    projects.append(write_project(tmp_path / "d", rows, releases=patched))
     pages = [project_page(assess(project)) for project in (*projects, clone.write())]
     sections = [each for page in pages for each in (*page.questions.values(), *page.sections)]
     assert set(SECTION_IDS) == {section.id for section in sections}

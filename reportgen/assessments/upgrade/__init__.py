@@ -1,5 +1,5 @@
 """When should users upgrade?"""
 
-from reportgen.assessments.upgrade.assessment import assess
+from reportgen.assessments.upgrade.assessment import Upgrade, assess
 
-__all__ = ["assess"]
+__all__ = ["Upgrade", "assess"]

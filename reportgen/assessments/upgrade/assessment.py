@@ -114,7 +114,7 @@ def _plan(
         return terms
     basis: Literal["releases", "every", "cadence"] = "releases"
     if adviser:
-        offers = from_list(adviser.catalogue, installed, terms.start, terms.end, now)
+        offers = from_list(adviser, installed, terms.start, terms.end, now)
     else:
         basis, offers = (
             "every" if manifest.releases.every else "cadence",
@@ -255,7 +255,7 @@ def _update_now_from(routes: Routes, terms: Terms, fixed_by: FixedBy, now: float
     catalogue = routes.adviser.catalogue
     out = [at for at in catalogue.main_line if catalogue.times[at] <= terms.start]
     for at in reversed(out[-_OLDER_VERSIONS_TRIED - 1 : -1]):
-        offers = from_list(catalogue, catalogue.releases[at], terms.start, terms.end, now)
+        offers = from_list(routes.adviser, catalogue.releases[at], terms.start, terms.end, now)
         schedule = schedule_of(routes.counted(offers), terms.end, fixed_by)
         if model.best_plan(schedule, terms.costs).first == 1:
             return catalogue.names[at]

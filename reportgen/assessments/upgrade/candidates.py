@@ -56,12 +56,13 @@ def at_intervals(gap: float, start: float, end: float) -> Candidates:
 
 
 def from_list(
-    catalogue: Catalogue, installed: Release | None, start: float, end: float, now: float
+    adviser: Adviser, installed: Release | None, start: float, end: float, now: float
 ) -> Candidates:
     """The listed releases above the installed one, then those that the rhythm predicts.
 
     With none installed, the highest release that is out at `start` is taken to be.
     """
+    catalogue = adviser.catalogue
     times, by_date = catalogue.times, sorted(range(len(catalogue)), key=catalogue.times.__getitem__)
     out = [at for at in by_date if times[at] <= start]
     current = installed or catalogue.releases[max(out, default=by_date[0])]
@@ -71,7 +72,9 @@ def from_list(
     later, highest, fix_due = [], higher.start - 1, False
     if newer := [at for at in out if at in higher]:
         # The highest, unless it predates a security fix that the user lacks.
-        safer = Adviser(catalogue.until(catalogue.dates[out[-1]])).safer(current)
+        if len(out) < len(catalogue):
+            adviser = Adviser(catalogue.until(catalogue.dates[out[-1]]))
+        safer = adviser.safer(current)
         target = safer[-1] if safer else catalogue.releases[max(newer)]
         later.append(offer_of(target, catalogue, start, bool(safer)))
         highest = later[0].at or 0

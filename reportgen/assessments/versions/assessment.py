@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,14 +26,41 @@ _MOST_CELLS = 4_000_000_000  # fixes times releases: half a gigabyte
 
 @dataclass(frozen=True, eq=False)
 class Versions:
-    """The result, with what the upgrade plan and the release review work from."""
+    """What the upgrade advice and the release review work from, and on demand the result."""
 
-    result: VersionsResult
     adviser: Adviser
     names: TicketNames | None
     affected: Affected | None  # None unless tickets say which versions they were seen in
     notices: list[Notice]
-    lists: list[TicketList]
+    placed: list[int]  # the fixes that rest on each of BASES, and then on nothing
+    data_until: dt.date
+
+    @cached_property
+    def result(self) -> VersionsResult:
+        """Every release with its counts and its move, which no gate or decision needs."""
+        adviser, catalogue, contents = self.adviser, self.adviser.catalogue, self.adviser.contents
+        recent = _recent(adviser, self.data_until)
+        releases = [
+            _release(adviser, at, at in recent, self.names, self.affected)
+            for at in range(len(catalogue))
+        ]
+        return VersionsResult(
+            basis=Basis(**dict(zip(BASES, self.placed, strict=False))),
+            unplaced=self.placed[3],
+            unreleased=size(contents.unreleased) if contents else None,
+            fixes_until=self.data_until if max(catalogue.dates) > self.data_until else None,
+            releases=releases,
+            series=_series(adviser),
+            wait=adviser.wait,
+            settled=catalogue.names[adviser.settled],
+            settles=adviser.settles,
+            recommended=_recommended(adviser, releases),
+        )
+
+    @property
+    def lists(self) -> list[TicketList]:
+        contents = self.adviser.contents
+        return [_every_fix(contents, self.names)] if contents and self.names else []
 
 
 def assess(history: History) -> Versions | Skipped:
@@ -57,24 +85,7 @@ def assess(history: History) -> Versions | Skipped:
     adviser = Adviser(catalogue, contents)
     affected = Affected(tickets, catalogue) if isinstance(tickets, Tickets) else None
     affected = affected if affected and affected.in_use else None
-    recent = _recent(adviser, history.as_of)
-    releases = [
-        _release(adviser, at, at in recent, names, affected) for at in range(len(catalogue))
-    ]
-    result = VersionsResult(
-        basis=Basis(**dict(zip(BASES, placed, strict=False))),
-        unplaced=placed[3],
-        unreleased=size(contents.unreleased) if contents else None,
-        fixes_until=history.as_of if len(covered) < len(catalogue) else None,
-        releases=releases,
-        series=_series(adviser),
-        wait=adviser.wait,
-        settled=catalogue.names[adviser.settled],
-        settles=adviser.settles,
-        recommended=_recommended(adviser, releases),
-    )
-    lists = [_every_fix(contents, names)] if contents and names else []
-    return Versions(result, adviser, names, affected, notices, lists)
+    return Versions(adviser, names, affected, notices, placed, history.as_of)
 
 
 def _release(
