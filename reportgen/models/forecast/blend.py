@@ -28,7 +28,8 @@ _GRID_RATIO = 1.05
 class Design:
     """The forecast's tuning constants. Times are in steps: weeks, given a year of dates or more.
 
-    The study in benchmarks/ varies them.
+    The study in benchmarks/ varies them. A recent rate alone does badly on test logs, and the
+    curve alone on trackers; a third part or a damped trend helps neither.
     """
 
     half_lives: tuple[float, ...] = (3.0,)
@@ -42,6 +43,7 @@ class Design:
     credible_faults: float = 20.0
     """A recent rate that rests on this many faults has its weight halved."""
     trim_bursts: bool = True
+    """It gains nothing on the study's histories, and is there for bulk imports."""
     holidays: bool = True
     drift: float = 0.15
     """The relative change in the rate to allow for over 13 steps, before past errors rescale it."""
