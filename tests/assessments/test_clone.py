@@ -523,3 +523,14 @@ def test_a_fix_takes_its_commits_subject_unless_that_names_a_restricted_ticket(t
     ):
         assert "APP-3" not in published
         assert "overflow" not in published
+
+
+def test_a_patch_made_mostly_on_its_branch_is_not_sized_by_the_rest(clone):
+    assert [each.name for each in report_on(clone.path, release="v1.0.1").review.areas] == ["src/"]
+    fix = clone.commit("Fix b again", {"src/win/b.py": code("b", "safer")})
+    clone.pick(fix, {"src/win/b.py": code("b", "safer")}, "1.0.x")
+    clone.commit("Rework e", {"old/e.py": code("e")}, on="1.0.x")
+    clone.commit("Add f", {"src/f.py": code("f")})
+    clone.write()
+    review = report_on(clone.path, release="v1.0.2").review
+    assert (review.commits, review.areas, review.expected_bugs) == (2, [], None)

@@ -20,6 +20,7 @@ from reportgen.sources.history import History, Tickets
 from reportgen.wording import one_line
 
 _MOST_AREAS = 7
+_MOST_UNTRACED = 0.25  # of a release's commits
 
 
 def with_changes(
@@ -97,14 +98,19 @@ def _titled(history: History, fixes: list[Ticket]) -> list[Ticket]:
 
 
 def _changes(history: History, commits: Flags) -> dict[str, Change]:
-    """What these commits did to the product's code. A backport did what its original did."""
+    """What these commits did to the product's code. A backport did what its original did.
+
+    Only the main line is traced, so this is empty where many were made on a branch alone.
+    """
     assert history.log
     log, known = history.log, history.fixes.changes if history.fixes else {}
-    copies = (log.copies(at) for at in np.flatnonzero(commits).tolist())
-    traced = (
-        next((it for at in each if (it := log.commits[at].hash) in known), None) for each in copies
+    copies = (
+        (log.commits[it].hash for it in log.copies(at)) for at in np.flatnonzero(commits).tolist()
     )
-    return {commit: known[commit] for commit in traced if commit}
+    originals = [next((it for it in each if it in history.landed), None) for each in copies]
+    if originals.count(None) > _MOST_UNTRACED * len(originals):
+        return {}
+    return {commit: known[commit] for commit in originals if commit and commit in known}
 
 
 def _areas(history: History, commits: Flags) -> list[Area]:
