@@ -13,6 +13,7 @@ from reportgen.sources import limits
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.commits import Log
+from reportgen.sources.fix_history import Fix
 from reportgen.sources.git.diffs import Store
 from reportgen.sources.git.fixes import read_fixes
 from reportgen.sources.history import Accounting, History, Tickets
@@ -97,8 +98,13 @@ def with_fixes(
     )
     if not (landed := landing_times(log, today)):
         return history
-    if not manifest.show_titles:
-        fixes = replace(fixes, fixes=tuple(replace(each, subject="") for each in fixes.fixes))
+
+    def publishable(fix: Fix) -> Fix:
+        if fix.commit in history.withheld:
+            return replace(fix, subject="", scope="")
+        return fix if manifest.show_titles else replace(fix, subject="")
+
+    fixes = replace(fixes, fixes=tuple(map(publishable, fixes.fixes)))
     accounting, notices = history.accounting, history.notices
     if faults is None:
         others = {"not a fix to the product's code": fixes.commits - len(fixes.fixes)}

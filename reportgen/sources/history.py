@@ -144,6 +144,8 @@ class History:
     notices: tuple[Notice, ...] = ()
     log: Log | None = None  # cut at `as_of` only if the history is rewound
     links: Mapping[int, Link] = field(default_factory=dict)  # by a fixed ticket's row
+    # Hashes of the commits that may tell of a restricted ticket. No report quotes or names them.
+    withheld: frozenset[str] = frozenset()
     # The clone's fixes, once `clone.with_fixes` has read them. Subjects only with `show_titles`.
     fixes: FixHistory | None = None
     # With them, when each commit reached the main line: seconds since 1970, by its hash.

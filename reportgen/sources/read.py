@@ -19,11 +19,12 @@ from reportgen.sources.cells.columns import Roles, named_in, wanted_for_faults
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import seconds_at
 from reportgen.sources.clone import clone_history
+from reportgen.sources.commits import Link, Log
 from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.pages import cut_off_export
 from reportgen.sources.formats.table import RawTable, WantedColumns
-from reportgen.sources.git.links import link_tickets
+from reportgen.sources.git.links import commits_telling_of, link_tickets
 from reportgen.sources.history import Accounting, Gaps, History, Tickets
 from reportgen.sources.kinds import check_keys, detect_kind, needs_unknown_columns
 from reportgen.sources.releases.known import CALENDAR, known_releases
@@ -186,7 +187,23 @@ def history_at(source: Source, as_of: dt.date | None, today: dt.date | None = No
         notices=(*source.notices, *view.notices, *about_releases),
         log=log,
         links=links,
+        withheld=_withheld(source.data, view.faults, log, links),
     )
+
+
+def _withheld(
+    data: TicketData | SeriesData, faults: object, log: Log | None, links: Mapping[int, Link]
+) -> frozenset[str]:
+    """The commits that may tell of any restricted ticket in the file, be it a fault or not."""
+    if not (log and isinstance(data, TicketData) and isinstance(faults, Tickets)):
+        return frozenset()
+    rows = data.parsed.restricted.nonzero()[0].tolist()
+    if not rows:
+        return frozenset()
+    fixes = [data.parsed.attributes.closer[row] for row in rows]
+    restricted = faults.frame["restricted"].to_numpy()
+    fixes += [log.commits[at].hash for row in links if restricted[row] for at in links[row].commits]
+    return commits_telling_of(log, (data.parsed.ids[row] for row in rows), filter(None, fixes))
 
 
 def _last_known_day(source: Source, data_until: dt.date | None, today: dt.date | None) -> dt.date:

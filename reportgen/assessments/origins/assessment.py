@@ -206,8 +206,8 @@ def _every_fix(history: History, fixes: Sequence[Fix], series: OwnBugs | None) -
                     "shipped": "yes" if series.own[at] else "no",
                 }
         tickets = [linked[name] for name in fix.tickets]
-        if any(ticket.restricted for ticket in tickets):
-            del row["title"]  # which may name the ticket
+        if fix.commit in history.withheld or any(ticket.restricted for ticket in tickets):
+            del row["fix"], row["link"], row["title"]  # each leads to the ticket
         elif tickets:
             row |= {
                 "tickets": "; ".join(fix.tickets),

@@ -47,22 +47,12 @@ def _commits(history: History) -> pd.DataFrame:
 
 def commits_as_tickets(history: History, positions: Sequence[int], titles: bool) -> list[Ticket]:
     """Commits of the log to show. A subject is withheld if it may tell of a restricted ticket."""
-    log, faults = history.log, history.faults
+    log = history.log
     assert log
-    hidden_ids, hidden_commits = set[str](), set[int]()
-    if isinstance(faults, Tickets):
-        rows = np.flatnonzero(faults.frame["restricted"]).tolist()
-        hidden_ids = {name.removeprefix("#").upper() for name in faults.frame["id"].iloc[rows]}
-        hidden_commits = {
-            at for row in rows if row in history.links for at in history.links[row].commits
-        }
 
     def shown(at: int) -> Ticket:
         commit = log.commits[at]
-        named = (
-            re.findall(r"(?:[A-Z][A-Z0-9_]+-)?\d+", commit.message.upper()) if hidden_ids else ()
-        )
-        restricted = at in hidden_commits or not hidden_ids.isdisjoint(named)
+        restricted = commit.hash in history.withheld
         return Ticket(
             id="" if restricted else commit.hash[:_SHORT_HASH],
             severity="",

@@ -1,8 +1,9 @@
 """Which commits fix which tickets."""
 
+import re
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,9 @@ _LAST_STEP_SECONDS = 7 * DAY
 # A forge closes an issue this soon after it merges the pull request that fixes it.
 _MERGE_SECONDS = 3
 _FEWEST_MERGES, _TIMES_CHANCE, _SHIFT_DAYS = 3, 10, (-2, -1, 1, 2)
+_KEY = re.compile(r"(?<![A-Z0-9])(?=([A-Z][A-Z0-9_]{0,40}-\d+))")
+# A hash or a version is taken whole, so that no number is read out of it.
+_NUMBER = re.compile(r"\b[0-9A-F]{7,}\b|\d+(?:\.\d+)*")
 
 
 def link_tickets(log: Log, frame: pd.DataFrame, origin: float, link: str | None) -> dict[int, Link]:
@@ -64,6 +68,23 @@ def link_tickets(log: Log, frame: pd.DataFrame, origin: float, link: str | None)
         if not (row in named and _is_shipping(log, named[row])):
             named[row].append(at)
     return {row: _link(log, found, undone[row], closed[row]) for row, found in named.items()}
+
+
+def commits_telling_of(log: Log, ids: Iterable[str], fixes: Iterable[str]) -> frozenset[str]:
+    """The hashes of the commits that may tell of some tickets, given those known to fix them.
+
+    A mere mention counts, as do copies and reverts, which repeat a subject.
+    """
+    names = {name.removeprefix("#").upper() for name in ids}
+    found = set(fixes)
+    for commit in log.commits:
+        text = commit.message.upper()
+        repeats = commit.reverts if commit.original is None else (*commit.reverts, commit.original)
+        if any(log.commits[at].hash in found for at in repeats) or not names.isdisjoint(
+            _KEY.findall(text) + _NUMBER.findall(text)
+        ):
+            found.add(commit.hash)
+    return frozenset(found)
 
 
 def _is_shipping(log: Log, commits: list[int]) -> bool:
