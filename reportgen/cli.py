@@ -43,7 +43,7 @@ def _option(description: str, metavar: str | None = None) -> object:
 Paths = Annotated[
     list[Path] | None,
     typer.Argument(
-        metavar="[PATH]...",
+        metavar="PATH",
         help="Clones, data files, manifests, or folders to search for manifest.toml. "
         "Default: datasets, else manifest.toml, else this clone.",
     ),

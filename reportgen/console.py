@@ -60,7 +60,8 @@ def show_results(result: "BuildResult") -> None:
     _show_table(("Project", *counted, "Forecast", "For users"), lines)
     for card in cards[:_MOST_ROWS]:
         if card.review and (card.review.version or len(result.cards) == 1):
-            say(f"{card.review.headline}. {card.review.text}")
+            whose = f"{card.slug}: " if len(result.cards) > 1 else ""
+            say(f"{whose}{card.review.headline}. {card.review.text}")
         for warning in card.warnings:
             say(f"Warning for {card.slug}: {warning.message}")
 

@@ -25,6 +25,7 @@ from reportgen.pipeline.schemas import json_schema
 from reportgen.report.first_page import first_page
 from reportgen.report.plain_text import as_csv
 from reportgen.report.project_page import clock_of, project_page
+from reportgen.report.sections.origins import components_panel, lead
 from tests.clones import DAY, Clone, Simulation, git
 from tests.models.test_own_bugs import simulated
 from tests.projects import ROOT, read_json
@@ -216,6 +217,16 @@ def test_a_shallow_clone_says_what_it_lacks(clone, tmp_path):
     assert report.origins.series == []
     assert {each.lacks for each in report.versions.releases} == {None}
     assert project_page(report).first.warnings
+    assert lead(report)[1] == f"{report.origins.fixes} in a shallow clone"
+
+
+def test_page_one_names_files_where_one_folder_holds_the_code(tmp_path):
+    made = Clone(tmp_path / "flat")
+    for at, name in enumerate("aaabb"):
+        made.commit(f"Fix crash {at}", {f"src/pkg/{name}.py": f"x = {at}\n"})
+    report = report_on(made.write())
+    headline = components_panel(report, clock_of(report)).answer.headline
+    assert headline == "The most fixes go to src/pkg/a.py"
 
 
 @pytest.mark.parametrize("wrong", [0, 900_000_000, 4_294_967_295])

@@ -44,7 +44,7 @@ def fixes_section(report: Report, clock: Clock) -> Section | None:
         return None
     waits, said = origins.waits, [("Platforms.", _platforms(origins))]
     if origins.components:
-        said.append(("Components.", _components(origins)))
+        said.append(("Components.", _components(origins.components, origins)))
     blocks: list[Block] = [Text(f"{each.headline}. {each.text}", lead) for lead, each in said]
     waiting = None
     if waits:
@@ -79,9 +79,9 @@ def overview(report: Report) -> Panel | None:
         headline = "No commit is marked as a fix"
     if any(each.code == "shallow-history" for each in report.warnings):
         headline = f"The clone is shallow: it shows only {plural(report.data.rows, 'commit')}"
-    busiest = [f"{_tail(c.name)} ({c.recent:,})" for c in origins.components[:2] if c.recent]
+    busiest = [f"{_tail(c.name)} ({c.recent:,})" for c in _telling(origins)[:2] if c.recent]
     text = sentences(
-        f"The most went to {words.listing(busiest)}." if busiest else None,
+        f"The most fixes went to {words.listing(busiest)}." if busiest else None,
         "There is no verdict: that needs a tracker, which would also add open bugs and the time "
         "to fix them.",
     )
@@ -112,9 +112,17 @@ def components_panel(report: Report, clock: Clock) -> Panel | None:
     """The components that the fixes go to."""
     if not isinstance(origins := report.origins, OriginsResult) or not origins.components:
         return None
-    bars = _bars(origins.components, _MOST_SMALL_BARS)
+    places = _telling(origins)
+    bars = _bars(places, _MOST_SMALL_BARS)
     figure = shared.small("first-fix-components", "Fixes by component", bars)
-    return Panel(_NAMES[0], "Where do the fixes go?", _components(origins), figure)
+    return Panel(_NAMES[0], "Where do the fixes go?", _components(places, origins), figure)
+
+
+def _telling(origins: OriginsResult) -> Sequence[Place]:
+    """The components, or the files where a single folder has most fixes and so says little."""
+    folders = [] if origins.by_scope else origins.components
+    is_flat = any(2 * each.recent > origins.recent for each in folders)
+    return origins.files if is_flat and any(f.recent for f in origins.files) else origins.components
 
 
 def _fixes(total: int) -> str:
@@ -198,9 +206,9 @@ def _platforms(origins: OriginsResult) -> Answer:
     return Answer(f"The most platform fixes are for {_most(places)}", _share(places[0], origins))
 
 
-def _components(origins: OriginsResult) -> Answer:
-    first = origins.components[0]
+def _components(places: Sequence[Place], origins: OriginsResult) -> Answer:
+    first = places[0]
     if not first.recent:
         text = f"Before that, the most went to {first.name}: {_fixes(first.fixes)}."
         return Answer("Nothing has been fixed in the last two years", text)
-    return Answer(f"The most fixes go to {_most(origins.components)}", _share(first, origins))
+    return Answer(f"The most fixes go to {_most(places)}", _share(first, origins))

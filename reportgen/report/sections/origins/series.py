@@ -81,6 +81,8 @@ def lead(report: Report) -> tuple[str, str, Tone] | None:
         return None
     if origins.latest and origins.latest.finding != "habits":
         return f"bugs in {origins.latest.series}", *_FINDINGS[origins.latest.finding][1:]
+    if any(each.code == "shallow-history" for each in report.warnings):
+        return "bugs fixed", f"{origins.fixes:,} in a shallow clone", "neutral"
     return "bugs fixed", f"{origins.recent:,} in two years", "neutral"
 
 
