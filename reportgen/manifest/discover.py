@@ -84,7 +84,10 @@ def _origins(path: Path) -> list[Path]:
     except (FileNotFoundError, NotADirectoryError, ValueError):
         remedy = "Name a clone, a data file, a manifest or a folder."
         if str(path).startswith(("http:", "https:")):
-            remedy = "For a tracker, run reportgen init URL and then reportgen fetch."
+            remedy = (
+                "For a repository, git clone it and name the clone. "
+                "For a tracker, run reportgen init URL and then reportgen fetch."
+            )
         raise InputError(path, "there is no such file or folder", remedy) from None
     except OSError as error:
         raise InputError(path, f"it cannot be read ({error.strerror})", "Check the path.") from None
