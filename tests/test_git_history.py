@@ -223,12 +223,46 @@ def test_a_coming_patch_is_head_only_on_its_own_branch(repository, tmp_path, bra
         'Revert "Trim (#8)" (#9)',
         "revert: Trim",
         "Undo the trimming (#9)\n\nReverts acme/widget#8",
+        "Keep it (#9)\n\nReverts https://git.example/acme/widget/pull/8",
+        "Keep it\n\nThis reverts commit `{short}`.",
+        "Backed out changeset {short} for failures",
+        "chore: revert #8",
+        "fix(path): revert 'Trim'",
+        'Roll back "Trim (#8)"',
+        "Revert the fix for #1\n\nThis reverts commit {short}.",
     ],
 )
 def test_a_revert_undoes_a_fix_however_it_is_written(repository, revert):
     fix = repository.commit("Trim (#8)\n\nFixes #1", "v1.0")
     repository.commit(revert.format(short=fix[:8]), "v1.1")
     assert repository.holders("1") == {"1": "v1.0"}
+
+
+@pytest.mark.parametrize(
+    "revert",
+    ['APP-1: Revert "APP-1 Trim"', "[APP-1] Revert it\n\nThis reverts commit {}.", "Undo APP-1"],
+)
+def test_a_revert_that_names_the_ticket_is_not_its_fix(repository, revert):
+    repository.commit(revert.format(repository.commit("APP-1 Trim", "v1.0")), "v1.1")
+    assert repository.holders("APP-1") == {"APP-1": "v1.0"}
+
+
+@pytest.mark.parametrize("work", ["APP-1 Trim", "Trim"])
+def test_a_merge_that_names_the_ticket_falls_with_its_work(repository, work):
+    def merge(message, tag):
+        repository.git("switch", "main")
+        repository.git("merge", "--no-ff", "-m", message, "topic")
+        repository.git("tag", tag)
+        repository.git("switch", "-C", "topic")
+
+    repository.commit("Start", "v1.0")
+    repository.git("switch", "-c", "topic")
+    fix = repository.commit(work)
+    merge("Merge pull request #5 from acme/APP-1-trim", "v1.1")
+    repository.git("revert", "--no-edit", fix)
+    repository.git("tag", "v1.1.1")
+    merge('Merge pull request #6 from acme/revert-5-APP-1-trim\n\nRevert "APP-1 Trim"', "v1.2")
+    assert repository.holders("APP-1") == {"APP-1": "v1.1"}
 
 
 @pytest.mark.parametrize("how", ["trailer", "author time", "pull request"])

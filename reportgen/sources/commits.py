@@ -1,5 +1,6 @@
 """A clone's commits as records, each with the tags and branches that hold it."""
 
+import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -92,6 +93,26 @@ class Log:
         """A commit's original and all of its cherry-picks, itself among them."""
         original = self.commits[at].original
         return self._copies.get(at if original is None else original, [at])
+
+    def merged_by(self, merge: int) -> list[int]:
+        """The commits that a merge brought to its first parent's line."""
+        first, *others = self.commits[merge].parents or (0,)
+        is_new = dict.fromkeys(others, True) | {first: False}
+        queue, waiting, found = [-at for at in is_new], sum(is_new.values()), []
+        heapq.heapify(queue)
+        # Newest first, so every child of a commit has marked it before its turn.
+        while waiting:
+            at = -heapq.heappop(queue)
+            if is_new[at]:
+                found.append(at)
+                waiting -= 1
+            for parent in self.commits[at].parents:
+                if parent not in is_new:
+                    heapq.heappush(queue, -parent)
+                was_new = is_new.get(parent)
+                is_new[parent] = is_new[at] and was_new is not False
+                waiting += is_new[parent] - bool(was_new)
+        return found
 
     def first_parents(self, tip: int) -> list[int]:
         """The commits that a tip has pointed at, oldest first."""

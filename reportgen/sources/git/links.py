@@ -4,6 +4,8 @@ import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import or_
 
 import numpy as np
 import pandas as pd
@@ -40,14 +42,18 @@ def link_tickets(log: Log, frame: pd.DataFrame, origin: float, link: str | None)
     for at, commit in enumerate(log.commits):
         if not log.holders[at]:
             continue
-        withdrawn = messages.undoes_by_name(commit.subject)
-        for ticket, place, certain in messages.references(commit.message):
+        message = messages.unwrapped(commit.message)
+        withdrawn = messages.undoes_by_name(message.partition("\n")[0])
+        for ticket, place, certain in messages.references(message):
             # No commit can know of a ticket that was not yet open.
             if (row := by_id.get(ticket)) is None or commit.time < opened[row] - DAY:
                 continue
             if ticket in withdrawn:
                 if not commit.reverts:
                     undone[row].append(at)
+                continue
+            # Nor does taking a ticket's fix out fix it, wherever the message names the ticket.
+            if set(commit.reverts) & set(named.get(row, ())) and messages.says_undo(commit.subject):
                 continue
             home = (urls[row] or link or log.remote or "").lower()
             if (
@@ -115,10 +121,17 @@ def _merged_as_closed(log: Log, closed: dict[int, float]) -> dict[int, int]:
 
 
 def _link(log: Log, named: list[int], undone: list[int], closed: float) -> Link:
+    def in_effect(at: int) -> int:
+        """A merge stands only while the work that it brought does."""
+        if len(log.commits[at].parents) < 2 or not (merged := log.merged_by(at)):
+            return log.in_effect[at]
+        work = set(merged).intersection(named) or merged
+        return log.in_effect[at] & reduce(or_, (log.in_effect[each] for each in work))
+
     def standing(commits: list[int]) -> int:
         tips = 0
         for at in sorted((*commits, *undone)):
-            tips = tips & ~log.in_effect[at] if at in undone else tips | log.in_effect[at]
+            tips = tips & ~log.in_effect[at] if at in undone else tips | in_effect(at)
         return tips
 
     every = sorted({copy for at in named for copy in log.copies(at) if log.holders[copy]})

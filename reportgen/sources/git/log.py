@@ -1,6 +1,5 @@
 """Reading a clone's commits into a `Log`, with their cherry-picks and reverts found."""
 
-import heapq
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -80,7 +79,7 @@ def _with_relations(log: Log) -> list[Commit]:
     for at, commit in enumerate(commits):
         if (undone := messages.reverted_by(commit.message)) and len(commit.parents) < 2:
             targets = finder.undone(undone, at)
-            merged = (each for target in targets for each in _merged_by(target, commits))
+            merged = (each for target in targets for each in log.merged_by(target))
             commits[at] = commit._replace(reverts=(*targets, *merged))
     return commits
 
@@ -147,33 +146,7 @@ def _originals(log: Log, finder: _Finder) -> dict[int, int]:
         twins: list[int | None] = [first.setdefault((title.text, mark), at) for mark in marks]
         twins += map(finder.with_hash, messages.picked_from(commit.message))
         for twin in twins:
-            if (
-                twin is not None
-                and twin != at
-                and (ends := {root(twin), root(at)})
-                and len(ends) > 1
-            ):
-                original, copy = sorted(ends, key=precedence)
+            if twin is not None and twin != at and root(twin) != root(at):
+                original, copy = sorted((root(twin), root(at)), key=precedence)
                 leader[copy] = original
     return {at: root(at) for at in leader}
-
-
-def _merged_by(merge: int, commits: Sequence[Commit]) -> list[int]:
-    """The commits that a merge brought to its first parent's line."""
-    first, *others = commits[merge].parents or (0,)
-    is_new = dict.fromkeys(others, True) | {first: False}
-    queue, waiting, found = [-at for at in is_new], sum(is_new.values()), []
-    heapq.heapify(queue)
-    # Newest first, so every child of a commit has marked it before its turn.
-    while waiting:
-        at = -heapq.heappop(queue)
-        if is_new[at]:
-            found.append(at)
-            waiting -= 1
-        for parent in commits[at].parents:
-            if parent not in is_new:
-                heapq.heappush(queue, -parent)
-            was_new = is_new.get(parent)
-            is_new[parent] = is_new[at] and was_new is not False
-            waiting += is_new[parent] - bool(was_new)
-    return found

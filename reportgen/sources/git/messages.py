@@ -6,22 +6,41 @@ from typing import NamedTuple
 
 _LONGEST = 20_000  # characters of a message that are searched
 _HASH = r"[0-9a-f]{7,64}\b"
-_PULL_REQUESTS = re.compile(r"(?: ?\((?:backport |cherry.pick )?[#!]\d{1,9}\))+\.?$")
+_PULL_REQUESTS = re.compile(r"(?: ?\((?:backport |cherry.pick )?(?:[#!]|GH-)\d{1,9}\))+\.?$")
 _MERGED_REQUEST = re.compile(r"Merge (?:pull request|PR) #(\d{1,9})|Merged PR (\d{1,9}):")
-_BRANCH_LABEL = re.compile(r"(?:\[[^\]]{0,30}(?:\d[._]\w|backport|stable)[^\]]{0,30}\]:? *)+", re.I)
+_BACKPORTED_REQUEST = re.compile(r"(?:backport|cherry.pick) (?:PR )?#(\d{1,9})[^:]{0,40}: ", re.I)
+_BRANCH_LABEL = re.compile(
+    r"(?:\[[^\]]{0,30}(?:\d[._]\w|backport|cherry.?pick|stable)[^\]]{0,30}\]:? *)+", re.I
+)
 _PICKED = re.compile(
-    rf"(?:cherry.?picked from|backport(?:ed)? (?:of|from)|upstream commit):?(?: commit)? ({_HASH})"
+    r"(?:(?:cherry.?pick|backport)(?:ed)?[ -](?:of|from)|^(?:cherry.?pick|backport)(?:ed|s)?"
+    rf"|(?:upstream|^original)[ -]commit):?(?: commit)? ({_HASH})"
     rf"|^commit ({_HASH}) upstream",
     re.IGNORECASE | re.MULTILINE,
 )
-_REVERT_OPENING = re.compile(r"(?:(?:revert(?:s|ed|ing)?|reapply)\b(?:\([^)]*\))?[\s:\"']*)+", re.I)
-_REVERT = re.compile(rf"(?:{_BRANCH_LABEL.pattern})?revert(?:s|ed|ing)?\b(?:\([^)]*\))?:?\s*", re.I)
+
+_QUOTES = {'"': '"', "'": "'", "`": "`", "\u201c": "\u201d"}
+_UNDO = r"\b(?:revert(?:s|ed|ing)?|back(?:s|ed)? ?out|roll(?:s|ed)? ?back|undo)\b"
+_SAYS_UNDO = re.compile(_UNDO, re.IGNORECASE)
+# After a scope or a key, or in other words, it may be a feature's name unless an object follows.
+_REVERT = re.compile(
+    rf"(?:{_BRANCH_LABEL.pattern})?revert(?:s|ed|ing)?\b(?:\([^)]*\))?(?::| of\b)?\s*"
+    rf"|(?:\[[^\]]*\]:? *|\S+: +|[A-Z]+-\d+\.? +){{0,3}}{_UNDO}(?::| of)? +"
+    rf"(?=[{''.join(_QUOTES)}]|#\d|(?-i:[A-Z]+)-\d)",
+    re.IGNORECASE,
+)
+_OWN_FIX = re.compile(r"(?:[,;.] | \(| to )(?:fix|clos|resolv)", re.IGNORECASE)
 _REVERTS_HASHES = re.compile(
-    rf"(?<!partly )(?<!partially )\brevert(?:s|ed)?:?\s+(?:commits?\s+)?"
+    r"(?<!partly )(?<!partially )(?<!partial )(?<!not )(?<!n't )(?<!was )"
+    rf"{_UNDO}(?::| of)?\s+(?:commits?\s+|changeset\s+|https?://\S+/commit/)?`?"
     rf"({_HASH}(?:(?:,\s*|,?\s+and\s+)(?:commit\s+)?{_HASH})*)",
     re.IGNORECASE,
 )
-_REVERTS_REQUEST = re.compile(r"^(?:this )?reverts?:? (?:PR )?[\w./-]*#(\d{1,9})", re.I | re.M)
+_REVERTS_REQUEST = re.compile(
+    r"^(?:this |\S+: )?reverts?:? (?:PR |(?:pull|merge) request )?"
+    r"(?:[\w./-]*[#!]|https?://\S+/(?:pull|merge_requests)/)(\d{1,9})",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 # Starting each pattern with a plain character lets the search skip ahead.
 _KEY_NUMBER = re.compile(r"-\d{1,9}(?![A-Za-z0-9]|\.\d)")
@@ -32,16 +51,17 @@ _ADDRESS = re.compile(
     r"https?://([^\s<>]{1,200}?)(?:(?:/-)?/issues/|/ticket/|/_workitems/edit/|/show_bug\.cgi\?id=)(\d{1,9})\b"
 )
 _LEADING = re.compile(r"\W?(?:bug|issue|gh-|bpo-)[ #]?(\d{1,9})\b", re.IGNORECASE)
-_LISTED = r"(?:\S*[-#/=]\d+(?:,\s*|,?\s+and\s+|\s+))*"
+_LISTED = r"(?:\S*[-#/=]\d+(?:,\s*|,?\s+and\s+|\s+(?:[-*] )?))*"
 _CLOSES = re.compile(
     r"(?:\b(?:fix(?:e[sd]|ing)?|clos(?:e[sd]?|ing)|resolv(?:e[sd]?|ing)):?\s+"
-    rf"(?:(?:for|issues?|bugs?)\s+)*|\n(?:bug|issue)s?:\s*){_LISTED}[<\[(]?\Z",
+    rf"(?:(?:for|issues?|bugs?|[-*])\s+)*|\n(?:closes-)?(?:bug|issue)s?:\s*){_LISTED}[<\[(*]*\Z",
     re.IGNORECASE,
 )
 _MENTIONS = re.compile(
-    r"\b(?:see(?: also)?|refs?|references?|re|cf\.?|relate[ds](?: to)?|follow.?up(?: to| for)?"
-    r"|similar to|like|after|since|until|from|by|part of|towards?|around|introduced in|added in"
-    rf"|partial(?:ly)? \w+|(?:not|n't) \w+):?\s+(?:(?:issue|bug)s?\s+)?{_LISTED}[<\[(]?\Z",
+    r"\b(?:see(?: also)?|refs?|references?|re|cf\.?|relate[ds](?: to)?|follow.?up(?: to| for| on)?"
+    r"|similar to|like|after|since|until|from|into|by|part of|towards?|around|introduced in"
+    r"|added in|part(?:ial|ially|ly) \w+|(?:not|\w+n't) (?:\w+ly |yet )?\w+)"
+    rf":?\s+(?:(?:issue|bug)s?\s+)?{_LISTED}[<\[(']?\Z",
     re.IGNORECASE,
 )
 # These quote another project's release notes.
@@ -80,19 +100,21 @@ def title_of(subject: str) -> Title:
         subject, numbers = subject[: ending.start()], re.findall(r"\d+", ending[0])
     elif subject[:5] == "Merge" and (merged := _MERGED_REQUEST.match(subject)):
         numbers = [merged[1] or merged[2]]
+    if copy := _BACKPORTED_REQUEST.match(subject):
+        subject, numbers = subject[copy.end() :], [copy[1], *numbers]
     return Title(subject, tuple(map(int, numbers)))
 
 
 def picked_from(message: str) -> list[str]:
     """The hashes that a cherry-pick's or a backport's trailers give for its original."""
-    if not ("icked" in message or "ackport" in message or "pstream" in message):
+    if not _has_any(message, "pick", "backport", "upstream", "original"):
         return []
     return [one or other for one, other in _PICKED.findall(message[-_LONGEST:])]
 
 
 def reverted_by(message: str) -> Undone | None:
     """What a commit says that it undoes, if anything."""
-    if "evert" not in message and "EVERT" not in message:
+    if not _has_any(message, "revert", "back", "undo"):
         return None
     message = message[:_LONGEST]
     named = " ".join(_REVERTS_HASHES.findall(message))
@@ -103,10 +125,23 @@ def reverted_by(message: str) -> Undone | None:
 
 def undoes_by_name(subject: str) -> list[str]:
     """The tickets that a subject such as "Reverted APP-1" undoes. Two reverts cancel out."""
-    opening = _REVERT_OPENING.match(subject)
-    if opening is None or opening[0].lower().count("revert") % 2 == 0:
-        return []
-    return [each.ticket for each in references(_quoted(subject)) if each.certain]
+    undoes = False
+    while inner := says_undo(subject) and _quoted(subject):
+        subject, undoes = inner, not undoes
+    return [each.ticket for each in references(subject) if each.certain] if undoes else []
+
+
+def says_undo(subject: str) -> bool:
+    """Whether a subject has any word for a revert."""
+    return _has_any(subject, "revert", "back", "undo") and bool(_SAYS_UNDO.search(subject))
+
+
+def unwrapped(message: str) -> str:
+    """A merged revert's message without the forge's line above it; any other as it is."""
+    if not message.startswith("Merge"):
+        return message
+    body = message.partition("\n")[2].lstrip()
+    return body if _quoted(body.partition("\n")[0]) else message
 
 
 def references(message: str) -> list[Reference]:
@@ -118,6 +153,8 @@ def references(message: str) -> list[Reference]:
     subject, _, body = message[:_LONGEST].partition("\n")
     if _BUMP.match(subject):
         body = ""
+    if _MERGED_REQUEST.match(subject):  # its branch's name is no mere mention
+        subject = subject.replace(" from ", " ", 1)
     text, found, keyed = f"{subject}\n{body}", [], False
     if leading := _LEADING.match(subject):
         found.append(Reference(leading[1], "", True))
@@ -157,4 +194,12 @@ def _quoted(subject: str) -> str:
     """What follows "Revert" in a subject, without its quotation marks."""
     opening = _REVERT.match(subject[:500])
     rest = subject[opening.end() : 500] if opening else ""
-    return (rest[1:].rpartition('"')[0] or rest[1:]) if rest[:1] == '"' else rest
+    if closing := _QUOTES.get(rest[:1]):
+        return rest[1:].rpartition(closing)[0] or rest[1:]
+    # "revert: " repeats a subject whole, but "Revert the cache, fixes #1" goes on in its own words.
+    return rest if opening and ":" in opening[0] else _OWN_FIX.split(rest)[0]
+
+
+def _has_any(text: str, *words: str) -> bool:
+    """A quick test that spares most messages a search."""
+    return any(map(text.lower().__contains__, words))
