@@ -17,6 +17,7 @@ class Commit(NamedTuple):
     message: str
     original: int | None = None  # the commit that it is a cherry-pick or backport of
     reverts: tuple[int, ...] = ()  # for a merge's revert, also the commits that were merged
+    bundles: tuple[int, ...] = ()  # the originals, where it is several cherry-picks squashed
 
     @property
     def subject(self) -> str:
@@ -140,6 +141,6 @@ class Log:
     def _copies(self) -> dict[int, list[int]]:
         groups: dict[int, list[int]] = {}
         for at, commit in enumerate(self.commits):
-            if commit.original is not None:
-                groups.setdefault(commit.original, [commit.original]).append(at)
+            for original in commit.bundles if commit.original is None else [commit.original]:
+                groups.setdefault(original, [original]).append(at)
         return groups

@@ -74,8 +74,11 @@ def _is_released_from_head(log: Log) -> bool:
 def _with_relations(log: Log) -> list[Commit]:
     commits = list(log.commits)
     finder = _Finder(commits)
-    for at, original in _originals(log, finder).items():
-        commits[at] = commits[at]._replace(original=original)
+    for at, (original, *more) in _originals(log, finder).items():
+        if more:
+            commits[at] = commits[at]._replace(bundles=(original, *more))
+        else:
+            commits[at] = commits[at]._replace(original=original)
     for at, commit in enumerate(commits):
         if (undone := messages.reverted_by(commit.message)) and len(commit.parents) < 2:
             targets = finder.undone(undone, at)
@@ -122,8 +125,8 @@ class _Finder:
         return []
 
 
-def _originals(log: Log, finder: _Finder) -> dict[int, int]:
-    """Each copy's original: of the commits that make one change, the first on the trunk.
+def _originals(log: Log, finder: _Finder) -> dict[int, list[int]]:
+    """Each copy's originals: of the commits that make one change, the first on the trunk.
 
     They share a trailer that names the original, or a subject with its author's time or, where a
     forge has squashed them anew, with its first pull request.
@@ -139,14 +142,24 @@ def _originals(log: Log, finder: _Finder) -> dict[int, int]:
         return not log.holders[at] >> log.trunk & 1, commits[at].time, at
 
     first: dict[tuple[str, int], int] = {}
-    for at, (commit, title) in enumerate(zip(commits, finder.titles, strict=True)):
-        if len(commit.parents) > 1:
+    picked = {
+        at: {*map(finder.with_hash, messages.picked_from(commit.message))} - {None}
+        for at, commit in enumerate(commits)
+        if len(commit.parents) < 2
+    }
+    bundles = {}
+    # Several trailers are a copy of a copy, or a bundle. The simple cases tell which.
+    for at in sorted(picked, key=lambda at: max(len(picked[at]), 1)):
+        twins = {root(each) for each in picked[at] if each is not None}
+        if len(twins) > 1:
+            bundles[at] = twins
             continue
-        marks = commit.author_time, *(-number for number in title.pull_requests[:1])
-        twins: list[int | None] = [first.setdefault((title.text, mark), at) for mark in marks]
-        twins += map(finder.with_hash, messages.picked_from(commit.message))
-        for twin in twins:
-            if twin is not None and twin != at and root(twin) != root(at):
+        title = finder.titles[at]
+        marks = commits[at].author_time, *(-number for number in title.pull_requests[:1])
+        for twin in twins.union(first.setdefault((title.text, mark), at) for mark in marks):
+            if twin != at and root(twin) != root(at):
                 original, copy = sorted((root(twin), root(at)), key=precedence)
                 leader[copy] = original
-    return {at: root(at) for at in leader}
+    return {at: [root(at)] for at in leader} | {
+        at: sorted(set(map(root, twins))) for at, twins in bundles.items()
+    }

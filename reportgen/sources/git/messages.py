@@ -13,9 +13,8 @@ _BRANCH_LABEL = re.compile(
     r"(?:\[[^\]]{0,30}(?:\d[._]\w|backport|cherry.?pick|stable)[^\]]{0,30}\]:? *)+", re.I
 )
 _PICKED = re.compile(
-    r"(?:(?:cherry.?pick|backport)(?:ed)?[ -](?:of|from)|^(?:cherry.?pick|backport)(?:ed|s)?"
-    rf"|(?:upstream|^original)[ -]commit):?(?: commit)? ({_HASH})"
-    rf"|^commit ({_HASH}) upstream",
+    r"(?:(?:cherry.?pick|backport)(?:ed)?[ -](?:of|from)|(?:upstream|^original)[ -]commit)"
+    rf":?(?: commit)? ({_HASH})|^commit ({_HASH}) upstream",
     re.IGNORECASE | re.MULTILINE,
 )
 
@@ -31,8 +30,8 @@ _REVERT = re.compile(
 )
 _OWN_FIX = re.compile(r"(?:[,;.] | \(| to )(?:fix|clos|resolv)", re.IGNORECASE)
 _REVERTS_HASHES = re.compile(
-    r"(?<!partly )(?<!partially )(?<!partial )(?<!not )(?<!n't )(?<!was )"
-    rf"{_UNDO}(?::| of)?\s+(?:commits?\s+|changeset\s+|https?://\S+/commit/)?`?"
+    r"(?<!partly )(?<!partially )(?<!not )(?<!n't )(?<!was )"
+    rf"(?:{_UNDO}:?|^revert of)\s+(?:commits?\s+|changeset\s+|https?://\S+/commit/)?`?"
     rf"({_HASH}(?:(?:,\s*|,?\s+and\s+)(?:commit\s+)?{_HASH})*)",
     re.IGNORECASE,
 )
