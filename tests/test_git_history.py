@@ -280,6 +280,27 @@ def test_a_cherry_pick_fixes_what_its_original_does(repository, how):
     assert repository.holders("1") == {"1": "v1.0.1 v1.1.0"}
 
 
+def test_cherry_picks_squashed_into_one_do_not_make_their_originals_one(repository):
+    repository.commit("Start", "v1.0.0")
+    fixes = repository.commit("APP-1", "v1.1.0"), repository.commit("APP-2", "v1.2.0")
+    repository.git("switch", "-c", "old", "v1.0.0")
+    trailers = (f"(cherry picked from commit {each})" for each in fixes)
+    repository.commit("\n\n".join(["Backports", *trailers]), "v1.0.1")
+    repository.git("switch", "main")
+    assert repository.holders("APP-1", "APP-2") == {
+        "APP-1": "v1.0.1 v1.1.0 v1.2.0",
+        "APP-2": "v1.0.1 v1.2.0",
+    }
+
+
+def test_tags_that_all_bear_a_label_are_releases(repository):
+    repository.commit("Start", "v17.03.0-ce", "1.x", "sprint-2024.01.15")
+    repository.commit("APP-1", "v17.03.1-ce")
+    repository.commit("More", "v17.06.0-ce")
+    assert len(repository.read().releases) == 3
+    assert repository.holders("APP-1") == {"APP-1": "v17.03.1-ce v17.06.0-ce"}
+
+
 def test_another_repositorys_issue_is_not_ours(repository):
     repository.git("remote", "add", "origin", "https://user:secret@git.example/acme/widget.git")
     repository.commit("Fixes acme/widget#1, acme/gadget#2")

@@ -73,16 +73,21 @@ def choose_families(
     if len(members) < 2 or (has_code_names and BARE not in members):
         return Families(frozenset(members))
     called = {BARE, *(family_of(f"{name} 1") for name in names)}
+    scoped = {name: name.partition("/")[2] for name in releases if name.startswith("@")}
+    called |= {family_of(name) for name, rest in scoped.items() if family_of(rest) in called}
     products = [each for each in members if each in called or not _is_auxiliary(each)]
     ranked = _ranked({each: members[each] for each in products or members}, called)
     wanted = (family_of(name) for name in asked)
     first = next((each for each in wanted if each and each in ranked), ranked[0])
     own, dates = {first}, dict(members[first])
-    while joining := [
-        each for each in ranked if each not in own and _continues(dates, members[each], each)
-    ][:1]:
-        own.update(joining)
-        dates = members[joining[0]] | dates
+
+    def joins(family: str) -> bool:
+        may_be_part = "-" in family and family not in called
+        return family not in own and _continues(dates, members[family], may_be_part)
+
+    while (joining := next(filter(joins, ranked), None)) is not None:
+        own.add(joining)
+        dates = members[joining] | dates
     return Families(frozenset(own), frozenset(members.keys() - own))
 
 
@@ -137,7 +142,7 @@ def _ranked(members: Mapping[str, _Dates], called: Collection[str | None]) -> li
     return sorted(sorted(members), key=rank, reverse=True)
 
 
-def _continues(own: _Dates, other: _Dates, family: str) -> bool:
+def _continues(own: _Dates, other: _Dates, may_be_part: bool) -> bool:
     """Whether two families are one line of releases under two names.
 
     Wherever the order of versions passes from one to the other, the step must be small and forward
@@ -166,7 +171,7 @@ def _continues(own: _Dates, other: _Dates, family: str) -> bool:
             continue
         # A part of a repository, as cmd/tool/v2.0.0 is, may follow 1.x by chance.
         step = higher.major - lower.major
-        if step > 1 or (step == 1 and "-" in family and len(new) < 3):
+        if step > 1 or (step == 1 and may_be_part and len(new) < 3):
             return False
         is_patch = lower.numbers[:2] == higher.numbers[:2]
         if dates[higher] < (dates[lower] if is_patch else began[lower.numbers[:2]]):

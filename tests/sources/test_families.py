@@ -32,12 +32,14 @@ def dated(names):
         ("v0.9.0 plug@1.1.0 plug@1.2.0 v2.0.0", "v0.9.0 v2.0.0"),
         ("plug@1.1.0 v2.0.0 plug@1.1.1 plug@1.1.2 plug@1.1.3", "v2.0.0"),
         ("docker/1.0 x-1.0 docker/1.1 docker/1.2 base_1.3", "x-1.0"),
+        ("v1.0.0 v1.1.0 web-shop-v2.0.0", None),
+        ("@a/util@0.1 @a/util@0.2 @a/shop@3.0 @a/util@0.3", "@a/shop@3.0"),
         ("debian/1.0 debian/1.1", None),
         ("util-0.1 util-0.2 util-0.3 shop-1.0 util-0.4 shop-1.1", "shop-1.0 shop-1.1"),
     ],
 )
 def test_the_projects_own(names, own):
-    families = choose_families(dated(names), [], ["shop"])
+    families = choose_families(dated(names), [], ["shop", "web-shop"])
     assert list(filter(families.keeps, names.split())) == (own or names).split()
 
 

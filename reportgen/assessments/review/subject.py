@@ -140,7 +140,7 @@ def milestone_hint(subject: Subject, tickets: Tickets | None) -> list[Notice]:
     for name, fixes in named.most_common(1):
         if 2 * fixes >= named.total() and not version_named(name, catalogue):
             message = (
-                f"No ticket is aimed at {subject.name}, but {fixes:,} of its fixes have the "
+                f"No ticket is aimed at {subject.name}, but its fixes mostly have the "
                 f"milestone {quoted(name)}. If that is this release's, set [review] milestone to "
                 "it, so that its open tickets count."
             )

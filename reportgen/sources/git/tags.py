@@ -9,7 +9,7 @@ from reportgen.errors import Notice
 from reportgen.releases.catalogue import Release
 from reportgen.releases.families import family_of
 from reportgen.releases.scheme import scheme_of
-from reportgen.releases.versions import Version, is_version_name, parse_version
+from reportgen.releases.versions import Version, is_version_name, parse_version, split_name
 from reportgen.sources import limits
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
@@ -26,12 +26,15 @@ def tagged_releases(
 ) -> tuple[dict[Release, git.Ref], list[Notice]]:
     """A release for each tag that names a version, of whatever family, earliest first."""
     chosen = [tag for tag in tags if pattern is None or fnmatchcase(tag.name, pattern)]
-    versions = {
+    parsed = {tag: version for tag in chosen if (version := parse_version(tag.name))}
+    plain = {tag: version for tag, version in parsed.items() if is_version_name(tag.name)}
+    # A label, as in v17.03.0-ce, marks no release, unless every version has one.
+    labelled = {
         tag: version
-        for tag in chosen
-        if is_version_name(tag.name) and (version := parse_version(tag.name))
+        for tag, version in parsed.items()
+        if len(version.numbers) > 2 and is_version_name("".join(split_name(tag.name)[:2]))
     }
-    versions = _without_builds(versions)
+    versions = _without_builds(plain or labelled)
     notices = []
     if unused := sorted(tag.name for tag in chosen if tag not in versions):
         message = (

@@ -12,7 +12,7 @@ from reportgen.manifest.schema import Project
 from reportgen.releases.catalogue import Release
 from reportgen.releases.families import Families, choose_families, family_of, with_fix_versions
 from reportgen.releases.scheme import Naming
-from reportgen.releases.versions import is_version_name
+from reportgen.releases.versions import is_prerelease_name, is_version_name
 from reportgen.sources.commits import Log
 from reportgen.sources.git.log import read_log
 from reportgen.sources.git.tags import once_each, tagged_releases
@@ -66,9 +66,8 @@ def own_releases(
     releases = [each for each in releases if families.keeps(each.name)]
     others = [name for name in fix_versions if is_version_name(name) and not families.keeps(name)]
     set_aside["fix version"] = others
-    example = next(
-        (each.name for each in reversed(releases) if family_of(each.name) is not None), None
-    )
+    names = [each.name for each in reversed(releases) if family_of(each.name) is not None]
+    example = min(names, key=is_prerelease_name, default=None)
     notices = _set_aside(set_aside, example, notices) + ([] if listed else about_dates)
     log = None
     if repository and state:
