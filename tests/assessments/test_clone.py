@@ -30,6 +30,8 @@ from tests.clones import DAY, Clone, Simulation, git
 from tests.models.test_own_bugs import simulated
 from tests.projects import ROOT, read_json
 
+pytestmark = pytest.mark.slow
+
 
 def report_on(path, **options):
     return assess_project(load_project(find_projects([path])[0]), **options)
@@ -361,7 +363,6 @@ def turn_to_squash_merges(project, when):
     project.pull_requests, project.clone.step = False, DAY
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "habit", [adopt_conventional_commits, reformat, move_folders, turn_to_squash_merges]
 )
@@ -421,7 +422,6 @@ def test_a_forecast_knows_nothing_of_what_came_after_its_day(tmp_path):
     assert usual.backtest.held == len(usual.backtest.records) == 5
 
 
-@pytest.mark.slow
 def test_the_example_shows_what_was_planted_and_leads_with_what_is_known(tmp_path):
     folder, site, lines = tmp_path / "courier", tmp_path / "site", []
     subprocess.run([sys.executable, ROOT / "examples/simulated_clone.py", folder], check=True)

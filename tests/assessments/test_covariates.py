@@ -16,6 +16,8 @@ from reportgen.sources.draft_manifest import draft_manifest
 from tests.projects import ROOT, assess, counts, write_project
 from tests.report.reading import answer, everything, panels
 
+pytestmark = pytest.mark.slow
+
 FALLING = np.array([80, 72, 84, 66, 60, 52, 40, 44, 24, 20, 16, 12, 4, 2])
 WAVERING = np.array([20, 40, 30, 10, 36, 24, 16, 40, 28, 12, 34, 22, 38, 18])
 CASES = np.array([50, 10, 90, 30, 20, 70, 100, 40, 10, 80, 60, 30, 90, 50])
@@ -195,7 +197,6 @@ def test_a_plan_needs_covariates(tmp_path):
         report_on(tmp_path, FALLING, "budget = 5")
 
 
-@pytest.mark.slow
 @settings(max_examples=6)
 @given(
     st.lists(st.tuples(*[st.sampled_from([0, 0, 1, 2, 7, 300])] * 3), min_size=2, max_size=12),

@@ -63,6 +63,7 @@ def test_censoring_removes_the_bias_of_closed_only_times():
     assert longest_list(result) <= 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("faults", [60, 600])
 def test_steady_censored_histories_hold_the_level(faults):
     found = [comparison(tickets(*process(seed, faults=faults), SPAN)) for seed in range(200)]

@@ -16,6 +16,7 @@ max_data_age_days = {}
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("planted", "verdict"),
     [
@@ -53,6 +54,7 @@ def test_a_component_that_surged_late_in_the_window_is_heating_up(tmp_path):
     assert assess(write_project(tmp_path, rows + surge)).components.heating_up == ["c"]
 
 
+@pytest.mark.slow
 def test_a_steady_history_gets_no_count_of_faults_remaining(tmp_path):
     for seed in range(5):
         assert assess(write_project(tmp_path, tickets(seed))).reliability.credible_remaining is None

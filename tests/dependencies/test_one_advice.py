@@ -74,6 +74,7 @@ OLD_TICKETS = export(last=DAY - dt.timedelta(70))
 PSEUDO = "v1.1.1-0.20251101000000-abcdef123456"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bugs", [export(), OLD_TICKETS, export(7)])
 @pytest.mark.parametrize(
     ("ecosystem", "installed", "versions", "events", "action"),

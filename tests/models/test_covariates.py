@@ -264,11 +264,13 @@ def trends(slope, burstiness):
     return np.array(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("burstiness", [1.01, 4])
 def test_falling_effort_alone_is_seldom_taken_for_a_trend(burstiness):
     assert np.mean(trends(0, burstiness) != "stable") <= 0.08
 
 
+@pytest.mark.slow
 def test_a_trend_at_equal_effort_is_found():
     assert np.mean(trends(-1.5, 1.01) == "growth") > 0.9
     assert np.mean(trends(1.5, 1.01) == "decay") > 0.9

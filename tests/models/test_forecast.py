@@ -42,6 +42,7 @@ RATES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("process", RATES)
 def test_intervals_hold_their_share_of_simulated_futures(process):
     rng = np.random.default_rng(1)

@@ -83,6 +83,7 @@ def test_likelihood_of_exact_times_is_that_of_the_curve(model):
     assert fit.intensity(data.times) == pytest.approx(rates, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [model for model in FINITE if model.partition("-")[2] in LAWS])
 def test_a_slow_global_search_finds_nothing_better(model):
     rng = np.random.default_rng(len(model))

@@ -50,6 +50,7 @@ def test_a_fit_is_bounded_just_when_a_vast_total_is_ruled_out(name):
     assert fit.bounded == math.isfinite(profile_interval(data, fit.model, "remaining")[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("burstiness", [0, 0.3])
 def test_intervals_cover_the_truth(burstiness):
     rng, ends = np.random.default_rng(5), np.arange(49.0)
@@ -106,6 +107,7 @@ def test_grouped_laplace_is_the_textbook_formula_and_standard_for_unequal_length
     assert (np.mean(values), np.std(values)) == pytest.approx((0, 1), abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weeks", "mean", "burstiness"),
     [(104, 10, 0), (104, 10, 0.5), (104, 0.4, 2), (12, 50, 0.3), (26, 200, 1)],

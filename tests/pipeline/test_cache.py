@@ -35,6 +35,7 @@ def built(projects, **options):
     return sorted(line.split()[1] for line in lines if line.startswith("Built"))
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_redone(projects, tmp_path):
     assert built(projects) == ["a", "b", "c"]
     (projects / "a" / "faults.csv").touch()

@@ -141,6 +141,7 @@ FILE_WRITERS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write_file", FILE_WRITERS, ids=range(len(FILE_WRITERS)))
 @given(histories, st.sampled_from(DIALECTS), st.sampled_from(DATE_WRITERS))
 def test_any_history_in_any_shape_reads_back(read, write_file, history, dialect, write_date):
