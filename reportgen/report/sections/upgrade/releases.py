@@ -80,7 +80,7 @@ def _cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
         "Such as": ticket_links(
             release.gravest_lacking[:2] if seen else [], release.lacks_critical
         ),
-        "Go to": _go_to(move),
+        "Go to": _go_to(move, counted=release.lacks is not None),
         "Gains": with_critical(move.gains, move.critical_gains, floor),
         "Loses": with_critical(move.loses, move.critical_losses),
         "Among its gains": ticket_links([release.gravest_gain] if release.gravest_gain else []),
@@ -91,8 +91,8 @@ def _cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
 
 def _note(versions: VersionsResult, shown: list[ReleaseFixes], columns: set[str]) -> str:
     notes = {
-        "Gains and losses are the fixes of that move; those lacking are all that any other release "
-        "holds.": "Fixes lacking" in columns,
+        "Gains and losses are the fixes of that move.": "Gains" in columns,
+        "Fixes lacking are all that any other release holds.": "Fixes lacking" in columns,
         "Known bugs are those fixed somewhere that the release probably has.": "Known bugs"
         in columns,
         "The counts are a guess from close dates.": any(each.guessed for each in shown),
@@ -110,13 +110,15 @@ def _note(versions: VersionsResult, shown: list[ReleaseFixes], columns: set[str]
     return sentences(*(text for text, applies in notes.items() if applies))
 
 
-def _go_to(move: Move) -> str:
+def _go_to(move: Move, counted: bool) -> str:
     if move.malware:
         return f"{move.to or 'Remove it'}: yours is malware"
     if move.unfixed and not move.to:
         return "Mitigate or replace: vulnerable"
     if move.reason == "deprecated" and not move.to:
         return "Replace it: deprecated"
+    if move.reason == "maintained" and not counted:
+        return "Stay: maintained"
     return _MOVES[move.reason].format(move.to) + (", still vulnerable" if move.unfixed else "")
 
 

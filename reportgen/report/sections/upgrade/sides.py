@@ -24,6 +24,7 @@ def table(advice: Recommendation) -> Table:
     columns = [_sides(choice) for choice in advice.choices]
     labels = [label for label in columns[0] if any(each[label] != "–" for each in columns)]
     notes = {
+        "The data cannot count what these moves gain or lose.": "Fixes gained" not in labels,
         "A higher release can lack a fix that was only made in your series.": any(
             choice.loses for choice in advice.choices
         ),

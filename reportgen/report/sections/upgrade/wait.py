@@ -6,6 +6,7 @@ from reportgen.results.versions import Wait
 from reportgen.wording import plural
 
 _LEAD = "After a new series."
+_UNPAID = "Waiting for a first patch has not paid here"
 
 
 def blocks(wait: Wait) -> list[Block]:
@@ -37,7 +38,9 @@ def blocks(wait: Wait) -> list[Block]:
         )
     advice = f"Wait {plural(wait.days, 'day')}, or until its first patch. That"
     if not wait.applies:
-        advice = f"{why_not(wait)} If you wait all the same, {plural(wait.days, 'day')}"
+        # The figures against waiting follow, so they are not given twice.
+        why = f"{_UNPAID}." if wait.spared and not wait.spared.pays else why_not(wait)
+        advice = f"{why} If you wait all the same, {plural(wait.days, 'day')}"
     text = sentences(
         f"{advice} should reach the patch "
         f"about four times in five: over the last {wait.series} patched series it took a median of "
@@ -72,7 +75,7 @@ def why_not(wait: Wait) -> str:
     """Why no release is held back for its first patch."""
     if wait.spared and not wait.spared.pays:
         return (
-            "Waiting for a first patch has not paid here: it spared "
+            f"{_UNPAID}: it spared "
             f"{plural(wait.spared.by_first_patch, 'bug')}, and put off shedding "
             f"{wait.spared.sheds:,}."
         )
