@@ -1,7 +1,6 @@
 """The fixes that a maintained series lacks, and those of a patch that the main line lacks."""
 
 import datetime as dt
-import re
 from bisect import bisect_left
 
 import numpy as np
@@ -18,12 +17,10 @@ from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.scheme import Series
 from reportgen.results.base import Skipped
 from reportgen.results.review import Backport, NoReview, ReviewResult
-from reportgen.sources.git import fix_wording, messages
 from reportgen.sources.history import History, Tickets
 
 # An older fix that never reached the main line was left out on purpose.
 _FORWARD_DAYS = 730
-_SAYS_COPY = re.compile(r"back.?port|cherry.?pick", re.IGNORECASE)
 
 
 def listed(
@@ -126,36 +123,14 @@ class _Reach:
 
 
 def _off_the_main_line(history: History, catalogue: Catalogue) -> list[int]:
-    """Recent patches' commits that are worded as fixes, and that the trunk has in no form."""
-    log = history.log
-    assert log
-    tags = Branches(history, log, catalogue).tags
+    """The fixes of recent patches that the trunk lacks, newest first."""
+    assert history.log
+    branches = Branches(history, history.log, catalogue)
     patches = sum(
         1 << tip
-        for at, tip in enumerate(tags)
+        for at, tip in enumerate(branches.tags)
         if tip is not None and not catalogue.opens_series(at)
     )
-    on_trunk = [bool(tips >> log.trunk & 1) for tips in log.holders]
-    titles = [messages.title_of(commit.subject) for commit in log.commits]
-    texts = {title.text for title, held in zip(titles, on_trunk, strict=True) if held}
-    is_recent = history.time_at(np.array([commit.time for commit in log.commits], float))
-    found = []
-    for at in np.flatnonzero(is_recent > history.span - _FORWARD_DAYS).tolist():
-        commit = log.commits[at]
-        if (
-            not log.in_effect[at] & patches
-            or len(commit.parents) > 1
-            or commit.original is not None
-        ):
-            continue
-        is_copy = (
-            titles[at].text in texts
-            or titles[at].pull_requests[1:]
-            or _SAYS_COPY.search(commit.message)
-        )
-        subject = fix_wording.parse_subject(commit.subject)
-        if not (is_copy or fix_wording.is_upkeep(subject)) and fix_wording.is_worded_as_fix(
-            subject, commit.message
-        ):
-            found.append(at)
-    return found[::-1]
+    shipped = np.array([bool(tips & patches) for tips in history.log.in_effect])
+    times = history.time_at(np.array([commit.time for commit in history.log.commits], float))
+    return branches.fixes_off_trunk(shipped & (times > history.span - _FORWARD_DAYS))

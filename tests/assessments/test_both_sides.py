@@ -8,7 +8,7 @@ import pytest
 from tests.assessments.test_clone import code, report_on, with_manifest
 from tests.clones import DAY, Clone
 from tests.projects import assess, tickets, write_project
-from tests.report.reading import answer, everything
+from tests.report.reading import answer, everything, markup
 
 pytestmark = pytest.mark.slow
 
@@ -62,6 +62,24 @@ def test_missing_backports_leave_out_what_is_on_the_branch_or_was_never_in_it(cl
     patch = report_on(clone.path, release="1.0.2")
     assert [each.title for each in patch.review.missing_backports] == ["Fix b"]
     assert "| 1.0 | Fix b" in everything(patch, "review")
+
+
+def test_a_fix_made_only_on_the_releases_branch_is_not_passed_over_in_silence(clone):
+    def warnings(release):
+        found = report_on(clone.path, release=release).warnings
+        return [each.message for each in found if each.code == "fixes-off-main-line"]
+
+    (message,) = warnings("1.0.1")
+    assert "1 commit" in message and clone.hashes[6][:10] in message
+    assert warnings("1.0.2") == []  # its one fix is a backport
+
+
+def test_releases_after_the_tickets_are_not_said_to_bring_nothing(tmp_path):
+    days = "1.0.0,2021-06-01,", "1.1.0,2024-01-01,", "1.0.1,2024-02-01,", "1.1.1,2024-02-01,"
+    folder = write_project(tmp_path, tickets(), "", "[upgrade]\ninstalled = '1.0.0'", releases=days)
+    text = markup(assess(folder))
+    assert "Stay: maintained" in text and "cannot count what these moves gain" in text
+    assert "no clear gain" not in text and "Gains and losses" not in text
 
 
 def test_missing_backports_from_tickets_come_most_severe_first(tmp_path):

@@ -11,7 +11,13 @@ from reportgen.assessments.origins.series import OwnBugs
 from reportgen.assessments.review.changes import with_changes
 from reportgen.assessments.review.decision import standing_of
 from reportgen.assessments.review.obstacles import clearing, open_faults
-from reportgen.assessments.review.subject import Subject, Targets, find_subject, milestone_hint
+from reportgen.assessments.review.subject import (
+    Subject,
+    Targets,
+    find_subject,
+    milestone_hint,
+    uncounted_fixes,
+)
 from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.assessments.shared.tickets import TicketNames
@@ -114,6 +120,7 @@ def assess(
         )
         notices += (Notice("review-date-passed", message),)
     if not (tickets and triage):
+        notices += tuple(uncounted_fixes(subject, history))
         names = TicketNames(history, None)
         shipped = names.listed("review-fixes", subject.contents.faults(subject.fixes), {})
         previous = _earlier_releases(history, None, subject, {})

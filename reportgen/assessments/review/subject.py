@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.assessments.versions import Versions
+from reportgen.assessments.versions.branches import Branches
 from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, FixSet, contents_of
 from reportgen.errors import InputError, Notice
@@ -17,7 +18,7 @@ from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.versions import Version, is_version_name
 from reportgen.results.base import Skipped
 from reportgen.sources.history import History, Tickets
-from reportgen.wording import quoted, some
+from reportgen.wording import plural, quoted, some
 
 # A tracker uses fix versions if this share of its fixes have one.
 _CUSTOMARY = 0.1
@@ -146,6 +147,24 @@ def milestone_hint(subject: Subject, tickets: Tickets | None) -> list[Notice]:
             )
             return [Notice("release-milestone", message)]
     return []
+
+
+def uncounted_fixes(subject: Subject, history: History) -> list[Notice]:
+    """A warning if the release has fixes of its own branch, since only the main line is traced."""
+    log, at, before = history.log, subject.at, subject.before
+    if not log or at is None or before is None:
+        return []
+    branches = Branches(history, log, subject.contents.catalogue)
+    if not branches.in_use:
+        return []
+    if not (found := branches.fixes_off_trunk(branches.changes(at) & ~branches.changes(before))):
+        return []
+    message = (
+        f"{subject.name} also has {plural(len(found), 'commit')} worded as a fix that the main "
+        f"line lacks: {some(log.commits[each].hash[:10] for each in found)}. Only the main line's "
+        "fixes are counted. Merge these forward, unless they are for this branch alone."
+    )
+    return [Notice("fixes-off-main-line", message)]
 
 
 def _could_be_next(name: str, catalogue: Catalogue) -> bool:

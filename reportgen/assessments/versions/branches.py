@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
+from itertools import compress
 from operator import or_
 
 import numpy as np
@@ -12,8 +13,10 @@ from reportgen.models.data import Floats
 from reportgen.models.survival import Flags, Labels
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Log
-from reportgen.sources.git import fix_wording
+from reportgen.sources.git import fix_wording, messages
 from reportgen.sources.history import History
+
+_SAYS_COPY = re.compile(r"back.?port|cherry.?pick", re.IGNORECASE)
 
 
 class Branches:
@@ -98,6 +101,23 @@ class Branches:
             if commit.original is None and ("!:" in commit.message or "BREAKING" in commit.message)
             if fix_wording.is_breaking(fix_wording.parse_subject(commit.subject), commit.message)
         ]
+
+    def fixes_off_trunk(self, commits: Flags) -> list[int]:
+        """Of these commits, those worded as fixes that the trunk has in no form, newest first."""
+        log, found = self._log, []
+        on_trunk = np.array([tips >> log.trunk & 1 for tips in log.holders], bool)
+        titles = {messages.title_of(each.subject).text for each in compress(log.commits, on_trunk)}
+        for at in np.flatnonzero(commits & ~on_trunk).tolist()[::-1]:
+            commit = log.commits[at]
+            title = messages.title_of(commit.subject)
+            subject = fix_wording.parse_subject(commit.subject)
+            is_copy = commit.original is not None or _SAYS_COPY.search(commit.message)
+            if is_copy or title.text in titles or title.pull_requests[1:] or commit.parents[1:]:
+                continue
+            is_fix = fix_wording.is_worded_as_fix(subject, commit.message)
+            if is_fix and not fix_wording.is_upkeep(subject):
+                found.append(at)
+        return found
 
     def could_hold(self, closed: Floats) -> Callable[[int], Flags] | None:
         """For a release, whether its branch had the trunk's work up to each of these times.
