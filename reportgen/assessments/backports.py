@@ -15,7 +15,6 @@ from reportgen.assessments.versions.support import ended_series
 from reportgen.models.survival import Flags, Labels
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.scheme import Series
-from reportgen.results.base import Skipped
 from reportgen.results.review import Backport, NoReview, ReviewResult
 from reportgen.sources.history import History, Tickets
 
@@ -24,10 +23,10 @@ _FORWARD_DAYS = 730
 
 
 def listed(
-    review: ReviewResult | NoReview, history: History, versions: Versions | Skipped, titles: bool
+    review: ReviewResult | NoReview, history: History, versions: Versions, titles: bool
 ) -> ReviewResult | NoReview:
     """`review` with its missing backports. `titles` says whether commits' subjects may be shown."""
-    if isinstance(review, NoReview) or isinstance(versions, Skipped):
+    if isinstance(review, NoReview):
         return review
     return review.model_copy(
         update={"missing_backports": _missing(review, history, versions, titles)}
