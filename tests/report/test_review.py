@@ -123,7 +123,7 @@ def test_an_export_without_its_open_bugs_is_not_called_ready(tmp_path):
     rows = [row | {"severity": "critical"} for row in tickets(per_day=3) if row["closed"]]
     report = assess(write_project(tmp_path, rows, tables=NEXT, releases=RELEASES))
     assert panels(report)["review"].headline == "The data cannot show whether 1.4.0 is ready"
-    assert "Critical | 0 | – | – | the data cannot tell" in everything(report, "review")
+    assert "Critical | ? | – | – | the data cannot tell" in everything(report, "review")
 
 
 @pytest.mark.parametrize(("new", "said"), [(0, "about the same"), (1, "a few more than usual")])
@@ -168,7 +168,7 @@ def test_every_obstacle_is_named_and_not_only_the_chief_one(tmp_path):
         "the counts can overlap."
     )
     page = first_page(review_of(tmp_path, rows))
-    assert "1 Open, aimed at it 15 Open critical 12 marked blocker; 3 before other releases" in page
+    assert "1 Open, aimed at it 15 Open critical 12 marked blocker; 3 at earlier releases" in page
     assert re.findall(r"X-\d+ \w+", page) == ["X-12 blocker", "X-11 blocker", "X-10 blocker"]
     assert "overlap" not in first_page(review_of(tmp_path, history(("minor", "1.4"))))
 
@@ -249,3 +249,9 @@ def test_a_count_from_close_dates_is_called_a_guess_and_an_old_release_lacks_at_
     assert "guess" not in first_page(
         assess(write_project(tmp_path, history(), "", NEXT, "", RELEASES))
     )
+
+
+def test_page_1_names_the_ticket_that_holds_the_release_beside_more_severe_ones(tmp_path):
+    report = review_of(tmp_path, history(("minor", "1.4"), *[("blocker", "")] * 3))
+    assert "Aimed at it: X-0." in first_page(report)
+    assert "Aimed at it:" not in first_page(review_of(tmp_path, history(("minor", "1.4"))))

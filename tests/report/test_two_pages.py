@@ -32,7 +32,7 @@ def test_the_open_bugs_are_counted_by_kind(tmp_path):
     assert (review.put_off, review.left_over, review.untriaged) == (2, 1, 1)
     assert (review.commits, review.expected_bugs) == (None, None)
     text = everything(report, "review")
-    assert "Put off: 2. aimed at a later release; 1 more at one that is out" in text
+    assert "Put off: 2. aimed at a later release; 1 more at past releases" in text
     assert "Commits" not in text
 
 

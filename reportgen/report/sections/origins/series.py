@@ -28,7 +28,11 @@ _FINDINGS: dict[str, tuple[str, str, Tone]] = {  # the headline, the badge and t
     "more": ("has had more bugs than its size suggests", "more than usual", "bad"),
     "usual": ("has had about the usual bugs for its size", "usual for its size", "neutral"),
     "fewer": ("has had fewer bugs than its size suggests", "fewer than usual", "good"),
-    "habits": ("is unusual, but so may be the pace of fixing", "not comparable", "unknown"),
+    "habits": (
+        "cannot be compared, as the pace of fixing has changed too",
+        "not comparable",
+        "unknown",
+    ),
 }
 _BASES = {
     "ticket": "a bug ticket",

@@ -19,12 +19,14 @@ from reportgen.results.gates import release_gates
 from reportgen.results.release_timing import own_advice
 from reportgen.results.report import Report
 from reportgen.results.review import Clearing, Decision, Doubt, NoReview, Obstacle, ReviewResult
-from reportgen.wording import one_line, plural
+from reportgen.results.tickets import Ticket
+from reportgen.wording import one_line, plural, some
 
 QUESTION = "When should maintainers release?"
 KINDS = {"in_release": "Aimed at it", "critical": "Critical", "regressions": "Regressions"}
 _NOUNS = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
 _NEEDS_OPEN_BUGS = "Readiness depends on open bugs, which are not known."
+_NAMED = 3
 _BY_GATES = ("gate-failed", "gate-unknown")
 _DOUBTS: dict[Doubt | None, str] = {
     "uncounted": "More may be open: see the warnings.",
@@ -47,10 +49,15 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     tickets = [each for each in review.most_severe if each.id]
     question = f"Release review: {review.version}" if review.version else QUESTION
     main = review.main
-    remark = sentences(
-        _outlook(review, main, _named(main, review)) if main else _in_the_way(report, review),
-        "The counts can overlap." if main and _others(review, main) else None,
-        _cautions(report, review, clock),
+    remark = (
+        ""
+        if report.data.kind == "commits"
+        else sentences(
+            _holding_it(review, tickets),
+            _outlook(review, main, _named(main, review)) if main else _in_the_way(report, review),
+            "The counts can overlap." if main and _others(review, main) else None,
+            _cautions(report, review, clock),
+        )
     )
     return Panel(
         "review",
@@ -59,8 +66,20 @@ def panel(report: Report, clock: Clock) -> Panel | None:
         tickets=tickets,
         tickets_of="most severe in its way" if tickets else "",
         key_figures=_key_figures(review),
-        remark=_NEEDS_OPEN_BUGS if report.data.kind == "commits" else remark,
+        remark=_NEEDS_OPEN_BUGS
+        if report.data.kind == "commits" and not review.released
+        else remark,
     )
+
+
+def _holding_it(review: ReviewResult, shown: list[Ticket]) -> str | None:
+    """The tickets that hold the release, where more severe ones have taken their place."""
+    if review.decision_cause != "aimed-at-it" or review.main is None:
+        return None
+    aimed = [each.id for each in review.main.tickets if each.id]
+    if set(aimed[:_NAMED]) <= {each.id for each in shown}:
+        return None
+    return f"Aimed at it: {some(aimed, _NAMED, review.main.open)}."
 
 
 def _key_figures(review: ReviewResult) -> list[Fact]:
@@ -69,7 +88,7 @@ def _key_figures(review: ReviewResult) -> list[Fact]:
     for each in review.counted:
         notes = [marked] if (marked := _marked(each)) else []
         if each.usual:
-            notes.append(f"{earlier_range(review.earlier_counts(each))} before other releases")
+            notes.append(f"{earlier_range(review.earlier_counts(each))} at earlier releases")
         label = (
             "Open, aimed at it" if each.kind == "in_release" else f"Open {KINDS[each.kind].lower()}"
         )
@@ -122,7 +141,7 @@ def _from_commits(review: ReviewResult) -> str:
     if review.follows:
         since = f"{'It follows' if review.version else 'The highest release is'} {review.follows}."
     out = f"It came out on {words.date(review.released)}." if review.released else None
-    return sentences(out, since, _NEEDS_OPEN_BUGS)
+    return sentences(out, since, None if review.released else _NEEDS_OPEN_BUGS)
 
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
@@ -255,7 +274,7 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
             return "The data may lack the open bugs that would hold it up."
         if review.counted:
             return "No open bug is marked as in its way."
-        return "No open ticket is marked as critical or as a regression."
+        return "The tickets do not say which bugs are critical, or regressions."
     state = f"Still open: {_named(main, review)}"
     if main.usual:
         earlier = review.earlier_counts(main)

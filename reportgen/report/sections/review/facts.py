@@ -25,7 +25,7 @@ def fixes_fact(review: ReviewResult) -> Fact | None:
         return None  # nothing says which of all fixes are new
     notes = (
         f"since {review.follows}" if review.follows else None,
-        f"out on {words.date(review.released)}" if review.released else None,
+        f"{review.version} came out on {words.date(review.released)}" if review.released else None,
         f"{count(review.critical_fixes)} critical" if review.critical_fixes else None,
         "a guess from close dates" if review.guessed else None,
     )
@@ -54,4 +54,5 @@ def expected_fact(review: ReviewResult) -> Fact | None:
         return None
     spread = words.between(count(review.expected_range.low), count(review.expected_range.high))
     value = count(review.expected_bugs) if review.expected_bugs >= 1 else "under 1"
-    return Fact("Bugs to expect", value, f"in its new code, over 180 days; 90% range {spread}")
+    label = "Bugs expected at release" if review.released else "Bugs to expect"
+    return Fact(label, value, f"in its new code, over 180 days; 90% range {spread}")

@@ -139,7 +139,7 @@ def _open_facts(review: ReviewResult) -> Facts | None:
     if review.untriaged is not None and review.open_critical is not None:
         row.append(Fact("Untriaged", count(review.untriaged), "open, with no severity"))
     if review.put_off is not None:
-        more = f"; {count(review.left_over)} more at one that is out" if review.left_over else ""
+        more = f"; {count(review.left_over)} more at past releases" if review.left_over else ""
         row.append(Fact("Put off", count(review.put_off), f"aimed at a later release{more}"))
     elif review.left_over is not None:
         row.append(Fact("Left over", count(review.left_over), "aimed at releases that are out"))

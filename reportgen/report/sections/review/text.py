@@ -47,6 +47,15 @@ def _shares(figure_id: str, by: str, shares: list[Share]) -> Figure | None:
     return Figure(figure_id, f"What is in it, by {by}", Bars("Bugs fixed", bars))
 
 
+def _open(review: ReviewResult, obstacle: Obstacle) -> Shown:
+    """An export that lacks its open bugs cannot show that none is open."""
+    return (
+        Shown("?", obstacle.open)
+        if review.incomplete and not obstacle.open
+        else count(obstacle.open)
+    )
+
+
 def _against_earlier(report: Report, review: ReviewResult, obstacle: Obstacle) -> str:
     if obstacle.usual is None:
         return "–"
@@ -65,7 +74,7 @@ def _obstacles(report: Report, review: ReviewResult) -> Table:
             left = f"{count(clearing.expected_open)} ({clearing.low:,} to {clearing.high:,})"
             done, on = clears(clearing).replace("90% range ", ""), f"on {words.date(clearing.on)}"
         usual = _against_earlier(report, review, each)
-        rows.append((summary.label(review, each.kind), count(each.open), left, done, usual))
+        rows.append((summary.label(review, each.kind), _open(review, each), left, done, usual))
     header = ("Bugs", "Open", f"Still open {on}", "All closed", "Against earlier releases")
     note = (
         "By this project's pace for bugs of the same age, with 90% ranges. Bugs yet to be reported "
@@ -86,7 +95,7 @@ def _earlier_releases(review: ReviewResult) -> Table:
         if compared
         else words.date(review.released),
         count(review.fixes if review.sees_fixes else None),
-        *(count(each.open) for each in compared),
+        *(_open(review, each) for each in compared),
         count(None),
         count(None),
     )

@@ -238,6 +238,10 @@ def _for_anyone(versions: VersionsResult) -> Answer:
         return Answer(headline, sentences(why(best.move), young, reach(versions)), "bad")
     if best.lacks and versions.sees_fixes_of(best):
         price = f"It lacks {_lacking(best)}."
+    if versions.fixes_until and best.date > versions.fixes_until:
+        return Answer(
+            headline, sentences("That is by the release list alone.", reach(versions), young)
+        )
     behind = young or _left_behind(versions, best)
     return Answer(headline, sentences(price, behind, patience, reach(versions)))
 

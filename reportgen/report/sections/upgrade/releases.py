@@ -165,16 +165,18 @@ def lacking(versions: VersionsResult, installed: str | None, advised: list[str])
     wanted = dict.fromkeys((*(each.version for each in asked), *reversed(heads.values()), *seen))
     shown = [name for name in wanted if name in seen][:_MOST_SMALL_BARS]
     bars = [_bar(each, installed) for name, each in seen.items() if name in shown]
-    title, note = "Fixes missing from each version", ""
-    if versions.fixes_until:
-        title = f"Fixes missing on {words.date(versions.fixes_until)}"
-    if any(seen[name].guessed for name in shown):
-        title += " (a guess)"
-    if hidden := [
-        each.version for each in asked if each.fixes is not None and each.version not in seen
-    ]:
+    hidden = [each.version for each in asked if each.fixes is not None and each.version not in seen]
+    if hidden:
         note = f"Not shown: {words.listing(hidden)}, as close dates cannot show backports."
-    return small("first-upgrade", "The fixes that recent releases lack", Bars(title, bars), note)
+    else:
+        note = sentences(
+            f"As of {words.date(versions.fixes_until)}." if versions.fixes_until else None,
+            "A guess from close dates." if any(seen[name].guessed for name in shown) else None,
+        )
+    if not note and versions.unreleased:
+        note = "Unreleased fixes are not counted."
+    chart = Bars("Fixes missing from each version", bars)
+    return small("first-upgrade", "The fixes that recent releases lack", chart, note)
 
 
 def _bar(release: ReleaseFixes, installed: str | None) -> Bar:

@@ -75,8 +75,7 @@ def why_not(wait: Wait) -> str:
     """Why no release is held back for its first patch."""
     if wait.spared and not wait.spared.pays:
         return (
-            f"{_UNPAID}: it spared "
-            f"{plural(wait.spared.by_first_patch, 'bug')}, and put off shedding "
-            f"{wait.spared.sheds:,}."
+            f"{_UNPAID}: it spared {plural(wait.spared.by_first_patch, 'new bug')}, but kept users "
+            f"on {wait.spared.sheds:,} old ones."
         )
     return "Most series here never get a patch, so do not wait for one."
