@@ -280,6 +280,27 @@ def test_a_cherry_pick_fixes_what_its_original_does(repository, how):
     assert repository.holders("1") == {"1": "v1.0.1 v1.1.0"}
 
 
+@pytest.mark.parametrize(
+    ("subject", "is_copy"),
+    [
+        ("Trim [backport: release/v1.0] (#12)", True),
+        ("[1.0] Trim (#12)", True),
+        ("Cherry pick #8 to v1.0.x (#12)", True),
+        ("Cut it short, backport of #8 (#12)", True),
+        ("Trim (#12)", False),
+        ("Partial backport of #8", False),
+        ('Revert "Backport #8"', False),
+    ],
+)
+def test_a_backport_that_a_forge_squashed_anew_is_known_by_its_words(repository, subject, is_copy):
+    repository.commit("Start", "v1.0.0")
+    repository.commit("Trim (#8)\n\nFixes #1", "v1.1.0")
+    repository.git("switch", "-c", "old", "v1.0.0")
+    repository.commit(subject, "v1.0.1")
+    repository.git("switch", "main")
+    assert repository.holders("1") == {"1": "v1.0.1 v1.1.0" if is_copy else "v1.1.0"}
+
+
 def test_cherry_picks_squashed_into_one_do_not_make_their_originals_one(repository):
     repository.commit("Start", "v1.0.0")
     fixes = repository.commit("APP-1", "v1.1.0"), repository.commit("APP-2", "v1.2.0")

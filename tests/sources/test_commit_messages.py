@@ -39,7 +39,7 @@ def test_the_tickets_that_a_commit_works_on(message, certain):
         "[3.4] Trim (GH-5) (#9)",
         "[Backport release-1.2] Trim (#5)",
         "[cherry-pick] Trim (#5)",
-        "Backport PR #5 on branch 1.x: Trim (#9)",
+        "Trim [backport: release/v1.2] (#5)",
     ],
 )
 def test_a_backports_subject_is_its_originals(subject):

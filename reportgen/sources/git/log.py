@@ -107,6 +107,17 @@ class _Finder:
         found = [at for at in near if self._commits[at].hash.startswith(prefix)]
         return found[0] if len(found) == 1 else None
 
+    def picked(self, at: int) -> set[int]:
+        """By trailer or pull request; or if labelled as a backport, the one with its subject."""
+        commit, title = self._commits[at], self.titles[at]
+        found = {*map(self.with_hash, messages.picked_from(commit.message))}
+        for number in messages.picked_requests(commit.subject):
+            found.update(self._by_title.get(number, ())[:1])
+        if not found and title.labelled:
+            alike = [each for each in self._by_title[title.text] if not self.titles[each].labelled]
+            found.update(alike if len(alike) == 1 else ())
+        return {each for each in found if each is not None}
+
     def undone(self, undone: messages.Undone, before: int) -> list[int]:
         """By hash or pull request, or else the last commit with the quoted subject."""
 
@@ -128,7 +139,7 @@ class _Finder:
 def _originals(log: Log, finder: _Finder) -> dict[int, list[int]]:
     """Each copy's originals: of the commits that make one change, the first on the trunk.
 
-    They share a trailer that names the original, or a subject with its author's time or, where a
+    One names the other, or they share a subject with its author's time or, where a
     forge has squashed them anew, with its first pull request.
     """
     commits, leader = log.commits, dict[int, int]()
@@ -142,15 +153,11 @@ def _originals(log: Log, finder: _Finder) -> dict[int, list[int]]:
         return not log.holders[at] >> log.trunk & 1, commits[at].time, at
 
     first: dict[tuple[str, int], int] = {}
-    picked = {
-        at: {*map(finder.with_hash, messages.picked_from(commit.message))} - {None}
-        for at, commit in enumerate(commits)
-        if len(commit.parents) < 2
-    }
+    picked = {at: finder.picked(at) for at, each in enumerate(commits) if len(each.parents) < 2}
     bundles = {}
     # Several trailers are a copy of a copy, or a bundle. The simple cases tell which.
     for at in sorted(picked, key=lambda at: max(len(picked[at]), 1)):
-        twins = {root(each) for each in picked[at] if each is not None}
+        twins = set(map(root, picked[at]))
         if len(twins) > 1:
             bundles[at] = twins
             continue

@@ -8,9 +8,12 @@ _LONGEST = 20_000  # characters of a message that are searched
 _HASH = r"[0-9a-f]{7,64}\b"
 _PULL_REQUESTS = re.compile(r"(?: ?\((?:backport |cherry.pick )?(?:[#!]|GH-)\d{1,9}\))+\.?$")
 _MERGED_REQUEST = re.compile(r"Merge (?:pull request|PR) #(\d{1,9})|Merged PR (\d{1,9}):")
-_BACKPORTED_REQUEST = re.compile(r"(?:backport|cherry.pick) (?:PR )?#(\d{1,9})[^:]{0,40}: ", re.I)
-_BRANCH_LABEL = re.compile(
-    r"(?:\[[^\]]{0,30}(?:\d[._]\w|backport|cherry.?pick|stable)[^\]]{0,30}\]:? *)+", re.I
+_LABEL = r"\[[^\]]{0,30}(?:\d[._]\w|backport|cherry.?pick|stable)[^\]]{0,30}\]"
+_BRANCH_LABEL = re.compile(rf"(?:{_LABEL}:? *)+", re.IGNORECASE)
+_LAST_LABEL = re.compile(rf" {_LABEL}$", re.IGNORECASE)
+_PICKED_REQUEST = re.compile(
+    r"(?<!partial )\b(?:backport|cherry.?pick)(?:ed)? (?:of |from )?(?:PR )?#(\d{1,9})\b",
+    re.IGNORECASE,
 )
 _PICKED = re.compile(
     r"(?:(?:cherry.?pick|backport)(?:ed)?[ -](?:of|from)|(?:upstream|^original)[ -]commit)"
@@ -72,6 +75,7 @@ class Title(NamedTuple):
 
     text: str
     pull_requests: tuple[int, ...]  # the original's first
+    labelled: bool  # with a branch, as in "[1.2] Trim" or "Trim [backport: 1.2]"
 
 
 class Undone(NamedTuple):
@@ -92,16 +96,16 @@ class Reference(NamedTuple):
 
 def title_of(subject: str) -> Title:
     """The words of a subject, and the pull requests that it names."""
-    subject, numbers = subject[:500].strip(), []
+    subject, numbers, label = subject[:500].strip(), [], None
     if subject[:1] == "[" and (label := _BRANCH_LABEL.match(subject)):
         subject = subject[label.end() :]
     if subject[-2:].rstrip(".")[-1:] == ")" and (ending := _PULL_REQUESTS.search(subject)):
         subject, numbers = subject[: ending.start()], re.findall(r"\d+", ending[0])
     elif subject[:5] == "Merge" and (merged := _MERGED_REQUEST.match(subject)):
         numbers = [merged[1] or merged[2]]
-    if copy := _BACKPORTED_REQUEST.match(subject):
-        subject, numbers = subject[copy.end() :], [copy[1], *numbers]
-    return Title(subject, tuple(map(int, numbers)))
+    if subject[-1:] == "]" and (last := _LAST_LABEL.search(subject)):
+        subject, label = subject[: last.start()], last
+    return Title(subject, tuple(map(int, numbers)), label is not None)
 
 
 def picked_from(message: str) -> list[str]:
@@ -109,6 +113,13 @@ def picked_from(message: str) -> list[str]:
     if not _has_any(message, "pick", "backport", "upstream", "original"):
         return []
     return [one or other for one, other in _PICKED.findall(message[-_LONGEST:])]
+
+
+def picked_requests(subject: str) -> list[int]:
+    """The pull requests that a subject such as "Cherry-pick #12 to 1.x" says it copies."""
+    if "#" not in subject or says_undo(subject):
+        return []
+    return list(map(int, _PICKED_REQUEST.findall(subject[:500])))
 
 
 def reverted_by(message: str) -> Undone | None:
