@@ -75,6 +75,10 @@ def test_the_length_of_a_series_is_inferred(names, version, series):
     assert scheme.series(parse_version(version)) == series
 
 
+# Hive's tickets name a sister product and a side branch, whose fixes are in none of its releases.
+OF_OTHERS = "storage-2.5.0", "master-tez092"
+
+
 def agrees_with_the_plain_contents(past, series=lambda version: version[:2]):
     assessed, frame = versions.assess(past), past.faults.frame
     fixed = frame[frame.fixed]
@@ -82,7 +86,8 @@ def agrees_with_the_plain_contents(past, series=lambda version: version[:2]):
         numbers(each.version): past.timeline.time_of(each.date) for each in assessed.result.releases
     }
     plain = PlainContents(days, series)
-    holds = plain.fixes_in(zip(fixed.id, fixed.fix_versions, fixed.closed, strict=True))
+    ours = fixed[[not any(name in OF_OTHERS for name in each) for each in fixed.fix_versions]]
+    holds = plain.fixes_in(zip(ours.id, ours.fix_versions, ours.closed, strict=True))
     released, critical = set().union(*holds.values()), set(fixed.id[fixed.critical])
     older = {
         ticket
