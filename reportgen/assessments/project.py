@@ -19,7 +19,7 @@ from reportgen.assessments import (
 from reportgen.assessments.faults import NEEDS_TRACKER, Curves
 from reportgen.assessments.fix_time.export_checks import LACKING
 from reportgen.assessments.since import with_changes
-from reportgen.assessments.verdict import DOUBTS, hides_faults, hides_open_faults
+from reportgen.assessments.verdict import DOUBTS, doubts_none_open, hides_faults
 from reportgen.assessments.versions import Versions
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.baseline import Baseline
@@ -131,7 +131,7 @@ def _report(project: Project, source: Source | None, asked: _Request) -> tuple[R
             release=asked.release,
             tag=asked.tag,
             incomplete=hides_faults(found.notices),
-            uncounted=hides_open_faults(found.notices),
+            uncounted=doubts_none_open(found.notices),
             rewound=asked.as_of is not None,
             series=traced.series,
         )

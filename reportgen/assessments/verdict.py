@@ -1,6 +1,6 @@
 """One verdict per project, from the rules in docs/reading-the-report.md."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from reportgen.assessments.reliability.trend import FEWEST_RECENT_FAULTS
@@ -119,6 +119,11 @@ def hides_faults(notices: Iterable[Notice]) -> bool:
 def hides_open_faults(notices: Iterable[Notice]) -> bool:
     """Whether some faults that were open on the report's date may not be counted as open."""
     return any(notice.code in _HIDE_OPEN for notice in notices)
+
+
+def doubts_none_open(notices: Collection[Notice]) -> bool:
+    """Whether finding no open fault is too little for a "go", even where a gate may pass on it."""
+    return hides_open_faults(notices) or any(notice.code == "all-closed" for notice in notices)
 
 
 def _unless_doubted(reason: Reason, spared: list[tuple[Signal, ...]]) -> Reason:

@@ -135,6 +135,16 @@ def test_a_quiet_export_without_open_faults_is_only_queried(tmp_path):
     assert [w.code for w in assess(write_project(tmp_path, closed)).warnings] == ["all-closed"]
 
 
+@pytest.mark.parametrize(("top", "decision"), [("", "unknown"), ("complete_export = true", "go")])
+def test_an_export_with_nothing_open_gets_no_go_until_it_is_called_whole(tmp_path, top, decision):
+    closed = [ticket for ticket in tickets(per_day=0.1) if ticket["closed"]]
+    project = write_project(
+        tmp_path, closed, top, "[gates]\nmax_open_critical = 0", releases=["1.0,2021-06-01,"]
+    )
+    report = assess(project)
+    assert (report.gates[0].outcome, report.review.decision) == ("passed", decision)
+
+
 def test_gates_pass_at_their_limit_and_fail_past_it(tmp_path):
     rows, today = tickets(), dt.date(2023, 7, 1)
     free = assess(write_project(tmp_path, rows))

@@ -59,7 +59,8 @@ def missing_open_faults(
     if not still_open and expected >= 0.5:
         message = (
             f"None of the {total:,} bugs is open. That is possible at this pace of "
-            "fixing, but check that the export includes open tickets."
+            "fixing, but check that the export includes open tickets. Set complete_export = true "
+            "if it does."
         )
         return Notice("all-closed", message)
     return None
