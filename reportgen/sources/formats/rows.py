@@ -145,7 +145,7 @@ def _has_remark(rows: Sequence[Row], index: int) -> bool:
 
 def _no_header(path: Path, number: int, wanted: WantedColumns) -> InputError:
     examples = (
-        "version and date"
+        "version and date. A changelog needs each version's date in its heading"
         if "release" in wanted.roles
         else "id, opened, closed and status for tickets; period and faults for counts"
     )
