@@ -496,6 +496,17 @@ def test_a_review_names_its_breaking_commits_and_no_earlier_ones(tmp_path):
     assert [each.title for each in report_on(with_manifest(made)).review.breaking] == [None]
 
 
+def test_readiness_is_asked_only_when_there_is_something_to_release(clone):
+    def page():
+        report = report_on(clone.write())
+        return repr(first_page(report, clock_of(report)))
+
+    assert "Readiness depends on open bugs" in page()
+    clone.tag("v1.3.0")
+    assert "Nothing to release" in page()
+    assert "Readiness" not in page()
+
+
 def test_a_series_expects_the_same_bugs_in_its_review_as_in_its_record(tmp_path):
     project = Simulation(Clone(tmp_path / "app.git", step=DAY))
     for minor in range(10):

@@ -50,7 +50,7 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     question = f"Release review: {review.version}" if review.version else QUESTION
     main = review.main
     remark = (
-        ""
+        sentences(_readiness(review))
         if report.data.kind == "commits"
         else sentences(
             _holding_it(review, tickets),
@@ -66,9 +66,7 @@ def panel(report: Report, clock: Clock) -> Panel | None:
         tickets=tickets,
         tickets_of="most severe in its way" if tickets else "",
         key_figures=_key_figures(review),
-        remark=_NEEDS_OPEN_BUGS
-        if report.data.kind == "commits" and not review.released
-        else remark,
+        remark=remark,
     )
 
 
@@ -141,7 +139,12 @@ def _from_commits(review: ReviewResult) -> str:
     if review.follows:
         since = f"{'It follows' if review.version else 'The highest release is'} {review.follows}."
     out = f"It came out on {words.date(review.released)}." if review.released else None
-    return sentences(out, since, None if review.released else _NEEDS_OPEN_BUGS)
+    return sentences(out, since, _readiness(review))
+
+
+def _readiness(review: ReviewResult) -> str | None:
+    """What commits cannot say of a release that is still to come."""
+    return None if review.released or review.decision == "empty" else _NEEDS_OPEN_BUGS
 
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
