@@ -1,4 +1,4 @@
-"""Measures the targets in docs/dependencies.md, on simulated packages.
+"""Measures the figures in docs/performance.md, on simulated packages.
 
 python -m benchmarks.dependencies [locks site]
 """

@@ -1,4 +1,4 @@
-"""Measures the targets in docs/performance.md, on Linux.
+"""Measures the figures in docs/performance.md, on Linux.
 
     python -m benchmarks.speed [fitter project corpus rebuild workers portfolio tickets startup]
 
