@@ -177,8 +177,9 @@ def _review(
 ) -> tuple[ReviewResult, tuple[TicketList, ...]]:
     assert history.as_of
     frame, names = tickets.frame, TicketNames(history, tickets)
+    aimed = subject.aimed if _still_plans(tickets) else None
     kinds: dict[ObstacleKind, Flags | None] = {
-        "in_release": subject.aimed if _still_plans(tickets) else None,
+        "in_release": aimed,
         "critical": frame["critical"].to_numpy() if tickets.knows_critical else None,
         "regressions": frame["regression"].to_numpy()
         if tickets.open_regressions is not None
@@ -229,7 +230,7 @@ def _review(
         "obstacles": obstacles,
         "previous": previous,
     }
-    found |= _still_open(tickets, subject, names)
+    found |= _still_open(tickets, subject, aimed, names)
     result = ReviewResult(**dict(_what_ships(subject, planned, names)) | found)
     known = {kind: chosen for kind, chosen in kinds.items() if chosen is not None}
     counted = is_open & np.any([known[each.kind] for each in result.counted], axis=0)
@@ -247,7 +248,9 @@ def _review(
     )
 
 
-def _still_open(tickets: Tickets, subject: Subject, names: TicketNames) -> dict[str, Any]:
+def _still_open(
+    tickets: Tickets, subject: Subject, aimed: Flags | None, names: TicketNames
+) -> dict[str, Any]:
     """The review's fields on all open faults, whether or not they are in its way."""
     is_open, catalogue = tickets.frame["open"].to_numpy(), subject.contents.catalogue
     found: dict[str, Any] = {"open": int(is_open.sum())}
@@ -256,9 +259,9 @@ def _still_open(tickets: Tickets, subject: Subject, names: TicketNames) -> dict[
         since = catalogue.times[last]
         new = np.flatnonzero(is_open & (tickets.frame["opened"].to_numpy() >= since))
         found |= {"open_new": len(new), "named_new": names.shown(new, _NAMED_TICKETS)}
-    if subject.aimed is None or not _still_plans(tickets):
+    if aimed is None:
         return found
-    targets, elsewhere = Targets(tickets, catalogue), is_open & ~subject.aimed
+    targets, elsewhere = Targets(tickets, catalogue), is_open & ~aimed
     out = {
         name
         for name, version in targets.versions.items()

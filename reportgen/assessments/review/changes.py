@@ -27,14 +27,13 @@ def with_changes(
     review: ReviewResult, history: History, subject: Subject, series: OwnBugs | None, titles: bool
 ) -> ReviewResult:
     """`review` with its commits, if tags can tell them. `titles`: their subjects may be shown."""
-    log, catalogue = history.log, subject.contents.catalogue
+    log, catalogue, before = history.log, subject.contents.catalogue, subject.before
     branches = Branches(history, log, catalogue) if log else None
-    if not (log and branches and branches.in_use and review.follows):
+    if not (log and branches and branches.in_use) or before is None:
         return review
     times = history.time_at(np.array([commit.time for commit in log.commits], float))
     held = branches.holding(log.holders, times)
     is_change = np.array([len(commit.parents) < 2 for commit in log.commits])
-    before = catalogue.names.index(review.follows)
     if subject.at is None:
         own = np.array([tips >> log.trunk & 1 for tips in log.holders], bool) & (
             times < history.span
@@ -124,8 +123,8 @@ def _expected(
     history: History, subject: Subject, series: OwnBugs, own: Flags, held: Callable[[int], Flags]
 ) -> Expected | None:
     """By the size of its new code. That of a new series is all that came since the last began."""
-    catalogue, at = subject.contents.catalogue, subject.at
-    before = catalogue.names.index(subject.follows or "")
+    catalogue, at, before = subject.contents.catalogue, subject.at, subject.before
+    assert before is not None
     if at is not None and catalogue.opens_series(at):
         if subject.released and (name := catalogue.series_name(at)) in series.names:
             cohort = series.names.index(name)
