@@ -243,7 +243,9 @@ def test_back_returns_to_the_same_filter_and_order(visit, served, scheme):
         page.get_by_role("button", name="Project").click()
     before = shown(page)
     assert 1 < len(before) < len(SLUGS)
+    index = page.url
     page.locator("#projects tbody a:visible").first.click()
+    page.wait_for_url(lambda url: url != index)  # a browser cannot go back in mid-navigation
     page.go_back()
     assert page.get_by_label("Verdict").input_value() == "improving"
     assert shown(page) == before
