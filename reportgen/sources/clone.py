@@ -52,14 +52,14 @@ def clone_history(
         cause = f"as_of is {as_of}, after the year {limits.LAST_DAY.year}"
         raise InputError(repository, cause, "Correct the year.")
     log = own.log.until(seconds_at(as_of) + DAY) if as_of else own.log
-    moments = landing_times(log, today).values()
-    if not moments:
+    landed = landing_times(log, today)
+    if not landed:
         cause = f"its main line has no commit dated up to {as_of or today or limits.LAST_DAY}"
         raise InputError(repository, cause, "Choose a later date.")
     limit = as_of or today or limits.LAST_DAY
     released = (each.date for each in own.releases if each.date and each.date <= limit)
-    until = max([day_of(max(moments)), *released])
-    day, timeline = as_of or until, Timeline("day", day_of(min(moments)))
+    until = max([day_of(max(landed.values())), *released])
+    day, timeline = as_of or until, Timeline("day", day_of(min(landed.values())))
     digits = project.manifest.release_timing.major_digits
     releases, notices = known_releases(own.releases, package, digits, timeline, day, own.naming)
     span = timeline.time_of(day) + 1
@@ -76,6 +76,7 @@ def clone_history(
         known_releases=releases,
         notices=(*own.notices, *notices),
         log=log,
+        landed=landed,
     )
 
 
@@ -85,6 +86,8 @@ def with_fixes(
     """`history` with the fixes of its clone, if it has one. With no `tracing`, none is blamed."""
     log, faults, manifest = history.log, history.faults, project.manifest
     if log is None or history.as_of is None or (log.shallow and faults is not None):
+        return history
+    if not (landed := history.landed or landing_times(log, today)):
         return history
     ids = faults.frame["id"].tolist() if isinstance(faults, Tickets) else []
     fixes = read_fixes(
@@ -96,8 +99,6 @@ def with_fixes(
         store=tracing.store if tracing else None,
         progress=tracing.progress if tracing else None,
     )
-    if not (landed := landing_times(log, today)):
-        return history
 
     def publishable(fix: Fix) -> Fix:
         if fix.commit in history.withheld:
@@ -129,7 +130,7 @@ def landing_times(log: Log, today: dt.date | None) -> dict[str, int]:
     that is impossible, or out of step with its neighbours, gives way to theirs. A commit keeps its
     own date if it was released from a branch that was merged only later.
     """
-    line = log.first_parents(log.trunk)
+    line = log.trunk_line
     times = np.array([min(log.commits[at].time, 2**62) for at in line], np.int64)
     last = seconds_at(today or limits.LAST_DAY) + 2 * DAY  # a day's grace for time zones
     if (times[-_NEIGHBOURS:] >= last).sum() > _NEIGHBOURS / 2:  # then it is `today` that is early

@@ -1,9 +1,11 @@
 """A clone's commits as records, each with the tags and branches that hold it."""
 
 import heapq
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple
 
 
@@ -90,10 +92,21 @@ class Log:
                         found[copy] &= ~found[at]
         return found
 
+    def with_hash(self, prefix: str) -> int | None:
+        """The one commit whose hash begins so."""
+        first = bisect_left(self._by_hash, prefix, key=lambda at: self.commits[at].hash)
+        near = self._by_hash[first : first + 2]
+        found = [at for at in near if self.commits[at].hash.startswith(prefix)]
+        return found[0] if len(found) == 1 else None
+
     def copies(self, at: int) -> list[int]:
         """A commit's original and all of its cherry-picks, itself among them."""
         original = self.commits[at].original
         return self._copies.get(at if original is None else original, [at])
+
+    def reach(self, at: int) -> int:
+        """The tips that contain a commit or any copy of it."""
+        return reduce(or_, (self.holders[copy] for copy in self.copies(at)))
 
     def merged_by(self, merge: int) -> list[int]:
         """The commits that a merge brought to its first parent's line."""
@@ -115,9 +128,10 @@ class Log:
                 waiting += is_new[parent] - bool(was_new)
         return found
 
-    def first_parents(self, tip: int) -> list[int]:
-        """The commits that a tip has pointed at, oldest first."""
-        line, at = [], self.tips[tip].commit
+    @cached_property
+    def trunk_line(self) -> list[int]:
+        """The commits that the trunk has pointed at, oldest first."""
+        line, at = [], self.tips[self.trunk].commit
         while at is not None:
             line.append(at)
             at = next(iter(self.commits[at].parents), None)
@@ -136,6 +150,10 @@ class Log:
         if tips == self.tips:
             return self
         return replace(self, tags=tips[: self.head], branches=tips[self.head :])
+
+    @cached_property
+    def _by_hash(self) -> list[int]:
+        return sorted(range(len(self.commits)), key=lambda at: self.commits[at].hash)
 
     @cached_property
     def _copies(self) -> dict[int, list[int]]:

@@ -112,7 +112,7 @@ def test_every_line_has_the_owner_that_git_blame_gives(clone, seed):
     expected = git(clone.write(), "blame", "-ls", "--root", "main", "--", path).splitlines()
     last = clone.commit("Delete", {path: None})
     log = log_of(clone.write())
-    line = MainLine(log, log.tips[log.trunk].commit)
+    line = MainLine(log)
     at = {log.commits[each].hash: each for each in line.order}
     order = list(at)
     with objects.opened(clone.path, order[-1], CommitSettings()) as found:

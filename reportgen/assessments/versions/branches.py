@@ -125,7 +125,7 @@ class Branches:
         None where releases are not cut from the trunk, so that this says nothing.
         """
         log = self._log
-        line = log.first_parents(log.trunk)
+        line = log.trunk_line
         # One wrong date must not hide the commits after it.
         moments = np.minimum.accumulate(np.array([log.commits[at].time for at in line])[::-1])[::-1]
         times = self._history.time_at(moments)

@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 from reportgen.sources.git.patches import NO_BLOB, Edit, Script
 
-UNKNOWN = (
-    ""  # wrote the lines from before a shallow clone's history, or of a file that was not read
-)
+# What wrote the lines from before a shallow clone's history, or of a file that was not read.
+UNKNOWN = ""
 _LINE_BITS = 24
 _KEPT_EVERY = 8  # versions of a file; those between are replayed again, to save memory
 _NEAR = 12  # lines on either side of a hunk

@@ -44,7 +44,7 @@ def find_candidates(
     typed = _share_nearby([bool(subject.kind) for subject in subjects])
     typed_fixes = _share_nearby([subject.kind == "fix" for subject in subjects])
     # A copy is in a release, or on a branch, that lacks the commit itself.
-    picked = [any(log.holders[c] & ~log.holders[at] for c in log.copies(at)) for at in judged]
+    picked = [log.reach(at) != log.holders[at] for at in judged]
     all_picked = _share_nearby(picked, least=_NEIGHBOURS)
 
     found = {}

@@ -52,12 +52,12 @@ def read_fixes(
     changes only how long this takes. Without tracing, only the trees of likely fixes are read.
     """
     trace = trace and settings.trace
-    if (tip := log.tips[log.trunk].commit) is None:
+    if not log.trunk_line:
         return FixHistory((), 0, trace, {}, {})
-    line = MainLine(log, tip)
+    line = MainLine(log)
     candidates = find_candidates(line, tickets or {}, settings.fixes)
     parts = {part for at in candidates for part in line.brought.get(at, [at])} - line.merges
-    with opened(repository, log.commits[tip].hash, settings) as objects:
+    with opened(repository, log.commits[log.trunk_line[-1]].hash, settings) as objects:
         if trace:
             traced = Trace(objects, line, parts, store, progress)
             paths = {commit: change.paths for commit, change in traced.changes.items()}
@@ -123,27 +123,26 @@ class _Fixes:
 
     def _fix(self, at: int, candidate: Candidate, parts: Sequence[int]) -> Fix:
         line, log, commit = self._line, self._log, self._log.commits[at]
-        copies = self._copies(at)
         paths = self._paths_of(parts)
         branch = line.brought.get(line.merge_of.get(at, at), ())
         ranked = self._trace.ranked(parts, branch) if self._trace else []
         blamed = ranked[0] if ranked else None
         # A backport shows that the bug was in every release and branch that it went to.
-        mended = reduce(or_, (log.holders[copy] for copy in copies), 0) & ~log.holders[at]
+        mended = log.reach(at) & ~log.holders[at]
         origin = fits = None
         if blamed is not None:
             origin = self._origin(blamed, "blamed")
-            fits = self._is_in(blamed, mended) if mended else None
+            fits = not mended & ~log.reach(blamed) if mended else None
         if candidate.stated:
             origin = self._origin(candidate.stated[0], "stated")
         elif fits is False:
-            older = (c for c in self._next_best(at, ranked, paths) if self._is_in(c, mended))
+            older = (c for c in self._next_best(at, ranked, paths) if not mended & ~log.reach(c))
             origin = next((self._origin(each, "backport") for each in older), origin)
         return Fix(
             commit=commit.hash,
             subject=line.titles.get(at) or commit.subject,
             basis=candidate.basis,
-            backports=self._hashes(copies),
+            backports=self._backports(at),
             tags=self._tags(at),
             paths=paths,
             scope=candidate.subject.scope,
@@ -168,20 +167,17 @@ class _Fixes:
 
     def _origin(self, at: int, evidence: Evidence) -> Origin:
         commit = self._log.commits[at].hash
-        return Origin(commit, evidence, self._hashes(self._copies(at)), self._tags(at))
-
-    def _is_in(self, at: int, tips: int) -> bool:
-        log = self._log
-        return not tips & ~reduce(or_, (log.holders[copy] for copy in log.copies(at)))
+        return Origin(commit, evidence, self._backports(at), self._tags(at))
 
     def _tags(self, at: int) -> int:
         return reduce(or_, (self._log.in_effect[copy] for copy in self._log.copies(at)))
 
-    def _copies(self, at: int) -> list[int]:
+    def _backports(self, at: int) -> tuple[str, ...]:
         """The commit's cherry-picks that had been made by the log's day, oldest first."""
         log = self._log
         copies = [copy for copy in log.copies(at) if copy != at and log.holders[copy]]
-        return sorted(copies, key=lambda copy: (log.commits[copy].time, log.commits[copy].hash))
+        copies.sort(key=lambda copy: (log.commits[copy].time, log.commits[copy].hash))
+        return self._hashes(copies)
 
     def _hashes(self, commits: Iterable[int]) -> tuple[str, ...]:
         return tuple([self._log.commits[at].hash for at in commits])

@@ -10,7 +10,6 @@ from reportgen.releases.versions import parse_version
 from reportgen.sources.commits import Commit, Log, Tip
 from reportgen.sources.git import messages
 
-_SHORTEST_HASH = 7
 _TRUNK_NAMES = ("develop", "development", "dev", "main", "master", "trunk")
 _MAINTENANCE = re.compile(
     r"stable|maint|release|hotfix|support|lts|\d+[._]\d+|\d\.x", re.IGNORECASE
@@ -48,7 +47,9 @@ def read_log(
     log = Log(commits, tips[: len(tags)], tips[len(tags) :], trunk, state.shallow, state.remote)
     if not branch and _is_released_from_head(log):
         log = replace(log, trunk=log.head)
-    return replace(log, commits=_with_relations(log))
+    # In place, since relations change nothing that the log has worked out so far.
+    commits[:] = _with_relations(log)
+    return log
 
 
 def _trunk(branches: list[git.Ref]) -> int:
@@ -73,7 +74,7 @@ def _is_released_from_head(log: Log) -> bool:
 
 def _with_relations(log: Log) -> list[Commit]:
     commits = list(log.commits)
-    finder = _Finder(commits)
+    finder = _Finder(log)
     for at, (original, *more) in _originals(log, finder).items():
         if more:
             commits[at] = commits[at]._replace(bundles=(original, *more))
@@ -90,27 +91,19 @@ def _with_relations(log: Log) -> list[Commit]:
 class _Finder:
     """Finds the commits that a message refers to."""
 
-    def __init__(self, commits: Sequence[Commit]) -> None:
-        self._commits = commits
-        self.titles = [messages.title_of(commit.subject) for commit in commits]
-        self._by_prefix: dict[str, list[int]] = {}
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self.titles = [messages.title_of(commit.subject) for commit in log.commits]
         self._by_title: dict[str | int, list[int]] = {}  # and by pull request
-        for at, (commit, title) in enumerate(zip(commits, self.titles, strict=True)):
-            self._by_prefix.setdefault(commit.hash[:_SHORTEST_HASH], []).append(at)
+        for at, title in enumerate(self.titles):
             self._by_title.setdefault(title.text, []).append(at)
             if title.pull_requests:
                 self._by_title.setdefault(title.pull_requests[-1], []).append(at)
 
-    def with_hash(self, prefix: str) -> int | None:
-        """The one commit whose hash begins so."""
-        near = self._by_prefix.get(prefix[:_SHORTEST_HASH], ())
-        found = [at for at in near if self._commits[at].hash.startswith(prefix)]
-        return found[0] if len(found) == 1 else None
-
     def picked(self, at: int) -> set[int]:
         """By trailer or pull request; or if labelled as a backport, the one with its subject."""
-        commit, title = self._commits[at], self.titles[at]
-        found = {*map(self.with_hash, messages.picked_from(commit.message))}
+        commit, title = self._log.commits[at], self.titles[at]
+        found = {*map(self._log.with_hash, messages.picked_from(commit.message))}
         for number in messages.picked_requests(commit.subject):
             found.update(self._by_title.get(number, ())[:1])
         if not found and title.labelled:
@@ -126,7 +119,7 @@ class _Finder:
 
         title = messages.title_of(undone.subject)
         for found in (
-            map(self.with_hash, undone.hashes),
+            map(self._log.with_hash, undone.hashes),
             map(last, undone.pull_requests),
             map(last, title.pull_requests[-1:]),
             map(last, filter(None, [title.text])),

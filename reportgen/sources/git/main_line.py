@@ -6,13 +6,11 @@ from functools import cached_property
 from reportgen.sources.commits import Log
 from reportgen.sources.git.fix_wording import pull_request_title
 
-_SHORTEST_HASH = 7
-
 
 class MainLine:
     """Commits are positions in `log`."""
 
-    def __init__(self, log: Log, tip: int) -> None:
+    def __init__(self, log: Log) -> None:
         self.log = log
         self.order: list[int] = []  # depth first: a merge follows at once what it brought
         self.titles: dict[int, str] = {}  # of pull requests, by their merges
@@ -21,7 +19,7 @@ class MainLine:
         self.place: dict[int, int] = {}  # in `order`
         # Each commit is met on the way down, once its first parent is done, and once all are.
         starts: dict[int, int] = {}  # where in `order` what a commit merged begins
-        pending = [(tip, 0)]
+        pending = [(tip, 0) for tip in log.trunk_line[-1:]]
         while pending:
             at, visit = pending.pop()
             parents = log.commits[at].parents
@@ -44,12 +42,11 @@ class MainLine:
 
     def named(self, prefix: str, subject: str = "") -> int | None:
         """The commit that a short hash names, or its copy here; else the one with that subject."""
-        commits = self.log.commits
-        near = self._by_prefix.get(prefix[:_SHORTEST_HASH], ())
-        found = [at for at in near if commits[at].hash.startswith(prefix)]
-        if len(found) != 1 and subject:  # the hash is from before a rebase
-            found = self._by_subject.get(subject, [])
-        return self.first_copy(found[0]) if len(found) == 1 else None
+        at = self.log.with_hash(prefix)
+        # The hash may be from before a rebase.
+        if at is None and subject and len(alike := self._by_subject.get(subject, [])) == 1:
+            at = alike[0]
+        return None if at is None else self.first_copy(at)
 
     def first_copy(self, at: int) -> int | None:
         """Of a commit and its cherry-picks, the first that is on the main line."""
@@ -70,14 +67,7 @@ class MainLine:
 
     @cached_property
     def _first_parents(self) -> frozenset[int]:
-        return frozenset(self.log.first_parents(self.log.trunk))
-
-    @cached_property
-    def _by_prefix(self) -> dict[str, list[int]]:
-        found = defaultdict(list)
-        for at, commit in enumerate(self.log.commits):
-            found[commit.hash[:_SHORTEST_HASH]].append(at)
-        return found
+        return frozenset(self.log.trunk_line)
 
     @cached_property
     def _by_subject(self) -> dict[str, list[int]]:
