@@ -1,26 +1,43 @@
 """The way in to a clone's fixes: which commits they are, and where each bug came from."""
 
 import gc
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
+from itertools import accumulate
 from operator import or_
 from pathlib import Path
+from typing import NamedTuple
 
 from reportgen.errors import Notice
 from reportgen.manifest.inputs import CommitSettings
 from reportgen.sources.commits import Link, Log
-from reportgen.sources.fix_history import Evidence, Fix, FixHistory, Origin
-from reportgen.sources.git.candidates import Candidate, find_candidates
+from reportgen.sources.fix_history import Basis, Evidence, Fix, FixHistory, Origin
+from reportgen.sources.git import fix_wording as wording
 from reportgen.sources.git.diffs import Progress, Store, product_paths
-from reportgen.sources.git.fix_wording import is_breaking
 from reportgen.sources.git.main_line import MainLine
 from reportgen.sources.git.objects import opened
 from reportgen.sources.git.tracing import Trace
 from reportgen.wording import plural
 
 _BY_WORDS = ("convention", "subject")
+# Habits change, so each is judged by the commits this near, on either side.
+_NEIGHBOURS = 50
+_CONVENTION_SHARE = 0.5
+# Where nearly all commits have copies, as after history was rewritten, a copy says nothing.
+_WHOLESALE_SHARE = 0.8
+
+
+class Candidate(NamedTuple):
+    """A fix, if it turns out to change the product's code, and not only its own branch's."""
+
+    basis: Basis
+    subject: wording.Subject
+    tickets: tuple[str, ...]
+    stated: list[int]  # the commits that it names as the cause, oldest first
 
 
 @contextmanager
@@ -55,7 +72,7 @@ def read_fixes(
     if not log.trunk_line:
         return FixHistory((), 0, trace, {}, {})
     line = MainLine(log)
-    candidates = find_candidates(line, tickets or {}, settings.fixes)
+    candidates = _find_candidates(line, tickets or {}, settings.fixes)
     parts = {part for at in candidates for part in line.brought.get(at, [at])} - line.merges
     with opened(repository, log.commits[log.trunk_line[-1]].hash, settings) as objects:
         if trace:
@@ -76,6 +93,74 @@ def read_fixes(
         notices.insert(0, Notice("shallow-history", message))
     changes, renamed = (traced.changes, traced.renamed()) if traced else ({}, {})
     return FixHistory(fixes, len(line.order), trace, changes, renamed, tuple(notices))
+
+
+def _find_candidates(
+    line: MainLine, tickets: Mapping[str, Link], pattern: str | None
+) -> dict[int, Candidate]:
+    """The commits whose tickets, messages or backports say that they are fixes, in order.
+
+    A pull request's merge may be one.
+    """
+    log = line.log
+    fixed_tickets = defaultdict(list)
+    for ticket, link in tickets.items():
+        for first in {line.first_copy(at) for at in link.commits}:
+            fixed_tickets[first].append(ticket)
+    own = re.compile(pattern) if pattern else None
+    judged = [at for at in line.order if at not in line.merges or at in line.titles]
+    subjects = [
+        wording.parse_subject(line.titles.get(at) or log.commits[at].subject) for at in judged
+    ]
+    typed = _share_nearby([bool(subject.kind) for subject in subjects])
+    typed_fixes = _share_nearby([subject.kind == "fix" for subject in subjects])
+    # A copy is in a release, or on a branch, that lacks the commit itself.
+    picked = [log.reach(at) != log.holders[at] for at in judged]
+    all_picked = _share_nearby(picked, least=_NEIGHBOURS)
+
+    found = {}
+    for index, (at, subject) in enumerate(zip(judged, subjects, strict=True)):
+        message, copies = log.commits[at].message, log.copies(at)
+        stands = any(log.in_effect[copy] >> log.trunk & 1 for copy in copies)
+        if not stands or (len(copies) > 1 and line.first_copy(at) != at):
+            continue
+        trailers = wording.trailers(message)
+        stated = {line.named(*trailer) for trailer in trailers} - {None}
+        is_typed = subject.kind and typed(index) >= _CONVENTION_SHARE and typed_fixes(index) > 0
+        basis: Basis
+        if at in fixed_tickets:
+            basis = "ticket"
+        elif stated or any(not name.isdigit() for name, _ in trailers):
+            basis = "trailer"
+        elif own and own.search(f"{line.titles[at]}\n{message}" if at in line.titles else message):
+            basis = "convention"
+        else:
+            if not own and is_typed and subject.kind == "fix":
+                basis = "convention"
+            elif picked[index] and all_picked(index) < _WHOLESALE_SHARE:
+                basis = "backport"
+            elif not own and not is_typed and wording.is_worded_as_fix(subject, message):
+                basis = "subject"
+            else:
+                continue
+            if wording.is_upkeep(subject):
+                continue
+        stated = stated or {*map(line.named, wording.causes(message)), *log.commits[at].reverts[:1]}
+        earlier = [c for c in stated if c in line.place and line.place[c] < line.place[at]]
+        earlier.sort(key=line.place.__getitem__)
+        found[at] = Candidate(basis, subject, tuple(sorted(fixed_tickets.get(at, ()))), earlier)
+    return found
+
+
+def _share_nearby(flags: list[bool], least: int = 1) -> Callable[[int], float]:
+    """The share of the flags near an index that are set, out of at least `least`."""
+    before = [0, *accumulate(flags)]
+
+    def share(index: int) -> float:
+        start, end = max(index - _NEIGHBOURS, 0), min(index + _NEIGHBOURS, len(flags))
+        return (before[end] - before[start]) / max(end - start, least)
+
+    return share
 
 
 class _Fixes:
@@ -147,7 +232,7 @@ class _Fixes:
             paths=paths,
             scope=candidate.subject.scope,
             tickets=candidate.tickets,
-            breaking=is_breaking(candidate.subject, commit.message),
+            breaking=wording.is_breaking(candidate.subject, commit.message),
             stated=self._hashes(candidate.stated),
             blamed=None if blamed is None else log.commits[blamed].hash,
             origin=origin,
