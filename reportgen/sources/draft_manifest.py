@@ -1,5 +1,6 @@
 """A first manifest for a data file, with comments that say what was detected."""
 
+import re
 import textwrap
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -7,15 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.errors import InputError, SettingNeededError
+from reportgen.manifest.data_files import may_be_data
 from reportgen.manifest.discover import MANIFEST_NAME
 from reportgen.manifest.inputs import Columns, Faults, Releases
 from reportgen.manifest.schema import Manifest, Project
 from reportgen.manifest.writing import path_line, toml_string
+from reportgen.releases.versions import parse_version
 from reportgen.sources.cells.dates import AmbiguousDatesError
 from reportgen.sources.cells.names import commonest
 from reportgen.sources.history import History, Periods
 from reportgen.sources.read import Source, history_at, read_source
-from reportgen.sources.releases.beside import find_release_list
+from reportgen.sources.releases.lists import read_releases
 from reportgen.sources.tickets.as_of import TicketData
 from reportgen.wording import one_line, plural
 
@@ -52,6 +55,13 @@ _OPTIONAL_TABLES = """
 # max_open_critical = 0
 # max_open_in_release = 0
 """
+_REGISTRIES = ("pypi", "npm", "endoflife", "eol")
+_CHANGELOGS = ("changelog", "changes", "news", "history")
+# The likeliest first: tags also mark what was never released, and a changelog is typed by hand.
+_LIST_WORDS = ("releases", "release", "versions", "version", *_REGISTRIES, "tags", *_CHANGELOGS)
+_NEUTRAL_WORDS = frozenset(
+    {"list", "notes", "dates", "all", "gh", "git", "github", "gitlab", "jira"}
+)
 
 
 def draft_manifest(data_file: Path, manifest_dir: Path) -> str:
@@ -197,3 +207,43 @@ def _toml_list(names: Iterable[str]) -> str:
 def _comment(text: str) -> list[str]:
     lines = textwrap.wrap(one_line(text, 2000), _WIDTH, break_on_hyphens=False)
     return [f"# {line}" for line in lines]
+
+
+def find_release_list(export: Path) -> tuple[Path | None, list[InputError]]:
+    """The first file that is named as a release list and reads as one, and why others did not."""
+    refusals = []
+    for path in _named_as_lists(export):
+        try:
+            _check_list(path)
+        except InputError as error:
+            refusals.append(InputError(path.name, error.cause, error.remedy))
+        else:
+            return path, refusals
+    return None, refusals
+
+
+def _named_as_lists(export: Path) -> list[Path]:
+    """Any other word in a name must be the export's too, or it may be another project's list."""
+    allowed = {*_LIST_WORDS, *_NEUTRAL_WORDS, *_words_of(export)}
+    folders = [export, export.parent] if export.is_dir() else [export.parent]
+    files = (path for folder in folders for path in sorted(folder.glob("*")) if path != export)
+    # Markdown is never an export, but may be a changelog.
+    lists = (path for path in files if may_be_data(path.name.lower().removesuffix(".md")))
+    words = {path: _words_of(path) for path in lists if path.is_file()}
+    named = (path for word in _LIST_WORDS for path in words if word in words[path])
+    return [path for path in dict.fromkeys(named) if words[path] <= allowed]
+
+
+def _words_of(path: Path) -> set[str]:
+    stem = re.sub(r"(\.[a-z]\w*)+$", "", path.name.lower())
+    return set(re.findall(r"[^\W_]+", stem))
+
+
+def _check_list(path: Path) -> None:
+    releases, _ = read_releases(path, Releases())
+    remedy = "Give it one row for each version, with its date."
+    if not any(each.date and parse_version(each.name) for each in releases):
+        raise InputError(path, "it has no version with a date", remedy)
+    # A table of tickets may have the columns version and date too.
+    if 2 * len({each.name for each in releases}) <= len(releases):
+        raise InputError(path, "most of its rows repeat a version", remedy)

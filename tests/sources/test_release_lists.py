@@ -13,7 +13,7 @@ from reportgen.assessments.versions.contents import contents_of, size
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Releases
 from reportgen.snapshot import ReleaseRecord, Snapshot, read_snapshot, write_snapshot
-from reportgen.sources.releases.beside import find_release_list
+from reportgen.sources.draft_manifest import find_release_list
 from reportgen.sources.releases.lists import read_releases, releases_of
 
 TWO = {"1.1.0": "2025-03-21", "1.0.0": "2025-01-02"}

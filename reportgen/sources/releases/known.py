@@ -55,18 +55,14 @@ def _with_package(own: list[Release], package: KnownPackage) -> list[Release]:
 
     An own list gains only those higher releases that are safer than its highest.
     """
+    finals = (each.version for each in own if each.version and each.date and not each.prerelease)
+    highest = max(finals, default=None)
+    known = risk_of(package.ratings(highest)) if highest else ()
     published = [
         Release(each.version, each.date, version=version, published=True)
         for version, each in package.offered.items()
+        if highest is None or (version > highest and risk_of(package.ratings(version)) < known)
     ]
-    finals = (each.version for each in own if each.version and each.date and not each.prerelease)
-    if highest := max(finals, default=None):
-        known = risk_of(package.ratings(highest))
-        published = [
-            each
-            for each, version in zip(published, package.offered, strict=True)
-            if version > highest and risk_of(package.ratings(version)) < known
-        ]
     return [package.described(each) for each in (*published, *own)]
 
 

@@ -17,8 +17,7 @@ from reportgen.sources.cells.dates import DateSettings, day_of, read_date_column
 from reportgen.sources.cells.names import word_of
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.table import Column, RawTable, RowNames, WantedColumns
-from reportgen.sources.releases.registries import registry_entries
-from reportgen.sources.releases.texts import Entry, text_entries
+from reportgen.sources.releases.texts import Entry, registry_entries, text_entries
 from reportgen.sources.vocabulary import is_flag, is_nothing, says
 from reportgen.wording import one_line, quoted, some
 

@@ -86,10 +86,8 @@ class SeriesData:
         started = self.timeline.start is not None and as_of >= self.timeline.start
         limit = self.timeline.time_of(as_of + dt.timedelta(days=1)) if started else -1.0
         ends = np.cumsum(steps)
-        if isinstance(faults, Periods):
-            kept = int((ends - _OVERHANG * steps <= limit).sum())
-        else:
-            kept = int((ends <= limit).sum())
+        overhang = _OVERHANG if isinstance(faults, Periods) else 0
+        kept = int((ends - overhang * steps <= limit).sum())
         if kept == 0:
             first = "end of the first period" if isinstance(faults, Periods) else "first fault"
             cause = f"as_of is {as_of}, before the {first} on {self._day_ending(float(ends[0]))}"

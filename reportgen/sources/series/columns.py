@@ -135,7 +135,7 @@ def data_rows(table: RawTable, header: str) -> Tally:
     return tally
 
 
-def check_times(table: RawTable, times: NDArray[np.float64], at: NDArray[np.intp]) -> None:
+def check_times(table: RawTable, times: Numbers, at: Indices) -> None:
     """Refuse times too large or too small to compute with."""
     extreme = (times > limits.LONGEST_TIME) | ((times > 0) & (times < limits.SHORTEST_TIME))
     if extreme.any():

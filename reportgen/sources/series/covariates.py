@@ -1,22 +1,22 @@
 """The test effort of each period: hours, test cases, coverage and the like."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reportgen.errors import InputError, Notice, SettingNeededError
 from reportgen.manifest.inputs import Faults
 from reportgen.sources import limits
 from reportgen.sources.cells.columns import Roles
 from reportgen.sources.cells.numbers import read_numbers
+from reportgen.sources.series.columns import Indices, Numbers
 from reportgen.sources.vocabulary import english_words, fold, roles_of, table
 from reportgen.wording import one_line, quoted, some
 
-Covariates = dict[str, NDArray[np.float64]]
+Covariates = dict[str, Numbers]
 _CHOOSE = "To leave it out, list the others in [faults] covariates, or set that to []."
 
 
 def read_covariates(
-    roles: Roles, settings: Faults, at: NDArray[np.intp], period: NDArray[np.intp]
+    roles: Roles, settings: Faults, at: Indices, period: Indices
 ) -> tuple[Covariates, list[Notice]]:
     """The covariates that the manifest names, or else every further column of a C-SFRAT file."""
     path, named = roles.table.path, settings.covariates
@@ -27,7 +27,7 @@ def read_covariates(
     covariates, notices = {}, []
     for header in headers:
         if named is None and not roles.holds_numbers(header):
-            notices.append(left_out(header, "holds no numbers"))
+            notices.append(_left_out(header, "holds no numbers"))
             continue
         values = _by_period(_values(roles, header, at, settings.decimal), period)
         if np.ptp(values) > 0:
@@ -68,10 +68,10 @@ def effort_ignored(headers: tuple[str, ...]) -> Notice:
 
 def constant(name: str, value: float) -> Notice:
     """The warning that a covariate does not vary."""
-    return left_out(name, f"is {value:g} in every period and can explain nothing")
+    return _left_out(name, f"is {value:g} in every period and can explain nothing")
 
 
-def left_out(name: str, reason: str) -> Notice:
+def _left_out(name: str, reason: str) -> Notice:
     """The warning that a column is not used as a covariate."""
     return Notice("unused-covariate", f"{quoted(name)} {reason}, so it is left out as a covariate.")
 
@@ -93,9 +93,7 @@ def _located(roles: Roles, names: list[str]) -> list[str]:
     return headers
 
 
-def _values(
-    roles: Roles, header: str, at: NDArray[np.intp], decimal: str | None
-) -> NDArray[np.float64]:
+def _values(roles: Roles, header: str, at: Indices, decimal: str | None) -> Numbers:
     try:
         values = read_numbers(roles.table, header, at, decimal)
     except SettingNeededError:
@@ -109,7 +107,7 @@ def _values(
     return values
 
 
-def _by_period(values: NDArray[np.float64], period: NDArray[np.intp]) -> NDArray[np.float64]:
+def _by_period(values: Numbers, period: Indices) -> Numbers:
     """Each period's effort: the figure that all its components repeat, else the sum of theirs."""
     first = values[np.unique(period, return_index=True)[1]]
     return first if (values == first[period]).all() else np.bincount(period, values).astype(float)

@@ -88,10 +88,8 @@ def read_porting_log(
     if roles.has("gap") or cumulative or NO_HEADER in table.columns:
         series = read_intervals(roles, Faults(path=path.name, decimal=settings.decimal))
         assert isinstance(series.faults, Gaps)
-        return series.faults, (
-            *table.notices,
-            *(_for_porting_log(each, roles) for each in series.notices),
-        )
+        reworded = (_for_porting_log(each, roles) for each in series.notices)
+        return series.faults, (*table.notices, *reworded)
     if not headers:
         cause = f"a porting log needs a column named gap or date (it has {roles.headers_seen()})"
         raise InputError(path, cause, "Give the time since the failure before, or each one's date.")
