@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 
 from reportgen.dependencies.ecosystems import parse_purl, purl_of
 from reportgen.dependencies.locks.entry import Entry, with_parents
+from reportgen.dependencies.locks.javascript import parse_yaml
 from reportgen.dependencies.locks.read import is_lock_file, read_lock
-from reportgen.dependencies.locks.yaml_text import parse_yaml
 from reportgen.dependencies.selection import select
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Dependencies

@@ -13,6 +13,8 @@ from reportgen.dependencies.locks.entry import (
     text,
 )
 
+REGISTRIES = ("registry+", "sparse+")
+
 
 def read_cargo(lock: Table) -> Iterator[Entry]:
     """The lock's entries. Crates with no source are the project's, and need the direct ones."""
@@ -35,7 +37,7 @@ def read_cargo(lock: Table) -> Iterator[Entry]:
         source, index, skipped = package.get("source"), DEFAULT_INDEX, None
         if source is None:
             skipped = SkipReason.OWN
-        elif source.startswith(("registry+", "sparse+")):
+        elif source.startswith(REGISTRIES):
             index = index_at(source)
         else:
             skipped = source_kind(source)

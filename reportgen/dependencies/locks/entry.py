@@ -66,10 +66,8 @@ class LineError(Exception):
 
 def with_parents(entries: Sequence[Entry]) -> list[Entry]:
     """The entries with `via` in place of their graph: the nearest direct packages above each."""
-    needs, parents = (
-        defaultdict[Hashable, list[Hashable]](list),
-        defaultdict[Hashable, list[str]](list),
-    )
+    needs: dict[Hashable, list[Hashable]] = defaultdict(list)
+    parents: dict[Hashable, list[str]] = defaultdict(list)
     for entry in entries:
         if entry.direct is False:
             needs[entry.key] += entry.needs

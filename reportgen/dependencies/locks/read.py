@@ -7,10 +7,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from reportgen.dependencies.ecosystems import ECOSYSTEMS
-from reportgen.dependencies.locks import bundler, cargo, go, npm, pnpm, python, sboms, yarn
+from reportgen.dependencies.locks import bundler, cargo, go, javascript, python, sboms
 from reportgen.dependencies.locks.entry import Entry, LineError, Table, with_parents
 from reportgen.errors import InputError
 from reportgen.manifest.data_files import HEAD_BYTES, opening_text
@@ -147,9 +146,8 @@ def _from_json(path: Path, document: Table) -> Iterable[Entry] | None:
     if "spdxVersion" in document:
         return sboms.read_spdx(document)
     if "lockfileVersion" in document:
-        return npm.read_npm(
-            document, {} if "packages" in document else _beside(path, "package.json")
-        )
+        package_json = {} if "packages" in document else _beside(path, "package.json")
+        return javascript.read_npm(document, package_json)
     return None
 
 
@@ -165,9 +163,7 @@ def _from_toml(path: Path, document: Table) -> Iterable[Entry] | None:
             raise InputError(path, "its version is not 1", "Upgrade reportgen.")
         return python.read_uv(document)
     sources = (str(package.get("source")) for package in document.get("package", ()))
-    if path.name.lower() == "cargo.lock" or any(
-        s.startswith(("registry+", "sparse+")) for s in sources
-    ):
+    if path.name.lower() == "cargo.lock" or any(s.startswith(cargo.REGISTRIES) for s in sources):
         return cargo.read_cargo(document)
     return None
 
@@ -179,15 +175,13 @@ def _from_text(path: Path, kind: str, text: str) -> Iterable[Entry]:
     if kind == "gemfile.lock":
         return bundler.read_bundler(text)
     if kind == "yarn.lock" and "\n__metadata:" not in f"\n{text}":
-        return yarn.read_yarn(yarn.parse_yarn_1(text), _workspaces(path))
-    from reportgen.dependencies.locks.yaml_text import parse_yaml  # slow to import
-
-    lock = parse_yaml(text)
+        return javascript.read_yarn(javascript.parse_yarn_1(text), _workspaces(path))
+    lock = javascript.parse_yaml(text)
     if kind == "yarn.lock":
-        return yarn.read_yarn(lock, ())
+        return javascript.read_yarn(lock, ())
     if not re.match(r"[5-9]\b", lock["lockfileVersion"]):
         raise InputError(path, "its lockfileVersion is not 5 to 9", "Upgrade pnpm or reportgen.")
-    return pnpm.read_pnpm(lock)
+    return javascript.read_pnpm(lock)
 
 
 def _workspaces(lock: Path) -> list[Table]:
@@ -222,7 +216,7 @@ def _looks_like_json(path: Path, text: str) -> bool:
     return path.suffix.lower() == ".json" or text.lstrip().startswith("{")
 
 
-def _parse(path: Path, text: str) -> dict[str, Any]:
+def _parse(path: Path, text: str) -> Table:
     """The JSON object, or else the TOML table, in a file's text."""
     is_json = _looks_like_json(path, text)
     _require_utf8(path, text)
@@ -241,7 +235,7 @@ def _require_utf8(path: Path, text: str) -> None:
         raise InputError(where, "this text is not UTF-8", "Save the file as UTF-8.") from None
 
 
-def _beside(path: Path, name: str) -> dict[str, Any]:
+def _beside(path: Path, name: str) -> Table:
     """The project file next to a lock file; empty if there is none."""
     other = path.with_name(name)
     return _parse(other, read_lock_text(other)) if other.is_file() else {}

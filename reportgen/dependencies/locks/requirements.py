@@ -111,7 +111,5 @@ def _entry(text: str, line: _Line, editable: bool) -> Entry:
         where, cause = f"{line.file}, line {line.number}", f"{quoted(shown)} is not a requirement"
         raise InputError(where, cause, "Write it as name==1.2.3.") from None
     pins = [each.version for each in requirement.specifier if each.operator in ("==", "===")]
-    name = canonical("pypi", requirement.name)
-    if len(pins) == 1 and "*" not in pins[0]:
-        return Entry("pypi", name, pins[0])
-    return Entry("pypi", name, None)
+    version = pins[0] if len(pins) == 1 and "*" not in pins[0] else None
+    return Entry("pypi", canonical("pypi", requirement.name), version)

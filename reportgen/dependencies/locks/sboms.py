@@ -16,7 +16,7 @@ from reportgen.dependencies.locks.entry import (
     source_kind,
     text,
 )
-from reportgen.dependencies.locks.npm import downloaded_from
+from reportgen.dependencies.locks.javascript import downloaded_from
 
 # A repository named with a commit, or with a ref after its path. Without one it is only a link.
 _REVISION = re.compile(r"(#|#commit=)[0-9a-f]{7,40}$|[^:/]/[^#]*@[^/@:]+(#|$)")
@@ -152,10 +152,8 @@ def _entry(name: Any, version: Any, locator: Any, download: str) -> Entry:
     if purl.ecosystem in ("golang", "npm", "nuget") and spelled.lower() == known.lower() == known:
         known = spelled
     entry, qualifiers = Entry(purl.ecosystem, known, version), purl.qualifiers
-    download, repository = (
-        qualifiers.get("download_url") or text(download),
-        qualifiers.get("vcs_url"),
-    )
+    download = qualifiers.get("download_url") or text(download)
+    repository = qualifiers.get("vcs_url")
     if "repository_url" in qualifiers:
         return replace(entry, indexes=(index_at(qualifiers["repository_url"]),))
     if source_kind(download) is SkipReason.GIT:
