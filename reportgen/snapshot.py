@@ -36,6 +36,8 @@ REVISION = 3
 # How an unfinished download begins. Known here so that it cannot pass for some other JSON export.
 UNFINISHED = b'{"reportgen_partial":'
 SNAPSHOT_OPENING = re.compile(r'\ufeff?\{\s*"reportgen_(snapshot|partial)"\s*:')
+# What reading a damaged line raises.
+DAMAGED = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
 
 _MARKER = "reportgen_snapshot"
 _TEXT_FIELDS = (
@@ -158,7 +160,7 @@ def read_snapshot(path: Path) -> Snapshot:
                     releases.append(_release_from(record))
                 else:
                     end = record["tickets"], record["releases"]
-    except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
+    except DAMAGED as error:
         cause = "the snapshot is damaged or cut off here"
         raise InputError(f"{path}, line {number}", cause, _REFETCH) from error
     if end is None:

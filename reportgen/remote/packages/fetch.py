@@ -15,6 +15,7 @@ from reportgen.errors import InputError
 from reportgen.manifest.inputs import Tracker
 from reportgen.manifest.schema import Project
 from reportgen.remote.client import (
+    MALFORMED,
     Credentials,
     JsonClient,
     RefusedError,
@@ -23,7 +24,6 @@ from reportgen.remote.client import (
     longest_wait,
 )
 from reportgen.remote.packages import lookups
-from reportgen.remote.replies import MALFORMED
 from reportgen.remote.storage import record_path, sole_writer, store_path, writable_path
 from reportgen.remote.trackers.address import address_of, tracker_among
 from reportgen.remote.trackers.fetch import fetch_project
@@ -48,7 +48,7 @@ class Fetcher:
         """Look up the package that an ordinary project names. Returns a summary."""
         path = record_path(project)
         with self._writing(path):
-            record = self._look_up(project, with_links=False)
+            record = self._look_up(project, path, with_links=False)
             write_record(path, record)
         return f"{_counts(record)} in {path.name}"
 
@@ -97,7 +97,7 @@ class Fetcher:
             tracker or dependency.own_export or dependency.vulnerabilities_only
         )
         record = read_record(path, entry.ecosystem, entry.name) if path.name in done else None
-        record = record or self._look_up(project, with_links=follows_links)
+        record = record or self._look_up(project, path, with_links=follows_links)
         url = why = None
         if follows_links:
             tracker = tracker_among(record.links, settings.hosts)
@@ -115,10 +115,10 @@ class Fetcher:
             done.add(path.name)
         return record, tracker
 
-    def _look_up(self, project: Project, with_links: bool) -> PackageRecord:
+    def _look_up(self, project: Project, path: Path, with_links: bool) -> PackageRecord:
         table, (ecosystem, name) = project.manifest.package, package_named_by(project)
         assert table
-        earlier = read_record(record_path(project), ecosystem, name)
+        earlier = read_record(path, ecosystem, name)
         fields: dict[str, Any] = dict(earlier) if earlier else {"reportgen_package": 1}
         fields |= {"ecosystem": ecosystem, "name": name, "fetched": self.clock.now().date()}
         if not with_links:
@@ -131,8 +131,7 @@ class Fetcher:
             if not found and earlier and earlier.releases:
                 cause = "it no longer lists this package, whose stored releases are kept"
                 remedy = (
-                    "Check packages_api. If the package has left its index, delete "
-                    f"{record_path(project).name}."
+                    f"Check packages_api. If the package has left its index, delete {path.name}."
                 )
                 raise client.error(cause, remedy)
             fields.update(releases=found, listed=found is not None)

@@ -6,8 +6,8 @@ from urllib.parse import quote
 
 from reportgen.dependencies.ecosystems import ECOSYSTEMS, same_name
 from reportgen.dependencies.record import Advisory, Published
-from reportgen.remote.client import JsonClient, RefusedError
-from reportgen.remote.replies import Json, as_list, text_of, utc_day
+from reportgen.remote.client import Json, JsonClient, RefusedError, as_list, text_of
+from reportgen.snapshot import optional_time
 from reportgen.wording import one_line
 
 _MOST_PAGES = 100
@@ -27,11 +27,11 @@ def releases_of(
         raise
     releases = []
     for item in as_list(body["versions"]):
-        published = utc_day(item.get("publishedAt"))
+        published = optional_time(item.get("publishedAt"))
         releases.append(
             Published(
                 version=one_line(item["versionKey"]["version"]),
-                date=published if published and published.year > 1970 else None,
+                date=published.date() if published and published.year > 1970 else None,
                 default=bool(item.get("isDefault")),
                 deprecated=bool(item.get("isDeprecated")),
                 reason=one_line(text_of(item.get("deprecatedReason"))),

@@ -7,8 +7,7 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-from reportgen.remote.client import RefusedError
-from reportgen.remote.replies import Json, as_list, text_of, texts_of
+from reportgen.remote.client import Json, RefusedError, as_list, text_of, texts_of
 from reportgen.remote.trackers.connector import Connector, Page, TrackerClient
 from reportgen.snapshot import ReleaseRecord, TicketRecord, iso, optional_time, utc_time
 

@@ -13,8 +13,7 @@ from typing import Any
 
 from reportgen.errors import InputError
 from reportgen.free_text import marks_of
-from reportgen.remote.client import Credentials, JsonClient, Problem, WallClock
-from reportgen.remote.replies import Json, text_of
+from reportgen.remote.client import Credentials, Json, JsonClient, Problem, WallClock, text_of
 from reportgen.remote.trackers.address import Address
 from reportgen.remote.trackers.credentials import sign_in_advice
 from reportgen.snapshot import ReleaseRecord, TicketRecord
@@ -68,9 +67,7 @@ class TrackerClient(JsonClient):
 class Connector(ABC):
     """Lists one project's tickets and releases. Each tracker has a subclass."""
 
-    def __init__(
-        self, client: TrackerClient, titles: bool = False, shows_restricted: bool = False
-    ) -> None:
+    def __init__(self, client: TrackerClient, titles: bool, shows_restricted: bool) -> None:
         self.client, self.titles, self.shows_restricted = client, titles, shows_restricted
         self.project = client.address.project
         self.notes: list[str] = []  # what the user should know about the result

@@ -12,15 +12,13 @@ import httpx
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Tracker
 from reportgen.manifest.schema import Project
-from reportgen.remote.client import RefusedError, WallClock, longest_wait
-from reportgen.remote.replies import MALFORMED
+from reportgen.remote.client import MALFORMED, RefusedError, WallClock, longest_wait
 from reportgen.remote.storage import snapshot_path, sole_writer
 from reportgen.remote.trackers.address import NAMES, address_of
 from reportgen.remote.trackers.bugzilla import Bugzilla
 from reportgen.remote.trackers.connector import Connector, TrackerClient
 from reportgen.remote.trackers.credentials import credentials_for
-from reportgen.remote.trackers.github import GitHub
-from reportgen.remote.trackers.gitlab import GitLab
+from reportgen.remote.trackers.forges import GitHub, GitLab
 from reportgen.remote.trackers.jira import Jira
 from reportgen.remote.trackers.journal import Download, Journal
 from reportgen.snapshot import (
@@ -33,7 +31,7 @@ from reportgen.snapshot import (
 )
 from reportgen.wording import plural
 
-CONNECTORS: dict[str, Callable[[TrackerClient, bool, bool], Connector]] = {
+CONNECTORS: dict[str, type[Connector]] = {
     "github": GitHub,
     "gitlab": GitLab,
     "jira": Jira,
@@ -288,12 +286,10 @@ def _merged(previous: Snapshot, download: Download) -> Snapshot:
     before = {ticket.id: ticket for ticket in previous.tickets}
     fresh = {key: _keeping_closer(new, before.get(key)) for key, new in download.tickets.items()}
     last_change = download.last_change or previous.last_change
-    return Snapshot(
-        tracker=previous.tracker,
-        url=previous.url,
+    return replace(
+        previous,
         taken=download.started,
         tickets=tuple((fresh if full else before | fresh).values()),
-        releases=previous.releases,
         # No later than the start: a ticket may have changed just after its page was read.
         last_change=min(last_change, download.started) if last_change else None,
         last_full=download.started if full else previous.last_full,

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
-from reportgen.remote.replies import Json, as_list, text_of, texts_of
+from reportgen.remote.client import Json, as_list, text_of, texts_of
 from reportgen.remote.trackers.connector import Connector, Page
 from reportgen.snapshot import ReleaseRecord, TicketRecord, optional_time, utc_time
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from reportgen.errors import InputError
 from reportgen.remote.trackers.connector import Page
 from reportgen.snapshot import (
+    DAMAGED,
     UNFINISHED,
     TicketRecord,
     json_line,
@@ -20,8 +21,6 @@ from reportgen.snapshot import (
     ticket_to_json,
     utc_time,
 )
-
-_DAMAGED = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
 
 
 @dataclass
@@ -65,7 +64,7 @@ class Journal:
                         download = _download_from(line)
                     else:
                         download.add(_page_from(line))
-                except _DAMAGED:
+                except DAMAGED:
                     break
                 whole += len(line)
             file.truncate(whole)
@@ -75,9 +74,8 @@ class Journal:
         with self.path.open("ab") as file:
             if file.tell() == 0:
                 what = {"url": download.url, "since": download.since, "started": download.started}
-                file.write(
-                    json_line({"reportgen_partial": 1, **what, "contents": download.contents})
-                )
+                header = {"reportgen_partial": 1, **what, "contents": download.contents}
+                file.write(json_line(header))
             tickets = [ticket_to_json(ticket) for ticket in page.tickets]
             where = {"position": page.position, "last_change": page.last_change}
             file.write(json_line({**where, "tickets": tickets}))
