@@ -5,17 +5,14 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
 
-from pydantic import ValidationError
-
 from reportgen.dependencies.ecosystems import file_stem, purl_of
 from reportgen.dependencies.locks.entry import Entry
 from reportgen.dependencies.locks.read import read_lock
 from reportgen.dependencies.record import read_record
 from reportgen.dependencies.selection import matches, select
 from reportgen.errors import InputError
-from reportgen.manifest.base import tidy
 from reportgen.manifest.inputs import Dependencies, Services
-from reportgen.manifest.mistakes import explain_value
+from reportgen.manifest.load import validated
 from reportgen.manifest.schema import Manifest, Project
 
 _NO_SNAPSHOT = "trackers/none.jsonl"
@@ -72,11 +69,12 @@ def list_dependencies(owner: Project, prefix: str = "") -> Listing:
         stem = file_stem(f"{entry.ecosystem}-{entry.name}")
         several = versions[entry.ecosystem, entry.name] > 1 or entry in brief
         slug = prefix + (file_stem(f"{stem}-{entry.version}") if several else stem)
-        document = _merged(shared, _tables_of(entry, settings, stem, several))
+        tables = _tables_of(entry, settings, stem, several)
+        document = _merged(shared, tables)
         for key in keys:
             document = _merged(document, settings.packages[key])
         if entry in brief:
-            document = _without_tickets(document, _tables_of(entry, settings, stem, several))
+            document = _without_tickets(document, tables)
         manifest = _validated(owner, keys, document)
         project = Project(slug, owner.origin, manifest)
         export = not manifest.faults.path.endswith(_NO_SNAPSHOT)
@@ -168,9 +166,8 @@ def _check_own_settings(owner: Project, key: str, document: dict[str, Any]) -> N
 def _validated(owner: Project, keys: list[str], document: dict[str, Any]) -> Manifest:
     """A package's manifest. Tables under `keys` that are each valid may clash when merged."""
     try:
-        return Manifest.model_validate(tidy(document, Manifest))
-    except ValidationError as error:
-        mistake = explain_value(owner.origin, "", error)
+        return validated(document, owner.origin)
+    except InputError as mistake:
         place = _place(owner, keys) + mistake.where.removeprefix(str(owner.origin))
         raise InputError(place, mistake.cause, mistake.remedy) from None
 

@@ -73,9 +73,8 @@ def find_projects(paths: Sequence[Path]) -> list[Found]:
 
 def _projects_of(origin: Path) -> list[Found]:
     slug, sheets = _slug(origin), _sheets_named(origin) if is_manifest(origin) else []
-    return [Found(_sheet_slug(slug, name), origin, name) for name in sheets] or [
-        Found(slug, origin)
-    ]
+    by_sheet = [Found(_sheet_slug(slug, name), origin, name) for name in sheets]
+    return by_sheet or [Found(slug, origin)]
 
 
 def _origins(path: Path) -> list[Path]:
