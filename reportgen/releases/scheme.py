@@ -64,11 +64,9 @@ class Scheme:
             build = re.findall(r"[a-z]+|\d+", name.lower().partition("+")[2], re.ASCII)
             local = f"+{'.'.join(build)}" if build and common in self.rebuilt else ""
             epoch = "1!" if self.dated_first and common.major < FIRST_YEAR else ""
-            return (
-                replace(common, key=Pep440(f"{epoch}{common.key}{local}"))
-                if epoch or local
-                else common
-            )
+            if epoch or local:
+                return replace(common, key=Pep440(f"{epoch}{common.key}{local}"))
+            return common
         # A tag such as rel/2.5-final is not spelled as the ecosystem would have it.
         spellings = number + suffix, f"{number}-rc.0" if common.prerelease else number
         return next(filter(None, (ecosystem_version(self.ecosystem, s) for s in spellings)), None)

@@ -18,18 +18,18 @@ from reportgen.errors import InputError
 from reportgen.snapshot import utc_time
 from reportgen.version import __version__
 
-_LIMIT_WORDS = re.compile(r"rate.?limit|too many requests|abuse detection", re.IGNORECASE)
-Json = dict[str, Any]
-# What reading a reply of the wrong shape raises.
-MALFORMED = (KeyError, TypeError, ValueError, AttributeError, OverflowError)
 TIMEOUT = httpx.Timeout(120, connect=15)
 MAX_ATTEMPTS = 5
 MAX_WAITS = 6
 MAX_REDIRECTS = 5
 MAX_REPLY_BYTES = 200_000_000
 MAX_REPLY_SECONDS = 600
+# What reading a reply of the wrong shape raises.
+MALFORMED = (KeyError, TypeError, ValueError, AttributeError, OverflowError)
 _OUTAGE = (502, 503, 504)
+_LIMIT_WORDS = re.compile(r"rate.?limit|too many requests|abuse detection", re.IGNORECASE)
 
+Json = dict[str, Any]
 Problem = Literal["denied", "moved", "limited", "refused", "web page"]
 
 

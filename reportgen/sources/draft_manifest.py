@@ -55,6 +55,7 @@ _OPTIONAL_TABLES = """
 # max_open_critical = 0
 # max_open_in_release = 0
 """
+# The words in the name of a release list.
 _REGISTRIES = ("pypi", "npm", "endoflife", "eol")
 _CHANGELOGS = ("changelog", "changes", "news", "history")
 # The likeliest first: tags also mark what was never released, and a changelog is typed by hand.

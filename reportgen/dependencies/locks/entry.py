@@ -103,9 +103,7 @@ def masked(index: str) -> str:
 
 def source_kind(location: str) -> SkipReason:
     """GIT, URL or PATH: the kind of place that a direct reference points to."""
-    if re.match(r"(git|hg|svn|bzr|ssh|github|gitlab|bitbucket)[+:@]", location) or re.search(
-        r"\.git($|#)", location
-    ):
+    if re.search(r"^(git|hg|svn|bzr|ssh|github|gitlab|bitbucket)[+:@]|\.git($|#)", location):
         return SkipReason.GIT
     return SkipReason.URL if re.match(r"https?://", location) else SkipReason.PATH
 

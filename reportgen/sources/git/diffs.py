@@ -125,14 +125,10 @@ def read_batches(
     tasks = [wanted[at : at + step] for at in range(0, len(wanted), step)]
     done, total = 0, sum(map(len, wanted))
 
-    def diffed(task: list[tuple[str, ...]]) -> tuple[list[_Patches], _Lacking]:
-        commits = [c for group in task for c in group if c not in objects.boundary]
-        return _diff(objects, commits, merges)
-
     pool = ThreadPoolExecutor(cores)  # its threads only wait for git
     try:
         # Only a few tasks run ahead, since their patches wait on the disk.
-        started = ((task, pool.submit(diffed, task)) for task in tasks)
+        started = ((task, pool.submit(_diff, objects, task, merges)) for task in tasks)
         coming = deque(islice(started, cores + 1))
         for group in groups:
             if coming and coming[0][0][0] == group:
@@ -180,9 +176,10 @@ def _batches(
 
 
 def _diff(
-    objects: Objects, commits: list[str], merges: Collection[str]
+    objects: Objects, groups: list[tuple[str, ...]], merges: Collection[str]
 ) -> tuple[list[_Patches], _Lacking]:
-    """The commits' patches, but for the files whose blobs are lacking."""
+    """The patches of the groups' commits, but for the files whose blobs are lacking."""
+    commits = [commit for group in groups for commit in group if commit not in objects.boundary]
 
     def patches(commits: list[str], paths: Sequence[str] = ()) -> Iterator[_Patches]:
         for of_merges, options in ((False, _OF_COMMITS), (True, _OF_MERGES)):

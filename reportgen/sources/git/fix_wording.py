@@ -119,9 +119,8 @@ def parse_subject(subject: str) -> Subject:
 def is_upkeep(subject: Subject) -> bool:
     """Whether it is about typos, tests, warnings, dependencies, a release or the like."""
     if subject.kind == "fix":  # its author's word stands, unless it is plainly otherwise
-        return subject.scope in _UPKEEP_SCOPES or bool(
-            re.match(r"(?:fix )?typos?\b", subject.words)
-        )
+        is_typo = bool(re.match(r"(?:fix )?typos?\b", subject.words))
+        return is_typo or subject.scope in _UPKEEP_SCOPES
     is_typed_so = subject.kind in _NEVER_FIXES or subject.scope in _UPKEEP_SCOPES
     return is_typed_so or bool(_UPKEEP.search(subject.words))
 

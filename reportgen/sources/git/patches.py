@@ -140,12 +140,8 @@ def _copies(
     lines = texts[index]
     old_end = new_end = 0
     for _, removed, added in lines.hunks:
-        old_start, old_end, new_start, new_end = (
-            old_end,
-            old_end + removed,
-            new_end,
-            new_end + added,
-        )
+        old_start, old_end = old_end, old_end + removed
+        new_start, new_end = new_end, new_end + added
         old, new = lines.removed[old_start:old_end], lines.added[new_start:new_end]
         if removed and b"".join(old) == b"".join(new):  # reformatted, perhaps wrapped anew
             at = old_bytes = new_bytes = 0

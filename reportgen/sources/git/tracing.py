@@ -60,10 +60,9 @@ class Trace:
             for commit, votes, is_direct in self._suspects[commits[part].hash]:
                 at = None if commit == UNKNOWN else self._position[commit]
                 if at not in spared:
+                    written = commits[self._line.order[0] if at is None else at].time
                     # A date in the future is a wrong one, and earns nothing.
-                    age = abs(
-                        commits[part].time - commits[self._line.order[0] if at is None else at].time
-                    )
+                    age = abs(commits[part].time - written)
                     scores[at] += votes / (age + _YOUTH_SECONDS)
                     if is_direct:
                         direct.add(at)

@@ -100,9 +100,8 @@ def _tag_list(lines: dict[int, str]) -> list[Entry]:
         is_tag = first[:1].isalnum() and (date or len(words) == 1 or is_version_name(first))
         fitting.append(bool(date if decorated else is_tag))
     versions = sum(bool(each.date) and is_version_name(each.version) for each in entries)
-    enough = sum(fitting) >= 0.9 * len(lines) and 2 * versions >= sum(
-        bool(e.date and e.version) for e in entries
-    )
+    dated = sum(bool(each.date and each.version) for each in entries)
+    enough = sum(fitting) >= 0.9 * len(lines) and 2 * versions >= dated
     # A first line with no number is a title, or a header whose other columns may matter.
     return entries if enough and entries and re.search(r"\d", lines[min(lines)]) else []
 
