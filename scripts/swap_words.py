@@ -13,7 +13,7 @@ from pathlib import Path
 
 TESTS = [f"tests/report/test_{name}.py" for name in ("headlines", "advice", "review")]
 TESTS += ["tests/assessments/test_covariates.py", "tests/dependencies/test_site.py"]
-WORDING = ("report/sections/**/*.py", "report/*_page.py", "assessments/verdict.py")
+WORDING = ("report/sections/*.py", "report/*_page.py", "assessments/verdict.py")
 OPPOSITES = (
     "faster slower, fastest slowest, soonest latest, rising falling, Rising Falling, risen fallen, "
     "grew shrank, Up Down, heating cooling, Heating Cooling, seldom often, Hold Keep, Stay Wait"

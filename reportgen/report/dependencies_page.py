@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reportgen.report.page import sentences
-from reportgen.report.sections.upgrade.advice import go_back, instead, named, rated, why
+from reportgen.report.sections.upgrade_advice import go_back, instead, named, rated, why
 from reportgen.report.words import date
 from reportgen.results.dependencies import MOST_URGENT_FIRST, Coverage, DependencyRow, Urgency
 from reportgen.timeline import YEAR_DAYS

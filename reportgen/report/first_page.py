@@ -11,12 +11,13 @@ from reportgen.report.sections import (
     components,
     covariates,
     fix_time,
+    fixes,
     forecast,
     origins,
     platforms,
     portability,
     reliability,
-    review,
+    review_answer,
     since,
     upgrade,
 )
@@ -93,12 +94,12 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
     if isinstance(report.origins, OriginsResult):
         subjects = {
             "reliability": subjects.get("reliability") or origins.panel(report, clock),
-            "fix times": subjects.get("fix times") or origins.waits_panel(report, clock),
-            "portability": subjects.get("portability") or origins.platforms_panel(report, clock),
+            "fix times": subjects.get("fix times") or fixes.waits_panel(report, clock),
+            "portability": subjects.get("portability") or fixes.platforms_panel(report, clock),
             "upgrade timing": subjects["upgrade timing"],
         }
-        spares.append(origins.components_panel(report, clock))
-    release = review.panel(report, clock)
+        spares.append(fixes.components_panel(report, clock))
+    release = review_answer.panel(report, clock)
     leads = not isinstance(report.review, Skipped) and report.review.version is not None
     # The reader of an installed package's page is its user, unless a release is under review.
     if report.package and report.advice and not leads:
@@ -111,7 +112,7 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
     if "portability" in lacking and portability_panel(report, clock):
         lacking.remove("portability")  # it only gave up its place, and its section has an answer
     warnings = [_for_the_reader(each) for each in report.warnings if each.code not in _DETAILS]
-    warnings, ungated = warnings[:_MOST_WARNINGS], review.ungated(report)
+    warnings, ungated = warnings[:_MOST_WARNINGS], review_answer.ungated(report)
     asked = not isinstance(report.since, Skipped) and report.since.asked
     changes = since.changes(report)
     change_lines = _change_lines(changes) if changes and asked else 0
@@ -130,7 +131,7 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         ungated=ungated,
         changes=changes,
         changes_asked=asked,
-        known=origins.overview(report),
+        known=fixes.overview(report),
     )
 
 

@@ -9,7 +9,7 @@ from reportgen.report import words
 from reportgen.report.charts.scales import date_ticks
 from reportgen.report.first_page import portability_panel
 from reportgen.report.project_page import clock_of, shown_name
-from reportgen.report.sections import origins, review, since, upgrade
+from reportgen.report.sections import fixes, origins, review_answer, since, upgrade_advice
 from reportgen.results.base import Skipped
 from reportgen.results.origins import OriginsResult
 from reportgen.results.portfolio import Card, CardReview, Portfolio
@@ -48,7 +48,7 @@ def card_of(report: Report, slug: str) -> Card:
         upgrades = [step.at.date for step in plan.taken if step.at.date]
     port = None if report.too_little_data else portability_panel(report, clock)
     if (lead := origins.lead(report)) and isinstance(clone := report.origins, OriginsResult):
-        port = origins.platforms_panel(report, clock)
+        port = fixes.platforms_panel(report, clock)
         if clone.latest:
             ahead, expected = clone.latest.to_come, clone.latest.to_come.expected
             forecast = f"{words.estimate(expected)} ({ahead.low:,}–{ahead.high:,}) in 180 days"
@@ -68,7 +68,7 @@ def card_of(report: Report, slug: str) -> Card:
         expected=expected,
         fix_time=fix_time,
         recent_median_days=median,
-        action=upgrade.action(report, clock),
+        action=upgrade_advice.action(report, clock),
         upgrades=upgrades,
         gates=report.gates,
         warnings=report.warnings,
@@ -80,7 +80,7 @@ def card_of(report: Report, slug: str) -> Card:
 
 
 def _review(report: Report, clock: words.Clock) -> CardReview | None:
-    if (panel := review.panel(report, clock)) is None:
+    if (panel := review_answer.panel(report, clock)) is None:
         return None
     return CardReview(
         **report.review.model_dump(include=set(Decided.model_fields)),

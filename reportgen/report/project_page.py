@@ -12,16 +12,17 @@ from reportgen.report.sections import (
     covariates,
     data,
     fix_time,
+    fixes,
     forecast,
     methods,
     origins,
-    papers,
     platforms,
     portability,
     release_timing,
     reliability,
     review,
     upgrade,
+    upgrade_plan,
 )
 from reportgen.report.words import Clock
 from reportgen.results.base import Skipped
@@ -39,14 +40,14 @@ _QUESTIONS = (
     portability.section,
     platforms.section,
     components.section,
-    origins.fixes_section,
+    fixes.section,
     release_timing.section,
     backports.section,
     upgrade.section,
-    upgrade.plan_section,
+    upgrade_plan.section,
 )
 _MODELS = (
-    papers.section,
+    methods.papers,
     reliability.models,
     covariates.models,
     fix_time.models,

@@ -25,7 +25,8 @@ from reportgen.pipeline.schemas import json_schema
 from reportgen.report.first_page import first_page
 from reportgen.report.plain_text import as_csv
 from reportgen.report.project_page import clock_of, project_page
-from reportgen.report.sections.origins import components_panel, lead
+from reportgen.report.sections.fixes import components_panel
+from reportgen.report.sections.origins import lead
 from tests.clones import DAY, Clone, Simulation, git
 from tests.models.test_own_bugs import simulated
 from tests.projects import ROOT, read_json

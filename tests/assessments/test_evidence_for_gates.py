@@ -11,7 +11,7 @@ from reportgen.assessments.project import assess_project
 from reportgen.assessments.shared.triage import Triage
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
-from reportgen.report.sections.review.answer import answer
+from reportgen.report.sections.review_answer import answer
 from tests.projects import counts, run, write_project
 
 END = dt.date(2025, 6, 1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from reportgen.report.charts.plot import Bars
 from reportgen.report.page import Answer, Block, Panel, Section, Table, Text, sentences
 from reportgen.report.sections import rate_changes, shared
-from reportgen.report.sections.fix_time.text import days_cell, extremes
+from reportgen.report.sections.fix_time import days_cell, extremes
 from reportgen.report.words import Clock, count, number, percent
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.platforms import Platform, PlatformsResult

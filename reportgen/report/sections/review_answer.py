@@ -1,18 +1,12 @@
 """Whether to release, and why: the answer that the first page, the index and the summary share."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from reportgen.report import words
 from reportgen.report.page import Answer, Fact, Panel, Tone, sentences
-from reportgen.report.sections import covariates, release_timing
-from reportgen.report.sections.review.facts import (
-    breaking_fact,
-    commits_fact,
-    earlier_range,
-    expected_fact,
-    fixes_fact,
-)
-from reportgen.report.sections.upgrade.advice import fixes, guess
+from reportgen.report.sections import effort_plans, release_timing
+from reportgen.report.sections.upgrade_advice import fixes, guess
 from reportgen.report.words import Clock, count
 from reportgen.results.base import Skipped
 from reportgen.results.gates import release_gates
@@ -149,7 +143,7 @@ def _readiness(review: ReviewResult) -> str | None:
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
     tone = _TONES[review.decision]
-    stop = covariates.stop.answer(report, clock)
+    stop = effort_plans.when_to_stop(report, clock)
     if review.decision_cause in _BY_GATES:
         headline = _gate_headline(report, review.decision, "the release", released=False)
         text = sentences(_uncounted_gate(report), f"{stop.headline}. {stop.text}" if stop else None)
@@ -157,7 +151,7 @@ def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | N
     own = own_advice(report.release_timing, report.verdict_reasons)
     if stop and (report.stop or own is None):
         said = replace(stop, tone=tone) if review.decision == "hold" else stop
-        return Panel("test-effort", covariates.stop.QUESTION, said)
+        return Panel("test-effort", effort_plans.STOP_QUESTION, said)
     if own is None:
         return None
     timing = release_timing.section(report, clock).answer
@@ -325,3 +319,53 @@ def _outlook(review: ReviewResult, main: Obstacle, named: str = "") -> str | Non
         return f"At the usual pace {lingering} will probably still be open in a year."
     every = alone if main.open == 1 else f"all{among}"
     return f"At the usual pace {every} should close {clears(clearing)}."
+
+
+def earlier_range(counts: Sequence[int]) -> str:
+    """The least and the most of some counts, such as "25 to 32"."""
+    return words.between(count(min(counts)), count(max(counts)))
+
+
+def fixes_fact(review: ReviewResult) -> Fact | None:
+    """How many fixes it ships, and since when."""
+    if not review.sees_fixes:
+        return Fact("Fixes", "–", "the data cannot show which")
+    if (
+        review.version
+        and not (review.follows or review.released)
+        and review.open_in_release is None
+    ):
+        return None  # nothing says which of all fixes are new
+    notes = (
+        f"since {review.follows}" if review.follows else None,
+        f"{review.version} came out on {words.date(review.released)}" if review.released else None,
+        f"{count(review.critical_fixes)} critical" if review.critical_fixes else None,
+        "a guess from close dates" if review.guessed else None,
+    )
+    return Fact("Fixes", count(review.fixes), "; ".join(filter(None, notes)))
+
+
+def commits_fact(review: ReviewResult) -> Fact | None:
+    """Its size, against that of earlier releases."""
+    if review.commits is None:
+        return None
+    earlier = [each.commits for each in review.previous if each.commits is not None]
+    against = f"{earlier_range(earlier)} in the last {len(earlier)} releases" if earlier[1:] else ""
+    return Fact("Commits", count(review.commits), against)
+
+
+def breaking_fact(review: ReviewResult) -> Fact | None:
+    """How many of its commits are marked as breaking, in a project that marks them."""
+    if review.breaking is None:
+        return None
+    return Fact("Breaking", count(len(review.breaking)), "commits that are marked so")
+
+
+def expected_fact(review: ReviewResult) -> Fact | None:
+    """The bugs that its new code should turn out to have."""
+    if review.expected_bugs is None or review.expected_range is None:
+        return None
+    spread = words.between(count(review.expected_range.low), count(review.expected_range.high))
+    value = count(review.expected_bugs) if review.expected_bugs >= 1 else "under 1"
+    label = "Bugs expected at release" if review.released else "Bugs to expect"
+    return Fact(label, value, f"in its new code, over 180 days; 90% range {spread}")

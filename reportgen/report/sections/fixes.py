@@ -37,7 +37,7 @@ _DIRECTIONS: dict[str | None, tuple[str, Tone]] = {
 }
 
 
-def fixes_section(report: Report, clock: Clock) -> Section | None:
+def section(report: Report, clock: Clock) -> Section | None:
     """The section on a clone's fixes."""
     origins = report.origins
     if not isinstance(origins, OriginsResult) or not origins.fixes:

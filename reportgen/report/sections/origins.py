@@ -1,8 +1,10 @@
 """Which series brought the bugs, and is the latest one usual?"""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 
 from reportgen.report import words
+from reportgen.report.charts.plot import Axis, Colour, Plot, Point, Series
 from reportgen.report.page import (
     Answer,
     Block,
@@ -16,7 +18,7 @@ from reportgen.report.page import (
     sentences,
 )
 from reportgen.report.sections import shared
-from reportgen.report.sections.origins import charts
+from reportgen.report.sections.shared import time_axis
 from reportgen.report.words import Clock, between, count, estimate, percent
 from reportgen.results.origins import Count, OriginsResult, SeriesBugs
 from reportgen.results.report import Report
@@ -41,6 +43,9 @@ _BASES = {
     "backport": "a backport",
     "subject": "the subject's wording",
 }
+_YEAR = 365
+_MOST_LINES, _MOST_SMALL_LINES, _MOST_RECORDS = 7, 5, 20
+_ROOM_FOR_NAMES = 1.13
 
 
 def section(report: Report, clock: Clock) -> Section | None:
@@ -57,15 +62,15 @@ def section(report: Report, clock: Clock) -> Section | None:
         title = (
             f"Each {'quarter' if origins.by_period else 'series'} beside the others at the same age"
         )
-        chart = Figure("origins-by-age", title, charts.by_age(origins), note)
-        blocks += [figures(chart, charts.record(origins, clock)), _table(origins)]
+        chart = Figure("origins-by-age", title, _by_age(origins), note)
+        blocks += [figures(chart, _record_figure(origins, clock)), _table(origins)]
     if text := _forecast_record(origins):
         blocks.append(Text(text, "The forecast's record here."))
     files = shared.ticket_files(report, {"origins": "Every fix and its origin"})
     blocks.append(Text(_evidence(origins), "What counts as a fix.", files=files))
     if origins.traced:
         blocks.append(Text(_blame_record(origins), "How far to trust the origins."))
-    return Section(*_NAMES, answer(origins), blocks)
+    return Section(*_NAMES, _answer(origins), blocks)
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
@@ -73,9 +78,9 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     origins = report.origins
     if not isinstance(origins, OriginsResult) or not any(each.found for each in origins.series):
         return None
-    chart = charts.by_age(origins, small=True)
+    chart = _by_age(origins, small=True)
     figure = shared.small("first-origins", "Each series' own bugs by its age", chart)
-    return Panel(_NAMES[0], "How reliable is the new code?", answer(origins), figure)
+    return Panel(_NAMES[0], "How reliable is the new code?", _answer(origins), figure)
 
 
 def lead(report: Report) -> tuple[str, str, Tone] | None:
@@ -90,7 +95,7 @@ def lead(report: Report) -> tuple[str, str, Tone] | None:
     return "bugs fixed", f"{origins.recent:,} in two years", "neutral"
 
 
-def answer(origins: OriginsResult) -> Answer:
+def _answer(origins: OriginsResult) -> Answer:
     """How the latest series compares with the earlier ones, or why that cannot be said."""
     latest = origins.latest
     if not origins.series:
@@ -102,7 +107,7 @@ def answer(origins: OriginsResult) -> Answer:
     at = next(at for at, each in enumerate(origins.series) if each.series == name)
     series, subject = origins.series[at], f"The code of {name}" if origins.by_period else name
     subject = f"Series {name}" if name.isdigit() else subject
-    age, bugs = charts.age_of(series, origins), plural(series.found or "no", "bug")
+    age, bugs = _age(series, origins), plural(series.found or "no", "bug")
     found = f"{bugs} of its own fixed in {words.days(age)}"
     if latest is None:
         text = "There is too little history to say whether that is usual."
@@ -123,7 +128,7 @@ def _range(expected: Count) -> str:
 
 
 def _peers(origins: OriginsResult, at: int) -> str | None:
-    age = charts.age_of(origins.series[at], origins)
+    age = _age(origins.series[at], origins)
     counts = [bisect_right(each.ages, age) for each in origins.series[:at][-_COMPARED:]]
     if not counts:
         return None
@@ -143,7 +148,7 @@ def _table(origins: OriginsResult) -> Table:
     rows = []
     for each in reversed(origins.series):
         early = count(bisect_right(each.ages, 180))
-        if charts.age_of(each, origins) < 180:
+        if _age(each, origins) < 180:
             early = words.Shown(f"{early} so far", early.value)
         expected = count(None) if each.expected is None else estimate(each.expected)
         spread = "–" if each.low is None else between(count(each.low), count(each.high))
@@ -200,4 +205,63 @@ def _blame_record(origins: OriginsResult) -> str:
         "Blame errs both ways, so trust the counts more than any one origin."
         if record.stated or record.backported
         else "This project has no Fixes: trailers or backports to check blame against.",
+    )
+
+
+def _age(series: SeriesBugs, origins: OriginsResult) -> int:
+    """A series' age in days at the end of the clone's last day."""
+    return (origins.until - series.date).days + 1
+
+
+def _by_age(origins: OriginsResult, small: bool = False) -> Plot:
+    """The last few series as steps, over the range that the latest one's size led one to expect."""
+    latest = origins.latest
+    shown = origins.series[-(_MOST_SMALL_LINES if small else _MOST_LINES) :]
+    name = latest.series if latest else shown[-1].series
+    chosen = next(each for each in origins.series if each.series == name)
+    end = round(latest.course[-1].days) if latest else max(_age(chosen, origins), _YEAR)
+    lines = []
+    if latest:
+        band = [Point(each.days, each.low, each.high) for each in latest.course]
+        lines.append(Series(f"Expected of {name}, for its size", "band", Colour.FORECAST, band))
+    for each in shown:
+        if each is not chosen:
+            colour = Colour.MODEL if each.date > chosen.date else Colour.DATA
+            steps = _steps(each.ages, min(_age(each, origins), end))
+            lines.append(Series(each.series, "thin", colour, steps, named=True))
+    steps = _steps(chosen.ages, min(_age(chosen, origins), end))
+    lines.append(Series(name, "line", Colour.FORECAST, steps, named=True))
+    since = "the quarter's end" if origins.by_period else "its release"
+    across = Axis(f"Days since {since}", reach=end * _ROOM_FOR_NAMES)
+    up = Axis("Bugs from its own code, fixed so far", whole=True)
+    return Plot(across, up, lines, small=small, tall=not small)
+
+
+def _steps(ages: Sequence[int], end: int) -> list[Point]:
+    points, found = [Point(0, 0)], 0
+    for age in sorted({age for age in ages if age <= end}):
+        points += [Point(age, found), Point(age, found := bisect_right(ages, age))]
+    return [*points, Point(end, found)]
+
+
+def _record_figure(origins: OriginsResult, clock: Clock) -> Figure | None:
+    """Each release day's forecast, and what came."""
+    records = origins.backtest.records[-_MOST_RECORDS:]
+    if len(records) < 2 or clock.timeline.start is None:
+        return None
+    times = [clock.timeline.time_of(each.date) for each in records]
+    half, placed = (times[-1] - times[0]) / 80, list(zip(times, records, strict=True))
+    ranges = [Point(at + half, each.low, each.high, at - half) for at, each in placed]
+    series = [
+        Series("90% range", "ranges", Colour.FORECAST, ranges),
+        Series("Forecast", "rings", Colour.FORECAST, [Point(at, r.expected) for at, r in placed]),
+        Series("Actual", "dots", Colour.INK, [Point(at, each.actual) for at, each in placed]),
+    ]
+    held = sum(each.low <= each.actual <= each.high for each in records)
+    up = Axis("Own bugs fixed in the first 180 days, by date", whole=True)
+    return Figure(
+        "origins-record",
+        f"The range from size alone held for {held} of the last {plural(len(records), 'forecast')}",
+        Plot(time_axis(clock), up, series, tall=True),
+        "Each forecast uses only the commits made by its day.",
     )

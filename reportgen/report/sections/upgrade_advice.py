@@ -4,16 +4,14 @@ from collections.abc import Sequence
 
 from reportgen.releases.risk import Rating
 from reportgen.report import words
-from reportgen.report.page import Answer, Tone, sentences
-from reportgen.report.sections.upgrade import plan as plan_words
-from reportgen.report.sections.upgrade.sides import risks
-from reportgen.report.sections.upgrade.wait import why_not
-from reportgen.report.words import Clock, count
+from reportgen.report.page import Answer, Block, Text, Tone, sentences
+from reportgen.report.sections import upgrade_plan
+from reportgen.report.words import Clock, count, days, estimate, number
 from reportgen.results.base import Skipped, costs_given
 from reportgen.results.report import Report
 from reportgen.results.upgrade import Choice, Recommendation
-from reportgen.results.versions import Move, MoveReason, ReleaseFixes, VersionsResult
-from reportgen.wording import plural, some
+from reportgen.results.versions import Move, MoveReason, ReleaseFixes, VersionsResult, Wait
+from reportgen.wording import one_line, plural, some
 
 _REASONS: dict[MoveReason, str] = {
     "security": "It has a security fix that yours lacks.",
@@ -31,6 +29,8 @@ _MALWARE = (
     "Your version is malware: treat every machine that installed it as compromised, and replace "
     "its secrets."
 )
+_WAIT_LEAD = "After a new series."
+_UNPAID = "Waiting for a first patch has not paid here"
 
 
 def answer(report: Report, clock: Clock) -> Answer | None:
@@ -42,8 +42,8 @@ def answer(report: Report, clock: Clock) -> Answer | None:
         return _for_anyone(versions)
     if isinstance(plan, Skipped) or not costs_given(plan.settings):
         return None
-    text = sentences(_REASONS["costs"], plan_words.next_steps(plan, clock))
-    return Answer(plan_words.action(plan, clock), text)
+    text = sentences(_REASONS["costs"], upgrade_plan.next_steps(plan, clock))
+    return Answer(upgrade_plan.action(plan, clock), text)
 
 
 def action(report: Report, clock: Clock) -> str:
@@ -52,7 +52,7 @@ def action(report: Report, clock: Clock) -> str:
         return said.headline
     if isinstance(report.upgrade, Skipped) or report.too_little_data or report.as_of is None:
         return "–"
-    return f"{plan_words.action(report.upgrade, clock)} (assumed costs)"
+    return f"{upgrade_plan.action(report.upgrade, clock)} (assumed costs)"
 
 
 def instead(move: Move, installed: str = "") -> str:
@@ -181,13 +181,38 @@ def _gained(versions: VersionsResult, advice: Recommendation, choice: Choice) ->
 def _trade(versions: VersionsResult, advice: Recommendation, choice: Choice) -> str | None:
     if choice.gains is not None:
         losses = f", and lose {fixes(choice.loses, choice.critical_losses)}" if choice.loses else ""
-        return sentences(f"You gain {_gained(versions, advice, choice)}{losses}.", risks(choice))
+        return sentences(f"You gain {_gained(versions, advice, choice)}{losses}.", _risks(choice))
     if versions.fixes_until is None:
         return "The data cannot count its fixes."
     running = versions.find(advice.installed)
     if running and running.lacks and versions.sees_fixes_of(running):
         return f"Yours lacks {_lacking(running, at_least=True)}."
     return None
+
+
+def _risks(choice: Choice) -> str | None:
+    """What a count of the fixes gained leaves out, in a sentence or two."""
+    traced = later = still_open = None
+    if choice.sheds is not None:
+        traced = f"It sheds {plural(choice.sheds, 'known bug')} and takes on {choice.takes_on:,}"
+        if choice.expected_new is not None:
+            traced += f", with about {estimate(choice.expected_new)} more to surface in 180 days"
+        traced += "."
+    elif choice.reported_later:
+        later = (
+            f"Of those gained, {choice.reported_later:,} were reported only against later versions."
+        )
+    if choice.open_against:
+        severity = one_line(choice.gravest_open[0].severity, 24)
+        worst = f"; the most severe is marked {severity}" if severity else ""
+        verb = "is" if choice.open_against == 1 else "are"
+        still_open = f"{plural(choice.open_against, 'bug')} {verb} open against it{worst}."
+    breaks = (
+        f"Marked as breaking: {plural(len(choice.breaking), 'commit')}."
+        if choice.breaking
+        else None
+    )
+    return sentences(traced, later, still_open, breaks) or None
 
 
 def _why_stay(
@@ -200,7 +225,7 @@ def _why_stay(
     if best and best.gains is not None:
         losses = f", and lose {count(best.loses)}" if best.loses else ""
         gain = f"Moving to {best.version} would gain {_gained(versions, advice, best)}{losses}."
-        gain = sentences(gain, risks(best))
+        gain = sentences(gain, _risks(best))
     if move.reason == "costs" and not isinstance(plan, Skipped):
         due = clock.when(plan.taken[0].at) if plan.taken else None
         later = f"; the first that does is due around {due}" if due else ""
@@ -252,7 +277,7 @@ def _patience(versions: VersionsResult, best: ReleaseFixes) -> str | None:
     if not wait.days:
         return None
     if not wait.applies:
-        return None if series.patches else why_not(wait)
+        return None if series.patches else _why_no_wait(wait)
     if versions.settles and best.version != versions.settled and not series.patches:
         return "It is new, but its security fix comes before the usual wait for a first patch."
     return f"After a new series, wait for its first patch or {plural(wait.days, 'day')}."
@@ -270,3 +295,75 @@ def _left_behind(versions: VersionsResult, best: ReleaseFixes) -> str | None:
         return f"Series {before.series} seems to get no more patches." if ended else None
     state = ", and its series seems to get no more patches" if ended else ""
     return f"Version {before.version} lacks {_lacking(before)}{state}."
+
+
+def wait_blocks(wait: Wait) -> list[Block]:
+    """How long to wait after a new series, its record, and the lines that make a bot do so."""
+    unpatched = None
+    if wait.never_patched:
+        unpatched = f"Of {wait.superseded} earlier series, {wait.never_patched} never had a patch."
+    if not (wait.days and wait.renovate and wait.dependabot):
+        why = "Too few series have had a patch to say how long to wait for the first."
+        if wait.days == 0:
+            why = "First patches have come on the same day, so there is nothing to wait for."
+        return [Text(sentences(why, _spared(wait), unpatched), _WAIT_LEAD)]
+    record = "There are too few series to test that on."
+    if wait.tried:
+        record = (
+            "Worked out afresh before each earlier series, such a wait reached the first patch "
+            f"{plural(wait.reached, 'time')} out of {wait.tried}."
+        )
+    fixed = None
+    if wait.first_patch_fixes is not None:
+        fixed = (
+            "The median number of fixes in those first patches was "
+            f"{number(wait.first_patch_fixes, 3)}"
+        )
+        fixed += (
+            f"; critical ones came to {count(wait.first_patch_critical)} in all."
+            if wait.first_patch_critical
+            else "."
+        )
+    advice = f"Wait {plural(wait.days, 'day')}, or until its first patch. That"
+    if not wait.applies:
+        # The figures against waiting follow, so they are not given twice.
+        why = f"{_UNPAID}." if wait.spared and not wait.spared.pays else _why_no_wait(wait)
+        advice = f"{why} If you wait all the same, {plural(wait.days, 'day')}"
+    text = sentences(
+        f"{advice} should reach the patch "
+        f"about four times in five: over the last {wait.series} patched series it took a median of "
+        f"{days(wait.median_days)}.",
+        fixed,
+        _spared(wait),
+        record,
+        unpatched,
+        "Never delay a security fix. The wait says nothing about malicious releases.",
+    )
+    capped = " It allows 90 days at most." if wait.days > 90 else ""
+    return [
+        Text(text, _WAIT_LEAD),
+        Text("Add this to packageRules, with the package's name.", "Renovate.", wait.renovate),
+        Text(f"Add this to the entry under updates.{capped}", "Dependabot.", wait.dependabot),
+    ]
+
+
+def _spared(wait: Wait) -> str | None:
+    """What waiting has spared this project's users, where a clone shows it."""
+    if wait.spared is None:
+        return None
+    record = wait.spared
+    return (
+        f"The last {record.series} series shed {plural(record.sheds, 'known bug')} and brought "
+        f"{record.bugs:,}. Waiting for the first patch spared {record.by_first_patch:,} of those, "
+        f"and waiting 30 days {record.by_30_days:,}."
+    )
+
+
+def _why_no_wait(wait: Wait) -> str:
+    """Why no release is held back for its first patch."""
+    if wait.spared and not wait.spared.pays:
+        return (
+            f"{_UNPAID}: it spared {plural(wait.spared.by_first_patch, 'new bug')}, but kept users "
+            f"on {wait.spared.sheds:,} old ones."
+        )
+    return "Most series here never get a patch, so do not wait for one."

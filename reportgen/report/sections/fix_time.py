@@ -16,8 +16,8 @@ from reportgen.report.page import (
     figures,
     sentences,
 )
+from reportgen.report.sections import fix_time_charts as charts
 from reportgen.report.sections import shared
-from reportgen.report.sections.fix_time import charts
 from reportgen.report.words import Clock, count, days, number, percent
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.fix_time import NOT_SET, Comparison, FixTimeResult, FixTimes

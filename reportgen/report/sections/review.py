@@ -1,20 +1,48 @@
-"""The release on one page: what ships, what is open, and what to expect."""
+"""The release review: what is in it, what stands in its way, and whether that is usual."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from reportgen.report.page import Block, Fact, Facts, Links, Table, Text, sentences
-from reportgen.report.sections import backports, shared
-from reportgen.report.sections.review import facts
-from reportgen.report.sections.review.answer import KINDS
-from reportgen.report.words import Shown, count, days
-from reportgen.results.base import OTHERS
+from reportgen.report import words
+from reportgen.report.charts.plot import Bar, Bars
+from reportgen.report.page import (
+    Block,
+    Fact,
+    Facts,
+    Figure,
+    Links,
+    Section,
+    Table,
+    Text,
+    figures,
+    sentences,
+)
+from reportgen.report.sections import backports, release_timing, shared
+from reportgen.report.sections.review_answer import (
+    KINDS,
+    QUESTION,
+    answer,
+    breaking_fact,
+    clears,
+    commits_fact,
+    earlier_range,
+    expected_fact,
+    fixes_fact,
+)
+from reportgen.report.words import Clock, Shown, count, days
+from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.report import Report
-from reportgen.results.review import Obstacle, ReviewResult
+from reportgen.results.review import Obstacle, ReviewResult, Share
 from reportgen.results.tickets import Ticket
 from reportgen.wording import one_line, plural
 
+_NAMES = "review", "Release review", QUESTION
+_USUAL = {
+    "fewer": "fewer than before any",
+    "usual": "about the same",
+    "more": "more than before any",
+}
 _UNKNOWN = {
     "in_release": "No fix versions or milestones say which bugs are aimed at it.",
     "critical": "The data does not say which bugs are critical.",
@@ -24,7 +52,119 @@ _FILES = {"review-fixes": "Its fixes", "review-open": "The open bugs"}
 _MOST_PLACES = 5
 
 
-def blocks(report: Report, review: ReviewResult) -> list[Block]:
+def section(report: Report, clock: Clock) -> Section:
+    """The section on the release under review."""
+    review = report.review
+    if isinstance(review, Skipped):
+        return shared.skipped(*_NAMES, review)
+    second_page = _second_page(report, review)
+    blocks = list(second_page)
+    if review.sees_fixes and review.open is not None:
+        severities = _shares("review-severities", "severity", review.by_severity)
+        blocks.append(
+            figures(severities, _shares("review-components", "component", review.by_component))
+        )
+    if review.obstacles:
+        blocks.append(_obstacles(report, review))
+    if review.previous:
+        blocks.append(_earlier_releases(review))
+    if not review.released and (opinion := release_timing.second_opinion(report, clock)):
+        blocks.append(Text(opinion, "A second opinion."))
+    return Section(*_NAMES, answer(report, review, clock), blocks, summary_blocks=len(second_page))
+
+
+def _shares(figure_id: str, by: str, shares: list[Share]) -> Figure | None:
+    if len(shares) < 2:
+        return None
+    bars = [Bar(share.name, share.fixes, count(share.fixes)) for share in shares]
+    return Figure(figure_id, f"What is in it, by {by}", Bars("Bugs fixed", bars))
+
+
+def _open(review: ReviewResult, obstacle: Obstacle) -> Shown:
+    """An export that lacks its open bugs cannot show that none is open."""
+    return (
+        Shown("?", obstacle.open)
+        if review.incomplete and not obstacle.open
+        else count(obstacle.open)
+    )
+
+
+def _against_earlier(report: Report, review: ReviewResult, obstacle: Obstacle) -> str:
+    if obstacle.usual is None:
+        return "–"
+    if obstacle.usual != "more" and report.export_misleads:
+        return "the data cannot tell"
+    if obstacle.usual == "usual" and review.sets_record(obstacle):
+        return "a few more than usual"
+    return _USUAL[obstacle.usual]
+
+
+def _obstacles(report: Report, review: ReviewResult) -> Table:
+    rows, on = [], "in 30 days"
+    for each in review.obstacles:
+        left, done = "–", "the data cannot tell" if each.open else "–"
+        if clearing := each.clearing:
+            left = f"{count(clearing.expected_open)} ({clearing.low:,} to {clearing.high:,})"
+            done, on = clears(clearing).replace("90% range ", ""), f"on {words.date(clearing.on)}"
+        usual = _against_earlier(report, review, each)
+        rows.append((_label(review, each.kind), _open(review, each), left, done, usual))
+    header = ("Bugs", "Open", f"Still open {on}", "All closed", "Against earlier releases")
+    note = (
+        "By this project's pace for bugs of the same age, with 90% ranges. Bugs yet to be reported "
+        "are not counted, and a team that pushes or defers will be quicker. A bug can be of "
+        "several kinds."
+    )
+    return Table("review-obstacles", "What stands in the way, and until when", header, rows, note)
+
+
+def _earlier_releases(review: ReviewResult) -> Table:
+    # Today's fix versions cannot show what was aimed at a release and then put off.
+    compared = [each for each in review.obstacles if each.kind != "in_release"]
+    now = (
+        review.version or "Unreleased",
+        "now"
+        if not review.released
+        else "(open today)"
+        if compared
+        else words.date(review.released),
+        count(review.fixes if review.sees_fixes else None),
+        *(_open(review, each) for each in compared),
+        count(None),
+        count(None),
+    )
+    rows = [
+        (
+            earlier.version,
+            words.date(earlier.date),
+            count(earlier.fixes),
+            *(count(getattr(earlier, f"open_{each.kind}")) for each in compared),
+            count(earlier.reports_after),
+            Shown("none", None) if earlier.days_to_patch is None else count(earlier.days_to_patch),
+        )
+        for earlier in review.previous
+    ]
+    opens = (f"Open {KINDS[each.kind].lower()}" for each in compared)
+    header = ("Release", "Date", "Fixes", *opens, "Bugs in the next 30 days", "Days to a patch")
+    like = {"series": "that began a series", "patch": "that were patches"}.get(
+        review.kind or "", "on the main line"
+    )
+    note = (
+        f"The last releases {like}. Open bugs are counted the day before each, by today's "
+        "severities. Later bugs were reported against any version, and need not come from that "
+        "release."
+    )
+    columns = dict(zip(header, zip(now, *rows, strict=True), strict=True))
+    if review.commits is not None:
+        sizes = review.commits, *(each.commits for each in review.previous)
+        columns["Commits"] = tuple(map(count, sizes))
+    if review.open is None:
+        del columns["Bugs in the next 30 days"]
+        note = f"The last releases {like}."
+    cells = list(zip(*columns.values(), strict=True))
+    return Table("review-eves", "Is that usual here?", list(columns), cells, note)
+
+
+def _second_page(report: Report, review: ReviewResult) -> list[Block]:
     """The blocks of page 2. What the data cannot give is left out."""
     obstacles = sorted(review.obstacles, key=lambda each: each not in review.counted)
     found = (
@@ -43,20 +183,20 @@ def blocks(report: Report, review: ReviewResult) -> list[Block]:
     return [block for block in found if block]
 
 
-def label(review: ReviewResult, kind: str) -> str:
+def _label(review: ReviewResult, kind: str) -> str:
     """A kind of open bug, as a heading."""
     coming = kind == "in_release" and not review.version
     return "Aimed at a coming release" if coming else KINDS[kind]
 
 
 def _ships(review: ReviewResult) -> list[Block | None]:
-    fixes = facts.fixes_fact(review)
+    fixes = fixes_fact(review)
     breaking = review.breaking or []
     row = (
         fixes,
-        facts.commits_fact(review) or _earlier_fixes(review),
-        facts.breaking_fact(review),
-        facts.expected_fact(review) or _reports_after(review),
+        commits_fact(review) or _earlier_fixes(review),
+        breaking_fact(review),
+        expected_fact(review) or _reports_after(review),
     )
     shown = [fact for fact in row if fact]
     listed = fixes is not None and review.sees_fixes
@@ -89,9 +229,7 @@ def _fixes(review: ReviewResult) -> Table | None:
 def _earlier_fixes(review: ReviewResult) -> Fact | None:
     if len(earlier := [each.fixes for each in review.previous]) < 2:
         return None
-    return Fact(
-        "Fixes in earlier releases", facts.earlier_range(earlier), _like(review, len(earlier))
-    )
+    return Fact("Fixes in earlier releases", earlier_range(earlier), _like(review, len(earlier)))
 
 
 def _reports_after(review: ReviewResult) -> Fact | None:
@@ -99,7 +237,7 @@ def _reports_after(review: ReviewResult) -> Fact | None:
     if len(after) < 2:
         return None
     detail = f"in the 30 days after each of {_like(review, len(after))}, against any version"
-    return Fact("Bug reports to expect", facts.earlier_range(after), detail)
+    return Fact("Bug reports to expect", earlier_range(after), detail)
 
 
 def _like(review: ReviewResult, releases: int) -> str:
@@ -151,7 +289,7 @@ def _last(review: ReviewResult) -> str | None:
 
 
 def _obstacle(review: ReviewResult, obstacle: Obstacle) -> Table | None:
-    title = f"{label(review, obstacle.kind)}: {count(obstacle.open)} open"
+    title = f"{_label(review, obstacle.kind)}: {count(obstacle.open)} open"
     return _table(f"review-{obstacle.kind.replace('_', '-')}", title, obstacle.tickets, aged=True)
 
 

@@ -1,0 +1,367 @@
+"""When should users upgrade? Their choices, and what each release lacks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reportgen.report import words
+from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
+from reportgen.report.page import (
+    Block,
+    Figure,
+    Links,
+    Panel,
+    Section,
+    Table,
+    Text,
+    VersionTable,
+    figures,
+    sentences,
+)
+from reportgen.report.sections import shared, upgrade_advice, upgrade_plan
+from reportgen.report.sections.shared import ticket_links
+from reportgen.report.words import Clock, Shown, count, estimate, listing
+from reportgen.results.base import Skipped
+from reportgen.results.report import Report
+from reportgen.results.tickets import Ticket
+from reportgen.results.upgrade import Choice, Recommendation
+from reportgen.results.versions import Move, ReleaseFixes, VersionsResult
+
+_NAMES = "upgrade", "Upgrade", "When should users upgrade?"
+_NOT_CHECKED = "No package is named, so no advisory was looked up. Name it under [package]."
+_BASES = {
+    "fix_version": "their fix version",
+    "git": "the git history",
+    "close_date": "their close date",
+}
+_CHOICE_COLUMNS = (
+    *("Move to", "Series", "Fixes gained", "Critical", "Critical gains", "Fixes lost", "Losses"),
+    *("Reported only later", "Open against it", "Sheds", "Takes on", "Expected", "Breaking"),
+)
+_MOST_POINTS, _MOST_SMALL_BARS, _MOST_PRINTED = 120, 4, 30
+# On a phone, the version and its answer must be in view together.
+_PAGE_COLUMNS = (
+    *("If you run", "Go to", "Gains", "Loses", "Among its gains"),
+    *("Known bugs", "Fixes lacking", "Open against it", "Released"),
+)
+_FILE_COLUMNS = (
+    *("If you run", "Released", "Fixes lacking", "Critical", "Such as", "Go to"),
+    *("Gains", "Loses", "Known bugs", "Open against it"),
+)
+_MOVES = {
+    "newest": "Stay: the newest",
+    "young": "Stay: next series is young",
+    "maintained": "Stay: no clear gain",
+    "security": "{}: security fix",
+    "patch": "{}: newest patch",
+    "ended": "{}: series ended",
+    "fixes": "{}: more fixes",
+    "deprecated": "{}: not deprecated",
+    "undated": "{}: highest, undated",
+}
+
+
+def section(report: Report, clock: Clock) -> Section:
+    """The section on upgrading. With no release list, only the plan can answer."""
+    versions, said = report.versions, upgrade_advice.answer(report, clock)
+    if isinstance(versions, Skipped):
+        return Section(*_NAMES, said) if said else shared.skipped(*_NAMES, versions)
+    blocks: list[Block] = []
+    if report.advice and report.advice.choices:
+        blocks += [_choices_table(report.advice), *_breaking(report.advice)]
+    if report.package is None:
+        blocks.append(Text(_NOT_CHECKED, "Vulnerabilities: not checked."))
+    blocks += [
+        _releases_table(versions, report.advice.installed if report.advice else None),
+        figures(_series_figure(versions, clock)),
+        *upgrade_advice.wait_blocks(versions.wait),
+        Text(_evidence(report, versions), "The evidence.", files=_files(report)),
+    ]
+    return Section(*_NAMES, said, blocks)
+
+
+def panel(report: Report, clock: Clock) -> Panel | None:
+    """The recommendation, over what the reader's release and its rivals lack."""
+    versions, plan, said = report.versions, report.upgrade, upgrade_advice.answer(report, clock)
+    if said is None:
+        return None
+    if isinstance(versions, Skipped):
+        if report.advice or isinstance(plan, Skipped):
+            return Panel("", _NAMES[2], said)
+        figure = upgrade_plan.fixes_lacking(plan, clock)
+        chart = figure and shared.small("first-upgrade", figure.title, figure.chart)
+        return Panel("upgrade-plan", _NAMES[2], said, chart)
+    installed, advised = None, versions.recommended
+    if report.advice:
+        installed, advised = report.advice.installed, [report.advice.move.to or versions.settled]
+    return Panel("upgrade", _NAMES[2], said, _lacking_figure(versions, installed, advised))
+
+
+def _files(report: Report) -> dict[str, str]:
+    names = {"fixes": "Every fix and its releases", "upgrade-fixes": "The fixes in your choices"}
+    return shared.ticket_files(report, names)
+
+
+def _evidence(report: Report, versions: VersionsResult) -> str:
+    placed = [f"{count(fixes)} by {_BASES[basis]}" for basis, fixes in versions.basis if fixes]
+    if not placed:
+        return upgrade_advice.reach(versions) or (
+            "The data does not say when bugs were fixed, so only dates and versions are compared."
+        )
+    rewound = versions.basis.fix_version and "after as_of" in report.data.excluded
+    return sentences(
+        f"Fixed bugs are placed in releases: {listing(placed)}.",
+        f"Another {count(versions.unplaced)} could not be placed." if versions.unplaced else None,
+        "Fix versions are as they stood at export, so this rewound report has some hindsight."
+        if rewound
+        else None,
+        upgrade_advice.reach(versions),
+    )
+
+
+def _choices_table(advice: Recommendation) -> Table:
+    """A column for each choice. The CSV file has a row for each."""
+    names = [
+        f"{each.version} (recommended)" if each.version == advice.move.to else each.version
+        for each in advice.choices
+    ]
+    columns = [_sides(choice) for choice in advice.choices]
+    labels = [label for label in columns[0] if any(each[label] != "–" for each in columns)]
+    notes = {
+        "The data cannot count what these moves gain or lose.": "Fixes gained" not in labels,
+        "A higher release can lack a fix that was only made in your series.": any(
+            choice.loses for choice in advice.choices
+        ),
+        "A bug that was reported only against later versions may still be in yours.": any(
+            choice.reported_later for choice in advice.choices
+        ),
+        "Known bugs are placed by the commits that probably brought them.": any(
+            choice.sheds is not None for choice in advice.choices
+        ),
+        "The counts are a guess from close dates.": any(each.guessed for each in advice.choices),
+    }
+    shown = Table(
+        "upgrade-choices",
+        f"Your choices from {advice.installed}",
+        ("Move to", *names),
+        [(label, *(each[label] for each in columns)) for label in labels],
+        sentences(*(text for text, applies in notes.items() if applies)),
+    )
+    rows = [_row(name, choice) for name, choice in zip(names, advice.choices, strict=True)]
+    return replace(shown, header=_CHOICE_COLUMNS, rows=rows, shown=shown)
+
+
+def _breaking(advice: Recommendation) -> list[Table]:
+    """The commits marked as breaking in the advised move, or else in the furthest."""
+    advised = (each for each in advice.choices if each.version == advice.move.to)
+    choice = next(advised, advice.choices[-1])
+    if not choice.breaking:
+        return []
+    titled = any(commit.title for commit in choice.breaking)
+    rows = [(ticket_links([each]), each.title or "")[: 1 + titled] for each in choice.breaking]
+    title = f"Marked as breaking, on the way to {choice.version}"
+    header = ("Commit", "Subject")[: 1 + titled]
+    return [Table("upgrade-breaking", title, header, rows, most=10, narrow=not titled)]
+
+
+def _sides(choice: Choice) -> dict[str, str]:
+    expected = choice.expected_new
+    return {
+        "Series": "yours" if choice.same_series else "newer",
+        "Fixes gained": _with_examples(choice.gains),
+        "…of which critical": _with_examples(choice.critical_gains, choice.gravest_gains),
+        "…reported only against later versions": _with_examples(choice.reported_later),
+        "Fixes lost": _with_examples(choice.loses, choice.gravest_losses),
+        "Known bugs that it sheds": _with_examples(choice.sheds),
+        "Known bugs that it takes on": _with_examples(choice.takes_on),
+        "Expected in 180 days, from code new to you": (
+            "–" if expected is None else f"about {estimate(expected)}"
+        ),
+        "Bugs open against it": _with_examples(choice.open_against, choice.gravest_open),
+        "Commits marked as breaking": _with_examples(
+            None if choice.breaking is None else len(choice.breaking)
+        ),
+    }
+
+
+def _with_examples(total: int | None, examples: list[Ticket] | None = None) -> str:
+    """A count, and the first few of what it counts."""
+    named = ticket_links(examples or []).parts[:2]
+    if not named:
+        return str(count(total))
+    (first, link), *others = named
+    return Links([(count(total), None), (f"such as {first}", link), *others])
+
+
+def _row(name: str, choice: Choice) -> tuple[str, ...]:
+    return (
+        name,
+        "yours" if choice.same_series else "newer",
+        count(choice.gains),
+        count(choice.critical_gains),
+        ticket_links(choice.gravest_gains, choice.critical_gains),
+        count(choice.loses),
+        ticket_links(choice.gravest_losses, choice.loses),
+        *map(count, (choice.reported_later, choice.open_against, choice.sheds, choice.takes_on)),
+        count(choice.expected_new),
+        count(None if choice.breaking is None else len(choice.breaking)),
+    )
+
+
+def _releases_table(versions: VersionsResult, installed: str | None) -> VersionTable:
+    """Every release with its move. In print, each series' newest release and the installed one."""
+    ordered = versions.releases[::-1]
+    cells = {each.version: _cells(versions, each) for each in ordered}
+    filled = {name for row in cells.values() for name, cell in row.items() if cell not in ("", "–")}
+    if "Critical" in filled:
+        filled.add("Such as")
+
+    def view(columns: Sequence[str], releases: list[ReleaseFixes]) -> Table:
+        header = [name for name in columns if name in filled]
+        rows = [[cells[each.version][name] for name in header] for each in releases]
+        note = _note(versions, releases, filled)
+        return Table("releases", "Find your version", header, rows, note, most=len(rows))
+
+    whole = view(_FILE_COLUMNS, sorted(ordered, key=lambda each: not each.recent))
+    heads = [series.newest for series in versions.series[-_MOST_PRINTED:]]
+    printed = view(_PAGE_COLUMNS, [each for each in ordered if each.version in (*heads, installed)])
+    left_out = (
+        f"The site has all {len(ordered):,} releases." if len(printed.rows) < len(ordered) else None
+    )
+    return VersionTable(
+        **vars(
+            replace(
+                whole, most=sum(each.recent for each in ordered), shown=view(_PAGE_COLUMNS, ordered)
+            )
+        ),
+        printed=replace(printed, note=sentences(printed.note, left_out)),
+        installed=installed,
+    )
+
+
+def _cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
+    move, seen = release.move, versions.sees_fixes_of(release)
+    floor = "at least " if release.at_least else ""
+
+    def with_critical(total: int | None, critical: int | None, floor: str = "") -> Shown:
+        among = f" ({critical:,} critical)" if critical else ""
+        return count(None) if total is None else Shown(f"{floor}{total:,}{among}", total)
+
+    return {
+        "If you run": release.version,
+        "Released": words.date(release.date),
+        "Fixes lacking": with_critical(release.lacks if seen else None, None, floor),
+        "Critical": count(release.lacks_critical if seen else None),
+        "Such as": ticket_links(
+            release.gravest_lacking[:2] if seen else [], release.lacks_critical
+        ),
+        "Go to": _go_to(move, counted=release.lacks is not None),
+        "Gains": with_critical(move.gains, move.critical_gains, floor),
+        "Loses": with_critical(move.loses, move.critical_losses),
+        "Among its gains": ticket_links([release.gravest_gain] if release.gravest_gain else []),
+        "Known bugs": count(release.known_bugs),
+        "Open against it": count(release.open_against),
+    }
+
+
+def _note(versions: VersionsResult, shown: list[ReleaseFixes], columns: set[str]) -> str:
+    notes = {
+        "Gains and losses are the fixes of that move.": "Gains" in columns,
+        "Fixes lacking are all that any other release holds.": "Fixes lacking" in columns,
+        "Known bugs are those fixed somewhere that the release probably has.": "Known bugs"
+        in columns,
+        "The counts are a guess from close dates.": any(each.guessed for each in shown),
+        "“At least”: the release is older than the data.": any(each.at_least for each in shown),
+        "A dash: close dates cannot show what was backported.": any(
+            each.fixes is not None and not versions.sees_fixes_of(each) for each in shown
+        ),
+        f"Fixes are counted up to {words.date(versions.fixes_until or shown[0].date)}, when the "
+        "data ends, so later releases have no count.": versions.fixes_until
+        and "Fixes lacking" in columns,
+        "“Series ended” is inferred from its silence; check the project's support policy.": any(
+            each.move.reason == "ended" for each in shown
+        ),
+    }
+    return sentences(*(text for text, applies in notes.items() if applies))
+
+
+def _go_to(move: Move, counted: bool) -> str:
+    if move.malware:
+        return f"{move.to or 'Remove it'}: yours is malware"
+    if move.unfixed and not move.to:
+        return "Mitigate or replace: vulnerable"
+    if move.reason == "deprecated" and not move.to:
+        return "Replace it: deprecated"
+    if move.reason == "maintained" and not counted:
+        return "Stay: maintained"
+    return _MOVES[move.reason].format(move.to) + (", still vulnerable" if move.unfixed else "")
+
+
+def _series_figure(versions: VersionsResult, clock: Clock) -> Figure | None:
+    """Each recent series' releases over time, by the fixes that they lack."""
+    if clock.timeline.start is None:
+        return None
+    seen = [each for each in versions.releases if versions.sees_fixes_of(each)][-_MOST_POINTS:]
+    names = list(dict.fromkeys(each.series for each in reversed(seen)))
+    series = [
+        Series(
+            name,
+            "joined",
+            colour,
+            [
+                Point(clock.timeline.time_of(each.date), each.lacks)
+                for each in seen
+                if each.series == name
+            ],
+        )
+        for name, colour in zip(names, CATEGORIES, strict=False)
+    ]
+    if not any(point.y for each in series for point in each.points):
+        return None
+    alive = [each.name for each in versions.series if each.state == "maintained"]
+    title = "Only the newest series seems to get patches"
+    if versions.fixes_until:
+        title = f"The fixes that each release lacked on {words.date(versions.fixes_until)}"
+    elif alive:
+        title = f"Beside the newest series, patches still come for {words.listing(alive[::-1], 3)}"
+    plot = Plot(
+        Axis(timeline=clock.timeline), Axis("Fixes lacking, by release date and series"), series
+    )
+    return Figure("release-series", title, plot, "Each dot is a release. Lower is better.")
+
+
+def _lacking_figure(
+    versions: VersionsResult, installed: str | None, advised: list[str]
+) -> Figure | None:
+    """For the first page: the reader's release and its rivals, by the fixes that they lack."""
+    seen = {
+        each.version: each for each in reversed(versions.releases) if versions.sees_fixes_of(each)
+    }
+    heads = {each.series: name for name, each in reversed(seen.items())}
+    asked = [each for each in map(versions.find, dict.fromkeys((installed, *advised))) if each]
+    wanted = dict.fromkeys((*(each.version for each in asked), *reversed(heads.values()), *seen))
+    shown = [name for name in wanted if name in seen][:_MOST_SMALL_BARS]
+    bars = [_bar(each, installed) for name, each in seen.items() if name in shown]
+    hidden = [each.version for each in asked if each.fixes is not None and each.version not in seen]
+    if hidden:
+        note = f"Not shown: {words.listing(hidden)}, as close dates cannot show backports."
+    else:
+        note = sentences(
+            f"As of {words.date(versions.fixes_until)}." if versions.fixes_until else None,
+            "A guess from close dates." if any(seen[name].guessed for name in shown) else None,
+        )
+    if not note and versions.unreleased:
+        note = "Unreleased fixes are not counted."
+    chart = Bars("Fixes missing from each version", bars)
+    return shared.small("first-upgrade", "The fixes that recent releases lack", chart, note)
+
+
+def _bar(release: ReleaseFixes, installed: str | None) -> Bar:
+    label, colour = release.version, Colour.MODEL
+    if release.version == installed:
+        label, colour = f"{label} (yours)", Colour.FORECAST
+    return Bar(
+        label,
+        release.lacks or 0,
+        f"≥ {count(release.lacks)}" if release.at_least else count(release.lacks),
+        colour,
+    )
