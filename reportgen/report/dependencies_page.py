@@ -75,18 +75,15 @@ def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
     tally += [(each, counts[each], _TALLY[each]) for each in MOST_URGENT_FIRST]
     clear = sum(row.needs_no_line for row in rows)
     tally.insert(-1, ("current", clear, "indirect with no known vulnerability"))
+    unmet = [row for row in rows if any(gate.outcome != "passed" for gate in row.gates)]
     return UpgradeList(
-        [each for each in tally if each[1]],
-        [_line(row, several, mixed) for row in looked_up],
-        passed_over,
-        [
-            (label(row, several), row)
-            for row in rows
-            if row.slug is None and any(gate.outcome != "passed" for gate in row.gates)
-        ],
-        date(min(days)) if days else None,
-        all(row.simulated for row in rows),
-        coverage(rows),
+        tally=[each for each in tally if each[1]],
+        lines=[_line(row, several, mixed) for row in looked_up],
+        passed_over=passed_over,
+        unmet_gates=[(label(row, several), row) for row in unmet if row.slug is None],
+        fetched=date(min(days)) if days else None,
+        simulated=all(row.simulated for row in rows),
+        coverage=coverage(rows),
     )
 
 

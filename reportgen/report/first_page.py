@@ -115,7 +115,11 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
     warnings, ungated = warnings[:_MOST_WARNINGS], review_answer.ungated(report)
     asked = not isinstance(report.since, Skipped) and report.since.asked
     changes = since.changes(report)
-    change_lines = _change_lines(changes) if changes and asked else 0
+    extra_lines = _extra_lines(report, release, warnings) + bool(ungated)
+    extra_lines += sum(bool(panel.figure and panel.figure.note) for panel in panels)
+    if changes and asked:
+        letters = len(changes.baseline + changes.moved + changes.text)
+        extra_lines += 3 + letters // _LINE + bool(changes.opened or changes.closed)
     return FirstPage(
         release=release,
         release_leads=leads,
@@ -124,10 +128,7 @@ def first_page(report: Report, clock: Clock) -> FirstPage:
         lacking=listing(lacking, joiner="or") if lacking and not report.too_little_data else None,
         warnings=warnings,
         more_warnings=len(report.warnings) - len(warnings),
-        extra_lines=_extra_lines(report, release, warnings)
-        + _notes(panels)
-        + bool(ungated)
-        + change_lines,
+        extra_lines=extra_lines,
         ungated=ungated,
         changes=changes,
         changes_asked=asked,
@@ -192,12 +193,3 @@ def _extra_lines(report: Report, release: Panel | None, warnings: Sequence[Notic
     if release and release.key_figures:
         answer = 1 + len(release.remark) // _HALF_LINE
     return gates + boxes + titles + answer + 2 * min(len(report.name) // _HEADING, 2)
-
-
-def _change_lines(changes: CardChanges) -> int:
-    letters = len(changes.baseline + changes.moved + changes.text)
-    return 3 + letters // _LINE + bool(changes.opened or changes.closed)
-
-
-def _notes(panels: Sequence[Panel]) -> int:
-    return sum(bool(panel.figure and panel.figure.note) for panel in panels)

@@ -146,6 +146,16 @@ class Panel:
     remark: str = ""
 
 
+def present(*candidates: Block | None) -> list[Block]:
+    """Those of a section's blocks that it has."""
+    return [block for block in candidates if block]
+
+
+def by_columns(id: str, title: str, columns: Mapping[str, Sequence[str]], note: str = "") -> Table:
+    """A table from each column's cells, by header."""
+    return Table(id, title, list(columns), list(zip(*columns.values(), strict=True)), note)
+
+
 def figures(*candidates: Figure | None) -> Figures:
     """A block of those candidates that have something to show."""
     return Figures([figure for figure in candidates if figure and figure.chart.has_data])

@@ -33,12 +33,10 @@ def card_of(report: Report, slug: str) -> Card:
     if not isinstance(growth, Skipped):
         rates = [float(f"{p.rate:.3g}") for p in growth.periods]
     if not isinstance(coming, Skipped):
-        expected = coming.expected
-    if not isinstance(coming, Skipped) and report.signal("reports") != "unknown":
+        expected, length = coming.expected, clock.duration(coming.horizon)
         spread = f"{words.estimate(coming.low)}–{words.estimate(coming.high)}"
-        forecast = (
-            f"{words.estimate(coming.expected)} ({spread}) in {clock.duration(coming.horizon)}"
-        )
+        if report.signal("reports") != "unknown":
+            forecast = f"{words.estimate(expected)} ({spread}) in {length}"
     if not isinstance(fixing, Skipped):
         median = fixing.headline.median_days
         fix_time = words.days(median, "Over half still open")
@@ -169,12 +167,10 @@ def _timeline(cards: list[Card]) -> UpgradeTimeline | None:
         ticks = {month * YEAR_DAYS / 12: f"+{month} mo" if month else "now" for month in months}
     else:
         ticks = date_ticks(Timeline("day", first), 0, length * 0.85)
-    return UpgradeTimeline(
-        relative,
-        [(round(100 * time / length, 1), label) for time, label in ticks.items()],
-        [
-            (c, [(round(100 * offset(c, day) / length, 1), day) for day in c.upgrades])
-            for c in shown
-        ],
-        len(planned) - len(shown),
-    )
+
+    def place(days: float) -> float:
+        return round(100 * days / length, 1)
+
+    labels = [(place(time), label) for time, label in ticks.items()]
+    rows = [(card, [(place(offset(card, day)), day) for day in card.upgrades]) for card in shown]
+    return UpgradeTimeline(relative, labels, rows, len(planned) - len(shown))

@@ -44,9 +44,9 @@ def fixed(value: float, places: int) -> Shown:
     return Shown(f"{round(value, places) + 0.0:,.{places}f}", value)
 
 
-def count(value: float | None) -> Shown:
+def count(value: float | None, missing: str = "–") -> Shown:
     """A whole number."""
-    return Shown("–", None) if value is None else fixed(value, 0)
+    return Shown(missing, None) if value is None else fixed(value, 0)
 
 
 def estimate(value: float) -> Shown:
@@ -54,6 +54,19 @@ def estimate(value: float) -> Shown:
     if value < 3:
         return Shown(number(round(value, 1)), value)
     return count(value) if value < 1000 else number(value, 3)
+
+
+def fixes(total: int, critical: int | None = None) -> str:
+    """Such as "12 fixes, 3 of them critical"."""
+    if total == 1:
+        return "1 critical fix" if critical else "1 fix"
+    among = f", {count(critical)} of them critical" if critical else ""
+    return f"{count(total)} fixes{among}"
+
+
+def guess(guessed: bool) -> str:
+    """The words that follow a count which rests mostly on close dates."""
+    return " (a guess from close dates)" if guessed else ""
 
 
 def percent(share: float | None, missing: str = "–") -> Shown:
@@ -76,9 +89,7 @@ def p_value(value: float) -> str:
 
 def listing(names: Sequence[str], most: int = 4, joiner: str = "and") -> str:
     """Names joined as "a, b and c", or "a, b and 3 more"."""
-    shown = (
-        list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
-    )
+    shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
     return f" {joiner} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
@@ -114,13 +125,21 @@ def between(low: str, high: str) -> str:
     return f"{first if same_unit else low} to {high}"
 
 
+def count_range(low: float, high: float | None) -> str:
+    """A range of whole numbers, such as "25 to 32"."""
+    return between(count(low), count(high))
+
+
+def extent(counts: Sequence[int]) -> str:
+    """The range from the least of some counts to the most."""
+    return count_range(min(counts), max(counts))
+
+
 def costs_between(span: Range) -> str:
     """A range of costs, such as "up to 3" or "any amount"."""
     if span.high is None:
         return f"at least {number(span.low)}" if span.low else "any amount"
-    return (
-        f"{number(span.low)} to {number(span.high)}" if span.low else f"up to {number(span.high)}"
-    )
+    return f"{number(span.low) if span.low else 'up'} to {number(span.high)}"
 
 
 def capital(text: str) -> str:
@@ -213,11 +232,9 @@ class Clock:
 
     def rate_figure(self, rate: float) -> Shown:
         scaled = rate * self.rate_unit[1]
-        return (
-            Shown("under 0.001", scaled)
-            if 0 < scaled < 0.001
-            else number(scaled, 2 + (scaled >= 100))
-        )
+        if 0 < scaled < 0.001:
+            return Shown("under 0.001", scaled)
+        return number(scaled, 3 if scaled >= 100 else 2)
 
     def rate(self, rate: float) -> str:
         """A rate with its unit, such as "12 a month"."""

@@ -153,3 +153,8 @@ class CovariatesResult(Answered):
     """None where no covariate is an activity."""
     stop: Stop | None = None
     """None where the best model fails its check or sees no end, or the trend is withheld."""
+
+    @property
+    def past(self) -> list[EffortPeriod]:
+        """The periods of the log, without the planned ones."""
+        return [period for period in self.periods if period.failures is not None]

@@ -58,3 +58,8 @@ class PlatformsResult(Answered):
     fixes have been slowest in the last two years."""
     quicker: str | None
     """In that second case, the platform whose fixes have been fastest."""
+
+    @property
+    def everywhere(self) -> list[Platform]:
+        """The platforms, and then the architectures."""
+        return self.platforms + self.architectures

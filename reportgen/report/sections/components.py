@@ -5,17 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
-from reportgen.report.page import (
-    Answer,
-    Block,
-    Figure,
-    Panel,
-    Section,
-    Table,
-    Text,
-    figures,
-    sentences,
-)
+from reportgen.report.page import Answer, Figure, Panel, Section, Table, Text, figures, sentences
 from reportgen.report.sections import rate_changes, shared
 from reportgen.report.sections.shared import time_axis
 from reportgen.report.words import Clock, count, listing, number, percent
@@ -45,20 +35,17 @@ def section(report: Report, clock: Clock) -> Section:
         )
         for part in result.components
     ]
+    nouns = clock.nouns.capitalize()
     note = sentences(
         rate_changes.windows_note(result.windows, clock),
-        f"{clock.nouns.capitalize()} with no component: {count(result.unnamed)}."
-        if result.unnamed
-        else None,
+        f"{nouns} with no component: {count(result.unnamed)}." if result.unnamed else None,
         f"With several, counted in each: {count(result.several)}." if result.several else None,
     )
-    header = ("Component", clock.nouns.capitalize(), "Share", "Earlier", "Recent", "Trend")
-    title = f"{clock.nouns.capitalize()} by component"
+    header = ("Component", nouns, "Share", "Earlier", "Recent", "Trend")
+    title = f"{nouns} by component"
     importance = {"Importance": [number(part.importance) for part in result.components]}
-    blocks: list[Block] = [
-        figures(_heat_figure(result, clock)),
-        Table("components", title, header, rows, note, most=10, csv_only=importance),
-    ]
+    table = Table("components", title, header, rows, note, most=10, csv_only=importance)
+    blocks = figures(_heat_figure(result, clock)), table
     return Section(*_NAMES, _answer(result, clock), blocks)
 
 
@@ -92,7 +79,7 @@ def models(report: Report, clock: Clock) -> Section | None:
     result = report.components
     if isinstance(result, Skipped):
         return None
-    blocks: list[Block] = [Text(_network(result)), figures(_importance_figure(result, clock))]
+    blocks = Text(_network(result)), figures(_importance_figure(result, clock))
     return shared.appendix("component-importance", "The importance of components", blocks)
 
 
@@ -127,11 +114,9 @@ def _network(result: ComponentsResult) -> str:
         return network.reason
     given = listing([each.meaning for each in network.inputs], 6)
     lacking = listing([each.meaning for each in network.missing], 6)
-    explained = (
-        ""
-        if network.explained is None
-        else f" and reproduces {percent(max(network.explained, 0))} of their growth"
-    )
+    explained = ""
+    if network.explained is not None:
+        explained = f" and reproduces {percent(max(network.explained, 0))} of their growth"
     return sentences(
         f"A small neural network learns each component's running total from {given}.",
         f"The data does not give {lacking}." if lacking else None,
@@ -154,15 +139,10 @@ def _importance_figure(result: ComponentsResult, clock: Clock) -> Figure:
         for part in parts
     ]
     hot = any(bar.colour == Colour.FORECAST for bar in bars)
-    return Figure(
-        "component-importance",
-        f"The weightiest component is {max(bars, key=lambda bar: bar.value).label}",
-        Bars(
-            "Importance, from 0 to 1" if trained else f"Share of {clock.nouns}",
-            bars,
-            [("Heating up", "bars", "forecast")] if hot else [],
-        ),
-    )
+    units = "Importance, from 0 to 1" if trained else f"Share of {clock.nouns}"
+    chart = Bars(units, bars, [("Heating up", "bars", "forecast")] if hot else [])
+    title = f"The weightiest component is {max(bars, key=lambda bar: bar.value).label}"
+    return Figure("component-importance", title, chart)
 
 
 def _heat_figure(result: ComponentsResult, clock: Clock) -> Figure | None:

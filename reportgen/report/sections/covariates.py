@@ -1,13 +1,11 @@
 """Are failures thinning out, or did we only test less?"""
 
-from collections.abc import Sequence
 from itertools import accumulate
 
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Plot, Point, Series
 from reportgen.report.page import (
     Answer,
-    Block,
     Figure,
     Panel,
     Section,
@@ -15,15 +13,16 @@ from reportgen.report.page import (
     Text,
     Tone,
     figures,
+    present,
     sentences,
 )
 from reportgen.report.sections import effort_plans, shared
-from reportgen.report.words import Clock, estimate, fixed, listing, number, percent
+from reportgen.report.sections.shared import dots, line
+from reportgen.report.words import Clock, estimate, listing, number, percent
 from reportgen.results.base import Skipped
 from reportgen.results.covariates import (
     Covariate,
     CovariatesResult,
-    EffortPeriod,
     EffortTrend,
     Finding,
 )
@@ -39,7 +38,6 @@ _HEADLINES: dict[Finding, tuple[str, Tone]] = {
     "steady": ("No clear change in failures for the effort spent", "neutral"),
     "unknown": ("Too little data to tell", "unknown"),
 }
-_MOST_MODELS = 10
 
 
 def section(report: Report, clock: Clock) -> Section | None:
@@ -47,44 +45,46 @@ def section(report: Report, clock: Clock) -> Section | None:
     result = report.covariates
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result) if "covariates" in report.data.columns else None
-    blocks: list[Block] = []
-    if trend := result.trend:
-        headline, tone = _HEADLINES[trend.finding]
-        if trend.finding == "thinning" and report.signal("reports") != "good":
-            headline = "The same effort finds fewer failures than it did"
-        if trend.finding == "thickening" and report.signal("reports") != "bad":
-            headline = "The same effort finds more failures than it did"
-        if trend.withheld:
-            headline, tone = "No trend can be read in failures", "unknown"
-        answer = Answer(headline, _comparison(trend), tone)
-        blocks.append(Text(_test(result, trend), "The trend."))
-    else:
-        text = "No covariate gives the effort spent in each period. Add one, such as hours."
-        answer = Answer("The data cannot show it", text, "unknown")
-    if when := effort_plans.when_to_stop(report, clock):
-        blocks.append(
-            Text(sentences(f"{when.headline}.", when.text, _rule(result)), "When to stop.")
-        )
-    blocks += [
+    trend, stop = result.trend, effort_plans.when_to_stop(report, clock)
+    charts = [_over_time(result, clock)]
+    if trend:
+        by_effort = _cumulative(result, trend.leading), _per_effort(result, trend, clock)
+        charts = [*by_effort, *charts, _effort(result, trend, clock)]
+    when = sentences(f"{stop.headline}.", stop.text, _rule(result)) if stop else None
+    blocks = present(
+        Text(_test(result, trend), "The trend.") if trend else None,
+        Text(when, "When to stop.") if when else None,
         Text(_model(result), "The model."),
-        figures(*_figures(result, clock)),
+        figures(*charts),
         *effort_plans.blocks(result, clock),
-    ]
-    return Section(*_NAMES, answer, blocks)
+    )
+    return Section(*_NAMES, _answer(report, trend), blocks)
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
     """The trend at equal effort, where the data can show it."""
-    result, whole = report.covariates, section(report, clock)
-    if (
-        isinstance(result, Skipped)
-        or not (whole and whole.answer)
-        or whole.answer.tone == "unknown"
-    ):
+    result = report.covariates
+    if isinstance(result, Skipped) or result.trend is None:
         return None
-    per_effort = _figures(result, clock)[1]
+    if (said := _answer(report, result.trend)).tone == "unknown":
+        return None
+    per_effort = _per_effort(result, result.trend, clock)
     figure = shared.small("first-test-effort", per_effort.title, per_effort.chart)
-    return Panel(whole.id, whole.title, whole.answer, figure)
+    return Panel(_NAMES[0], _NAMES[2], said, figure)
+
+
+def _answer(report: Report, trend: EffortTrend | None) -> Answer:
+    if trend is None:
+        text = "No covariate gives the effort spent in each period. Add one, such as hours."
+        return Answer("The data cannot show it", text, "unknown")
+    headline, tone = _HEADLINES[trend.finding]
+    if trend.withheld:
+        headline, tone = "No trend can be read in failures", "unknown"
+    elif trend.finding == "thinning" and report.signal("reports") != "good":
+        headline = "The same effort finds fewer failures than it did"
+    elif trend.finding == "thickening" and report.signal("reports") != "bad":
+        headline = "The same effort finds more failures than it did"
+    return Answer(headline, _comparison(trend), tone)
 
 
 def _rule(result: CovariatesResult) -> str | None:
@@ -157,19 +157,10 @@ def models(report: Report, clock: Clock) -> Section | None:
     if isinstance(result, Skipped):
         return None
     rows = [
-        (
-            fit.id,
-            ", ".join(fit.covariates) or "none",
-            fixed(fit.log_likelihood, 2),
-            fixed(fit.aic, 1),
-        )
-        for fit in result.models
+        (fit.id, ", ".join(fit.covariates) or "none", *shared.scores(fit)) for fit in result.models
     ]
-    coefficients = ", ".join(
-        f"{each.name} {number(each.coefficient, 4)}"
-        for each in result.covariates
-        if each.coefficient is not None
-    )
+    used = [each for each in result.covariates if each.coefficient is not None]
+    coefficients = ", ".join(f"{each.name} {number(each.coefficient, 4)}" for each in used)
     text = sentences(
         "Each period finds each remaining fault with a chance that follows its covariates. "
         f"Of {len(rows):,} models, {result.best} has the lowest AIC.",
@@ -179,9 +170,7 @@ def models(report: Report, clock: Clock) -> Section | None:
     )
     header = ("Family", "Covariates", "Log-likelihood", "AIC")
     note = "Geometric and cloglog are one model under two names."
-    table = Table(
-        "effort-models", "The fitted models, best first", header, rows, note, _MOST_MODELS
-    )
+    table = Table("effort-models", "The fitted models, best first", header, rows, note, most=10)
     names = "test-effort-models", "Test effort models", "Models of test effort"
     return Section(*names, None, [Text(text), table], appendix=True)
 
@@ -206,99 +195,63 @@ def _remaining(result: CovariatesResult) -> str:
     )
 
 
-def _figures(result: CovariatesResult, clock: Clock) -> list[Figure]:
-    """The section's charts."""
-    past = [period for period in result.periods if period.failures is not None]
-    over_time = _over_time(result, past, clock)
-    if (trend := result.trend) is None:
-        return [over_time]
-    return [
-        _cumulative(result, past, trend.leading),
-        _per_effort(past, trend, clock),
-        over_time,
-        _effort(past, trend, clock),
-    ]
-
-
-def _cumulative(result: CovariatesResult, past: Sequence[EffortPeriod], name: str) -> Figure:
+def _cumulative(result: CovariatesResult, name: str) -> Figure:
     spent = [0.0, *accumulate(period.effort[name] for period in result.periods)]
-    found = [0, *accumulate(period.failures or 0 for period in past)]
+    found = [0, *accumulate(period.failures or 0 for period in result.past)]
     expected = [0.0, *accumulate(period.expected for period in result.periods)]
-    curve = [Point(x, y) for x, y in zip(spent, expected, strict=True)]
-    seen = [Point(x, y) for x, y in zip(spent, found, strict=False)]
-    last = len(past)
+    curve, last = shared.points(zip(spent, expected, strict=True)), len(result.past)
+    series = [
+        dots("Found", Colour.INK, zip(spent[1:], found[1:], strict=False)),
+        Series("Model", "line", Colour.MODEL, curve[: last + 1]),
+        Series("Planned", "dashed", Colour.FORECAST, curve[last:]),
+    ]
     half = next(index for index, amount in enumerate(spent) if amount >= spent[last] / 2)
     return Figure(
         "effort-cumulative",
         f"The first {percent(spent[half] / spent[last])} of {name} found "
         f"{percent(found[half] / found[last])} of the failures",
-        Plot(
-            Axis(f"Cumulative {name}"),
-            Axis("Cumulative failures"),
-            [
-                Series("Found", "dots", Colour.INK, seen[1:]),
-                Series("Model", "line", Colour.MODEL, curve[: last + 1]),
-                Series("Planned", "dashed", Colour.FORECAST, curve[last:]),
-            ],
-        ),
+        Plot(Axis(f"Cumulative {name}"), Axis("Cumulative failures"), series),
         "A curve that flattens means that the same effort finds less. A straight one does not.",
     )
 
 
-def _per_effort(past: Sequence[EffortPeriod], trend: EffortTrend, clock: Clock) -> Figure:
-    name = trend.leading
-    dots = [Point(p.end, (p.failures or 0) / p.effort[name]) for p in past if p.effort[name]]
+def _per_effort(result: CovariatesResult, trend: EffortTrend, clock: Clock) -> Figure:
+    name, label = trend.leading, f"Failures per unit of {trend.leading}"
+    found = [(p.end, (p.failures or 0) / p.effort[name]) for p in result.past if p.effort[name]]
     before, after = (
         part.failures / part.effort[name] if part.effort[name] else None
         for part in (trend.earlier, trend.later)
     )
     return Figure(
         "effort-yield",
-        _change(f"Failures per unit of {name} were", before, after, trend, clock),
-        Plot(
-            Axis(timeline=clock.timeline),
-            Axis(f"Failures per unit of {name}"),
-            [Series("Found", "dots", Colour.INK, dots)],
-        ),
+        _change(f"{label} were", before, after, trend, clock),
+        Plot(Axis(timeline=clock.timeline), Axis(label), [dots("Found", Colour.INK, found)]),
         "A period with little effort can stand far out by chance.",
     )
 
 
-def _over_time(result: CovariatesResult, past: Sequence[EffortPeriod], clock: Clock) -> Figure:
-    bars = [Point(p.end, (p.failures or 0) / p.length, start=p.start) for p in past]
-    model = [Point(p.end - p.length / 2, p.expected / p.length) for p in past]
+def _over_time(result: CovariatesResult, clock: Clock) -> Figure:
+    bars = [Point(p.end, (p.failures or 0) / p.length, start=p.start) for p in result.past]
+    model = [(p.end - p.length / 2, p.expected / p.length) for p in result.past]
     if result.fit_check is None:
         title = "The model, beside the failures found"
     elif result.fit_check.passed:
         title = "The model follows the failures found"
     else:
         title = "The failures found stray from the model"
-    return Figure(
-        "effort-fit",
-        title,
-        Plot(
-            Axis(timeline=clock.timeline),
-            Axis(f"Failures per {clock.timeline.unit}"),
-            [
-                Series("Found", "bars", Colour.DATA, bars),
-                Series("Model", "line", Colour.MODEL, model),
-            ],
-        ),
-    )
+    series = [Series("Found", "bars", Colour.DATA, bars), line("Model", Colour.MODEL, model)]
+    up = Axis(f"Failures per {clock.timeline.unit}")
+    return Figure("effort-fit", title, Plot(Axis(timeline=clock.timeline), up, series))
 
 
-def _effort(past: Sequence[EffortPeriod], trend: EffortTrend, clock: Clock) -> Figure:
+def _effort(result: CovariatesResult, trend: EffortTrend, clock: Clock) -> Figure:
     name = trend.leading
-    bars = [Point(p.end, p.effort[name] / p.length, start=p.start) for p in past]
+    bars = [Point(p.end, p.effort[name] / p.length, start=p.start) for p in result.past]
     before, after = (part.effort[name] / part.length for part in (trend.earlier, trend.later))
+    up = Axis(f"{name} per {clock.timeline.unit}")
+    plot = Plot(Axis(timeline=clock.timeline), up, [Series(name, "bars", Colour.SKY, bars)])
     return Figure(
-        "effort-spent",
-        _change(f"The pace of {name} was", before, after, trend, clock),
-        Plot(
-            Axis(timeline=clock.timeline),
-            Axis(f"{name} per {clock.timeline.unit}"),
-            [Series(name, "bars", Colour.SKY, bars)],
-        ),
+        "effort-spent", _change(f"The pace of {name} was", before, after, trend, clock), plot
     )
 
 

@@ -37,10 +37,9 @@ def blocks(result: CovariatesResult, clock: Clock) -> list[Block]:
 
 
 def _finds(outcome: Outcome) -> str:
-    span = f"{count(outcome.range.low)} to {count(outcome.range.high)}"
-    if outcome.expected < 0.05:
-        return f"hardly any more failures (90% range {span})"
-    return f"about {plural(estimate(outcome.expected), 'more failure')} (90% range {span})"
+    found = f"about {plural(estimate(outcome.expected), 'more failure')}"
+    span = f"90% range {count(outcome.range.low)} to {count(outcome.range.high)}"
+    return f"{'hardly any more failures' if outcome.expected < 0.05 else found} ({span})"
 
 
 def _caution(outcome: Outcome) -> str | None:
@@ -128,25 +127,16 @@ def _table(result: CovariatesResult, plans: EffortPlans, split: Outcome, stretch
         ("Cost", "", blank, *(number(outcome.cost, 3) for outcome in outcomes)),
         ("Failures expected", "", blank, *(estimate(outcome.expected) for outcome in outcomes)),
     ]
+    periods, unpriced = plural(plans.periods, "period"), listing(plans.costs_assumed)
     note = sentences(
-        f"Amounts are in all, over {plural(plans.periods, 'period')}."
-        if plans.periods > 1
-        else None,
+        f"Amounts are in all, over {periods}." if plans.periods > 1 else None,
         "No activity is cut below the least seen, unless the budget forces it.",
-        f"A unit of {listing(plans.costs_assumed)} is assumed to cost 1."
-        if plans.costs_assumed
-        else None,
+        f"A unit of {unpriced} is assumed to cost 1." if unpriced else None,
         "Set the plan, the costs, the budget and the target under [effort] in the manifest.",
     )
     header = ("Activity", "Seen in a period", "Unit cost", *options)
-    return Table(
-        "effort-plans",
-        f"Ways to spend the next {stretch.removeprefix('1 ')}",
-        header,
-        rows,
-        note,
-        len(rows),
-    )
+    title = f"Ways to spend the next {stretch.removeprefix('1 ')}"
+    return Table("effort-plans", title, header, rows, note, most=len(rows))
 
 
 def when_to_stop(report: Report, clock: Clock) -> Answer | None:

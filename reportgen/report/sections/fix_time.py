@@ -1,11 +1,11 @@
 """Are fixes getting faster?"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from reportgen.report import words
 from reportgen.report.page import (
     Answer,
-    Block,
     Fact,
     Facts,
     Panel,
@@ -14,6 +14,7 @@ from reportgen.report.page import (
     Text,
     Tone,
     figures,
+    present,
     sentences,
 )
 from reportgen.report.sections import fix_time_charts as charts
@@ -41,7 +42,10 @@ def section(report: Report, clock: Clock) -> Section:
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
     tone, comparison = report.signal("fixes"), _comparison(report, result)
-    blocks: list[Block] = [
+    severities = [(each.name, each.times) for each in result.severities]
+    quarters = [(each.label, each.times) for each in reversed(result.quarters)]
+    by_quarter = _table("Quarter", "Fix time by quarter opened", quarters)
+    blocks = present(
         _facts(report, result, clock),
         Text(_method(result, comparison), "Open bugs count too."),
         figures(
@@ -53,30 +57,11 @@ def section(report: Report, clock: Clock) -> Section:
         ),
         Text(_outcomes(result), "Closed is not fixed."),
         Text(_severities(report, result), "By severity."),
-    ]
-    if len(result.severities) > 1:
-        rows = [(severity.name, *_cells(severity.times)) for severity in result.severities]
-        blocks.append(
-            Table("fix-time-by-severity", "Fix time by severity", ("Severity", *_COLUMNS), rows)
-        )
-    rows = [(quarter.label, *_cells(quarter.times)) for quarter in reversed(result.quarters)]
-    note = "“Not reached”: too few of these bugs are fixed yet."
-    blocks.append(
-        Table(
-            "fix-time-by-quarter",
-            "Fix time by quarter opened",
-            ("Quarter", *_COLUMNS),
-            rows,
-            note,
-            most=6,
-        )
+        _table("Severity", "Fix time by severity", severities) if len(severities) > 1 else None,
+        replace(by_quarter, note="“Not reached”: too few of these bugs are fixed yet.", most=6),
     )
-    answer = Answer(
-        _HEADLINES[tone],
-        sentences(_medians(result, comparison, clock), _open(result, report.review.untriaged)),
-        tone,
-    )
-    return Section(*_NAMES, answer, blocks)
+    text = sentences(_medians(result, comparison, clock), _open(result, report.review.untriaged))
+    return Section(*_NAMES, Answer(_HEADLINES[tone], text, tone), blocks)
 
 
 def panel(report: Report, clock: Clock) -> Panel | None:
@@ -114,11 +99,9 @@ def models(report: Report, clock: Clock) -> Section | None:
     result = report.fix_time
     if isinstance(result, Skipped):
         return None
-    blocks: list[Block] = [
-        Text(sentences(_model(result, clock), shared.export_caveat(report))),
-        figures(charts.by_severity(result, clock), charts.model_trend(result, clock)),
-    ]
-    return shared.appendix("fix-time-model", "The trend in fix times", blocks)
+    text = Text(sentences(_model(result, clock), shared.export_caveat(report)))
+    drawn = figures(charts.by_severity(result, clock), charts.model_trend(result, clock))
+    return shared.appendix("fix-time-model", "The trend in fix times", [text, drawn])
 
 
 def extremes(groups: Mapping[str, FixTimes], slowest: str, fastest: str, on: str) -> str:
@@ -157,9 +140,8 @@ def _range(times: FixTimes) -> str:
         return ""
     if span.high is None:
         return " (and it may well be longer)"
-    if days(span.low) == days(span.high):
-        return ""
-    return f" (90% range {words.between(days(span.low), days(span.high))})"
+    low, high = days(span.low), days(span.high)
+    return "" if low == high else f" (90% range {words.between(low, high)})"
 
 
 def _median(times: FixTimes, faults: str) -> str:
@@ -220,26 +202,19 @@ def _no_finding(result: FixTimeResult, comparison: Comparison) -> str | None:
 
 
 def _open(result: FixTimeResult, untriaged: int | None) -> str:
-    swept = None
+    critical, parts = result.open_critical, ["The data holds no open bugs."]
+    if result.open:
+        among = "" if critical is None else f", {count(critical)} of them critical"
+        verb = "is" if result.open == 1 else "are"
+        parts = [f"In all, {count(result.open)} {verb} still open{among}."]
+    if untriaged and critical is not None:
+        parts.append(f"Untriaged, with no severity: {count(untriaged)}.")
     if result.swept.faults:
-        swept = (
+        parts.append(
             f"Clean-ups and staleness closed {count(result.swept.faults)} with no fix in the last "
             f"{days(result.backlog.change_days)}."
         )
-    counts_critical = untriaged and result.open_critical is not None
-    unset = f"Untriaged, with no severity: {count(untriaged)}." if counts_critical else None
-    return sentences(_still_open(result), unset, swept)
-
-
-def _still_open(result: FixTimeResult) -> str:
-    if not result.open:
-        return "The data holds no open bugs."
-    critical = (
-        "" if result.open_critical is None else f", {count(result.open_critical)} of them critical"
-    )
-    return (
-        f"In all, {count(result.open)} {'is' if result.open == 1 else 'are'} still open{critical}."
-    )
+    return sentences(*parts)
 
 
 def _facts(report: Report, result: FixTimeResult, clock: Clock) -> Facts:
@@ -268,13 +243,11 @@ def _method(result: FixTimeResult, comparison: Comparison | None) -> str:
         "These figures use the Kaplan–Meier method, which counts an open bug as taking at least "
         "its age so far."
     ]
-    if days(result.closed_only_median_days) != days(result.median_days) and None not in (
-        result.closed_only_median_days,
-        result.median_days,
-    ):
+    median, flattering = days(result.median_days, ""), days(result.closed_only_median_days, "")
+    if median and flattering and median != flattering:
         parts.append(
-            f"Over the whole history, ignoring them would turn a median of "
-            f"{days(result.median_days)} into {days(result.closed_only_median_days)}."
+            f"Over the whole history, ignoring them would turn a median of {median} into "
+            f"{flattering}."
         )
     if isinstance(result.comparison, Skipped):
         parts.append(result.comparison.reason)
@@ -307,10 +280,8 @@ def _outcomes(result: FixTimeResult) -> str:
     ]
     lately = None
     if recent.closed:
-        lately = (
-            f"In the last {days(result.backlog.change_days)}, that was "
-            f"{percent(recent.unfixed / recent.closed)} of closes."
-        )
+        period, share = days(result.backlog.change_days), percent(recent.unfixed / recent.closed)
+        lately = f"In the last {period}, that was {share} of closes."
     return sentences(
         f"Of {plural(total.closed, 'closed bug')}, {count(total.unfixed)} ended with no fix, "
         f"and so with no fix time: {words.listing(ways, 5)}.",
@@ -326,22 +297,25 @@ def _severities(report: Report, result: FixTimeResult) -> str:
     if not test.separate:
         text = f"Over the whole history, severities do not clearly differ in speed {evidence}."
         return sentences(text, shared.export_caveat(report))
+    groups = {each.name: each.times for each in result.severities}
     return sentences(
         f"Severities are fixed at different speeds {evidence}, so read them apart.",
-        extremes(
-            {each.name: each.times for each in result.severities}, test.slowest, test.fastest, "for"
-        ),
+        extremes(groups, test.slowest, test.fastest, "for"),
         shared.export_caveat(report),
     )
 
 
-def _cells(times: FixTimes) -> tuple[str, ...]:
-    return (
-        count(times.faults),
-        count(times.open),
-        *map(days_cell, (times.median_days, times.p90_days)),
-        *map(percent, (times.within_7_days, times.within_30_days, times.within_90_days)),
-    )
+def _table(by: str, title: str, groups: list[tuple[str, FixTimes]]) -> Table:
+    rows = [
+        (
+            name,
+            *map(count, (times.faults, times.open)),
+            *map(days_cell, (times.median_days, times.p90_days)),
+            *map(percent, (times.within_7_days, times.within_30_days, times.within_90_days)),
+        )
+        for name, times in groups
+    ]
+    return Table(f"fix-time-by-{by.lower()}", title, (by, *_COLUMNS), rows)
 
 
 def _model(result: FixTimeResult, clock: Clock) -> str:

@@ -14,7 +14,7 @@ from reportgen.report.charts.plot import (
     Series,
 )
 from reportgen.report.page import Figure
-from reportgen.report.sections.shared import points, small, time_axis
+from reportgen.report.sections.shared import dots, line, points, small, time_axis
 from reportgen.report.words import Clock, capital, count, date, days, percent
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import Comparison, FixTimeResult
@@ -38,18 +38,14 @@ def by_quarter(result: FixTimeResult, clock: Clock) -> Figure | None:
     known = [quarter for quarter in result.quarters if quarter.times.median_days is not None]
     if not known or len(result.quarters) < _FEWEST_QUARTERS:
         return None
-    medians = points((q.start.time, q.times.median_days) for q in result.quarters)
-    closed_only = points((q.start.time, q.closed_only_median_days) for q in result.quarters)
+    medians = [(q.start.time, q.times.median_days) for q in result.quarters]
+    closed = [(q.start.time, q.closed_only_median_days) for q in result.quarters]
+    series = [line("Fixed bugs only", Colour.DATA, closed), dots("All bugs", Colour.MODEL, medians)]
     return Figure(
         "fix-time-medians",
         f"Bugs from {known[-1].label} took a median of {days(known[-1].times.median_days)}",
         Plot(
-            time_axis(clock),
-            Axis("Median fix time by quarter opened, log scale", "days"),
-            [
-                Series("Fixed bugs only", "line", Colour.DATA, closed_only),
-                Series("All bugs", "dots", Colour.MODEL, medians),
-            ],
+            time_axis(clock), Axis("Median fix time by quarter opened, log scale", "days"), series
         ),
         "" if len(known) == len(medians) else "A quarter has no dot until half its bugs are fixed.",
     )
@@ -75,14 +71,12 @@ def resolved(result: FixTimeResult, comparison: Comparison | None) -> Figure:
     """The Kaplan–Meier curves of recent and earlier faults, or with no comparison of all."""
     curve = [point for point in result.resolved_curve if point.days >= 1 / 24]
     if comparison is None:
-        series = [
-            Series("All bugs", "line", Colour.MODEL, points((p.days, p.resolved) for p in curve))
-        ]
+        series = [line("All bugs", Colour.MODEL, ((p.days, p.resolved) for p in curve))]
         share, faults = result.overall.within_30_days, "bugs"
     else:
         series = [
-            Series("Earlier bugs", "line", Colour.DATA, points((p.days, p.earlier) for p in curve)),
-            Series("Recent bugs", "line", Colour.MODEL, points((p.days, p.recent) for p in curve)),
+            line("Earlier bugs", Colour.DATA, ((p.days, p.earlier) for p in curve)),
+            line("Recent bugs", Colour.MODEL, ((p.days, p.recent) for p in curve)),
         ]
         share, faults = comparison.recent.within_30_days, "recent bugs"
     title = f"{percent(share)} of {faults} are fixed within 30 days"
@@ -103,23 +97,13 @@ def backlog(report: Report, result: FixTimeResult, clock: Clock) -> Figure | Non
     if not any(point.open for point in series):
         return None
     lines = [
-        Series("Open", "line", Colour.MODEL, points((p.time, p.open) for p in series)),
-        Series(
-            "Over 90 days old",
-            "line",
-            Colour.DATA,
-            points((p.time, p.older_than_90_days) for p in series),
-        ),
+        line("Open", Colour.MODEL, ((p.time, p.open) for p in series)),
+        line("Over 90 days old", Colour.DATA, ((p.time, p.older_than_90_days) for p in series)),
     ]
     if result.open_critical is not None:
-        lines.append(
-            Series(
-                "Critical", "line", Colour.FORECAST, points((p.time, p.critical) for p in series)
-            )
-        )
-    moved = (
-        f"{'grew' if change > 0 else 'shrank'} by {count(abs(change))}" if change else "held level"
-    )
+        lines.append(line("Critical", Colour.FORECAST, ((p.time, p.critical) for p in series)))
+    way = "grew" if change > 0 else "shrank"
+    moved = f"{way} by {count(abs(change))}" if change else "held level"
     title = f"The backlog {moved} in the last {days(result.backlog.change_days)}"
     if change <= 0 < change + (unfixed := result.outcomes.recent.unfixed):
         title += f", but only by closing {count(unfixed)} unfixed"
@@ -137,19 +121,13 @@ def outcomes(result: FixTimeResult, clock: Clock) -> Figure | None:
     if not total.unfixed:
         return None
     ways = [name for name, number in total if number and name != "fixed"]
-    series = [
-        Series(
-            OUTCOMES[name],
-            "line",
-            colour,
-            [
-                Point(p.end, getattr(p.endings, name) / p.endings.closed, start=p.start)
-                for p in result.outcomes.periods
-                if p.endings.closed
-            ],
-        )
-        for name, colour in zip(ways, CATEGORIES, strict=False)
-    ]
+    periods, series = [each for each in result.outcomes.periods if each.endings.closed], []
+    for name, colour in zip(ways, CATEGORIES, strict=False):
+        shares = [
+            Point(p.end, getattr(p.endings, name) / p.endings.closed, start=p.start)
+            for p in periods
+        ]
+        series.append(Series(OUTCOMES[name], "line", colour, shares))
     return Figure(
         "outcomes",
         f"{percent(total.unfixed / total.closed)} of closed bugs were not fixed".capitalize(),
@@ -168,10 +146,9 @@ def ages(result: FixTimeResult) -> Figure | None:
         else:
             label = f"{count(band.from_days)} to {count(band.to_days)} days"
         bars.append(Bar(label, band.open, count(band.open)))
-    title = f"Half of the open bugs are older than {days(result.backlog.median_age_days)}"
-    return Figure(
-        "backlog-age", title.replace("than under", "than"), Bars("Open bugs by age", bars)
-    )
+    age = days(result.backlog.median_age_days).removeprefix("under ")
+    title = f"Half of the open bugs are older than {age}"
+    return Figure("backlog-age", title, Bars("Open bugs by age", bars))
 
 
 def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
@@ -182,28 +159,15 @@ def by_severity(result: FixTimeResult, clock: Clock) -> Figure | None:
     largest = sorted(result.severities, key=lambda severity: -severity.times.faults)
     named = [s for s in largest if s.name in (test.fastest, test.slowest)]
     shown = [*named, *(s for s in largest if s not in named)][:_MOST_SEVERITIES]
-    series = [
-        Series(
-            severity.name,
-            "thin",
-            colour,
-            points(
-                (p.time, p.days)
-                for p in severity.moving_average
-                if p.time > clock.span - _MOVING_AVERAGE_DAYS
-            ),
-        )
-        for severity, colour in zip(shown, CATEGORIES, strict=False)
-    ]
+    start, series = clock.span - _MOVING_AVERAGE_DAYS, []
+    for severity, colour in zip(shown, CATEGORIES, strict=False):
+        recent = points((p.time, p.days) for p in severity.moving_average if p.time > start)
+        series.append(Series(severity.name, "thin", colour, recent))
     title = f"Bugs of severity “{test.fastest}” close soonest, and “{test.slowest}” latest"
     return Figure(
         "fix-time-moving-average",
         title if test.separate else "Severities show no clear difference in speed",
-        Plot(
-            time_axis(clock),
-            Axis("Mean fix time over four weeks, log scale", "days"),
-            series,
-        ),
+        Plot(time_axis(clock), Axis("Mean fix time over four weeks, log scale", "days"), series),
         "Fixed bugs only, so the most recent weeks look quicker than they will turn out.",
     )
 
@@ -214,26 +178,17 @@ def model_trend(result: FixTimeResult, clock: Clock) -> Figure | None:
     if isinstance(trend, Skipped):
         return None
     cutoff, curve = trend.cutoff.time, trend.curve
-    seen = points((point.time, point.days) for point in result.moving_average)
     expected = points((point.time, point.expected) for point in curve)
     trained = [point for point in expected if point.x <= cutoff]
-    return Figure(
-        "fix-time-trend",
-        f"The model expects a mean fix time of {days(trend.forecast.expected)}"
-        if trend.well_founded
-        else "The model's forecast is too weakly founded to quote",
-        Plot(
-            time_axis(clock),
-            Axis("Mean days to fix, fixed bugs only"),
-            [
-                Series("90%", "band", Colour.MODEL, [Point(p.time, p.low, p.high) for p in curve]),
-                Series(
-                    "Sample", "thin", Colour.SKY, points((p.time, p.paths[0]) for p in curve[::4])
-                ),
-                Series("Seen", "dots", Colour.DATA, seen),
-                Series("Model", "line", Colour.MODEL, trained),
-                Series("Forecast", "dashed", Colour.FORECAST, expected[max(len(trained) - 1, 0) :]),
-            ],
-            [Marker(cutoff, "training ends")],
-        ),
-    )
+    series = [
+        Series("90%", "band", Colour.MODEL, [Point(p.time, p.low, p.high) for p in curve]),
+        Series("Sample", "thin", Colour.SKY, points((p.time, p.paths[0]) for p in curve[::4])),
+        dots("Seen", Colour.DATA, ((p.time, p.days) for p in result.moving_average)),
+        Series("Model", "line", Colour.MODEL, trained),
+        Series("Forecast", "dashed", Colour.FORECAST, expected[max(len(trained) - 1, 0) :]),
+    ]
+    title = "The model's forecast is too weakly founded to quote"
+    if trend.well_founded:
+        title = f"The model expects a mean fix time of {days(trend.forecast.expected)}"
+    up, markers = Axis("Mean days to fix, fixed bugs only"), [Marker(cutoff, "training ends")]
+    return Figure("fix-time-trend", title, Plot(time_axis(clock), up, series, markers))

@@ -17,7 +17,7 @@ from reportgen.report.page import (
     sentences,
 )
 from reportgen.report.sections import shared
-from reportgen.report.words import Clock, count, days, percent
+from reportgen.report.words import Clock, count, days, fixes, percent
 from reportgen.results.origins import OriginsResult, Place, Waits
 from reportgen.results.report import Report
 from reportgen.wording import plural
@@ -51,16 +51,10 @@ def section(report: Report, clock: Clock) -> Section | None:
         note = "For fixes to released bugs, counting those that are still waiting."
         waiting = Figure("fixes-waits", "The wait for a release", _waits_plot(waits, clock), note)
     kind = "scope" if origins.by_scope else "folder"
+    components = Figure("fixes-components", f"Fixes by {kind}", _bars(origins.components))
     note = "From each fix's scope and subject, or from its files if they are for one platform."
-    blocks.append(
-        figures(
-            waiting,
-            Figure("fixes-components", f"Fixes by {kind}", _bars(origins.components, _MOST_BARS)),
-            Figure(
-                "fixes-platforms", "Fixes by platform", _bars(origins.platforms, _MOST_BARS), note
-            ),
-        )
-    )
+    platforms = Figure("fixes-platforms", "Fixes by platform", _bars(origins.platforms), note)
+    blocks.append(figures(waiting, components, platforms))
     if origins.files:
         header = ("File", "Last two years", "The two before", "All fixes")
         rows = [(f.name, count(f.recent), count(f.earlier), count(f.fixes)) for f in origins.files]
@@ -74,7 +68,7 @@ def overview(report: Report) -> Panel | None:
     origins = report.origins
     if report.data.kind != "commits" or not isinstance(origins, OriginsResult):
         return None
-    headline = f"{_fixes(origins.recent)} in the last two years"
+    headline = f"{fixes(origins.recent)} in the last two years"
     if not origins.fixes:
         headline = "No commit is marked as a fix"
     if any(each.code == "shallow-history" for each in report.warnings):
@@ -125,15 +119,11 @@ def _telling(origins: OriginsResult) -> Sequence[Place]:
     return origins.files if is_flat and any(f.recent for f in origins.files) else origins.components
 
 
-def _fixes(total: int) -> str:
-    return "1 fix" if total == 1 else f"{total:,} fixes"
-
-
 def _waits(waits: Waits) -> Answer:
     now = "No fix to a released bug is waiting now."
     if waits.waiting:
         now = (
-            f"Waiting now: {_fixes(waits.waiting)} to released bugs, for up to "
+            f"Waiting now: {fixes(waits.waiting)} to released bugs, for up to "
             f"{days(waits.longest_days).removeprefix('under ')}."
         )
     if not waits.fixes:
@@ -164,7 +154,7 @@ def _waits_plot(waits: Waits, clock: Clock) -> Plot:
     return Plot(shared.time_axis(clock), up, [Series("Median", "bars", Colour.MODEL, points)])
 
 
-def _bars(places: Sequence[Place], most: int) -> Bars:
+def _bars(places: Sequence[Place], most: int = _MOST_BARS) -> Bars:
     bars = [
         Bar(_tail(each.name), each.recent, count(each.recent)) for each in places if each.recent
     ]
@@ -182,26 +172,23 @@ def _share(place: Place, origins: OriginsResult) -> str:
     if origins.earlier >= _FEWEST_FIXES:
         before = f", against {percent(place.earlier / origins.earlier)} in the two before"
     return (
-        f"That is {count(place.recent)} of the last two years' {_fixes(origins.recent)}: "
+        f"That is {count(place.recent)} of the last two years' {fixes(origins.recent)}: "
         f"{percent(place.recent / origins.recent)}{before}."
     )
 
 
 def _most(places: Sequence[Place]) -> str:
     """The first place, with any that tie with it."""
-    return words.listing(
-        [_tail(each.name) for each in places if each.recent == places[0].recent], 3
-    )
+    tied = [_tail(each.name) for each in places if each.recent == places[0].recent]
+    return words.listing(tied, 3)
 
 
 def _platforms(origins: OriginsResult) -> Answer:
     places = origins.platforms
     if not places or places[0].recent < _FEWEST_FIXES:
-        named = [f"{each.name} ({each.recent})" for each in places if each.recent]
-        text = f"Of the last two years' {_fixes(origins.recent)}, "
-        text += (
-            f"those that name one are for {words.listing(named)}." if named else "none names one."
-        )
+        named = words.listing([f"{each.name} ({each.recent})" for each in places if each.recent])
+        which = f"those that name one are for {named}" if named else "none names one"
+        text = f"Of the last two years' {fixes(origins.recent)}, {which}."
         return Answer(f"{'Few' if named else 'No'} recent fixes are for one platform", text)
     return Answer(f"The most platform fixes are for {_most(places)}", _share(places[0], origins))
 
@@ -209,6 +196,6 @@ def _platforms(origins: OriginsResult) -> Answer:
 def _components(places: Sequence[Place], origins: OriginsResult) -> Answer:
     first = places[0]
     if not first.recent:
-        text = f"Before that, the most went to {first.name}: {_fixes(first.fixes)}."
+        text = f"Before that, the most went to {first.name}: {fixes(first.fixes)}."
         return Answer("Nothing has been fixed in the last two years", text)
     return Answer(f"The most fixes go to {_most(places)}", _share(first, origins))

@@ -10,6 +10,7 @@ from reportgen.report.sections.shared import time_axis
 from reportgen.report.words import Clock, estimate
 from reportgen.results.base import Skipped
 from reportgen.results.forecast import Backtest, ForecastResult
+from reportgen.results.reliability import ReliabilityResult
 from reportgen.results.report import Report
 from reportgen.wording import plural
 
@@ -28,20 +29,16 @@ def section(report: Report, clock: Clock) -> Section:
     if isinstance(result, Skipped):
         return shared.skipped(*names, result)
     rising = report.signal("reports") == "bad"
-    answer = Answer(
-        _headline(result, clock),
-        sentences(
-            f"The 90% range is {estimate(result.low)} to {estimate(result.high)}.",
-            _trust(result),
-            "If reports keep rising, it will be too low." if rising else None,
-            shared.export_caveat(report),
-        ),
+    text = sentences(
+        f"The 90% range is {_range(result)}.",
+        _trust(result.backtest),
+        "If reports keep rising, it will be too low." if rising else None,
+        shared.export_caveat(report),
     )
     previous = None
     if result.previous is not None:
-        previous = (
-            f"The {clock.duration(result.horizon)} before brought {estimate(result.previous)}."
-        )
+        length = clock.duration(result.horizon)
+        previous = f"The {length} before brought {estimate(result.previous)}."
     explanation = sentences(
         f"It covers {clock.when(result.start)} to {clock.until(result.end)}, and is based on "
         f"{result.method.replace('faults', clock.nouns)}.",
@@ -52,6 +49,7 @@ def section(report: Report, clock: Clock) -> Section:
     )
     charts = figures(_path_figure(result, clock), _record_figure(result.backtest, clock))
     blocks: list[Block] = [Text(explanation, "The forecast."), charts]
+    answer = Answer(_headline(result, clock), text)
     return Section(*names, answer, blocks, appendix=report.signal("reports") == "unknown")
 
 
@@ -80,30 +78,29 @@ def _headline(result: ForecastResult, clock: Clock) -> str:
 def in_brief(result: ForecastResult, clock: Clock) -> str:
     """The forecast with its range, and a word of caution if its record calls for one."""
     caution = {"poor": "; such forecasts have a poor record here", "untested": "; untested here"}
-    spread = f"90% range {estimate(result.low)} to {estimate(result.high)}"
-    return f"{_headline(result, clock)} ({spread}{caution.get(result.backtest.trust, '')})."
+    spread = f"90% range {_range(result)}{caution.get(result.backtest.trust, '')}"
+    return f"{_headline(result, clock)} ({spread})."
 
 
-def _trust(result: ForecastResult) -> str:
+def _trust(record: Backtest) -> str:
     """The forecast's record on this project, in a sentence."""
-    record = result.backtest
     if record.trust == "untested":
         return "The history is too short to test this method on, so treat it as a rough guide."
     return f"{_TRUST[record.trust]}: {_held(record)}."
 
 
+def _range(result: ForecastResult) -> str:
+    return f"{estimate(result.low)} to {estimate(result.high)}"
+
+
 def _held(record: Backtest) -> str:
-    return f"{record.held} of {record.count} past ranges held{_against_naive(record)}"
-
-
-def _against_naive(record: Backtest) -> str:
-    if record.error_ratio is None:
-        return ""
-    if abs(record.error_ratio - 1) < 0.03:
-        return ", and its central figure erred as much as guessing “same as last time”"
-    size = words.percent(abs(record.error_ratio - 1))
-    way = "less" if record.error_ratio < 1 else "more"
-    return f", and its central figure erred {size} {way} than guessing “same as last time”"
+    held, ratio = f"{record.held} of {record.count} past ranges held", record.error_ratio
+    if ratio is None:
+        return held
+    against = "as much as"
+    if abs(ratio - 1) >= 0.03:
+        against = f"{words.percent(abs(ratio - 1))} {'less' if ratio < 1 else 'more'} than"
+    return f"{held}, and its central figure erred {against} guessing “same as last time”"
 
 
 def _record(record: Backtest, clock: Clock) -> str | None:
@@ -117,29 +114,21 @@ def _record(record: Backtest, clock: Clock) -> str | None:
     )
 
 
-def outlook(report: Report, clock: Clock) -> Figure | None:
+def outlook(growth: ReliabilityResult, result: ForecastResult, clock: Clock) -> Figure | None:
     """For the first page: the forecast beside the periods before it."""
-    result = report.forecast
-    if isinstance(result, Skipped):
-        return None
-    record, before = result.backtest, []
-    if record.horizon == result.horizon:
-        before = [
-            Point(past.origin + record.horizon, past.actual, start=past.origin)
-            for past in record.records[-_PERIODS_BEFORE:]
-        ]
-    horizon = clock.period(result.horizon), result.horizon
-    if not isinstance(growth := report.reliability, Skipped):
-        compared_from = 0.0 if growth.recent.died_away else growth.recent.since.time
-        if len(before) < _FEWEST_BARS or before[0].x - record.horizon > compared_from:
-            # The chart must hold all that the headline compares, in the headline's own unit.
-            def per(figure_id: str, unit: tuple[str, float]) -> Figure | None:
-                bars = [Point(p.end, p.rate * unit[1], start=p.start) for p in growth.periods]
-                return _beside(figure_id, bars, unit, result, clock)
+    record, horizon = result.backtest, (clock.period(result.horizon), result.horizon)
+    before = _past(record, "actual")[-_PERIODS_BEFORE:] if record.horizon == result.horizon else []
+    compared_from = 0.0 if growth.recent.died_away else growth.recent.since.time
+    if len(before) >= _FEWEST_BARS and before[0].x - record.horizon <= compared_from:
+        return _beside("outlook", before, horizon, result, clock)
 
-            figure = per("outlook-rate", clock.rate_unit)
-            return figure and replace(figure, replaces=per("outlook", horizon))
-    return _beside("outlook", before, horizon, result, clock) if before else None
+    # The chart must hold all that the headline compares, in the headline's own unit.
+    def per(figure_id: str, unit: tuple[str, float]) -> Figure | None:
+        bars = [Point(p.end, p.rate * unit[1], start=p.start) for p in growth.periods]
+        return _beside(figure_id, bars, unit, result, clock)
+
+    figure = per("outlook-rate", clock.rate_unit)
+    return figure and replace(figure, replaces=per("outlook", horizon))
 
 
 def _beside(
@@ -162,49 +151,44 @@ def _beside(
 
 
 def _path_figure(result: ForecastResult, clock: Clock) -> Figure:
-    path = result.path
+    path, colour = result.path, Colour.FORECAST
+    likely = [Point(p.time, p.likely_low, p.likely_high) for p in path]
     series = [
-        Series("90% range", "band", Colour.FORECAST, [Point(p.time, p.low, p.high) for p in path]),
-        Series(
-            "50% range",
-            "band",
-            Colour.FORECAST,
-            [Point(p.time, p.likely_low, p.likely_high) for p in path],
-        ),
-        Series("Expected", "dashed", Colour.FORECAST, [Point(p.time, p.expected) for p in path]),
+        Series("90% range", "band", colour, [Point(p.time, p.low, p.high) for p in path]),
+        Series("50% range", "band", colour, likely),
+        Series("Expected", "dashed", colour, [Point(p.time, p.expected) for p in path]),
     ]
     return Figure(
         "forecast",
-        f"{estimate(result.low)} to {estimate(result.high)} new {clock.nouns} by "
-        f"{clock.until(result.end)}",
+        f"{_range(result)} new {clock.nouns} by {clock.until(result.end)}",
         Plot(time_axis(clock), Axis(f"New {clock.nouns}, cumulative"), series),
         "The outer band should hold what happens nine times in ten, the inner one half the time.",
     )
 
 
 def _record_figure(record: Backtest, clock: Clock) -> Figure:
-    def over_periods(low: str, high: str | None = None) -> list[Point]:
-        return [
-            Point(
-                past.origin + record.horizon,
-                getattr(past, low),
-                getattr(past, high) if high else None,
-                start=past.origin,
-            )
-            for past in record.records
-        ]
-
+    series = [
+        Series("90% range", "ranges", Colour.FORECAST, _past(record, "low", "high")),
+        Series("Forecast", "rings", Colour.FORECAST, _past(record, "expected")),
+        Series("What happened", "dots", Colour.INK, _past(record, "actual")),
+    ]
+    up = Axis(f"{clock.nouns.capitalize()} per {clock.period(record.horizon)}")
     return Figure(
         "track-record",
         f"Past 90% ranges held {record.held} times out of {record.count}",
-        Plot(
-            time_axis(clock),
-            Axis(f"{clock.nouns.capitalize()} per {clock.period(record.horizon)}"),
-            [
-                Series("90% range", "ranges", Colour.FORECAST, over_periods("low", "high")),
-                Series("Forecast", "rings", Colour.FORECAST, over_periods("expected")),
-                Series("What happened", "dots", Colour.INK, over_periods("actual")),
-            ],
-        ),
+        Plot(time_axis(clock), up, series),
         "Each forecast used only what was known when its period began.",
     )
+
+
+def _past(record: Backtest, value: str, high: str | None = None) -> list[Point]:
+    """One field of each past forecast, or a range between two, over the period that it covered."""
+    return [
+        Point(
+            p.origin + record.horizon,
+            getattr(p, value),
+            getattr(p, high) if high else None,
+            p.origin,
+        )
+        for p in record.records
+    ]

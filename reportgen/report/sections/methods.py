@@ -1,28 +1,27 @@
 """What opens and closes the appendix: the papers' models in brief, and the verdict's rules."""
 
+from collections.abc import Iterator
+
 from reportgen.report.page import Block, Section, Table, Text, sentences
 from reportgen.report.sections import shared, upgrade_plan
-from reportgen.report.words import Clock, days, estimate, fixed, number
-from reportgen.results.base import Skipped, costs_given
-from reportgen.results.reliability import FitCheck
+from reportgen.report.sections.shared import parameters, scores
+from reportgen.report.words import Clock, days, estimate, number
+from reportgen.results.base import Skipped
 from reportgen.results.report import Report
 
+_VERDICT = (
+    "Worsening: reports are rising, and fixes are not getting faster. Watch: fixes are getting "
+    "slower, or reports are rising while fixes get faster. Improving: reports are falling or fixes "
+    "getting faster, and nothing is worse. Steady: neither shows a clear change. Not enough "
+    "evidence: too few recent reports, or an export that misleads. Each of the two tests finds a "
+    "change in at most about one steady project in twenty."
+)
 _Finding = tuple[str, str] | Skipped  # what it says, and how its checks came out
 
 
 def section(report: Report, clock: Clock) -> Section:
     """The section on methods."""
-    blocks: list[Block] = [
-        Text(
-            "Worsening: reports are rising, and fixes are not getting faster. Watch: fixes "
-            "are getting slower, or reports are rising while fixes get faster. Improving: reports "
-            "are falling or fixes getting faster, and nothing is worse. Steady: neither shows a "
-            "clear change. Not enough evidence: too few recent reports, or an export that "
-            "misleads. "
-            "Each of the two tests finds a change in at most about one steady project in twenty.",
-            "The verdict.",
-        )
-    ]
+    blocks: list[Block] = [Text(_VERDICT, "The verdict.")]
     title = "The verdict's rules, and the other fits"
     if report.data.kind == "commits":
         title, blocks = "The model of a series' own bugs", []
@@ -36,42 +35,24 @@ def section(report: Report, clock: Clock) -> Section:
             f"The curve that was fitted for {latest.series} is {latest.curve}." if latest else None,
         )
         blocks.append(Text(text, "A series' own bugs."))
-    if others := _other_models(report):
-        header = ("Model", "Log-likelihood", "AIC", "Parameters")
-        blocks.append(
-            Table("other-models", "The other fitted models", header, others, _formulas(report))
-        )
+    if rows := list(_other_models(report)):
+        header, note = ("Model", "Log-likelihood", "AIC", "Parameters"), _formulas(report)
+        blocks.append(Table("other-models", "The other fitted models", header, rows, note))
     return shared.appendix("methods", title, blocks)
 
 
-def _other_models(report: Report) -> list[tuple[str, ...]]:
-    rows: list[tuple[str, ...]] = []
-
-    def add(name: str, log_likelihood: float, aic: float, fitted: str) -> None:
-        rows.append((name, fixed(log_likelihood, 2), fixed(aic, 1), fitted))
-
+def _other_models(report: Report) -> Iterator[tuple[str, ...]]:
     if not isinstance(report.fix_time, Skipped):
         for fit in report.fix_time.models:
-            add(
-                f"Fix time, {fit.id}",
-                fit.log_likelihood,
-                fit.aic,
-                shared.parameters(fit.parameters, fit.bounded),
-            )
+            yield f"Fix time, {fit.id}", *scores(fit), parameters(fit.parameters, fit.bounded)
     if not isinstance(port := report.portability, Skipped):
-        names = ("w1", "w2", "α", "N")
         squares, likely = (
-            dict(zip(names, each.model_dump().values(), strict=True))
+            dict(zip(("w1", "w2", "α", "N"), each.model_dump().values(), strict=True))
             for each in (port.parameters, port.likelihood.parameters)
         )
-        fitted = shared.parameters({**squares, "sum of squares": port.sse})
-        rows.append(("Hazard rate, least squares", number(None), number(None), fitted))
-        add(
-            "Hazard rate, likelihood",
-            port.likelihood.log_likelihood,
-            port.likelihood.aic,
-            shared.parameters(likely),
-        )
+        fitted = parameters({**squares, "sum of squares": port.sse})
+        yield "Hazard rate, least squares", number(None), number(None), fitted
+        yield "Hazard rate, likelihood", *scores(port.likelihood), parameters(likely)
     timing = report.release_timing
     if not isinstance(timing, Skipped) and not isinstance(cycle := timing.model, Skipped):
         values = {
@@ -80,8 +61,7 @@ def _other_models(report: Report) -> list[tuple[str, ...]]:
             "P": cycle.influence,
             "θ": cycle.theta,
         }
-        add("Release cycle", cycle.log_likelihood, cycle.aic, shared.parameters(values))
-    return rows
+        yield "Release cycle", *scores(cycle), parameters(values)
 
 
 def _formulas(report: Report) -> str:
@@ -109,26 +89,12 @@ def papers(report: Report, clock: Clock) -> Section:
         "Release effort (Tamura et al.)": _effort(report, clock),
     }
     rows = [(name, *each) for name, each in findings.items() if not isinstance(each, Skipped)]
-    unfitted = [
-        name.partition(" (")[0].lower()
-        for name, each in findings.items()
-        if isinstance(each, Skipped)
-    ]
-    note = f"Not fitted to this data: {', '.join(unfitted)}." if unfitted else ""
-    table = Table(
-        "papers",
-        "What each says, and how it fared",
-        ("Model", "What it says", "Its checks"),
-        rows,
-        note,
-    )
+    unfitted = [name for name, each in findings.items() if isinstance(each, Skipped)]
+    names = ", ".join(name.partition(" (")[0].lower() for name in unfitted)
+    note = f"Not fitted to this data: {names}." if unfitted else ""
+    header = ("Model", "What it says", "Its checks")
+    table = Table("papers", "What each says, and how it fared", header, rows, note)
     return shared.appendix("papers", "The papers' models", [table if rows else Text(note)])
-
-
-def _checked(check: FitCheck | None) -> str:
-    if check is None:
-        return "Not checked: too little data"
-    return "Passed" if check.passed else "Failed: the data strays from it"
 
 
 def _growth(report: Report, clock: Clock) -> _Finding:
@@ -137,16 +103,17 @@ def _growth(report: Report, clock: Clock) -> _Finding:
     left = "It cannot say how many remain."
     if report.remaining is not None:
         left = f"About {estimate(report.remaining)} remain."
-    return f"{clock.nouns.capitalize()} come at {clock.rate(result.intensity)}. {left}", _checked(
-        result.fit_check
-    )
+    said = f"{clock.nouns.capitalize()} come at {clock.rate(result.intensity)}. {left}"
+    if result.fit_check is None:
+        return said, "Not checked: too little data"
+    return said, "Passed" if result.fit_check.passed else "Failed: the data strays from it"
 
 
 def _plan(report: Report, clock: Clock) -> _Finding:
     if isinstance(plan := report.upgrade, Skipped):
         return plan
-    costs = "your costs" if costs_given(plan.settings) else "assumed costs"
-    return f"{upgrade_plan.action(plan, clock)}.", f"None to pass; it rests on {costs}"
+    said = f"{upgrade_plan.action(plan, clock)}."
+    return said, f"None to pass; it rests on {shared.whose(plan.settings)} costs"
 
 
 def _fix_time(report: Report) -> _Finding:
@@ -170,9 +137,8 @@ def _hazard(report: Report, clock: Clock) -> _Finding:
         return said, "Passed"
     if result.withheld:
         return said, "Failed: the data is in doubt"
-    return said, "Failed: " + (
-        "a constant rate fits as well" if result.fits_agree else "its two fits disagree"
-    )
+    cause = "a constant rate fits as well" if result.fits_agree else "its two fits disagree"
+    return said, f"Failed: {cause}"
 
 
 def _network(report: Report) -> _Finding:
@@ -182,10 +148,7 @@ def _network(report: Report) -> _Finding:
         return network
     named = (each for each in result.components if not each.pooled)
     top = max(named, key=lambda each: each.importance or 0)
-    return (
-        f"{top.name} matters most.",
-        f"None to pass; it misses by {number(network.rmse)} in 1",
-    )
+    return f"{top.name} matters most.", f"None to pass; it misses by {number(network.rmse)} in 1"
 
 
 def _effort(report: Report, clock: Clock) -> _Finding:
@@ -197,10 +160,8 @@ def _effort(report: Report, clock: Clock) -> _Finding:
     if best.release is None:
         return "It gives no date.", "Failed: its rate rises without limit"
     said = f"Effort is least for a release at {clock.when(best.release)}."
-    if best.case == "interior" and not model.set_by_penalty:
-        efforts = "your" if costs_given(result.settings) else "assumed"
-        return said, f"Passed, on {efforts} efforts"
-    cause = (
-        "a penalty for lateness sets it" if model.set_by_penalty else "it is an end of the range"
-    )
-    return said, f"Failed: {cause}"
+    if model.set_by_penalty:
+        return said, "Failed: a penalty for lateness sets it"
+    if best.case != "interior":
+        return said, "Failed: it is an end of the range"
+    return said, f"Passed, on {shared.whose(result.settings)} efforts"

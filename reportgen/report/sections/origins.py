@@ -19,7 +19,7 @@ from reportgen.report.page import (
 )
 from reportgen.report.sections import shared
 from reportgen.report.sections.shared import time_axis
-from reportgen.report.words import Clock, between, count, estimate, percent
+from reportgen.report.words import Clock, count, count_range, estimate, extent, percent
 from reportgen.results.origins import Count, OriginsResult, SeriesBugs
 from reportgen.results.report import Report
 from reportgen.wording import plural
@@ -59,9 +59,8 @@ def section(report: Report, clock: Clock) -> Section | None:
             "Each line is one series, and each step a fix to a bug that its new code shipped. "
             "Compare lines at the same age: a young series' bugs are mostly still to be found."
         )
-        title = (
-            f"Each {'quarter' if origins.by_period else 'series'} beside the others at the same age"
-        )
+        kind = "quarter" if origins.by_period else "series"
+        title = f"Each {kind} beside the others at the same age"
         chart = Figure("origins-by-age", title, _by_age(origins), note)
         blocks += [figures(chart, _record_figure(origins, clock)), _table(origins)]
     if text := _forecast_record(origins):
@@ -103,44 +102,45 @@ def _answer(origins: OriginsResult) -> Answer:
         if origins.traced is not None:
             why = "It needs a whole clone with a release, or a quarter of a year behind it."
         return Answer("No bug is traced to a series", why, "unknown")
-    name = latest.series if latest else origins.series[-1].series
-    at = next(at for at, each in enumerate(origins.series) if each.series == name)
-    series, subject = origins.series[at], f"The code of {name}" if origins.by_period else name
+    series = _judged(origins)
+    name, peers = series.series, _peers(origins, series)
+    subject = f"The code of {name}" if origins.by_period else name
     subject = f"Series {name}" if name.isdigit() else subject
     age, bugs = _age(series, origins), plural(series.found or "no", "bug")
     found = f"{bugs} of its own fixed in {words.days(age)}"
     if latest is None:
         text = "There is too little history to say whether that is usual."
-        return Answer(f"{subject} has had {found}", sentences(_peers(origins, at), text))
+        return Answer(f"{subject} has had {found}", sentences(peers, text))
     headline, _, tone = _FINDINGS[latest.finding]
-    text = sentences(
-        f"It has had {found}, where its size suggested {_range(latest.so_far)}.",
-        "A change of maintainers or habits could explain that, to judge by fixes to older code."
-        if latest.finding == "habits"
-        else _peers(origins, at),
-        _ahead(origins.series[-1], series, latest.to_come),
-    )
+    if latest.finding == "habits":
+        peers = (
+            "A change of maintainers or habits could explain that, to judge by fixes to older code."
+        )
+    usual = count_range(latest.so_far.low, latest.so_far.high)
+    ahead = _ahead(origins.series[-1], series, latest.to_come)
+    text = sentences(f"It has had {found}, where its size suggested {usual}.", peers, ahead)
     return Answer(f"{subject} {headline}", text, tone)
 
 
-def _range(expected: Count) -> str:
-    return between(count(expected.low), count(expected.high))
+def _judged(origins: OriginsResult) -> SeriesBugs:
+    """The series that the answer is about: the newest, where none can be judged yet."""
+    name = origins.latest.series if origins.latest else origins.series[-1].series
+    return next(each for each in origins.series if each.series == name)
 
 
-def _peers(origins: OriginsResult, at: int) -> str | None:
-    age = _age(origins.series[at], origins)
-    counts = [bisect_right(each.ages, age) for each in origins.series[:at][-_COMPARED:]]
+def _peers(origins: OriginsResult, series: SeriesBugs) -> str | None:
+    earlier = origins.series[: origins.series.index(series)][-_COMPARED:]
+    counts = [bisect_right(each.ages, _age(series, origins)) for each in earlier]
     if not counts:
         return None
     before = "one" if len(counts) == 1 else len(counts)
-    spread = between(count(min(counts)), count(max(counts)))
-    return f"The {before} before it had {spread} at that age."
+    return f"The {before} before it had {extent(counts)} at that age."
 
 
 def _ahead(newest: SeriesBugs, judged: SeriesBugs, to_come: Count) -> str:
     if newest is judged or newest.low is None or newest.high is None:
-        return f"Expect {_range(to_come)} more in the next 180 days."
-    spread = between(count(newest.low), count(newest.high))
+        return f"Expect {count_range(to_come.low, to_come.high)} more in the next 180 days."
+    spread = count_range(newest.low, newest.high)
     return f"{newest.series} is too young to judge: expect {spread} in its first 180 days."
 
 
@@ -151,7 +151,7 @@ def _table(origins: OriginsResult) -> Table:
         if _age(each, origins) < 180:
             early = words.Shown(f"{early} so far", early.value)
         expected = count(None) if each.expected is None else estimate(each.expected)
-        spread = "–" if each.low is None else between(count(each.low), count(each.high))
+        spread = "–" if each.low is None else count_range(each.low, each.high)
         cells = count(each.size), count(each.found), early, expected, str(spread)
         rows.append((each.series, words.date(each.date), *cells))
     first = ("Quarter", "Counted from") if origins.by_period else ("Series", "Released")
@@ -169,11 +169,11 @@ def _forecast_record(origins: OriginsResult) -> str | None:
         return None
     if tried < _FEWEST_RECORDS or backtest.error_ratio is None:
         return f"It can be checked on {tried} earlier series, too few to say how good it is."
-    worth = "which is no better, so go by the range" if backtest.error_ratio >= 1 else ""
+    worth = ", which is no better, so go by the range" if backtest.error_ratio >= 1 else ""
     return (
         f"Over {tried} earlier series, its 90% range held {plural(backtest.held, 'time')}. Its "
         f"error was {words.fixed(backtest.error_ratio, 2)} times that of guessing “the same as "
-        f"last time”{worth and ', '}{worth}."
+        f"last time”{worth}."
     )
 
 
@@ -215,22 +215,21 @@ def _age(series: SeriesBugs, origins: OriginsResult) -> int:
 
 def _by_age(origins: OriginsResult, small: bool = False) -> Plot:
     """The last few series as steps, over the range that the latest one's size led one to expect."""
-    latest = origins.latest
+    latest, chosen = origins.latest, _judged(origins)
     shown = origins.series[-(_MOST_SMALL_LINES if small else _MOST_LINES) :]
-    name = latest.series if latest else shown[-1].series
-    chosen = next(each for each in origins.series if each.series == name)
     end = round(latest.course[-1].days) if latest else max(_age(chosen, origins), _YEAR)
     lines = []
     if latest:
         band = [Point(each.days, each.low, each.high) for each in latest.course]
-        lines.append(Series(f"Expected of {name}, for its size", "band", Colour.FORECAST, band))
+        label = f"Expected of {chosen.series}, for its size"
+        lines.append(Series(label, "band", Colour.FORECAST, band))
     for each in shown:
         if each is not chosen:
             colour = Colour.MODEL if each.date > chosen.date else Colour.DATA
             steps = _steps(each.ages, min(_age(each, origins), end))
             lines.append(Series(each.series, "thin", colour, steps, named=True))
     steps = _steps(chosen.ages, min(_age(chosen, origins), end))
-    lines.append(Series(name, "line", Colour.FORECAST, steps, named=True))
+    lines.append(Series(chosen.series, "line", Colour.FORECAST, steps, named=True))
     since = "the quarter's end" if origins.by_period else "its release"
     across = Axis(f"Days since {since}", reach=end * _ROOM_FOR_NAMES)
     up = Axis("Bugs from its own code, fixed so far", whole=True)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from reportgen.report.charts.plot import Bars
-from reportgen.report.page import Answer, Block, Panel, Section, Table, Text, sentences
+from reportgen.report.page import Answer, Panel, Section, Table, Text, present, sentences
 from reportgen.report.sections import rate_changes, shared
 from reportgen.report.sections.fix_time import days_cell, extremes
 from reportgen.report.words import Clock, count, number, percent
@@ -40,15 +40,11 @@ def section(report: Report, clock: Clock) -> Section:
         f"Bugs that name no platform, or all: {count(result.unnamed)}.",
         _INFERRED if result.inferred else None,
     )
-    blocks: list[Block] = [
+    blocks = present(
         Text(_findings(result, clock)),
-        _table("platforms", "Platform", result.platforms, result, clock, note),
-    ]
-    if result.architectures:
-        table = _table(
-            "architectures", "Architecture", result.architectures, result, clock, _INFERRED
-        )
-        blocks.append(table)
+        _table("Platform", result.platforms, result, clock, note),
+        _table("Architecture", result.architectures, result, clock, _INFERRED),
+    )
     return Section(*_NAMES, _answer(result, clock), blocks)
 
 
@@ -68,7 +64,7 @@ def models(report: Report, clock: Clock) -> Section | None:
         return None
     rows = [
         (each.name, number(each.model_mtbf), number(each.laplace))
-        for each in result.platforms + result.architectures
+        for each in result.everywhere
         if each.model_mtbf is not None or each.laplace is not None
     ]
     header = ("Platform", "Days to the next bug, by the hazard-rate model", "Laplace statistic")
@@ -79,7 +75,6 @@ def models(report: Report, clock: Clock) -> Section | None:
 
 def _answer(result: PlatformsResult, clock: Clock) -> Answer:
     """Which platform is falling behind, and how."""
-    every = result.platforms + result.architectures
     if behind := _named(result, result.behind):
         why = f"Its reports {rate_changes.rise(behind.change, result.windows, clock)}."
         if quicker := _named(result, result.quicker):
@@ -91,13 +86,13 @@ def _answer(result: PlatformsResult, clock: Clock) -> Answer:
         if behind.open_critical:
             why += f" Open critical bugs: {count(behind.open_critical)}."
         return Answer(f"{behind.name} is falling behind", why, "bad")
-    if any(each.change.withheld for each in every):
+    if any(each.change.withheld for each in result.everywhere):
         return Answer("The data cannot compare platforms", "See the warnings.", "unknown")
     if sum(each.direction is not None for each in result.platforms) < 2:
         text = "Too few recent bugs name a platform."
         return Answer("The data cannot compare platforms", text, "unknown")
     text = "Reports are rising on none."
-    if any(each.direction == "rising" for each in every):
+    if any(each.direction == "rising" for each in result.everywhere):
         text = "Reports are rising on none faster than on the others."
     named = (each for each in result.platforms if each.name != OTHERS)
     if (busiest := max(named, key=lambda each: each.change.recent)).change.recent:
@@ -107,8 +102,7 @@ def _answer(result: PlatformsResult, clock: Clock) -> Answer:
 
 
 def _named(result: PlatformsResult, name: str | None) -> Platform | None:
-    every = result.platforms + result.architectures
-    return next((each for each in every if each.name == name), None)
+    return next((each for each in result.everywhere if each.name == name), None)
 
 
 def _lately(result: PlatformsResult, clock: Clock) -> str:
@@ -145,11 +139,7 @@ def _chart(result: PlatformsResult, clock: Clock) -> Bars:
 
 def _findings(result: PlatformsResult, clock: Clock) -> str:
     largest = result.platforms[0]
-    rising = {
-        each.name: each.change
-        for each in result.platforms + result.architectures
-        if each.direction == "rising"
-    }
+    rising = {each.name: each.change for each in result.everywhere if each.direction == "rising"}
     where = rate_changes.with_periods(rising, result.windows, clock)
     return sentences(
         f"Of the {count(result.named)} bugs that name a platform, {percent(largest.share)} are on "
@@ -176,8 +166,8 @@ def _fix_times(result: PlatformsResult, clock: Clock) -> str | None:
 
 
 def _table(
-    name: str, kind: str, shown: list[Platform], result: PlatformsResult, clock: Clock, note: str
-) -> Table:
+    kind: str, shown: list[Platform], result: PlatformsResult, clock: Clock, note: str
+) -> Table | None:
     shown = sorted(shown, key=lambda each: each.name != result.behind)
     rows = [
         (
@@ -194,4 +184,7 @@ def _table(
         for each in shown
     ]
     shares = {"Share": [percent(each.share) for each in shown]}
-    return Table(name, f"Bugs by {kind.lower()}", (kind, *_COLUMNS), rows, note, csv_only=shares)
+    name, header = kind.lower(), (kind, *_COLUMNS)
+    return (
+        Table(f"{name}s", f"Bugs by {name}", header, rows, note, csv_only=shares) if rows else None
+    )

@@ -1,7 +1,6 @@
 """Is the port stable?"""
 
-from reportgen.report import words
-from reportgen.report.charts.plot import Axis, Colour, Mark, Plot, Series
+from reportgen.report.charts.plot import Axis, Colour, Plot, Series
 from reportgen.report.page import (
     Answer,
     Block,
@@ -16,8 +15,8 @@ from reportgen.report.page import (
     sentences,
 )
 from reportgen.report.sections import shared
-from reportgen.report.sections.shared import points
-from reportgen.report.words import Clock, number, percent
+from reportgen.report.sections.shared import dots, line, points
+from reportgen.report.words import Clock, count, number, percent, unit_for
 from reportgen.results.base import Skipped, assumed, costs_given
 from reportgen.results.portability import PortabilityResult
 from reportgen.results.report import Report
@@ -28,11 +27,6 @@ _DIRECTIONS: dict[str, tuple[str, Tone]] = {
     "growth": ("The port is settling", "good"),
     "stable": ("The port shows no clear sign of settling", "neutral"),
     "decay": ("The port is failing more often", "bad"),
-}
-_SEEN: dict[str, tuple[Mark, Colour]] = {"observed": ("dots", Colour.DATA)}
-_FITS: dict[str, tuple[Mark, Colour]] = {
-    "least_squares": ("line", Colour.MODEL),
-    "likelihood": ("dashed", Colour.GREEN),
 }
 
 
@@ -61,7 +55,7 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     if isinstance(result, Skipped) or not result.is_port:
         return None
     said = _answer(result, clock)
-    plot = _gaps_plot(result, clock, {})
+    plot = _gaps_plot(result, clock, fitted=False)
     return Panel("portability", _NAMES[2], said, shared.small("first-port", said.headline, plot))
 
 
@@ -111,31 +105,25 @@ def _target(result: PortabilityResult, clock: Clock) -> str:
     if target.case == "reached":
         return f"By the model, it meets {goal}."
     if target.case == "never" or target.more_time is None:
-        best = (
-            f": it gets no further than {clock.duration(target.best_mtbf)}"
-            if target.best_mtbf
-            else ""
-        )
-        return f"More porting is not expected to reach {goal}{best}."
+        never = f"More porting is not expected to reach {goal}"
+        if target.best_mtbf:
+            return f"{never}: it gets no further than {clock.duration(target.best_mtbf)}."
+        return f"{never}."
     return f"Reaching {goal} should take about {clock.duration(target.more_time)} more."
 
 
 def _facts(result: PortabilityResult, clock: Clock) -> Facts:
-    facts = [
-        Fact("Failures", words.count(result.failures), f"In {clock.duration(result.duration)}.")
-    ]
+    facts = [Fact("Failures", count(result.failures), f"In {clock.duration(result.duration)}.")]
     if result.mtbf is not None:
         detail = f"Mean time between failures. At the start: {clock.duration(result.first_mtbf)}."
         facts.append(Fact("MTBF now", clock.duration(result.mtbf), detail))
     if result.upstream_importance is not None and (span := result.importance_range):
-        detail = (
-            f"High suggests a stable port. 90% range {percent(span.low)} to {percent(span.high)}."
-        )
+        spread = f"{percent(span.low)} to {percent(span.high)}"
+        detail = f"High suggests a stable port. 90% range {spread}."
         facts.append(Fact("Upstream importance", percent(result.upstream_importance), detail))
     if result.upstream_hazard_share is not None:
-        detail = (
-            f"Of today's risk of failure; your own code has {percent(result.own_hazard_share)}."
-        )
+        own = percent(result.own_hazard_share)
+        detail = f"Of today's risk of failure; your own code has {own}."
         facts.append(Fact("Upstream share", percent(result.upstream_hazard_share), detail))
     return Facts(facts)
 
@@ -180,22 +168,21 @@ def _gaps_figure(result: PortabilityResult, clock: Clock) -> Figure:
     gaps = result.gaps
     first, last = (clock.duration(point.least_squares) for point in (gaps[0], gaps[-1]))
     change = f"stays at {last}" if first == last else f"went from {first} to {last}"
-    plot = _gaps_plot(result, clock, _FITS)
+    plot = _gaps_plot(result, clock, fitted=True)
     return Figure("port-mtbf", f"The fitted gap between failures {change}", plot)
 
 
-def _gaps_plot(
-    result: PortabilityResult, clock: Clock, fits: dict[str, tuple[Mark, Colour]]
-) -> Plot:
-    longest = max(gap.observed for gap in result.gaps)
-    unit, size = words.unit_for(clock.timeline.unit, longest)
-    series = [
-        Series(
-            name.replace("_", " ").capitalize(),
-            *look,
-            points((gap.failure, getattr(gap, name) / size) for gap in result.gaps),
-        )
-        for name, look in (_SEEN | fits).items()
-    ]
+def _gaps_plot(result: PortabilityResult, clock: Clock, fitted: bool) -> Plot:
+    gaps, longest = result.gaps, max(gap.observed for gap in result.gaps)
+    unit, size = unit_for(clock.timeline.unit, longest)
+    series = [dots("Observed", Colour.DATA, ((g.failure, g.observed / size) for g in gaps))]
+    if fitted:
+        likely = points((g.failure, g.likelihood / size) for g in gaps)
+        series += [
+            line(
+                "Least squares", Colour.MODEL, ((g.failure, g.least_squares / size) for g in gaps)
+            ),
+            Series("Likelihood", "dashed", Colour.GREEN, likely),
+        ]
     up = Axis(f"{unit.capitalize()}s between failures", top=1.2 * longest / size)
     return Plot(Axis("Failure number"), up, series)

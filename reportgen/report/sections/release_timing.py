@@ -4,7 +4,7 @@ from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Colour, Marker, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Section, Text, figures, sentences
 from reportgen.report.sections import shared
-from reportgen.report.sections.shared import points, time_axis
+from reportgen.report.sections.shared import dots, line, points, time_axis
 from reportgen.report.words import Clock, days, estimate, number, percent
 from reportgen.results.base import Range, Skipped, costs_given
 from reportgen.results.release_timing import (
@@ -45,9 +45,8 @@ def section(report: Report, clock: Clock) -> Section:
     if report.signal("reports") == "unknown":
         text = "The advice rests on the trend in reports, which this data cannot show."
         answer = Answer("The data cannot show whether a delay pays", text, "unknown")
-    return Section(
-        *_NAMES, answer, blocks, appendix=own_advice(result, report.verdict_reasons) is None
-    )
+    own = own_advice(result, report.verdict_reasons)
+    return Section(*_NAMES, answer, blocks, appendix=own is None)
 
 
 def second_opinion(report: Report, clock: Clock) -> str | None:
@@ -62,11 +61,7 @@ def second_opinion(report: Report, clock: Clock) -> str | None:
         finding = f"a delay until about {until} pays, as reports are forecast to fall"
     else:
         finding = "waiting for reports to thin out gains nothing"
-    return f"{_basis(result)}, {finding}."
-
-
-def _basis(result: ReleaseTimingResult) -> str:
-    return "On your efforts" if costs_given(result.settings) else "On assumed efforts"
+    return f"On {shared.whose(result.settings)} efforts, {finding}."
 
 
 def _headline(advice: Advice, clock: Clock) -> str:
@@ -80,7 +75,7 @@ def _headline(advice: Advice, clock: Clock) -> str:
 
 
 def _why(result: ReleaseTimingResult, advice: Advice, clock: Clock) -> str:
-    basis = _basis(result)
+    basis = f"On {shared.whose(result.settings)} efforts"
     doubt = None if advice.firm else "The forecast is too uncertain to make this firm."
     if advice.action == "wait":
         spread = advice.saving_range
@@ -105,13 +100,10 @@ def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock, dated:
     now = advice.faults_if_now
     month = advice.month_delay_cost
     target = "The forecast rate does not reach the target rate within that time."
-    if reached := advice.target_reached:
-        met = reached.time <= result.now.time
-        target = (
-            "The target rate is met."
-            if met
-            else f"The forecast reaches the target rate around {clock.when(reached)}."
-        )
+    if (reached := advice.target_reached) and reached.time <= result.now.time:
+        target = "The target rate is met."
+    elif reached:
+        target = f"The forecast reaches the target rate around {clock.when(reached)}."
     rate = "stays level"
     if advice.rate != "steady" and advice.rate_now:
         change = percent(abs(advice.rate_after_support / advice.rate_now - 1))
@@ -128,14 +120,9 @@ def _reasoning(result: ReleaseTimingResult, advice: Advice, clock: Clock, dated:
 
 
 def _firmness(advice: Advice, clock: Clock) -> str:
-    parts = []
-    if advice.break_even_daily_effort is None:
-        parts.append("Waiting would not pay even if a day's delay were free.")
-    else:
-        parts.append(
-            "Waiting is worth it if a day costs less than "
-            f"{number(advice.break_even_daily_effort)}."
-        )
+    parts = ["Waiting would not pay even if a day's delay were free."]
+    if (daily := advice.break_even_daily_effort) is not None:
+        parts = [f"Waiting is worth it if a day costs less than {number(daily)}."]
     if advice.action != "wait" and advice.break_even_fall is not None:
         parts.append(
             f"It would start to pay if the rate fell by {percent(advice.break_even_fall)} over "
@@ -169,29 +156,17 @@ def _saving_figure(advice: Advice, clock: Clock) -> Figure:
     waits = advice.action == "wait"
     # Losses from far longer waits would flatten the saving out of sight.
     curve = [p for p in advice.curve if not waits or p.wait_days <= max(3 * advice.wait_days, 30)]
-    return Figure(
-        "release-saving",
-        f"Waiting {days(advice.wait_days)} saves the most"
-        if waits
-        else "No delay is expected to pay for itself",
-        Plot(
-            time_axis(clock),
-            Axis("Effort saved by releasing then rather than now"),
-            [
-                Series(
-                    "Forecast's 90% range",
-                    "band",
-                    Colour.FORECAST,
-                    [Point(p.time, p.low, p.high) for p in curve],
-                ),
-                Series(
-                    "Expected", "dashed", Colour.FORECAST, points((p.time, p.saving) for p in curve)
-                ),
-            ],
-            [Marker(advice.release.time, "best")] if waits else [],
-            levels=(0,),
-        ),
-    )
+    band = [Point(p.time, p.low, p.high) for p in curve]
+    series = [
+        Series("Forecast's 90% range", "band", Colour.FORECAST, band),
+        Series("Expected", "dashed", Colour.FORECAST, points((p.time, p.saving) for p in curve)),
+    ]
+    title, markers = "No delay is expected to pay for itself", []
+    if waits:
+        title = f"Waiting {days(advice.wait_days)} saves the most"
+        markers = [Marker(advice.release.time, "best")]
+    up = Axis("Effort saved by releasing then rather than now")
+    return Figure("release-saving", title, Plot(time_axis(clock), up, series, markers, levels=(0,)))
 
 
 def models(report: Report, clock: Clock) -> Section | None:
@@ -199,28 +174,28 @@ def models(report: Report, clock: Clock) -> Section | None:
     result = report.release_timing
     if isinstance(result, Skipped):
         return None
-    model = result.model
-    if report.stop and not isinstance(model, Skipped):
+    model, cycle = result.model, _about_cycle(result, clock)
+    if isinstance(model, Skipped):
+        text, figure = sentences(cycle, model.reason), None
+    elif report.stop:
         text = (
             "A logarithmic Poisson curve is fitted to the cycle. It knows nothing of the test "
             "effort, so its dates are left to report.json."
         )
         figure = _cycle_figure(model, clock, "The curve, beside the cycle so far")
-        return shared.appendix(*_MODEL_NAMES, [Text(text), figures(figure)])
-    found = model.reason if isinstance(model, Skipped) else _findings(model, clock)
-    blocks: list[Block] = [
-        Text(sentences(_about_cycle(result, clock), found)),
-        figures(None if isinstance(model, Skipped) else _effort_figure(result, model, clock)),
-    ]
-    return shared.appendix(*_MODEL_NAMES, blocks)
+    else:
+        text, figure = (
+            sentences(cycle, _findings(model, clock)),
+            _effort_figure(result, model, clock),
+        )
+    return shared.appendix(*_MODEL_NAMES, [Text(text), figures(figure)])
 
 
 def _about_cycle(result: ReleaseTimingResult, clock: Clock) -> str:
     """When the cycle began, and how long earlier ones took."""
     cycle = result.cycle
-    mark = {"manifest": "", "data_start": ", with the data"}.get(
-        cycle.basis, f", with {cycle.release}"
-    )
+    marks = {"manifest": "", "data_start": ", with the data"}
+    mark = marks.get(cycle.basis, f", with {cycle.release}")
     before = f"; the one before took {days(cycle.previous_days)}" if cycle.due else ""
     if (spread := cycle.recent_days) and spread.high and spread.high > spread.low:
         before += f", and recent ones {words.between(days(spread.low), days(spread.high))}"
@@ -237,21 +212,15 @@ def _optimum(optimum: Optimum, clock: Clock) -> str:
     when = clock.when(optimum.release)
     if optimum.case == "at_limit":
         return f"lies beyond {when}, the end of the range searched"
-    edge = (
-        ", just before the penalty for lateness begins"
-        if optimum.case == "at_previous_cycle"
-        else ""
-    )
-    return f"is {when}{edge}{', which is already past' * optimum.already_past}"
+    if optimum.case == "at_previous_cycle":
+        when += ", just before the penalty for lateness begins"
+    return f"is {when}, which is already past" if optimum.already_past else f"is {when}"
 
 
 def _findings(model: CycleModel, clock: Clock) -> str:
     """The effort model's dates, in a paragraph."""
-    cycle = (
-        "this cycle"
-        if model.fitted_to == "this_cycle"
-        else "the previous cycle, as this one is young"
-    )
+    young = model.fitted_to == "previous_cycle"
+    cycle = "the previous cycle, as this one is young" if young else "this cycle"
     parts = [f"A logarithmic Poisson curve is fitted to {cycle}."]
     if model.decay < 0:
         pole = f", and the curve breaks down near {clock.when(model.pole)}" if model.pole else ""
@@ -263,10 +232,8 @@ def _findings(model: CycleModel, clock: Clock) -> str:
         if model.set_by_penalty:
             parts.append("That date is set mostly by a penalty for outlasting the previous cycle.")
     if model.life_cycle.case != "pole":
-        parts.append(
-            "Counting the whole support period instead, the date "
-            f"{_optimum(model.life_cycle, clock)}."
-        )
+        date = _optimum(model.life_cycle, clock)
+        parts.append(f"Counting the whole support period instead, the date {date}.")
     target, goal = model.target, f"the target rate of {clock.rate(model.target.intensity)}"
     if target.case == "ahead" and target.when:
         parts.append(f"This curve reaches {goal} around {clock.when(target.when)}.")
@@ -283,46 +250,25 @@ def _effort_figure(result: ReleaseTimingResult, model: CycleModel, clock: Clock)
         title = "are speeding up in this cycle, so effort has no lowest point"
         return _cycle_figure(model, clock, f"{clock.nouns.capitalize()} {title}")
     last = optimum.curve[-1].time
-    life_cycle = points((p.time, p.effort) for p in model.life_cycle.curve if p.time <= last)
-    top = 1.3 * max(optimum.curve[0].effort, optimum.effort, *(p.y or 0 for p in life_cycle), 1)
-    return Figure(
-        "release-effort",
-        f"The effort model is lowest at {clock.when(optimum.release)}",
-        Plot(
-            time_axis(clock),
-            Axis("Expected effort, by release date", top=top),
-            [
-                Series(
-                    "This cycle",
-                    "line",
-                    Colour.MODEL,
-                    points((p.time, p.effort) for p in optimum.curve),
-                ),
-                Series("Life cycle", "line", Colour.GREEN, life_cycle),
-                Series("Lowest", "dots", Colour.INK, [Point(optimum.release.time, optimum.effort)]),
-            ],
-            [Marker(result.now.time, "now")] if result.now.time <= last else [],
-        ),
+    life_cycle = [(p.time, p.effort) for p in model.life_cycle.curve if p.time <= last]
+    top = 1.3 * max(optimum.curve[0].effort, optimum.effort, *(y for _, y in life_cycle), 1)
+    series = [
+        line("This cycle", Colour.MODEL, ((p.time, p.effort) for p in optimum.curve)),
+        line("Life cycle", Colour.GREEN, life_cycle),
+        dots("Lowest", Colour.INK, [(optimum.release.time, optimum.effort)]),
+    ]
+    markers = [Marker(result.now.time, "now")] if result.now.time <= last else []
+    plot = Plot(
+        time_axis(clock), Axis("Expected effort, by release date", top=top), series, markers
     )
+    title = f"The effort model is lowest at {clock.when(optimum.release)}"
+    return Figure("release-effort", title, plot)
 
 
 def _cycle_figure(model: CycleModel, clock: Clock, title: str) -> Figure:
-    return Figure(
-        "release-cycle",
-        title,
-        Plot(
-            Axis("Days into the cycle"),
-            Axis(f"{clock.nouns.capitalize()}, cumulative"),
-            [
-                Series(
-                    "Reported", "dots", Colour.DATA, points((p.day, p.observed) for p in model.fit)
-                ),
-                Series(
-                    "Fitted curve",
-                    "line",
-                    Colour.MODEL,
-                    points((p.day, p.fitted) for p in model.fit),
-                ),
-            ],
-        ),
-    )
+    series = [
+        dots("Reported", Colour.DATA, ((p.day, p.observed) for p in model.fit)),
+        line("Fitted curve", Colour.MODEL, ((p.day, p.fitted) for p in model.fit)),
+    ]
+    up = Axis(f"{clock.nouns.capitalize()}, cumulative")
+    return Figure("release-cycle", title, Plot(Axis("Days into the cycle"), up, series))

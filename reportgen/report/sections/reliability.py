@@ -16,10 +16,11 @@ from reportgen.report.page import (
     Text,
     Tone,
     figures,
+    present,
     sentences,
 )
 from reportgen.report.sections import forecast, shared, since
-from reportgen.report.sections.shared import points, time_axis
+from reportgen.report.sections.shared import dots, line, parameters, points, scores, time_axis
 from reportgen.report.words import Clock, fixed
 from reportgen.results.base import Skipped
 from reportgen.results.forecast import ForecastResult
@@ -37,14 +38,12 @@ def section(report: Report, clock: Clock) -> Section:
     if isinstance(result, Skipped):
         return shared.skipped(*_NAMES, result)
     said = _answer(report, result, clock)
-    blocks: list[Block] = [
+    cumulative = None if report.remaining is None else _cumulative_figure(result, clock)
+    blocks = present(
         Text(_trend(report, result, clock), "The trend."),
-        *([changes] if (changes := since.figures_then(report)) else []),
-        figures(
-            _reports_figure(result, clock),
-            None if report.remaining is None else _cumulative_figure(result, clock),
-        ),
-    ]
+        since.figures_then(report),
+        figures(_reports_figure(result, clock), cumulative),
+    )
     text = sentences(said.text, _remaining(report, result))
     return Section(*_NAMES, replace(said, text=text), blocks)
 
@@ -57,11 +56,12 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     said = _answer(report, result, clock)
     if said.tone == "unknown" or isinstance(coming, Skipped):
         figure = shared.small("outlook", said.headline, _reports_figure(result, clock).chart)
-        return Panel("reliability", _NAMES[2], said, figure)
-    text = sentences(said.text, _lately(result, coming, clock), forecast.in_brief(coming, clock))
-    return Panel(
-        "reliability", _NAMES[2], replace(said, text=text), forecast.outlook(report, clock)
-    )
+    else:
+        text = sentences(
+            said.text, _lately(result, coming, clock), forecast.in_brief(coming, clock)
+        )
+        said, figure = replace(said, text=text), forecast.outlook(result, coming, clock)
+    return Panel("reliability", _NAMES[2], said, figure)
 
 
 def _answer(report: Report, result: ReliabilityResult, clock: Clock) -> Answer:
@@ -94,12 +94,9 @@ def _rates(result: ReliabilityResult, clock: Clock) -> str:
     elif recent.whole_history:
         when, before = "in the second half of the history", "in the first"
     else:
-        year = (
-            "the last year"
-            if clock.is_now(result.now)
-            else f"the year to {clock.until(result.now)}"
-        )
-        when, before = f"in {year}", "the year before"
+        year = f"the year to {clock.until(result.now)}"
+        when = "in the last year" if clock.is_now(result.now) else f"in {year}"
+        before = "the year before"
     return f"{words.capital(later)} {when}, against {earlier} {before}."
 
 
@@ -196,17 +193,13 @@ def _facts(result: ReliabilityResult, clock: Clock, ahead: bool) -> Facts:
     rates, mtbfs = result.intensity_range, result.mtbf_range
     rate_range = "By the fitted curve."
     if rates and rates.high is not None:
-        rate_range += (
-            f" 95% range {clock.rate_figure(rates.low)} to {clock.rate_figure(rates.high)}."
-        )
+        low, high = clock.rate_figure(rates.low), clock.rate_figure(rates.high)
+        rate_range += f" 95% range {low} to {high}."
     facts = [Fact(f"{clock.noun.capitalize()} rate now", clock.rate(result.intensity), rate_range)]
     if result.mtbf is not None and result.mtbf < clock.span:
-        detail = f" 95% range {clock.durations(mtbfs)}." if mtbfs else ""
-        facts.append(
-            Fact(
-                "MTBF now", clock.duration(result.mtbf), f"Mean time between {clock.nouns}.{detail}"
-            )
-        )
+        spread = f"95% range {clock.durations(mtbfs)}." if mtbfs else None
+        detail = sentences(f"Mean time between {clock.nouns}.", spread)
+        facts.append(Fact("MTBF now", clock.duration(result.mtbf), detail))
     if not ahead:
         return Facts(facts)
     facts.append(_remaining_fact(result, clock))
@@ -245,12 +238,9 @@ def _curve(result: ReliabilityResult, clock: Clock) -> str:
         )
     outline = "it only outlines the past, with widened ranges. Plan with the forecast instead."
     check = shared.goodness_of_fit(result.fit_check, clock.nouns, outline)
-    rivals = result.endless_rivals
-    doubt = None
+    rivals, doubt = words.listing(result.endless_rivals), None
     if result.remaining is not None and rivals:
-        doubt = (
-            f"Curves that fit about as well ({words.listing(rivals)}) set no limit on the total."
-        )
+        doubt = f"Curves that fit about as well ({rivals}) set no limit on the total."
     if result.floor is not None:
         doubt = (
             f"A rate that settles at about {clock.rate(result.floor)} fits as well, and under it "
@@ -261,22 +251,11 @@ def _curve(result: ReliabilityResult, clock: Clock) -> str:
 
 def _table(result: ReliabilityResult, clock: Clock) -> Table:
     rows = [
-        (
-            fit.id,
-            fixed(fit.log_likelihood, 2),
-            fixed(fit.aic, 1),
-            fixed(fit.bic, 1),
-            shared.parameters(fit.parameters, fit.bounded),
-        )
+        (fit.id, *scores(fit), fixed(fit.bic, 1), parameters(fit.parameters, fit.bounded))
         for fit in result.models
     ]
-    header = (
-        "Curve",
-        "Log-likelihood",
-        "AIC",
-        "BIC",
-        f"Parameters (time in {clock.timeline.unit}s)",
-    )
+    unit = clock.timeline.unit
+    header = ("Curve", "Log-likelihood", "AIC", "BIC", f"Parameters (time in {unit}s)")
     note = (
         f"M(t) {clock.nouns} are expected by time t. For most curves M(t) = total × G(t), where G "
         "is a distribution function; each is fitted by maximum likelihood. AIC = 2 × parameters − "
@@ -313,16 +292,10 @@ def _rate_figure(result: ReliabilityResult, clock: Clock) -> Figure:
     """Faults per period under the fitted intensity."""
     (unit, factor), bars = clock.rate_unit, _bars(result, clock)
     highest = max(bar.y or 0 for bar in bars.points)
-    return Figure(
-        "fault-rate",
-        f"The {result.best} curve over the reports",
-        Plot(
-            time_axis(clock),
-            Axis(f"{clock.nouns.capitalize()} per {unit} (intensity)", top=1.3 * (highest or 1)),
-            [bars, *_fitted(result, "intensity", factor)],
-            [Marker(result.change.at.time, "abrupt change")] if result.change else [],
-        ),
-    )
+    up = Axis(f"{clock.nouns.capitalize()} per {unit} (intensity)", top=1.3 * (highest or 1))
+    markers = [Marker(result.change.at.time, "abrupt change")] if result.change else []
+    plot = Plot(time_axis(clock), up, [bars, *_fitted(result, "intensity", factor)], markers)
+    return Figure("fault-rate", f"The {result.best} curve over the reports", plot)
 
 
 def _peak_title(result: ReliabilityResult, clock: Clock) -> str:
@@ -340,19 +313,13 @@ def _peak_title(result: ReliabilityResult, clock: Clock) -> str:
 def _cumulative_figure(result: ReliabilityResult, clock: Clock) -> Figure:
     """Cumulative faults under the fitted mean value function."""
     total = result.periods[-1].cumulative
-    seen = points((period.end, period.cumulative) for period in result.periods)
+    seen = dots("Reported", Colour.DATA, ((p.end, p.cumulative) for p in result.periods))
+    up = Axis(f"{clock.nouns.capitalize()}, cumulative", top=2 * total)
+    plot = Plot(time_axis(clock), up, [seen, *_fitted(result, "cumulative")])
     ending = (
         "with no sure end in sight" if result.credible_remaining is None else "and levelling off"
     )
-    return Figure(
-        "cumulative-faults",
-        f"{words.count(total)} {clock.nouns} so far, {ending}",
-        Plot(
-            time_axis(clock),
-            Axis(f"{clock.nouns.capitalize()}, cumulative", top=2 * total),
-            [Series("Reported", "dots", Colour.DATA, seen), *_fitted(result, "cumulative")],
-        ),
-    )
+    return Figure("cumulative-faults", f"{words.count(total)} {clock.nouns} so far, {ending}", plot)
 
 
 def _mtbf_figure(result: ReliabilityResult, clock: Clock) -> Figure | None:
@@ -367,28 +334,20 @@ def _mtbf_figure(result: ReliabilityResult, clock: Clock) -> Figure | None:
         Point(p.end, (p.end - s) / p.faults, start=s) for p, s in zip(busy, starts, strict=False)
     ]
 
-    def line(label: str, measure: str, colour: Colour) -> Series:
+    def fitted(label: str, measure: str, colour: Colour) -> Series:
         values = ((point.time, getattr(point, measure)) for point in past)
-        return Series(
-            label, "line", colour, points((t, v) for t, v in values if v and v < clock.span)
-        )
+        return line(label, colour, ((t, v) for t, v in values if v and v < clock.span))
 
     average = clock.duration(result.cumulative_mtbf)
     if result.mtbf is None or result.mtbf >= clock.span:
         title = f"A {clock.noun} every {average} on average, and now hardly any"
     else:
         title = f"A {clock.noun} every {clock.duration(result.mtbf)} now, and {average} on average"
-    return Figure(
-        "mtbf",
-        title,
-        Plot(
-            time_axis(clock),
-            Axis(f"MTBF in {clock.timeline.unit}s, log scale", "log"),
-            [
-                Series("Observed", "dots", Colour.DATA, seen),
-                line("At the time", "mtbf", Colour.MODEL),
-                line("Cumulative", "cumulative_mtbf", Colour.GREEN),
-            ],
-        ),
-        f"MTBF is the mean time between {clock.nouns}: higher is better.",
-    )
+    series = [
+        Series("Observed", "dots", Colour.DATA, seen),
+        fitted("At the time", "mtbf", Colour.MODEL),
+        fitted("Cumulative", "cumulative_mtbf", Colour.GREEN),
+    ]
+    plot = Plot(time_axis(clock), Axis(f"MTBF in {clock.timeline.unit}s, log scale", "log"), series)
+    note = f"MTBF is the mean time between {clock.nouns}: higher is better."
+    return Figure("mtbf", title, plot, note)

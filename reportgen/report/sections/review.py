@@ -15,22 +15,23 @@ from reportgen.report.page import (
     Section,
     Table,
     Text,
+    by_columns,
     figures,
+    present,
     sentences,
 )
 from reportgen.report.sections import backports, release_timing, shared
 from reportgen.report.sections.review_answer import (
-    KINDS,
+    OPEN,
     QUESTION,
     answer,
     breaking_fact,
     clears,
     commits_fact,
-    earlier_range,
     expected_fact,
     fixes_fact,
 )
-from reportgen.report.words import Clock, Shown, count, days
+from reportgen.report.words import Clock, Shown, count, days, extent
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.report import Report
 from reportgen.results.review import Obstacle, ReviewResult, Share
@@ -38,6 +39,7 @@ from reportgen.results.tickets import Ticket
 from reportgen.wording import one_line, plural
 
 _NAMES = "review", "Release review", QUESTION
+_KINDS = {"in_release": "Aimed at it", "critical": "Critical", "regressions": "Regressions"}
 _USUAL = {
     "fewer": "fewer than before any",
     "usual": "about the same",
@@ -57,20 +59,19 @@ def section(report: Report, clock: Clock) -> Section:
     review = report.review
     if isinstance(review, Skipped):
         return shared.skipped(*_NAMES, review)
-    second_page = _second_page(report, review)
-    blocks = list(second_page)
+    blocks = _second_page(report, review)
+    summary_blocks = len(blocks)
     if review.sees_fixes and review.open is not None:
         severities = _shares("review-severities", "severity", review.by_severity)
-        blocks.append(
-            figures(severities, _shares("review-components", "component", review.by_component))
-        )
+        components = _shares("review-components", "component", review.by_component)
+        blocks.append(figures(severities, components))
     if review.obstacles:
         blocks.append(_obstacles(report, review))
     if review.previous:
         blocks.append(_earlier_releases(review))
     if not review.released and (opinion := release_timing.second_opinion(report, clock)):
         blocks.append(Text(opinion, "A second opinion."))
-    return Section(*_NAMES, answer(report, review, clock), blocks, summary_blocks=len(second_page))
+    return Section(*_NAMES, answer(report, review, clock), blocks, summary_blocks=summary_blocks)
 
 
 def _shares(figure_id: str, by: str, shares: list[Share]) -> Figure | None:
@@ -82,11 +83,7 @@ def _shares(figure_id: str, by: str, shares: list[Share]) -> Figure | None:
 
 def _open(review: ReviewResult, obstacle: Obstacle) -> Shown:
     """An export that lacks its open bugs cannot show that none is open."""
-    return (
-        Shown("?", obstacle.open)
-        if review.incomplete and not obstacle.open
-        else count(obstacle.open)
-    )
+    return Shown("?", 0) if review.incomplete and not obstacle.open else count(obstacle.open)
 
 
 def _against_earlier(report: Report, review: ReviewResult, obstacle: Obstacle) -> str:
@@ -118,75 +115,55 @@ def _obstacles(report: Report, review: ReviewResult) -> Table:
 
 
 def _earlier_releases(review: ReviewResult) -> Table:
+    previous = review.previous
     # Today's fix versions cannot show what was aimed at a release and then put off.
     compared = [each for each in review.obstacles if each.kind != "in_release"]
-    now = (
-        review.version or "Unreleased",
-        "now"
-        if not review.released
-        else "(open today)"
-        if compared
-        else words.date(review.released),
-        count(review.fixes if review.sees_fixes else None),
-        *(_open(review, each) for each in compared),
-        count(None),
-        count(None),
-    )
-    rows = [
-        (
-            earlier.version,
-            words.date(earlier.date),
-            count(earlier.fixes),
-            *(count(getattr(earlier, f"open_{each.kind}")) for each in compared),
-            count(earlier.reports_after),
-            Shown("none", None) if earlier.days_to_patch is None else count(earlier.days_to_patch),
+    when = "now"
+    if review.released:
+        when = "(open today)" if compared else words.date(review.released)
+    fixes = review.fixes if review.sees_fixes else None
+    columns: dict[str, Sequence[str]] = {
+        "Release": [review.version or "Unreleased", *(each.version for each in previous)],
+        "Date": [when, *(words.date(each.date) for each in previous)],
+        "Fixes": [count(fixes), *(count(each.fixes) for each in previous)],
+    }
+    for each in compared:
+        columns[OPEN[each.kind]] = [_open(review, each), *map(count, review.earlier_counts(each))]
+    like = {"series": "that began a series", "patch": "that were patches"}
+    note = f"The last releases {like.get(review.kind or '', 'on the main line')}."
+    if review.open is not None:
+        after = (count(each.reports_after) for each in previous)
+        columns["Bugs in the next 30 days"] = [count(None), *after]
+        note += (
+            " Open bugs are counted the day before each, by today's severities. Later bugs were "
+            "reported against any version, and need not come from that release."
         )
-        for earlier in review.previous
-    ]
-    opens = (f"Open {KINDS[each.kind].lower()}" for each in compared)
-    header = ("Release", "Date", "Fixes", *opens, "Bugs in the next 30 days", "Days to a patch")
-    like = {"series": "that began a series", "patch": "that were patches"}.get(
-        review.kind or "", "on the main line"
-    )
-    note = (
-        f"The last releases {like}. Open bugs are counted the day before each, by today's "
-        "severities. Later bugs were reported against any version, and need not come from that "
-        "release."
-    )
-    columns = dict(zip(header, zip(now, *rows, strict=True), strict=True))
+    patched = (count(each.days_to_patch, missing="none") for each in previous)
+    columns["Days to a patch"] = [count(None), *patched]
     if review.commits is not None:
-        sizes = review.commits, *(each.commits for each in review.previous)
-        columns["Commits"] = tuple(map(count, sizes))
-    if review.open is None:
-        del columns["Bugs in the next 30 days"]
-        note = f"The last releases {like}."
-    cells = list(zip(*columns.values(), strict=True))
-    return Table("review-eves", "Is that usual here?", list(columns), cells, note)
+        columns["Commits"] = [count(review.commits), *(count(each.commits) for each in previous)]
+    return by_columns("review-eves", "Is that usual here?", columns, note)
 
 
 def _second_page(report: Report, review: ReviewResult) -> list[Block]:
     """The blocks of page 2. What the data cannot give is left out."""
     obstacles = sorted(review.obstacles, key=lambda each: each not in review.counted)
-    found = (
+    files = shared.ticket_files(report, _FILES)
+    return present(
         *_ships(review),
         _backports(review),
         _open_facts(review),
         *(_obstacle(review, each) for each in obstacles if each.open),
         _new_tickets(review),
-        Text(
-            _limits(report, review),
-            "What the review cannot see.",
-            files=shared.ticket_files(report, _FILES),
-        ),
+        Text(_limits(report, review), "What the review cannot see.", files=files),
         _how_to_get_more(report, review),
     )
-    return [block for block in found if block]
 
 
 def _label(review: ReviewResult, kind: str) -> str:
     """A kind of open bug, as a heading."""
     coming = kind == "in_release" and not review.version
-    return "Aimed at a coming release" if coming else KINDS[kind]
+    return "Aimed at a coming release" if coming else _KINDS[kind]
 
 
 def _ships(review: ReviewResult) -> list[Block | None]:
@@ -229,7 +206,7 @@ def _fixes(review: ReviewResult) -> Table | None:
 def _earlier_fixes(review: ReviewResult) -> Fact | None:
     if len(earlier := [each.fixes for each in review.previous]) < 2:
         return None
-    return Fact("Fixes in earlier releases", earlier_range(earlier), _like(review, len(earlier)))
+    return Fact("Fixes in earlier releases", extent(earlier), _like(review, len(earlier)))
 
 
 def _reports_after(review: ReviewResult) -> Fact | None:
@@ -237,7 +214,7 @@ def _reports_after(review: ReviewResult) -> Fact | None:
     if len(after) < 2:
         return None
     detail = f"in the 30 days after each of {_like(review, len(after))}, against any version"
-    return Fact("Bug reports to expect", earlier_range(after), detail)
+    return Fact("Bug reports to expect", extent(after), detail)
 
 
 def _like(review: ReviewResult, releases: int) -> str:
@@ -267,13 +244,11 @@ def _backports(review: ReviewResult) -> Block | None:
 def _open_facts(review: ReviewResult) -> Facts | None:
     if review.open is None or (review.incomplete and not review.open):
         return None
-    row = [
-        Fact("Open bugs", count(review.open), "the data may lack some" if review.incomplete else "")
-    ]
+    doubt = "the data may lack some" if review.incomplete else ""
+    row = [Fact("Open bugs", count(review.open), doubt)]
     if review.open_new is not None:
-        row.append(
-            Fact("New", count(review.open_new), f"opened since {_last(review)}, and still open")
-        )
+        detail = f"opened since {_last(review)}, and still open"
+        row.append(Fact("New", count(review.open_new), detail))
     if review.untriaged is not None and review.open_critical is not None:
         row.append(Fact("Untriaged", count(review.untriaged), "open, with no severity"))
     if review.put_off is not None:
@@ -304,20 +279,16 @@ def _table(
     """Tickets, or `commits`, with those of their columns that they have."""
     if not tickets:
         return None
-    columns: dict[str, list[str]] = {
-        "Commit" if commits else "Ticket": [
-            Links([(each.id or ("Restricted" if each.restricted else "No id"), each.link)])
-            for each in tickets
-        ]
-    }
+    ids = [each.id or ("Restricted" if each.restricted else "No id") for each in tickets]
+    links = [Links([(text, each.link)]) for text, each in zip(ids, tickets, strict=True)]
+    columns: dict[str, Sequence[str]] = {"Commit" if commits else "Ticket": links}
     if aged or any(each.severity for each in tickets):
         columns["Severity"] = [each.severity or "–" for each in tickets]
     if aged:
         columns["Age"] = [Shown(days(each.age_days), each.age_days) for each in tickets]
     if titled := any(each.title for each in tickets):
         columns["Subject" if commits else "Title"] = [each.title or "" for each in tickets]
-    rows = list(zip(*columns.values(), strict=True))
-    return Table(name, title, list(columns), rows, most=max(len(rows), 1), narrow=not titled)
+    return replace(by_columns(name, title, columns), most=len(tickets), narrow=not titled)
 
 
 def _limits(report: Report, review: ReviewResult) -> str:
@@ -339,9 +310,8 @@ def _limits(report: Report, review: ReviewResult) -> str:
 
 def _how_to_get_more(report: Report, review: ReviewResult) -> Text | None:
     """How to get the titles and links that the tables lack."""
-    named = [
-        each for each in (*review.named_fixes, *review.most_severe, *review.named_new) if each.id
-    ]
+    tickets = (*review.named_fixes, *review.most_severe, *review.named_new)
+    named = [each for each in tickets if each.id]
     titles = "For titles, build with --show-titles, from data that has them."
     links = 'For links, set link = "https://…/{id}" under [faults] in the manifest.'
     text = sentences(

@@ -1,23 +1,24 @@
 """Whether to release, and why: the answer that the first page, the index and the summary share."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from reportgen.report import words
 from reportgen.report.page import Answer, Fact, Panel, Tone, sentences
 from reportgen.report.sections import effort_plans, release_timing
-from reportgen.report.sections.upgrade_advice import fixes, guess
-from reportgen.report.words import Clock, count
+from reportgen.report.words import Clock, count, count_range, extent, fixes, guess
 from reportgen.results.base import Skipped
 from reportgen.results.gates import release_gates
 from reportgen.results.release_timing import own_advice
 from reportgen.results.report import Report
 from reportgen.results.review import Clearing, Decision, Doubt, NoReview, Obstacle, ReviewResult
-from reportgen.results.tickets import Ticket
 from reportgen.wording import one_line, plural, some
 
 QUESTION = "When should maintainers release?"
-KINDS = {"in_release": "Aimed at it", "critical": "Critical", "regressions": "Regressions"}
+OPEN = {
+    "in_release": "Open, aimed at it",
+    "critical": "Open critical",
+    "regressions": "Open regressions",
+}
 _NOUNS = {"in_release": "bug", "critical": "critical bug", "regressions": "regression"}
 _NEEDS_OPEN_BUGS = "Readiness depends on open bugs, which are not known."
 _NAMED = 3
@@ -42,17 +43,6 @@ def panel(report: Report, clock: Clock) -> Panel | None:
         return _without_review(report, review, clock)
     tickets = [each for each in review.most_severe if each.id]
     question = f"Release review: {review.version}" if review.version else QUESTION
-    main = review.main
-    remark = (
-        sentences(_readiness(review))
-        if report.data.kind == "commits"
-        else sentences(
-            _holding_it(review, tickets),
-            _outlook(review, main, _named(main, review)) if main else _in_the_way(report, review),
-            "The counts can overlap." if main and _others(review, main) else None,
-            _cautions(report, review, clock),
-        )
-    )
     return Panel(
         "review",
         question,
@@ -60,16 +50,29 @@ def panel(report: Report, clock: Clock) -> Panel | None:
         tickets=tickets,
         tickets_of="most severe in its way" if tickets else "",
         key_figures=_key_figures(review),
-        remark=remark,
+        remark=_remark(report, review, clock),
     )
 
 
-def _holding_it(review: ReviewResult, shown: list[Ticket]) -> str | None:
+def _remark(report: Report, review: ReviewResult, clock: Clock) -> str:
+    """What the key figures leave unsaid."""
+    if report.data.kind == "commits":
+        return _readiness(review)
+    main = review.main
+    return sentences(
+        _holding_it(review),
+        _outlook(review, main, _named(main, review)) if main else _in_the_way(report, review),
+        "The counts can overlap." if main and _others(review, main) else None,
+        _cautions(report, review, clock),
+    )
+
+
+def _holding_it(review: ReviewResult) -> str | None:
     """The tickets that hold the release, where more severe ones have taken their place."""
     if review.decision_cause != "aimed-at-it" or review.main is None:
         return None
     aimed = [each.id for each in review.main.tickets if each.id]
-    if set(aimed[:_NAMED]) <= {each.id for each in shown}:
+    if set(aimed[:_NAMED]) <= {each.id for each in review.most_severe}:
         return None
     return f"Aimed at it: {some(aimed, _NAMED, review.main.open)}."
 
@@ -80,10 +83,8 @@ def _key_figures(review: ReviewResult) -> list[Fact]:
     for each in review.counted:
         notes = [marked] if (marked := _marked(each)) else []
         if each.usual:
-            notes.append(f"{earlier_range(review.earlier_counts(each))} at earlier releases")
-        label = (
-            "Open, aimed at it" if each.kind == "in_release" else f"Open {KINDS[each.kind].lower()}"
-        )
+            notes.append(f"{extent(review.earlier_counts(each))} at earlier releases")
+        label = OPEN[each.kind]
         if review.incomplete and not each.open:
             facts.append(Fact(label, "?", "the data cannot show"))
         else:
@@ -113,10 +114,11 @@ def ungated(report: Report) -> str | None:
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
     """What to do, what the release holds, and what stands in its way."""
     if report.data.kind == "commits":
-        return Answer(_headline(report, review), _from_commits(review), _TONES[review.decision])
-    text = sentences(
-        _contents(review), _in_the_way(report, review), _cautions(report, review, clock)
-    )
+        text = _from_commits(review)
+    else:
+        text = sentences(
+            _contents(review), _in_the_way(report, review), _cautions(report, review, clock)
+        )
     return Answer(_headline(report, review), text, _TONES[review.decision])
 
 
@@ -136,9 +138,9 @@ def _from_commits(review: ReviewResult) -> str:
     return sentences(out, since, _readiness(review))
 
 
-def _readiness(review: ReviewResult) -> str | None:
+def _readiness(review: ReviewResult) -> str:
     """What commits cannot say of a release that is still to come."""
-    return None if review.released or review.decision == "empty" else _NEEDS_OPEN_BUGS
+    return "" if review.released or review.decision == "empty" else _NEEDS_OPEN_BUGS
 
 
 def _without_review(report: Report, review: NoReview, clock: Clock) -> Panel | None:
@@ -181,12 +183,10 @@ def _headline(report: Report, review: ReviewResult) -> str:
     if cause == "nothing-new":
         waits = None if isinstance(report.origins, Skipped) else report.origins.waits
         if waits and waits.waiting and report.data.kind != "commits":
-            return (
-                f"No bug ticket awaits a release, but the commits have {fixes(waits.waiting, None)}"
-            )
+            return f"No bug ticket awaits a release, but the commits have {fixes(waits.waiting)}"
         return f"Nothing to release: no bug fix since {review.follows}"
     if cause == "no-evidence" and report.data.kind == "commits" and review.sees_fixes:
-        held = fixes(review.fixes, None) if review.fixes else "no bug fix"
+        held = fixes(review.fixes) if review.fixes else "no bug fix"
         if review.version:
             return f"{review.version} {'brought' if review.released else 'would bring'} {held}"
         return f"Not yet in any release: {held}"
@@ -275,7 +275,7 @@ def _in_the_way(report: Report, review: ReviewResult) -> str:
     state = f"Still open: {_named(main, review)}"
     if main.usual:
         earlier = review.earlier_counts(main)
-        state += f", against {earlier_range(earlier)} just before the last {len(earlier)} releases"
+        state += f", against {extent(earlier)} just before the last {len(earlier)} releases"
     gated = {gate.key for gate in release_gates(report.gates)}
     if gated and main.gate not in gated and review.decision_cause not in _BY_GATES:
         state += ", which no gate covers"
@@ -321,20 +321,12 @@ def _outlook(review: ReviewResult, main: Obstacle, named: str = "") -> str | Non
     return f"At the usual pace {every} should close {clears(clearing)}."
 
 
-def earlier_range(counts: Sequence[int]) -> str:
-    """The least and the most of some counts, such as "25 to 32"."""
-    return words.between(count(min(counts)), count(max(counts)))
-
-
 def fixes_fact(review: ReviewResult) -> Fact | None:
     """How many fixes it ships, and since when."""
     if not review.sees_fixes:
         return Fact("Fixes", "–", "the data cannot show which")
-    if (
-        review.version
-        and not (review.follows or review.released)
-        and review.open_in_release is None
-    ):
+    has_start = review.follows or review.released or review.open_in_release is not None
+    if review.version and not has_start:
         return None  # nothing says which of all fixes are new
     notes = (
         f"since {review.follows}" if review.follows else None,
@@ -350,7 +342,7 @@ def commits_fact(review: ReviewResult) -> Fact | None:
     if review.commits is None:
         return None
     earlier = [each.commits for each in review.previous if each.commits is not None]
-    against = f"{earlier_range(earlier)} in the last {len(earlier)} releases" if earlier[1:] else ""
+    against = f"{extent(earlier)} in the last {len(earlier)} releases" if earlier[1:] else ""
     return Fact("Commits", count(review.commits), against)
 
 
@@ -365,7 +357,7 @@ def expected_fact(review: ReviewResult) -> Fact | None:
     """The bugs that its new code should turn out to have."""
     if review.expected_bugs is None or review.expected_range is None:
         return None
-    spread = words.between(count(review.expected_range.low), count(review.expected_range.high))
+    spread = count_range(review.expected_range.low, review.expected_range.high)
     value = count(review.expected_bugs) if review.expected_bugs >= 1 else "under 1"
     label = "Bugs expected at release" if review.released else "Bugs to expect"
     return Fact(label, value, f"in its new code, over 180 days; 90% range {spread}")

@@ -6,11 +6,17 @@ from dataclasses import replace
 from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Chart, Colour, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Links, Section, sentences
-from reportgen.results.base import Range, Skipped
-from reportgen.results.reliability import FitCheck
+from reportgen.results.base import Range, Setting, Skipped, costs_given
+from reportgen.results.covariates import CovariateFit
+from reportgen.results.fix_time import FixTimeModel
+from reportgen.results.portability import LikelihoodFit
+from reportgen.results.release_timing import CycleModel
+from reportgen.results.reliability import FitCheck, GrowthFit
 from reportgen.results.report import Report
 from reportgen.results.tickets import Ticket
 
+_Pairs = Iterable[tuple[float, float | None]]
+_Fit = CovariateFit | CycleModel | FixTimeModel | GrowthFit | LikelihoodFit
 _LAPLACE_LIMIT = 1.96
 TREND_FINDINGS = {
     "growth": "a real fall",
@@ -27,6 +33,16 @@ def skipped(section_id: str, label: str, title: str, why: Skipped) -> Section:
 def appendix(section_id: str, title: str, blocks: Sequence[Block]) -> Section:
     """A part of the appendix on models."""
     return Section(section_id, title, title, None, blocks, appendix=True)
+
+
+def scores(fit: _Fit) -> tuple[str, str]:
+    """A fitted model's log-likelihood and AIC, as a table's cells."""
+    return words.fixed(fit.log_likelihood, 2), words.fixed(fit.aic, 1)
+
+
+def whose(settings: Iterable[Setting]) -> str:
+    """The word before "costs" or "efforts"."""
+    return "your" if costs_given(settings) else "assumed"
 
 
 def parameters(values: Mapping[str, float | None], bounded: bool = True) -> str:
@@ -63,9 +79,8 @@ def ticket_files(report: Report, labels: Mapping[str, str]) -> dict[str, str]:
 
 def export_caveat(report: Report) -> str | None:
     """The caution that goes with a figure that is given despite a doubt about the data."""
-    return (
-        "This takes the export as complete, which is in doubt." if report.export_misleads else None
-    )
+    caveat = "This takes the export as complete, which is in doubt."
+    return caveat if report.export_misleads else None
 
 
 def goodness_of_fit(check: FitCheck | None, nouns: str, consequence: str) -> str:
@@ -83,9 +98,19 @@ def differ(one: float, other: float) -> bool:
     return max(one, other) > 1.25 * min(one, other)
 
 
-def points(pairs: Iterable[tuple[float, float | None]]) -> list[Point]:
+def points(pairs: _Pairs) -> list[Point]:
     """Pairs of x and y as a chart's points."""
     return [Point(x, y) for x, y in pairs]
+
+
+def line(label: str, colour: Colour, pairs: _Pairs) -> Series:
+    """A line through pairs of x and y."""
+    return Series(label, "line", colour, points(pairs))
+
+
+def dots(label: str, colour: Colour, pairs: _Pairs) -> Series:
+    """A dot at each pair of x and y."""
+    return Series(label, "dots", colour, points(pairs))
 
 
 def span_of(span: Range) -> str:
@@ -107,16 +132,12 @@ def laplace_figure(
         title = f"Overall, {nouns} lean neither early nor late"
     else:
         title = f"Over the whole history, {nouns} lean {'early' if curve[-1].y < 0 else 'late'}"
-    line = Series("Laplace statistic", "line", Colour.MODEL, curve)
+    series = Series("Laplace statistic", "line", Colour.MODEL, curve)
+    limits = -_LAPLACE_LIMIT, _LAPLACE_LIMIT
     return Figure(
         figure_id,
         title,
-        Plot(
-            across,
-            Axis("Laplace trend statistic"),
-            [line],
-            levels=(-_LAPLACE_LIMIT, _LAPLACE_LIMIT),
-        ),
+        Plot(across, Axis("Laplace trend statistic"), [series], levels=limits),
         f"Below the two lines, {nouns} are thinning out; above, thickening. Bursts alone can push "
         "it past them, so the verdict uses a stricter test.",
     )
@@ -131,11 +152,11 @@ def relative_error_figure(
     halfway = min(errors, key=lambda point: abs(point.x - errors[-1].x / 2))
     miss = abs(halfway.y or 0)
     size = words.percent(miss) if miss < 10 else "over tenfold"
-    line = Series("Error", "line", Colour.MODEL, errors)
+    series = Series("Error", "line", Colour.MODEL, errors)
     return Figure(
         figure_id,
         f"At halfway, the curve missed {target} by {size}",
-        Plot(across, Axis("Predicted relative error", "percent", top=2), [line], levels=(0,)),
+        Plot(across, Axis("Predicted relative error", "percent", top=2), [series], levels=(0,)),
         sentences(
             f"The curve is refitted at each point and asked for {target}. Near zero is good.",
             "Errors over 200% are off the chart." if any((p.y or 0) > 2 for p in errors) else None,
@@ -164,7 +185,7 @@ def no_failure_figure(
         Plot(
             Axis(f"{unit.capitalize()}s from now"),
             Axis(f"Chance of no new {noun}", "percent"),
-            [Series("Reliability", "line", Colour.MODEL, points((p.x / size, p.y) for p in curve))],
+            [line("Reliability", Colour.MODEL, ((p.x / size, p.y) for p in curve))],
         ),
         "This is reliability in the statistician's sense, by the fitted curve.",
     )

@@ -32,9 +32,8 @@ def changes(report: Report) -> CardChanges | None:
     then, now = since.then, since.now
     moved = []
     if then.verdict != now.verdict:
-        moved.append(
-            f"The verdict went from {verdict_label(then.verdict)} to {verdict_label(now.verdict)}."
-        )
+        old, new = verdict_label(then.verdict), verdict_label(now.verdict)
+        moved.append(f"The verdict went from {old} to {new}.")
     if _compares_decisions(report, since) and then.decision != now.decision:
         old, new = (_decision(each, named=then.reviewed != now.reviewed) for each in (then, now))
         moved.append(f"The release decision went from {old} to {new}.")
@@ -108,15 +107,10 @@ def figures_then(report: Report) -> Text | None:
     parts = [_counts(report, since).removesuffix(".")]
     for name, (old, new, say) in pairs.items():
         if old is not None and new is not None:
-            same = say(old) == say(new)
-            parts.append(
-                f"{name} still {say(new)}"
-                if same
-                else f"{name} from {words.between(say(old), say(new))}"
-            )
-    verdict = (
-        "the same" if then.verdict == now.verdict else f"“{verdict_label(then.verdict).lower()}”"
-    )
+            way = "still" if say(old) == say(new) else "from"
+            parts.append(f"{name} {way} {words.between(say(old), say(new))}")
+    earlier = f"“{verdict_label(then.verdict).lower()}”"
+    verdict = "the same" if then.verdict == now.verdict else earlier
     return Text(
         f"{'; '.join(parts)}. The verdict then was {verdict}.",
         f"Since {_baseline(since)}.",

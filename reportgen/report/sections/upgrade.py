@@ -6,7 +6,6 @@ from dataclasses import replace
 from reportgen.report import words
 from reportgen.report.charts.plot import CATEGORIES, Axis, Bar, Bars, Colour, Plot, Point, Series
 from reportgen.report.page import (
-    Block,
     Figure,
     Links,
     Panel,
@@ -14,7 +13,9 @@ from reportgen.report.page import (
     Table,
     Text,
     VersionTable,
+    by_columns,
     figures,
+    present,
     sentences,
 )
 from reportgen.report.sections import shared, upgrade_advice, upgrade_plan
@@ -28,6 +29,7 @@ from reportgen.results.versions import Move, ReleaseFixes, VersionsResult
 
 _NAMES = "upgrade", "Upgrade", "When should users upgrade?"
 _NOT_CHECKED = "No package is named, so no advisory was looked up. Name it under [package]."
+_FILES = {"fixes": "Every fix and its releases", "upgrade-fixes": "The fixes in your choices"}
 _BASES = {
     "fix_version": "their fix version",
     "git": "the git history",
@@ -47,6 +49,11 @@ _FILE_COLUMNS = (
     *("If you run", "Released", "Fixes lacking", "Critical", "Such as", "Go to"),
     *("Gains", "Loses", "Known bugs", "Open against it"),
 )
+_COLUMN_NOTES = {
+    "Gains": "Gains and losses are the fixes of that move.",
+    "Fixes lacking": "Fixes lacking are all that any other release holds.",
+    "Known bugs": "Known bugs are those fixed somewhere that the release probably has.",
+}
 _MOVES = {
     "newest": "Stay: the newest",
     "young": "Stay: next series is young",
@@ -65,17 +72,16 @@ def section(report: Report, clock: Clock) -> Section:
     versions, said = report.versions, upgrade_advice.answer(report, clock)
     if isinstance(versions, Skipped):
         return Section(*_NAMES, said) if said else shared.skipped(*_NAMES, versions)
-    blocks: list[Block] = []
-    if report.advice and report.advice.choices:
-        blocks += [_choices_table(report.advice), *_breaking(report.advice)]
-    if report.package is None:
-        blocks.append(Text(_NOT_CHECKED, "Vulnerabilities: not checked."))
-    blocks += [
-        _releases_table(versions, report.advice.installed if report.advice else None),
+    advice, files = report.advice, shared.ticket_files(report, _FILES)
+    choices = (_choices_table(advice), _breaking(advice)) if advice and advice.choices else ()
+    blocks = present(
+        *choices,
+        None if report.package else Text(_NOT_CHECKED, "Vulnerabilities: not checked."),
+        _releases_table(versions, advice.installed if advice else None),
         figures(_series_figure(versions, clock)),
         *upgrade_advice.wait_blocks(versions.wait),
-        Text(_evidence(report, versions), "The evidence.", files=_files(report)),
-    ]
+        Text(_evidence(report, versions), "The evidence.", files=files),
+    )
     return Section(*_NAMES, said, blocks)
 
 
@@ -94,11 +100,6 @@ def panel(report: Report, clock: Clock) -> Panel | None:
     if report.advice:
         installed, advised = report.advice.installed, [report.advice.move.to or versions.settled]
     return Panel("upgrade", _NAMES[2], said, _lacking_figure(versions, installed, advised))
-
-
-def _files(report: Report) -> dict[str, str]:
-    names = {"fixes": "Every fix and its releases", "upgrade-fixes": "The fixes in your choices"}
-    return shared.ticket_files(report, names)
 
 
 def _evidence(report: Report, versions: VersionsResult) -> str:
@@ -120,51 +121,44 @@ def _evidence(report: Report, versions: VersionsResult) -> str:
 
 def _choices_table(advice: Recommendation) -> Table:
     """A column for each choice. The CSV file has a row for each."""
-    names = [
-        f"{each.version} (recommended)" if each.version == advice.move.to else each.version
-        for each in advice.choices
-    ]
-    columns = [_sides(choice) for choice in advice.choices]
+    choices, advised = advice.choices, advice.move.to
+    names = [f"{advised} (recommended)" if c.version == advised else c.version for c in choices]
+    columns = [_sides(choice) for choice in choices]
     labels = [label for label in columns[0] if any(each[label] != "–" for each in columns)]
-    notes = {
-        "The data cannot count what these moves gain or lose.": "Fixes gained" not in labels,
-        "A higher release can lack a fix that was only made in your series.": any(
-            choice.loses for choice in advice.choices
-        ),
-        "A bug that was reported only against later versions may still be in yours.": any(
-            choice.reported_later for choice in advice.choices
-        ),
-        "Known bugs are placed by the commits that probably brought them.": any(
-            choice.sheds is not None for choice in advice.choices
-        ),
-        "The counts are a guess from close dates.": any(each.guessed for each in advice.choices),
-    }
-    shown = Table(
-        "upgrade-choices",
-        f"Your choices from {advice.installed}",
-        ("Move to", *names),
-        [(label, *(each[label] for each in columns)) for label in labels],
-        sentences(*(text for text, applies in notes.items() if applies)),
-    )
-    rows = [_row(name, choice) for name, choice in zip(names, advice.choices, strict=True)]
+    notes = []
+    if "Fixes gained" not in labels:
+        notes.append("The data cannot count what these moves gain or lose.")
+    if any(each.loses for each in choices):
+        notes.append("A higher release can lack a fix that was only made in your series.")
+    if any(each.reported_later for each in choices):
+        notes.append("A bug that was reported only against later versions may still be in yours.")
+    if any(each.sheds is not None for each in choices):
+        notes.append("Known bugs are placed by the commits that probably brought them.")
+    if any(each.guessed for each in choices):
+        notes.append("The counts are a guess from close dates.")
+    title = f"Your choices from {advice.installed}"
+    across = [(label, *(each[label] for each in columns)) for label in labels]
+    shown = Table("upgrade-choices", title, ("Move to", *names), across, sentences(*notes))
+    rows = [_choice_row(name, choice) for name, choice in zip(names, choices, strict=True)]
     return replace(shown, header=_CHOICE_COLUMNS, rows=rows, shown=shown)
 
 
-def _breaking(advice: Recommendation) -> list[Table]:
+def _breaking(advice: Recommendation) -> Table | None:
     """The commits marked as breaking in the advised move, or else in the furthest."""
     advised = (each for each in advice.choices if each.version == advice.move.to)
     choice = next(advised, advice.choices[-1])
     if not choice.breaking:
-        return []
-    titled = any(commit.title for commit in choice.breaking)
-    rows = [(ticket_links([each]), each.title or "")[: 1 + titled] for each in choice.breaking]
+        return None
+    columns: dict[str, Sequence[str]] = {"Commit": [ticket_links([it]) for it in choice.breaking]}
+    if titled := any(commit.title for commit in choice.breaking):
+        columns["Subject"] = [commit.title or "" for commit in choice.breaking]
     title = f"Marked as breaking, on the way to {choice.version}"
-    header = ("Commit", "Subject")[: 1 + titled]
-    return [Table("upgrade-breaking", title, header, rows, most=10, narrow=not titled)]
+    return replace(by_columns("upgrade-breaking", title, columns), most=10, narrow=not titled)
 
 
 def _sides(choice: Choice) -> dict[str, str]:
-    expected = choice.expected_new
+    expected = "–" if choice.expected_new is None else f"about {estimate(choice.expected_new)}"
+    breaking = None if choice.breaking is None else len(choice.breaking)
     return {
         "Series": "yours" if choice.same_series else "newer",
         "Fixes gained": _with_examples(choice.gains),
@@ -173,13 +167,9 @@ def _sides(choice: Choice) -> dict[str, str]:
         "Fixes lost": _with_examples(choice.loses, choice.gravest_losses),
         "Known bugs that it sheds": _with_examples(choice.sheds),
         "Known bugs that it takes on": _with_examples(choice.takes_on),
-        "Expected in 180 days, from code new to you": (
-            "–" if expected is None else f"about {estimate(expected)}"
-        ),
+        "Expected in 180 days, from code new to you": expected,
         "Bugs open against it": _with_examples(choice.open_against, choice.gravest_open),
-        "Commits marked as breaking": _with_examples(
-            None if choice.breaking is None else len(choice.breaking)
-        ),
+        "Commits marked as breaking": _with_examples(breaking),
     }
 
 
@@ -192,7 +182,7 @@ def _with_examples(total: int | None, examples: list[Ticket] | None = None) -> s
     return Links([(count(total), None), (f"such as {first}", link), *others])
 
 
-def _row(name: str, choice: Choice) -> tuple[str, ...]:
+def _choice_row(name: str, choice: Choice) -> tuple[str, ...]:
     return (
         name,
         "yours" if choice.same_series else "newer",
@@ -210,7 +200,7 @@ def _row(name: str, choice: Choice) -> tuple[str, ...]:
 def _releases_table(versions: VersionsResult, installed: str | None) -> VersionTable:
     """Every release with its move. In print, each series' newest release and the installed one."""
     ordered = versions.releases[::-1]
-    cells = {each.version: _cells(versions, each) for each in ordered}
+    cells = {each.version: _release_cells(versions, each) for each in ordered}
     filled = {name for row in cells.values() for name, cell in row.items() if cell not in ("", "–")}
     if "Critical" in filled:
         filled.add("Such as")
@@ -218,27 +208,21 @@ def _releases_table(versions: VersionsResult, installed: str | None) -> VersionT
     def view(columns: Sequence[str], releases: list[ReleaseFixes]) -> Table:
         header = [name for name in columns if name in filled]
         rows = [[cells[each.version][name] for name in header] for each in releases]
-        note = _note(versions, releases, filled)
+        note = _releases_note(versions, releases, filled)
         return Table("releases", "Find your version", header, rows, note, most=len(rows))
 
     whole = view(_FILE_COLUMNS, sorted(ordered, key=lambda each: not each.recent))
     heads = [series.newest for series in versions.series[-_MOST_PRINTED:]]
     printed = view(_PAGE_COLUMNS, [each for each in ordered if each.version in (*heads, installed)])
-    left_out = (
-        f"The site has all {len(ordered):,} releases." if len(printed.rows) < len(ordered) else None
-    )
-    return VersionTable(
-        **vars(
-            replace(
-                whole, most=sum(each.recent for each in ordered), shown=view(_PAGE_COLUMNS, ordered)
-            )
-        ),
-        printed=replace(printed, note=sentences(printed.note, left_out)),
-        installed=installed,
-    )
+    if len(printed.rows) < len(ordered):
+        left_out = f"The site has all {len(ordered):,} releases."
+        printed = replace(printed, note=sentences(printed.note, left_out))
+    recent, shown = sum(each.recent for each in ordered), view(_PAGE_COLUMNS, ordered)
+    table = replace(whole, most=recent, shown=shown)
+    return VersionTable(**vars(table), printed=printed, installed=installed)
 
 
-def _cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
+def _release_cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
     move, seen = release.move, versions.sees_fixes_of(release)
     floor = "at least " if release.at_least else ""
 
@@ -263,25 +247,24 @@ def _cells(versions: VersionsResult, release: ReleaseFixes) -> dict[str, str]:
     }
 
 
-def _note(versions: VersionsResult, shown: list[ReleaseFixes], columns: set[str]) -> str:
-    notes = {
-        "Gains and losses are the fixes of that move.": "Gains" in columns,
-        "Fixes lacking are all that any other release holds.": "Fixes lacking" in columns,
-        "Known bugs are those fixed somewhere that the release probably has.": "Known bugs"
-        in columns,
-        "The counts are a guess from close dates.": any(each.guessed for each in shown),
-        "“At least”: the release is older than the data.": any(each.at_least for each in shown),
-        "A dash: close dates cannot show what was backported.": any(
-            each.fixes is not None and not versions.sees_fixes_of(each) for each in shown
-        ),
-        f"Fixes are counted up to {words.date(versions.fixes_until or shown[0].date)}, when the "
-        "data ends, so later releases have no count.": versions.fixes_until
-        and "Fixes lacking" in columns,
-        "“Series ended” is inferred from its silence; check the project's support policy.": any(
-            each.move.reason == "ended" for each in shown
-        ),
-    }
-    return sentences(*(text for text, applies in notes.items() if applies))
+def _releases_note(versions: VersionsResult, shown: list[ReleaseFixes], columns: set[str]) -> str:
+    notes = [text for name, text in _COLUMN_NOTES.items() if name in columns]
+    if any(each.guessed for each in shown):
+        notes.append("The counts are a guess from close dates.")
+    if any(each.at_least for each in shown):
+        notes.append("“At least”: the release is older than the data.")
+    if any(each.fixes is not None and not versions.sees_fixes_of(each) for each in shown):
+        notes.append("A dash: close dates cannot show what was backported.")
+    if versions.fixes_until and "Fixes lacking" in columns:
+        notes.append(
+            f"Fixes are counted up to {words.date(versions.fixes_until)}, when the data ends, so "
+            "later releases have no count."
+        )
+    if any(each.move.reason == "ended" for each in shown):
+        notes.append(
+            "“Series ended” is inferred from its silence; check the project's support policy."
+        )
+    return sentences(*notes)
 
 
 def _go_to(move: Move, counted: bool) -> str:
@@ -302,19 +285,10 @@ def _series_figure(versions: VersionsResult, clock: Clock) -> Figure | None:
         return None
     seen = [each for each in versions.releases if versions.sees_fixes_of(each)][-_MOST_POINTS:]
     names = list(dict.fromkeys(each.series for each in reversed(seen)))
-    series = [
-        Series(
-            name,
-            "joined",
-            colour,
-            [
-                Point(clock.timeline.time_of(each.date), each.lacks)
-                for each in seen
-                if each.series == name
-            ],
-        )
-        for name, colour in zip(names, CATEGORIES, strict=False)
-    ]
+    series, time_of = [], clock.timeline.time_of
+    for name, colour in zip(names, CATEGORIES, strict=False):
+        lacking = [Point(time_of(each.date), each.lacks) for each in seen if each.series == name]
+        series.append(Series(name, "joined", colour, lacking))
     if not any(point.y for each in series for point in each.points):
         return None
     alive = [each.name for each in versions.series if each.state == "maintained"]
@@ -323,9 +297,8 @@ def _series_figure(versions: VersionsResult, clock: Clock) -> Figure | None:
         title = f"The fixes that each release lacked on {words.date(versions.fixes_until)}"
     elif alive:
         title = f"Beside the newest series, patches still come for {words.listing(alive[::-1], 3)}"
-    plot = Plot(
-        Axis(timeline=clock.timeline), Axis("Fixes lacking, by release date and series"), series
-    )
+    up = Axis("Fixes lacking, by release date and series")
+    plot = Plot(Axis(timeline=clock.timeline), up, series)
     return Figure("release-series", title, plot, "Each dot is a release. Lower is better.")
 
 
@@ -333,9 +306,7 @@ def _lacking_figure(
     versions: VersionsResult, installed: str | None, advised: list[str]
 ) -> Figure | None:
     """For the first page: the reader's release and its rivals, by the fixes that they lack."""
-    seen = {
-        each.version: each for each in reversed(versions.releases) if versions.sees_fixes_of(each)
-    }
+    seen = {it.version: it for it in reversed(versions.releases) if versions.sees_fixes_of(it)}
     heads = {each.series: name for name, each in reversed(seen.items())}
     asked = [each for each in map(versions.find, dict.fromkeys((installed, *advised))) if each]
     wanted = dict.fromkeys((*(each.version for each in asked), *reversed(heads.values()), *seen))
@@ -356,12 +327,7 @@ def _lacking_figure(
 
 
 def _bar(release: ReleaseFixes, installed: str | None) -> Bar:
-    label, colour = release.version, Colour.MODEL
+    text = f"≥ {count(release.lacks)}" if release.at_least else count(release.lacks)
     if release.version == installed:
-        label, colour = f"{label} (yours)", Colour.FORECAST
-    return Bar(
-        label,
-        release.lacks or 0,
-        f"≥ {count(release.lacks)}" if release.at_least else count(release.lacks),
-        colour,
-    )
+        return Bar(f"{installed} (yours)", release.lacks or 0, text, Colour.FORECAST)
+    return Bar(release.version, release.lacks or 0, text)

@@ -6,7 +6,7 @@ from reportgen.releases.risk import Rating
 from reportgen.report import words
 from reportgen.report.page import Answer, Block, Text, Tone, sentences
 from reportgen.report.sections import upgrade_plan
-from reportgen.report.words import Clock, count, days, estimate, number
+from reportgen.report.words import Clock, count, days, estimate, fixes, guess, number
 from reportgen.results.base import Skipped, costs_given
 from reportgen.results.report import Report
 from reportgen.results.upgrade import Choice, Recommendation
@@ -60,21 +60,17 @@ def instead(move: Move, installed: str = "") -> str:
     if move.malware:
         swap = f", and install {move.to}" if move.to else ""
         return f"Remove {installed or 'it'} now{swap}"
-    if move.unfixed and move.avoids:
+    if not move.unfixed:
+        return f"Replace {installed or 'it'}"
+    if move.avoids:
         return f"Stay on {installed or 'it'}, and mitigate"
-    return (
-        f"Mitigate or replace {installed}".strip()
-        if move.unfixed
-        else f"Replace {installed or 'it'}"
-    )
+    return f"Mitigate or replace {installed}".strip()
 
 
 def why(move: Move) -> str:
     """The reason for a move, and the vulnerabilities that it leaves, brings or avoids."""
     reason: str | None = _REASONS[move.reason]
-    left = (
-        "1 known vulnerability" if move.unfixed == 1 else f"{move.unfixed:,} known vulnerabilities"
-    )
+    left = f"{move.unfixed:,} known {'vulnerability' if move.unfixed == 1 else 'vulnerabilities'}"
     remains = None
     if move.to and move.unfixed:
         none_free = ": no later release is free of them" if move.reason == "security" else ""
@@ -106,19 +102,6 @@ def _avoided(move: Move) -> str | None:
     return f"The newest release is less safe: it has {named(move.avoids)}." if move.avoids else None
 
 
-def fixes(total: int, critical: int | None) -> str:
-    """Such as "12 fixes, 3 of them critical"."""
-    if total == 1:
-        return "1 critical fix" if critical else "1 fix"
-    among = f", {count(critical)} of them critical" if critical else ""
-    return f"{count(total)} fixes{among}"
-
-
-def guess(guessed: bool) -> str:
-    """The words that follow a count which rests mostly on close dates."""
-    return " (a guess from close dates)" if guessed else ""
-
-
 def _lacking(release: ReleaseFixes, at_least: bool = False) -> str:
     floor = "at least " if at_least or release.at_least else ""
     return floor + fixes(release.lacks or 0, release.lacks_critical) + guess(release.guessed)
@@ -146,9 +129,8 @@ def _from_installed(report: Report, advice: Recommendation, clock: Clock) -> Ans
         choice = next((each for each in advice.choices if each.version == move.to), None)
         trade = _trade(versions, advice, choice) if versions and choice else None
         tone: Tone = "bad" if move.reason == "security" or move.unfixed else "neutral"
-        return Answer(
-            f"Update from {installed} to {move.to} now", sentences(why(move), trade, limit), tone
-        )
+        text = sentences(why(move), trade, limit)
+        return Answer(f"Update from {installed} to {move.to} now", text, tone)
     if move.unfixed or move.reason == "deprecated":
         said = report.package.deprecation if report.package else None
         text = sentences(why(move), go_back(below), said and f"Its index says: “{said}”")
@@ -169,11 +151,8 @@ def _from_installed(report: Report, advice: Recommendation, clock: Clock) -> Ans
 
 def _gained(versions: VersionsResult, advice: Recommendation, choice: Choice) -> str:
     """A choice's gains, which are rough where hidden backports may change them."""
-    ends = (
-        each for each in versions.releases if each.version in (advice.installed, choice.version)
-    )
-    hedge = "" if all(map(versions.sees_fixes_of, ends)) else "roughly "
-    running = versions.find(advice.installed)
+    running, goal = versions.find(advice.installed), versions.find(choice.version)
+    hedge = "" if all(versions.sees_fixes_of(end) for end in (running, goal) if end) else "roughly "
     hedge = "at least " if running and running.at_least else hedge
     return hedge + fixes(choice.gains or 0, choice.critical_gains) + guess(choice.guessed)
 
@@ -190,29 +169,24 @@ def _trade(versions: VersionsResult, advice: Recommendation, choice: Choice) -> 
     return None
 
 
-def _risks(choice: Choice) -> str | None:
+def _risks(choice: Choice) -> str:
     """What a count of the fixes gained leaves out, in a sentence or two."""
-    traced = later = still_open = None
+    parts = []
     if choice.sheds is not None:
         traced = f"It sheds {plural(choice.sheds, 'known bug')} and takes on {choice.takes_on:,}"
         if choice.expected_new is not None:
             traced += f", with about {estimate(choice.expected_new)} more to surface in 180 days"
-        traced += "."
-    elif choice.reported_later:
-        later = (
-            f"Of those gained, {choice.reported_later:,} were reported only against later versions."
-        )
+        parts.append(f"{traced}.")
+    elif later := choice.reported_later:
+        parts.append(f"Of those gained, {later:,} were reported only against later versions.")
     if choice.open_against:
         severity = one_line(choice.gravest_open[0].severity, 24)
         worst = f"; the most severe is marked {severity}" if severity else ""
         verb = "is" if choice.open_against == 1 else "are"
-        still_open = f"{plural(choice.open_against, 'bug')} {verb} open against it{worst}."
-    breaks = (
-        f"Marked as breaking: {plural(len(choice.breaking), 'commit')}."
-        if choice.breaking
-        else None
-    )
-    return sentences(traced, later, still_open, breaks) or None
+        parts.append(f"{plural(choice.open_against, 'bug')} {verb} open against it{worst}.")
+    if choice.breaking:
+        parts.append(f"Marked as breaking: {plural(len(choice.breaking), 'commit')}.")
+    return sentences(*parts)
 
 
 def _why_stay(
@@ -257,18 +231,14 @@ def _for_anyone(versions: VersionsResult) -> Answer:
         return Answer(headline, "It has no date, so the data cannot count its fixes.")
     if best.move.malware:
         return Answer("Do not install it", "Its releases are malware.", "bad")
-    young = _young(versions) if name == versions.settled else None
-    patience, price = None if young else _patience(versions, best), None
+    young, limit = _young(versions) if name == versions.settled else None, reach(versions)
     if best.move.unfixed:
-        return Answer(headline, sentences(why(best.move), young, reach(versions)), "bad")
-    if best.lacks and versions.sees_fixes_of(best):
-        price = f"It lacks {_lacking(best)}."
+        return Answer(headline, sentences(why(best.move), young, limit), "bad")
     if versions.fixes_until and best.date > versions.fixes_until:
-        return Answer(
-            headline, sentences("That is by the release list alone.", reach(versions), young)
-        )
-    behind = young or _left_behind(versions, best)
-    return Answer(headline, sentences(price, behind, patience, reach(versions)))
+        return Answer(headline, sentences("That is by the release list alone.", limit, young))
+    price = f"It lacks {_lacking(best)}." if best.lacks and versions.sees_fixes_of(best) else None
+    behind = young or sentences(_left_behind(versions, best), _patience(versions, best))
+    return Answer(headline, sentences(price, behind, limit))
 
 
 def _patience(versions: VersionsResult, best: ReleaseFixes) -> str | None:
@@ -315,24 +285,17 @@ def wait_blocks(wait: Wait) -> list[Block]:
         )
     fixed = None
     if wait.first_patch_fixes is not None:
-        fixed = (
-            "The median number of fixes in those first patches was "
-            f"{number(wait.first_patch_fixes, 3)}"
-        )
-        fixed += (
-            f"; critical ones came to {count(wait.first_patch_critical)} in all."
-            if wait.first_patch_critical
-            else "."
-        )
+        median, critical = number(wait.first_patch_fixes, 3), wait.first_patch_critical
+        among = f"; critical ones came to {count(critical)} in all" if critical else ""
+        fixed = f"The median number of fixes in those first patches was {median}{among}."
     advice = f"Wait {plural(wait.days, 'day')}, or until its first patch. That"
     if not wait.applies:
         # The figures against waiting follow, so they are not given twice.
         why = f"{_UNPAID}." if wait.spared and not wait.spared.pays else _why_no_wait(wait)
         advice = f"{why} If you wait all the same, {plural(wait.days, 'day')}"
     text = sentences(
-        f"{advice} should reach the patch "
-        f"about four times in five: over the last {wait.series} patched series it took a median of "
-        f"{days(wait.median_days)}.",
+        f"{advice} should reach the patch about four times in five: over the last {wait.series} "
+        f"patched series it took a median of {days(wait.median_days)}.",
         fixed,
         _spared(wait),
         record,

@@ -1,13 +1,13 @@
 """The upgrade plan: which of the coming releases are worth their cost."""
 
-from reportgen.report import words
 from reportgen.report.charts.plot import Axis, Bar, Bars, Colour, Plot, Point, Series
 from reportgen.report.page import Answer, Block, Figure, Section, Table, Text, figures, sentences
+from reportgen.report.sections import shared
 from reportgen.report.sections.shared import time_axis
-from reportgen.report.words import Clock, estimate, number
+from reportgen.report.words import Clock, costs_between, estimate, extent, number
 from reportgen.results.base import Skipped, costs_given
 from reportgen.results.report import Report
-from reportgen.results.upgrade import UpgradeResult
+from reportgen.results.upgrade import PolicyResult, Scenario, UpgradeResult
 from reportgen.wording import plural
 
 _NAMES = "upgrade-plan", "Upgrade plan", "Which coming releases are worth their cost?"
@@ -103,7 +103,7 @@ def _savings(plan: UpgradeResult) -> str | None:
         del savings["taking every release"]
     parts = [f"{number(saved)} against {other}" for other, saved in savings.items() if saved > 1e-9]
     update = next(s.value for s in plan.settings if s.key == "upgrade.update_cost")
-    basis = "On your costs" if costs_given(plan.settings) else "On assumed costs"
+    basis = f"On {shared.whose(plan.settings)} costs"
     if not parts:
         return f"{basis}, no other plan is cheaper."
     return (
@@ -124,9 +124,8 @@ def _reasoning(plan: UpgradeResult, clock: Clock) -> str:
         rhythm = f"A release is expected every {clock.period(plan.release_gap)}."
     rule = None
     if cadence.gap and plan.taken:
-        rule = (
-            f"At their pace, the best gap between updates is about {clock.duration(cadence.gap)}."
-        )
+        gap = clock.duration(cadence.gap)
+        rule = f"At their pace, the best gap between updates is about {gap}."
     return sentences(
         "Each update has a cost, and so has running bugs that are already fixed; the plan has "
         f"the lowest sum from {clock.when(plan.start)} to {clock.until(plan.end)}.",
@@ -143,13 +142,12 @@ def _firmness(plan: UpgradeResult, clock: Clock) -> str:
     elif plan.basis == "cadence" and cadence.break_even is not None and plan.taken:
         costs = (
             "This gap stays within 10% of the best if an update costs "
-            f"{words.costs_between(cadence.same_advice)}. It beats never updating if an update "
+            f"{costs_between(cadence.same_advice)}. It beats never updating if an update "
             f"costs less than {number(cadence.break_even)}."
         )
     else:
         costs = (
-            "The first step stays the same if an update costs "
-            f"{words.costs_between(plan.same_advice)}."
+            f"The first step stays the same if an update costs {costs_between(plan.same_advice)}."
         )
         if plan.steps and plan.basis != "cadence":
             costs = sentences(costs, _break_even(plan))
@@ -157,17 +155,16 @@ def _firmness(plan: UpgradeResult, clock: Clock) -> str:
     if plan.if_fewer is None or plan.if_more is None:
         return sentences(costs, scaling)
     fewer, more = plan.if_fewer, plan.if_more
-    updates = " to ".join(dict.fromkeys(map(str, sorted((fewer.updates, more.updates)))))
-    return sentences(
-        costs,
-        scaling,
-        f"Across the forecast's 90% range the best plan has {plural(updates, 'update')}",
-    ) + (
-        f", and this one saves {number(fewer.savings.over_never)} to "
-        f"{number(more.savings.over_never)} against never updating."
-        if more.savings.over_never > 1e-9
-        else "."
-    )
+    across = f"Across the forecast's 90% range the best plan has {_updates(fewer, more)}"
+    if more.savings.over_never > 1e-9:
+        saved = f"{number(fewer.savings.over_never)} to {number(more.savings.over_never)}"
+        across += f", and this one saves {saved} against never updating"
+    return sentences(costs, scaling, f"{across}.")
+
+
+def _updates(*plans: Scenario | PolicyResult) -> str:
+    """How many updates some plans make, such as "2 to 4 updates"."""
+    return plural(extent([plan.updates for plan in plans]), "update")
 
 
 def _break_even(plan: UpgradeResult) -> str:
@@ -187,14 +184,12 @@ def _emergency(plan: UpgradeResult) -> str:
     if plan.level_known:
         restart, emergency = plan.policies.restart, plan.policies.emergency
         return (
-            f"{opening}, schedule {plural(emergency.updates, 'update')} beside those. The expected "
+            f"{opening}, schedule {_updates(emergency)} beside those. The expected "
             f"total cost is then {number(emergency.cost, 3)} rather than {number(restart.cost, 3)}."
         )
     cases = plan.emergency_cases
-    counts = sorted({case.updates for case in cases})
-    planned = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     return (
-        f"{opening}, schedule {plural(planned, 'update')} beside those. That depends on how many "
+        f"{opening}, schedule {_updates(*cases)} beside those. That depends on how many "
         "bugs are left, which the data cannot show; it is assumed to be anything from "
         f"{estimate(cases[0].faults_left)} to {estimate(cases[-1].faults_left)}."
     )
@@ -219,19 +214,15 @@ def fixes_lacking(plan: UpgradeResult, clock: Clock) -> Figure | None:
     lacking.append(Point(plan.end.time, offered - held))
     worst = max(point.y or 0 for point in lacking)
     title = f"With {plural(len(updates), 'update')}, you lack at most about {estimate(worst)} fixes"
-    return Figure(
-        "upgrade-plan",
-        title if worst else "Taking every release, you never lack a released fix",
-        Plot(
-            time_axis(clock),
-            Axis("Released fixes that you lack"),
-            [
-                Series("Never updating", "line", Colour.DATA, never),
-                Series("The plan", "line", Colour.MODEL, lacking),
-                Series("Update", "dots", Colour.FORECAST, updates),
-            ],
-        ),
-    )
+    if not worst:
+        title = "Taking every release, you never lack a released fix"
+    series = [
+        Series("Never updating", "line", Colour.DATA, never),
+        Series("The plan", "line", Colour.MODEL, lacking),
+        Series("Update", "dots", Colour.FORECAST, updates),
+    ]
+    plot = Plot(time_axis(clock), Axis("Released fixes that you lack"), series)
+    return Figure("upgrade-plan", title, plot)
 
 
 def _costs_figure(plan: UpgradeResult) -> Figure:
