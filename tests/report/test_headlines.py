@@ -173,3 +173,9 @@ def test_a_platform_whose_rise_has_paused_is_not_said_to_be_rising_now(tmp_path)
 def test_a_short_history_speaks_of_bugs_too(tmp_path):
     report = assess(write_project(tmp_path, tickets(days=60, per_day=0.3)))
     assert "% of bugs are fixed within 30 days" in everything(report, "fix-time")
+
+
+def test_a_cycle_with_no_date_begins_at_a_time_and_not_on_it(tmp_path):
+    rows = [{"length": 7 * 24 * 60, "faults": 10}] * 12
+    report = assess(write_project(tmp_path, rows, faults='unit = "minute"'))
+    assert "This cycle began at hour 0, with the data." in everything(report, "effort-model")

@@ -199,9 +199,8 @@ def _about_cycle(result: ReleaseTimingResult, clock: Clock) -> str:
     before = f"; the one before took {days(cycle.previous_days)}" if cycle.due else ""
     if (spread := cycle.recent_days) and spread.high and spread.high > spread.low:
         before += f", and recent ones {words.between(days(spread.low), days(spread.high))}"
-    return f"This cycle began on {clock.when(cycle.start)}{mark}{before}.".replace(
-        f"on {clock.timeline.unit} ", f"at {clock.timeline.unit} "
-    )
+    began = f"{'on' if cycle.start.date else 'at'} {clock.when(cycle.start)}"
+    return f"This cycle began {began}{mark}{before}."
 
 
 def _optimum(optimum: Optimum, clock: Clock) -> str:
