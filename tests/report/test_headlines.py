@@ -179,3 +179,12 @@ def test_a_cycle_with_no_date_begins_at_a_time_and_not_on_it(tmp_path):
     rows = [{"length": 7 * 24 * 60, "faults": 10}] * 12
     report = assess(write_project(tmp_path, rows, faults='unit = "minute"'))
     assert "This cycle began at hour 0, with the data." in everything(report, "effort-model")
+
+
+@pytest.mark.parametrize(("last", "whose"), [("service_time = 500", "your"), ("", "assumed")])
+def test_a_ports_costs_are_the_users_though_its_target_is_assumed(tmp_path, last, whose):
+    tables = f"[portability]\nfix_cost = 1\nfield_cost = 5\nporting_cost = 0.1\n{last}"
+    rows = [{"gap": gap} for gap in np.linspace(1, 20, 200)]
+    said = everything(assess(write_project(tmp_path, rows, tables=tables)), "hazard-rate")
+    assert "the assumed target" in said
+    assert f"On {whose} costs, it is cheapest" in said

@@ -148,7 +148,8 @@ def _model(result: PortabilityResult) -> str:
 
 def _least_cost(result: PortabilityResult, clock: Clock) -> str:
     plan = result.least_cost
-    basis = "On assumed costs" if assumed(result.settings) else "On your costs"
+    costs = (each for each in result.settings if each.key != "portability.target_mtbf")
+    basis = "On assumed costs" if assumed(costs) else "On your costs"
     if plan.case == "stop":
         advice = f"{basis}, it is cheapest to stop porting now."
     else:
