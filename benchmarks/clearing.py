@@ -22,8 +22,7 @@ from reportgen.assessments.versions.support import ended_series
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
-from reportgen.models.data import Floats
-from reportgen.models.survival import Flags
+from reportgen.models.data import Flags, Floats
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.history import History, Tickets
 from reportgen.sources.read import Source, history_at, read_source

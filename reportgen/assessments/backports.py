@@ -12,7 +12,7 @@ from reportgen.assessments.versions.branches import Branches
 from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, contents_of
 from reportgen.assessments.versions.support import ended_series
-from reportgen.models.survival import Flags, Labels
+from reportgen.models.data import Flags, Indices
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.scheme import Series
 from reportgen.results.review import Backport, NoReview, ReviewResult
@@ -108,7 +108,7 @@ class _Reach:
         """The fixes that are on the main line, or in a higher series than this release's."""
         return self._on_trunk | (self._top > at)
 
-    def patches_only(self) -> Labels:
+    def patches_only(self) -> Indices:
         """The faults fixed lately in some release, and in nothing as high as the newest series."""
         contents, catalogue = self._contents, self._contents.catalogue
         if self._tickets is None:

@@ -8,9 +8,8 @@ import pandas as pd
 from reportgen.assessments.shared.groups import matching, rank, split
 from reportgen.assessments.shared.rate_changes import count_changes, period_edges, ticket_changes
 from reportgen.manifest.questions import Components
-from reportgen.models.data import Floats
+from reportgen.models.data import Flags, Floats
 from reportgen.models.network import HIDDEN_UNITS, train
-from reportgen.models.survival import Flags
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.components import Component, ComponentsResult, Network, NetworkInput
 from reportgen.results.rate_changes import RateChange, Windows

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from reportgen.models.data import Floats
-from reportgen.models.survival import Flags
+from reportgen.models.data import Flags, Floats
 
 # All faults share a pace, log-normal about the usual one: teams push before a release, and rest.
 PACE_SPREAD = 0.4

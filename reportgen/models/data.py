@@ -1,4 +1,4 @@
-"""The two forms of failure data that the models take."""
+"""The arrays, and the two forms of failure data, that the models take."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -4,14 +4,12 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reportgen.models.data import Floats
+from reportgen.models.data import Floats, Indices
 
-Rows = NDArray[np.intp]
 # (which problems, their points [problem, point, unknown]) -> values [problem, point].
 # It returns -inf, never NaN, where the function is not defined.
-Objective = Callable[[Rows, Floats], Floats]
+Objective = Callable[[Indices, Floats], Floats]
 
 _PROBE = 2e-4
 # Long trial steps run down the ridges on which many likelihoods rise without a peak.
@@ -58,7 +56,7 @@ def _stencil(unknowns: int) -> Floats:
 
 
 @cache
-def _pairs(unknowns: int) -> tuple[Rows, ...]:
+def _pairs(unknowns: int) -> tuple[Indices, ...]:
     return np.triu_indices(unknowns, 1)
 
 

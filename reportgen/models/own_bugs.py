@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, gammaln
 
-from reportgen.models.data import Floats
+from reportgen.models.data import Floats, Indices
 from reportgen.models.growth.curves import MODELS, Frame, GrowthModel, Shape
-from reportgen.models.optimise import Rows, maximise
+from reportgen.models.optimise import maximise
 
 WINDOW = 180.0
 _FEWEST_BUGS = 5
@@ -145,7 +145,7 @@ def _best_curve(cohorts: Sequence[Cohort], weights: Floats) -> tuple[GrowthModel
     frame = Frame(*np.array([ages.max(), WINDOW, WINDOW, np.log(WINDOW), 1.0]))
 
     def fitted(model: GrowthModel) -> tuple[float, GrowthModel, Shape]:
-        def likelihood(_: Rows, points: Floats) -> Floats:
+        def likelihood(_: Indices, points: Floats) -> Floats:
             shape = model.shape_at(frame, *np.moveaxis(points[..., None], -2, 0))
             with np.errstate(all="ignore"):  # far from the peak, a bin's share underflows
                 curve = model.curve(times, shape)

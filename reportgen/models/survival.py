@@ -4,13 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtri, stdtr
 
-from reportgen.models.data import Floats
-
-Flags = NDArray[np.bool_]
-Labels = NDArray[np.intp]
+from reportgen.models.data import Flags, Floats, Indices
 
 # A product of fractions that is exactly one half can come out a rounding error above it.
 _ROUNDING = 1e-9
@@ -71,7 +68,7 @@ class LogRank:
     speeds: Floats  # each group's events over those expected were all groups alike
 
 
-def log_rank(durations: Floats, ended: Flags, groups: Labels) -> LogRank:
+def log_rank(durations: Floats, ended: Flags, groups: Indices) -> LogRank:
     """Test whether groups 0, 1, ... have the event equally fast."""
     times, events = np.unique(durations[ended], return_counts=True)
     count = int(groups.max()) + 1
@@ -98,7 +95,7 @@ def log_rank(durations: Floats, ended: Flags, groups: Labels) -> LogRank:
 
 
 def compare_speeds(
-    durations: Floats, ended: Flags, second: Flags, batches: Labels
+    durations: Floats, ended: Flags, second: Flags, batches: Indices
 ) -> tuple[float, float]:
     """The second group's event rate over the first's, and the p-value of their being equal.
 

@@ -6,12 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reportgen.models.data import Floats
+from reportgen.models.data import Flags, Floats, Indices
 
 Policy = Literal["restart", "emergency"]
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -21,7 +19,7 @@ class Schedule:
     times: Floats
     faults: Floats  # expected in each release
     required: Flags  # releases that must be installed
-    series: NDArray[np.intp] | None = None  # of each release; None where all share one
+    series: Indices | None = None  # of each release; None where all share one
 
 
 @dataclass(frozen=True)
@@ -121,7 +119,7 @@ def break_even(schedule: Schedule, costs: Costs) -> float:
     return _edge(worth_it, 0, ceiling) if worth_it(0) else 0.0
 
 
-def _crosses(schedule: Schedule, old: NDArray[np.intp], new: NDArray[np.intp] | int) -> Flags:
+def _crosses(schedule: Schedule, old: Indices, new: Indices | int) -> Flags:
     series = schedule.series
     return np.zeros(len(old), bool) if series is None else series[old] != series[new]
 

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reportgen.assessments.covariates.columns import Columns, columns_of
 from reportgen.assessments.covariates.model import EffortModel, stopping_date
@@ -15,7 +14,7 @@ from reportgen.manifest.schema import Manifest
 from reportgen.models.covariates.fitting import Fit, most_covariates
 from reportgen.models.covariates.likelihood import EffortLog
 from reportgen.models.covariates.trend import YieldTrend, yield_trend
-from reportgen.models.data import Floats
+from reportgen.models.data import Flags, Floats
 from reportgen.results.base import Skipped
 from reportgen.results.covariates import (
     Covariate,
@@ -165,7 +164,7 @@ def _finding(recent: RecentTrend, trend: YieldTrend, before: float, after: float
     return "thinning" if trend.direction == "growth" else "thickening"
 
 
-def _stretch(columns: Columns, part: NDArray[np.bool_]) -> Stretch:
+def _stretch(columns: Columns, part: Flags) -> Stretch:
     return Stretch(
         periods=int(part.sum()),
         length=columns.periods.lengths[part].sum(),

@@ -10,8 +10,8 @@ from reportgen.assessments.fix_time.durations import LEAST_RATIO, Fixes
 from reportgen.assessments.fix_time.sweeps import closed_in_bulk
 from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import FixTime
-from reportgen.models.data import Floats
-from reportgen.models.survival import Flags, compare_speeds
+from reportgen.models.data import Flags, Floats
+from reportgen.models.survival import compare_speeds
 from reportgen.models.trend.laplace import LEVEL
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import LEAST_FIXES, Comparison

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from reportgen.models.data import Floats
-from reportgen.models.survival import Flags, Labels, Survival, kaplan_meier, log_rank
+from reportgen.models.data import Flags, Floats, Indices
+from reportgen.models.survival import Survival, kaplan_meier, log_rank
 from reportgen.models.trend.laplace import LEVEL
 from reportgen.results.base import Range
 from reportgen.results.fix_time import LEAST_FIXES, FixTimes, SeverityTest
@@ -21,7 +21,7 @@ LEAST_RATIO = 1.25
 class Fixes:
     """Faults in order of opening, less those closed on an unknown date."""
 
-    rows: Labels  # positions among all the tickets
+    rows: Indices  # positions among all the tickets
     opened: Floats
     days: Floats  # to the close, or so far
     closed: Flags

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from reportgen.assessments.fix_time.durations import Fixes
 from reportgen.errors import Notice
-from reportgen.models.survival import Flags
+from reportgen.models.data import Flags, Indices
 from reportgen.sources.history import History
 
 _OLD_DAYS = 30
@@ -60,7 +60,7 @@ def bulk_close_notice(history: History, fixes: Fixes) -> Notice | None:
     return Notice("bulk-close", message)
 
 
-def _close_days(fixes: Fixes) -> NDArray[np.intp]:
+def _close_days(fixes: Fixes) -> Indices:
     # The nudge keeps a rounded close at midnight in its own day.
     return np.floor(fixes.ends + 1e-7).astype(np.intp)
 

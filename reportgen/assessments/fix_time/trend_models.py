@@ -9,9 +9,8 @@ from reportgen.assessments.fix_time.durations import Fixes
 from reportgen.assessments.shared.output import evenly_spaced
 from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import FixTime
-from reportgen.models.data import Floats
+from reportgen.models.data import Floats, Indices
 from reportgen.models.fix_time_trend import TrendFit, fit_trends
-from reportgen.models.survival import Labels
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeModel, FixTimeTrend, TrendPoint, WeekPoint
 from reportgen.sources.history import History
@@ -128,5 +127,5 @@ def _weekly(fixes: Fixes, weeks: int) -> tuple[Floats, Floats]:
     return days[:weeks].astype(float), np.bincount(week, minlength=weeks)[:weeks].astype(float)
 
 
-def _spread(first: int, last: int) -> Labels:
+def _spread(first: int, last: int) -> Indices:
     return evenly_spaced(first, last, _POINTS)

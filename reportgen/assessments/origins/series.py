@@ -10,9 +10,8 @@ from operator import or_
 import numpy as np
 
 from reportgen.assessments.versions.branches import Branches
-from reportgen.models.data import Floats
+from reportgen.models.data import Flags, Floats
 from reportgen.models.own_bugs import WINDOW, Cohort, Discovery, Expected, fit_discovery
-from reportgen.models.survival import Flags
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.fix_history import Change, Fix

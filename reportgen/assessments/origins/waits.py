@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.versions.contents import contents_of
-from reportgen.models.survival import Flags, compare_speeds, kaplan_meier
+from reportgen.models.data import Flags
+from reportgen.models.survival import compare_speeds, kaplan_meier
 from reportgen.results.origins import PeriodWait, Waits
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at

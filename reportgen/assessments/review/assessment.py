@@ -27,7 +27,7 @@ from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import size
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Manifest
-from reportgen.models.survival import Flags
+from reportgen.models.data import Flags
 from reportgen.results.base import Skipped
 from reportgen.results.review import (
     Doubt,

@@ -10,8 +10,8 @@ from reportgen.assessments.origins.series import OwnBugs, code_size
 from reportgen.assessments.review.subject import Subject
 from reportgen.assessments.shared.tickets import commits_as_tickets
 from reportgen.assessments.versions.branches import Branches
+from reportgen.models.data import Flags
 from reportgen.models.own_bugs import Expected
-from reportgen.models.survival import Flags
 from reportgen.results.base import Range
 from reportgen.results.review import Area, ReviewResult
 from reportgen.results.tickets import Ticket

@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.assessments.fix_time.durations import Fixes
 from reportgen.assessments.fix_time.sweeps import closed_in_bulk
 from reportgen.models.clearing import OpenFaults, closing_hazard
-from reportgen.models.survival import Flags
+from reportgen.models.data import Flags
 from reportgen.results.review import Clearing
 from reportgen.sources.history import History, Tickets
 

@@ -13,7 +13,7 @@ from reportgen.assessments.versions.branches import Branches
 from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, FixSet, contents_of
 from reportgen.errors import InputError, Notice
-from reportgen.models.survival import Flags
+from reportgen.models.data import Flags
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.versions import Version, is_version_name
 from reportgen.results.base import Skipped

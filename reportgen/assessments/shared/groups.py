@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reportgen.models.survival import Flags
+from reportgen.models.data import Flags
 from reportgen.results.base import OTHERS
 
 

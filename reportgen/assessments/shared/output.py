@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reportgen.models.data import Indices
 from reportgen.models.growth.checks import Goodness
 from reportgen.results.base import Moment
 from reportgen.results.reliability import FitCheck
@@ -16,7 +16,7 @@ def moment_on(timeline: Timeline, time: float) -> Moment:
     return Moment(time=time, date=timeline.date_at(time))
 
 
-def evenly_spaced(first: int, last: int, most: int) -> NDArray[np.intp]:
+def evenly_spaced(first: int, last: int, most: int) -> Indices:
     """At most `most` positions from `first` to `last`, to keep a result's series short."""
     return np.unique(np.linspace(first, last, most).round().astype(np.intp))
 

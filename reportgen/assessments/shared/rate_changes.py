@@ -11,8 +11,7 @@ import numpy as np
 
 from reportgen.assessments.shared.series import counted, moment, recent_stretch
 from reportgen.assessments.verdict import is_withheld
-from reportgen.models.data import Counts, Floats
-from reportgen.models.survival import Flags
+from reportgen.models.data import Counts, Flags, Floats
 from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.models.trend.rate_change import holm, rate_change_p_value
 from reportgen.results.rate_changes import Direction, RateChange, Windows

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.assessments.shared.severity import severity_rank
-from reportgen.models.survival import Labels
+from reportgen.models.data import Indices
 from reportgen.results.tickets import Ticket, TicketList
 from reportgen.sources.history import History, Tickets
 from reportgen.wording import is_web_address, one_line
@@ -81,12 +81,12 @@ class TicketNames:
         codes, severities = frame["severity"].factorize()
         self._ranks = np.array([severity_rank(name) for name in severities], float)[codes]
 
-    def by_severity(self, rows: Labels, most: int | None = None) -> Labels:
+    def by_severity(self, rows: Indices, most: int | None = None) -> Indices:
         """`rows` by severity, and then newest first."""
         order = np.lexsort((-rows, self._ranks[rows], ~self._columns["critical"][rows]))
         return rows[order[:most]]
 
-    def shown(self, rows: Labels, most: int) -> list[Ticket]:
+    def shown(self, rows: Indices, most: int) -> list[Ticket]:
         """The most severe few of `rows`."""
         columns = self._columns
         return [
@@ -102,7 +102,7 @@ class TicketNames:
             for row in self.by_severity(rows, most)
         ]
 
-    def listed(self, name: str, rows: Labels, more: Mapping[str, Sequence[str]]) -> TicketList:
+    def listed(self, name: str, rows: Indices, more: Mapping[str, Sequence[str]]) -> TicketList:
         """All of `rows` for a CSV file, with `more` columns."""
         ids, urls, titles = (self._columns[column][rows] for column in ("id", "url", "title"))
         start = np.datetime64(self._history.timeline.start)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reportgen.assessments.versions.claims import version_named
-from reportgen.models.survival import Flags, Labels
+from reportgen.models.data import Flags, Indices
 from reportgen.releases.catalogue import Catalogue
 from reportgen.releases.versions import Version
 from reportgen.sources.history import Tickets
@@ -29,7 +29,7 @@ class Affected:
                 self._open[version].append(row)
         self.in_use = tickets.knows_open and self._where(bool).mean() >= _CUSTOMARY
 
-    def open_against(self, version: Version) -> Labels:
+    def open_against(self, version: Version) -> Indices:
         """The open faults that name this version."""
         return np.array(self._open.get(version, ()), np.intp)
 

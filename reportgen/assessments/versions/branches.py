@@ -9,8 +9,7 @@ from operator import or_
 
 import numpy as np
 
-from reportgen.models.data import Floats
-from reportgen.models.survival import Flags, Labels
+from reportgen.models.data import Flags, Floats, Indices
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Log
 from reportgen.sources.git import fix_wording, messages
@@ -130,7 +129,7 @@ class Branches:
         moments = np.minimum.accumulate(np.array([log.commits[at].time for at in line])[::-1])[::-1]
         times = self._history.time_at(moments)
         newest = max(at for at, tip in enumerate(self.tags) if tip is not None)
-        earlier: Labels = np.flatnonzero(times < self._catalogue.times[newest])
+        earlier: Indices = np.flatnonzero(times < self._catalogue.times[newest])
         cut_from = sum(log.holders[line[at]] >> (self.tags[newest] or 0) & 1 for at in earlier)
         if not line or 2 * cut_from < len(earlier):
             return None

@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reportgen.models.data import Floats
-from reportgen.models.survival import Flags, Labels
+from reportgen.models.data import Flags, Floats, Indices
 from reportgen.releases.catalogue import Catalogue
 from reportgen.releases.versions import FIRST_YEAR, Version, is_version_name
 
@@ -52,11 +51,11 @@ class Shipped(IntEnum):
 class Claims:
     """Pairs of a fix and a version that it is in."""
 
-    fix: Labels
+    fix: Indices
     # The first release that holds it in that series or, where none has shipped, the release below.
     # It is −1 for a series older than the whole list.
-    release: Labels
-    shipped: Labels  # a `Shipped`
+    release: Indices
+    shipped: Indices  # a `Shipped`
     out: Floats  # when that release came out: −∞ before the list, +∞ if it has not
 
     def joined(self, other: "Claims") -> "Claims":
@@ -137,7 +136,7 @@ def of_other_products(names: pd.Series, catalogue: Catalogue) -> Flags:
 
 
 def next_releases(
-    fixes: Labels,
+    fixes: Indices,
     closed: Floats,
     timed: Flags,
     catalogue: Catalogue,

@@ -15,7 +15,7 @@ from reportgen.assessments.versions.claims import (
     next_releases,
     of_other_products,
 )
-from reportgen.models.survival import Flags, Labels
+from reportgen.models.data import Flags, Indices
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Link
 from reportgen.sources.fix_history import Origin
@@ -32,14 +32,14 @@ class Contents:
     """The fixed faults, and the set of them that each release holds."""
 
     catalogue: Catalogue
-    rows: Labels  # each fix's position among the faults, or with a clone alone, among its fixes
+    rows: Indices  # each fix's position among the faults, or with a clone alone, among its fixes
     basis: NDArray[np.int8]  # a position in BASES, or past them where there is no evidence
     critical: FixSet
     knows_critical: bool
     holds: FixSet  # a row per release
     inherited: FixSet  # fixed before the first listed release's time
     unmatched: Counter[str]  # the fixes that name each version that is no release
-    disputed: Labels  # the faults whose commits are not in the tag that their fix version names
+    disputed: Indices  # the faults whose commits are not in the tag that their fix version names
     # A row per release: the fixes, released or not, whose bug it has. None unless some were
     # traced. A fix with no known origin is taken to be of a bug in every release that lacks it.
     has_bug: FixSet | None = None
@@ -93,13 +93,13 @@ class Contents:
         """How many fixes a set holds, and how many are critical if the data can tell."""
         return size(fixes), size(fixes & self.critical) if self.knows_critical else None
 
-    def positions(self, fixes: FixSet) -> Labels:
+    def positions(self, fixes: FixSet) -> Indices:
         """Where the members of a set stand in `rows`."""
         filled = np.flatnonzero(fixes)
         byte, bit = np.nonzero(np.unpackbits(fixes[filled, None], axis=1))
         return 8 * filled[byte] + bit
 
-    def faults(self, fixes: FixSet) -> Labels:
+    def faults(self, fixes: FixSet) -> Indices:
         """The positions among the faults of a set's members."""
         return self.rows[self.positions(fixes)]
 

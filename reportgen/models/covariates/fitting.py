@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reportgen.models.covariates.families import FAMILIES, Family
-from reportgen.models.covariates.likelihood import OWN, EffortLog, Mask, climb, evaluate
-from reportgen.models.data import Floats
+from reportgen.models.covariates.likelihood import OWN, EffortLog, climb, evaluate
+from reportgen.models.data import Flags, Floats
 
 Subset = tuple[int, ...]
 
@@ -101,7 +101,7 @@ def rescaled(log: EffortLog) -> tuple[EffortLog, Floats]:
     return replace(log, covariates=log.covariates / largest), np.r_[np.ones(OWN), largest]
 
 
-def free_parameters(family: Family, subset: Subset, covariates: int) -> Mask:
+def free_parameters(family: Family, subset: Subset, covariates: int) -> Flags:
     """Which places of a point a model may move."""
     free = np.zeros(OWN + covariates, bool)
     free[[*range(family.shapes), *(OWN + column for column in subset)]] = True

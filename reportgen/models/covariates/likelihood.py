@@ -8,13 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import gammaln
 
 from reportgen.models.covariates.families import Family
-from reportgen.models.data import Floats
-
-Mask = NDArray[np.bool_]
+from reportgen.models.data import Flags, Floats
 
 OWN = 2  # the places in a point that are kept for the family's own parameters
 _PROBE = 1e-6
@@ -98,7 +95,7 @@ def evaluate(
 
 
 def climb(
-    log: EffortLog, family: Family, starts: Floats, free: Mask, remaining: Floats | None = None
+    log: EffortLog, family: Family, starts: Floats, free: Flags, remaining: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """Fisher scoring with Levenberg's damping, from each start, over its `free` parameters.
 

@@ -6,14 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.models.data import FailureData, Floats
-from reportgen.models.forecast.predictors import (
-    Indices,
-    Predictor,
-    RecentRate,
-    growth_curve,
-    recent_rate,
-)
+from reportgen.models.data import FailureData, Floats, Indices
+from reportgen.models.forecast.predictors import Predictor, RecentRate, growth_curve, recent_rate
 from reportgen.models.forecast.spread import Spread, root_error
 from reportgen.models.forecast.steps import Steps, WorkingClock, in_steps, working_clock
 

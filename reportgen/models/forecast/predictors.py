@@ -6,11 +6,8 @@ Each is fitted at the end of every step in one pass, from the steps up to there 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reportgen.models.data import Floats
-
-Indices = NDArray[np.intp]
+from reportgen.models.data import Floats, Indices
 
 # Jeffreys' prior: a silent history shows that the rate is low, not that it is zero.
 _UNSEEN_FAULTS = 0.5

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from reportgen.models.data import Counts, FailureData, Floats
+from reportgen.models.data import Counts, FailureData, Floats, Indices
 from reportgen.models.growth.curves import Frame, GrowthModel, Shape
-from reportgen.models.optimise import Rows
 
 # Below this share of the total found so far, the total itself would overflow.
 _LOG_SMALLEST_SHARE = math.log(1e-290)
@@ -27,15 +26,15 @@ class Sample:
     weights: Floats  # faults at each time, or in each period
     frames: Floats  # the fields of Frame along the first axis
 
-    def frame(self, sets: Rows) -> Frame:
+    def frame(self, sets: Indices) -> Frame:
         return Frame(*self.frames[:, sets])
 
-    def shapes(self, model: GrowthModel, sets: Rows, points: Floats) -> Shape:
+    def shapes(self, model: GrowthModel, sets: Indices, points: Floats) -> Shape:
         """The shapes at `points`, which are indexed [data set, point, coordinate]."""
         coordinates = (points[..., axis, None] for axis in range(points.shape[-1]))
         return model.shape_at(self.frame(sets), *coordinates)
 
-    def shape_likelihood(self, model: GrowthModel, sets: Rows, shape: Shape) -> Floats:
+    def shape_likelihood(self, model: GrowthModel, sets: Indices, shape: Shape) -> Floats:
         """The log-likelihood of when the faults came, given how many there were."""
         pick = sets if len(self.times) > 1 else slice(None)
         times, weights = self.times[pick], self.weights[pick]

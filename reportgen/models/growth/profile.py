@@ -12,11 +12,11 @@ from typing import Literal
 import numpy as np
 from scipy.special import xlogy
 
-from reportgen.models.data import FailureData, Floats
+from reportgen.models.data import FailureData, Floats, Indices
 from reportgen.models.growth.curves import EXPONENTIAL, GrowthModel, Shape
 from reportgen.models.growth.fit import PEAK_MARGIN
 from reportgen.models.growth.search import Search, box
-from reportgen.models.optimise import Rows, maximise, root
+from reportgen.models.optimise import maximise, root
 from reportgen.models.trend.laplace import in_blocks
 
 Measure = Literal["remaining", "intensity"]
@@ -47,7 +47,7 @@ def profile_interval(
     def drop(offset: float) -> float:
         """The likelihood lost by holding the measure at e^offset times its estimate."""
 
-        def objective(_: Rows, points: Floats) -> Floats:
+        def objective(_: Indices, points: Floats) -> Floats:
             shape = sample.shapes(model, only, points)
             # Holding the measure fixes M(T), here as ln(M(T) / faults seen).
             excess = np.clip(centre + offset - log_estimate(shape)[..., 0], -1e6, 50)
@@ -126,7 +126,7 @@ def _profile(search: Search, model: GrowthModel) -> Floats:
     sample, only = search.sample, np.arange(1)
     steady = np.diff(sample.times) / sample.times[..., -1:]
 
-    def objective(rows: Rows, points: Floats) -> Floats:
+    def objective(rows: Indices, points: Floats) -> Floats:
         share = _SHARES[rows, None, None]
         with np.errstate(all="ignore"):  # far tails, which end as −inf
             curve = model.curve(sample.times, sample.shapes(model, only, points))

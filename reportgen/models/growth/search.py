@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from reportgen.models.data import FailureData, Floats
+from reportgen.models.data import FailureData, Floats, Indices
 from reportgen.models.growth.curves import GrowthModel
 from reportgen.models.growth.likelihood import Sample, sample_of
-from reportgen.models.optimise import Rows, maximise
+from reportgen.models.optimise import maximise
 
 _GRID_PERIODS = 24
 _CLIMB_PERIODS = 160
@@ -72,8 +72,10 @@ def box(model: GrowthModel) -> tuple[Floats, Floats]:
     )
 
 
-def _climb(model: GrowthModel, sample: Sample, sets: Rows, starts: Floats) -> tuple[Floats, Floats]:
-    def objective(rows: Rows, points: Floats) -> Floats:
+def _climb(
+    model: GrowthModel, sample: Sample, sets: Indices, starts: Floats
+) -> tuple[Floats, Floats]:
+    def objective(rows: Indices, points: Floats) -> Floats:
         return sample.shape_likelihood(model, sets[rows], sample.shapes(model, sets[rows], points))
 
     return maximise(objective, starts, *box(model))
