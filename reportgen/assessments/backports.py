@@ -8,7 +8,6 @@ import numpy as np
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.assessments.shared.tickets import commits_as_tickets
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.branches import Branches
 from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, contents_of
 from reportgen.assessments.versions.support import ended_series
@@ -65,7 +64,7 @@ def _missing(
         stranded = (
             names.shown(rows, len(rows))
             if tickets
-            else commits_as_tickets(history, _off_the_main_line(history, known.catalogue), titles)
+            else commits_as_tickets(history, _off_the_main_line(history, known), titles)
         )
         found += [Backport(**dict(each), series=None) for each in stranded]
     return sorted(found, key=lambda each: (not each.critical, severity_rank(each.severity)))
@@ -121,15 +120,14 @@ class _Reach:
         return contents.faults(np.packbits(left) & contents.lacks(len(catalogue) - 1))
 
 
-def _off_the_main_line(history: History, catalogue: Catalogue) -> list[int]:
+def _off_the_main_line(history: History, contents: Contents) -> list[int]:
     """The fixes of recent patches that the trunk lacks, newest first."""
-    assert history.log
-    branches = Branches(history, history.log, catalogue)
+    branches, catalogue = contents.branches, contents.catalogue
+    assert branches
     patches = sum(
         1 << tip
         for at, tip in enumerate(branches.tags)
         if tip is not None and not catalogue.opens_series(at)
     )
-    shipped = np.array([bool(tips & patches) for tips in history.log.in_effect])
-    times = history.time_at(np.array([commit.time for commit in history.log.commits], float))
-    return branches.fixes_off_trunk(shipped & (times > history.span - _FORWARD_DAYS))
+    shipped = np.array([bool(tips & patches) for tips in branches.log.in_effect])
+    return branches.fixes_off_trunk(shipped & (branches.times > history.span - _FORWARD_DAYS))

@@ -12,7 +12,7 @@ from reportgen.assessments.origins import places
 from reportgen.assessments.origins.series import OwnBugs, own_bugs
 from reportgen.assessments.origins.waits import release_waits
 from reportgen.assessments.shared.tickets import commit_link
-from reportgen.assessments.versions.branches import Branches
+from reportgen.assessments.versions.contents import contents_of
 from reportgen.models.own_bugs import WINDOW, Discovery, Expected
 from reportgen.results.base import Skipped
 from reportgen.results.origins import (
@@ -61,10 +61,10 @@ def assess(history: History) -> Origins:
         until = max([day_of(max(history.landed.values())), *history.known_releases.dates])
     now = seconds_at(until + dt.timedelta(1))
     fixes = list(_once_each(read.fixes))
-    branches = Branches(history, log, history.known_releases)
+    contents = contents_of(history, None, history.known_releases)
     series = None
     if read.traced and not log.shallow:
-        series = own_bugs(history, fixes, branches if branches.in_use else None, now)
+        series = own_bugs(history, fixes, contents.branches, now)
     tally, bases = places.Tally(history, fixes, now), Counter(fix.basis for fix in fixes)
     components, by_scope = places.components(tally)
     result = OriginsResult(
@@ -77,7 +77,7 @@ def assess(history: History) -> Origins:
         series=[_series(series, at) for at in range(len(series.names))] if series else [],
         latest=_latest(series) if series else None,
         backtest=_backtest(list(_forecasts(series)) if series else []),
-        waits=release_waits(history, fixes, now) if branches.in_use else None,
+        waits=release_waits(history, contents, fixes, now) if contents.branches else None,
         platforms=places.platforms(tally),
         components=components,
         by_scope=by_scope,

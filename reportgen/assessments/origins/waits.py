@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.versions.contents import contents_of
+from reportgen.assessments.versions.contents import Contents
 from reportgen.models.data import Flags
 from reportgen.models.survival import compare_speeds, kaplan_meier
 from reportgen.results.origins import PeriodWait, Waits
@@ -20,11 +20,13 @@ _HALF_YEARS = 12
 _FEWEST_FIXES, _FEWEST_RELEASES = 10, 3
 
 
-def release_waits(history: History, fixes: Sequence[Fix], now: float) -> Waits | None:
+def release_waits(
+    history: History, contents: Contents, fixes: Sequence[Fix], now: float
+) -> Waits | None:
     """The waits of `fixes`, less those whose bug no release has had: nobody waits for these."""
     assert history.fixes
-    catalogue, every = history.known_releases, history.fixes.fixes
-    contents, counted = contents_of(history, None, catalogue), {fix.commit for fix in fixes}
+    catalogue, every = contents.catalogue, history.fixes.fixes
+    counted = {fix.commit for fix in fixes}
     made = np.array([history.landed[fix.commit] for fix in every], float)
     out = np.full(len(every), np.inf)
     for at, release in enumerate(catalogue.releases):

@@ -120,7 +120,7 @@ def assess(
         )
         notices += (Notice("review-date-passed", message),)
     if not (tickets and triage):
-        notices += tuple(uncounted_fixes(subject, history))
+        notices += tuple(uncounted_fixes(subject))
         names = TicketNames(history, None)
         shipped = names.listed("review-fixes", subject.contents.faults(subject.fixes), {})
         previous = _earlier_releases(history, None, subject, {})

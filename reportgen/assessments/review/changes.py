@@ -9,7 +9,6 @@ from reportgen.assessments.origins.places import folders_of
 from reportgen.assessments.origins.series import OwnBugs, code_size
 from reportgen.assessments.review.subject import Subject
 from reportgen.assessments.shared.tickets import commits_as_tickets
-from reportgen.assessments.versions.branches import Branches
 from reportgen.models.data import Flags
 from reportgen.models.own_bugs import Expected
 from reportgen.results.base import Range
@@ -27,24 +26,16 @@ def with_changes(
     review: ReviewResult, history: History, subject: Subject, series: OwnBugs | None, titles: bool
 ) -> ReviewResult:
     """`review` with its commits, if tags can tell them. `titles`: their subjects may be shown."""
-    log, catalogue, before = history.log, subject.contents.catalogue, subject.before
-    branches = Branches(history, log, catalogue) if log else None
-    if not (log and branches and branches.in_use) or before is None:
+    branches, catalogue = subject.contents.branches, subject.contents.catalogue
+    at, before = subject.at, subject.before
+    if branches is None or before is None:
         return review
-    times = history.time_at(np.array([commit.time for commit in log.commits], float))
-    held = branches.holding(log.holders, times)
-    is_change = np.array([len(commit.parents) < 2 for commit in log.commits])
-    if subject.at is None:
-        own = np.array([tips >> log.trunk & 1 for tips in log.holders], bool) & (
-            times < history.span
-        )
-    else:
-        own = held(subject.at)
     # Without both tags, a count would be a guess.
-    if branches.tags[before] is None or (
-        subject.released and branches.tags[subject.at or 0] is None
-    ):
+    if branches.tags[before] is None or (subject.released and branches.tags[at or 0] is None):
         return review
+    held = branches.holding(branches.log.holders, branches.times)
+    is_change = np.array([len(commit.parents) < 2 for commit in branches.log.commits])
+    own = branches.on_trunk & (branches.times < history.span) if at is None else held(at)
     added = own & ~held(before) & is_change
 
     def commits_of(name: str) -> int | None:
@@ -55,11 +46,9 @@ def with_changes(
         return int((held(at) & ~held(start) & is_change).sum())
 
     breaking = None
-    if branches.marks_breaking:
-        new = own if subject.at is None else branches.changes(subject.at)
-        breaking = commits_as_tickets(
-            history, branches.breaking_among(new & ~branches.changes(before)), titles
-        )
+    if branches.breaking:
+        new = own & ~branches.changes(before) if at is None else branches.added(before, at)
+        breaking = commits_as_tickets(history, [it for it in branches.breaking if new[it]], titles)
     expected = series and _expected(history, subject, series, own, held)
     found = {
         "commits": int(added.sum()),
@@ -82,10 +71,8 @@ def _titled(history: History, fixes: list[Ticket]) -> list[Ticket]:
     """`fixes`, where a ticket that has no title takes the subject of its first commit."""
     if not isinstance(history.faults, Tickets):
         return fixes
-    ids, untitled = (
-        history.faults.frame["id"].to_numpy(),
-        {it.id for it in fixes if it.id and not it.title},
-    )
+    ids = history.faults.frame["id"].to_numpy()
+    untitled = {it.id for it in fixes if it.id and not it.title}
     first = {
         ids[row]: link.commits[0] for row, link in history.links.items() if ids[row] in untitled
     }

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.branches import Branches
 from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, FixSet, contents_of
 from reportgen.errors import InputError, Notice
@@ -149,19 +148,19 @@ def milestone_hint(subject: Subject, tickets: Tickets | None) -> list[Notice]:
     return []
 
 
-def uncounted_fixes(subject: Subject, history: History) -> list[Notice]:
+def uncounted_fixes(subject: Subject) -> list[Notice]:
     """A warning if the release has fixes of its own branch, since only the main line is traced."""
-    log, at, before = history.log, subject.at, subject.before
-    if not log or at is None or before is None:
+    branches, at, before = subject.contents.branches, subject.at, subject.before
+    if branches is None or at is None or before is None:
         return []
-    branches = Branches(history, log, subject.contents.catalogue)
-    if not branches.in_use:
-        return []
-    if not (found := branches.fixes_off_trunk(branches.changes(at) & ~branches.changes(before))):
+    found = [
+        branches.log.commits[it] for it in branches.fixes_off_trunk(branches.added(before, at))
+    ]
+    if not found:
         return []
     message = (
         f"{subject.name} also has {plural(len(found), 'commit')} worded as a fix that the main "
-        f"line lacks: {some(log.commits[each].hash[:10] for each in found)}. Only the main line's "
+        f"line lacks: {some(each.hash[:10] for each in found)}. Only the main line's "
         "fixes are counted. Merge these forward, unless they are for this branch alone."
     )
     return [Notice("fixes-off-main-line", message)]

@@ -5,10 +5,9 @@ from collections import Counter
 import numpy as np
 
 from reportgen.assessments.origins.series import OwnBugs
-from reportgen.assessments.versions.branches import Branches
 from reportgen.assessments.versions.contents import Contents, size
 from reportgen.models.data import Floats
-from reportgen.models.own_bugs import WINDOW, Discovery
+from reportgen.models.own_bugs import WINDOW, Cohort, Discovery
 from reportgen.sources.fix_history import FixHistory
 from reportgen.sources.history import History
 from reportgen.timeline import YEAR_DAYS
@@ -23,10 +22,10 @@ class Exposure:
     def __init__(
         self, history: History, contents: Contents, own: OwnBugs, model: Discovery
     ) -> None:
-        assert history.log and history.fixes and contents.has_bug is not None
+        assert contents.branches and history.fixes and contents.has_bug is not None
         self._own, self._model, self._has_bug = own, model, contents.has_bug
         self.now = history.known_releases.now
-        self._changes = Branches(history, history.log, contents.catalogue).changes
+        self._branches = contents.branches
         # With tickets, known bugs are tickets, and only some of a clone's fixes have one.
         landed = history.time_at(np.array([history.landed[f.commit] for f in history.fixes.fixes]))
         ticketed = np.array([bool(fix.tickets) for fix in history.fixes.fixes], bool)
@@ -34,17 +33,11 @@ class Exposure:
         self._scale = (
             1.0 if history.faults is None else ticketed[within].sum() / max(within.sum(), 1)
         )
-        # Each series' own record says how much buggier or sounder than usual its code is.
-        self._paces = [
-            model.expect(each.size, each.age, len(each.bugs)).mean
-            / model.expect(each.size, each.age).mean
-            if each.size and model.expect(each.size, each.age).mean
-            else 1.0
-            for each in own.cohorts
-        ]
+        self._paces = [_pace(model, each) for each in own.cohorts]
         usual = [model.expect(1, each.age).mean for each in own.cohorts]
         rates = np.array([*np.multiply(usual, self._paces), model.expect(1).mean])  # and unreleased
-        hashes, sizes = [commit.hash for commit in history.log.commits], _sizes(history.fixes, own)
+        hashes = [commit.hash for commit in contents.branches.log.commits]
+        sizes = _sizes(history.fixes, own)
         weights = np.array([sizes.get(name, 0.0) for name in hashes])
         self._to_come = (
             self._scale * weights * rates[[own.of_commit.get(name, -1) for name in hashes]]
@@ -54,11 +47,11 @@ class Exposure:
 
     def expected_new(self, start: int, end: int) -> float:
         """The bugs to come from the code that release `end` has and release `start` lacks."""
-        return float(self._to_come[self._changes(end) & ~self._changes(start)].sum())
+        return float(self._to_come[self._branches.added(start, end)].sum())
 
     def bugs(self, at: int) -> float:
         """A release's known bugs, and those to come."""
-        return size(self._has_bug[at]) + float(self._to_come[self._changes(at)].sum())
+        return size(self._has_bug[at]) + float(self._to_come[self._branches.changes(at)].sum())
 
     def shed_by(self, times: Floats) -> Floats:
         """How many fewer bugs than the newest release one made at each time should have.
@@ -78,6 +71,12 @@ class Exposure:
         return np.where(
             ahead > 0, size(self._has_bug[-1]) + self._scale * model.rate * (found - brought), 0.0
         )
+
+
+def _pace(model: Discovery, cohort: Cohort) -> float:
+    """How much buggier or sounder than usual a series' own record says that its code is."""
+    usual = model.expect(cohort.size, cohort.age).mean
+    return model.expect(cohort.size, cohort.age, len(cohort.bugs)).mean / usual if usual else 1.0
 
 
 def _sizes(fixes: FixHistory, own: OwnBugs) -> dict[str, float]:

@@ -7,7 +7,7 @@ from typing import Any
 from reportgen.assessments.shared.tickets import commits_as_tickets
 from reportgen.assessments.upgrade.exposure import Exposure
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.branches import Branches
+from reportgen.assessments.versions.branches import Branches, branches_of
 from reportgen.assessments.versions.contents import size
 from reportgen.releases.catalogue import Release
 from reportgen.sources.history import History
@@ -29,17 +29,15 @@ class Sides:
         found = _by_fixes(self.versions, installed, target, self.exposure)
         catalogue, branches = self.history.known_releases, self._branches
         end = catalogue.find(target.version)
-        if branches and installed.version and end is not None:
-            commits = branches.breaking(catalogue.at_or_below(installed.version), end)
+        if branches and branches.breaking and installed.version and end is not None:
+            added = branches.added(catalogue.at_or_below(installed.version), end)
+            commits = [at for at in branches.breaking if added[at]]
             found["breaking"] = commits_as_tickets(self.history, commits, self.show_titles)
         return found
 
     @cached_property
     def _branches(self) -> Branches | None:
-        """None unless the commits are known, and this project marks breaking ones."""
-        history, log = self.history, self.history.log
-        branches = Branches(history, log, history.known_releases) if log else None
-        return branches if branches and branches.in_use and branches.marks_breaking else None
+        return branches_of(self.history, self.history.known_releases)
 
 
 def _by_fixes(
@@ -66,8 +64,8 @@ def _by_fixes(
         later = affected.only_after(installed.version)[contents.faults(gains)]
         found["reported_later"] = int(later.sum())
     if contents.has_bug is not None:
-        own, theirs = contents.has_bug[list(ends)]
-        found["sheds"], found["takes_on"] = size(own & ~theirs), size(theirs & ~own)
+        found["sheds"] = size(contents.sheds(*ends))
+        found["takes_on"] = size(contents.sheds(*ends[::-1]))
     if exposure:
         found["expected_new"] = exposure.expected_new(*ends)
     return found

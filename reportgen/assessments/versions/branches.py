@@ -22,7 +22,7 @@ class Branches:
     """A catalogue's releases among a log's tags and branches."""
 
     def __init__(self, history: History, log: Log, catalogue: Catalogue) -> None:
-        self._history, self._log, self._catalogue = history, log, catalogue
+        self._history, self.log, self._catalogue = history, log, catalogue
         versions = [catalogue.scheme.exact(tag.name) for tag in log.tags]
         self._finals = {v: tip for tip, v in enumerate(versions) if v and not v.prerelease}
         # A pre-release under review stands for its final release, so the name comes first.
@@ -32,10 +32,14 @@ class Branches:
             for version, name in zip(catalogue.versions, catalogue.names, strict=True)
         ]
 
-    @property
-    def in_use(self) -> bool:
-        """Whether the commits can say anything of these releases."""
-        return not self._log.shallow and any(tip is not None for tip in self.tags)
+    @cached_property
+    def times(self) -> Floats:
+        """When each commit of the log was made, on the history's timeline."""
+        return self._history.time_at(np.array([commit.time for commit in self.log.commits], float))
+
+    @cached_property
+    def on_trunk(self) -> Flags:
+        return np.array([tips >> self.log.trunk & 1 for tips in self.log.holders], bool)
 
     def holding(self, holders: Sequence[int], times: Floats) -> Callable[[int], Flags]:
         """For a release, which of some commits it holds, given their tips and their times.
@@ -44,7 +48,7 @@ class Branches:
         """
         distinct = {tips: code for code, tips in enumerate(dict.fromkeys(holders))}
         codes = np.array([distinct[tips] for tips in holders], np.intp)
-        width = len(self._log.tips) // 8 + 1
+        width = len(self.log.tips) // 8 + 1
         packed = b"".join(tips.to_bytes(width, "little") for tips in distinct)
         table = np.frombuffer(packed, np.uint8).reshape(-1, width)
 
@@ -70,41 +74,30 @@ class Branches:
     @cached_property
     def changes(self) -> Callable[[int], Flags]:
         """For a release, the commits of the log whose change it has, as they are or as a copy."""
-        log = self._log
+        log = self.log
         tips = [
             reduce(or_, (log.in_effect[copy] for copy in log.copies(at)))
             for at in range(len(log.commits))
         ]
-        return self.holding(
-            tips, self._history.time_at(np.array([c.time for c in log.commits], float))
-        )
+        return self.holding(tips, self.times)
 
-    def breaking(self, start: int, end: int) -> list[int]:
-        """The changes marked as breaking that release `end` adds to `start`, newest first."""
-        return self.breaking_among(self.changes(end) & ~self.changes(start))
-
-    def breaking_among(self, commits: Flags) -> list[int]:
-        """Those of the log's `commits` that are marked as breaking, newest first."""
-        return [at for at in reversed(self._breaking) if commits[at]]
-
-    @property
-    def marks_breaking(self) -> bool:
-        """Whether any commit is marked as breaking. If none is, finding none says nothing."""
-        return bool(self._breaking)
+    def added(self, start: int, end: int) -> Flags:
+        """The commits whose change release `end` has and release `start` lacks."""
+        return self.changes(end) & ~self.changes(start)
 
     @cached_property
-    def _breaking(self) -> list[int]:
+    def breaking(self) -> list[int]:
+        """The commits marked as breaking, newest first. If none is, finding none says nothing."""
         return [
             at
-            for at, commit in enumerate(self._log.commits)
+            for at, commit in enumerate(self.log.commits)
             if commit.original is None and ("!:" in commit.message or "BREAKING" in commit.message)
             if fix_wording.is_breaking(fix_wording.parse_subject(commit.subject), commit.message)
-        ]
+        ][::-1]
 
     def fixes_off_trunk(self, commits: Flags) -> list[int]:
         """Of these commits, those worded as fixes that the trunk has in no form, newest first."""
-        log, found = self._log, []
-        on_trunk = np.array([tips >> log.trunk & 1 for tips in log.holders], bool)
+        log, on_trunk, found = self.log, self.on_trunk, []
         titles = {messages.title_of(each.subject).text for each in compress(log.commits, on_trunk)}
         for at in np.flatnonzero(commits & ~on_trunk).tolist()[::-1]:
             commit = log.commits[at]
@@ -123,11 +116,10 @@ class Branches:
 
         None where releases are not cut from the trunk, so that this says nothing.
         """
-        log = self._log
+        log = self.log
         line = log.trunk_line
         # One wrong date must not hide the commits after it.
-        moments = np.minimum.accumulate(np.array([log.commits[at].time for at in line])[::-1])[::-1]
-        times = self._history.time_at(moments)
+        times = np.minimum.accumulate(self.times[line][::-1])[::-1]
         newest = max(at for at, tip in enumerate(self.tags) if tip is not None)
         earlier: Indices = np.flatnonzero(times < self._catalogue.times[newest])
         cut_from = sum(log.holders[line[at]] >> (self.tags[newest] or 0) & 1 for at in earlier)
@@ -144,7 +136,7 @@ class Branches:
 
     def _continuation(self, at: int, before: int | None) -> int | None:
         """The tip that an untagged release lies behind: a later tag on its line, or a branch."""
-        catalogue, log = self._catalogue, self._log
+        catalogue, log = self._catalogue, self.log
         higher = min((each for each in self._finals if each > catalogue.versions[at]), default=None)
         if higher and catalogue.scheme.series(higher) == catalogue.series[at]:
             return self._finals[higher]
@@ -162,7 +154,7 @@ class Branches:
 
     def _branch_from(self, tag: int, higher: int) -> int | None:
         """A branch that goes on from `tag`, without most of what the `higher` tag added to it."""
-        log, fork = self._log, self._log.tags[tag].commit
+        log, fork = self.log, self.log.tags[tag].commit
         added = {tips: n for tips, n in self._sets.items() if tips >> higher & ~(tips >> tag) & 1}
         for tip in range(log.head, len(log.tips)):
             shared = sum(n for tips, n in added.items() if tips >> tip & 1)
@@ -177,4 +169,12 @@ class Branches:
     @cached_property
     def _sets(self) -> Counter[int]:
         """How many commits each set of tips holds."""
-        return Counter(self._log.holders)
+        return Counter(self.log.holders)
+
+
+def branches_of(history: History, catalogue: Catalogue) -> Branches | None:
+    """None unless the commits can say anything of these releases."""
+    if history.log is None or history.log.shallow:
+        return None
+    branches = Branches(history, history.log, catalogue)
+    return branches if any(tip is not None for tip in branches.tags) else None

@@ -1,14 +1,14 @@
 """Which releases hold each fix, by the best evidence that the fix has."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reportgen.assessments.versions.branches import Branches
+from reportgen.assessments.versions.branches import Branches, branches_of
 from reportgen.assessments.versions.claims import (
     Shipped,
     named_versions,
@@ -18,7 +18,7 @@ from reportgen.assessments.versions.claims import (
 from reportgen.models.data import Flags, Indices
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Link
-from reportgen.sources.fix_history import Origin
+from reportgen.sources.fix_history import Fix, Origin
 from reportgen.sources.history import History, Tickets
 
 # A set of fixes, eight to a byte, so that 100,000 fixes in 2,000 releases take 25 MB.
@@ -32,6 +32,7 @@ class Contents:
     """The fixed faults, and the set of them that each release holds."""
 
     catalogue: Catalogue
+    branches: Branches | None  # None unless a whole clone has tags of these releases
     rows: Indices  # each fix's position among the faults, or with a clone alone, among its fixes
     basis: NDArray[np.int8]  # a position in BASES, or past them where there is no evidence
     critical: FixSet
@@ -80,6 +81,11 @@ class Contents:
         """The fixes that release `end` holds and release `start` does not."""
         return self.holds[end] & ~self.holds[start]
 
+    def sheds(self, start: int, end: int) -> FixSet:
+        """The fixes whose bug release `start` has and release `end` does not. Needs `has_bug`."""
+        assert self.has_bug is not None
+        return self.has_bug[start] & ~self.has_bug[end]
+
     def brings(self, at: int) -> FixSet:
         """A release's fixes over the one before it in its line."""
         before = self.catalogue.previous(at)
@@ -111,12 +117,10 @@ def size(fixes: FixSet) -> int:
 
 def contents_of(history: History, tickets: Tickets | None, catalogue: Catalogue) -> Contents:
     """The fixed `tickets`, or with none the clone's fixes, placed in the releases."""
-    branches = Branches(history, history.log, catalogue) if history.log else None
-    if branches and not branches.in_use:
-        branches = None
+    branches = branches_of(history, catalogue)
     fixes = history.fixes.fixes if history.fixes else ()
     if tickets is None:
-        contents = _of_commits(history, catalogue, branches)
+        contents = _of_commits(fixes, catalogue, branches)
         origins = [fix.origin for fix in fixes]
     else:
         contents = _of_tickets(history, tickets, catalogue, branches)
@@ -138,8 +142,7 @@ def _with_origins(contents: Contents, origins: list[Origin | None], branches: Br
     return replace(contents, has_bug=has_bug, traced=np.packbits(traced))
 
 
-def _of_commits(history: History, catalogue: Catalogue, branches: Branches | None) -> Contents:
-    fixes = history.fixes.fixes if history.fixes else ()
+def _of_commits(fixes: Sequence[Fix], catalogue: Catalogue, branches: Branches | None) -> Contents:
     none = np.packbits(np.zeros(len(fixes), bool))
     holds = np.zeros((len(catalogue), len(none)), np.uint8)
     if branches:
@@ -148,6 +151,7 @@ def _of_commits(history: History, catalogue: Catalogue, branches: Branches | Non
             holds[at] = np.packbits(held(at))
     return Contents(
         catalogue=catalogue,
+        branches=branches,
         rows=np.arange(len(fixes)),
         basis=np.full(len(fixes), _GIT if branches else _UNPLACED, np.int8),
         critical=none,
@@ -208,6 +212,7 @@ def _of_tickets(
     inherited = np.isin(np.arange(len(rows)), claims.fix[claims.out == -np.inf])
     return Contents(
         catalogue=catalogue,
+        branches=branches,
         rows=rows,
         basis=basis,
         critical=np.packbits(frame["critical"].to_numpy()[rows]),

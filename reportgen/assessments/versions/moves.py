@@ -211,8 +211,7 @@ class Adviser:
         end = contents.catalogue.at_or_below(self.catalogue.versions[to])
         gains, losses = contents.gains(start, end), contents.gains(end, start)
         if contents.has_bug is not None:  # a fix is no gain to one who never had its bug
-            own, theirs = contents.has_bug[[start, end]]
-            gains, losses = own & ~theirs, theirs & ~own
+            gains, losses = contents.sheds(start, end), contents.sheds(end, start)
         critical = size(gains & contents.critical) - size(losses & contents.critical)
         return critical > 0 or (critical == 0 and size(gains) - size(losses) >= _MANY_FIXES)
 

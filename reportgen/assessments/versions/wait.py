@@ -89,10 +89,10 @@ def _spared(contents: Contents) -> Spared | None:
         before, month_on = catalogue.previous(first), catalogue.times[first] + _MONTH_DAYS
         if before is None or catalogue.times[first] < 0 or month_on > catalogue.now:
             continue
-        own = has_bug[first] & ~has_bug[before] & contents.traced
+        own = contents.sheds(first, before) & contents.traced
         in_a_month = [at for at in patches if catalogue.times[at] <= month_on]
         waited_for = [*patches, first][0], [first, *in_a_month][-1]
-        shed = has_bug[before] & ~has_bug[first] & contents.traced
+        shed = contents.sheds(before, first) & contents.traced
         found.append((size(shed), size(own), *(size(own & ~has_bug[at]) for at in waited_for)))
     if not found:
         return None
