@@ -16,8 +16,8 @@ import numpy as np
 
 from reportgen.assessments import fix_time, versions
 from reportgen.assessments.review.obstacles import LONGEST_DAYS, open_faults
-from reportgen.assessments.review.subject import Targets
 from reportgen.assessments.verdict import hides_faults
+from reportgen.assessments.versions.named import Targets
 from reportgen.assessments.versions.support import ended_series
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects

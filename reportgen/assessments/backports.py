@@ -8,10 +8,10 @@ import numpy as np
 from reportgen.assessments.shared.severity import severity_rank
 from reportgen.assessments.shared.tickets import commits_as_tickets
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, contents_of
+from reportgen.assessments.versions.named import Targets, version_named
 from reportgen.assessments.versions.support import ended_series
-from reportgen.models.data import Flags, Indices
+from reportgen.models.data import Flags
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.scheme import Series
 from reportgen.results.review import Backport, NoReview, ReviewResult
@@ -27,9 +27,8 @@ def listed(
     """`review` with its missing backports. `titles` says whether commits' subjects may be shown."""
     if isinstance(review, NoReview):
         return review
-    return review.model_copy(
-        update={"missing_backports": _missing(review, history, versions, titles)}
-    )
+    missing = _missing(review, history, versions, titles)
+    return review.model_copy(update={"missing_backports": missing})
 
 
 def _missing(
@@ -49,24 +48,37 @@ def _missing(
         catalogue = catalogue.including(patch)
     tickets = history.faults if isinstance(history.faults, Tickets) else None
     contents, found = contents_of(history, tickets, catalogue), list[Backport]()
-    reach = _Reach(history, tickets, contents)
+    targets, on_trunk = Targets(tickets, catalogue), np.ones(len(contents.rows), bool)
+    if tickets:
+        linked = [row for row, link in history.links.items() if link.on_trunk]
+        on_trunk = np.isin(contents.rows, linked)
+
+    def reached(at: int) -> Flags:
+        """The fixes that are on the main line, or name a version past the release before `at`."""
+        if tickets is None:
+            return on_trunk
+        named = targets.where(lambda version: bisect_left(catalogue.versions, version) >= at)
+        return on_trunk | named[contents.rows]
+
     for at in map(catalogue.releases.index, reversed(patches)):
         has_bug = np.zeros(len(contents.rows), bool)
         if affected:
             has_bug |= affected.seen_by(catalogue.versions[at])[contents.rows]
         if contents.has_bug is not None and contents.traced is not None:
             has_bug[contents.positions(contents.has_bug[at] & contents.traced)] = True
-        rows = contents.faults(np.packbits(has_bug & reach.above(at)) & ~contents.holds[at])
+        rows = contents.faults(np.packbits(has_bug & reached(at + 1)) & ~contents.holds[at])
         series = catalogue.series_name(at)
         found += [Backport(**dict(each), series=series) for each in names.shown(rows, len(rows))]
-    if not reviewed:
-        rows = reach.patches_only()
-        stranded = (
-            names.shown(rows, len(rows))
-            if tickets
-            else commits_as_tickets(history, _off_the_main_line(history, known), titles)
-        )
-        found += [Backport(**dict(each), series=None) for each in stranded]
+    if reviewed:
+        stranded = []
+    elif tickets:  # fixed lately in some release, and in nothing as high as the newest series
+        lately = tickets.frame["closed"].to_numpy()[contents.rows] > history.span - _FORWARD_DAYS
+        left = lately & ~reached(catalogue.members[catalogue.series[-1]][0])
+        rows = contents.faults(np.packbits(left) & contents.lacks(len(catalogue) - 1))
+        stranded = names.shown(rows, len(rows))
+    else:
+        stranded = commits_as_tickets(history, _off_the_main_line(history, known), titles)
+    found += [Backport(**dict(each), series=None) for each in stranded]
     return sorted(found, key=lambda each: (not each.critical, severity_rank(each.severity)))
 
 
@@ -82,42 +94,6 @@ def _next_patch(catalogue: Catalogue, series: Series) -> Release:
     *leading, last = (*numbers, 0, 0)[: max(len(numbers), len(series) + 1)]
     name = ".".join(map(str, (*leading, last + 1)))
     return Release(name, catalogue.as_of + dt.timedelta(1), version=catalogue.scheme.parse(name))
-
-
-class _Reach:
-    """How far up each fix went, by its commits and its fix versions."""
-
-    def __init__(self, history: History, tickets: Tickets | None, contents: Contents) -> None:
-        self._history, self._tickets, self._contents = history, tickets, contents
-        self._on_trunk = np.ones(len(contents.rows), bool)
-        # For each fix, the first release at or above the highest version that it names.
-        self._top = np.zeros(len(contents.rows), np.intp)
-        if tickets is None:
-            return
-        catalogue, links = contents.catalogue, history.links
-        self._on_trunk = np.array(
-            [row in links and links[row].on_trunk for row in contents.rows], bool
-        )
-        codes, lists = tickets.frame["fix_versions"].iloc[contents.rows].factorize()
-        named = ([v for name in each if (v := version_named(name, catalogue))] for each in lists)
-        tops = [bisect_left(catalogue.versions, max(each)) if each else -1 for each in named]
-        self._top = np.array(tops, np.intp)[codes]
-
-    def above(self, at: int) -> Flags:
-        """The fixes that are on the main line, or in a higher series than this release's."""
-        return self._on_trunk | (self._top > at)
-
-    def patches_only(self) -> Indices:
-        """The faults fixed lately in some release, and in nothing as high as the newest series."""
-        contents, catalogue = self._contents, self._contents.catalogue
-        if self._tickets is None:
-            return contents.rows[:0]
-        closed = self._tickets.frame["closed"].to_numpy()[contents.rows]
-        opener = catalogue.members[catalogue.series[-1]][0]
-        left = (
-            ~self._on_trunk & (self._top < opener) & (closed > self._history.span - _FORWARD_DAYS)
-        )
-        return contents.faults(np.packbits(left) & contents.lacks(len(catalogue) - 1))
 
 
 def _off_the_main_line(history: History, contents: Contents) -> list[int]:

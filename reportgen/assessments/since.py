@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.assessments.shared.tickets import TicketNames
 from reportgen.assessments.verdict import hides_faults
-from reportgen.assessments.versions.claims import version_named
+from reportgen.assessments.versions.named import version_named
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.baseline import Baseline
 from reportgen.results.base import Skipped

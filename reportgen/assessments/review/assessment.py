@@ -1,8 +1,9 @@
 """The review of one release: its fixes, the open faults in its way, and earlier releases."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,6 @@ from reportgen.assessments.review.decision import standing_of
 from reportgen.assessments.review.obstacles import clearing, open_faults
 from reportgen.assessments.review.subject import (
     Subject,
-    Targets,
     find_subject,
     milestone_hint,
     uncounted_fixes,
@@ -23,8 +23,8 @@ from reportgen.assessments.shared.severity import severity_rank
 from reportgen.assessments.shared.tickets import TicketNames
 from reportgen.assessments.shared.triage import Triage
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import size
+from reportgen.assessments.versions.named import Targets, version_named
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models.data import Flags
@@ -48,6 +48,10 @@ _MOST_SHARES = 7
 _AFTER_DAYS = 30
 # A backlog that creeps up sets a record at every release, so one must be beaten by a tenth.
 _MARGIN = 1.1
+_UNCOUNTED = dict.fromkeys(
+    ["open_in_release", "open_critical", "open_regressions", "reports_after"]
+)
+_HEADERS = {"in_release": "aimed at it", "regressions": "regression"}
 
 
 @dataclass(frozen=True)
@@ -55,8 +59,8 @@ class Review:
     """The result, with its warnings and its CSV files."""
 
     result: ReviewResult | NoReview
-    notices: tuple[Notice, ...] = ()
-    lists: tuple[TicketList, ...] = ()
+    notices: Sequence[Notice] = ()
+    lists: Sequence[TicketList] = ()
 
 
 def assess(
@@ -80,19 +84,18 @@ def assess(
     tickets, settings = history.faults, manifest.review
     if not isinstance(tickets, Tickets | None) or (tickets and not tickets.knows_open):
         return _not_reviewed(release or tag or settings.version)
-    triage = Triage.of(tickets) if tickets else None
+    triage, notices = Triage.of(tickets) if tickets else None, []
 
     def find(name: str | None) -> Subject | Skipped:
         return find_subject(history, tickets, versions, name and one_line(name))
 
-    notices: tuple[Notice, ...] = ()
     subject = find(release) if release else None
     if subject is None and tag:
         try:
             subject = find(tag)
         except InputError as error:
             message = f"The tag is not reviewed, as {error.cause}. {error.remedy}"
-            notices = (Notice("unknown-tag", message),)
+            notices.append(Notice("unknown-tag", message))
     if subject is None:
         try:
             subject = find(settings.version or settings.milestone)
@@ -101,11 +104,11 @@ def assess(
                 raise
             subject = find(None)
             message = f"Whatever was unreleased is reviewed, since on that date {error.cause}."
-            notices += (Notice("release-not-yet-named", message),)
+            notices.append(Notice("release-not-yet-named", message))
     if isinstance(subject, Skipped):
         untriaged = triage.untriaged if triage else None
         return Review(NoReview(reason=subject.reason, untriaged=untriaged), notices)
-    notices += tuple(milestone_hint(subject, tickets))
+    notices += milestone_hint(subject, tickets) if tickets else uncounted_fixes(subject)
     # The manifest's date belongs to the manifest's version.
     ours = (
         version_named(one_line(each or ""), subject.contents.catalogue) or each
@@ -118,21 +121,21 @@ def assess(
             f"The planned date, {planned}, has passed: the report is as of {history.as_of}. "
             "Move [review] date, or add the release to the release list if it is out."
         )
-        notices += (Notice("review-date-passed", message),)
-    if not (tickets and triage):
-        notices += tuple(uncounted_fixes(subject))
-        names = TicketNames(history, None)
-        shipped = names.listed("review-fixes", subject.contents.faults(subject.fixes), {})
-        previous = _earlier_releases(history, None, subject, {})
-        result = _what_ships(subject, planned, names).model_copy(update={"previous": previous})
-        result = with_changes(result, history, subject, series, manifest.show_titles)
-        return Review(result, notices, (shipped,))
-    result, lists = _review(history, tickets, subject, planned, incomplete)
+        notices.append(Notice("review-date-passed", message))
+    names = TicketNames(history, tickets)
+    result = _what_ships(subject, planned, names)
+    if tickets and triage:
+        result, lists = _with_tickets(result, history, tickets, subject, names, incomplete)
+        doubt = "uncounted" if uncounted else _doubt(tickets, triage)
+        standing = standing_of(result.counted, incomplete, doubted=doubt is not None)
+        found = {"untriaged": triage.untriaged, "doubt": doubt, "standing": standing}
+        result = result.model_copy(update=found)
+    else:
+        previous = [_earlier(history, subject, at) for at in _comparable(history, subject)]
+        result = result.model_copy(update={"previous": previous})
+        lists = [names.listed("review-fixes", subject.fixed, {})]
     result = with_changes(result, history, subject, series, manifest.show_titles)
-    doubt = "uncounted" if uncounted else _doubt(tickets, triage)
-    standing = standing_of(result.counted, incomplete, doubted=doubt is not None)
-    found = {"untriaged": triage.untriaged, "doubt": doubt, "standing": standing}
-    return Review(result.model_copy(update=found), notices, lists)
+    return Review(result, notices, lists)
 
 
 def _not_reviewed(name: str | None) -> Review:
@@ -150,15 +153,16 @@ def _doubt(tickets: Tickets, triage: Triage) -> Doubt | None:
 
 def _what_ships(subject: Subject, planned: dt.date | None, names: TicketNames) -> ReviewResult:
     """The review as far as it needs no tickets, with all that is open unknown."""
-    opens = subject.at is not None and subject.contents.catalogue.opens_series(subject.at)
+    catalogue = subject.contents.catalogue
+    opens = subject.at is not None and catalogue.opens_series(subject.at)
     return ReviewResult(
         version=subject.name,
         released=subject.released,
         planned=planned,
-        follows=subject.follows,
+        follows=None if subject.before is None else catalogue.names[subject.before],
         kind=None if subject.at is None else "series" if opens else "patch",
         standing="unknown",
-        fixes=size(subject.fixes),
+        fixes=len(subject.fixed),
         sees_fixes=subject.contents.sees_backports,
         critical_fixes=None,
         by_severity=[],
@@ -168,30 +172,36 @@ def _what_ships(subject: Subject, planned: dt.date | None, names: TicketNames) -
         open_regressions=None,
         obstacles=[],
         previous=[],
-        named_fixes=names.shown(subject.contents.faults(subject.fixes), _NAMED_FIXES),
+        named_fixes=names.shown(subject.fixed, _NAMED_FIXES),
     )
 
 
-def _review(
-    history: History, tickets: Tickets, subject: Subject, planned: dt.date | None, incomplete: bool
-) -> tuple[ReviewResult, tuple[TicketList, ...]]:
+def _with_tickets(
+    ships: ReviewResult,
+    history: History,
+    tickets: Tickets,
+    subject: Subject,
+    names: TicketNames,
+    incomplete: bool,
+) -> tuple[ReviewResult, list[TicketList]]:
+    """`ships` with the open faults in the release's way, and the CSV files of both."""
     assert history.as_of
-    frame, names = tickets.frame, TicketNames(history, tickets)
-    aimed = subject.aimed if _still_plans(tickets) else None
-    kinds: dict[ObstacleKind, Flags | None] = {
-        "in_release": aimed,
-        "critical": frame["critical"].to_numpy() if tickets.knows_critical else None,
-        "regressions": frame["regression"].to_numpy()
-        if tickets.open_regressions is not None
-        else None,
-    }
+    frame, targets = tickets.frame, Targets(tickets, subject.contents.catalogue)
+    kinds: dict[ObstacleKind, Flags] = {}
+    if subject.aimed is not None and _still_plans(tickets):
+        kinds["in_release"] = subject.aimed
+    if tickets.knows_critical:
+        kinds["critical"] = frame["critical"].to_numpy()
+    if tickets.open_regressions is not None:
+        kinds["regressions"] = frame["regression"].to_numpy()
     # Without close dates, nothing says what was open on an earlier day.
     dated = tickets.has_close_dates
-    previous = _earlier_releases(history, tickets, subject, kinds) if dated else []
+    previous = [
+        _earlier(history, subject, at, **_counts_at(history, tickets, at, targets, kinds))
+        for at in (_comparable(history, subject) if dated else ())
+    ]
     is_open, obstacles = frame["open"].to_numpy(), []
     for kind, chosen in kinds.items():
-        if chosen is None:
-            continue
         waiting = chosen & is_open
         # Those that name a fix version are mostly the fixed ones, so they would flatter the pace.
         like = np.ones(len(frame), bool) if kind == "in_release" else chosen
@@ -207,12 +217,11 @@ def _review(
                 open=int(waiting.sum()),
                 tickets=shown,
                 open_at_gravest=int(as_severe),
-                clearing=clearing(faults, history.as_of, planned) if faults else None,
+                clearing=clearing(faults, history.as_of, ships.planned) if faults else None,
                 usual=_against(int(waiting.sum()), earlier),
             )
         )
-    counts = {obstacle.kind: obstacle.open for obstacle in obstacles}
-    fixed = subject.contents.faults(subject.fixes)
+    fixed = subject.fixed
     placed = dated or len(fixed) > 0 or subject.aimed is not None
     severities = _shares(frame["severity"].iloc[fixed])
     found = {
@@ -224,32 +233,28 @@ def _review(
         else None,
         "by_severity": sorted(severities, key=lambda share: severity_rank(share.name)),
         "by_component": _shares(frame["components"].iloc[fixed]),
-        "open_in_release": counts.get("in_release"),
-        "open_critical": counts.get("critical"),
-        "open_regressions": counts.get("regressions"),
+        **{f"open_{each.kind}": each.open for each in obstacles},
         "obstacles": obstacles,
         "previous": previous,
     }
-    found |= _still_open(tickets, subject, aimed, names)
-    result = ReviewResult(**dict(_what_ships(subject, planned, names)) | found)
-    known = {kind: chosen for kind, chosen in kinds.items() if chosen is not None}
-    counted = is_open & np.any([known[each.kind] for each in result.counted], axis=0)
+    found |= _still_open(tickets, subject, kinds.get("in_release"), targets, names)
+    result = ReviewResult(**dict(ships) | found)
+    counted = is_open & np.any([kinds[each.kind] for each in result.counted], axis=0)
     most_severe = names.shown(np.flatnonzero(counted), _MOST_SEVERE)
-    in_the_way = names.by_severity(np.flatnonzero(is_open & np.any([*known.values()], axis=0)))
-    headers = {"in_release": "aimed at it", "regressions": "regression"}
+    in_the_way = names.by_severity(np.flatnonzero(is_open & np.any([*kinds.values()], axis=0)))
     more = {
-        header: np.where(known[kind][in_the_way], "yes", "no").tolist()
-        for kind, header in headers.items()
-        if kind in known
+        _HEADERS[kind]: np.where(chosen[in_the_way], "yes", "no").tolist()
+        for kind, chosen in kinds.items()
+        if kind in _HEADERS
     }
-    return result.model_copy(update={"most_severe": most_severe}), (
+    return result.model_copy(update={"most_severe": most_severe}), [
         names.listed("review-fixes", names.by_severity(fixed), {}),
         names.listed("review-open", in_the_way, more),
-    )
+    ]
 
 
 def _still_open(
-    tickets: Tickets, subject: Subject, aimed: Flags | None, names: TicketNames
+    tickets: Tickets, subject: Subject, aimed: Flags | None, targets: Targets, names: TicketNames
 ) -> dict[str, Any]:
     """The review's fields on all open faults, whether or not they are in its way."""
     is_open, catalogue = tickets.frame["open"].to_numpy(), subject.contents.catalogue
@@ -261,7 +266,7 @@ def _still_open(
         found |= {"open_new": len(new), "named_new": names.shown(new, _NAMED_TICKETS)}
     if aimed is None:
         return found
-    targets, elsewhere = Targets(tickets, catalogue), is_open & ~aimed
+    elsewhere = is_open & ~aimed
     out = {
         name
         for name, version in targets.versions.items()
@@ -283,12 +288,8 @@ def _still_plans(tickets: Tickets) -> bool:
     return any(frame["fix_versions"][current])
 
 
-def _earlier_releases(
-    history: History,
-    tickets: Tickets | None,
-    subject: Subject,
-    kinds: dict[ObstacleKind, Flags | None],
-) -> list[EarlierRelease]:
+def _comparable(history: History, subject: Subject) -> list[int]:
+    """The last few releases of the subject's kind that came before it, newest first."""
     contents, catalogue = subject.contents, subject.contents.catalogue
     if subject.at is None:
         comparable = list(catalogue.on_main_line)
@@ -299,36 +300,38 @@ def _earlier_releases(
         until = catalogue.times[subject.at]
     # Before the history began, nothing was open only because nothing was recorded.
     earlier = [at for at in comparable if 0 < catalogue.times[at] < until and contents.sees(at)]
-    targets, found = Targets(tickets, catalogue), []
-    for at in sorted(earlier, key=lambda at: (catalogue.times[at], at))[::-1][:_COMPARED]:
-        time, date = catalogue.times[at], catalogue.dates[at]
-        counts: dict[str, Any] = {f"open_{kind}": None for kind in get_args(ObstacleKind)}
-        after = None
-        if tickets:
-            frame = tickets.frame
-            opened, closed = frame["opened"].to_numpy(), frame["closed"].to_numpy()
-            # As for the fixes that it holds.
-            cut = np.where(tickets.closed_at_a_time, catalogue.moments[at], time)
-            waiting = (opened < time) & (frame["open"].to_numpy() | (closed >= cut))
-            for kind, chosen in kinds.items():
-                if chosen is not None:
-                    own = (
-                        targets.aimed_at(catalogue.versions[at]) if kind == "in_release" else chosen
-                    )
-                    counts[f"open_{kind}"] = int((own & waiting).sum())
-            after = np.diff(np.searchsorted(opened, [time, time + _AFTER_DAYS]))[0]
-        patched = catalogue.newest_patch(at) > at and catalogue.times[at + 1] < history.span
-        found.append(
-            EarlierRelease(
-                version=catalogue.names[at],
-                date=date,
-                fixes=size(contents.brings(at)),
-                reports_after=after if time + _AFTER_DAYS <= history.openings_span else None,
-                days_to_patch=(catalogue.dates[at + 1] - date).days if patched else None,
-                **counts,
-            )
-        )
-    return found
+    return sorted(earlier, key=lambda at: (catalogue.times[at], at))[::-1][:_COMPARED]
+
+
+def _earlier(history: History, subject: Subject, at: int, **counts: Any) -> EarlierRelease:
+    """An earlier release, with those of its `counts` of faults that are known."""
+    catalogue = subject.contents.catalogue
+    date = catalogue.dates[at]
+    patched = catalogue.newest_patch(at) > at and catalogue.times[at + 1] < history.span
+    return EarlierRelease(
+        version=catalogue.names[at],
+        date=date,
+        fixes=size(subject.contents.brings(at)),
+        days_to_patch=(catalogue.dates[at + 1] - date).days if patched else None,
+        **_UNCOUNTED | counts,
+    )
+
+
+def _counts_at(
+    history: History, tickets: Tickets, at: int, targets: Targets, kinds: dict[ObstacleKind, Flags]
+) -> dict[str, int]:
+    """The faults of each kind that were open before an earlier release, and those that followed."""
+    catalogue, frame, counts = targets.catalogue, tickets.frame, {}
+    time, opened = catalogue.times[at], frame["opened"].to_numpy()
+    # As for the fixes that it holds.
+    cut = np.where(tickets.closed_at_a_time, catalogue.moments[at], time)
+    waiting = (opened < time) & (frame["open"].to_numpy() | (frame["closed"].to_numpy() >= cut))
+    for kind, chosen in kinds.items():
+        own = targets.aimed_at(catalogue.versions[at]) if kind == "in_release" else chosen
+        counts[f"open_{kind}"] = int((own & waiting).sum())
+    if time + _AFTER_DAYS <= history.openings_span:
+        counts["reports_after"] = np.diff(np.searchsorted(opened, [time, time + _AFTER_DAYS]))[0]
+    return counts
 
 
 def _against(now: int, earlier: list[int]) -> Literal["fewer", "usual", "more"] | None:

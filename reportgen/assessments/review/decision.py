@@ -1,7 +1,6 @@
 """The one decision on a release, which every headline and colour follows."""
 
 from collections.abc import Mapping
-from typing import TypeVar
 
 from reportgen.results.gates import GateResult, release_gates
 from reportgen.results.release_timing import Advice
@@ -15,7 +14,6 @@ from reportgen.results.review import (
 )
 from reportgen.results.verdict import Verdict
 
-_Reviewed = TypeVar("_Reviewed", bound=ReviewResult | NoReview)
 _RULES: dict[Cause, tuple[Decision, str]] = {
     "gate-failed": ("hold", "A release gate has failed."),
     "nothing-new": ("empty", "No bug has been fixed since the last release."),
@@ -60,8 +58,11 @@ def standing_of(
 
 
 def decided(
-    review: _Reviewed, gates: list[GateResult], verdict: Verdict, timing: Advice | None
-) -> _Reviewed:
+    review: ReviewResult | NoReview,
+    gates: list[GateResult],
+    verdict: Verdict,
+    timing: Advice | None,
+) -> ReviewResult | NoReview:
     """`review` with its decision. `timing` is the release advice, if it rests on real efforts."""
     outcomes = {gate.key: gate.outcome for gate in release_gates(gates)}
     found: dict[str, object] = {}
@@ -79,7 +80,7 @@ def decided(
     if cause == "delay-pays" and isinstance(review, NoReview):
         decision = "hold"  # with no bugs to review, the efforts are all that there is to go by
     found |= {"decision": decision, "decision_cause": cause, "decision_reason": reason}
-    return review.model_copy(update=found)  # type: ignore[return-value]
+    return review.model_copy(update=found)
 
 
 def _cause(

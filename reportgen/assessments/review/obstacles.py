@@ -22,14 +22,16 @@ def open_faults(
     history: History, tickets: Tickets, chosen: Flags, like: Flags
 ) -> OpenFaults | None:
     """The `chosen` open faults, closing as faults `like` them have in the last two years."""
+    if not chosen.any():
+        return None
     every = Fixes.of(tickets, history.span)
     since = history.span - _WATCHED_DAYS
-    # Any close takes a fault out of the way, but a past clean-up foretells none.
-    closed = every.closed & ~closed_in_bulk(every) & (every.ends >= since)
     watched = every.ends >= since
+    # Any close takes a fault out of the way, but a past clean-up foretells none.
+    closed = every.closed & ~closed_in_bulk(every) & watched
     if (closed & like[every.rows]).sum() >= _OWN_CLOSES:
         watched &= like[every.rows]
-    if not chosen.any() or (closed & watched).sum() < _FEWEST_CLOSES:
+    if (closed & watched).sum() < _FEWEST_CLOSES:
         return None
     entered = np.maximum(since - every.opened[watched], 0)
     hazard = closing_hazard(entered, every.days[watched], closed[watched])

@@ -4,23 +4,20 @@ import datetime as dt
 import difflib
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from reportgen.assessments.versions import Versions
-from reportgen.assessments.versions.claims import version_named
 from reportgen.assessments.versions.contents import Contents, FixSet, contents_of
+from reportgen.assessments.versions.named import Targets, version_named
 from reportgen.errors import InputError, Notice
-from reportgen.models.data import Flags
+from reportgen.models.data import Flags, Indices
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.versions import Version, is_version_name
 from reportgen.results.base import Skipped
 from reportgen.sources.history import History, Tickets
 from reportgen.wording import plural, quoted, some
-
-# A tracker uses fix versions if this share of its fixes have one.
-_CUSTOMARY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +31,16 @@ class Subject:
     aimed: Flags | None  # over all faults; None where they have no fix versions
     released: dt.date | None
 
+    @cached_property
+    def fixed(self) -> Indices:
+        """The positions of its fixes among the faults."""
+        return self.contents.faults(self.fixes)
+
     @property
     def is_guess(self) -> bool:
         """Whether its fixes are known mostly by their close dates, and not as aimed at it."""
-        fixed = self.contents.faults(self.fixes)
-        named = 0 if self.aimed is None or not self.name else self.aimed[fixed].sum()
-        return bool(2 * named <= len(fixed)) and self.contents.is_guess(self.fixes)
+        named = 0 if self.aimed is None or not self.name else self.aimed[self.fixed].sum()
+        return bool(2 * named <= len(self.fixed)) and self.contents.is_guess(self.fixes)
 
     @property
     def before(self) -> int | None:
@@ -48,31 +49,6 @@ class Subject:
         if self.at is None:
             return None if self.name else len(catalogue) - 1
         return catalogue.previous(self.at)
-
-    @property
-    def follows(self) -> str | None:
-        return None if self.before is None else self.contents.catalogue.names[self.before]
-
-
-class Targets:
-    """The versions that each fault names as its fix versions."""
-
-    def __init__(self, tickets: Tickets | None, catalogue: Catalogue) -> None:
-        frame = tickets.frame if tickets else pd.DataFrame({"fix_versions": [], "fixed": []})
-        self._codes, self._lists = pd.factorize(frame["fix_versions"])
-        names = {name for each in self._lists for name in each}
-        self.versions = {name: version_named(name, catalogue) for name in sorted(names)}
-        named = self.naming({name for name, version in self.versions.items() if version})
-        fixed = frame["fixed"].to_numpy()
-        self.in_use = bool(named.any() and named[fixed].sum() >= _CUSTOMARY * fixed.sum())
-
-    def naming(self, names: set[str]) -> Flags:
-        """The faults that name any of `names`."""
-        return np.array([not names.isdisjoint(each) for each in self._lists], bool)[self._codes]
-
-    def aimed_at(self, version: Version) -> Flags:
-        """The faults that name `version`, however they spell it."""
-        return self.naming({name for name, each in self.versions.items() if each == version})
 
 
 def find_subject(
@@ -97,7 +73,7 @@ def find_subject(
     tags.pop(None, None)
     is_known = at is not None or version in tags or aimed.any()
     if not is_known and (targets.in_use or not _could_be_next(name, catalogue)):
-        raise _no_such_version(name, version, catalogue, targets, history.as_of)
+        raise _no_such_version(name, version, targets, history.as_of)
     aimed_if_known = aimed if targets.in_use or aimed.any() else None
 
     # A tagged pre-release stands in for its final release, which may hold more.
@@ -124,18 +100,16 @@ def find_subject(
     if is_milestone or (not catalogue and aimed_if_known is not None):
         fixes = np.packbits(aimed[contents.rows])  # with no last release, dates say nothing
     if is_milestone and catalogue:
-        return Subject(
-            name, known or contents_of(history, tickets, catalogue), None, fixes, aimed, None
-        )
+        contents, at = known or contents_of(history, tickets, catalogue), None
     return Subject(name, contents, at, fixes, aimed_if_known, None)
 
 
-def milestone_hint(subject: Subject, tickets: Tickets | None) -> list[Notice]:
+def milestone_hint(subject: Subject, tickets: Tickets) -> list[Notice]:
     """A warning if no ticket names the release, but most of its fixes share some milestone."""
-    if not tickets or subject.at is None or (subject.aimed is not None and subject.aimed.any()):
+    if subject.at is None or (subject.aimed is not None and subject.aimed.any()):
         return []
     catalogue = subject.contents.catalogue
-    lists = tickets.frame["fix_versions"].iloc[subject.contents.faults(subject.fixes)]
+    lists = tickets.frame["fix_versions"].iloc[subject.fixed]
     named = Counter(name for each in lists for name in each if not is_version_name(name))
     for name, fixes in named.most_common(1):
         if 2 * fixes >= named.total() and not version_named(name, catalogue):
@@ -186,28 +160,21 @@ def _unreleased(contents: Contents | None, targets: Targets) -> Subject | Skippe
             "[releases] path or git, or [review] version."
         )
     catalogue = contents.catalogue
-    newest = catalogue.versions[-1]
-    coming = {
-        name
-        for name, version in targets.versions.items()
-        if version
-        and catalogue.first_holding(version) is None
-        and (version > newest or catalogue.expects(version))
-    }
-    aimed = targets.naming(coming) if targets.in_use else None
+
+    def is_coming(version: Version) -> bool:
+        is_new = version > catalogue.versions[-1] or catalogue.expects(version)
+        return is_new and catalogue.first_holding(version) is None
+
+    aimed = targets.where(is_coming) if targets.in_use else None
     return Subject(None, contents, None, contents.unreleased, aimed, None)
 
 
 def _no_such_version(
-    name: str,
-    version: Version | None,
-    catalogue: Catalogue,
-    targets: Targets,
-    today: dt.date | None,
+    name: str, version: Version | None, targets: Targets, today: dt.date | None
 ) -> InputError:
     # One name for each version: the release's own, if it is out.
     names = {named: each for each, named in reversed(targets.versions.items()) if named}
-    names |= dict(zip(catalogue.versions, catalogue.names, strict=True))
+    names |= dict(zip(targets.catalogue.versions, targets.catalogue.names, strict=True))
     known = [names[each] for each in sorted(names)]
     near = difflib.get_close_matches(name, known, n=1 if version else 3)
     if version:

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.assessments.shared.tickets import TicketNames
-from reportgen.assessments.versions.affected import Affected
 from reportgen.assessments.versions.contents import BASES, Contents, contents_of, size
 from reportgen.assessments.versions.moves import Adviser
+from reportgen.assessments.versions.named import Affected
 from reportgen.errors import Notice
 from reportgen.results.base import Skipped
 from reportgen.results.tickets import TicketList

@@ -1,6 +1,5 @@
 """What each fix's evidence says of the releases that it is in."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,31 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from reportgen.assessments.versions.named import version_named
 from reportgen.models.data import Flags, Floats, Indices
 from reportgen.releases.catalogue import Catalogue
-from reportgen.releases.versions import FIRST_YEAR, Version, is_version_name
-
-_BARE_NUMBER = re.compile(r"(?:v|version |release )?\d+(?:[ .-]?[a-z]+[ .-]?\d*)?", re.IGNORECASE)
-
-
-def version_named(name: str, catalogue: Catalogue) -> Version | None:
-    """The final version that a ticket's field names. A fix in 2.0-M1 is in 2.0."""
-    name = catalogue.scheme.naming.milestones.get(name.casefold(), name)
-    listed = catalogue.named(name)
-    if listed and catalogue.find(listed.version) is not None:
-        return listed.version
-    version = catalogue.scheme.exact(name)
-    if version is None or _numbers_something_else(name, version, catalogue):
-        return None
-    return catalogue.scheme.final(version)
-
-
-def _numbers_something_else(name: str, version: Version, catalogue: Catalogue) -> bool:
-    """Milestones such as "March 2024" and "Phase 2", in a project whose releases are like 2.5."""
-    if catalogue and catalogue.versions[-1].major < FIRST_YEAR <= version.major:
-        return True
-    lone = len(version.numbers) == 1 and catalogue.scheme.digits > 1
-    return lone and not _BARE_NUMBER.fullmatch(name.strip())
+from reportgen.releases.versions import is_version_name
 
 
 class Shipped(IntEnum):
@@ -151,7 +129,7 @@ def next_releases(
     by_day = np.searchsorted(times, closed[fixes], side="right")
     by_time = np.searchsorted(np.array(catalogue.moments)[line], closed[fixes], side="right")
     after = np.where(timed[fixes], by_time, by_day)
-    for position, at in enumerate(catalogue.main_line if could_hold else ()):
+    for position, at in enumerate(catalogue.main_line):
         if could_hold and (due := after == position).any():
             after[due & ~could_hold(at)] += 1
     fixes, after = fixes[after < len(line)], after[after < len(line)]

@@ -3,7 +3,6 @@
 import math
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
 
 from reportgen.releases.catalogue import Catalogue
 from reportgen.releases.scheme import Series
@@ -13,14 +12,6 @@ _LEAST_PATIENCE_DAYS, _MOST_PATIENCE_DAYS = 60, 540
 _HABIT_DAYS, _HABIT_SERIES = 3 * 365, 5
 
 
-class _Backport(NamedTuple):
-    """A patch made once a higher series was out. Days are dates' ordinals."""
-
-    series: Series
-    day: int
-    gap: int  # since the series' release before
-
-
 def ended_series(catalogue: Catalogue) -> set[Series]:
     """The older series that have been quiet for longer than this project's backports are."""
     today = catalogue.as_of.toordinal()
@@ -28,12 +19,19 @@ def ended_series(catalogue: Catalogue) -> set[Series]:
         series: sorted(catalogue.dates[at].toordinal() for at in members)
         for series, members in catalogue.members.items()
     }
-    backports, older = _backports(days), list(days)[:-1]
-    gaps = [each.gap for each in backports if today - each.day <= _HABIT_DAYS]
+    # A backport is a patch made once a higher series was out.
+    backported, gaps, superseded = set[Series](), [], math.inf
+    for series, own in reversed(days.items()):
+        for last, day in pairwise(own):
+            if day >= superseded:
+                backported.add(series)
+                if today - day <= _HABIT_DAYS:
+                    gaps.append(day - last)
+        superseded = min(superseded, own[0])
+    older = list(days)[:-1]
     if not gaps:
         return set(older)
     usual = min(max(1.5 * median(gaps), _LEAST_PATIENCE_DAYS), _MOST_PATIENCE_DAYS)
-    backported = {each.series for each in backports}
 
     def patience(position: int, series: Series) -> float:
         if series in backported:
@@ -48,12 +46,3 @@ def ended_series(catalogue: Catalogue) -> set[Series]:
         return min(usual, max(3 * median(own_gaps), _LEAST_PATIENCE_DAYS / 2))
 
     return {each for at, each in enumerate(older) if today - days[each][-1] > patience(at, each)}
-
-
-def _backports(days: dict[Series, list[int]]) -> list[_Backport]:
-    found, superseded = [], math.inf
-    for series, own in reversed(days.items()):
-        patches = (_Backport(series, day, day - last) for last, day in pairwise(own))
-        found += [patch for patch in patches if patch.day >= superseded]
-        superseded = min(superseded, own[0])
-    return found
