@@ -1,6 +1,7 @@
 """Whether a port is settling, by the hazard-rate model, and how much longer to port."""
 
 import math
+from dataclasses import asdict
 from typing import Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from reportgen.assessments.shared.groups import matching
 from reportgen.assessments.shared.output import evenly_spaced
 from reportgen.assessments.shared.series import moment
-from reportgen.assessments.shared.settings import setting
+from reportgen.assessments.shared.settings import Settings
 from reportgen.assessments.verdict import is_withheld
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals
@@ -73,7 +74,7 @@ def assess(
         failures=data.total,
         duration=data.span,
         sse=fit.squared_error(data),
-        parameters=_parameters(fit),
+        parameters=HazardParameters(**asdict(fit)),
         own_faults_bound=_bound(fit, data.total),
         upstream_importance=fit.upstream_importance if is_port else None,
         importance_range=_importance_range(data, fit, likely) if is_port else None,
@@ -85,7 +86,7 @@ def assess(
         recent_failures=_RECENT_FAILURES,
         fits_agree=0.5 <= mtbf / likely_mtbf <= 2 if mtbf and likely_mtbf else mtbf == likely_mtbf,
         likelihood=LikelihoodFit(
-            parameters=_parameters(likely),
+            parameters=HazardParameters(**asdict(likely)),
             log_likelihood=likely.log_likelihood(data),
             aic=8 - 2 * likely.log_likelihood(data),
             constant_aic=2 - 2 * data.total * (math.log(data.total / data.span) - 1),
@@ -140,15 +141,6 @@ def _ticket_gaps(history: History, tickets: Tickets, settings: Portability) -> G
     return Gaps(np.diff(times), max(history.openings_span - times[-1], 0.0) if len(times) else 0.0)
 
 
-def _parameters(fit: Hazard) -> HazardParameters:
-    return HazardParameters(
-        upstream_rate=fit.upstream_rate,
-        own_rate=fit.own_rate,
-        settling=fit.settling,
-        own_faults=fit.own_faults,
-    )
-
-
 def _bound(fit: Hazard, failures: int) -> Literal["lower", "upper"] | None:
     if fit.own_faults < failures + 1e-6:
         return "lower"
@@ -186,33 +178,18 @@ def _plan(
     """
     far = look_ahead(fit, data, _TARGET_REACH * data.total)
     today = 1 / float(far.rates[0] or fit.rate(data.total))
-    target = setting(
-        "portability.target_mtbf",
-        "mean time between failures to reach",
-        settings.target_mtbf,
-        2 * today,
-    )
-    fix = setting("portability.fix_cost", "cost of a failure while porting", settings.fix_cost, 1)
+    read = Settings("portability", settings).read
+    target = read("target_mtbf", "mean time between failures to reach", 2 * today)
+    fix = read("fix_cost", "cost of a failure while porting", 1)
     unit_cost = fix.value or 1.0
+    usual_cost = unit_cost * data.total / data.span
     used = [
         fix,
-        setting(
-            "portability.field_cost",
-            "cost of a failure in service",
-            settings.field_cost,
-            3 * unit_cost,
-        ),
-        setting(
-            "portability.porting_cost",
-            "cost of porting for one unit of time",
-            settings.porting_cost,
-            unit_cost * data.total / data.span,
-        ),
-        setting("portability.service_time", "time in service", settings.service_time, data.span),
+        read("field_cost", "cost of a failure in service", 3 * unit_cost),
+        read("porting_cost", "cost of porting for one unit of time", usual_cost),
+        read("service_time", "time in service", data.span),
     ]
-    costs = _least_cost(
-        history, look_ahead(fit, data, data.total), now, *(one.value for one in used)
-    )
+    costs = _least_cost(history, look_ahead(fit, data, data.total), now, used)
     return _target(history, far, now, target.value), costs, [target, *used]
 
 
@@ -230,14 +207,9 @@ def _target(history: History, ahead: PortingOutlook, now: float, mtbf: float) ->
 
 
 def _least_cost(
-    history: History,
-    ahead: PortingOutlook,
-    now: float,
-    fix: float,
-    field: float,
-    porting: float,
-    service_time: float,
+    history: History, ahead: PortingOutlook, now: float, used: list[Setting]
 ) -> CostPlan:
+    fix, field, porting, service_time = (each.value for each in used)
     costs = ahead.costs(fix, field, porting, service_time)
     more, last = int(costs.argmin()), len(costs) - 1
     case: Literal["stop", "continue", "at_limit"] = "continue" if more else "stop"

@@ -62,7 +62,7 @@ class Future:
 
 
 def advise(
-    future: Future, cycle: Cycle, efforts: Efforts, *, support: float, longest: float, target: float
+    future: Future, cycle: Cycle, efforts: Efforts, support: float, longest: float, target: float
 ) -> Advice:
     """The delay that saves the most effort, and how firm that is over the forecast's range."""
     days = np.linspace(0, longest, min(int(longest), _MOST_WAITS) + 1)

@@ -4,13 +4,12 @@ from reportgen.assessments.release_timing.advice import Future, advise
 from reportgen.assessments.release_timing.cycle import find_cycles
 from reportgen.assessments.release_timing.effort_model import (
     LEAST_DAYS,
-    CycleClock,
     CycleFit,
     describe,
     fit_cycle,
 )
 from reportgen.assessments.shared.series import failure_data, moment
-from reportgen.assessments.shared.settings import setting
+from reportgen.assessments.shared.settings import Settings
 from reportgen.manifest.questions import ReleaseTiming
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.models.release.effort import Efforts
@@ -39,7 +38,7 @@ def assess(
     cycles = find_cycles(history, settings, unit_days)
     if isinstance(cycles, Skipped):
         return cycles
-    fit = fit_cycle(history, cycles, unit_days)
+    fit = fit_cycle(cycles)
     enough = data.total >= _FEWEST_FOR_ADVICE
     future = Future(history, outlook, unit_days) if outlook and enough else None
     if future is None and isinstance(fit, Skipped):
@@ -47,15 +46,10 @@ def assess(
 
     fitted = fit.intensity(cycles.current.elapsed_days) if isinstance(fit, CycleFit) else None
     daily_rate = future.rate_now() if future else fitted
-    target = setting(
-        "release_timing.target_intensity",
-        "fault rate to reach",
-        settings.target_intensity,
-        (daily_rate * unit_days if daily_rate else data.total / data.span) / 2,
-    )
-    new_share = setting(
-        "release_timing.new_share", "share of new components", settings.new_share, 0.1
-    )
+    rate_now = daily_rate * unit_days if daily_rate else data.total / data.span
+    read = Settings("release_timing", settings).read
+    target = read("target_intensity", "fault rate to reach", rate_now / 2)
+    new_share = read("new_share", "share of new components", 0.1)
     usual_rate = (
         fit.data.total / fit.data.span
         if isinstance(fit, CycleFit)
@@ -69,26 +63,11 @@ def assess(
         "supply a longer history."
     )
     if future:
-        advice = advise(
-            future,
-            cycles.current,
-            efforts,
-            support=support.value,
-            longest=longest.value,
-            target=target.value,
-        )
+        advice = advise(future, cycles.current, efforts, support.value, longest.value, target.value)
     model: CycleModel | Skipped = (
-        fit
-        if isinstance(fit, Skipped)
-        else describe(
-            fit,
-            CycleClock(history, cycles, unit_days),
-            efforts,
-            new_share=new_share.value,
-            support_days=support.value,
-            target=target.value,
-            influence=influence,
-        )
+        describe(fit, cycles, efforts, new_share.value, support.value, target.value, influence)
+        if isinstance(fit, CycleFit)
+        else fit
     )
     return ReleaseTimingResult(
         now=moment(history, history.span),
@@ -101,9 +80,7 @@ def assess(
 
 
 def _advice_settings(settings: ReleaseTiming, faults_a_day: float) -> list[Setting]:
-    def read(key: str, meaning: str, assumed: float) -> Setting:
-        return setting(f"release_timing.{key}", meaning, getattr(settings, key), assumed)
-
+    read = Settings("release_timing", settings).read
     # Assumed efforts follow the ones given, so that they are in the user's unit.
     late = settings.late_fix_effort
     fix = read("fix_effort", "effort of a fix before release", late / _LATE_RATIO if late else 1)

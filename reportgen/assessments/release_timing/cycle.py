@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from reportgen.assessments.shared.series import moment
-from reportgen.assessments.shared.settings import setting
+from reportgen.assessments.shared.settings import Settings
 from reportgen.manifest.questions import ReleaseTiming
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.scheme import Series
-from reportgen.results.base import Range, Setting, Skipped
+from reportgen.results.base import Moment, Range, Setting, Skipped
 from reportgen.results.release_timing import Cycle
 from reportgen.sources.history import History
 
@@ -23,10 +23,19 @@ _RECENT_CYCLES = 5
 class Cycles:
     """The current release cycle, and what is known of those before it."""
 
+    history: History
+    unit_days: float
     current: Cycle
     previous_start: float | None  # on the timeline, where it is known
     previous_days: Setting
     majors: Setting
+
+    def time(self, day: float) -> float:
+        """A day of the current cycle, on the history's timeline."""
+        return self.current.start.time + day / self.unit_days
+
+    def moment(self, day: float) -> Moment:
+        return moment(self.history, self.time(day))
 
 
 def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> Cycles | Skipped:
@@ -73,16 +82,14 @@ def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> 
         basis, opener, start = "manifest", None, time
 
     elapsed = (history.span - start) * unit_days
-    previous = setting(
-        "release_timing.previous_cycle_days",
-        "length of the previous cycle, in days",
-        settings.previous_cycle_days,
-        max(elapsed, 1.0),
-        found or None,
-    )
+    read = Settings("release_timing", settings).read
+    meaning = "length of the previous cycle, in days"
+    previous = read("previous_cycle_days", meaning, max(elapsed, 1.0), found or None)
     known = previous.source != "assumed" and basis != "data_start"
     due = start + previous.value / unit_days
     return Cycles(
+        history,
+        unit_days,
         current=Cycle(
             start=moment(history, start),
             basis=basis,
@@ -95,13 +102,7 @@ def find_cycles(history: History, settings: ReleaseTiming, unit_days: float) -> 
         ),
         previous_start=time_of(before) if before and basis != "manifest" else None,
         previous_days=previous,
-        majors=setting(
-            "release_timing.major_releases",
-            "past major releases",
-            settings.major_releases,
-            1,
-            len(firsts) or None,
-        ),
+        majors=read("major_releases", "past major releases", 1, len(firsts) or None),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.assessments.release_timing.cycle import Cycles
 from reportgen.assessments.shared.output import evenly_spaced
-from reportgen.assessments.shared.series import bin_days, binned, failure_data, moment
+from reportgen.assessments.shared.series import bin_days, binned, failure_data
 from reportgen.models.data import Counts, FailureData, Intervals
 from reportgen.models.growth import fit_growth
 from reportgen.models.release.effort import (
@@ -17,7 +17,7 @@ from reportgen.models.release.effort import (
     cycle_optimum,
     life_cycle_optimum,
 )
-from reportgen.results.base import Moment, Skipped
+from reportgen.results.base import Skipped
 from reportgen.results.release_timing import CycleModel, EffortPoint, FitPoint, Optimum, TargetDate
 from reportgen.sources.history import History, Tickets
 
@@ -41,8 +41,9 @@ class CycleFit:
         return self.curve.intensity(day) if day < self.curve.usable_days else None
 
 
-def fit_cycle(history: History, cycles: Cycles, unit_days: float) -> CycleFit | Skipped:
+def fit_cycle(cycles: Cycles) -> CycleFit | Skipped:
     """Fit this cycle's faults, or the previous cycle's while this one is too young."""
+    history, unit_days = cycles.history, cycles.unit_days
     start, previous = cycles.current.start.time, cycles.previous_start
     data = _between(history, start, history.openings_span, unit_days)
     fitted_to: Literal["this_cycle", "previous_cycle"] = "this_cycle"
@@ -60,35 +61,19 @@ def fit_cycle(history: History, cycles: Cycles, unit_days: float) -> CycleFit | 
     return CycleFit(fitted_to, data, curve, fit.log_likelihood, fit.aic)
 
 
-@dataclass(frozen=True, eq=False)
-class CycleClock:
-    """Turns the days of a cycle into moments of the history."""
-
-    history: History
-    cycles: Cycles
-    unit_days: float
-
-    def time(self, day: float) -> float:
-        return self.cycles.current.start.time + day / self.unit_days
-
-    def moment(self, day: float) -> Moment:
-        return moment(self.history, self.time(day))
-
-
 def describe(
     fit: CycleFit,
-    clock: CycleClock,
+    cycles: Cycles,
     efforts: Efforts,
-    *,
     new_share: float,
     support_days: float,
     target: float,
     influence: float | None,
 ) -> CycleModel:
     """The fitted cycle with its dates of least effort and of the target rate."""
-    curve, cycle = fit.curve, clock.cycles.current
+    curve, cycle = fit.curve, cycles.current
     previous, today = cycle.previous_days, cycle.elapsed_days
-    optimum = cycle_optimum(curve, efforts, previous, clock.cycles.majors.value, new_share)
+    optimum = cycle_optimum(curve, efforts, previous, cycles.majors.value, new_share)
     life_cycle = life_cycle_optimum(curve, efforts, max(previous, today) + support_days)
     now, data = fit.intensity(today), fit.data
     days = np.r_[0.0, data.ends if isinstance(data, Counts) else np.r_[data.times, data.span]]
@@ -102,18 +87,18 @@ def describe(
         decay=curve.decay,
         influence=influence,
         theta=None if influence is None else curve.decay + influence,
-        pole=None if curve.pole is None else clock.moment(curve.pole),
-        intensity_now=None if now is None else now * clock.unit_days,
+        pole=None if curve.pole is None else cycles.moment(curve.pole),
+        intensity_now=None if now is None else now * cycles.unit_days,
         fit=[
             FitPoint(day=day, observed=observed, fitted=fitted)
             for day, observed, fitted in zip(
                 days, data.found_by(days), curve.mean(days), strict=True
             )
         ],
-        optimum=_optimum(optimum, clock),
+        optimum=_optimum(optimum, cycles),
         set_by_penalty=optimum.day is not None and optimum.day >= previous,
-        life_cycle=_optimum(life_cycle, clock),
-        target=_target(fit, clock, target),
+        life_cycle=_optimum(life_cycle, cycles),
+        target=_target(fit, cycles, target),
     )
 
 
@@ -143,27 +128,27 @@ def _between(history: History, start: float, end: float, unit_days: float) -> Fa
     return part if part.total >= _LEAST_FAULTS else None
 
 
-def _optimum(least: EffortMinimum, clock: CycleClock) -> Optimum:
-    today = clock.cycles.current.elapsed_days
+def _optimum(least: EffortMinimum, cycles: Cycles) -> Optimum:
+    today = cycles.current.elapsed_days
     return Optimum(
         case=least.case,
-        release=None if least.day is None else clock.moment(least.day),
+        release=None if least.day is None else cycles.moment(least.day),
         day=least.day,
         effort=least.effort,
         already_past=least.day is not None and least.day < today - 1e-6,
         curve=[
-            EffortPoint(time=clock.time(day), day=day, effort=effort)
+            EffortPoint(time=cycles.time(day), day=day, effort=effort)
             for day, effort in zip(least.days, least.efforts, strict=True)
         ],
     )
 
 
-def _target(fit: CycleFit, clock: CycleClock, target: float) -> TargetDate:
-    today, daily = clock.cycles.current.elapsed_days, target / clock.unit_days
+def _target(fit: CycleFit, cycles: Cycles, target: float) -> TargetDate:
+    today, daily = cycles.current.elapsed_days, target / cycles.unit_days
     now, day = fit.intensity(today), fit.curve.day_of(daily)
     if now is not None and now <= daily:
-        when = clock.moment(day) if day is not None and day > 0 else None
+        when = cycles.moment(day) if day is not None and day > 0 else None
         return TargetDate(case="reached", intensity=target, when=when)
     if day is None or day > today + _DISTANT_DAYS:
         return TargetDate(case="never" if day is None else "distant", intensity=target, when=None)
-    return TargetDate(case="ahead", intensity=target, when=clock.moment(day))
+    return TargetDate(case="ahead", intensity=target, when=cycles.moment(day))

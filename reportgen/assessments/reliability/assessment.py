@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from reportgen.assessments.shared.output import evenly_spaced, finite, fit_check, moment_on
-from reportgen.assessments.shared.settings import setting
+from reportgen.assessments.shared.settings import Settings
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Reliability
 from reportgen.models.data import Counts, FailureData, Floats
@@ -109,23 +109,13 @@ def _measure(
     floor = _floor(data, best, dispersion) if best.id in bounded and not settings.model else None
     if best.id in bounded and floor is None:
         # One curve's interval leaves out the larger doubt, which is over the curve.
-        lows, highs = zip(
-            *(
-                profile_interval(data, fit.model, "remaining", dispersion)
-                for fit in rivals
-                if fit.id in bounded
-            ),
-            strict=True,
-        )
-        remaining = _range(min(lows), max(highs))
+        finite_rivals = (fit.model for fit in rivals if fit.id in bounded)
+        ends = [profile_interval(data, model, "remaining", dispersion) for model in finite_rivals]
+        remaining = _range(min(low for low, _ in ends), max(high for _, high in ends))
     rates = profile_interval(data, best.model, "intensity", dispersion) if fitted else None
     intensity = float(best.intensity(now))
-    target = setting(
-        "reliability.target_intensity",
-        "the fault rate to aim for",
-        settings.target_intensity,
-        intensity / 2,
-    )
+    read = Settings("reliability", settings).read
+    target = read("target_intensity", "the fault rate to aim for", intensity / 2)
     reached = best.time_to_intensity(target.value, now, 2 * now)
     goodness = closest if best is fits[0] else goodness_of_fit(data, best)
     change = abrupt_change(data)

@@ -9,7 +9,13 @@ import numpy as np
 from reportgen.assessments.evidence import FEWEST_TO_FORECAST
 from reportgen.assessments.origins.series import OwnBugs
 from reportgen.assessments.upgrade import advice
-from reportgen.assessments.upgrade.candidates import Candidates, at_intervals, from_list
+from reportgen.assessments.upgrade.candidates import (
+    MOST_CANDIDATES,
+    Candidate,
+    Candidates,
+    expected_releases,
+    from_list,
+)
 from reportgen.assessments.upgrade.exposure import Exposure, exposure_of
 from reportgen.assessments.upgrade.fixes_to_date import fixes_to_date
 from reportgen.assessments.upgrade.plan import FixedBy, make_plan, schedule_of
@@ -25,7 +31,7 @@ from reportgen.models import upgrade as model
 from reportgen.models.forecast.outlook import Outlook
 from reportgen.models.growth import Fit
 from reportgen.releases.catalogue import Release
-from reportgen.results.base import Skipped
+from reportgen.results.base import Skipped, costs_given
 from reportgen.results.tickets import TicketList
 from reportgen.results.upgrade import Recommendation, UpgradeResult
 from reportgen.results.versions import Move
@@ -61,25 +67,19 @@ def assess(
     `curve` and `remaining` come from the reliability assessment, and `own_bugs` from a traced
     clone. Advice needs only releases, so it is given even with too little to plan from.
     """
-    if history.is_test_log and not (
-        manifest.upgrade.model_fields_set
-        or isinstance(versions, Versions)
-        or manifest.releases.every
-        or package
-    ):
+    known = versions if isinstance(versions, Versions) else None
+    asked = manifest.upgrade.model_fields_set or manifest.releases.every
+    if history.is_test_log and not (asked or known or package):
         reason = "A test log describes no release that users run. To plan anyway, set [upgrade]."
         return Upgrade(Skipped(reason=reason))
-    catalogue, names, installed = history.known_releases, None, None
-    if isinstance(versions, Versions):
-        adviser, names = versions.adviser, versions.names
-    else:
-        adviser = Adviser(catalogue)
-    if isinstance(versions, Versions) or package:
+    catalogue, installed = history.known_releases, None
+    adviser = known.adviser if known else Adviser(catalogue)
+    if known or package:
         installed = advice.installed_release(manifest.upgrade.installed, catalogue, package)
     pinned = manifest.reliability
     if not (curve and curve.model.finite and (pinned.parameters or (pinned.model and remaining))):
         curve = None
-    listed = isinstance(versions, Versions) and not manifest.releases.every
+    listed = known and not manifest.releases.every
     exposure = exposure_of(history, adviser.contents, own_bugs)
     # Where the tickets end before the last releases, their known bugs say nothing of those.
     is_current = listed and len(history.releases) == len(catalogue)
@@ -87,15 +87,11 @@ def assess(
     plan = _plan(history, manifest, future, remaining, adviser if listed else None, installed)
     if installed is None:
         return Upgrade(plan)
-    sides = (
-        Sides(history, versions, exposure, manifest.show_titles)
-        if isinstance(versions, Versions)
-        else None
-    )
+    sides = Sides(history, known, exposure, manifest.show_titles) if known else None
     said = advice.recommend(adviser, installed, plan, sides)
     if isinstance(plan, UpgradeResult):
         plan = plan.model_copy(update={"choices": said.choices})
-    lists = advice.differences(adviser, installed, names)
+    lists = advice.differences(adviser, installed, known.names if known else None)
     return Upgrade(plan, said, advice.notices(installed, catalogue), lists)
 
 
@@ -116,10 +112,8 @@ def _plan(
     if adviser:
         offers = from_list(adviser, installed, terms.start, terms.end, now)
     else:
-        basis, offers = (
-            "every" if manifest.releases.every else "cadence",
-            _unlisted(history, manifest, terms),
-        )
+        basis = "every" if manifest.releases.every else "cadence"
+        offers = _unlisted(history, manifest, terms)
     last_built = (offers.installed, *offers.later)[-1].built
     fixes, exposure, found = None, None, dict[str, object]()
     if future is None:
@@ -162,26 +156,22 @@ def _now(history: History, manifest: Manifest, adviser: Adviser | None) -> float
 
 
 def _best_route(
-    offers: Candidates,
-    routes: Routes,
-    installed: Release,
-    terms: Terms,
-    fixed_by: FixedBy,
+    offers: Candidates, routes: Routes, installed: Release, terms: Terms, fixed_by: FixedBy
 ) -> tuple[Candidates, Move]:
     """The user's costs choose the first step. Assumed ones only follow the project's record."""
     adviser = routes.adviser
     move, options = adviser.recommend(installed), adviser.options(installed)
-    safer = adviser.safer(installed)
+    safer, own_costs = adviser.safer(installed), costs_given(terms.settings)
     by_name: dict[str | None, Release] = {each.name: each for each in options}
     firsts: list[Release | None]
-    if not terms.costs_given:
+    if not own_costs:
         firsts = [by_name.get(move.to)]
     elif safer:
         firsts = [each for each in reversed(options) if each in safer]
     else:
         firsts = [*reversed(options), None]
     found = routes.starting_with(firsts, offers, installed)
-    if not terms.costs_given and move.to:
+    if not own_costs and move.to:
         found = [replace(r, later=[replace(r.later[0], advised=True), *r.later[1:]]) for r in found]
 
     def outcome(route: Candidates) -> tuple[float, str | None]:
@@ -193,7 +183,7 @@ def _best_route(
         return extra, route.later[0].name if at_once else None
 
     best = min(found, key=lambda route: outcome(route)[0])
-    if terms.costs_given and options:
+    if own_costs and options:
         target = by_name.get(outcome(best)[1])
         move = adviser.move_to("security" if safer else "costs", target, installed)
     return best, move
@@ -214,9 +204,13 @@ def _unlisted(history: History, manifest: Manifest, terms: Terms) -> Candidates:
         )
     if installed := manifest.upgrade.installed:
         notes.append(f"The installed {installed} is not in the plan, for want of a release list.")
-    every = manifest.releases.every
-    offers = at_intervals(every or (terms.end - terms.start) / _ANY_TIME, terms.start, terms.end)
-    return replace(offers, gap=every, notes=[*notes, *offers.notes])
+    every, start, end = manifest.releases.every, terms.start, terms.end
+    gap = every or (end - start) / _ANY_TIME
+    step = gap * math.ceil((end - start) / gap / MOST_CANDIDATES)
+    if step > gap:
+        notes.append(f"The plan considers only one release in every {step / gap:,.0f}.")
+    later = expected_releases(start + step, step, end)
+    return Candidates(Candidate(start, start), later, every, notes)
 
 
 def _caveats(

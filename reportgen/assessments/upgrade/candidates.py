@@ -45,16 +45,6 @@ class Candidates:
     notes: list[str] = field(default_factory=list)
 
 
-def at_intervals(gap: float, start: float, end: float) -> Candidates:
-    """Expected releases every `gap` from `start` to `end`."""
-    step = gap * math.ceil((end - start) / gap / MOST_CANDIDATES)
-    thinned = f"The plan considers only one release in every {step / gap:,.0f}."
-    notes = [thinned] if step > gap else []
-    return Candidates(
-        Candidate(start, start), expected_releases(start + step, step, end), gap, notes
-    )
-
-
 def from_list(
     adviser: Adviser, installed: Release | None, start: float, end: float, now: float
 ) -> Candidates:

@@ -72,11 +72,8 @@ class Routes:
     def _own_patches(self, at: int, now: float) -> list[Candidate]:
         """The patches to expect in an older series that is maintained, at its recent pace."""
         adviser, exposure = self.adviser, self.exposure
-        catalogue, contents, series = (
-            adviser.catalogue,
-            adviser.contents,
-            adviser.catalogue.series[at],
-        )
+        catalogue, contents = adviser.catalogue, adviser.contents
+        series = catalogue.series[at]
         members = catalogue.members[series][-_RECENT_PATCHES - 1 :]
         first, last = catalogue.times[members[0]], catalogue.times[members[-1]]
         start, stop = adviser.counted(members[0]), adviser.counted(members[-1])

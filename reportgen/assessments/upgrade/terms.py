@@ -3,11 +3,11 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from reportgen.assessments.shared.settings import setting
+from reportgen.assessments.shared.settings import Settings
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Upgrade
 from reportgen.models.upgrade import Costs
-from reportgen.results.base import Setting, Skipped, costs_given
+from reportgen.results.base import Setting, Skipped
 from reportgen.sources.history import History
 from reportgen.timeline import YEAR_DAYS
 
@@ -25,11 +25,6 @@ class Terms:
     costs: Costs
     settings: list[Setting]
 
-    @property
-    def costs_given(self) -> bool:
-        """Whether the manifest gives any of the figures that weigh an update."""
-        return costs_given(self.settings)
-
 
 def terms_of(history: History, table: Upgrade, now: float) -> Terms | Skipped:
     """The terms that the manifest gives, with defaults for the rest, such as starting `now`."""
@@ -45,29 +40,21 @@ def terms_of(history: History, table: Upgrade, now: float) -> Terms | Skipped:
         cause = "the period of use ends before it begins"
         raise InputError("key upgrade.until", cause, "Set it later than upgrade.from.")
 
-    settings: list[Setting] = []
-
-    def value(key: str, meaning: str, assumed: float) -> float:
-        settings.append(setting(f"upgrade.{key}", meaning, getattr(table, key), assumed))
-        return settings[-1].value
-
     # In test time, a fault is taken to fail about once in the time that testing has taken.
-    usual_rate = (_FAILURES_A_YEAR if on_calendar else 1) / year
-    per_unit = f"per {history.timeline.unit}"
-    update = value("update_cost", "the cost of a planned update", 1.0)
-    costs = Costs(
-        update=update,
-        failure=value("failure_cost", "the cost of a failure", 1.0),
-        failure_rate=value(
-            "failure_rate", f"failures that one fault causes {per_unit}", usual_rate
-        ),
-        emergency=value(
-            "emergency_cost", "the cost of an emergency update", _EMERGENCY_FACTOR * update
-        ),
-        regression=value("regression_cost", "the cost of what an update breaks", 0.0),
-        series=value("series_cost", "the extra cost of a move to another series", 0.0),
-    )
-    return Terms(start, end, table.installed, costs, settings)
+    rate = (_FAILURES_A_YEAR if on_calendar else 1) / year
+    read, unit = Settings("upgrade", table).read, history.timeline.unit
+    update = read("update_cost", "the cost of a planned update", 1.0)
+    emergency = _EMERGENCY_FACTOR * update.value
+    settings = {
+        "update": update,
+        "failure": read("failure_cost", "the cost of a failure", 1.0),
+        "failure_rate": read("failure_rate", f"failures that one fault causes per {unit}", rate),
+        "emergency": read("emergency_cost", "the cost of an emergency update", emergency),
+        "regression": read("regression_cost", "the cost of what an update breaks", 0.0),
+        "series": read("series_cost", "the extra cost of a move to another series", 0.0),
+    }
+    costs = Costs(**{name: each.value for name, each in settings.items()})
+    return Terms(start, end, table.installed, costs, list(settings.values()))
 
 
 def _time(history: History, when: float | dt.date, key: str) -> float:
