@@ -1,5 +1,6 @@
 """Are fixes getting faster?"""
 
-from reportgen.assessments.fix_time.assessment import assess, notices
+from reportgen.assessments.fix_time.assessment import assess
+from reportgen.assessments.fix_time.export_checks import notices
 
 __all__ = ["assess", "notices"]

@@ -6,18 +6,12 @@ import numpy as np
 
 from reportgen.assessments.fix_time import trend_models
 from reportgen.assessments.fix_time.backlog import backlog, outcomes, swept
-from reportgen.assessments.fix_time.direction import Cohorts, find_direction, window_days
+from reportgen.assessments.fix_time.direction import Cohorts, find_direction
 from reportgen.assessments.fix_time.durations import Fixes, compare_groups
-from reportgen.assessments.fix_time.export_checks import (
-    may_lack_open_faults,
-    missing_open_faults,
-    none_open,
-)
-from reportgen.assessments.fix_time.sweeps import bulk_close_notice
+from reportgen.assessments.fix_time.export_checks import may_lack_open_faults
 from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.series import moment
 from reportgen.assessments.shared.severity import severity_rank
-from reportgen.errors import Notice
 from reportgen.manifest.questions import FixTime
 from reportgen.results.base import NOT_NEEDED, OTHERS, Skipped
 from reportgen.results.fix_time import (
@@ -31,6 +25,7 @@ from reportgen.results.fix_time import (
 )
 from reportgen.sources.history import History, Tickets
 
+_WINDOW_DAYS = 365.0
 _MOST_SEVERITIES = 6
 _MOST_QUARTERS = 160
 
@@ -52,7 +47,7 @@ def assess(history: History, settings: FixTime, brief: bool = False) -> FixTimeR
         )
     if not len(fixes):
         return Skipped(reason="Fix time needs fixes, and every bug was closed without one.")
-    window = window_days(history, settings)
+    window = min(settings.window_days or _WINDOW_DAYS, history.openings_span / 2)
     # An import's opening dates are not when its faults were found.
     found = every[~tickets.frame["imported"].to_numpy()[every.rows]]
     direction, comparison, compared = find_direction(
@@ -102,18 +97,6 @@ def assess(history: History, settings: FixTime, brief: bool = False) -> FixTimeR
         models=models,
         trend=trend,
     )
-
-
-def notices(history: History, falling: bool = False) -> list[Notice]:
-    """Warnings that the close dates may not show how long fixes took."""
-    tickets = history.faults
-    if not isinstance(tickets, Tickets):
-        return []
-    if not tickets.has_close_dates:
-        return none_open(tickets)
-    fixes = Fixes.of(tickets, history.span)
-    found = missing_open_faults(history, tickets, fixes, falling), bulk_close_notice(history, fixes)
-    return [notice for notice in found if notice]
 
 
 def _by_severity(tickets: Tickets, fixes: Fixes) -> dict[str, Fixes]:

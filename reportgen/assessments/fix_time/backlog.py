@@ -1,13 +1,11 @@
 """The open faults over time and by age, and how the closed ones ended."""
 
-import itertools
 import math
 from itertools import pairwise
 
 import numpy as np
 
 from reportgen.assessments.fix_time.durations import Fixes
-from reportgen.assessments.fix_time.sweeps import closed_in_bulk
 from reportgen.assessments.shared.output import finite
 from reportgen.models.data import Floats
 from reportgen.results.fix_time import (
@@ -38,7 +36,7 @@ def backlog(history: History, fixes: Fixes, change_days: float) -> Backlog:
     waiting = fixes[~fixes.closed]
     bands = {
         (low, high): waiting[(waiting.days >= low) & (waiting.days < high)]
-        for low, high in itertools.pairwise(_BANDS)
+        for low, high in pairwise(_BANDS)
     }
     return Backlog(
         series=[
@@ -100,7 +98,7 @@ def swept(history: History, tickets: Tickets, fixes: Fixes, days: float, since: 
     The median is of the faults opened from `since` on, had those been left open.
     """
     stale = (tickets.frame["outcome"] == "stale").to_numpy()[fixes.rows]
-    chosen = fixes.unfixed & (stale | closed_in_bulk(fixes)) & (fixes.ends >= history.span - days)
+    chosen = fixes.unfixed & (stale | fixes.closed_in_bulk) & (fixes.ends >= history.span - days)
     left_open = fixes.still_waiting(chosen, history.span).fixed_or_open
     return Swept(
         faults=int(chosen.sum()),

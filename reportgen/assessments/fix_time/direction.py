@@ -7,9 +7,7 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.fix_time.durations import LEAST_RATIO, Fixes
-from reportgen.assessments.fix_time.sweeps import closed_in_bulk
 from reportgen.assessments.shared.series import moment
-from reportgen.manifest.questions import FixTime
 from reportgen.models.data import Flags, Floats
 from reportgen.models.survival import compare_speeds
 from reportgen.models.trend.laplace import LEVEL
@@ -19,7 +17,6 @@ from reportgen.sources.history import History
 
 Direction = Literal["faster", "stable", "slower"]
 
-_YEAR_DAYS = 365.0
 # Faults opened close together are correlated: a holiday, a sprint, one cause.
 _BATCHES = 12
 # A slowdown in the last third of the window is diluted by the rest, so it gets a test of its own.
@@ -41,17 +38,12 @@ class Cohorts:
     closed_only: bool
 
 
-def window_days(history: History, settings: FixTime) -> float:
-    """The length of each window: a year by default, and at most half the history."""
-    return min(settings.window_days or _YEAR_DAYS, history.openings_span / 2)
-
-
 def find_direction(
     history: History, fixes: Fixes, days: float, closed_only: bool = False
 ) -> tuple[Direction, Comparison | Skipped, Cohorts]:
     """The direction of fix times, with the comparison and the cohorts that it rests on."""
     # A close in bulk is no evidence of a fix, whatever it is called.
-    doubtful = replace(fixes, unfixed=fixes.unfixed | closed_in_bulk(fixes))
+    doubtful = replace(fixes, unfixed=fixes.unfixed | fixes.closed_in_bulk)
     tested = _cohorts(history, doubtful, days, days, closed_only)
     shown = _cohorts(history, fixes, days, days, closed_only)
     comparison = _compare(history, tested, shown, days / _BATCHES, LEVEL)

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reportgen.models.data import Flags, Floats, Indices
 from reportgen.models.survival import Survival, kaplan_meier, log_rank
@@ -15,6 +17,10 @@ from reportgen.sources.history import Tickets
 
 # Big trackers make any difference significant, so one must also be this large a ratio of speeds.
 LEAST_RATIO = 1.25
+# A clean-up closes at least this many faults, and this share of all, each over so many days old.
+_BULK_LEAST, _BULK_SHARE, _BULK_AGE_DAYS = 30, 0.02, 30
+# By the length of a clean-up in days: how many times the usual number of closes it must reach.
+_TIMES_USUAL = {1: 10, 7: 5}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,33 @@ class Fixes:
         """Those that have a fix time, or may yet get one."""
         return self[~self.unfixed]
 
+    @cached_property
+    def bulk_close_days(self) -> dict[int, int]:
+        """The days on which old faults were closed in bulk, and how many were closed on each."""
+        if not self.closed.any():
+            return {}
+        days = self._end_days[self.closed]
+        closed, old = np.bincount(days), np.bincount(days, self.days[self.closed] > _BULK_AGE_DAYS)
+        bulk = np.zeros(len(closed), bool)
+        for length, times_usual in _TIMES_USUAL.items():
+            window = np.ones(length)
+            usual = _lower_median(np.convolve(closed, window))
+            least = max(_BULK_LEAST, _BULK_SHARE * len(days), times_usual * usual)
+            heavy = np.convolve(old * ~bulk, window) >= least
+            # Within a heavy week, the days that did more than their usual share.
+            bulk |= (np.convolve(heavy, window, "valid") > 0) & (old > usual / length)
+        return {int(day): int(closed[day]) for day in np.flatnonzero(bulk)}
+
+    @property
+    def closed_in_bulk(self) -> Flags:
+        """The faults that were closed on the days of a clean-up, whatever they were closed as."""
+        return self.closed & np.isin(self._end_days, list(self.bulk_close_days))
+
+    @property
+    def _end_days(self) -> Indices:
+        # The nudge keeps a rounded close at midnight in its own day.
+        return np.floor(self.ends + 1e-7).astype(np.intp)
+
     def still_waiting(self, chosen: Flags, span: float) -> "Fixes":
         """The same faults, with the `chosen` ones as if they were still open at time `span`."""
         days = np.where(chosen, span - self.opened, self.days)
@@ -92,6 +125,12 @@ class Fixes:
             within_30_days=curve.ended_by(30),
             within_90_days=curve.ended_by(90),
         )
+
+
+def _lower_median(counts: NDArray[np.number]) -> float:
+    """Of the counts above zero, so that a history closed on two days still has a usual one."""
+    busy = np.sort(counts[counts > 0])
+    return float(busy[(len(busy) - 1) // 2]) if busy[0] < busy[-1] else 1.0
 
 
 def median_days(times: FixTimes) -> float:

@@ -1,10 +1,9 @@
-"""Signs that an export lacks its open faults, so that fixes look faster than they are."""
+"""Signs that fixes look faster than they are: an export without its open faults, or a clean-up."""
 
 import numpy as np
 from scipy.special import pdtr
 
 from reportgen.assessments.fix_time.durations import Fixes
-from reportgen.assessments.fix_time.sweeps import bulk_close_days
 from reportgen.errors import Notice
 from reportgen.models.data import Floats
 from reportgen.sources.history import History, Tickets
@@ -22,7 +21,19 @@ _SUSPECT, _SURE = 2, 5
 LACKING = ("no-open-faults", "fixed-only")
 
 
-def missing_open_faults(
+def notices(history: History, falling: bool = False) -> list[Notice]:
+    """Warnings that the close dates may not show how long fixes took."""
+    tickets = history.faults
+    if not isinstance(tickets, Tickets):
+        return []
+    if not tickets.has_close_dates:
+        return _none_open(tickets)
+    fixes = Fixes.of(tickets, history.span)
+    lacking = _missing_open_faults(history, tickets, fixes, falling)
+    return [notice for notice in (lacking, _bulk_close_notice(history, fixes)) if notice]
+
+
+def _missing_open_faults(
     history: History, tickets: Tickets, fixes: Fixes, falling: bool = False
 ) -> Notice | None:
     """A warning if fewer faults are open than the fix times and recent arrivals predict.
@@ -66,7 +77,7 @@ def missing_open_faults(
     return None
 
 
-def none_open(tickets: Tickets) -> list[Notice]:
+def _none_open(tickets: Tickets) -> list[Notice]:
     """A warning if many faults are all closed, where no fix times say how many should be open."""
     total = len(tickets.frame)
     if not tickets.knows_open or total < _LEAST_FAULTS or tickets.frame["open"].any():
@@ -80,7 +91,7 @@ def none_open(tickets: Tickets) -> list[Notice]:
 
 def may_lack_open_faults(history: History, tickets: Tickets, fixes: Fixes) -> bool:
     """Whether to compare fix times as if open faults were missing: true on less than a warning."""
-    notice = missing_open_faults(history, tickets, fixes)
+    notice = _missing_open_faults(history, tickets, fixes)
     warned = notice is not None and notice.code in LACKING
     return warned or _chosen_for_fixes(history, tickets, fixes, _SUSPECT)
 
@@ -100,8 +111,30 @@ def _fixed_of_all(tickets: Tickets) -> tuple[int, int]:
 def _chances_open(history: History, fixes: Fixes) -> Floats:
     """Each fault's chance of still being open, going by its age and the times to close."""
     # A bulk close empties the backlog, so only what came after it can be expected open.
-    since = fixes.opened > max(bulk_close_days(fixes), default=-1)
+    since = fixes.opened > max(fixes.bulk_close_days, default=-1)
     done = np.sort(fixes.days[fixes.closed & since])
     if len(done) < _LEAST_FAULTS:
         return np.zeros(len(fixes))
     return since * (1 - np.searchsorted(done, history.span - fixes.opened, "right") / len(done))
+
+
+def _bulk_close_notice(history: History, fixes: Fixes) -> Notice | None:
+    """A warning about the largest clean-up, if there was one."""
+    bulk = fixes.bulk_close_days
+    if not bulk:
+        return None
+    day = max(bulk, key=lambda day: bulk[day])
+    others = sum(bulk.values()) - bulk[day]
+    more = f", and {others:,} more on other such days" if others else ""
+    swept = fixes[fixes.closed_in_bulk]
+    consequence = (
+        "so their fix times say little about when they were fixed. The test of whether fixes are "
+        "getting faster does not count them as fixed."
+    )
+    if swept.unfixed.mean() > 0.5:
+        consequence = f"and {swept.unfixed.sum():,} of them were not fixed, only closed."
+    message = (
+        f"{bulk[day]:,} bugs were closed on {history.timeline.date_at(day)}{more}. That "
+        f"looks like a clean-up or a migration, {consequence}"
+    )
+    return Notice("bulk-close", message)

@@ -9,7 +9,7 @@ from reportgen.assessments.fix_time.durations import Fixes
 from reportgen.assessments.shared.output import evenly_spaced
 from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import FixTime
-from reportgen.models.data import Floats, Indices
+from reportgen.models.data import Floats
 from reportgen.models.fix_time_trend import TrendFit, fit_trends
 from reportgen.results.base import Skipped
 from reportgen.results.fix_time import FixTimeModel, FixTimeTrend, TrendPoint, WeekPoint
@@ -25,7 +25,7 @@ _SETTLED_SHARE = 0.9
 
 def moving_average(history: History, fixes: Fixes) -> list[WeekPoint]:
     """The four-week moving average of fix times, by week of opening."""
-    weeks = _weeks(history)
+    weeks = max(math.ceil(history.openings_span / 7), 1)
     days, closed = (
         np.convolve(series, np.ones(_AVERAGE_WEEKS))[:weeks] for series in _weekly(fixes, weeks)
     )
@@ -34,7 +34,7 @@ def moving_average(history: History, fixes: Fixes) -> list[WeekPoint]:
             time=min(7.0 * (week + 1), history.openings_span),
             days=days[week] / closed[week] if closed[week] else None,
         )
-        for week in _spread(0, weeks - 1)
+        for week in evenly_spaced(0, weeks - 1, _POINTS)
     ]
 
 
@@ -59,16 +59,7 @@ def assess(
             reason="No trend model has a best fit to these weekly fix times; check that the close "
             "dates are real, or supply a longer history."
         )
-    models = [
-        FixTimeModel(
-            id=fit.id,
-            log_likelihood=fit.log_likelihood,
-            aic=fit.aic,
-            bounded=fit.bounded,
-            parameters=fit.parameters,
-        )
-        for fit in fits
-    ]
+    models = [FixTimeModel.model_validate(fit, from_attributes=True) for fit in fits]
     curve = _curve(fits[0], first, math.ceil(history.span / 7) + _FORECAST_WEEKS)
     return models, FixTimeTrend(
         best=fits[0].id,
@@ -97,13 +88,11 @@ def _cutoff(
 
 
 def _curve(fit: TrendFit, first: int, last: int) -> list[TrendPoint]:
-    weeks = _spread(1, last - first).astype(float)
+    weeks = evenly_spaced(1, last - first, _POINTS).astype(float)
     # The noise is normal and can go below zero; a fix time cannot.
     paths = np.maximum(fit.simulate(weeks, _PATHS), 0.0)
-    expected, (low, high) = (
-        np.maximum(fit.expected(weeks), 0.0),
-        np.quantile(paths, [0.05, 0.95], 0),
-    )
+    expected = np.maximum(fit.expected(weeks), 0.0)
+    low, high = np.quantile(paths, [0.05, 0.95], 0)
     return [
         TrendPoint(
             time=7.0 * (first + week),
@@ -116,16 +105,8 @@ def _curve(fit: TrendFit, first: int, last: int) -> list[TrendPoint]:
     ]
 
 
-def _weeks(history: History) -> int:
-    return max(math.ceil(history.openings_span / 7), 1)
-
-
 def _weekly(fixes: Fixes, weeks: int) -> tuple[Floats, Floats]:
     """By week of opening: the summed fix times of the closed faults, and their number."""
     week = (fixes.opened[fixes.closed] // 7).astype(int)
     days = np.bincount(week, fixes.days[fixes.closed], minlength=weeks)
     return days[:weeks].astype(float), np.bincount(week, minlength=weeks)[:weeks].astype(float)
-
-
-def _spread(first: int, last: int) -> Indices:
-    return evenly_spaced(first, last, _POINTS)

@@ -5,7 +5,6 @@ import datetime as dt
 import numpy as np
 
 from reportgen.assessments.fix_time.durations import Fixes
-from reportgen.assessments.fix_time.sweeps import closed_in_bulk
 from reportgen.models.clearing import OpenFaults, closing_hazard
 from reportgen.models.data import Flags
 from reportgen.results.review import Clearing
@@ -28,7 +27,7 @@ def open_faults(
     since = history.span - _WATCHED_DAYS
     watched = every.ends >= since
     # Any close takes a fault out of the way, but a past clean-up foretells none.
-    closed = every.closed & ~closed_in_bulk(every) & watched
+    closed = every.closed & ~every.closed_in_bulk & watched
     if (closed & like[every.rows]).sum() >= _OWN_CLOSES:
         watched &= like[every.rows]
     if (closed & watched).sum() < _FEWEST_CLOSES:
