@@ -10,7 +10,6 @@ from reportgen.assessments import covariates, fix_time, forecast, verdict
 from reportgen.assessments.reliability import habits
 from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
-from reportgen.assessments.shared.triage import Triage
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models.forecast.outlook import Outlook
@@ -41,8 +40,7 @@ class Evidence:
     reasons: list[Reason]
     effort: EffortTrend | None
     effort_model: covariates.EffortModel | Skipped
-    triage: Triage | None  # None unless tickets show which faults are open
-    knows_regressions: bool
+    tickets: Tickets | None
 
     @property
     def trust(self) -> Trust:
@@ -50,11 +48,7 @@ class Evidence:
 
 
 def gather_evidence(
-    history: History,
-    manifest: Manifest,
-    horizon: float | None = None,
-    inherited: Sequence[Notice] = (),
-    brief: bool = False,
+    history: History, manifest: Manifest, inherited: Sequence[Notice] = (), brief: bool = False
 ) -> Evidence:
     """Assess the recent trend, the forecast and fix time, and decide the verdict.
 
@@ -70,8 +64,7 @@ def gather_evidence(
         notices = [notice for notice in notices if notice.code not in _SUSPICIONS]
     model = covariates.EffortModel.of(history, manifest.effort)
     by_effort = None if isinstance(model, Skipped) else model.outlook
-    horizon = horizon or manifest.forecast.horizon
-    coming, outlook = forecast.assess(history, horizon, brief, by_effort)
+    coming, outlook = forecast.assess(history, manifest.forecast.horizon, brief, by_effort)
     data = summary(history, manifest)
     if data.faults < FEWEST_TO_FORECAST:
         reason = f"A forecast needs at least {FEWEST_TO_FORECAST} reports; add more history."
@@ -83,22 +76,9 @@ def gather_evidence(
         rising = effort.finding in ("tested-more", "thickening")
         withheld = verdict.is_withheld(verdict.trust_in_parts(reasons), rising)
         effort = effort.model_copy(update={"withheld": withheld})
-    faults, triage, knows_regressions = history.faults, None, False
-    if isinstance(faults, Tickets) and faults.knows_open:
-        triage, knows_regressions = Triage.of(faults), faults.knows_regressions
+    tickets = history.faults if isinstance(history.faults, Tickets) else None
     return Evidence(
-        data,
-        notices,
-        recent,
-        coming,
-        outlook,
-        fixing,
-        decided,
-        reasons,
-        effort,
-        model,
-        triage,
-        knows_regressions,
+        data, notices, recent, coming, outlook, fixing, decided, reasons, effort, model, tickets
     )
 
 

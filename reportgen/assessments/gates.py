@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from reportgen.assessments.evidence import Evidence
+from reportgen.assessments.shared.triage import Triage
 from reportgen.assessments.verdict import hides_faults, hides_open_faults
 from reportgen.dependencies.vulnerabilities import KnownVulnerability
 from reportgen.manifest.schema import Gates
@@ -57,7 +58,6 @@ def _doubted(result: GateResult, why: str = _DOUBT) -> GateResult:
 
 
 def _no_decay(evidence: Evidence) -> GateResult:
-    trend = evidence.recent
     outcome: Outcome
     signal = next(reason.signal for reason in evidence.reasons if reason.topic == "reports")
     if signal == "unknown":
@@ -66,13 +66,9 @@ def _no_decay(evidence: Evidence) -> GateResult:
         outcome, text = "failed", "reports are rising"
     else:
         outcome, text = "passed", "no significant rise in reports"
-    return GateResult(
-        key="no_decay",
-        outcome=outcome,
-        value=None if signal == "unknown" else trend.corrected,
-        limit=None,
-        text=f"No reliability decay: {text}.",
-    )
+    value = None if signal == "unknown" else evidence.recent.corrected
+    text = f"No reliability decay: {text}."
+    return GateResult(key="no_decay", outcome=outcome, value=value, limit=None, text=text)
 
 
 def _forecast(evidence: Evidence, limit: float) -> GateResult:
@@ -106,7 +102,7 @@ def _median_fix(evidence: Evidence, limit: float) -> GateResult:
 
 def _open_critical(evidence: Evidence, limit: int) -> GateResult:
     key, title = "max_open_critical", "Open critical bugs"
-    if evidence.data.open_critical is None:
+    if evidence.tickets is None or evidence.data.open_critical is None:
         why = (
             "It needs a status or close date, and severities; name your critical ones in "
             "faults.critical."
@@ -116,8 +112,8 @@ def _open_critical(evidence: Evidence, limit: int) -> GateResult:
     swept = 0 if isinstance(evidence.fix_time, Skipped) else evidence.fix_time.swept.critical
     if evidence.data.open_critical + swept > limit:
         gate = _doubted(gate, _only_swept(swept, "critical bug"))
-    triage = evidence.triage
-    if not (triage and triage.untriaged):
+    triage = Triage.of(evidence.tickets)
+    if not triage.untriaged:
         return gate
     untriaged = f"Untriaged, with no severity: {triage.untriaged:,} of {triage.open:,} open"
     if gate.outcome == "passed" and triage.may_hide_over(limit - evidence.data.open_critical):
@@ -138,12 +134,12 @@ def _open_in_release(review: ReviewResult | Skipped, limit: int) -> GateResult:
 
 def _open_regressions(evidence: Evidence, limit: int) -> GateResult:
     key, title = "max_open_regressions", "Open regressions"
-    if evidence.data.open_regressions is None:
+    if evidence.tickets is None or evidence.data.open_regressions is None:
         no_status = evidence.data.open is None
         why = "It needs tickets with a status or close date." if no_status else _SELDOM_MARKED
         return _unknown(key, title, limit, why)
     gate = _ceiling(key, title, evidence.data.open_regressions, limit)
-    return gate if evidence.knows_regressions else _doubted(gate, _SELDOM_MARKED)
+    return gate if evidence.tickets.knows_regressions else _doubted(gate, _SELDOM_MARKED)
 
 
 def _only_swept(faults: int, noun: str) -> str:

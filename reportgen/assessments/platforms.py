@@ -14,7 +14,7 @@ from reportgen.models.porting.look_ahead import LEAST_FAILURES, next_mtbf
 from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.platforms import Platform, PlatformsResult
-from reportgen.results.rate_changes import RateChange
+from reportgen.results.rate_changes import Windows
 from reportgen.results.reliability import RECENT_DAYS
 from reportgen.results.verdict import Trust
 from reportgen.sources.history import History, Tickets
@@ -39,10 +39,8 @@ def assess(history: History, trust: Trust = "all") -> PlatformsResult | Skipped:
         )
     fixes = Fixes.of(tickets, history.span).fixed_or_open
     kinds = split(tickets.frame["architecture"], _MOST_PLATFORMS)
-    windows, changes = ticket_changes(history, tickets, groups.members.values(), trust)
-    systems = _platforms(history, tickets, groups, fixes, changes)
-    changes = ticket_changes(history, tickets, kinds.members.values(), trust)[1]
-    machines = _platforms(history, tickets, kinds, fixes, changes)
+    windows, systems = _platforms(history, tickets, groups, fixes, trust)
+    _, machines = _platforms(history, tickets, kinds, fixes, trust)
 
     opened = tickets.frame["opened"].to_numpy()
     recent = opened >= history.openings_span - RECENT_DAYS
@@ -110,8 +108,9 @@ def _outpaces(opened: Floats, recent: Flags, groups: Groups, name: str) -> bool:
 
 
 def _platforms(
-    history: History, tickets: Tickets, groups: Groups, fixes: Fixes, changes: list[RateChange]
-) -> list[Platform]:
+    history: History, tickets: Tickets, groups: Groups, fixes: Fixes, trust: Trust
+) -> tuple[Windows, list[Platform]]:
+    windows, changes = ticket_changes(history, tickets, groups.members.values(), trust)
     frame, end = tickets.frame, history.openings_span
     opened, still_open = frame["opened"].to_numpy(), frame["open"].to_numpy()
     critical = still_open & frame["critical"].to_numpy()
@@ -140,7 +139,7 @@ def _platforms(
                 series=np.histogram(opened[on], period_edges(history))[0].tolist(),
             )
         )
-    return found
+    return windows, found
 
 
 def _next_gap(opened: Floats, end: float) -> float | None:

@@ -47,10 +47,10 @@ class OpenFaults:
     paces: Floats
 
     @classmethod
-    def of(cls, hazard: ClosingHazard, ages: Floats, spread: float = PACE_SPREAD) -> "OpenFaults":
+    def of(cls, hazard: ClosingHazard, ages: Floats) -> "OpenFaults":
         """The faults of these ages. Few past closes leave the usual pace itself in doubt."""
         groups = np.array_split(np.sort(ages), min(len(ages), _AGE_GROUPS))
-        doubt = np.sqrt(spread**2 + 1 / max(hazard.events, 1))
+        doubt = np.sqrt(PACE_SPREAD**2 + 1 / max(hazard.events, 1))
         paces = np.exp(doubt * ndtri((np.arange(_PACES) + 0.5) / _PACES))
         means, sizes = np.array([(group.mean(), len(group)) for group in groups]).T
         return cls(hazard, means, sizes, paces)

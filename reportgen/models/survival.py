@@ -33,11 +33,11 @@ class Survival:
         passed = int(np.searchsorted(self.times, time, side="right"))
         return 1 - float(self.waiting[passed - 1]) if passed else 0.0
 
-    def median_interval(self, level: float = 0.9) -> tuple[float | None, float | None]:
-        """Where the log-log confidence band crosses one half (Brookmeyer and Crowley)."""
+    def median_interval(self) -> tuple[float | None, float | None]:
+        """Where the 90% log-log confidence band crosses one half (Brookmeyer and Crowley)."""
         some = self.waiting > 0
         waiting = np.where(some, self.waiting, 0.5)
-        spread = ndtri(0.5 + level / 2) * np.sqrt(self.log_variance) / -np.log(waiting)
+        spread = ndtri(0.95) * np.sqrt(self.log_variance) / -np.log(waiting)
         lower, upper = waiting ** np.exp(spread), waiting ** np.exp(-spread)
         return self._first(~some | (lower <= 0.5)), self._first(some & (upper <= 0.5))
 

@@ -12,7 +12,6 @@ from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import Effort
 from reportgen.manifest.schema import Manifest
 from reportgen.models.covariates.fitting import Fit, most_covariates
-from reportgen.models.covariates.likelihood import EffortLog
 from reportgen.models.covariates.trend import YieldTrend, yield_trend
 from reportgen.models.data import Flags, Floats
 from reportgen.results.base import Skipped
@@ -48,18 +47,20 @@ def assess(
     if isinstance(model, Skipped):
         return model
     columns, best, planner = model.columns, model.fits[0], model.planner
-    log, settings = columns.log(), manifest.effort
+    log, settings = columns.log, manifest.effort
     outlook = model.outlook if trend and not trend.withheld else None
+    edges = np.r_[0, np.cumsum(columns.periods.lengths)]
+    past = _periods(columns, edges, columns.effort, best.means(log), log.faults)
     return CovariatesResult(
         best=best.family.id,
         models=[_summary(fit, columns.names) for fit in model.fits],
-        covariates=[_covariate(columns, log, best, settings, name) for name in columns.names],
+        covariates=[_covariate(columns, best, settings, name) for name in columns.names],
         most_covariates=most_covariates(len(log.faults)),
         trend=trend,
         fit_check=fit_check(model.goodness),
         remaining=best.remaining(log) if model.remaining_range else None,
         remaining_range=model.remaining_range,
-        periods=_past(columns, log, best) + (_planned(planner) if planner else []),
+        periods=past + (_planned(planner) if planner else []),
         plans=planner.plans() if planner else None,
         stop=stopping_date(history, manifest, outlook, costed) if outlook else None,
     )
@@ -74,11 +75,9 @@ def _summary(fit: Fit, names: list[str]) -> CovariateFit:
     )
 
 
-def _covariate(
-    columns: Columns, log: EffortLog, best: Fit, settings: Effort, name: str
-) -> Covariate:
+def _covariate(columns: Columns, best: Fit, settings: Effort, name: str) -> Covariate:
     column, is_activity = columns.names.index(name), name in columns.activities
-    values = log.covariates[:, column]
+    values = columns.log.covariates[:, column]
     return Covariate(
         name=name,
         role="activity" if is_activity else "clock" if name in columns.clocks else "running-total",
@@ -89,11 +88,6 @@ def _covariate(
         coefficient=best.coefficients[column] if column in best.subset else None,
         cost=settings.costs.get(name, 1.0) if is_activity else None,
     )
-
-
-def _past(columns: Columns, log: EffortLog, best: Fit) -> list[EffortPeriod]:
-    edges = np.r_[0, np.cumsum(columns.periods.lengths)]
-    return _periods(columns, edges, columns.effort, best.means(log), log.faults)
 
 
 def _planned(planner: Planner) -> list[EffortPeriod]:

@@ -1,6 +1,7 @@
 """Tells the covariates that a team chooses from those that only follow: totals and clocks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Columns:
     def typical_length(self) -> float:
         return float(np.median(self.periods.lengths))
 
+    @cached_property
     def log(self) -> EffortLog:
         """The data as the models take it."""
         lengths = self.periods.lengths / self.typical_length

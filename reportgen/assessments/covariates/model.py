@@ -45,7 +45,7 @@ class EffortModel:
                 reason="The data has no test effort. For counts, name its columns in "
                 "faults.covariates."
             )
-        log = columns.log()
+        log = columns.log
         if len(log.faults) < _FEWEST_PERIODS or log.total < _FEWEST_FAULTS:
             return Skipped(
                 reason=f"A model of test effort needs {_FEWEST_FAULTS} failures and "
@@ -56,7 +56,7 @@ class EffortModel:
 
     @cached_property
     def goodness(self) -> Goodness | None:
-        return goodness_of_fit(self.columns.log(), self.fits[0])
+        return goodness_of_fit(self.columns.log, self.fits[0])
 
     @property
     def passed(self) -> bool:
@@ -80,7 +80,7 @@ class EffortModel:
             return None
         lowest, highest = math.inf, 0.0
         for fit in self.rivals:
-            low, high = remaining_interval(self.columns.log(), fit, self.dispersion)
+            low, high = remaining_interval(self.columns.log, fit, self.dispersion)
             if math.isinf(high):
                 return None
             lowest, highest = min(lowest, low), max(highest, high)
@@ -89,10 +89,9 @@ class EffortModel:
     @property
     def planner(self) -> Planner | None:
         """None where no covariate is an activity."""
-        columns = self.columns
-        if not columns.activities:
+        if not self.columns.activities:
             return None
-        return Planner(columns, columns.log(), self.rivals, self.dispersion, self.settings)
+        return Planner(self.columns, self.rivals, self.dispersion, self.settings)
 
     @cached_property
     def outlook(self) -> EffortOutlook | None:
@@ -108,7 +107,7 @@ class EffortModel:
             return None
         coming = columns.continued(effort), columns.continued(usual)
         return EffortOutlook(
-            planner.log, self.rivals, self.dispersion, *coming, columns.typical_length
+            columns.log, self.rivals, self.dispersion, *coming, columns.typical_length
         )
 
 

@@ -10,7 +10,6 @@ from reportgen.assessments.covariates.columns import Columns
 from reportgen.errors import InputError
 from reportgen.manifest.questions import Effort
 from reportgen.models.covariates.fitting import Fit
-from reportgen.models.covariates.likelihood import EffortLog
 from reportgen.models.covariates.planning import (
     Choices,
     best_split,
@@ -32,7 +31,6 @@ class Planner:
     """Weighs further effort by the best fit, which is the first of `rivals`."""
 
     columns: Columns
-    log: EffortLog
     rivals: Sequence[Fit]
     dispersion: float
     settings: Effort
@@ -44,11 +42,13 @@ class Planner:
     @property
     def seen(self) -> Floats:
         """Past effort [period, activity], as in periods of typical length."""
-        return self.columns.effort / self.log.lengths[:, None]
+        return self.columns.effort / self.columns.log.lengths[:, None]
 
     def planned_effort(self) -> Floats:
         """[period, activity]: the manifest's amounts, and else those of the last few periods."""
-        lately = self.columns.effort[-_LATELY:].sum(axis=0) / self.log.lengths[-_LATELY:].sum()
+        lately = (
+            self.columns.effort[-_LATELY:].sum(axis=0) / self.columns.log.lengths[-_LATELY:].sum()
+        )
         return np.column_stack(
             [
                 np.broadcast_to(self.settings.planned.get(name, usual), self.settings.horizon)
@@ -58,7 +58,7 @@ class Planner:
 
     def expected(self, effort: Floats) -> Floats:
         """The failures in each period of `effort`."""
-        return expected_failures(self.log, self.rivals[0], self.columns.continued(effort))
+        return expected_failures(self.columns.log, self.rivals[0], self.columns.continued(effort))
 
     def plans(self) -> EffortPlans:
         settings, activities, choices = self.settings, self.columns.activities, self._choices()
@@ -100,9 +100,9 @@ class Planner:
         return Choices(gains, self.costs, self.seen.min(axis=0), self.seen.max(axis=0))
 
     def _outcome(self, effort: Floats) -> Outcome:
-        coming, past = self.columns.continued(effort), self.log.covariates
+        coming, past = self.columns.continued(effort), self.columns.log.covariates
         beyond = (coming > past.max(axis=0) * _SLACK) | (coming * _SLACK < past.min(axis=0))
-        low, high = prediction_interval(self.log, self.rivals, coming, self.dispersion)
+        low, high = prediction_interval(self.columns.log, self.rivals, coming, self.dispersion)
         spending = effort @ self.costs
         return Outcome(
             effort=dict(zip(self.columns.activities, effort.sum(axis=0), strict=True)),

@@ -149,9 +149,10 @@ def _latest(series: OwnBugs) -> Latest | None:
     models = series.release_day_models
     at = max((at for at in models if series.cohorts[at].age >= _YOUNGEST_JUDGED_DAYS), default=-1)
     model = models.get(at)
-    if model is None or (to_come := series.to_come(series.names[at])) is None:
+    if model is None or series.model is None:
         return None
     cohort = series.cohorts[at]
+    to_come = series.model.expect(cohort.size, cohort.age, len(cohort.bugs))
 
     def by(age: float) -> AtAge:
         return AtAge(days=age, **_figures(model.expect(cohort.size, days=age)))

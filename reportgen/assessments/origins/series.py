@@ -11,7 +11,7 @@ import numpy as np
 
 from reportgen.assessments.versions.branches import Branches
 from reportgen.models.data import Flags, Floats
-from reportgen.models.own_bugs import WINDOW, Cohort, Discovery, Expected, fit_discovery
+from reportgen.models.own_bugs import Cohort, Discovery, fit_discovery
 from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.fix_history import Change, Fix
@@ -42,13 +42,6 @@ class OwnBugs:
     def model(self) -> Discovery | None:
         """The fit to all that is known today. `model.expect(size)` is for new code of any size."""
         return self._fit(self.cohorts)
-
-    def to_come(self, name: str, days: float = WINDOW) -> Expected | None:
-        """A series' own bugs to be fixed in the next `days`, given those that have been."""
-        if self.model is None or name not in self.names:
-            return None
-        cohort = self.cohorts[self.names.index(name)]
-        return self.model.expect(cohort.size, cohort.age, len(cohort.bugs), days)
 
     def before(self, at: int) -> list[Cohort]:
         """The earlier series, as they were known on a series' release day."""

@@ -8,10 +8,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, xlogy
+from scipy.special import xlogy
 
 from reportgen.models.data import Floats
-from reportgen.models.trend.laplace import LEVEL, Direction
+from reportgen.models.trend.laplace import LEVEL, Direction, slope_p_value
 
 _SLOPES = np.sinh(np.linspace(-3.5, 3.5, 141))  # δ, with t running over a span of 1
 _FEWEST_FAULTS = 5
@@ -47,11 +47,7 @@ def yield_trend(times: Floats, faults: Floats, effort: Floats) -> YieldTrend:
     pearson = ((faults - means[best]) ** 2 / np.maximum(means[best], 1e-300)).sum()
     # A few stray failures where almost none are due would swell Pearson's figure without limit.
     dispersion = max(min(pearson, 2 * deviances[best]) / freedom, 1e-9)
-    gain = math.sqrt(deviances[steady] - deviances[best])
-    # A trend must pass the Poisson test too: few periods can look smooth by luck.
-    p_value = max(
-        2 * float(stdtr(freedom, -gain / math.sqrt(dispersion))), math.erfc(gain / math.sqrt(2))
-    )
+    p_value = slope_p_value(math.sqrt(deviances[steady] - deviances[best]), dispersion, freedom)
     direction: Direction = "stable" if p_value >= LEVEL else "growth" if best < steady else "decay"
     return YieldTrend(direction, p_value, weights[steady])
 

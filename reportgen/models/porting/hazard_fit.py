@@ -40,10 +40,10 @@ def fit_hazard(data: Intervals, method: Method, starts: int = 6) -> Hazard:
     return search.hazard(search.best(starts))
 
 
-def importance_interval(data: Intervals, fit: Hazard, level: float = 0.9) -> tuple[float, float]:
-    """The profile-likelihood interval of w1/(w1 + w2) around `fit`, the likelihood's maximum."""
+def importance_interval(data: Intervals, fit: Hazard) -> tuple[float, float]:
+    """The 90% profile-likelihood interval of w1/(w1 + w2) around `fit`, the likeliest hazard."""
     search = _Search.of(data, "likelihood")
-    limit = fit.log_likelihood(data) - ndtri(0.5 + level / 2) ** 2 / 2
+    limit = fit.log_likelihood(data) - ndtri(0.95) ** 2 / 2
     centre = math.log(fit.upstream_rate / fit.own_rate)
 
     def slack(log_odds: float) -> float:
@@ -120,7 +120,7 @@ class _Search:
                 for row in np.flatnonzero(dips)
             ]
         candidates.sort(key=lambda candidate: candidate[0])
-        bounds = [self._ends(self.bends), (-_MOST_MIX, _MOST_MIX), self._ends(self.spares)]
+        bounds = [self.bends[[0, -1]], np.array([-_MOST_MIX, _MOST_MIX]), self.spares[[0, -1]]]
         found = _descend(self.cost, [start for _, start in candidates[:starts]], bounds)
         return min(found, key=lambda point: (self._is_spike(point), float(self.cost(*point))))
 
@@ -133,7 +133,7 @@ class _Search:
         grid = np.stack(np.meshgrid(self.bends, self.spares), axis=-1).reshape(-1, 2)
         costs = cost(*grid.T)
         starts = [grid[side][costs[side].argmin()] for side in (grid[:, 0] < 0, grid[:, 0] > 0)]
-        found = _descend(cost, starts, [self._ends(self.bends), self._ends(self.spares)])
+        found = _descend(cost, starts, [self.bends[[0, -1]], self.spares[[0, -1]]])
         bend, spare = found[cost(*found.T).argmin()]
         return np.array([bend, log_odds + self._log_sizes(bend, spare), spare])
 
@@ -184,14 +184,8 @@ class _Search:
         upstream, own = self._terms(bend, spare)
         return np.log((upstream @ self.sizes) / (own @ self.sizes))
 
-    @staticmethod
-    def _ends(axis: Floats) -> tuple[float, float]:
-        return float(axis[0]), float(axis[-1])
 
-
-def _descend(
-    cost: Callable[..., Floats], starts: list[Floats], bounds: list[tuple[float, float]]
-) -> Floats:
+def _descend(cost: Callable[..., Floats], starts: list[Floats], bounds: list[Floats]) -> Floats:
     """The bottom of the valley that each start lies in."""
 
     def gain(_: object, points: Floats) -> Floats:

@@ -12,6 +12,7 @@ from reportgen.models.porting.hazard_fit import fit_hazard
 LEAST_FAILURES = 10
 # A wait this many times the whole log stands for "no more failures".
 _NEVER = 1000.0
+_REFITS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ def next_mtbf(fit: Hazard, data: Intervals) -> float | None:
     return 1 / rate if rate else None
 
 
-def relative_errors(data: Intervals, refits: int = 8) -> list[tuple[int, float]]:
+def relative_errors(data: Intervals) -> list[tuple[int, float]]:
     """Refit on the first k failures, and compare the predicted time of the last with the real.
 
     A refit that expects failures to run out before the last predicts no time, and is left out.
@@ -61,7 +62,7 @@ def relative_errors(data: Intervals, refits: int = 8) -> list[tuple[int, float]]
     total, times = data.total, data.times
     first = max(LEAST_FAILURES, total // 4)
     errors = []
-    for seen in np.unique(np.linspace(first, total, refits + 1)[:-1].astype(int)):
+    for seen in np.unique(np.linspace(first, total, _REFITS + 1)[:-1].astype(int)):
         if seen >= total or times[seen - 1] == 0:
             continue
         past = Intervals(data.gaps[:seen])

@@ -69,12 +69,15 @@ class EffortMinimum:
     efforts: Floats
 
 
+_NO_CURVE = EffortMinimum("pole", None, None, np.empty(0), np.empty(0))
+
+
 def cycle_optimum(
     curve: FaultCurve, efforts: Efforts, previous: float, majors: float, new_share: float
 ) -> EffortMinimum:
     """The day of least E(t), where `previous` is t0, `majors` v and `new_share` c."""
     if previous >= curve.usable_days:
-        return _no_curve()
+        return _NO_CURVE
 
     def effort(days: Floats) -> Floats:
         penalty = (1 - new_share) * np.exp(np.maximum(days - previous, 0) / majors)
@@ -108,7 +111,7 @@ def cycle_optimum(
 def life_cycle_optimum(curve: FaultCurve, efforts: Efforts, horizon: float) -> EffortMinimum:
     """E(t) with the end of support for t0, and no penalty."""
     if horizon >= curve.usable_days:
-        return _no_curve()
+        return _NO_CURVE
 
     def effort(days: Floats) -> Floats:
         return _plain(curve, efforts, horizon, days)
@@ -134,7 +137,3 @@ def _least(effort: Callable[[Floats], Floats], start: float, end: float) -> floa
         best = int(effort(days).argmin())
         start, end = days[max(best - 1, 0)], days[min(best + 1, len(days) - 1)]
     return float(days[best])
-
-
-def _no_curve() -> EffortMinimum:
-    return EffortMinimum("pole", None, None, np.empty(0), np.empty(0))

@@ -79,12 +79,14 @@ def _gradual(blocks: Counts) -> tuple[float, float]:
     freedom = len(blocks.lengths) - 2
     gain, scatter = _against_steady(blocks)
     dispersion = max(_SAFETY * scatter / freedom, 1e-9)
-    # A trend must pass the Poisson test too: few blocks can look smooth by luck.
-    p_value = max(
-        2 * float(stdtr(freedom, -abs(gain) / math.sqrt(dispersion))),
-        math.erfc(abs(gain) / math.sqrt(2)),
-    )
-    return gain / math.sqrt(max(dispersion, 1)), p_value
+    return gain / math.sqrt(max(dispersion, 1)), slope_p_value(gain, dispersion, freedom)
+
+
+def slope_p_value(gain: float, dispersion: float, freedom: int) -> float:
+    """The two-sided p-value of a trend, where `gain` is the root of the deviance that it saves."""
+    quasi = 2 * float(stdtr(freedom, -abs(gain) / math.sqrt(dispersion)))
+    # A trend must pass the Poisson test too: few periods can look smooth by luck.
+    return max(quasi, math.erfc(abs(gain) / math.sqrt(2)))
 
 
 def _step(blocks: Counts) -> tuple[float, float, float]:
