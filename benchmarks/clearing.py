@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 
 from reportgen.assessments import fix_time, versions
-from reportgen.assessments.review.obstacles import LONGEST_DAYS, open_faults
+from reportgen.assessments.review.assessment import LONGEST_DAYS, open_faults
 from reportgen.assessments.verdict import hides_faults
+from reportgen.assessments.versions.habits import ended_series
 from reportgen.assessments.versions.named import Targets
-from reportgen.assessments.versions.support import ended_series
 from reportgen.errors import InputError
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project

@@ -5,12 +5,11 @@ from bisect import bisect_left
 
 import numpy as np
 
-from reportgen.assessments.shared.severity import severity_rank
-from reportgen.assessments.shared.tickets import commits_as_tickets
+from reportgen.assessments.shared.tickets import commits_as_tickets, severity_rank
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.contents import Contents, contents_of
+from reportgen.assessments.versions.habits import ended_series
 from reportgen.assessments.versions.named import Targets, version_named
-from reportgen.assessments.versions.support import ended_series
 from reportgen.models.data import Flags
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.scheme import Series

@@ -20,7 +20,7 @@ from reportgen.assessments.reliability.trend import recent_trend
 from reportgen.assessments.shared.series import failure_data
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
-from reportgen.models.forecast.outlook import Outlook
+from reportgen.models.forecast.blend import Outlook
 from reportgen.models.growth import Fit
 from reportgen.results.base import NOT_NEEDED, Skipped
 from reportgen.results.components import ComponentsResult

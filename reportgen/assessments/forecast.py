@@ -10,8 +10,7 @@ from reportgen.assessments.covariates import outlook_at
 from reportgen.assessments.shared.series import binned, failure_data, moment
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.forecast import BlendedForecast, blended_forecast, scores
-from reportgen.models.forecast.blend import SHIPPED, Design
-from reportgen.models.forecast.outlook import Outlook
+from reportgen.models.forecast.blend import SHIPPED, Design, Outlook
 from reportgen.results.base import Skipped
 from reportgen.results.forecast import Backtest, ForecastPoint, ForecastResult, Method, PastForecast
 from reportgen.sources.history import History, Tickets

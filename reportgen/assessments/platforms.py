@@ -9,8 +9,7 @@ from reportgen.assessments.shared.rate_changes import period_edges, ticket_chang
 from reportgen.assessments.shared.series import binned
 from reportgen.manifest.questions import Components
 from reportgen.models.data import Flags, Floats, Intervals
-from reportgen.models.porting.hazard_fit import fit_hazard
-from reportgen.models.porting.look_ahead import LEAST_FAILURES, next_mtbf
+from reportgen.models.porting import LEAST_FAILURES, fit_hazard, next_mtbf
 from reportgen.models.trend.laplace import LEVEL, trend_test
 from reportgen.results.base import OTHERS, Skipped
 from reportgen.results.platforms import Platform, PlatformsResult

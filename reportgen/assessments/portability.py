@@ -7,20 +7,22 @@ from typing import Literal
 import numpy as np
 
 from reportgen.assessments.shared.groups import matching
-from reportgen.assessments.shared.output import evenly_spaced
+from reportgen.assessments.shared.output import Settings, evenly_spaced
 from reportgen.assessments.shared.series import moment
-from reportgen.assessments.shared.settings import Settings
 from reportgen.assessments.verdict import is_withheld
 from reportgen.manifest.questions import Portability
 from reportgen.models.data import Intervals
-from reportgen.models.porting.hazard import Hazard, runs
-from reportgen.models.porting.hazard_fit import MOST_OWN_FAULTS, fit_hazard, importance_interval
-from reportgen.models.porting.look_ahead import (
+from reportgen.models.porting import (
     LEAST_FAILURES,
+    MOST_OWN_FAULTS,
+    Hazard,
     PortingOutlook,
+    fit_hazard,
+    importance_interval,
     look_ahead,
     next_mtbf,
     relative_errors,
+    runs,
 )
 from reportgen.models.trend.laplace import laplace_curve, trend_test
 from reportgen.results.base import Range, Setting, Skipped

@@ -6,8 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reportgen.assessments import versions
-from reportgen.assessments.upgrade.advice import recommend
-from reportgen.assessments.upgrade.sides import Sides
+from reportgen.assessments.upgrade.advice import Sides, recommend
 from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.releases.scheme import Scheme

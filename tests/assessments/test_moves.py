@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from reportgen.assessments import versions
 from reportgen.assessments.upgrade.advice import installed_release
-from reportgen.assessments.versions.wait import wait_days
+from reportgen.assessments.versions.habits import wait_days
 from tests.assessments.planted import START, tickets
 from tests.assessments.shipped import listed, versions_of
 

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from reportgen.assessments.portability import assess
 from reportgen.manifest.questions import Portability
-from reportgen.models.porting.hazard import Hazard
+from reportgen.models.porting import Hazard
 from reportgen.sources.history import Gaps
 from tests.assessments.planted import START, counts, intervals, longest_list, tickets
 from tests.published import load

@@ -8,7 +8,7 @@ import pytest
 
 from reportgen import InputError
 from reportgen.assessments import review, versions
-from reportgen.assessments.shared.severity import severity_rank
+from reportgen.assessments.shared.tickets import severity_rank
 from reportgen.manifest.schema import Manifest
 from tests.assessments.planted import START, counts, tickets
 from tests.assessments.shipped import history, listed

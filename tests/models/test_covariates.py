@@ -11,9 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from reportgen.models.covariates.checks import goodness_of_fit, remaining_interval
 from reportgen.models.covariates.families import FAMILIES
-from reportgen.models.covariates.fitting import select
+from reportgen.models.covariates.fitting import goodness_of_fit, remaining_interval, select
 from reportgen.models.covariates.likelihood import EffortLog
 from reportgen.models.covariates.planning import (
     Choices,

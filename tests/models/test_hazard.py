@@ -3,9 +3,13 @@ import pytest
 from scipy import optimize
 
 from reportgen.models.data import Intervals
-from reportgen.models.porting.hazard import Hazard
-from reportgen.models.porting.hazard_fit import fit_hazard, importance_interval
-from reportgen.models.porting.look_ahead import look_ahead, relative_errors
+from reportgen.models.porting import (
+    Hazard,
+    fit_hazard,
+    importance_interval,
+    look_ahead,
+    relative_errors,
+)
 from tests.published import load
 
 PAPER = Hazard(upstream_rate=0.96910, own_rate=0.02519, settling=0.04168, own_faults=99.9653)

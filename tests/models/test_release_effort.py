@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.models.release.effort import Efforts, FaultCurve, cycle_optimum, life_cycle_optimum
+from reportgen.models.release import Efforts, FaultCurve, cycle_optimum, life_cycle_optimum
 
 EFFORTS = Efforts(fix=1, late_fix=3, daily=2)
 

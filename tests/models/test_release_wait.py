@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.models.release.effort import Efforts
-from reportgen.models.release.wait import FaultPath, Waits, break_even_fall
+from reportgen.models.release import Efforts, FaultPath, Waits, break_even_fall
 
 DAYS, WAITS = np.arange(600.0), np.arange(183.0)
 EFFORTS = Efforts(fix=1, late_fix=3, daily=2)

@@ -5,8 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from reportgen.assessments.covariates.columns import Columns, columns_of
-from reportgen.assessments.covariates.model import EffortModel, stopping_date
-from reportgen.assessments.covariates.plans import Planner, check_names
+from reportgen.assessments.covariates.model import EffortModel, Planner, check_names, stopping_date
 from reportgen.assessments.shared.output import evenly_spaced, fit_check
 from reportgen.assessments.shared.series import moment
 from reportgen.manifest.questions import Effort

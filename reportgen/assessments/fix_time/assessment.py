@@ -11,7 +11,7 @@ from reportgen.assessments.fix_time.durations import Fixes, compare_groups
 from reportgen.assessments.fix_time.export_checks import may_lack_open_faults
 from reportgen.assessments.shared.groups import split
 from reportgen.assessments.shared.series import moment
-from reportgen.assessments.shared.severity import severity_rank
+from reportgen.assessments.shared.tickets import severity_rank
 from reportgen.manifest.questions import FixTime
 from reportgen.results.base import NOT_NEEDED, OTHERS, Skipped
 from reportgen.results.fix_time import (

@@ -1,19 +1,20 @@
-"""A clone's fixes, counted once each: their evidence, their series, and the forecast's record."""
+"""A clone's fixes, counted once each: their evidence, series, waits and forecasts."""
 
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from reportgen.assessments.origins import places
 from reportgen.assessments.origins.series import OwnBugs, own_bugs
-from reportgen.assessments.origins.waits import release_waits
 from reportgen.assessments.shared.tickets import commit_link
-from reportgen.assessments.versions.contents import contents_of
+from reportgen.assessments.versions.contents import Contents, contents_of
+from reportgen.models.data import Flags
 from reportgen.models.own_bugs import WINDOW, Discovery, Expected
+from reportgen.models.survival import compare_speeds, kaplan_meier
 from reportgen.results.base import Skipped
 from reportgen.results.origins import (
     AtAge,
@@ -25,12 +26,16 @@ from reportgen.results.origins import (
     ForecastRecord,
     Latest,
     OriginsResult,
+    PeriodWait,
     SeriesBugs,
+    Waits,
 )
 from reportgen.results.tickets import TicketList
+from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.fix_history import BASES, Fix
 from reportgen.sources.history import History, Tickets
+from reportgen.timeline import YEAR_DAYS
 from reportgen.wording import one_line
 
 _YOUNGEST_JUDGED_DAYS = 30
@@ -39,6 +44,9 @@ _COLUMNS = (
     *("fix", "origin", "blamed", "basis", "evidence", "fixed", "series", "shipped", "link"),
     *("tickets", "severity", "reported", "title"),
 )
+
+_HALF_YEARS = 12
+_FEWEST_FIXES, _FEWEST_RELEASES = 10, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +85,7 @@ def assess(history: History) -> Origins:
         series=[_series(series, at) for at in range(len(series.names))] if series else [],
         latest=_latest(series) if series else None,
         backtest=_backtest(list(_forecasts(series)) if series else []),
-        waits=release_waits(history, contents, fixes, now) if contents.branches else None,
+        waits=_release_waits(history, contents, fixes, now) if contents.branches else None,
         platforms=places.platforms(tally),
         components=components,
         by_scope=by_scope,
@@ -218,3 +226,51 @@ def _every_fix(history: History, fixes: Sequence[Fix], series: OwnBugs | None) -
             }
         rows.append([one_line(row.get(column) or "", 1000) for column in _COLUMNS])
     return TicketList("origins", _COLUMNS, rows)
+
+
+def _release_waits(
+    history: History, contents: Contents, fixes: Sequence[Fix], now: float
+) -> Waits | None:
+    """How long `fixes` wait for a release. Nobody waits for one whose bug no release has had."""
+    assert history.fixes
+    catalogue, every = contents.catalogue, history.fixes.fixes
+    counted = {fix.commit for fix in fixes}
+    made = np.array([history.landed[fix.commit] for fix in every], float)
+    out = np.full(len(every), np.inf)
+    for at, release in enumerate(catalogue.releases):
+        held = contents.positions(contents.holds[at])
+        out[held] = np.minimum(out[held], release.moment or seconds_at(catalogue.dates[at]) + DAY)
+    kept = np.array([fix.commit in counted for fix in every], bool)
+    kept &= made > seconds_at(min(catalogue.dates))
+    if contents.has_bug is not None:
+        kept &= np.unpackbits(np.bitwise_or.reduce(contents.has_bug), count=len(every)) > 0
+    if not kept.any():
+        return None
+    made, out = made[kept], out[kept]
+    ended, days = np.isfinite(out), np.maximum(np.minimum(out, now) - made, 0) / DAY
+    years = (now - made) / DAY / YEAR_DAYS
+    recent, earlier = years <= 1, (years > 1) & (years <= 3)
+
+    def median(chosen: Flags) -> float | None:
+        return kaplan_meier(days[chosen], ended[chosen]).quantile(0.5) if chosen.any() else None
+
+    # The fixes of one release wait together, so it is releases that make a sample.
+    batches, both = np.unique(out, return_inverse=True)[1], recent | earlier
+    direction: Literal["shorter", "longer", "stable"] | None = None
+    releases = min(len(np.unique(batches[spell & ended])) for spell in (recent, earlier))
+    if min(recent.sum(), earlier.sum()) >= _FEWEST_FIXES and releases >= _FEWEST_RELEASES:
+        speed, p_value = compare_speeds(days[both], ended[both], recent[both], batches[both])
+        direction = "stable" if p_value >= 0.05 else "shorter" if speed > 1 else "longer"
+    starts = [dt.date(day.year, 1 if day.month < 7 else 7, 1) for day in map(day_of, made.tolist())]
+    return Waits(
+        median_days=median(recent),
+        earlier_median_days=median(earlier),
+        direction=direction,
+        fixes=int(recent.sum()),
+        waiting=int((~ended).sum()),
+        longest_days=None if ended.all() else float(days[~ended].max()),
+        periods=[
+            PeriodWait(start=start, median_days=median(np.array(starts) == start))
+            for start in sorted(set(starts))[-_HALF_YEARS:]
+        ],
+    )

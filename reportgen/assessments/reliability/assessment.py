@@ -7,15 +7,19 @@ import math
 
 import numpy as np
 
-from reportgen.assessments.shared.output import evenly_spaced, finite, fit_check, moment_on
-from reportgen.assessments.shared.settings import Settings
+from reportgen.assessments.shared.output import (
+    Settings,
+    evenly_spaced,
+    finite,
+    fit_check,
+    moment_on,
+)
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Reliability
 from reportgen.models.data import Counts, FailureData, Floats
 from reportgen.models.growth import MODELS, Fit, fit_given, fit_growth
 from reportgen.models.growth.checks import RIVAL_AIC, goodness_of_fit, predicted_relative_error
-from reportgen.models.growth.fit import PEAK_MARGIN
-from reportgen.models.growth.fitting import ranked
+from reportgen.models.growth.fit import PEAK_MARGIN, ranked
 from reportgen.models.growth.profile import fit_floor, profile_interval
 from reportgen.models.trend.change_point import abrupt_change
 from reportgen.models.trend.laplace import in_blocks, laplace_curve, trend_test

@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from reportgen.assessments.fix_time.durations import Fixes
 from reportgen.assessments.origins.series import OwnBugs
 from reportgen.assessments.review.changes import with_changes
 from reportgen.assessments.review.decision import standing_of
-from reportgen.assessments.review.obstacles import clearing, open_faults
 from reportgen.assessments.review.subject import (
     Subject,
     find_subject,
@@ -19,17 +19,18 @@ from reportgen.assessments.review.subject import (
     uncounted_fixes,
 )
 from reportgen.assessments.shared.groups import split
-from reportgen.assessments.shared.severity import severity_rank
-from reportgen.assessments.shared.tickets import TicketNames
+from reportgen.assessments.shared.tickets import TicketNames, severity_rank
 from reportgen.assessments.shared.triage import Triage
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.contents import size
 from reportgen.assessments.versions.named import Targets, version_named
 from reportgen.errors import InputError, Notice
 from reportgen.manifest.schema import Manifest
+from reportgen.models.clearing import OpenFaults, closing_hazard
 from reportgen.models.data import Flags
 from reportgen.results.base import Skipped
 from reportgen.results.review import (
+    Clearing,
     Doubt,
     EarlierRelease,
     NoReview,
@@ -52,6 +53,12 @@ _UNCOUNTED = dict.fromkeys(
     ["open_in_release", "open_critical", "open_regressions", "reports_after"]
 )
 _HEADERS = {"in_release": "aimed at it", "regressions": "regression"}
+
+LONGEST_DAYS = 365
+_WATCHED_DAYS = 730
+_USUAL_DAYS_AHEAD = 30
+# A kind of fault goes by its own closes when it has this many, and else by those of all faults.
+_OWN_CLOSES, _FEWEST_CLOSES = 30, 10
 
 
 @dataclass(frozen=True)
@@ -217,7 +224,7 @@ def _with_tickets(
                 open=int(waiting.sum()),
                 tickets=shown,
                 open_at_gravest=int(as_severe),
-                clearing=clearing(faults, history.as_of, ships.planned) if faults else None,
+                clearing=_clearing(faults, history.as_of, ships.planned) if faults else None,
                 usual=_against(int(waiting.sum()), earlier),
             )
         )
@@ -345,3 +352,39 @@ def _against(now: int, earlier: list[int]) -> Literal["fewer", "usual", "more"] 
 def _shares(column: pd.Series) -> list[Share]:
     groups = split(column, _MOST_SHARES).members if len(column) else {}
     return [Share(name=name, fixes=int(chosen.sum())) for name, chosen in groups.items()]
+
+
+def open_faults(
+    history: History, tickets: Tickets, chosen: Flags, like: Flags
+) -> OpenFaults | None:
+    """The `chosen` open faults, closing as faults `like` them have in the last two years."""
+    if not chosen.any():
+        return None
+    every = Fixes.of(tickets, history.span)
+    since = history.span - _WATCHED_DAYS
+    watched = every.ends >= since
+    # Any close takes a fault out of the way, but a past clean-up foretells none.
+    closed = every.closed & ~every.closed_in_bulk & watched
+    if (closed & like[every.rows]).sum() >= _OWN_CLOSES:
+        watched &= like[every.rows]
+    if (closed & watched).sum() < _FEWEST_CLOSES:
+        return None
+    entered = np.maximum(since - every.opened[watched], 0)
+    hazard = closing_hazard(entered, every.days[watched], closed[watched])
+    return OpenFaults.of(hazard, history.span - tickets.frame["opened"].to_numpy()[chosen])
+
+
+def _clearing(faults: OpenFaults, today: dt.date, planned: dt.date | None) -> Clearing:
+    """How many should be open on the planned date, and when none should."""
+    on = planned if planned and planned > today else today + dt.timedelta(_USUAL_DAYS_AHEAD)
+    expected, low, high = faults.still_open((on - today).days)
+    earliest, median, latest = faults.days_to_clear(LONGEST_DAYS)
+    return Clearing(
+        on=on,
+        expected_open=expected,
+        low=low,
+        high=high,
+        days=median,
+        earliest_days=earliest,
+        latest_days=latest,
+    )

@@ -1,12 +1,13 @@
-"""The models' output, as results hold it."""
+"""The models' output, and the settings behind it, as results hold them."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from reportgen.models.data import Indices
 from reportgen.models.growth.checks import Goodness
-from reportgen.results.base import Moment
+from reportgen.results.base import Moment, Setting
 from reportgen.results.reliability import FitCheck
 from reportgen.timeline import Timeline
 
@@ -29,3 +30,20 @@ def fit_check(goodness: Goodness | None) -> FitCheck | None:
 def finite(value: float) -> float | None:
     """`value`, or None for infinity, which JSON cannot hold."""
     return value if math.isfinite(value) else None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One table of the manifest, such as "upgrade", as the figures that advice rests on."""
+
+    name: str
+    table: object
+
+    def read(self, key: str, meaning: str, assumed: float, found: float | None = None) -> Setting:
+        """The manifest's value, else the one `found` in the data, else the `assumed` one."""
+        given, key = getattr(self.table, key), f"{self.name}.{key}"
+        if given is not None:
+            return Setting(key=key, meaning=meaning, value=given, source="manifest")
+        if found is not None:
+            return Setting(key=key, meaning=meaning, value=found, source="data")
+        return Setting(key=key, meaning=meaning, value=assumed, source="assumed")

@@ -7,11 +7,21 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
-from reportgen.assessments.shared.severity import severity_rank
 from reportgen.models.data import Indices
 from reportgen.results.tickets import Ticket, TicketList
 from reportgen.sources.history import History, Tickets
 from reportgen.wording import is_web_address, one_line
+
+# Severities, most severe first.
+_LADDER = (
+    "blocker blocking block showstopper immediate catastrophic fatal highest",
+    "critical crash urgent",
+    "major high serious important",
+    "normal medium moderate average",
+    "minor low",
+    "trivial lowest cosmetic tweak text",
+)
+_RANKS = {word: rank for rank, words in enumerate(_LADDER) for word in words.split()}
 
 _GITHUB_API = re.compile(r"^https://api\.github\.com/repos/")
 _SHORT_HASH = 10
@@ -21,6 +31,15 @@ _COMMIT_PAGES = {
     "googlesource.com": "+/",
     "git.kernel.org": "commit/?id=",
 }
+
+
+def severity_rank(name: str) -> float:
+    """Lower is more severe. A number counts as in P0 to P4; what is not known comes last."""
+    words = re.findall(r"[a-z]+", name.lower())
+    if known := [_RANKS[word] for word in words if word in _RANKS]:
+        return min(known)
+    number = re.search(r"[0-9]", name)
+    return int(number[0]) if number else 10.0
 
 
 def commit_link(remote: str | None, commit: str) -> str | None:

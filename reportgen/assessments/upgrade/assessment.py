@@ -9,26 +9,31 @@ import numpy as np
 from reportgen.assessments.evidence import FEWEST_TO_FORECAST
 from reportgen.assessments.origins.series import OwnBugs
 from reportgen.assessments.upgrade import advice
+from reportgen.assessments.upgrade.advice import Sides
 from reportgen.assessments.upgrade.candidates import (
     MOST_CANDIDATES,
     Candidate,
     Candidates,
+    Routes,
     expected_releases,
     from_list,
 )
 from reportgen.assessments.upgrade.exposure import Exposure, exposure_of
-from reportgen.assessments.upgrade.fixes_to_date import fixes_to_date
-from reportgen.assessments.upgrade.plan import FixedBy, make_plan, schedule_of
-from reportgen.assessments.upgrade.routes import Routes
-from reportgen.assessments.upgrade.sides import Sides
-from reportgen.assessments.upgrade.terms import Terms, terms_of
+from reportgen.assessments.upgrade.plan import (
+    FixedBy,
+    Terms,
+    fixes_to_date,
+    make_plan,
+    schedule_of,
+    terms_of,
+)
 from reportgen.assessments.versions import Versions
 from reportgen.assessments.versions.moves import Adviser
 from reportgen.dependencies.known import KnownPackage
 from reportgen.errors import Notice
 from reportgen.manifest.schema import Manifest
 from reportgen.models import upgrade as model
-from reportgen.models.forecast.outlook import Outlook
+from reportgen.models.forecast.blend import Outlook
 from reportgen.models.growth import Fit
 from reportgen.releases.catalogue import Release
 from reportgen.results.base import Skipped, costs_given

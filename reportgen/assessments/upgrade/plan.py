@@ -1,20 +1,23 @@
-"""The cheapest plan over one list of candidates, and how firm it is."""
+"""The cheapest plan over one list of candidates: its terms, its fixes, and how firm it is."""
 
+import datetime as dt
 import math
 from collections.abc import Callable
-from dataclasses import astuple, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from reportgen.assessments.shared.output import finite
-from reportgen.assessments.shared.series import moment
+from reportgen.assessments.shared.output import Settings, finite
+from reportgen.assessments.shared.series import failure_data, moment
 from reportgen.assessments.upgrade.candidates import Candidates
-from reportgen.assessments.upgrade.fixes_to_date import FixesToDate
-from reportgen.assessments.upgrade.terms import Terms
+from reportgen.errors import InputError
+from reportgen.manifest.schema import Upgrade
 from reportgen.models import upgrade as model
 from reportgen.models.data import Floats
-from reportgen.results.base import Range
+from reportgen.models.forecast.blend import Outlook
+from reportgen.models.upgrade import Costs
+from reportgen.results.base import Range, Setting, Skipped
 from reportgen.results.upgrade import (
     Cadence,
     EmergencyCase,
@@ -25,13 +28,110 @@ from reportgen.results.upgrade import (
     Step,
     UpgradeResult,
 )
-from reportgen.sources.history import History
+from reportgen.sources.history import History, Tickets
+from reportgen.timeline import YEAR_DAYS
+
+_FAILURES_A_YEAR = 0.1
+_EMERGENCY_FACTOR = 1.5
 
 # Unknown faults left in the last release, as multiples of the faults fixed during the period.
 _LEVELS = (0.25, 1.0, 4.0)
 # A gap this many times the best one, or its inverse, costs 10% more.
 _NEAR_BEST = 1.1 + math.sqrt(1.1**2 - 1)
 FixedBy = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The period of use, the installed version and the costs."""
+
+    start: float
+    end: float
+    installed: str | None
+    costs: Costs
+    settings: list[Setting]
+
+
+def terms_of(history: History, table: Upgrade, now: float) -> Terms | Skipped:
+    """The terms that the manifest gives, with defaults for the rest, such as starting `now`."""
+    unit_days = history.timeline.unit_days
+    # Undated seconds or hours are usually test time, in which a year means nothing.
+    on_calendar = unit_days is not None and (unit_days >= 1 or history.as_of is not None)
+    year = YEAR_DAYS / unit_days if unit_days and on_calendar else history.span
+    start = now if table.start is None else _time(history, table.start, "from")
+    end = start + year if table.until is None else _time(history, table.until, "until")
+    if end <= start and table.start is None:
+        return Skipped(reason="The period of use is over. Move upgrade.until past as_of.")
+    if end <= start:
+        cause = "the period of use ends before it begins"
+        raise InputError("key upgrade.until", cause, "Set it later than upgrade.from.")
+
+    # In test time, a fault is taken to fail about once in the time that testing has taken.
+    rate = (_FAILURES_A_YEAR if on_calendar else 1) / year
+    read, unit = Settings("upgrade", table).read, history.timeline.unit
+    update = read("update_cost", "the cost of a planned update", 1.0)
+    emergency = _EMERGENCY_FACTOR * update.value
+    settings = {
+        "update": update,
+        "failure": read("failure_cost", "the cost of a failure", 1.0),
+        "failure_rate": read("failure_rate", f"failures that one fault causes per {unit}", rate),
+        "emergency": read("emergency_cost", "the cost of an emergency update", emergency),
+        "regression": read("regression_cost", "the cost of what an update breaks", 0.0),
+        "series": read("series_cost", "the extra cost of a move to another series", 0.0),
+    }
+    costs = Costs(**{name: each.value for name, each in settings.items()})
+    return Terms(start, end, table.installed, costs, list(settings.values()))
+
+
+def _time(history: History, when: float | dt.date, key: str) -> float:
+    if not isinstance(when, dt.date):
+        return when
+    if history.as_of is None:
+        raise InputError(
+            f"key upgrade.{key}",
+            "it is a date, but the data has no dates",
+            "Give a time since the start, or set faults.start and faults.unit.",
+        )
+    return history.timeline.time_of(when)
+
+
+@dataclass(frozen=True)
+class FixesToDate:
+    """The cumulative number of fixes, past and forecast."""
+
+    history: History
+    outlook: Outlook
+    fix_times: Floats | None  # None where a fault is taken as fixed when it is found
+    share: float  # of the faults to come, those that will be fixed
+
+    def by(self, times: Floats, level: float | None = None) -> Floats:
+        """Cumulative fixes, at the forecast's centre or at one of its quantiles."""
+        history = self.history
+        if self.fix_times is None:
+            now, counted = history.openings_span, failure_data(history).found_by(times)
+        else:
+            now, counted = history.span, np.searchsorted(self.fix_times, times).astype(float)
+        ahead = np.maximum(np.r_[now, np.maximum(times, now)] - history.openings_span, 0)
+        if level is None:
+            to_come = self.outlook.expected(ahead)
+        else:
+            to_come = self.outlook.quantile(ahead, level)
+        return counted + self.share * (to_come[1:] - to_come[0])
+
+
+def fixes_to_date(history: History, outlook: Outlook) -> FixesToDate:
+    """Fixes from the close dates, continued at last year's ratio of fixes to new faults."""
+    tickets = history.faults
+    if not isinstance(tickets, Tickets) or not tickets.has_close_dates:
+        return FixesToDate(history, outlook, None, 1.0)
+    frame = tickets.frame
+    fix_times = np.sort(frame.loc[frame["fixed"], "closed"].dropna().to_numpy())
+    if not len(fix_times):
+        return FixesToDate(history, outlook, None, 1.0)
+    since, until = history.openings_span - YEAR_DAYS, history.openings_span
+    opened = int((frame["opened"] >= since).sum())
+    fixed = int(((fix_times >= since) & (fix_times <= until)).sum())
+    return FixesToDate(history, outlook, fix_times, min(fixed / opened, 1.0) if opened else 1.0)
 
 
 def schedule_of(

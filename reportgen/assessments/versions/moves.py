@@ -6,8 +6,7 @@ from itertools import takewhile
 from typing import Any
 
 from reportgen.assessments.versions.contents import Contents, size
-from reportgen.assessments.versions.support import ended_series
-from reportgen.assessments.versions.wait import measure_wait
+from reportgen.assessments.versions.habits import ended_series, measure_wait
 from reportgen.releases.catalogue import Catalogue, Release
 from reportgen.releases.risk import MALICIOUS, Risk, most_severe_first, risk_of
 from reportgen.releases.scheme import Series

@@ -4,7 +4,6 @@ The eleven finite families are those of Okamura, Nakahara and Dohi.
 """
 
 from reportgen.models.growth.curves import FINITE, MODELS
-from reportgen.models.growth.fit import Fit
-from reportgen.models.growth.fitting import fit_given, fit_growth, fit_many
+from reportgen.models.growth.fit import Fit, fit_given, fit_growth, fit_many
 
 __all__ = ["FINITE", "MODELS", "Fit", "fit_given", "fit_growth", "fit_many"]

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from reportgen.models.data import Counts, FailureData, Floats
-from reportgen.models.growth.fit import Fit
-from reportgen.models.growth.fitting import fit_many
+from reportgen.models.growth.fit import Fit, fit_many
 from reportgen.models.trend.laplace import LEVEL, in_blocks
 
 RIVAL_AIC = 4  # models this close to the best describe the data about as well

@@ -1,19 +1,62 @@
-"""How long to wait after a new series, from how long its predecessors took to be patched."""
+"""What past patches show: which series have ended, and how long to wait after a new one."""
 
 import json
 import math
 from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
 from reportgen.assessments.versions.contents import Contents, size
 from reportgen.releases.catalogue import Catalogue
+from reportgen.releases.scheme import Series
 from reportgen.releases.versions import Version
 from reportgen.results.versions import Spared, Wait
+
+# The silence after which an older series has ended, whatever the project's habits.
+_LEAST_PATIENCE_DAYS, _MOST_PATIENCE_DAYS = 60, 540
+_HABIT_DAYS, _HABIT_SERIES = 3 * 365, 5
 
 _RECENT_SERIES, _FEWEST_SERIES = 8, 3
 _DEPENDABOT_MOST_DAYS = 90
 _MONTH_DAYS = 30
+
+
+def ended_series(catalogue: Catalogue) -> set[Series]:
+    """The older series that have been quiet for longer than this project's backports are."""
+    today = catalogue.as_of.toordinal()
+    days = {
+        series: sorted(catalogue.dates[at].toordinal() for at in members)
+        for series, members in catalogue.members.items()
+    }
+    # A backport is a patch made once a higher series was out.
+    backported, gaps, superseded = set[Series](), [], math.inf
+    for series, own in reversed(days.items()):
+        for last, day in pairwise(own):
+            if day >= superseded:
+                backported.add(series)
+                if today - day <= _HABIT_DAYS:
+                    gaps.append(day - last)
+        superseded = min(superseded, own[0])
+    older = list(days)[:-1]
+    if not gaps:
+        return set(older)
+    usual = min(max(1.5 * median(gaps), _LEAST_PATIENCE_DAYS), _MOST_PATIENCE_DAYS)
+
+    def patience(position: int, series: Series) -> float:
+        if series in backported:
+            return usual
+        # Many projects keep one series alive, so it counts whether the last few were.
+        earlier = older[max(position - _HABIT_SERIES, 0) : position]
+        if 2 * len(backported.intersection(earlier)) < len(earlier):
+            return -math.inf
+        own_gaps = [later - sooner for sooner, later in pairwise(days[series])]
+        if len(own_gaps) < 2:
+            return usual
+        return min(usual, max(3 * median(own_gaps), _LEAST_PATIENCE_DAYS / 2))
+
+    return {each for at, each in enumerate(older) if today - days[each][-1] > patience(at, each)}
 
 
 def wait_days(delays: Sequence[int]) -> int | None:

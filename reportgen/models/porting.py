@@ -1,10 +1,10 @@
-"""A global search for the hazard-rate model, by least squares and by likelihood.
+"""The hazard-rate model of a port, by Nakamichi, Tamura and Yamada.
 
-The overall size of the hazard has a closed form under both, which leaves three coordinates:
+The time to failure k is exponential with hazard
 
-    bend     asinh(α·n), as α acts on a scale of 1/n
-    mix      the log of the upstream term's mean over the own term's
-    spare    ln(1 + N − n)
+    z_k = w1·(1 − α·e^(−αk))^(k−1) + w2·(N − k + 1),    w1, w2 ≥ 0,  −1 < α < 1,  N ≥ n.
+
+The first term is the upstream code, the second the N faults of one's own components.
 """
 
 import math
@@ -13,11 +13,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit, ndtri
 
 from reportgen.models.data import Floats, Intervals
 from reportgen.models.optimise import maximise, root
-from reportgen.models.porting.hazard import Hazard, log_upstream, runs
+
+# For α < 0 the upstream term grows doubly exponentially, so its logarithm is held here.
+_LOG_CEILING = 200.0
 
 Method = Literal["least_squares", "likelihood"]
 
@@ -32,6 +35,61 @@ _MOST_MIX = 20.0
 # The cost is per failure, and so flat that the search would otherwise stop short.
 _COST_SCALE = 1e4
 _MIXES = np.array([-9.0, -6, -4.5, -3, -2, -1, 0, 1, 2, 3, 5])
+
+# Four parameters need a few failures each before a fit means anything.
+LEAST_FAILURES = 10
+# A wait this many times the whole log stands for "no more failures".
+_NEVER = 1000.0
+_REFITS = 8
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """The hazard rate's parameters: w1, w2, α and N, in that order."""
+
+    upstream_rate: float
+    own_rate: float
+    settling: float
+    own_faults: float
+
+    @property
+    def upstream_importance(self) -> float:
+        return self.upstream_rate / (self.upstream_rate + self.own_rate)
+
+    def upstream(self, failure: ArrayLike) -> Floats:
+        return self.upstream_rate * np.exp(log_upstream(self.settling, np.asarray(failure, float)))
+
+    def own(self, failure: ArrayLike) -> Floats:
+        return self.own_rate * np.maximum(self.own_faults - np.asarray(failure, float) + 1, 0.0)
+
+    def rate(self, failure: ArrayLike) -> Floats:
+        """z_k, the hazard before each numbered failure."""
+        return self.upstream(failure) + self.own(failure)
+
+    def reliability(self, failure: int, ahead: ArrayLike) -> Floats:
+        """The chance that this failure takes longer than `ahead` to come."""
+        return np.exp(-self.rate(failure) * np.asarray(ahead, float))
+
+    def squared_error(self, data: Intervals) -> float:
+        return float(((data.gaps - 1 / self.rate(np.arange(1, data.total + 1))) ** 2).sum())
+
+    def log_likelihood(self, data: Intervals) -> float:
+        rates = self.rate(np.arange(1, data.total + 1))
+        quiet = self.rate(data.total + 1) * data.quiet
+        return float((np.log(rates) - rates * data.gaps).sum() - quiet)
+
+
+def log_upstream(settling: float | Floats, failure: Floats) -> Floats:
+    """The logarithm of the upstream term's factor, (1 − α·e^(−αk))^(k−1)."""
+    step = settling * np.exp(np.minimum(-settling * failure, _LOG_CEILING))
+    return np.minimum((failure - 1) * np.log1p(-step), _LOG_CEILING)
+
+
+def runs(gaps: Floats, most: int) -> tuple[Floats, Floats, Floats]:
+    """Group consecutive failures into at most `most` runs: middle number, size and mean gap."""
+    edges = np.linspace(0, len(gaps), min(most, len(gaps)) + 1).round().astype(int)
+    sizes = np.diff(edges).astype(float)
+    return (edges[:-1] + edges[1:] + 1) / 2, sizes, np.add.reduceat(gaps, edges[:-1]) / sizes
 
 
 def fit_hazard(data: Intervals, method: Method, starts: int = 6) -> Hazard:
@@ -72,6 +130,15 @@ def importance_interval(data: Intervals, fit: Hazard) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class _Search:
+    """A global search for the hazard-rate model, by least squares and by likelihood.
+
+    The overall size of the hazard has a closed form under both, which leaves three coordinates:
+
+        bend     asinh(α·n), as α acts on a scale of 1/n
+        mix      the log of the upstream term's mean over the own term's
+        spare    ln(1 + N − n)
+    """
+
     method: Method
     failures: int
     mean_gap: float
@@ -192,3 +259,60 @@ def _descend(cost: Callable[..., Floats], starts: list[Floats], bounds: list[Flo
         return -_COST_SCALE * cost(*np.moveaxis(points, -1, 0))
 
     return maximise(gain, np.array(starts), *np.array(bounds).T)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class PortingOutlook:
+    """The port's future: entry j describes it after j more failures are met and fixed."""
+
+    times: Floats  # the expected porting time that takes
+    rates: Floats  # the hazard then; zero, in the last entry, if failures run out
+
+    def first_reaching(self, mtbf: float) -> int | None:
+        """How many more failures it takes to reach `mtbf`; None if it is not reached."""
+        reached = self.rates * mtbf <= 1
+        return int(reached.argmax()) if reached.any() else None
+
+    def costs(self, fix: float, field: float, porting: float, service_time: float) -> Floats:
+        """Fixes and time until stopping, then failures in service at the hazard left."""
+        fixes = np.arange(len(self.times))
+        return fix * fixes + porting * self.times + field * service_time * self.rates
+
+    def break_even(self, fix: float, field: float, service_time: float) -> float | None:
+        """The cost of porting time below which going on pays."""
+        costs = self.costs(fix, field, 0.0, service_time)
+        best = float(((costs[0] - costs[1:]) / self.times[1:]).max(initial=0.0))
+        return best if best > 0 else None
+
+
+def look_ahead(fit: Hazard, data: Intervals, failures: int) -> PortingOutlook:
+    """The expected times and hazards over the next `failures` failures."""
+    rates = fit.rate(data.total + 1 + np.arange(failures + 1))
+    spent = rates * data.span * _NEVER < 1
+    if spent.any():
+        rates = np.r_[rates[: spent.argmax()], 0.0]
+    return PortingOutlook(times=np.r_[0.0, np.cumsum(1 / rates[:-1])], rates=rates)
+
+
+def next_mtbf(fit: Hazard, data: Intervals) -> float | None:
+    """The expected time to the next failure; None where the fit expects no more."""
+    rate = float(look_ahead(fit, data, 0).rates[0])
+    return 1 / rate if rate else None
+
+
+def relative_errors(data: Intervals) -> list[tuple[int, float]]:
+    """Refit on the first k failures, and compare the predicted time of the last with the real.
+
+    A refit that expects failures to run out before the last predicts no time, and is left out.
+    """
+    total, times = data.total, data.times
+    first = max(LEAST_FAILURES, total // 4)
+    errors = []
+    for seen in np.unique(np.linspace(first, total, _REFITS + 1)[:-1].astype(int)):
+        if seen >= total or times[seen - 1] == 0:
+            continue
+        past = Intervals(data.gaps[:seen])
+        ahead = look_ahead(fit_hazard(past, "least_squares", starts=3), past, total - seen)
+        if len(ahead.times) > total - seen:
+            errors.append((int(seen), float((past.span + ahead.times[-1]) / times[-1] - 1)))
+    return errors

@@ -1,1 +1,0 @@
-"""The hazard-rate model of a port (Nakamichi, Tamura and Yamada)."""

@@ -1,1 +1,0 @@
-"""The effort of releasing sooner or later."""
