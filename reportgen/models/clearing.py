@@ -1,5 +1,6 @@
 """When a set of open faults will be closed, from how fast faults of the same age have closed."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ class ClosingHazard:
     cumulative: Floats
     events: int
 
-    def between(self, ages: Floats, ahead: Floats | float) -> Floats:
+    def between(self, ages: Floats, ahead: float) -> Floats:
         """The hazard that faults of `ages` meet in the time `ahead`. Past any close, none."""
         ends = (np.interp(age, self.ages, self.cumulative) for age in (ages + ahead, ages))
         return np.subtract(*ends)
@@ -65,8 +66,11 @@ class OpenFaults:
 
     def days_to_clear(self, longest: int) -> list[int | None]:
         """The 5%, 50% and 95% points of the days until all are closed; None past `longest`."""
-        days = np.arange(1.0, longest + 1)
-        met = self.paces[:, None, None] * self.hazard.between(self.ages, days[:, None])
-        chances = np.prod((-np.expm1(-met)) ** self.sizes, axis=-1).mean(axis=0)
-        reached = np.searchsorted(chances, [0.05, 0.5, 0.95])
-        return [int(at) + 1 if at < longest else None for at in reached]
+
+        def all_closed(days: int) -> float:
+            met = self.paces[:, None] * self.hazard.between(self.ages, days)
+            return float(np.prod((-np.expm1(-met)) ** self.sizes, axis=-1).mean())
+
+        days = range(1, longest + 1)
+        reached = (bisect_left(days, share, key=all_closed) for share in (0.05, 0.5, 0.95))
+        return [days[at] if at < longest else None for at in reached]
