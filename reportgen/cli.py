@@ -21,7 +21,7 @@ from reportgen.console import (
     tell,
 )
 from reportgen.errors import InputError
-from reportgen.pipeline.garbage import collect_garbage_less_often
+from reportgen.pipeline.start_up import collect_garbage_less_often
 from reportgen.report.style import DEFAULT_ACCENT, DEFAULT_TITLE
 from reportgen.version import __version__
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from reportgen.pipeline.garbage import collect_garbage_less_often
+from reportgen.pipeline.start_up import collect_garbage_less_often
 
 # As the command line does, and before anything imports NumPy.
 os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}

@@ -18,14 +18,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.metadata import distribution
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from platformdirs import user_cache_path
 
-from reportgen.dependencies.listing import Dependency
 from reportgen.errors import InputError
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.options import Options, current_day
 from reportgen.results.portfolio import Portfolio
+
+if TYPE_CHECKING:
+    from reportgen.dependencies.listing import Dependency
 
 _OWN_FILE = re.compile(r"[0-9a-f]{64}\.(zip|[0-9a-f]{32}\.part)")
 _KEPT_SECONDS = 30 * 86400
@@ -121,7 +124,7 @@ class Keys:
         named = project.slug, project.origin.name, project.manifest.show_titles
         return _hash(self._shared, named, project.digest(), asked)
 
-    def of_dependency(self, dependency: Dependency) -> str:
+    def of_dependency(self, dependency: "Dependency") -> str:
         project = dependency.project
         # With no tickets there is no report, and the record is all that is read.
         digest = project.record_digest() if dependency.no_report else project.digest()

@@ -8,6 +8,7 @@ from reportgen.manifest.discover import find_projects
 from reportgen.pipeline.failures import describe
 from reportgen.pipeline.loading import load_projects
 from reportgen.pipeline.options import current_day, parse_day
+from reportgen.pipeline.start_up import load_assessments
 from reportgen.results.dependencies import DependencyRow
 
 if TYPE_CHECKING:
@@ -29,10 +30,12 @@ def check_projects(
     yield from loaded.failed.items()
     for slug, project in loaded.projects.items():
         try:
-            from reportgen.assessments.dependency import assess_dependency
+            load_assessments("project")
             from reportgen.assessments.project import assess_project
 
             if slug in loaded.packages:
+                from reportgen.assessments.dependency import assess_dependency
+
                 yield slug, assess_dependency(loaded.packages[slug], day, review)[0]
             else:
                 yield slug, assess_project(project, day, review, release, tag, brief=True)

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from reportgen.dependencies.listing import Dependency, list_dependencies, with_tickets
-from reportgen.dependencies.locks.read import is_lock_file
 from reportgen.errors import InputError
 from reportgen.manifest.discover import Found, is_manifest
 from reportgen.manifest.load import load_project
@@ -15,6 +14,9 @@ from reportgen.results.dependencies import DependencyRow
 from reportgen.results.gates import GateResult
 from reportgen.wording import quoted, some
 
+if TYPE_CHECKING:
+    from reportgen.dependencies.listing import Dependency
+
 
 @dataclass
 class LoadedProjects:
@@ -22,7 +24,7 @@ class LoadedProjects:
 
     found: list[Found] = field(default_factory=list)  # all that have a slug, and may fail
     projects: dict[str, Project] = field(default_factory=dict)
-    packages: dict[str, Dependency] = field(default_factory=dict)  # some of `projects`
+    packages: dict[str, "Dependency"] = field(default_factory=dict)  # some of `projects`
     not_looked_up: list[DependencyRow] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
     failed_lists: list[str] = field(default_factory=list)  # those of `failed` that name a lock file
@@ -50,9 +52,8 @@ def load_projects(
     loaded, owners = LoadedProjects(list(found)), []
     for each in found:
         try:
-            if each.origin.name != "manifest.toml" and is_lock_file(each.origin):
-                remedy = f"Write a manifest for it with: reportgen init {each.origin}"
-                raise InputError(each.origin, "it lists dependencies, not faults", remedy)
+            if each.origin.name != "manifest.toml":
+                _refuse_lock_file(each)
             project = load_project(each, show_titles=show_titles)
         except InputError as error:
             loaded.failed[each.slug] = str(error)
@@ -74,7 +75,7 @@ def load_projects(
 
 
 def unassessed_row(
-    dependency: Dependency, failure: str | None = None, none_checked: bool = False
+    dependency: "Dependency", failure: str | None = None, none_checked: bool = False
 ) -> DependencyRow:
     """The row of an entry that is not looked up, or whose assessment ended in `failure`.
 
@@ -107,6 +108,14 @@ def unassessed_row(
     )
 
 
+def _refuse_lock_file(found: Found) -> None:
+    from reportgen.dependencies.locks.read import is_lock_file
+
+    if is_lock_file(found.origin):
+        remedy = f"Write a manifest for it with: reportgen init {found.origin}"
+        raise InputError(found.origin, "it lists dependencies, not faults", remedy)
+
+
 def _names_a_lock_file(found: Found) -> bool:
     """By pattern, since the manifest does not load."""
     try:
@@ -119,6 +128,8 @@ def _names_a_lock_file(found: Found) -> bool:
 def _add_packages(
     loaded: LoadedProjects, owner: Project, prefix: str, warn: Callable[[str], None]
 ) -> None:
+    from reportgen.dependencies.listing import list_dependencies, with_tickets
+
     listing = list_dependencies(owner, prefix)
     if listing.unused_settings:
         names = some(map(quoted, listing.unused_settings))

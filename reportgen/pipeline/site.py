@@ -129,8 +129,8 @@ class _Build:
             self.progress(f"Unchanged: {unchanged} of {total}")
         if to_do:
             self.progress(f"Building {len(to_do)} of {total}")
-        if jobs > 1 and len(to_do) == 1 and not loaded.packages:
-            to_do = {slug: partial(task, spare_core=True) for slug, task in to_do.items()}
+        if len(to_do) == 1 and not loaded.packages:
+            to_do = {slug: partial(task, jobs=jobs) for slug, task in to_do.items()}
         if min(jobs, len(to_do)) == 1:  # other processes cannot call back
             for slug in to_do.keys() - loaded.packages.keys():
                 to_do[slug] = partial(to_do[slug], progress=self.progress)

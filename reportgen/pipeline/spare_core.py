@@ -1,22 +1,24 @@
-"""Lets a single project use a second core.
+"""Lets a single project use more than one core.
 
-The PDF's libraries load while the project is read, the chart renderer while it is assessed, and
-the charts are drawn while the PDF is laid out. With nothing to draw, the core fits growth curves.
+The PDF's libraries and the chart renderer load while the project is assessed, and the charts are
+drawn while the PDF is laid out. With nothing to draw, a second core fits growth curves. Each
+process imports only the module of its own task.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from importlib import import_module
 from typing import Self, TypeVar
 
-from reportgen.pipeline.workers import one_process
+from reportgen.pipeline.options import Options
+from reportgen.pipeline.process import Process
+from reportgen.pipeline.start_up import load_assessments
 from reportgen.report.charts.plot import Bar, Bars, Chart
 from reportgen.report.charts.svg import marks_of
-from reportgen.report.pdf import Charts, Layout, Pdf, to_pdf
+from reportgen.report.pdf import Charts, Pdf, lay_out, paint, to_pdf
 from reportgen.report.renderers import Renderers
 
 _T = TypeVar("_T")
-_layouts: list[Layout] = []  # in the PDF's process, between its two tasks
 
 
 class OneCore(Renderers):
@@ -37,49 +39,50 @@ class OneCore(Renderers):
         return fitting
 
 
-def two_cores(formats: Collection[str]) -> OneCore:
-    """The best use of a second core for these formats."""
-    return _RenderersApart(formats) if {"html", "pdf"} & set(formats) else _FitsApart()
+def cores_for(options: Options, jobs: int) -> OneCore:
+    """The best use of `jobs` cores for the formats asked for."""
+    if jobs == 1:
+        return OneCore()
+    return _RenderersApart(options) if {"html", "pdf"} & options.formats else _FitsApart()
 
 
 class _RenderersApart(OneCore):
-    def __init__(self, formats: Collection[str]) -> None:
-        self._processes = self._for_charts, self._for_pdf = one_process(), one_process()
-        if "pdf" in formats:
+    def __init__(self, options: Options) -> None:
+        self._processes = self._for_charts, self._for_pdf = Process(), Process()
+        if "pdf" in options.formats:
             self._for_pdf.submit(to_pdf, '<html lang="en"><title>.</title>.', "", {})
         self._for_charts.submit(marks_of, Bars("", [Bar("", 1, "")]))
 
     def draw(self, charts: Sequence[Chart]) -> list[Callable[[], str]]:
         return [self._for_charts.submit(marks_of, chart).result for chart in charts]
 
-    def pdf(self, html: str, path: str, assets: Mapping[str, bytes], charts: Charts) -> Pdf:
-        laid_out = self._for_pdf.submit(_lay_out, html, path, assets)
-        files = charts()
-        laid_out.result()
-        return self._for_pdf.submit(_paint, files).result()
+    def pdf(
+        self, html: str, path: str, assets: Mapping[str, bytes], charts: Charts
+    ) -> Callable[[], Pdf]:
+        laid_out = self._for_pdf.submit(lay_out, html, path, assets)
+        painted = self._for_pdf.submit(paint, charts())
+
+        def wait() -> Pdf:
+            _load_what_follows()
+            laid_out.result()
+            return painted.result()
+
+        return wait
 
 
 class _FitsApart(OneCore):
     def __init__(self) -> None:
-        self._for_fits = one_process()
+        self._for_fits = Process()
         self._processes = [self._for_fits]
-        self._for_fits.submit(_load, "reportgen.assessments.reliability")
+        self._for_fits.submit(load_assessments, "reliability")
 
     def start(self, fitting: Callable[[], _T]) -> Callable[[], _T]:
         wait = self._for_fits.submit(fitting).result
-        # The fits can outlast the other assessments, so what follows them loads meanwhile.
-        _load("reportgen.report.outputs", "reportgen.pipeline.publish")
+        _load_what_follows()
         return wait
 
 
-def _load(*modules: str) -> None:
-    for module in modules:
+def _load_what_follows() -> None:
+    """Use the time that would go on waiting for another process."""
+    for module in ("reportgen.report.outputs", "reportgen.pipeline.publish", "rich.table"):
         import_module(module)
-
-
-def _lay_out(html: str, path: str, assets: Mapping[str, bytes]) -> None:
-    _layouts.append(Layout(html, path, assets))
-
-
-def _paint(charts: Mapping[str, bytes]) -> Pdf:
-    return _layouts[-1].painted(charts)

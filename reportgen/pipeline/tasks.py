@@ -5,17 +5,17 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from reportgen.dependencies.listing import Dependency
 from reportgen.manifest.schema import Project
 from reportgen.pipeline.cache import Cache
-from reportgen.pipeline.garbage import collect_recent_garbage
 from reportgen.pipeline.options import Options, current_day
+from reportgen.pipeline.start_up import collect_recent_garbage, load_assessments
 from reportgen.report.fonts import MISSING_FONT, installed_fonts
 from reportgen.report.overrides import TEMPLATE_WARNINGS
 from reportgen.report.style import Style
 from reportgen.results.portfolio import Portfolio
 
 if TYPE_CHECKING:
+    from reportgen.dependencies.listing import Dependency
     from reportgen.report.renderers import Renderers
     from reportgen.results.report import Report
 
@@ -35,14 +35,15 @@ def build_project(
     options: Options,
     cache: Cache,
     key: str,
-    spare_core: bool = False,
+    jobs: int = 1,
     progress: Callable[[str], None] | None = None,
 ) -> None:
-    """Assess and render one project into the cache."""
-    from reportgen.pipeline.spare_core import OneCore, two_cores
+    """Assess and render one project into the cache, on up to `jobs` cores."""
+    from reportgen.pipeline.spare_core import cores_for
 
     collect_recent_garbage()
-    with two_cores(options.formats) if spare_core else OneCore() as cores:
+    with cores_for(options, jobs) as cores:
+        load_assessments("project")
         from reportgen.assessments.project import assess_project
         from reportgen.sources.clone import Tracing
 
@@ -68,8 +69,9 @@ def _now_and_then(progress: Callable[[str], None], slug: str) -> Callable[[int, 
     return tell
 
 
-def build_dependency(dependency: Dependency, options: Options, cache: Cache, key: str) -> None:
+def build_dependency(dependency: "Dependency", options: Options, cache: Cache, key: str) -> None:
     """Put a package's row into the cache, with its report if it has one."""
+    load_assessments("dependency")
     from reportgen.assessments.dependency import assess_dependency
     from reportgen.report.renderers import Renderers
 

@@ -1,7 +1,7 @@
 """The files of one project, and those of the portfolio, by name."""
 
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 from reportgen.report.charts import values
@@ -10,7 +10,7 @@ from reportgen.report.dependencies_page import upgrade_list
 from reportgen.report.fonts import missing_font
 from reportgen.report.html import Templates
 from reportgen.report.overrides import TEMPLATE_WARNINGS
-from reportgen.report.pdf import to_pdf
+from reportgen.report.pdf import Pdf, to_pdf
 from reportgen.report.plain_text import as_csv, as_json
 from reportgen.report.portfolio_page import card_of, portfolio_page
 from reportgen.report.printing import MOST_PAGES, printed
@@ -32,39 +32,52 @@ def project_files(
     """One project's files by name, and its index row."""
     files: dict[str, bytes] = {}
     if "html" in formats or "pdf" in formats:
-        templates, page = Templates(style), project_page(report)
-        # The PDF's charts come first, so that it need not wait for the others.
-        shown = printed(page, style).figures if "pdf" in formats else []
-        shown += page.figures if "html" in formats else []
-        charts = {figure.id: figure.chart for figure in shown}
-        waits = renderers.draw(list(charts.values()))
-        drawings = {
-            name: Drawing(chart, wait)
-            for (name, chart), wait in zip(charts.items(), waits, strict=True)
-        }
-        html = partial(templates.render, "project.html", drawings=drawings, formats=formats)
-        if "pdf" in formats:
-            for tight in (False, True):
-                part = printed(page, style, tight)
-                svg = partial(_chart_files, part, drawings)
-                pdf = renderers.pdf(html(page=part, pdf=True), "project/", templates.assets(), svg)
-                if pdf.pages <= MOST_PAGES[style.pdf]:
-                    break
-            files["report.pdf"] = pdf.content
-            if pdf.missing:
-                warnings = [*report.warnings, missing_font(pdf.missing)]
-                report = report.model_copy(update={"warnings": warnings})
-                page = project_page(report)
-        if "html" in formats:
-            files["index.html"] = html(page=page, pdf=False).encode()
-            files["badge.svg"] = templates.render(
-                "badge.svg", report=report, lead=lead(report)
-            ).encode()
-            files |= _csv_files(page)
-        files |= _warnings_of(templates)
+        files, report = _pages(report, formats, style, renderers)
     if "json" in formats:
         files["report.json"] = as_json(report)
     return files, card_of(report, slug)
+
+
+def _pages(
+    report: Report, formats: Collection[str], style: Style, renderers: Renderers
+) -> tuple[dict[str, bytes], Report]:
+    """The page's files and the PDF, and `report` with any warning that printing it gave."""
+    templates, page = Templates(style), project_page(report)
+    # The PDF's charts come first, so that it need not wait for the others.
+    shown = printed(page, style).figures if "pdf" in formats else []
+    shown += page.figures if "html" in formats else []
+    charts = {figure.id: figure.chart for figure in shown}
+    waits = renderers.draw(list(charts.values()))
+    drawings = {
+        name: Drawing(chart, wait)
+        for (name, chart), wait in zip(charts.items(), waits, strict=True)
+    }
+    html = partial(templates.render, "project.html", drawings=drawings, formats=formats)
+
+    def start_printing(tight: bool) -> Callable[[], Pdf]:
+        part = printed(page, style, tight)
+        svg = partial(_chart_files, part, drawings)
+        return renderers.pdf(html(page=part, pdf=True), "project/", templates.assets(), svg)
+
+    def for_the_site(page: ProjectPage) -> dict[str, bytes]:
+        if "html" not in formats:
+            return {}
+        badge = templates.render("badge.svg", report=page.report, lead=lead(page.report))
+        files = {"badge.svg": badge.encode(), **_csv_files(page)}
+        return {"index.html": html(page=page, pdf=False).encode(), **files}
+
+    printing = start_printing(tight=False) if "pdf" in formats else None
+    files = for_the_site(page)
+    if printing:
+        pdf = printing()
+        if pdf.pages > MOST_PAGES[style.pdf]:
+            pdf = start_printing(tight=True)()
+        if pdf.missing:
+            warnings = [*report.warnings, missing_font(pdf.missing)]
+            report = report.model_copy(update={"warnings": warnings})
+            files = for_the_site(project_page(report))
+        files["report.pdf"] = pdf.content
+    return files | _warnings_of(templates), report
 
 
 def portfolio_files(

@@ -1,6 +1,7 @@
 """HTML to PDF. It may load the report's own assets and nothing else."""
 
 import contextlib
+import ctypes.util
 import functools
 import io
 import logging
@@ -25,6 +26,7 @@ _SITE = "https://site.invalid/"
 _OPTIONS = {"pdf_variant": "pdf/ua-1"}
 _MISSING_GLYPH = re.compile(r"\.notdef .*?\(U\+([0-9A-F]+)\)", re.DOTALL)
 _FONT_SOURCES = re.compile(r"<link[^>]*|@import[^;]*|@font-face[^}]*", re.IGNORECASE)
+_NOT_ON_LINUX = re.compile(r"^lib|-[01]$|-0\.0$")  # as in libpango-1.0-0
 _BROKEN_FILE = "Check the logo. Files that your templates use belong in their static/ folder."
 _BROKEN_LINK = "Check that your templates keep an element with that id, or drop the link to it."
 _INSTALL = {
@@ -36,6 +38,7 @@ _INSTALL = {
 }
 
 Charts = Callable[[], Mapping[str, bytes]]  # waits for their SVG files, by path in the site
+_waiting: list["Layout"] = []  # between `lay_out` and `paint`
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,16 @@ class Pdf:
 def to_pdf(html: str, path: str, assets: Mapping[str, bytes], charts: Charts = dict) -> Pdf:
     """The PDF of a page that would stand at `path` in the site, whose `assets` it may use."""
     return Layout(html, path, assets).painted(charts())
+
+
+def lay_out(html: str, path: str, assets: Mapping[str, bytes]) -> None:
+    """The first half of `to_pdf`, for a process that makes one project's PDF and nothing else."""
+    _waiting[:] = [Layout(html, path, assets)]
+
+
+def paint(charts: Mapping[str, bytes]) -> Pdf:
+    """The second half, once the charts are drawn."""
+    return _waiting[0].painted(charts)
 
 
 class Layout:
@@ -113,15 +126,30 @@ def _fetcher(files: Mapping[str, bytes]) -> Any:
     return OwnFiles()
 
 
+@functools.cache
 def _weasyprint() -> Any:
     try:
-        with contextlib.redirect_stdout(io.StringIO()):  # it prints its own advice on failure
+        # It prints its own advice on failure.
+        with contextlib.redirect_stdout(io.StringIO()), _no_search_for_windows_names():
             import weasyprint
     except OSError as error:
         command = _INSTALL.get(sys.platform, _INSTALL["linux"])
         remedy = f"Run: {command}. Or build without PDFs: --formats html,json."
         raise InputError("the PDF", "the Pango library is not installed", remedy) from error
     return weasyprint
+
+
+@contextlib.contextmanager
+def _no_search_for_windows_names() -> Iterator[None]:
+    """WeasyPrint tries each library's Windows names first, and on Linux, Python would run
+    ldconfig, gcc and ld to look for each."""
+    search = ctypes.util.find_library
+    if sys.platform == "linux":
+        ctypes.util.find_library = lambda name: None if _NOT_ON_LINUX.search(name) else search(name)
+    try:
+        yield
+    finally:
+        ctypes.util.find_library = search
 
 
 @contextlib.contextmanager

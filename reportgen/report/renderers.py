@@ -15,5 +15,8 @@ class Renderers:
         """For each chart, a function that waits for its SVG elements."""
         return [partial(str, marks_of(chart)) for chart in charts]
 
-    def pdf(self, html: str, path: str, assets: Mapping[str, bytes], charts: Charts) -> Pdf:
-        return to_pdf(html, path, assets, charts)
+    def pdf(
+        self, html: str, path: str, assets: Mapping[str, bytes], charts: Charts
+    ) -> Callable[[], Pdf]:
+        """A function that waits for the PDF."""
+        return partial(to_pdf, html, path, assets, charts)

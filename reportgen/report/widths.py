@@ -2,8 +2,10 @@
 
 import unicodedata
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
-from reportgen.report.page import Table
+if TYPE_CHECKING:  # so that the process that draws charts needs no pydantic
+    from reportgen.report.page import Table
 
 # In digits: a printed table's width, less a margin for error, and the space between its columns.
 _SHEET, _GAP = 110, 3
@@ -16,7 +18,7 @@ def width(text: str) -> float:
     return sum(map(_letter_width, text))
 
 
-def column_shares(table: Table) -> list[float]:
+def column_shares(table: "Table") -> list[float]:
     """Each column's percentage of a printed table's width; none if some cell may have to wrap.
 
     Left to itself, WeasyPrint lays out every word of a table to find this.

@@ -4,11 +4,13 @@ import datetime as dt
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
-from reportgen.results.base import Moment, Range
 from reportgen.timeline import YEAR_DAYS, Timeline
 from reportgen.wording import plural
+
+if TYPE_CHECKING:  # so that the process that draws charts needs no pydantic
+    from reportgen.results.base import Moment, Range
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MONTH_DAYS = YEAR_DAYS / 12
@@ -135,7 +137,7 @@ def extent(counts: Sequence[int]) -> str:
     return count_range(min(counts), max(counts))
 
 
-def costs_between(span: Range) -> str:
+def costs_between(span: "Range") -> str:
     """A range of costs, such as "up to 3" or "any amount"."""
     if span.high is None:
         return f"at least {number(span.low)}" if span.low else "any amount"
@@ -169,14 +171,14 @@ class Clock:
     def nouns(self) -> str:
         return f"{self.noun}s"
 
-    def when(self, moment: Moment) -> str:
+    def when(self, moment: "Moment") -> str:
         """A moment as a date, or without dates as a time such as "week 12"."""
         if moment.date:
             return date(moment.date)
         unit, size = unit_for(self.timeline.unit, self.span)
         return f"{unit} {number(moment.time / size, 4 if moment.time >= 100 * size else 3)}"
 
-    def until(self, moment: Moment) -> str:
+    def until(self, moment: "Moment") -> str:
         """The last day of a stretch that ends at `moment`, which is often a midnight."""
         day = self.timeline.date_at(moment.time - 1e-6)
         return date(day) if day else self.when(moment)
@@ -203,7 +205,7 @@ class Clock:
         """A length of time to follow "the last" or "every": "month", not "1 month"."""
         return self.duration(length).removeprefix("1 ")
 
-    def last(self, length: float, end: Moment) -> str:
+    def last(self, length: float, end: "Moment") -> str:
         """A stretch as "the last 6 months", or "the 6 months to 3 Apr 2025" if it ends earlier.
 
         It does where an export's openings stop before the report's date.
@@ -212,10 +214,10 @@ class Clock:
             return f"the last {self.period(length)}"
         return f"the {self.period(length)} to {self.until(end)}"
 
-    def is_now(self, moment: Moment) -> bool:
+    def is_now(self, moment: "Moment") -> bool:
         return math.isclose(moment.time, self.span)
 
-    def durations(self, span: Range) -> str:
+    def durations(self, span: "Range") -> str:
         if span.high is None:
             return f"at least {self.duration(span.low)}"
         return between(self.duration(span.low), self.duration(span.high))

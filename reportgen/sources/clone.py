@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,13 +15,14 @@ from reportgen.sources.cells.date_formats import DAY
 from reportgen.sources.cells.dates import day_of, seconds_at
 from reportgen.sources.commits import Log
 from reportgen.sources.fix_history import Fix
-from reportgen.sources.git.diffs import Store
-from reportgen.sources.git.fixes import read_fixes
 from reportgen.sources.history import Accounting, History, Tickets
 from reportgen.sources.releases.known import known_releases
 from reportgen.sources.releases.own import OwnReleases
 from reportgen.timeline import Timeline
 from reportgen.wording import one_line
+
+if TYPE_CHECKING:
+    from reportgen.sources.git.diffs import Store
 
 # A date is wrong if it is so far before the median of the last so many.
 _SLACK_DAYS, _NEIGHBOURS = 7, 21
@@ -30,7 +32,7 @@ _SLACK_DAYS, _NEIGHBOURS = 7, 21
 class Tracing:
     """How to trace fixes to their origins. Neither field changes the result."""
 
-    store: Store | None = None
+    store: "Store | None" = None
     progress: Callable[[int, int], None] | None = None  # commits read, and commits to read
 
 
@@ -89,6 +91,8 @@ def with_fixes(
         return history
     if not (landed := history.landed or landing_times(log, today)):
         return history
+    from reportgen.sources.git.fixes import read_fixes  # slow to load, and only for a clone
+
     ids = faults.frame["id"].tolist() if isinstance(faults, Tickets) else []
     fixes = read_fixes(
         project.locate(manifest.releases.git or ""),

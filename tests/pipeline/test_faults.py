@@ -16,7 +16,7 @@ from tests.projects import ROOT, counts, files_in, write_project
 # Interrupts its own process group while a worker starts, or once that has a temporary folder.
 INTERRUPTED = """
 import os, signal, sys, tempfile, time
-from reportgen.pipeline.workers import one_process
+from reportgen.pipeline.process import Process
 
 def interrupt():
     os.killpg(0, signal.SIGINT)
@@ -27,7 +27,7 @@ if __name__ != "__main__" and sys.argv[1] == "starting":
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        with one_process() as worker:
+        with Process() as worker:
             worker.submit(tempfile.mkdtemp).result()
             worker.submit(interrupt).result()
     except KeyboardInterrupt:

@@ -124,7 +124,7 @@ def test_a_pdf_that_runs_over_is_made_again_with_less(tmp_path):
 
         def pdf(self, html, path, assets, charts):
             sizes.append(len(html))
-            return Pdf(b"%d" % len(sizes), "", 10 - len(sizes))
+            return lambda: Pdf(b"%d" % len(sizes), "", 10 - len(sizes))
 
     sizes, report = [], assess(project(tmp_path, history()))
     assert project_files(report, "p", {"pdf"}, Style(), Overlong())[0]["report.pdf"] == b"2"
