@@ -59,6 +59,7 @@ class _Request:
     brief: bool
     tracing: Tracing | None
     start: Callable[[Curves], Curves] = lambda task: task
+    whole: History | None = None  # the history with nothing hidden, if it is at hand
 
 
 def assess_project(
@@ -93,7 +94,8 @@ def assess_project(
 
     def rewind(day: dt.date) -> Report:
         """The verdict and decision of that day. A release not yet named then is no error."""
-        then = _Request(day, day, None, release or tag, brief=True, tracing=None)
+        whole = None if as_of or manifest.as_of else history
+        then = _Request(day, day, None, release or tag, brief=True, tracing=None, whole=whole)
         return _report(_for_rewinding(project, report), source, then)[0]
 
     return with_changes(report, history, since or manifest.since, rewind)
@@ -116,7 +118,9 @@ def _report(project: Project, source: Source | None, asked: _Request) -> tuple[R
         history, own, known = read_clone(project, asked.release or asked.tag, as_of, today)
     if asked.tracing or source is None:
         history = with_fixes(history, project, today, asked.tracing)
-    inherited = _hidden_by_rewinding(source, history) if source and as_of else []
+    inherited = []
+    if source and as_of:
+        inherited = _hidden_by_rewinding(asked.whole or history_at(source, None), history)
     with _naming_the_manifest(project):
         if source:
             found = faults.assess(history, manifest, inherited, today, asked.brief, asked.start)
@@ -203,9 +207,8 @@ def _precedence(notice: Notice) -> tuple[bool, bool]:
     return notice.code not in DOUBTS, notice.code not in _ABOUT_THE_ADVICE
 
 
-def _hidden_by_rewinding(source: Source, history: History) -> list[Notice]:
+def _hidden_by_rewinding(whole: History, history: History) -> list[Notice]:
     """Rewinding reopens some tickets, but not those that the export left out."""
-    whole = history_at(source, None)
     if (
         not (whole.as_of and history.as_of)
         or not 0 < (whole.as_of - history.as_of).days < YEAR_DAYS

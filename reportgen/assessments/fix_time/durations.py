@@ -51,7 +51,8 @@ class Fixes:
         return len(self.rows)
 
     def __getitem__(self, chosen: Flags | slice) -> "Fixes":
-        return Fixes(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        at = chosen if isinstance(chosen, slice) else np.flatnonzero(chosen)  # once, not per field
+        return Fixes(*(getattr(self, field.name)[at] for field in fields(self)))
 
     @property
     def ends(self) -> Floats:

@@ -24,6 +24,7 @@ BROWSE_LINK = "browse link"  # a column that the readers make: a Jira ticket's o
 # Ends each item of a cell that is a list: a JSON array, or a header that repeats.
 ITEM_END = "\x1f"
 _BATCH_ROWS = 1000  # small enough to stay in the processor's cache
+_SELDOM_REPEATED = 0.8  # values for each row
 _LONGEST_VALUE = 80
 _PADDING = " \t\r\n\xa0\u3000\u202f\u2009\u200b\u200e\u200f\ufeff\x00\x1a"
 
@@ -37,11 +38,12 @@ class Column:
 
     @classmethod
     def of(cls, cells: Sequence[Any] | NDArray[np.object_]) -> "Column":
-        return cls(*pd.factorize(np.fromiter(cells, object, len(cells))))
+        codes, values = pd.factorize(np.fromiter(cells, object, len(cells)))
+        return cls(codes.astype(np.int32), values)
 
     @classmethod
     def blank(cls, rows: int) -> "Column":
-        return cls(np.zeros(rows, np.intp), np.array([""], object))
+        return cls(np.zeros(rows, np.int32), np.array([""], object))
 
     def map(self, convert: Callable[[Any], Any], dtype: DTypeLike = object) -> NDArray[Any]:
         """Each row's converted value, as an array."""
@@ -54,12 +56,12 @@ class Column:
     def recode(self, convert: Callable[[Any], Any]) -> "Column":
         """The column with each value converted, and equal results merged."""
         converted = Column.of([convert(value) for value in self.values])
-        return Column(converted.codes.astype(np.int32)[self.codes], converted.values)
+        return Column(converted.codes[self.codes], converted.values)
 
     def distinct(self) -> "Column":
         """The column with each value once: as read, a value comes again in every batch of rows."""
         merged = Column.of(self.values)
-        return Column(merged.codes.astype(np.int32)[self.codes], merged.values)
+        return Column(merged.codes[self.codes], merged.values)
 
     def replaced(self, rows: Mask, other: "Column") -> "Column":
         """The column with the values of `other` in these rows."""
@@ -217,11 +219,15 @@ class ColumnBuilder:
         check_row_count(self._path, len(self._numbers))
         first = len(self._numbers) - len(self._batch)
         for header, cells in zip(self._headers, zip(*self._batch, strict=True), strict=False):
-            piece, values = Column.of(cells), self._values.setdefault(header, [""])
+            values = self._values.setdefault(header, [""])
+            # In a long column of ids or times, looking for repeats costs more than it saves.
+            if first >= _BATCH_ROWS and len(values) > _SELDOM_REPEATED * first:
+                piece = Column(np.arange(len(cells), dtype=np.int32), np.array(cells, object))
+            else:
+                piece = Column.of(cells)
             if condense := self._condenser(header):
                 piece = piece.recode(condense)
-            codes = (piece.codes + len(values)).astype(np.int32)
-            self._codes.setdefault(header, []).append((first, codes))
+            self._codes.setdefault(header, []).append((first, piece.codes + len(values)))
             values += [value.strip(_PADDING) for value in piece.values]
         self._batch = []
 

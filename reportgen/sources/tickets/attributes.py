@@ -179,7 +179,7 @@ def _paired(of_title: Column, of_body: Column) -> Column:
     marks = [
         free_text.merged(of_title.values[at // size], of_body.values[at % size]) for at in pairs
     ]
-    return Column(codes, np.array(marks, object))
+    return Column(codes.astype(np.int32), np.array(marks, object))
 
 
 def _one_of(names: tuple[str, ...]) -> Callable[[str], str]:
