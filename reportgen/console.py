@@ -90,7 +90,7 @@ def show_coverage(rows: Sequence["DependencyRow"]) -> None:
     listed = (row for row in rows if not row.needs_no_line)
     if unfetched := sum(not (row.fetched or row.stale or row.not_looked_up) for row in listed):
         say(f"Nothing has been fetched yet for {unfetched:,} of these. Run: reportgen fetch")
-    if passed_over := sum(map(_is_passed_over, rows)):
+    if passed_over := sum(_is_passed_over(row) and not row.is_own for row in rows):
         say(f"Not checked, as indirect, excluded or not from the public index: {passed_over:,}")
     say(coverage(rows))
 

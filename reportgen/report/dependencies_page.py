@@ -60,7 +60,8 @@ class UpgradeList:
 
 def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
     """Lay out the rows, which are in order already."""
-    counts = Counter(row.urgency for row in rows if not row.needs_no_line)
+    packages = [row for row in rows if not row.is_own] or rows  # a tally is never empty
+    counts = Counter(row.urgency for row in packages if not row.needs_no_line)
     several = len({row.manifest for row in rows}) > 1
     passed_over: dict[str, list[str]] = {}
     for row in rows:
@@ -90,6 +91,7 @@ def upgrade_list(rows: Sequence[DependencyRow]) -> UpgradeList:
 def coverage(rows: Sequence[DependencyRow]) -> str:
     """How many entries were checked for vulnerabilities, and the age of each source."""
     counts = Coverage.of(rows)
+    total = counts.checked + counts.not_checked
     days = {
         "Advisories": [row.advisories_fetched for row in rows if row.advisories_fetched],
         "Releases": [row.releases_fetched for row in rows if row.releases_fetched],
@@ -101,7 +103,7 @@ def coverage(rows: Sequence[DependencyRow]) -> str:
     )
     stale = sum(bool(row.stale) for row in rows)
     return sentences(
-        f"Checked for vulnerabilities: {counts.checked:,} of {plural(len(rows), 'package')}; "
+        f"Checked for vulnerabilities: {counts.checked:,} of {plural(total, 'package')}; "
         f"not checked: {counts.not_checked:,}.",
         *dated,
         f"The last fetch failed for {plural(stale, 'package')}." if stale else None,

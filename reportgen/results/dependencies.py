@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
+from reportgen.dependencies.locks.entry import SkipReason
 from reportgen.releases.risk import Rating, Severity
 from reportgen.results.base import Result
 from reportgen.results.gates import GateResult
@@ -119,6 +120,11 @@ class DependencyRow(PackageResult):
     gates: list[GateResult] = Field(default_factory=list)
 
     @property
+    def is_own(self) -> bool:
+        """Whether it is the project itself, which is no package to check."""
+        return self.not_looked_up == f"{SkipReason.OWN}."
+
+    @property
     def needs_no_line(self) -> bool:
         """Whether it was looked up only for vulnerabilities, and there is nothing to tell."""
         passed = all(gate.outcome == "passed" for gate in self.gates)
@@ -134,7 +140,8 @@ class Coverage(Result):
 
     @classmethod
     def of(cls, rows: Iterable[DependencyRow]) -> "Coverage":
-        known = [row.advisories is not None and "advisories" not in row.stale for row in rows]
+        packages = (row for row in rows if not row.is_own)
+        known = [row.advisories is not None and "advisories" not in row.stale for row in packages]
         return cls(checked=sum(known), not_checked=len(known) - sum(known))
 
 

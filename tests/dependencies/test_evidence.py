@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import reportgen
+from examples.dependencies.generate import lock_text
 from reportgen.assessments.package import assess
 from tests.dependencies.records import package
 from tests.projects import files_in, read_json, run, tickets, write_project
@@ -43,6 +44,19 @@ def test_no_gate_passes_when_no_package_is_looked_up(tmp_path, gate):
     assert "0 of 2 packages; not checked: 2" in done.stdout
 
 
+def test_the_project_itself_is_named_but_is_no_unchecked_package(app):
+    app.configure("trackers = false")
+    (app.folder / "uv.lock").write_text(lock_text({"beta": "1.1.0"}, ""))
+    app.fetch()
+    _, site = build(app, "html")
+    assert read_json(site / "portfolio.json")["coverage"] == {"checked": 1, "not_checked": 0}
+    assert "Part of the project itself" in (site / "index.html").read_text()
+    assert "not looked up" not in (site / "summary.md").read_text().partition("Checked for")[0]
+    said = run("check", cwd=app.folder).stdout
+    assert "1 of 1 package; not checked: 0" in said
+    assert "Not checked" not in said
+
+
 @pytest.mark.parametrize("status", [503, 404])
 def test_releases_keep_their_day_when_deps_dev_fails(app, status):
     app.configure(f"trackers = false\n{AGE}")
@@ -58,11 +72,11 @@ def test_releases_keep_their_day_when_deps_dev_fails(app, status):
     assert gates(beta) == {"vulnerabilities": "passed", "data_age_days": "failed"}
     assert "exclude" not in beta.doubt
     _, site = build(app, "html")
-    assert read_json(site / "portfolio.json")["coverage"] == {"checked": 3, "not_checked": 4}
+    assert read_json(site / "portfolio.json")["coverage"] == {"checked": 3, "not_checked": 3}
     for name in ("index.html", "summary.md"):
         text = (site / name).read_text().replace("\\", "")
         assert "Its answer of 2025-03-01 is used" in text
-        assert "3 of 7 packages; not checked: 4" in text
+        assert "3 of 6 packages; not checked: 3" in text
         assert "The latest" not in text
     app.index.interfere = lambda request: None
     assert (app.fetch(), app.rows()["beta"].doubt) == ([], None)

@@ -143,6 +143,16 @@ def test_includes_are_followed_once(read, tmp_path):
     assert read("requirements.txt", "-rbase.txt\na===1\n") == "a 1, b 2, c UNPINNED"
 
 
+@pytest.mark.parametrize("root", ["-e .", ".[dev]", "-e file:."])
+def test_a_requirement_for_the_project_itself(read, root):
+    assert read("requirements.txt", f"{root}\na==1\n") == "a 1, requirements.txt, line 1 OWN"
+
+
+def test_the_project_itself_in_pylock(read):
+    root = '[[packages]]\nname = "app"\ndirectory = { path = ".", editable = true }\n'
+    assert "app OWN" in read("pylock.toml", f"{sample('pylock.toml')}\n{root}")
+
+
 def test_a_name_cannot_become_a_path(read):
     text = sample("uv.lock").replace('"alpha"', '"a/../../b?"')
     assert "NO_PURL" in read("uv.lock", text)

@@ -74,7 +74,9 @@ def read_pylock(lock: Table) -> Iterator[Entry]:
     """The entries of pylock.toml. Where one names no index, its files' host stands for one."""
     for package in lock["packages"]:
         files = [*package.get("wheels", ()), *filter(None, [package.get("sdist")])]
-        if skipped := _source_kind_in(package):
+        if package.get("directory", {}).get("path") == ".":
+            yield _entry(package, None, skipped=SkipReason.OWN)
+        elif skipped := _source_kind_in(package):
             yield _entry(package, None, skipped=skipped)
         elif "index" in package:
             yield _from_index(package, None, package["index"])

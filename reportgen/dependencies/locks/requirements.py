@@ -10,7 +10,13 @@ from pathlib import Path
 from packaging.requirements import InvalidRequirement, Requirement
 
 from reportgen.dependencies.ecosystems import canonical
-from reportgen.dependencies.locks.entry import DEFAULT_INDEX, Entry, index_at, source_kind
+from reportgen.dependencies.locks.entry import (
+    DEFAULT_INDEX,
+    Entry,
+    SkipReason,
+    index_at,
+    source_kind,
+)
 from reportgen.errors import InputError
 from reportgen.manifest.text import read_lock_text
 from reportgen.wording import quoted
@@ -18,6 +24,7 @@ from reportgen.wording import quoted
 _OPTION = re.compile(r"(--[\w-]+|-\w)[\s=]*(.*)")
 _PINNED = re.compile(r"(\w[\w.-]*)==([\w.!+-]+)", re.ASCII)  # quicker than the full grammar
 _LOCATION = re.compile(r"[\w+]+:|[./\\~$]|[^\s@;]*(/|\.(whl|zip|tar\.gz)$)")
+_ROOT = re.compile(r"(file:)?\./?(\[.*\])?(#egg=.*)?")  # the project itself, as in "-e ."
 _ASKED_BY_A_FILE = re.compile(r"(?<!\S)-r\s|\(.+\.(toml|py|cfg)\b")
 
 
@@ -103,7 +110,8 @@ def _entry(text: str, line: _Line, editable: bool) -> Entry:
         # Never the address itself, which may hold a token.
         egg = re.search(r"[#&]egg=([\w.-]+)", text)
         name = egg[1] if egg else f"{line.file.name}, line {line.number}"
-        return Entry("pypi", name, None, skipped=source_kind(text))
+        skipped = SkipReason.OWN if _ROOT.fullmatch(text) else source_kind(text)
+        return Entry("pypi", name, None, skipped=skipped)
     try:
         requirement = Requirement(re.sub(r"\$\{\w+\}", "0.*", text))
     except InvalidRequirement:
