@@ -67,6 +67,21 @@ def test_the_decision_then_is_that_of_a_report_on_that_day(blocked):
     assert "open critical from 0 to 2" in changes(report).text
 
 
+@pytest.mark.parametrize(
+    ("gates", "now", "told"), [("", "check", False), ("max_open_critical = 0", "hold", True)]
+)
+def test_having_more_to_release_than_on_a_releases_day_is_no_news(tmp_path, gates, now, told):
+    rows = [row | {"severity": "minor"} for row in tickets() if row["closed"][:10] != "2023-03-01"]
+    rows[-1] |= {"closed": "", "severity": "critical"}
+    report = report_on(
+        write_project(tmp_path, rows, TOP, f"[gates]\n{gates}", releases=RELEASES[:2])
+    )
+    since, said = report.since, changes(report)
+    assert (since.release, since.then.decision, since.now.decision) == ("1.1", "empty", now)
+    assert ("decision went from Nothing to release" in said.moved) == told
+    assert "decision" not in said.text
+
+
 def test_a_release_that_was_not_yet_named_is_no_error(tmp_path):
     folder = write_project(tmp_path, tickets(), TOP, releases=[*RELEASES[:2], "3.0,2023-06-18,"])
     since = report_on(folder, since=dt.date(2021, 12, 1), release="3.0").since

@@ -54,9 +54,13 @@ def changes(report: Report) -> CardChanges | None:
 
 
 def _compares_decisions(report: Report, since: SinceResult) -> bool:
-    """The reader of an installed package's page does not release it."""
-    is_users = report.package and report.advice and not since.now.reviewed
-    return since.then.decision is not None and not is_users
+    """Whether the decision then, beside the one now, would tell the reader anything."""
+    then, now = since.then.decision, since.now.decision
+    if report.package and report.advice and not since.now.reviewed:
+        return False  # the reader of an installed package's page does not release it
+    if since.release and then == "empty":
+        return now in ("empty", "hold")  # a release leaves nothing to release, until the next fix
+    return then is not None
 
 
 def _baseline(since: SinceResult) -> str:
