@@ -9,7 +9,7 @@ from reportgen.report.portfolio_page import card_of
 from reportgen.report.project_page import project_page
 from reportgen.results.versions import Move
 from tests.projects import assess, counts, tickets, write_project
-from tests.report.reading import answer, everything, markup, panels
+from tests.report.reading import answer, everything, markup, panels, plain
 
 MONTHLY = 'unit = "month"\nstart = 2020-01-01'
 RELEASES = ["1.0.0,2021-03-01,", "1.1.0,2022-01-10,", "2.0.0,2022-06-01,", "2.1.0,2023-01-15,"]
@@ -192,6 +192,16 @@ def test_a_new_release_is_not_advised_above_an_unexplained_wait(tmp_path):
 def upgrade_chart(report):
     figure = next(p.figure for p in project_page(report).first.panels if p.target == "upgrade")
     return [bar.label for bar in figure.chart.bars], figure.note
+
+
+def test_advice_on_a_release_newer_than_the_bug_data_says_so(tmp_path):
+    report = assess(write_project(tmp_path, tickets(), releases=[*RELEASES, "2.1.1,2024-02-01,"]))
+    said = panels(report)["upgrade"]
+    assert said.headline == "Run 2.1.1"
+    assert said.text.startswith("2.1.1 is newer than the bug data, which ends on 22 Jun 2023, so")
+    labels, note = upgrade_chart(report)
+    assert "2.1.1" not in labels
+    assert plain(note).startswith("As of 22 Jun 2023, before 2.1.1 came out.")
 
 
 def test_the_chart_accounts_for_an_advised_backport_that_it_cannot_count(tmp_path):

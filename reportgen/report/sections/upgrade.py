@@ -1,5 +1,6 @@
 """When should users upgrade? Their choices, and what each release lacks."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -317,13 +318,19 @@ def _lacking_figure(
         note = f"Not shown: {words.listing(hidden)}, as close dates cannot show backports."
     else:
         note = sentences(
-            f"As of {words.date(versions.fixes_until)}." if versions.fixes_until else None,
+            _as_of(versions.fixes_until, asked) if versions.fixes_until else None,
             "A guess from close dates." if any(seen[name].guessed for name in shown) else None,
         )
     if not note and versions.unreleased:
         note = "Unreleased fixes are not counted."
     chart = Bars("Fixes missing from each version", bars)
     return shared.small("first-upgrade", "The fixes that recent releases lack", chart, note)
+
+
+def _as_of(until: dt.date, asked: list[ReleaseFixes]) -> str:
+    """The chart's date, and the releases that it lacks for being newer."""
+    newer = listing([each.version for each in asked if each.date > until])
+    return f"As of {words.date(until)}{f', before {newer} came out' if newer else ''}."
 
 
 def _bar(release: ReleaseFixes, installed: str | None) -> Bar:

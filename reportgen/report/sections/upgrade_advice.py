@@ -235,7 +235,11 @@ def _for_anyone(versions: VersionsResult) -> Answer:
     if best.move.unfixed:
         return Answer(headline, sentences(why(best.move), young, limit), "bad")
     if versions.fixes_until and best.date > versions.fixes_until:
-        return Answer(headline, sentences("That is by the release list alone.", limit, young))
+        newer = (
+            f"{name} is newer than the bug data, which ends on {words.date(versions.fixes_until)}, "
+            "so this advice rests on the release list alone."
+        )
+        return Answer(headline, sentences(newer, young))
     price = f"It lacks {_lacking(best)}." if best.lacks and versions.sees_fixes_of(best) else None
     behind = young or sentences(_left_behind(versions, best), _patience(versions, best))
     return Answer(headline, sentences(price, behind, limit))
