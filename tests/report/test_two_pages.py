@@ -38,7 +38,10 @@ def test_the_open_bugs_are_counted_by_kind(tmp_path):
 
 def test_gates_that_pass_say_what_they_leave_uncovered(tmp_path):
     held = first_page(assess(project(tmp_path, history(("minor", "1.4")), NEXT + GATES)))
-    assert "Not gated Still open: 1 bug aimed at 1.4.0. No gate covers that, and it holds" in held
+    assert "not enough: 1 bug aimed at 1.4.0 is open, and no gate counts it." in held
+    two = history(("minor", "1.4"), ("minor", "1.4"))
+    held = first_page(assess(project(tmp_path, two, NEXT + GATES)))
+    assert "Not gated Passing the gates is not enough: 2 bugs aimed at 1.4.0 are open" in held
     assert "Not gated" not in first_page(assess(project(tmp_path, history(), NEXT + GATES)))
 
 

@@ -104,11 +104,12 @@ def ungated(report: Report) -> str | None:
     if any(gate.outcome != "passed" for gate in gates) or isinstance(review, NoReview):
         return None
     keys = {gate.key for gate in gates}
-    waiting = [_named(it, review) for it in review.counted if it.open and it.gate not in keys]
+    waiting = [each for each in review.counted if each.open and each.gate not in keys]
     if not waiting:
         return None
-    effect = "holds the release" if review.decision == "hold" else "needs a look"
-    return f"Still open: {words.listing(waiting)}. No gate covers that, and it {effect}."
+    bugs = words.listing([_named(each, review) for each in waiting])
+    verb, them = ("is", "it") if sum(each.open for each in waiting) == 1 else ("are", "them")
+    return f"Passing the gates is not enough: {bugs} {verb} open, and no gate counts {them}."
 
 
 def answer(report: Report, review: ReviewResult, clock: Clock) -> Answer:
