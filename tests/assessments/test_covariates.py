@@ -243,6 +243,8 @@ def test_one_stopping_date_and_a_forecast_within_what_remains(tmp_path, keys, ra
     assert report.forecast.low < report.forecast.expected < report.covariates.remaining
     page = project_page(report)
     assert page.first.release.answer.headline == f"Test until about {date(stop.when.date)}"
+    assert "90%" not in page.first.release.answer.text
+    assert "such ranges hold about four times in five." in page.first.release.answer.text
     day = " ".join(date(stop.when.date).split())
     text = " ".join(everything(report, each.id) for each in page.sections)
     assert set(re.findall(r"until about (\S+\s\S+\s\d+)", text)) == {day}

@@ -181,16 +181,17 @@ def _headline(stop: Stop, clock: Clock) -> str:
 
 
 def _spread(stop: Stop, clock: Clock) -> str | None:
+    """Not called a 90% range: in simulations it held 77 to 84% of the time."""
     if stop.earliest is None:
         return None
     first = _day(stop.earliest, clock)
     if stop.latest is None:
-        return (
-            f"The 90% range starts {'now' if first == 'now' else f'at {first}'}, with no end yet."
-        )
+        start = "now" if first == "now" else f"at {first}"
+        return f"The likely range starts {start}, with no end yet."
     if stop.latest == stop.earliest:
-        return "That holds across the 90% range."
-    return f"The 90% range is {first} to {_day(stop.latest, clock)}."
+        return "That holds across the likely range."
+    last = _day(stop.latest, clock)
+    return f"The likely range is {first} to {last}; such ranges hold about four times in five."
 
 
 def _criterion(stop: Stop, clock: Clock, testing: str) -> str:
