@@ -148,14 +148,16 @@ def _version(library: str) -> str:
     return stated[1] if stated else installed.version
 
 
-def _contents(folder: Path) -> Iterator[object]:
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(set(folders) - {"__pycache__"})
-        yield Path(parent).relative_to(folder).as_posix()
-        for name in sorted(names):
-            if (path := Path(parent, name)).is_file():
-                yield name
-                yield path.read_bytes()
+def _contents(folder: str | Path) -> Iterator[object]:
+    """The names and bytes of all that a folder holds. A `Path` for each would slow a rebuild."""
+    with os.scandir(folder) as found:
+        entries = sorted(found, key=lambda entry: entry.name)
+    for entry in entries:
+        if entry.is_file():
+            with open(entry, "rb", buffering=0) as file:  # noqa: PTH123
+                yield from (entry.name, file.read())
+        elif entry.is_dir(follow_symlinks=False) and entry.name != "__pycache__":
+            yield from ([entry.name], *_contents(entry.path), [])
 
 
 def _hash(*parts: object) -> str:

@@ -43,6 +43,12 @@ class Process(ProcessPoolExecutor):
             self._clean_up()
 
 
+def give_way() -> None:
+    """Lower this process's priority, so that two such together weigh as much as their parent."""
+    if hasattr(os, "nice"):
+        os.nice(3)
+
+
 def _mask(how: str, signals: Iterable[int]) -> Iterable[int]:
     """Change this thread's blocked signals, and return those before. Windows has no such mask."""
     return signal.pthread_sigmask(getattr(signal, how), signals) if hasattr(signal, how) else ()

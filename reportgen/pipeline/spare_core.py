@@ -11,12 +11,14 @@ from importlib import import_module
 from typing import Self, TypeVar
 
 from reportgen.pipeline.options import Options
-from reportgen.pipeline.process import Process
+from reportgen.pipeline.process import Process, give_way
 from reportgen.pipeline.start_up import load_assessments
 from reportgen.report.charts.plot import Bar, Bars, Chart
 from reportgen.report.charts.svg import marks_of
-from reportgen.report.pdf import Charts, Pdf, lay_out, paint, to_pdf
+from reportgen.report.pdf import Charts, Pdf, lay_out, paint, warm_up
 from reportgen.report.renderers import Renderers
+from reportgen.report.style import Style
+from reportgen.results.portfolio import Portfolio
 
 _T = TypeVar("_T")
 
@@ -49,8 +51,11 @@ def cores_for(options: Options, jobs: int) -> OneCore:
 class _RenderersApart(OneCore):
     def __init__(self, options: Options) -> None:
         self._processes = self._for_charts, self._for_pdf = Process(), Process()
+        self._style = options.style
         if "pdf" in options.formats:
-            self._for_pdf.submit(to_pdf, '<html lang="en"><title>.</title>.', "", {})
+            self._for_pdf.submit(give_way)
+            self._for_pdf.submit(warm_up)
+        self._for_charts.submit(give_way)
         self._for_charts.submit(marks_of, Bars("", [Bar("", 1, "")]))
 
     def draw(self, charts: Sequence[Chart]) -> list[Callable[[], str]]:
@@ -64,6 +69,7 @@ class _RenderersApart(OneCore):
 
         def wait() -> Pdf:
             _load_what_follows()
+            _compile_index(self._style)
             laid_out.result()
             return painted.result()
 
@@ -86,3 +92,11 @@ def _load_what_follows() -> None:
     """Use the time that would go on waiting for another process."""
     for module in ("reportgen.report.outputs", "reportgen.pipeline.publish", "rich.table"):
         import_module(module)
+
+
+def _compile_index(style: Style) -> None:
+    """Render an empty index, so that the real one finds its templates compiled."""
+    from reportgen.report.outputs import portfolio_files
+
+    if not style.templates:  # the user's may expect a project
+        portfolio_files(Portfolio.of([], [], []), {"html"}, style)

@@ -30,18 +30,8 @@ def project_files(
     renderers: Renderers,
 ) -> tuple[dict[str, bytes], Card]:
     """One project's files by name, and its index row."""
-    files: dict[str, bytes] = {}
-    if "html" in formats or "pdf" in formats:
-        files, report = _pages(report, formats, style, renderers)
-    if "json" in formats:
-        files["report.json"] = as_json(report)
-    return files, card_of(report, slug)
-
-
-def _pages(
-    report: Report, formats: Collection[str], style: Style, renderers: Renderers
-) -> tuple[dict[str, bytes], Report]:
-    """The page's files and the PDF, and `report` with any warning that printing it gave."""
+    if "html" not in formats and "pdf" not in formats:
+        return {"report.json": as_json(report)}, card_of(report, slug)
     templates, page = Templates(style), project_page(report)
     # The PDF's charts come first, so that it need not wait for the others.
     shown = printed(page, style).figures if "pdf" in formats else []
@@ -59,25 +49,28 @@ def _pages(
         svg = partial(_chart_files, part, drawings)
         return renderers.pdf(html(page=part, pdf=True), "project/", templates.assets(), svg)
 
-    def for_the_site(page: ProjectPage) -> dict[str, bytes]:
-        if "html" not in formats:
-            return {}
-        badge = templates.render("badge.svg", report=page.report, lead=lead(page.report))
-        files = {"badge.svg": badge.encode(), **_csv_files(page)}
-        return {"index.html": html(page=page, pdf=False).encode(), **files}
+    def all_but_the_pdf(page: ProjectPage) -> tuple[dict[str, bytes], Card]:
+        report = page.report
+        files = {"report.json": as_json(report)} if "json" in formats else {}
+        if "html" in formats:
+            files |= _csv_files(page)
+            files["badge.svg"] = templates.render(
+                "badge.svg", report=report, lead=lead(report)
+            ).encode()
+            files["index.html"] = html(page=page, pdf=False).encode()
+        return files, card_of(report, slug)
 
     printing = start_printing(tight=False) if "pdf" in formats else None
-    files = for_the_site(page)
+    files, card = all_but_the_pdf(page)
     if printing:
         pdf = printing()
         if pdf.pages > MOST_PAGES[style.pdf]:
             pdf = start_printing(tight=True)()
         if pdf.missing:
-            warnings = [*report.warnings, missing_font(pdf.missing)]
-            report = report.model_copy(update={"warnings": warnings})
-            files = for_the_site(project_page(report))
+            warned = {"warnings": [*report.warnings, missing_font(pdf.missing)]}
+            files, card = all_but_the_pdf(project_page(report.model_copy(update=warned)))
         files["report.pdf"] = pdf.content
-    return files | _warnings_of(templates), report
+    return files | _warnings_of(templates), card
 
 
 def portfolio_files(

@@ -55,6 +55,13 @@ def to_pdf(html: str, path: str, assets: Mapping[str, bytes], charts: Charts = d
     return Layout(html, path, assets).painted(charts())
 
 
+def warm_up() -> None:
+    """Load WeasyPrint, and the parts of it that wait for a first table, link or chart."""
+    body = '<table><tr><th>.<td><a href="#a" id="a">.</a></table><svg><image href="a.svg"/></svg>'
+    chart = b'<svg xmlns="http://www.w3.org/2000/svg"><text>.</text></svg>'
+    to_pdf(f'<html lang="en"><title>.</title>{body}', "", {"a.svg": chart})
+
+
 def lay_out(html: str, path: str, assets: Mapping[str, bytes]) -> None:
     """The first half of `to_pdf`, for a process that makes one project's PDF and nothing else."""
     _waiting[:] = [Layout(html, path, assets)]

@@ -2,13 +2,14 @@
 
 import csv
 import io
-import json
+import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 from urllib.parse import quote
 
 from pydantic import BaseModel
+from pydantic_core import to_json
 
 from reportgen.report.words import Shown
 
@@ -48,13 +49,14 @@ def markdown_address(address: str) -> str:
 
 def as_json(model: BaseModel) -> bytes:
     """A result as strict JSON, with floats to ten significant digits."""
-    tree = _rounded(model.model_dump(mode="json"))
-    return (json.dumps(tree, indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    return to_json(_rounded(model.model_dump(mode="json")), indent=1) + b"\n"
 
 
 def _rounded(value: Any) -> Any:
     """`value` with its floats rounded: their last digits are noise, which would clutter diffs."""
     if isinstance(value, float):
+        if not math.isfinite(value):
+            raise ValueError(f"a result holds {value}, which JSON does not allow")
         return float(f"{value:.10g}")
     if isinstance(value, dict):
         return {key: _rounded(each) for key, each in value.items()}

@@ -24,7 +24,6 @@ from reportgen.sources.formats import snapshots
 from reportgen.sources.formats.files import read_table
 from reportgen.sources.formats.pages import cut_off_export
 from reportgen.sources.formats.table import RawTable, WantedColumns
-from reportgen.sources.git.links import commits_telling_of, link_tickets
 from reportgen.sources.history import Accounting, Gaps, History, Tickets
 from reportgen.sources.kinds import check_keys, detect_kind, needs_unknown_columns
 from reportgen.sources.releases.known import CALENDAR, known_releases
@@ -163,6 +162,8 @@ def history_at(source: Source, as_of: dt.date | None, today: dt.date | None = No
     if log and as_of:
         log = log.until(seconds_at(as_of) + DAY)
     if log and not log.shallow and isinstance(view.faults, Tickets) and view.timeline.start:
+        from reportgen.sources.git.links import link_tickets  # slow to load, and only for a clone
+
         origin = seconds_at(view.timeline.start)
         links = link_tickets(log, view.faults.frame, origin, view.faults.link)
     headers = {"repeated header": source.repeated_headers} if source.repeated_headers else {}
@@ -200,6 +201,8 @@ def _withheld(
     rows = data.parsed.restricted.nonzero()[0].tolist()
     if not rows:
         return frozenset()
+    from reportgen.sources.git.links import commits_telling_of
+
     fixes = [data.parsed.attributes.closer[row] for row in rows]
     restricted = faults.frame["restricted"].to_numpy()
     fixes += [log.commits[at].hash for row in links if restricted[row] for at in links[row].commits]

@@ -12,7 +12,6 @@ import numpy as np
 from reportgen.models.data import Flags, Floats, Indices
 from reportgen.releases.catalogue import Catalogue
 from reportgen.sources.commits import Log
-from reportgen.sources.git import fix_wording, messages
 from reportgen.sources.history import History
 
 _SAYS_COPY = re.compile(r"back.?port|cherry.?pick", re.IGNORECASE)
@@ -88,6 +87,8 @@ class Branches:
     @cached_property
     def breaking(self) -> list[int]:
         """The commits marked as breaking, newest first. If none is, finding none says nothing."""
+        from reportgen.sources.git import fix_wording  # slow to load, and only for a clone
+
         return [
             at
             for at, commit in enumerate(self.log.commits)
@@ -97,6 +98,8 @@ class Branches:
 
     def fixes_off_trunk(self, commits: Flags) -> list[int]:
         """Of these commits, those worded as fixes that the trunk has in no form, newest first."""
+        from reportgen.sources.git import fix_wording, messages
+
         log, on_trunk, found = self.log, self.on_trunk, []
         titles = {messages.title_of(each.subject).text for each in compress(log.commits, on_trunk)}
         for at in np.flatnonzero(commits & ~on_trunk).tolist()[::-1]:

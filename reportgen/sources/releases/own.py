@@ -14,7 +14,6 @@ from reportgen.releases.families import Families, choose_families, family_of, wi
 from reportgen.releases.scheme import Naming
 from reportgen.releases.versions import is_prerelease_name, is_version_name
 from reportgen.sources.commits import Log
-from reportgen.sources.git.log import read_log
 from reportgen.sources.git.tags import once_each, tagged_releases
 from reportgen.wording import one_line, plural, quoted, some
 
@@ -71,6 +70,8 @@ def own_releases(
     notices = _set_aside(set_aside, example, notices) + ([] if listed else about_dates)
     log = None
     if repository and state:
+        from reportgen.sources.git.log import read_log  # slow to load, and only for a clone
+
         log = read_log(repository, state, list(tagged.values()), _branch(project, state))
         notices = [*_about_clone(state, bool(tagged)), *notices]
     milestone = _milestone(project, fix_versions, manifest.review.version or reviewed)
