@@ -121,6 +121,7 @@ class _Build:
         self.cards: list[Card] = []
         self.rows: list[DependencyRow] = []
         self.failed: dict[str, str] = {}
+        self._last_read: dict[str, dict[str, bytes]] = {}
 
     def run(self, loaded: LoadedProjects, out: Path | None, jobs: int) -> BuildResult:
         self.failed |= loaded.failed
@@ -188,13 +189,14 @@ class _Build:
                 continue
             self.entries[slug] = key
             if not self._collect(slug, reusing=True):
+                self._last_read.pop(key, None)  # it is out of date
                 files = [] if package and package.no_report else project.data_files()
                 to_do.append((sum(path.stat().st_size for path in files), slug, task))
         return {slug: task for _, slug, task in sorted(to_do, key=lambda job: -job[0])}
 
     def _collect(self, slug: str, reusing: bool = False) -> bool:
         """Take a project's card and row from the cache. Returns False if it must be built."""
-        files = self.cache.get(self.entries[slug])
+        files = self._entry(self.entries[slug])
         if files is None:
             return False
         # System fonts are not part of the key, so a PDF that lacked one is redone if they change.
@@ -209,6 +211,12 @@ class _Build:
             self.rows.append(DependencyRow.model_validate_json(files[tasks.ROW]))
         return True
 
+    def _entry(self, key: str) -> dict[str, bytes] | None:
+        """A cache entry's files. The last two are kept, so a single project's are unzipped once."""
+        if key not in self._last_read and (files := self.cache.get(key)) is not None:
+            self._last_read = dict([*self._last_read.items(), (key, files)][-2:])
+        return self._last_read.get(key)
+
     @cached_property
     def _fonts(self) -> bytes:
         return installed_fonts()
@@ -219,7 +227,7 @@ class _Build:
         from reportgen.pipeline.publish import publish
 
         key = self.keys.of_portfolio(portfolio)
-        if self.cache.get(key) is None:
+        if self._entry(key) is None:
             task = partial(tasks.build_portfolio, portfolio, self.options, self.cache, key)
             for name, error in workers.run({"portfolio": task}):
                 if error:
@@ -234,7 +242,7 @@ class _Build:
         """The site's files, read one cache entry at a time so that memory stays bounded."""
         warnings: dict[str, str] = {}
         for folder, key in entries.items():
-            files = self.cache.get(key)
+            files = self._entry(key)
             if files is None:
                 cause = "the cache changed during the build"
                 raise InputError(self.cache.folder, cause, "Build again.")

@@ -112,7 +112,8 @@ def test_a_cached_build_loads_no_heavy_library(projects, tmp_path):
     program = (
         "import sys, reportgen.cli;"
         "reportgen.build('projects', cache_dir='cache', formats='json');"
-        "print({'numpy', 'pandas', 'altair', 'weasyprint'} & set(sys.modules))"
+        "heavy = 'numpy pandas altair weasyprint multiprocessing reportgen.dependencies.listing';"
+        "print(sys.modules.keys() & heavy.split())"
     )
     assert (
         subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
