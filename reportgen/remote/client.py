@@ -5,11 +5,14 @@ import ipaddress
 import json
 import logging
 import math
+import os
 import re
+import ssl
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
+from functools import cache
 from typing import Any, Literal
 
 import httpx
@@ -146,11 +149,13 @@ class JsonClient:
         self._attempts = MAX_ATTEMPTS
         try:
             self._api = httpx.URL(api)
+            # A proxy would see a token that is sent over loopback without TLS.
+            trust_env = not is_loopback(self._api.host)
             self._http = httpx.Client(
                 headers={"Accept": "application/json", "User-Agent": f"reportgen/{__version__}"},
                 timeout=TIMEOUT,
-                # A proxy would see a token that is sent over loopback without TLS.
-                trust_env=not is_loopback(self._api.host),
+                trust_env=trust_env,
+                verify=_tls(trust_env, *map(os.environ.get, ("SSL_CERT_FILE", "SSL_CERT_DIR"))),
             )
         except (OSError, ValueError, ImportError, httpx.InvalidURL):
             remedy = "Check SSL_CERT_FILE, HTTPS_PROXY and ALL_PROXY."
@@ -359,3 +364,9 @@ def _moment(text: str) -> dt.datetime | None:
 def _duration(seconds: float) -> str:
     """A wait such as "30 s" or "5 min"."""
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
+
+
+@cache
+def _tls(trust_env: bool, *settings: str | None) -> ssl.SSLContext:
+    """The certificate authorities, read once for all clients while the `settings` are the same."""
+    return httpx.create_ssl_context(trust_env=trust_env)
