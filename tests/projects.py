@@ -2,8 +2,10 @@
 
 import csv
 import datetime as dt
+import functools
 import json
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -62,7 +64,18 @@ def write_project(folder, rows, top="", tables="", faults="", releases=None):
 
 
 def assess(folder, as_of=None, today=None):
-    return assess_project(load_project(find_projects([folder])[0]), as_of, today)
+    project = load_project(find_projects([folder])[0])
+    return assess_project(project, as_of, today, start=fitted_once)
+
+
+def fitted_once(task):
+    """Many tests share their tickets, and so their growth curves, which are slow to fit."""
+    return functools.partial(_result_of, pickle.dumps(task))
+
+
+@functools.cache
+def _result_of(pickled_task):
+    return pickle.loads(pickled_task)()
 
 
 def run(*arguments, cwd=None, **environment):

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 import reportgen
 from reportgen.report.copies import RELEASED_TERMS
 from reportgen.version import __version__
@@ -21,6 +23,7 @@ def test_every_release_has_its_templates_terms_recorded():
     assert __version__ in json.loads(RELEASED_TERMS.read_text("utf-8")), "run: make schemas"
 
 
+@pytest.mark.slow
 def test_the_results_of_public_functions_keep_their_attributes(tmp_path):
     [fit] = reportgen.fit_growth(reportgen.Counts([1, 1], [3, 1]), ["constant"])
     assert (fit.id, fit.bounded, fit.parameters) == ("constant", False, {"rate": 2})

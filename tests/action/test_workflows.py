@@ -37,6 +37,7 @@ def test_actionlint(tmp_path):
     lint("actionlint", cwd=tmp_path)
 
 
+@pytest.mark.slow
 def test_schemas():
     lint("check-jsonschema", "--builtin-schema", "vendor.github-workflows", *WORKFLOWS)
     lint("check-jsonschema", "--builtin-schema", "vendor.github-actions", "action.yml")

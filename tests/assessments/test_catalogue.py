@@ -36,6 +36,7 @@ def project(tmp_path, installed, top=""):
     return write_project(tmp_path / "p", tickets(), top, tables, releases=RELEASES)
 
 
+@pytest.mark.slow
 def test_old_tickets_do_not_hide_new_releases(tmp_path):
     report = assess(project(tmp_path, "1.1.0"))
     said = answer(report, "upgrade")
@@ -59,6 +60,7 @@ def test_a_release_after_the_tickets_is_no_typo_unless_the_report_is_rewound(tmp
     assert answer(pinned, "upgrade").headline == "Check that you run 1.2.0"
 
 
+@pytest.mark.slow
 def test_a_planned_release_is_not_advised_until_its_day_even_from_the_cache(tmp_path, monkeypatch):
     folder = project(tmp_path, "1.0.0")
 

@@ -82,6 +82,7 @@ def test_too_little_says_what_is_lacking():
     assert (single.windows, single.influence, single.network.status) == (None, None, "skipped")
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.tuples(st.integers(0, 9), st.sets(st.sampled_from("abcd"))), min_size=1))
 def test_any_tickets_are_counted_in_their_components(rows):

@@ -119,6 +119,7 @@ _VERSIONS = st.builds("{}.{}.{}".format, st.integers(1, 2), st.integers(0, 2), s
 _DAYS = st.integers(1, 12).map(lambda step: 30 * step)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     st.dictionaries(_VERSIONS, _DAYS, min_size=1, max_size=10),

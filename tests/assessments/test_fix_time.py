@@ -161,6 +161,7 @@ def test_without_close_dates_there_is_no_fix_time():
     assert assess(counts([1], [3])).status == "skipped"
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(st.integers(0, 400), st.sampled_from([0, 1, 1, 50, np.inf, np.nan])),

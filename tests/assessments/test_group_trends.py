@@ -32,6 +32,7 @@ def changes_of(history, trust="all"):
     return {one.name: one.change for one in found}
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.integers(0, 999),

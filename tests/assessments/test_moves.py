@@ -111,6 +111,7 @@ def test_one_long_term_series_does_not_keep_the_others_alive():
     assert states(releases, 400) == ["maintained", "ended", "ended", "ended", "newest"]
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 25), st.booleans()), max_size=12))
 def test_advice_only_goes_up_and_is_among_the_options(steps):

@@ -85,6 +85,7 @@ def test_a_long_log_gives_short_series():
     assert result.mtbf == pytest.approx(1, rel=0.2)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.sampled_from([0, 1e-3, 1, 2, 1e5]), min_size=8, max_size=25), st.integers(0, 1))
 def test_any_log_fits_no_worse_than_its_mean(gaps, quiet):

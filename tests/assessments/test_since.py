@@ -12,14 +12,14 @@ from reportgen.manifest.discover import find_projects
 from reportgen.manifest.load import load_project
 from reportgen.report.sections.since import changes
 from tests.clones import DAY, Clone
-from tests.projects import counts, read_json, run, tickets, write_project
+from tests.projects import counts, fitted_once, read_json, run, tickets, write_project
 
 RELEASES = ["1.0,2022-01-01,", "1.1,2023-03-01,", "1.1.1,2023-06-18,", "1.2-rc1,2023-06-20,"]
 TOP = "as_of = 2023-06-22"
 
 
 def report_on(folder, **options):
-    return assess_project(load_project(find_projects([folder])[0]), **options)
+    return assess_project(load_project(find_projects([folder])[0]), start=fitted_once, **options)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +58,7 @@ def blocked(tmp_path):
     return write_project(tmp_path / "p", rows, TOP, gates, releases=RELEASES)
 
 
+@pytest.mark.slow
 def test_the_decision_then_is_that_of_a_report_on_that_day(blocked):
     report = report_on(blocked, since=7)
     then = report_on(blocked, as_of=dt.date(2023, 6, 15))
@@ -105,6 +106,7 @@ def test_page_index_and_summary_say_it_and_name_no_restricted_ticket(blocked, tm
     )
 
 
+@pytest.mark.slow
 def test_the_option_wins_over_the_manifest_and_is_in_the_cache_key(tmp_path):
     folder = write_project(tmp_path / "p", tickets(), f"{TOP}\nsince = 30")
     for since, day in ((None, "2023-05-23"), (7, "2023-06-15"), ("2023-01-02", "2023-01-02")):

@@ -53,6 +53,7 @@ def plan(tmp_path, releases, settings):
     ).upgrade
 
 
+@pytest.mark.slow
 def test_past_fixes_are_counted_and_a_side_branch_or_prerelease_is_not_offered(tmp_path):
     extra = ["1.8.9,2023-05-01,", "3.0.0-rc1,2023-06-01,", "3.0.0,2024-01-01,", "2.2.0,,"]
     result = plan(tmp_path, RELEASES + extra, 'installed = "1.9.4"')
@@ -64,6 +65,7 @@ def test_past_fixes_are_counted_and_a_side_branch_or_prerelease_is_not_offered(t
     assert result.savings.over_never > 0
 
 
+@pytest.mark.slow
 def test_the_break_even_is_where_the_advice_turns(tmp_path):
     even = plan(tmp_path, RELEASES, 'installed = "2.0.0"').break_even
     actions = [
@@ -88,6 +90,7 @@ def test_a_security_fix_is_installed_at_any_cost(tmp_path, later, target):
     assert result.break_even is None
 
 
+@pytest.mark.slow
 def test_a_late_maintenance_release_does_not_hold_the_main_lines_fixes(tmp_path):
     early, late = (
         plan(tmp_path, [*RELEASES, "1.9.5,2023-05-01,"], f'installed = "{v}"')

@@ -72,6 +72,7 @@ def test_a_far_horizon_leaves_the_other_questions_answered(tmp_path):
     assert [each.status for each in questions] == ["ok"] * 4
 
 
+@pytest.mark.slow
 def test_ten_releases_a_day_are_planned_for(tmp_path):
     result = assess(
         write_project(tmp_path, tickets(days=300), "", "[releases]\nevery = 0.1")

@@ -43,6 +43,7 @@ def test_a_surge_is_not_taken_for_scatter(tmp_path, monthly):
     assert report.reliability.recent.later_rate == pytest.approx(monthly[-1])
 
 
+@pytest.mark.slow
 def test_a_component_that_surged_late_in_the_window_is_heating_up(tmp_path):
     rows = tickets(per_day=1, components=tuple("abcdefghij"))
     surge = [
@@ -66,6 +67,7 @@ def test_recent_years_decide_rather_than_the_whole_life(tmp_path):
     assert (report.reliability.trend.direction, report.verdict) == ("decay", "improving")
 
 
+@pytest.mark.slow
 def test_an_export_without_open_faults_earns_no_good_verdict_and_passes_no_gate(tmp_path):
     closed = [ticket for ticket in tickets(per_day=5, slope=-1.5) if ticket["closed"]]
     report = assess(write_project(tmp_path, closed, tables="[gates]\nmax_open_critical = 0"))
@@ -81,6 +83,7 @@ def test_an_export_without_open_faults_earns_no_good_verdict_and_passes_no_gate(
     )
 
 
+@pytest.mark.slow
 def test_neither_rewinding_nor_one_open_ticket_hides_missing_open_faults(tmp_path):
     rows = tickets(per_day=3)
     closed = [ticket for ticket in rows if ticket["closed"]]
@@ -145,6 +148,7 @@ def test_an_export_with_nothing_open_gets_no_go_until_it_is_called_whole(tmp_pat
     assert (report.gates[0].outcome, report.review.decision) == ("passed", decision)
 
 
+@pytest.mark.slow
 def test_gates_pass_at_their_limit_and_fail_past_it(tmp_path):
     rows, today = tickets(), dt.date(2023, 7, 1)
     free = assess(write_project(tmp_path, rows))

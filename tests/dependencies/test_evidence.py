@@ -44,6 +44,7 @@ def test_no_gate_passes_when_no_package_is_looked_up(tmp_path, gate):
     assert "0 of 2 packages; not checked: 2" in done.stdout
 
 
+@pytest.mark.slow
 def test_the_project_itself_is_named_but_is_no_unchecked_package(app):
     app.configure("trackers = false")
     (app.folder / "uv.lock").write_text(lock_text({"beta": "1.1.0"}, ""))
@@ -57,6 +58,7 @@ def test_the_project_itself_is_named_but_is_no_unchecked_package(app):
     assert "Not checked" not in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", [503, 404])
 def test_releases_keep_their_day_when_deps_dev_fails(app, status):
     app.configure(f"trackers = false\n{AGE}")

@@ -329,6 +329,7 @@ def read_or_refuse(path, text):
             assert f"{entry.name}{entry.version}{entry.via}".isprintable()
 
 
+@pytest.mark.slow
 @FUZZING
 @pytest.mark.parametrize("name", EXPECTED)
 @given(data=st.data())
@@ -340,6 +341,7 @@ def test_damaged_text_is_read_or_refused(tmp_path, name, data):
     read_or_refuse(tmp_path / name, "".join(pieces))
 
 
+@pytest.mark.slow
 @FUZZING
 @pytest.mark.parametrize(
     "name",

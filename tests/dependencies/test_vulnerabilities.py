@@ -67,6 +67,7 @@ def test_scores(vector, score):
     assert distinct_vulnerabilities("npm", [advisory("", vectors=[vector])])[0].score == score
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.integers(0, 11), st.integers(1, 12)), max_size=4), st.integers(0, 11))
 def test_counts_and_advice_agree_with_brute_force(spans, at):
     names = [f"1.{number // 3}.{number % 3}" for number in range(24)]

@@ -173,6 +173,7 @@ def test_the_prediction_continues_the_plain_model():
     assert expected_failures(log, fit, planned) == pytest.approx(plain, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_prediction_range_holds_about_nine_times_in_ten():
     rng, held = np.random.default_rng(0), []
     for _ in range(120):

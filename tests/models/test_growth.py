@@ -183,6 +183,7 @@ periods = st.lists(st.tuples(st.floats(0.1, 50), st.integers(0, 500)), min_size=
 gaps = st.lists(st.just(0.0) | st.floats(0.01, 1e4), min_size=1, max_size=25)
 
 
+@pytest.mark.slow
 @given(
     periods.map(lambda rows: Counts(*zip(*rows, strict=True)))
     | st.builds(Intervals, gaps, st.floats(0.01, 1e4))
@@ -197,6 +198,7 @@ def test_any_data_gives_a_finite_ranking_that_ends_at_the_total(data):
         assert fit.mean(data.span) == pytest.approx(data.total)
 
 
+@pytest.mark.slow
 @given(st.lists(st.integers(1, 60), min_size=4, max_size=20), st.sampled_from([1e-4, 7, 1e6]))
 def test_the_unit_of_time_changes_nothing_and_wider_families_fit_no_worse(faults, unit):
     fits, scaled = (

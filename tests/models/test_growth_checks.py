@@ -66,6 +66,7 @@ def test_intervals_cover_the_truth(burstiness):
     assert 0.9 <= np.mean(held) <= 0.99
 
 
+@pytest.mark.slow
 def test_the_fit_check_passes_the_true_curve_and_fails_a_wrong_one():
     rng, means = np.random.default_rng(2), 40 * np.exp(-0.05 * np.arange(48))
 

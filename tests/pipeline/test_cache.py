@@ -51,12 +51,14 @@ def test_only_what_changed_is_redone(projects, tmp_path):
         assert (tmp_path / "site" / "summary.md").read_text() == text
 
 
+@pytest.mark.slow
 def test_a_new_library_version_redoes_everything(projects, monkeypatch):
     built(projects)
     monkeypatch.setattr("reportgen.pipeline.cache._version", lambda library: "99")
     assert built(projects) == ["a", "b", "c"]
 
 
+@pytest.mark.slow
 def test_the_packages_tables_count_and_its_bytecode_does_not(projects, tmp_path, monkeypatch):
     package = shutil.copytree(reportgen.__path__[0], tmp_path / "package")
     monkeypatch.setattr("reportgen.pipeline.cache._PACKAGE", package)
@@ -69,6 +71,7 @@ def test_the_packages_tables_count_and_its_bytecode_does_not(projects, tmp_path,
     assert built(projects) == ["a", "b", "c"]
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(projects, tmp_path):
     built(projects)
     before = files_in(tmp_path / "site")
@@ -107,6 +110,7 @@ def test_the_cache_may_not_be_inside_the_site(projects, tmp_path):
         built(projects, cache_dir=tmp_path / "site" / "cache")
 
 
+@pytest.mark.slow
 def test_a_cached_build_loads_no_heavy_library(projects, tmp_path):
     built(projects)
     program = (

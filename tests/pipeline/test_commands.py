@@ -63,6 +63,7 @@ def test_one_bad_project_is_listed_and_does_not_stop_the_others(tmp_path):
     assert (tmp_path / "site" / "good" / "index.html").exists()
 
 
+@pytest.mark.slow
 def test_a_build_that_fails_altogether_keeps_its_report_and_says_so(tmp_path):
     reportgen.build(
         write_project(tmp_path / "p", counts(9, 5, 2)), tmp_path / "site", formats="json"
@@ -74,6 +75,7 @@ def test_a_build_that_fails_altogether_keeps_its_report_and_says_so(tmp_path):
     assert read_json(tmp_path / "site/portfolio.json")["failed"][0]["kept"] == ["p"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -160,6 +162,7 @@ def test_the_wheel_builds_a_report_outside_the_checkout(tmp_path):
     assert "<svg" in (tmp_path / "site" / "faults" / "index.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["simulated-gateway", "ie9"])
 def test_check_finds_what_a_build_does_without_its_fits(name):
     ((_, checked),) = check_projects([DATASETS / name], None, None, None, None)

@@ -51,6 +51,7 @@ def fill(monkeypatch):
     return fill
 
 
+@pytest.mark.slow
 def test_a_full_cache_does_not_stop_a_build(tmp_path, fill):
     project, cache, lines = write_project(tmp_path / "p", counts(3, 1)), tmp_path / "cache", []
     reportgen.build(project, tmp_path / "expected", formats="json", cache=False)
@@ -63,6 +64,7 @@ def test_a_full_cache_does_not_stop_a_build(tmp_path, fill):
     assert str(cache) in reportgen.build(project, shard="1/1", **options).failed["p"]
 
 
+@pytest.mark.slow
 def test_a_cache_with_no_room_for_a_file_is_passed_over(tmp_path, monkeypatch):
     def refuse(**_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

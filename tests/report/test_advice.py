@@ -75,6 +75,7 @@ def test_no_version_is_suggested_where_several_look_as_alike(tmp_path):
     assert warning.message.endswith("the fixes of 2.3.0.")
 
 
+@pytest.mark.slow
 def test_a_reader_finds_her_version_with_what_it_lacks(tmp_path):
     series = [f"1.{n}.0,2021-{2 * n + 2:02}-01," for n in range(5)]
     patches = [f"1.{n}.1,2021-{2 * n + 2:02}-21," for n in range(5)]
@@ -167,6 +168,7 @@ def test_a_row_names_only_a_fix_that_its_own_move_gains(tmp_path):
     assert release.gravest_lacking[0].id == "1"
 
 
+@pytest.mark.slow
 def test_every_release_is_on_the_page_and_each_series_newest_in_print(tmp_path):
     day = dt.date(2016, 1, 1)
     releases = [f"1.{n // 100}.{n % 100},{day + dt.timedelta(n)}," for n in range(2000)]

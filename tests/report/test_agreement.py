@@ -23,6 +23,7 @@ def rows_on(platform, rows):
     return [row | {"id": f"{platform}{row['id']}", "os": platform} for row in rows]
 
 
+@pytest.mark.slow
 def test_an_export_without_open_bugs_shows_no_trend_anywhere(tmp_path):
     rows = [row for row in tickets(per_day=12, slope=-1.5) if row["closed"]]
 

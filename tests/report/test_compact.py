@@ -20,6 +20,7 @@ def pixels(svg):
     return np.array(Image.open(io.BytesIO(vl_convert.svg_to_png(svg, 2))).convert("RGBA"), int)
 
 
+@pytest.mark.slow
 def test_every_kind_of_mark_looks_the_same_in_fewer_elements():
     marks = ("bars", "ranges", "band", "dots", "rings", "joined", "dashed")
     series = [

@@ -140,6 +140,7 @@ def test_a_platform_with_slow_fixes_is_named_with_its_figures(tmp_path):
     assert int(shares[1]) < 60 < 75 < int(shares[2])
 
 
+@pytest.mark.slow
 def test_a_port_is_not_called_settling_on_an_export_that_misleads(tmp_path):
     def said(top):
         rows = [row for row in tickets(per_day=6, slope=-1) if row["closed"]]
@@ -150,6 +151,7 @@ def test_a_port_is_not_called_settling_on_an_export_that_misleads(tmp_path):
     assert said("complete_export = true") == "The port is settling"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("last_gap", "explained"), [(3, True), (30, False)])
 def test_recent_gaps_that_run_against_a_ports_trend_are_explained(tmp_path, last_gap, explained):
     gaps = [*np.linspace(1, 20, 200), *[last_gap] * 10]
@@ -159,6 +161,7 @@ def test_recent_gaps_that_run_against_a_ports_trend_are_explained(tmp_path, last
     assert said.text.endswith("against the trend by chance.") == explained
 
 
+@pytest.mark.slow
 def test_a_platform_whose_rise_has_paused_is_not_said_to_be_rising_now(tmp_path):
     steady = [row | {"os": "Linux"} for row in tickets(1)]
     surge = [row for row in tickets(2, per_day=2) if "2022-06-22" < row["opened"] < "2023-05-15"]

@@ -50,6 +50,7 @@ def test_every_build_warns_even_from_the_cache(tmp_path):
     assert sum(line.startswith("Warning: ") and "summary.md" in line for line in lines) == 2
 
 
+@pytest.mark.slow
 def test_the_listed_sections_are_the_real_ones(tmp_path):
     log = [row | {"hours": row["faults"] % 4} for row in counts(9, 7, 5, 2, 3)]
     projects = [

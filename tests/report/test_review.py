@@ -133,6 +133,7 @@ def test_the_table_compares_with_earlier_releases_as_the_headline_does(tmp_path,
     assert f" | {said}" in everything(report, "review")
 
 
+@pytest.mark.slow
 def test_the_summary_carries_the_review_and_its_text_stays_text(tmp_path):
     rows = history(("minor", "1.4"))
     rows[-1]["id"] = "[x](y)"
@@ -158,6 +159,7 @@ def review_of(tmp_path, rows, tables=NEXT):
     return assess(write_project(tmp_path, rows, "as_of = 2023-06-22", tables, releases=RELEASES))
 
 
+@pytest.mark.slow
 def test_every_obstacle_is_named_and_not_only_the_chief_one(tmp_path):
     rows = history(("minor", "1.4"), *[("blocker", "")] * 12, old_critical=3)
     rows = [row | {"labels": "regression" * (row["id"] == "X-13")} for row in rows]
@@ -240,6 +242,7 @@ def test_a_milestone_under_review_follows_no_release(tmp_path):
     assert review.open_in_release == 1
 
 
+@pytest.mark.slow
 def test_a_count_from_close_dates_is_called_a_guess_and_an_old_release_lacks_at_least(tmp_path):
     tables, releases = f'{NEXT}[upgrade]\ninstalled = "0.9.0"', ["0.9.0,2019-01-01,", *RELEASES]
     report = assess(write_project(tmp_path, tickets(), tables=tables, releases=releases))
@@ -251,6 +254,7 @@ def test_a_count_from_close_dates_is_called_a_guess_and_an_old_release_lacks_at_
     )
 
 
+@pytest.mark.slow
 def test_page_1_names_the_ticket_that_holds_the_release_beside_more_severe_ones(tmp_path):
     report = review_of(tmp_path, history(("minor", "1.4"), *[("blocker", "")] * 3))
     assert "Aimed at it: X-0." in first_page(report)

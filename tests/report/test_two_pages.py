@@ -36,6 +36,7 @@ def test_the_open_bugs_are_counted_by_kind(tmp_path):
     assert "Commits" not in text
 
 
+@pytest.mark.slow
 def test_gates_that_pass_say_what_they_leave_uncovered(tmp_path):
     held = first_page(assess(project(tmp_path, history(("minor", "1.4")), NEXT + GATES)))
     assert "not enough: 1 bug aimed at 1.4.0 is open, and no gate counts it." in held
@@ -72,6 +73,7 @@ def test_a_subject_that_few_bugs_name_gives_up_its_place(tmp_path, one_in, shown
     assert len(project_page(report).first.panels) == 4
 
 
+@pytest.mark.slow
 def test_titles_are_shown_on_request_and_never_from_a_stale_cache(tmp_path):
     rows = [row | {"title": f"Secret {row['id']}"} for row in history(("blocker", ""))]
     path, out = project(tmp_path, rows), tmp_path / "site"

@@ -98,6 +98,7 @@ _PIECES = [
 ]
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from(_PIECES) | st.text(max_size=3), max_size=14).map("".join))
 def test_any_message_names_only_what_it_holds(message):
     subject = message.partition("\n")[0]

@@ -40,6 +40,7 @@ def test_samples(load, inputs):
     assert effort(covariates)["F"] == [2, 3, 4] * 4
 
 
+@pytest.mark.slow
 @settings(max_examples=20, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.integers(1, 9), st.integers(0, 99)), min_size=1, max_size=9))
 def test_cumulative_columns_give_the_planted_steps(read, rows):

@@ -182,6 +182,7 @@ def test_row_limit(refusal, monkeypatch):
     assert "more than 1,500 rows" in refusal("opened\n" + "2025-01-03\n" * 1501)
 
 
+@pytest.mark.slow
 def test_a_csv_in_english_loads_no_library_that_it_does_not_need(tmp_path):
     (tmp_path / "bugs.csv").write_text("id,opened\n1,Fri 14/Feb/25 3:05 PM\n")
     program = """

@@ -159,6 +159,7 @@ def test_any_history_in_any_shape_reads_back(read, write_file, history, dialect,
     assert len(faults) + sum(result.accounting.excluded.values()) == len(history)
 
 
+@pytest.mark.slow
 @given(histories, st.dates(dt.date(2021, 1, 25), dt.date(2024, 1, 1)))
 def test_rewinding_equals_data_cut_at_that_date(read, history, day):
     cut = [
@@ -213,6 +214,7 @@ values = st.recursive(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source",
     [

@@ -273,6 +273,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.lists(st.sampled_from([*PIECES, "\n## 1.0 - 2025-01-02\n"]) | st.text(max_size=3)))
 def test_any_text_is_read_or_refused(listed, pieces):
