@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from reportgen.results.report import Report
 
 _MOST_ROWS = 30
+_NAMES_A_KEY = re.compile(r"\[[a-z_.]+\]|\b[a-z_]+ = ")
 
 
 def printable(text: str) -> str:
@@ -64,6 +65,11 @@ def show_results(result: "BuildResult") -> None:
             say(f"{whose}{card.review.headline}. {card.review.text}")
         for warning in card.warnings:
             say(f"Warning for {card.slug}: {warning.message}")
+        names_a_key = any(_NAMES_A_KEY.search(warning.message) for warning in card.warnings)
+        if names_a_key and (origin := result.without_manifest.get(card.slug)):
+            say(
+                f"Settings go in a manifest. To write one: reportgen init {shell_word(str(origin))}"
+            )
 
 
 def show_checked(slug: str, report: "Report") -> None:

@@ -154,7 +154,8 @@ def _data_age(until: dt.date | None, limit: float, today: dt.date | None) -> Gat
     if age < -1:  # a day's grace for time zones
         why = f"The data runs to {until}, after {today}. Look for a mistyped date."
         return _unknown(key, title, limit, why)
-    return _ceiling(key, f"{title}, on {today}", max(age, 0), limit)
+    text = f"On {today} the data is {plural(max(age, 0), 'day')} old (limit {limit:,.10g})."
+    return _ceiling(key, title, max(age, 0), limit).model_copy(update={"text": text})
 
 
 def vulnerabilities_gate(

@@ -13,7 +13,7 @@ from itertools import chain
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.manifest.discover import find_projects
+from reportgen.manifest.discover import find_projects, is_manifest
 from reportgen.pipeline import tasks
 from reportgen.pipeline.cache import Cache, Keys, default_folder
 from reportgen.pipeline.failures import describe, for_publishing
@@ -51,6 +51,7 @@ class BuildResult:
     failed: dict[str, str]  # slug -> what is wrong
     cards: list[Card] = field(repr=False)
     rows: list[DependencyRow] = field(default_factory=list, repr=False)
+    without_manifest: dict[str, Path] = field(default_factory=dict, repr=False)  # by slug
 
     @property
     def built(self) -> list[str]:
@@ -169,7 +170,8 @@ class _Build:
             portfolio = Portfolio.of(self.cards, failures, rows)
             if site:
                 self._assemble(portfolio, marked, site, workers)
-        return BuildResult(site, self.failed, portfolio.projects, portfolio.dependencies)
+        bare = {each.slug: each.origin for each in loaded.found if not is_manifest(each.origin)}
+        return BuildResult(site, self.failed, portfolio.projects, portfolio.dependencies, bare)
 
     def _plan(self, loaded: LoadedProjects) -> dict[str, partial[None]]:
         """The projects that the cache lacks, largest first so that workers finish together."""

@@ -127,7 +127,7 @@ class Stop(Result):
     when: Moment | None
     """The end of the data if it can stop now. None, here and below: not in sight."""
     earliest: Moment | None
-    """With `latest`, the 90% range."""
+    """With `latest`, the likely range: drawn at 90%, it holds about four times in five."""
     latest: Moment | None
     expected: float | None
     """The failures to be found until `when`."""

@@ -4,7 +4,7 @@ import pytest
 
 import reportgen
 from reportgen.console import show_results
-from tests.projects import tickets, write_project
+from tests.projects import run, tickets, write_project
 
 
 def test_a_repositorys_address_is_told_to_be_cloned(tmp_path):
@@ -22,3 +22,17 @@ def test_among_several_projects_a_review_says_whose_it_is(tmp_path, capsys):
     show_results(reportgen.build(folders, out=tmp_path / "site", formats="json", cache=False))
     said = capsys.readouterr().out.splitlines()
     assert [line for line in said if line.startswith("b: ") and "2.0" in line]
+
+
+@pytest.mark.slow
+def test_a_warning_that_names_a_key_says_where_keys_go_until_there_is_a_manifest(tmp_path):
+    closed = [row for row in tickets(days=400, per_day=0.15) if row["closed"]]
+    folder = write_project(tmp_path / "p", closed)
+    bare, described = (
+        run("build", path, "--formats=json", cwd=folder).stdout
+        for path in ("faults.csv", "manifest.toml")
+    )
+    assert "Set complete_export = true" in bare
+    assert "Set complete_export = true" in described
+    assert "To write one: reportgen init faults.csv" in bare
+    assert "reportgen init" not in described

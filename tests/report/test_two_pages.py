@@ -42,8 +42,8 @@ def test_gates_that_pass_say_what_they_leave_uncovered(tmp_path):
     assert "not enough: 1 bug aimed at 1.4.0 is open, and no gate counts it." in held
     two = history(("minor", "1.4"), ("minor", "1.4"))
     held = first_page(assess(project(tmp_path, two, NEXT + GATES)))
-    assert "Not gated Passing the gates is not enough: 2 bugs aimed at 1.4.0 are open" in held
-    assert "Not gated" not in first_page(assess(project(tmp_path, history(), NEXT + GATES)))
+    assert "No gate Passing the gates is not enough: 2 bugs aimed at 1.4.0 are open" in held
+    assert "No gate" not in first_page(assess(project(tmp_path, history(), NEXT + GATES)))
 
 
 def test_an_export_with_no_open_bugs_shows_no_count_of_zero(tmp_path):

@@ -175,7 +175,7 @@ def _record_figure(record: Backtest, clock: Clock) -> Figure:
     up = Axis(f"{clock.nouns.capitalize()} per {clock.period(record.horizon)}")
     return Figure(
         "track-record",
-        f"Past 90% ranges held {record.held} times out of {record.count}",
+        f"Past 90% ranges held {plural(record.held, 'time')} out of {record.count}",
         Plot(time_axis(clock), up, series),
         "Each forecast used only what was known when its period began.",
     )

@@ -178,7 +178,8 @@ def _risks(choice: Choice) -> str:
             traced += f", with about {estimate(choice.expected_new)} more to surface in 180 days"
         parts.append(f"{traced}.")
     elif later := choice.reported_later:
-        parts.append(f"Of those gained, {later:,} were reported only against later versions.")
+        were = "was" if later == 1 else "were"
+        parts.append(f"Of those gained, {later:,} {were} reported only against later versions.")
     if choice.open_against:
         severity = one_line(choice.gravest_open[0].severity, 24)
         worst = f"; the most severe is marked {severity}" if severity else ""
