@@ -81,6 +81,7 @@ def test_having_more_to_release_than_on_a_releases_day_is_no_news(tmp_path, gate
     assert (since.release, since.then.decision, since.now.decision) == ("1.1", "empty", now)
     assert ("decision went from Nothing to release" in said.moved) == told
     assert "decision" not in said.text
+    assert "decision went from" in changes(report_on(tmp_path, since="1.1")).moved
 
 
 def test_a_release_that_was_not_yet_named_is_no_error(tmp_path):

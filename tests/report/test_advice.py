@@ -200,7 +200,7 @@ def test_advice_on_a_release_newer_than_the_bug_data_says_so(tmp_path):
     report = assess(write_project(tmp_path, tickets(), releases=[*RELEASES, "2.1.1,2024-02-01,"]))
     said = panels(report)["upgrade"]
     assert said.headline == "Run 2.1.1"
-    assert said.text.startswith("2.1.1 is newer than the bug data, which ends on 22 Jun 2023, so")
+    assert said.text.startswith("The bug data ends on 22 Jun 2023, before 2.1.1 came out, so")
     labels, note = upgrade_chart(report)
     assert "2.1.1" not in labels
     assert plain(note).startswith("As of 22 Jun 2023, before 2.1.1 came out.")

@@ -175,6 +175,12 @@ def test_the_latest_of_repeated_rows_is_kept(read):
     assert list(history.faults.frame.open) == [False, True, True]
 
 
+def test_a_repeat_is_found_far_down_a_column_of_distinct_ids(read):
+    ids = [*range(2500), 2499, 7]
+    history = read("id,opened\n" + "\n".join(f"{n},2025-01-{n % 28 + 1:02}" for n in ids))
+    assert (history.accounting.counted, history.accounting.excluded) == (2500, {"repeated": 2})
+
+
 def test_one_id_for_different_tickets(read):
     data = "id,opened\n1,2025-01-03\n1,2025-02-03"
     assert "conflicting-ids" in notices(read(data))

@@ -58,7 +58,7 @@ def _compares_decisions(report: Report, since: SinceResult) -> bool:
     then, now = since.then.decision, since.now.decision
     if report.package and report.advice and not since.now.reviewed:
         return False  # the reader of an installed package's page does not release it
-    if since.release and then == "empty":
+    if since.release and then == "empty" and not since.asked:
         return now in ("empty", "hold")  # a release leaves nothing to release, until the next fix
     return then is not None
 

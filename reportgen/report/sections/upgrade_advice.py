@@ -237,7 +237,7 @@ def _for_anyone(versions: VersionsResult) -> Answer:
         return Answer(headline, sentences(why(best.move), young, limit), "bad")
     if versions.fixes_until and best.date > versions.fixes_until:
         newer = (
-            f"{name} is newer than the bug data, which ends on {words.date(versions.fixes_until)}, "
+            f"The bug data ends on {words.date(versions.fixes_until)}, before {name} came out, "
             "so this advice rests on the release list alone."
         )
         return Answer(headline, sentences(newer, young))
