@@ -3,7 +3,7 @@
     python -m benchmarks.speed [fitter project corpus rebuild workers portfolio tickets startup]
 
 REPORTGEN_CORPUS names a folder of real projects; without it the bundled datasets stand in.
-REPORTGEN_BASELINE names the Python of another install, for `project`, `corpus` and `startup`.
+REPORTGEN_BASELINE names the Python of another install, to compare with.
 """
 
 import compileall
@@ -15,11 +15,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 CORPUS = Path(os.environ.get("REPORTGEN_CORPUS", "datasets")).resolve()
 BASELINE = os.environ.get("REPORTGEN_BASELINE", sys.executable)
+SIDE = "SIDE"
 
 
 @dataclass(frozen=True)
@@ -70,18 +71,40 @@ def build(projects: Path, scratch: Path, *options: object, weigh: bool = False) 
     return run("reportgen", "build", projects, "--out", scratch / "site", *options, weigh=weigh)
 
 
-def against_baseline(*arguments: object, status: int = 0) -> tuple[Run, Run]:
-    """The same command, by this checkout and then by the baseline."""
-    new = run("reportgen", *arguments, status=status)
+def against_baseline(
+    *arguments: object, status: int = 0, weigh: bool = False, ours_first: bool = True
+) -> tuple[Run, Run]:
+    """The same command by this checkout and by the baseline. Each has its own SIDE in a path."""
     # -P, or the baseline would import this checkout.
-    return new, run("reportgen", *arguments, status=status, python=(BASELINE, "-P"))
+    pythons = {"new": (sys.executable,), "old": (BASELINE, "-P")}
+    runs = {}
+    for side in sorted(pythons, reverse=not ours_first):
+        own = (str(each).replace(SIDE, side) for each in arguments)
+        runs[side] = run("reportgen", *own, status=status, python=pythons[side], weigh=weigh)
+    return runs["new"], runs["old"]
 
 
-def _timed(*arguments: object, repeats: int = 3, status: int = 0) -> tuple[float, float]:
-    """A command's median seconds, and those as a share of the baseline's."""
-    pairs = [against_baseline(*arguments, status=status) for _ in range(repeats)]
-    new, old = (statistics.median(pair[side].seconds for pair in pairs) for side in (0, 1))
-    return new, new / old
+@dataclass(frozen=True)
+class Comparison:
+    seconds: float
+    share: float  # of the baseline's time
+    more_megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.share:.2f} of the time, {self.more_megabytes:+.1f} MB"
+
+
+def compared(*arguments: object, pairs: int = 5, status: int = 0) -> Comparison:
+    """Medians over pairs of runs, which take turns to go first, as a machine's speed drifts."""
+    ours, theirs = against_baseline(*arguments, status=status, weigh=True)
+    timed = [
+        against_baseline(*arguments, status=status, ours_first=bool(at % 2)) for at in range(pairs)
+    ]
+    return Comparison(
+        statistics.median(new.seconds for new, _ in timed),
+        statistics.median(new.seconds / old.seconds for new, old in timed),
+        ours.megabytes - theirs.megabytes,
+    )
 
 
 def fitter(scratch: Path) -> str:
@@ -91,25 +114,28 @@ def fitter(scratch: Path) -> str:
 
 
 def project(scratch: Path) -> str:
-    site = ("--out", scratch / "site", "--no-cache")
+    site, cache = ("--out", scratch / SIDE), ("--cache-dir", scratch / f"{SIDE}-cache")
     commands = {
-        "page and PDF": ("build", *site),
-        "JSON only": ("build", *site, "--formats=json"),
+        "page and PDF": ("build", *site, "--no-cache"),
+        "JSON only": ("build", *site, "--no-cache", "--formats=json"),
         "check": ("check",),
+        "unchanged": ("build", *site, *cache),
     }
     parts = []
     for name, command in commands.items():
-        timings = [_timed(*command, path) for path in sorted(CORPUS.glob("*/manifest.toml"))]
-        seconds, ratios = zip(*timings, strict=True)
-        parts.append(
-            f"{name}: {statistics.median(seconds):.1f} s, "
-            f"{statistics.median(ratios):.2f} (at most {max(ratios):.2f})"
-        )
-    return "; ".join(parts)
+        each = []
+        for path in sorted(CORPUS.glob("*/manifest.toml")):
+            if name == "unchanged":
+                against_baseline(*command, path)
+            each.append(compared(*command, path))
+        median = Comparison(*map(statistics.median, zip(*map(astuple, each), strict=True)))
+        share, more = max(one.share for one in each), max(one.more_megabytes for one in each)
+        parts.append(f"\n  {name}: {median} (at most {share:.2f}, {more:+.1f} MB)")
+    return "".join(parts)
 
 
 def corpus(scratch: Path) -> str:
-    command = "build", CORPUS, "--out", scratch / "site", "--no-cache", "--jobs=1"
+    command = "build", CORPUS, "--out", scratch / SIDE, "--no-cache", "--jobs=1"
     pairs = [against_baseline(*command) for _ in range(5)]
     new, old = (statistics.mean(pair[side].cpu for pair in pairs) for side in (0, 1))
     ratios = sorted(ours.cpu / theirs.cpu for ours, theirs in pairs)
@@ -169,14 +195,14 @@ def tickets(scratch: Path) -> str:
             f"{size:,}: {done.seconds:.0f} s, {done.megabytes:.0f} MB, "
             f"page {page / 1000:.0f} kB, PDF {pdf / 1000:.0f} kB"
         )
-    return "; ".join(parts)
+    both = compared("build", scratch / "big", "--out", scratch / SIDE, "--no-cache")
+    return f"{'; '.join(parts)}; against the baseline: {both}"
 
 
 def startup(scratch: Path) -> str:
     (scratch / "manifest.toml").write_text('[faults]\npaht = "faults.csv"\n')
-    helped = _timed("--help", repeats=9)
-    refused = _timed("build", scratch, "--no-cache", repeats=9, status=2)
-    return "--help {:.2f} s, {:.2f}; a manifest error {:.2f} s, {:.2f}".format(*helped, *refused)
+    refused = compared("build", scratch, "--no-cache", pairs=9, status=2)
+    return f"--help: {compared('--help', pairs=9)}; a manifest error: {refused}"
 
 
 BENCHMARKS: dict[str, Callable[[Path], str]] = {
