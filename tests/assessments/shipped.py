@@ -8,9 +8,14 @@ from tests.assessments.planted import START, tickets
 
 
 def listed(releases):
-    """`releases` is like "1.0@10 1.0.1@40!": each one's day, and ! for a security release."""
+    """`releases` is like "1.0@10 1.0.1@40!": each one's day, ! for security, ~ for deprecated."""
     return [
-        Release(name, START + dt.timedelta(int(day.rstrip("!"))), security=day[-1] == "!")
+        Release(
+            name,
+            START + dt.timedelta(int(day.rstrip("!~"))),
+            security=day[-1] == "!",
+            deprecated=day[-1] == "~",
+        )
         for name, day in (each.split("@") for each in releases.split())
     ]
 

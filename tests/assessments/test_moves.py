@@ -49,6 +49,11 @@ def test_each_rule(installed, faults, expected):
     assert move(TWO_LINES, installed, faults) == expected
 
 
+def test_a_deprecated_release_is_left_although_its_series_is_maintained():
+    assert move(TWO_LINES, "1.0.3") == ("maintained", None)
+    assert move(f"{TWO_LINES}~", "1.0.3") == ("deprecated", "1.1.1")
+
+
 @pytest.mark.parametrize(
     ("releases", "installed", "expected"),
     [

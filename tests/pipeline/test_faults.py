@@ -1,4 +1,4 @@
-"""A full disk and Ctrl-C."""
+"""A full disk, Ctrl-C, and errors that nobody foresaw."""
 
 import errno
 import os
@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import reportgen
+from reportgen.pipeline.failures import describe
 from tests.projects import ROOT, counts, files_in, write_project
 
 # Interrupts its own process group while a worker starts, or once that has a temporary folder.
@@ -92,3 +93,18 @@ def test_an_interrupted_worker_leaves_no_traceback_and_no_folder(tmp_path, when)
     )
     assert (ended.returncode, ended.stderr) == (130, "")
     assert list((tmp_path / "temp").iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("error", "said"),
+    [
+        (None, "vanished from the cache. Build again"),
+        (MemoryError(), "fewer --jobs"),
+        (OSError(errno.EACCES, "Permission denied"), "Permission denied. Check the disk"),
+        (KeyError("x"), "reportgen has a bug (KeyError: 'x')"),
+        (ValueError("first\nsecond"), "(ValueError: first). Please report it"),
+    ],
+)
+def test_any_failure_names_the_project_and_a_remedy(error, said):
+    assert describe("shop", error).startswith("shop: ")
+    assert said in describe("shop", error)

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from reportgen.errors import InputError
 from reportgen.manifest.inputs import Tracker
-from reportgen.remote.trackers.credentials import credentials_for
+from reportgen.remote.trackers.credentials import credentials_for, sign_in_advice
 from tests.trackers import services
 from tests.trackers.loopback import Answer, Server
 
@@ -139,3 +139,15 @@ def test_a_link_to_another_host_is_not_followed(github):
         with pytest.raises(InputError, match="another address"):
             github.fetch()
     assert other.requests == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "token"),
+    [("github", "GH_TOKEN"), ("github", "GH_ENTERPRISE_TOKEN"), ("gitlab", "GITLAB_TOKEN")],
+)
+def test_following_the_advice_on_a_withheld_token_sends_it(kind, token):
+    api, environ = "https://forge.invalid:8443/api", {token: "secret"}
+    advice = sign_in_advice(kind, api, credentials_for(kind, api, environ))
+    variable, host = advice.rpartition(" set ")[2].removesuffix(".").split("=")
+    assert "secret" not in advice
+    assert credentials_for(kind, api, environ | {variable: host}).variable == token
