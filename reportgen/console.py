@@ -2,8 +2,11 @@
 
 import re
 import shlex
+import shutil
 import sys
+import unicodedata
 from collections.abc import Sequence
+from itertools import count
 from typing import TYPE_CHECKING
 
 from reportgen.wording import plural
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
     from reportgen.results.report import Report
 
 _MOST_ROWS = 30
+_COUNTS_COLUMN = 2
 _NAMES_A_KEY = re.compile(r"\[[a-z_.]+\]|\b[a-z_]+ = ")
 
 
@@ -123,24 +127,44 @@ def _show_upgrades(rows: Sequence["DependencyRow"]) -> None:
     ]
     if lines:
         _show_table(("Package", "Installed", "Vulnerabilities", "Latest", "Next"), lines)
-    say(f"Packages: {', '.join(f'{count:,} {words}' for _, count, words in upgrades.tally)}.")
+    say(f"Packages: {', '.join(f'{number:,} {words}' for _, number, words in upgrades.tally)}.")
     say(upgrades.coverage)
     if waiting := sum(not (line.row.fetched or line.row.stale) for line in upgrades.lines):
         say(f"Nothing has been fetched yet for {waiting:,} of those listed. Run: reportgen fetch")
 
 
 def _show_table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(*header, box=None, pad_edge=False)
-    table.columns[2].justify = "right"
-    for cells in lines[:_MOST_ROWS]:
-        # A cell can wrap to the start of a line.
-        table.add_row(*(Text(printable(cell).replace("::", ": :")) for cell in cells))
+    """Print a row to a line, so that a log can be searched, unless a terminal is too narrow."""
+    rows = [list(map(printable, cells)) for cells in (header, *lines[:_MOST_ROWS])]
+    widths = [max(map(_columns, cells)) for cells in zip(*rows, strict=True)]
+    padded = ["  ".join(map(_padded, cells, widths, count())).rstrip() for cells in rows]
     print()
-    Console(width=None if sys.stdout.isatty() else 150).print(table)
+    if sys.stdout.isatty() and max(map(_columns, padded)) > shutil.get_terminal_size().columns:
+        _show_wrapped(rows)
+    else:
+        print(*map(printable, padded), sep="\n")
     if len(lines) > _MOST_ROWS:
         say(f"and {len(lines) - _MOST_ROWS} more")
     print()
+
+
+def _columns(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in text)
+
+
+def _padded(cell: str, width: int, column: int) -> str:
+    room = " " * (width - _columns(cell))
+    return room + cell if column == _COUNTS_COLUMN else cell + room
+
+
+def _show_wrapped(rows: Sequence[Sequence[str]]) -> None:
+    from rich.console import Console  # a tenth of a rebuild's time
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*rows[0], box=None, pad_edge=False)
+    table.columns[_COUNTS_COLUMN].justify = "right"
+    for cells in rows[1:]:
+        # A cell can wrap to the start of a line.
+        table.add_row(*(Text(cell.replace("::", ": :")) for cell in cells))
+    Console().print(table)

@@ -90,7 +90,7 @@ class _FitsApart(OneCore):
 
 def _load_what_follows() -> None:
     """Use the time that would go on waiting for another process."""
-    for module in ("reportgen.report.outputs", "reportgen.pipeline.publish", "rich.table"):
+    for module in ("reportgen.report.outputs", "reportgen.pipeline.publish"):
         import_module(module)
 
 

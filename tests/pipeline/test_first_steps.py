@@ -1,9 +1,11 @@
 """What the command line tells someone who is new to it."""
 
+import re
+
 import pytest
 
 import reportgen
-from reportgen.console import show_results
+from reportgen.console import _show_table, show_results
 from tests.projects import run, tickets, write_project
 
 
@@ -36,3 +38,23 @@ def test_a_warning_that_names_a_key_says_where_keys_go_until_there_is_a_manifest
     assert "Set complete_export = true" in described
     assert "To write one: reportgen init faults.csv" in bare
     assert "reportgen init" not in described
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_the_table_is_aligned_and_wraps_only_in_a_narrow_terminal(terminal, monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "50")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: terminal)
+    advice = "Run 3.7.1, or 3.6.2 in the older series ::error::now"
+    rows = [("日本", "Steady", "2,402", advice), ("::app", "Watch", "7", "")]
+    _show_table(("Project", "Verdict", "Reports", "For users"), rows)
+    lines = re.sub("\x1b.*?m", "", capsys.readouterr().out).strip().splitlines()
+    assert not any(line.lstrip().startswith("::") for line in lines)
+    if terminal:
+        assert len(lines) > 3
+        assert max(map(len, lines)) <= 50
+    else:
+        assert lines == [
+            "Project  Verdict  Reports  For users",
+            f"日本     Steady     2,402  {advice}",
+            ": :app   Watch          7",
+        ]
