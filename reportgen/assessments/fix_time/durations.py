@@ -51,6 +51,8 @@ class Fixes:
         return len(self.rows)
 
     def __getitem__(self, chosen: Flags | slice) -> "Fixes":
+        if not isinstance(chosen, slice) and chosen.all():
+            return self  # a copy of a million tickets is costly, and nothing changes them
         at = chosen if isinstance(chosen, slice) else np.flatnonzero(chosen)  # once, not per field
         return Fixes(*(getattr(self, field.name)[at] for field in fields(self)))
 
