@@ -5,7 +5,6 @@ python -m benchmarks.dependencies [locks site]
 
 import json
 import os
-import resource
 import sys
 import tempfile
 import time
@@ -147,10 +146,10 @@ def site(scratch: Path) -> str:
     (folder / "manifest.toml").write_text('simulated = true\n[dependencies]\npath = "uv.lock"\n')
     parts = []
     for name in ("cold", "unchanged"):
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        done = build(folder, scratch, "--cache-dir", scratch / "cache", "--jobs", 2)
-        used = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-        parts.append(f"{name} {done.seconds:.0f} s, {used:.0f} s of CPU, {done.megabytes:.0f} MB")
+        done = build(folder, scratch, "--cache-dir", scratch / "cache", "--jobs", 2, weigh=True)
+        parts.append(
+            f"{name} {done.seconds:.0f} s, {done.cpu:.0f} s of CPU, {done.megabytes:.0f} MB"
+        )
     assert len(list(scratch.glob("site/*/index.html"))) == PACKAGES
     assert (scratch / "site/portfolio.pdf").is_file()
     return "; ".join(parts)
