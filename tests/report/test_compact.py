@@ -46,3 +46,19 @@ def test_a_label_placed_by_its_left_end_stays_where_it_was(anchor, share):
     assert float(placed.get("x")) == pytest.approx(80 - share * four_digits, abs=0.01)
     assert (float(placed.get("y")), placed.get("transform")) == (-4, None)
     assert placed.get("text-anchor", "start") == "start"
+
+
+@pytest.mark.slow
+def test_a_band_inside_another_is_darker():
+    bands = [
+        Series(label, "band", Colour.FORECAST, [Point(x, low, high) for x in range(3)])
+        for label, low, high in (("90% range", 1, 9), ("50% range", 3, 7))
+    ]
+    plot = Plot(Axis("x"), Axis("y"), bands)
+    svg = vl_convert.vegalite_to_svg(draw.plot_spec(plot, *scales_of(plot)))
+    opening = svg[: svg.index(">")]
+    before, after = (
+        pixels(svg),
+        pixels(f'{opening} font-family="{FONT_STACK}">{compact(svg)}</svg>'),
+    )
+    assert np.mean(np.abs(before - after)[..., 3] > 10) < 0.001

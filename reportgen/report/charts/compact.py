@@ -23,7 +23,7 @@ def _joined(parent: Element) -> list[Element]:
     for element in _seen(parent):
         element = _as_round_cap(element)
         outline = _outline(element)
-        if outline is None:
+        if outline is None or _is_band(element):
             kept.append(element)
             continue
         look = {name: value for name, value in element.items() if name not in _GEOMETRY}
@@ -51,6 +51,14 @@ def _seen(parent: Element) -> Iterator[Element]:
         elif children := _joined(child):
             child[:] = children
             yield child
+
+
+def _is_band(element: Element) -> bool:
+    """A translucent area, which would not darken another if both were one path.
+
+    Bars, which are drawn with h and v, stand side by side and so may be joined.
+    """
+    return "opacity" in element.attrib and "L" in element.get("d", "")
 
 
 def _as_round_cap(element: Element) -> Element:
