@@ -108,6 +108,10 @@ class Log:
         """The tips that contain a commit or any copy of it."""
         return reduce(or_, (self.holders[copy] for copy in self.copies(at)))
 
+    def standing(self, at: int) -> int:
+        """The tips in which a commit or any copy of it is in effect."""
+        return reduce(or_, (self.in_effect[copy] for copy in self.copies(at)))
+
     def merged_by(self, merge: int) -> list[int]:
         """The commits that a merge brought to its first parent's line."""
         first, *others = self.commits[merge].parents or (0,)

@@ -4,8 +4,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 
 import numpy as np
 
@@ -86,7 +85,7 @@ def own_bugs(
         return lambda series: days < released[series]
 
     main_line = [
-        (commit.hash, reduce(or_, (log.holders[copy] for copy in log.copies(at))))
+        (commit.hash, log.reach(at))
         for at, commit in enumerate(log.commits)
         if commit.hash in landed
     ]

@@ -3,9 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import compress
-from operator import or_
 
 import numpy as np
 
@@ -73,11 +72,7 @@ class Branches:
     @cached_property
     def changes(self) -> Callable[[int], Flags]:
         """For a release, the commits of the log whose change it has, as they are or as a copy."""
-        log = self.log
-        tips = [
-            reduce(or_, (log.in_effect[copy] for copy in log.copies(at)))
-            for at in range(len(log.commits))
-        ]
+        tips = [self.log.standing(at) for at in range(len(self.log.commits))]
         return self.holding(tips, self.times)
 
     def added(self, start: int, end: int) -> Flags:
@@ -101,8 +96,10 @@ class Branches:
         from reportgen.sources.git import fix_wording, messages
 
         log, on_trunk, found = self.log, self.on_trunk, []
+        if not (off_trunk := np.flatnonzero(commits & ~on_trunk).tolist()):
+            return []
         titles = {messages.title_of(each.subject).text for each in compress(log.commits, on_trunk)}
-        for at in np.flatnonzero(commits & ~on_trunk).tolist()[::-1]:
+        for at in reversed(off_trunk):
             commit = log.commits[at]
             title = messages.title_of(commit.subject)
             subject = fix_wording.parse_subject(commit.subject)

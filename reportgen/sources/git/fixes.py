@@ -6,9 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import reduce
 from itertools import accumulate
-from operator import or_
 from pathlib import Path
 from typing import NamedTuple
 
@@ -121,7 +119,7 @@ def _find_candidates(
     found = {}
     for index, (at, subject) in enumerate(zip(judged, subjects, strict=True)):
         message, copies = log.commits[at].message, log.copies(at)
-        stands = any(log.in_effect[copy] >> log.trunk & 1 for copy in copies)
+        stands = log.standing(at) >> log.trunk & 1
         if not stands or (len(copies) > 1 and line.first_copy(at) != at):
             continue
         trailers = wording.trailers(message)
@@ -228,7 +226,7 @@ class _Fixes:
             subject=line.titles.get(at) or commit.subject,
             basis=candidate.basis,
             backports=self._backports(at),
-            tags=self._tags(at),
+            tags=log.standing(at),
             paths=paths,
             scope=candidate.subject.scope,
             tickets=candidate.tickets,
@@ -252,10 +250,7 @@ class _Fixes:
 
     def _origin(self, at: int, evidence: Evidence) -> Origin:
         commit = self._log.commits[at].hash
-        return Origin(commit, evidence, self._backports(at), self._tags(at))
-
-    def _tags(self, at: int) -> int:
-        return reduce(or_, (self._log.in_effect[copy] for copy in self._log.copies(at)))
+        return Origin(commit, evidence, self._backports(at), self._log.standing(at))
 
     def _backports(self, at: int) -> tuple[str, ...]:
         """The commit's cherry-picks that had been made by the log's day, oldest first."""
